@@ -1,0 +1,240 @@
+//! From a tree of diagrams to one family of sets: module by module, and then with each module's sets put in its place.
+
+use crate::diagram::{Exhausted, Level, NodeId, Operation, Sets};
+use crate::solve::{Circuit, Signal};
+use hashbrown::HashMap;
+
+type Made = Result<NodeId, Exhausted>;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Sought {
+    /// The minimal sets of events whose failure, with all others working, causes the top.
+    CutSets,
+    /// The same, with the outermost sealed modules taken as events.
+    ModularCutSets,
+    /// The minimal sets of events whose working, with all others failed, prevents the top.
+    PathSets,
+    PrimeImplicants,
+}
+
+/// The levels of the family. Each signal has two, for being true and false, and a module's own come right after its two.
+pub struct Layout {
+    pub signals: Vec<Signal>,
+    /// For each module, the first level of each of its inputs.
+    levels: Vec<Vec<Level>>,
+}
+
+impl Layout {
+    pub fn new(tree: &Circuit) -> Self {
+        let mut layout = Self { signals: Vec::new(), levels: vec![Vec::new(); tree.modules.len()] };
+        let mut open = vec![tree.top()];
+        while let Some(&module) = open.last() {
+            let Some(signal) = tree.modules[module].inputs.get(layout.levels[module].len()) else {
+                open.pop();
+                continue;
+            };
+            layout.levels[module].push(2 * layout.signals.len() as Level);
+            layout.signals.push(*signal);
+            if let Signal::Module(child) = signal {
+                open.push(*child);
+            }
+        }
+        layout
+    }
+
+    pub fn len(&self) -> usize {
+        2 * self.signals.len()
+    }
+
+    /// What a level stands for, and whether for its being true.
+    pub fn meaning(&self, level: Level) -> (Signal, bool) {
+        (self.signals[level as usize / 2], level.is_multiple_of(2))
+    }
+}
+
+pub struct Derivation<'a, 's> {
+    tree: &'a Circuit,
+    layout: &'a Layout,
+    sets: &'a mut Sets<'s>,
+    sought: Sought,
+    /// Each module's state while every event is in the state that sets leave unsaid.
+    resting: Vec<bool>,
+    /// The sets, over its own inputs, that put a module in a state.
+    own: HashMap<(usize, bool), NodeId>,
+    primes: HashMap<NodeId, NodeId>,
+    expanded: HashMap<[NodeId; 2], NodeId>,
+    substituted: HashMap<(usize, [NodeId; 3]), NodeId>,
+}
+
+impl<'a, 's> Derivation<'a, 's> {
+    pub fn new(tree: &'a Circuit, layout: &'a Layout, sets: &'a mut Sets<'s>, sought: Sought) -> Self {
+        let mut derivation = Self {
+            tree,
+            layout,
+            sets,
+            sought,
+            resting: Vec::new(),
+            own: HashMap::new(),
+            primes: HashMap::new(),
+            expanded: HashMap::new(),
+            substituted: HashMap::new(),
+        };
+        for module in &tree.modules {
+            let mut id = module.root();
+            while !id.is_terminal() {
+                let node = module.diagram.nodes[id.index()];
+                id = if derivation.rests(module.inputs[node.level as usize]) { node.high } else { node.low };
+            }
+            derivation.resting.push(id == NodeId::TRUE);
+        }
+        derivation
+    }
+
+    fn rests(&self, signal: Signal) -> bool {
+        match signal {
+            Signal::Variable(_) => self.sought == Sought::PathSets,
+            Signal::Module(module) => self.resting[module],
+        }
+    }
+
+    pub fn family(&mut self) -> Made {
+        let own = self.own(self.tree.top(), self.sought != Sought::PathSets)?;
+        self.expand(own, NodeId::TRUE)
+    }
+
+    fn own(&mut self, module: usize, state: bool) -> Made {
+        if let Some(known) = self.own.get(&(module, state)) {
+            return Ok(*known);
+        }
+        let diagram = &self.tree.modules[module].diagram;
+        let ends = if state { [NodeId::FALSE, NodeId::TRUE] } else { [NodeId::TRUE, NodeId::FALSE] };
+        let family = if self.sought == Sought::PrimeImplicants {
+            let mut images = ends.to_vec();
+            for (_, node) in diagram.decisions() {
+                images.push(self.sets.function(
+                    self.layout.levels[module][node.level as usize],
+                    images[node.low.index()],
+                    images[node.high.index()],
+                )?);
+            }
+            self.primes(images[diagram.roots[0].index()])?
+        } else {
+            let mut known = vec![UNKNOWN; diagram.nodes.len()];
+            known[..2].copy_from_slice(&ends);
+            self.minimal(module, state, diagram.roots[0], &mut known)?
+        };
+        self.own.insert((module, state), family);
+        Ok(family)
+    }
+
+    /// Rauzy's recursion: the sets without the variable, and those with it that none of the former makes redundant.
+    fn minimal(&mut self, index: usize, state: bool, id: NodeId, known: &mut [NodeId]) -> Made {
+        if known[id.index()] != UNKNOWN {
+            return Ok(known[id.index()]);
+        }
+        self.sets.step()?;
+        let module = &self.tree.modules[index];
+        let node = module.diagram.nodes[id.index()];
+        let (rests, polarity) =
+            (self.rests(module.inputs[node.level as usize]), module.polarities[node.level as usize]);
+        let (resting, moved) = if rests { (node.high, node.low) } else { (node.low, node.high) };
+        let (helps, hinders) = if rests == state {
+            (polarity.negative, polarity.positive)
+        } else {
+            (polarity.positive, polarity.negative)
+        };
+        let mut family = self.minimal(index, state, resting, known)?;
+        if helps {
+            let with = self.minimal(index, state, moved, known)?;
+            // Where the variable can only help, a redundant set is equal to a set without it, which is cheaper to find.
+            let with =
+                self.sets.apply(if hinders { Operation::Without } else { Operation::Difference }, with, family)?;
+            family =
+                self.sets.family(self.layout.levels[index][node.level as usize] + u32::from(rests), family, with)?;
+        }
+        known[id.index()] = family;
+        Ok(family)
+    }
+
+    /// Coudert and Madre's recursion: the primes without the variable are those of the conjunction of its branches.
+    fn primes(&mut self, function: NodeId) -> Made {
+        if let Some(known) = self.primes.get(&function).or(Some(&function).filter(|id| id.is_terminal())) {
+            return Ok(*known);
+        }
+        let node = self.sets.node(function);
+        let both = self.sets.apply(Operation::And, node.low, node.high)?;
+        let common = self.primes(both)?;
+        let mut family = common;
+        for (level, branch) in [(node.level + 1, node.low), (node.level, node.high)] {
+            let primes = self.primes(branch)?;
+            let own = self.sets.apply(Operation::Difference, primes, common)?;
+            family = self.sets.family(level, family, own)?;
+        }
+        self.primes.insert(function, family);
+        Ok(family)
+    }
+
+    /// The sets of `family` over events, each joined with each set of `then`, whose levels all come later.
+    fn expand(&mut self, family: NodeId, then: NodeId) -> Made {
+        if family.is_terminal() {
+            return Ok(if family == NodeId::TRUE { then } else { family });
+        }
+        if let Some(known) = self.expanded.get(&[family, then]) {
+            return Ok(*known);
+        }
+        self.sets.step()?;
+        let node = self.sets.node(family);
+        let (low, high) = (self.expand(node.low, then)?, self.expand(node.high, then)?);
+        let result = match self.layout.meaning(node.level) {
+            (Signal::Module(module), state)
+                if self.sought != Sought::ModularCutSets || self.tree.modules[module].seal.is_none() =>
+            {
+                let own = self.own(module, state)?;
+                let with = self.expand(own, high)?;
+                self.sets.apply(Operation::Union, with, low)?
+            }
+            _ => self.sets.family(node.level, low, high)?,
+        };
+        self.expanded.insert([family, then], result);
+        Ok(result)
+    }
+
+    /// The whole tree as one function over the levels that mean "true".
+    pub fn function(&mut self) -> Made {
+        let top = self.tree.top();
+        self.substitute(top, self.tree.modules[top].root(), [NodeId::FALSE, NodeId::TRUE])
+    }
+
+    /// A node of a module, with `ends` in place of its terminals.
+    fn substitute(&mut self, index: usize, id: NodeId, ends: [NodeId; 2]) -> Made {
+        let key = (index, [id, ends[0], ends[1]]);
+        if let Some(known) = ends.get(id.index()).or_else(|| self.substituted.get(&key)) {
+            return Ok(*known);
+        }
+        self.sets.step()?;
+        let module = &self.tree.modules[index];
+        let node = module.diagram.nodes[id.index()];
+        let branches = [self.substitute(index, node.low, ends)?, self.substitute(index, node.high, ends)?];
+        let result = match module.inputs[node.level as usize] {
+            Signal::Module(child) => self.substitute(child, self.tree.modules[child].root(), branches)?,
+            Signal::Variable(_) => {
+                self.sets.function(self.layout.levels[index][node.level as usize], branches[0], branches[1])?
+            }
+        };
+        self.substituted.insert(key, result);
+        Ok(result)
+    }
+}
+
+const UNKNOWN: NodeId = NodeId(u32::MAX);
+
+impl Sought {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::CutSets => "minimal cut sets",
+            Self::ModularCutSets => "cut sets in terms of modules",
+            Self::PathSets => "minimal path sets",
+            Self::PrimeImplicants => "prime implicants",
+        }
+    }
+}

@@ -1,0 +1,311 @@
+//! The distribution of each result, from one exact evaluation of the diagram for each sample of the inputs.
+
+use super::criticality::{Exact, Structure};
+use super::inputs::Values;
+use super::lanes::{Lanes, WIDTH, Workspace};
+use super::sampling::{BLOCK, Streams};
+use super::statistics::{Distribution, Spread};
+use super::system::{Batch, System};
+use super::{Case, Ratio, Sampling, descending};
+use crate::error::{Error, Result};
+use crate::logic::Target;
+use crate::model::Conditions;
+use crate::solve::Outcome;
+use rayon::prelude::*;
+use serde::Serialize;
+
+/// Blocks are worked on so many at a time, so that what they leave behind does not grow with the trials.
+const WAVE: usize = 64;
+/// Trials, and trials times events, whose importance is kept for its percentiles.
+const MOST_IMPORTANCE: (usize, usize) = (10_000, 5_000_000);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Quantity {
+    Probability,
+    Frequency,
+    SeismicFrequency,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct EventUncertainty {
+    pub event: String,
+    pub standard_deviation: f64,
+    /// The event's standard deviation times its Birnbaum importance.
+    pub uncertainty_importance: f64,
+    /// The square of that, over the result's variance.
+    pub variance_share: Ratio,
+    pub birnbaum: Spread,
+    pub criticality: Spread,
+    pub raw: Spread,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Uncertainty {
+    pub of: Quantity,
+    #[serde(flatten)]
+    pub sampling: Sampling,
+    /// With every distribution at its mean.
+    pub point_value: f64,
+    #[serde(flatten)]
+    pub distribution: Distribution,
+    /// Trials in which a value was outside its legal range, and was moved to the nearest end of it.
+    pub clamped_trials: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub importance_trials: Option<usize>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub importance: Vec<EventUncertainty>,
+}
+
+pub struct Samples<'c> {
+    case: &'c Case,
+    sampling: Sampling,
+    streams: Streams,
+    /// Each trial adds up the results under these conditions, with these weights.
+    settings: Vec<(Conditions, f64)>,
+    is_seismic: bool,
+    /// For each target, its value in each trial. Empty for one that is not exact.
+    pub values: Vec<Vec<f64>>,
+    clamped: usize,
+    /// For each variable, the sum of its departures from its point value, and of their squares.
+    departures: Vec<[Lanes; 2]>,
+}
+
+/// What one block of trials gives.
+struct Block {
+    values: Vec<Vec<f64>>,
+    clamped: usize,
+    departures: Vec<[Lanes; 2]>,
+}
+
+impl<'c> Samples<'c> {
+    /// With `over_hazard`, each value is the frequency over the model's whole hazard curve.
+    pub fn draw(case: &'c Case, sampling: Sampling, over_hazard: bool) -> Result<Self> {
+        let (targets, conditions) = (&case.problem.targets, case.request.conditions);
+        if let Some(first) = targets.first().filter(|_| !targets.iter().any(|target| case.is_exact(target))) {
+            return Err(case.needs_diagram(first, "sampling"));
+        }
+        if sampling.trials.saturating_mul(targets.len() + 1) / 10 > case.budget().nodes.max(1 << 20) {
+            return Err(Error::Budget(format!(
+                "{} trials of {} result(s) do not fit the memory limit",
+                sampling.trials,
+                targets.len()
+            )));
+        }
+        if case.inputs.program.streams.is_empty() {
+            case.warn("no value of the model has a distribution, so every trial gives the same result");
+        }
+        let is_seismic = over_hazard && !case.model.hazard.is_empty();
+        let bins = case
+            .model
+            .hazard
+            .iter()
+            .map(|bin| (Conditions { acceleration: bin.acceleration, ..conditions }, bin.frequency));
+        let mut samples = Self {
+            case,
+            sampling,
+            streams: Streams::new(sampling, &case.inputs.program.streams),
+            settings: if is_seismic { bins.collect() } else { vec![(conditions, 1.0)] },
+            is_seismic,
+            values: targets
+                .iter()
+                .map(|target| Vec::with_capacity(if case.is_exact(target) { sampling.trials } else { 0 }))
+                .collect(),
+            clamped: 0,
+            departures: vec![[Lanes::ZERO; 2]; case.problem.variables.len()],
+        };
+        let blocks = sampling.trials.div_ceil(BLOCK);
+        for first in (0..blocks).step_by(WAVE) {
+            case.budget().report(&format!("trial {} of {}", first * BLOCK, sampling.trials), None);
+            let wave = (first..blocks.min(first + WAVE))
+                .into_par_iter()
+                .map_init(Workspace::default, |room, block| samples.block(block, room));
+            for block in wave.collect::<Result<Vec<Block>>>()? {
+                samples.clamped += block.clamped;
+                samples.values.iter_mut().zip(block.values).for_each(|(all, values)| all.extend(values));
+                samples
+                    .departures
+                    .iter_mut()
+                    .zip(block.departures)
+                    .for_each(|(all, own)| *all = [all[0] + own[0], all[1] + own[1]]);
+            }
+        }
+        if samples.clamped > 0 {
+            case.warn(format!(
+                "in {} of {} trials a sampled value was out of range, and was moved to the nearest legal value",
+                samples.clamped, sampling.trials
+            ));
+        }
+        Ok(samples)
+    }
+
+    /// Calls `visit` on each batch of a block: under each setting, with that setting's weight and the lanes in use.
+    fn for_each_batch(&self, block: usize, mut visit: impl FnMut(&[(Batch, f64)], usize, usize)) -> Result<()> {
+        let inputs = &self.case.inputs;
+        let mut batches: Vec<(Batch, f64)> =
+            self.settings.iter().map(|setting| (Batch::new(self.case), setting.1)).collect();
+        let (mut trials, mut values): (_, Values) = (self.streams.block(block), inputs.blank());
+        let count = BLOCK.min(self.sampling.trials - block * BLOCK);
+        for first in (0..count).step_by(WIDTH) {
+            self.case.budget().check_requested("distribution")?;
+            let (lanes, mut clamped) = (WIDTH.min(count - first), 0);
+            for lane in 0..lanes {
+                let (levels, mut is_clamped) = (trials.draw(), false);
+                for ((batch, _), (conditions, _)) in batches.iter_mut().zip(&self.settings) {
+                    inputs.update(&mut values, conditions, Some(levels));
+                    batch.set(lane, &values);
+                    is_clamped |= values.is_clamped;
+                }
+                clamped += usize::from(is_clamped);
+            }
+            visit(&batches, lanes, clamped);
+        }
+        Ok(())
+    }
+
+    fn block(&self, index: usize, room: &mut Workspace) -> Result<Block> {
+        let (case, targets) = (self.case, &self.case.problem.targets);
+        let mut block = Block {
+            values: vec![Vec::new(); targets.len()],
+            clamped: 0,
+            departures: vec![[Lanes::ZERO; 2]; self.departures.len()],
+        };
+        let is_conditional: Vec<bool> =
+            targets.iter().map(|target| self.is_seismic && case.problem.start(target).is_some()).collect();
+        self.for_each_batch(index, |batches, lanes, clamped| {
+            let mut sums = vec![Lanes::ZERO; targets.len()];
+            for (batch, share) in batches {
+                room.evaluate(&case.solution.circuit, &batch.variables, false);
+                for ((sum, target), is_conditional) in sums.iter_mut().zip(targets).zip(&is_conditional) {
+                    for term in &target.terms {
+                        let chance = match case.solution.outcomes[*term] {
+                            Outcome::Exact { module, root } => room.root(module, root).yes,
+                            Outcome::Constant(true) => Lanes::ONE,
+                            Outcome::Constant(false) | Outcome::Bounded(_) => continue,
+                        };
+                        let [weight, frequency] = batch.terms[*term];
+                        *sum += (chance * weight * if *is_conditional { Lanes::ONE } else { frequency })
+                            .map(|value| value * share);
+                    }
+                }
+            }
+            let exact = block.values.iter_mut().zip(sums).zip(targets).filter(|(_, target)| case.is_exact(target));
+            exact.for_each(|((values, sum), _)| values.extend(&sum.0[..lanes]));
+            let in_use = Lanes(std::array::from_fn(|lane| f64::from(u8::from(lane < lanes))));
+            for ((sums, sampled), point) in
+                block.departures.iter_mut().zip(&batches[0].0.variables).zip(&case.values.chances)
+            {
+                let departure = sampled.yes.map(|value| value - point.yes) * in_use;
+                *sums = [sums[0] + departure, sums[1] + departure * departure];
+            }
+            block.clamped += clamped;
+        })?;
+        Ok(block)
+    }
+
+    /// `None`, with a warning, for a target that is not exact.
+    pub fn summary(&self, index: usize, percents: &[f64], importance: bool) -> Result<Option<Uncertainty>> {
+        let (case, target) = (self.case, &self.case.problem.targets[index]);
+        if !case.is_exact(target) {
+            case.warn(format!("no distribution for `{}`: sampling needs its exact diagram", target.name));
+            return Ok(None);
+        }
+        let (of, point_value) = if self.is_seismic {
+            (
+                Quantity::SeismicFrequency,
+                self.settings
+                    .iter()
+                    .map(|(conditions, frequency)| frequency * case.level_under(target, conditions))
+                    .sum(),
+            )
+        } else {
+            (
+                if case.problem.has_frequency(target) { Quantity::Frequency } else { Quantity::Probability },
+                case.answer(target).range().0,
+            )
+        };
+        if importance && self.is_seismic {
+            return Err(Error::usage(
+                "importance is for one acceleration, not for a whole hazard curve; give --acceleration",
+            ));
+        }
+        let distribution = Distribution::new(self.values[index].clone(), percents);
+        let (importance_trials, importance) =
+            importance.then(|| self.importance(target, distribution.spread.standard_deviation)).transpose()?.unzip();
+        let importance = importance.unwrap_or_default();
+        Ok(Some(Uncertainty {
+            of,
+            sampling: self.sampling,
+            point_value,
+            distribution,
+            clamped_trials: self.clamped,
+            importance_trials,
+            importance,
+        }))
+    }
+
+    /// The number of trials that the distributions rest on, and the rows.
+    fn importance(&self, target: &Target, spread: f64) -> Result<(usize, Vec<EventUncertainty>)> {
+        let case = self.case;
+        let structures =
+            case.trees(target, "sampling")?.into_iter().map(|tree| Box::new(Exact::signed(tree)) as Box<dyn Structure>);
+        let system = System::new(case, target, structures.collect());
+        let events: Vec<_> = super::timeline::events(&system).into_iter().collect();
+        // For each event, its Birnbaum importance, criticality and achievement worth.
+        let measures = |batch: &Batch, room: &mut Workspace| -> Vec<[Lanes; 3]> {
+            let mut birnbaums = vec![Lanes::ZERO; batch.variables.len()];
+            let top = system
+                .instant(batch, &batch.variables, room, &mut |variable, critical| {
+                    birnbaums[variable.index()] += critical.birnbaum()
+                })
+                .down;
+            let frequency =
+                if case.problem.start(target).is_some() { batch.terms[target.terms[0]][1] } else { Lanes::ONE };
+            let of_event = |(_, variables): &(_, Vec<usize>)| {
+                let (birnbaum, chance) = (
+                    variables.iter().fold(Lanes::ZERO, |sum, variable| sum + birnbaums[*variable]),
+                    batch.variables[variables[0]],
+                );
+                let relative = birnbaum * top.map(f64::recip);
+                [birnbaum * frequency, relative * chance.yes, Lanes::ONE + relative * chance.no]
+            };
+            events.iter().map(of_event).collect()
+        };
+        let wanted = MOST_IMPORTANCE.0.min(MOST_IMPORTANCE.1 / events.len().max(1)).clamp(2, self.sampling.trials);
+        let blocks = (0..wanted.div_ceil(BLOCK)).into_par_iter().map_init(Workspace::default, |room, block| {
+            let mut found = Vec::new();
+            self.for_each_batch(block, |batches, lanes, _| found.push((lanes, measures(&batches[0].0, room))))?;
+            Ok(found)
+        });
+        let batches: Vec<_> = blocks.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
+        let mut at_point = Batch::new(case);
+        at_point.set(0, &case.values);
+        let (at_point, count) = (measures(&at_point, &mut Workspace::default()), self.sampling.trials as f64);
+        let row = |(position, (id, variables)): (usize, &(_, Vec<usize>))| {
+            let [sum, squares] = self.departures[variables[0]].map(|lanes| lanes.0.iter().sum::<f64>());
+            let standard_deviation = ((squares - sum * sum / count).max(0.0) / (count - 1.0)).sqrt();
+            let uncertainty_importance = standard_deviation * at_point[position][0].0[0];
+            let [birnbaum, criticality, raw] = std::array::from_fn(|measure| {
+                Spread::new(
+                    &mut batches
+                        .iter()
+                        .flat_map(|(lanes, all)| all[position][measure].0.into_iter().take(*lanes))
+                        .collect::<Vec<_>>(),
+                )
+            });
+            let variance_share = Ratio::share(uncertainty_importance.powi(2), spread * spread);
+            EventUncertainty {
+                event: case.model.elements.name(*id).into(),
+                standard_deviation,
+                uncertainty_importance,
+                variance_share,
+                birnbaum,
+                criticality,
+                raw,
+            }
+        };
+        let mut rows: Vec<EventUncertainty> = events.par_iter().enumerate().map(row).collect();
+        rows.sort_by_key(|row| descending(row.uncertainty_importance.abs()));
+        Ok((batches.iter().map(|batch| batch.0).sum(), rows))
+    }
+}

@@ -1,0 +1,33 @@
+//! `reduce`.
+
+use super::convert::{destination, model_text};
+use crate::analysis::assess::counterpart;
+use crate::analysis::reduce::{self, Reduction};
+use crate::cli::flags::{Reduce, Scope};
+use crate::cli::output;
+use crate::cli::setup::{Run, note_settings};
+use crate::error::{Error, Result};
+use crate::formats::{Input, load, write_yaml};
+use crate::report::Report;
+
+pub fn run(flags: &Reduce, run: &Run) -> Result<Report> {
+    let destination = destination(&flags.output)?;
+    let case = run.solve(run.load(Scope::model)?, 0.3, None)?;
+    let removed = reduce::unimportant(&case, flags.cutoff)?;
+    // Read back, so that the change which is reported is that of a model which can be read.
+    let smaller = load(&[Input::Text(&write_yaml(&reduce::reduced(&case, &removed))?.text)], None)?;
+    let written = model_text(&smaller, destination)
+        .ok_or_else(|| Error::usage("`reduce` writes a .yaml, .xml or .ftp file"))??;
+    let after = run.solve(smaller, 1.0, None)?;
+    let entries = super::entries(&case, false, |_, target, entry| {
+        let answer = counterpart(target, &case, &after).map(|index| after.answer(&after.problem.targets[index]));
+        entry.reduction = Some(Reduction::new(&case, target, &removed, answer.as_ref()));
+        Ok(())
+    })?;
+    let mut report = run.report(&case);
+    note_settings(&mut report, [("cutoff", flags.cutoff.into())]);
+    output::write_text(Some(&flags.output), &report.inputs, &written.text)?;
+    report.warnings.extend(written.warnings);
+    run.finish(&mut report, &case, &[], entries);
+    Ok(report)
+}

@@ -1,0 +1,127 @@
+//! Writing results: to a file that appears only when it is complete, or to a pipe that may close.
+
+use super::flags::FormatFlag;
+use crate::error::{Diagnostic, Error, Result};
+use crate::report::{Format, InputFile};
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
+pub fn format(flag: Option<FormatFlag>, path: Option<&Path>, is_verification: bool) -> Result<Format> {
+    Ok(match (flag, path.map(extension).as_deref()) {
+        (Some(FormatFlag::Json), _) | (None, Some("json")) => Format::Json,
+        (Some(FormatFlag::Csv), _) | (None, Some("csv")) => Format::Csv,
+        (Some(FormatFlag::Html), _) | (None, Some("html" | "htm")) => Format::Html,
+        (Some(FormatFlag::Junit), _) | (None, Some("xml")) if is_verification => Format::Junit,
+        (Some(FormatFlag::Junit), _) => return Err(Error::usage("only `verify` writes JUnit XML")),
+        (None, Some(other @ ("xml" | "yaml" | "yml" | "ftp" | "svg" | "dot"))) => {
+            return Err(Error::usage(format!(
+                "results cannot be written as .{other}; use `convert` for a model or a picture, or give --format"
+            )));
+        }
+        _ => Format::Text,
+    })
+}
+
+/// Whether two paths lead to one regular file, through any links.
+pub fn is_same_file(a: &Path, b: &Path) -> bool {
+    #[cfg(unix)]
+    let identity = |path: &Path| {
+        use std::os::unix::fs::MetadataExt;
+        std::fs::metadata(path).ok().filter(std::fs::Metadata::is_file).map(|metadata| (metadata.dev(), metadata.ino()))
+    };
+    #[cfg(not(unix))]
+    let identity = |path: &Path| path.canonicalize().ok();
+    identity(a).is_some_and(|known| Some(known) == identity(b))
+}
+
+pub fn refuse_inputs<'a>(path: Option<&Path>, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+    match path.filter(|path| inputs.into_iter().any(|input| is_same_file(path, input))) {
+        Some(path) => Err(Error::usage(format!("`{}` is an input, so it will not be overwritten", path.display()))),
+        None => Ok(()),
+    }
+}
+
+/// Ends a long listing at an interrupt.
+pub struct Interruptible<'a> {
+    inner: &'a mut dyn Write,
+    interrupt: &'a AtomicBool,
+}
+
+impl Write for Interruptible<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.interrupt.load(Ordering::Relaxed) {
+            Err(io::Error::other("interrupted"))
+        } else {
+            self.inner.write(bytes)
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.inner.flush()
+    }
+}
+
+pub type Sink<'a> = BufWriter<Interruptible<'a>>;
+
+/// Writes to a path, or to standard output for none or `-`. `inputs` are never overwritten.
+pub fn write(
+    path: Option<&Path>,
+    inputs: &[InputFile],
+    interrupt: &AtomicBool,
+    content: impl FnOnce(&mut Sink) -> io::Result<()>,
+) -> Result<()> {
+    refuse_inputs(path, inputs.iter().map(|input| Path::new(&input.path)))?;
+    // An earlier interrupt asked for the results so far, which are about to be written.
+    interrupt.store(false, Ordering::Relaxed);
+    let fill = |inner: &mut dyn Write| {
+        let mut sink = BufWriter::with_capacity(1 << 16, Interruptible { inner, interrupt });
+        content(&mut sink).and_then(|()| sink.flush())
+    };
+    let written = match path.filter(|path| *path != Path::new("-")) {
+        None => fill(&mut io::stdout().lock()),
+        // A device or a pipe cannot be replaced.
+        Some(path) if path.exists() && !path.is_file() => {
+            std::fs::File::create(path).and_then(|mut file| fill(&mut file))
+        }
+        Some(path) => replace(&path.canonicalize().unwrap_or_else(|_| path.into()), fill),
+    };
+    match written {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            let name = path.map_or_else(|| "the output".into(), |path| format!("`{}`", path.display()));
+            Err(Error::usage(format!("cannot write {name}: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // Made as any new file would be, and not private as a temporary one is.
+    let mut draft =
+        tempfile::Builder::new().prefix(".birnbaum-").make_in(folder, |path| std::fs::File::create_new(path))?;
+    fill(draft.as_file_mut())?;
+    if let Ok(metadata) = std::fs::metadata(path) {
+        draft.as_file().set_permissions(metadata.permissions())?;
+    }
+    draft.persist(path).map(drop).map_err(|error| error.error)
+}
+
+pub fn write_text(path: Option<&Path>, inputs: &[InputFile], text: &str) -> Result<()> {
+    write(path, inputs, &AtomicBool::new(false), |out| out.write_all(text.as_bytes()))
+}
+
+/// Standard error may be closed too, and there is then nobody to tell.
+pub fn complain(message: &impl std::fmt::Display) {
+    let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
+}
+
+pub fn complain_all(diagnostics: &[Diagnostic]) {
+    if !diagnostics.is_empty() {
+        complain(&Error::Input(diagnostics.to_vec()));
+    }
+}

@@ -1,0 +1,59 @@
+//! A line on a terminal that says what is going on, once work has taken long enough to wonder.
+
+use crate::solve::{Observer, Progress};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use std::io::IsTerminal;
+use std::sync::Arc;
+use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
+use std::thread::JoinHandle;
+use std::time::Duration;
+
+const DELAY: Duration = Duration::from_millis(400);
+const TICK: Duration = Duration::from_millis(100);
+
+/// Dropping it clears the line.
+pub struct Display {
+    bar: ProgressBar,
+    ticker: Option<(Sender<()>, JoinHandle<()>)>,
+}
+
+impl Display {
+    /// `None` unless standard error is a terminal.
+    pub fn start() -> Option<Self> {
+        if !std::io::stderr().is_terminal() {
+            return None;
+        }
+        let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::hidden()).with_message("reading the model");
+        bar.set_style(ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}").ok()?);
+        let ((stop, stopped), shown) = (channel(), bar.clone());
+        let ticker = std::thread::Builder::new().spawn(move || {
+            if stopped.recv_timeout(DELAY) == Err(RecvTimeoutError::Timeout) {
+                shown.set_draw_target(ProgressDrawTarget::stderr());
+                while stopped.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+                    shown.tick();
+                }
+                shown.finish_and_clear();
+            }
+        });
+        Some(Self { bar, ticker: Some((stop, ticker.ok()?)) })
+    }
+
+    pub fn observer(&self) -> Observer {
+        let bar = self.bar.clone();
+        Arc::new(move |Progress { activity, interval }| match interval {
+            Some((lower, upper)) => {
+                bar.set_message(format!("about {lower:.5e} to {upper:.5e}; {activity} (Ctrl-C for the bounds so far)"))
+            }
+            None => bar.set_message(activity.to_owned()),
+        })
+    }
+}
+
+impl Drop for Display {
+    fn drop(&mut self) {
+        if let Some((stop, ticker)) = self.ticker.take() {
+            drop(stop);
+            let _ = ticker.join();
+        }
+    }
+}

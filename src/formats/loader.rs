@@ -1,0 +1,201 @@
+//! Reading several files, and the files that they include, into one model.
+
+use super::text::{self, Decoded, MOST_BYTES};
+use super::{Format, event_table, ftap, galileo, mard, mef, saphsolve, yaml};
+use crate::error::{Error, Result};
+use crate::model::{Builder, Fault, Model, Place, Source};
+use encoding_rs::Encoding;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+const DEEPEST_INCLUDE: usize = 32;
+const MOST_FILES: usize = 10_000;
+
+pub enum Input<'a> {
+    Path(&'a Path),
+    /// Its format is told from its content.
+    Text(&'a str),
+}
+
+/// An open file, and the place where it starts.
+#[derive(Clone)]
+pub struct File {
+    pub source: Arc<Source>,
+    pub start: Place,
+}
+
+impl File {
+    /// The place of a slice of its text.
+    pub fn place_of(&self, part: &str) -> Place {
+        self.start.at(text::offset_in(&self.source.text, part))
+    }
+}
+
+pub struct Loader {
+    pub builder: Builder,
+    encoding: Option<&'static Encoding>,
+    /// The files being read, outermost first.
+    chain: Vec<PathBuf>,
+    read: Vec<PathBuf>,
+    bytes: u64,
+    files: usize,
+    /// These are interpreted last, because they draw on each other.
+    pub yaml_documents: Vec<yaml::Node>,
+    pub mard_parts: Vec<(mard::Part, File)>,
+    tables: Vec<File>,
+}
+
+/// Reads one model from its inputs. `encoding` is for files that are not Unicode and do not say what they are.
+pub fn load(inputs: &[Input], encoding: Option<&str>) -> Result<Model> {
+    let find = |label: &str| {
+        let found = Encoding::for_label(label.as_bytes());
+        found.ok_or_else(|| Error::usage(format!("unknown encoding `{label}`; try windows-1251 or shift_jis")))
+    };
+    let mut loader = Loader {
+        builder: Builder::new(),
+        encoding: encoding.map(find).transpose()?,
+        chain: Vec::new(),
+        read: Vec::new(),
+        bytes: 0,
+        files: 0,
+        yaml_documents: Vec::new(),
+        mard_parts: Vec::new(),
+        tables: Vec::new(),
+    };
+    super::with_room_to_nest(move || {
+        for input in inputs {
+            let read = match input {
+                Input::Path(path) => loader.read_path(path, Place::NOWHERE),
+                Input::Text(text) => {
+                    let file =
+                        loader.register(text::decode("<text>".into(), text.as_bytes().to_vec(), None), Place::NOWHERE);
+                    file.and_then(|file| loader.interpret(file, None))
+                }
+            };
+            loader.give_up_on(read);
+        }
+        let read = mard::read(&mut loader);
+        loader.give_up_on(read);
+        yaml::read(&mut loader.builder, &loader.yaml_documents);
+        for file in std::mem::take(&mut loader.tables) {
+            let read = event_table::overlay(&mut loader.builder, &file);
+            loader.give_up_on(read);
+        }
+        loader.builder.finish()
+    })
+}
+
+impl Loader {
+    fn give_up_on(&mut self, read: std::result::Result<(), Fault>) {
+        self.builder.is_incomplete |= self.builder.note(read).is_none();
+    }
+
+    fn register(
+        &mut self,
+        decoded: std::result::Result<Decoded, String>,
+        from: Place,
+    ) -> std::result::Result<File, Fault> {
+        let Decoded { source, assumed_at } = decoded.map_err(|message| Fault::new(from, message))?;
+        (self.bytes, self.files) = (self.bytes + source.text.len() as u64, self.files + 1);
+        if self.bytes > MOST_BYTES || self.files > MOST_FILES {
+            return Err(Fault::new(
+                from,
+                format!("a model is limited to {MOST_FILES} files and {} MB", MOST_BYTES >> 20),
+            ));
+        }
+        let source = Arc::new(source);
+        let start = self.builder.model.sources.add(source.clone());
+        if let Some(offset) = assumed_at {
+            let fault =
+                Fault::new(start.at(offset), "the file is not UTF-8, so its encoding was taken to be Windows-1252");
+            self.builder.warn(fault.hint("if names or labels look wrong, name the code page with --encoding"));
+        }
+        Ok(File { source, start })
+    }
+
+    pub fn open(&mut self, path: &Path, from: Place) -> std::result::Result<File, Fault> {
+        self.register(text::read_source(path, self.encoding), from)
+    }
+
+    /// Opens a file and hands it to `read`, refusing a cycle of includes.
+    pub fn enter<T>(
+        &mut self,
+        path: &Path,
+        from: Place,
+        read: impl FnOnce(&mut Self, File) -> std::result::Result<T, Fault>,
+    ) -> std::result::Result<T, Fault> {
+        let identity = identity(path);
+        if let Some(first) = self.chain.iter().position(|open| *open == identity) {
+            let names = self.chain[first..].iter().chain([&identity]).map(|path| path.file_name().unwrap_or_default());
+            let names: Vec<_> = names.map(|name| name.to_string_lossy()).collect();
+            return Err(
+                Fault::new(from, format!("cycle of includes: {}", names.join(" -> "))).hint("remove one of them")
+            );
+        }
+        if self.chain.len() > DEEPEST_INCLUDE {
+            return Err(Fault::new(from, format!("includes are nested more than {DEEPEST_INCLUDE} deep")));
+        }
+        let file = self.open(path, from)?;
+        self.chain.push(identity);
+        let result = read(self, file);
+        self.chain.pop();
+        result
+    }
+
+    /// Reads a file of any format, unless it has been read already.
+    pub fn read_path(&mut self, path: &Path, from: Place) -> std::result::Result<(), Fault> {
+        if self.read.contains(&identity(path)) {
+            return Ok(());
+        }
+        self.enter(path, from, |loader, file| loader.interpret(file, Format::from_extension(path)))?;
+        self.read.push(identity(path));
+        Ok(())
+    }
+
+    fn interpret(&mut self, file: File, format: Option<Format>) -> std::result::Result<(), Fault> {
+        if file.source.text.trim().is_empty() && !matches!(format, Some(Format::MardPart(_))) {
+            return Err(Fault::new(file.start, "the file is empty"));
+        }
+        let format = format.or_else(|| Format::from_content(&file.source.text)).ok_or_else(|| {
+            Fault::new(file.start, "cannot tell the format of this file")
+                .hint("name it .xml, .yaml, .JSInp, .ftp, .MARD, .FTL, .BEI, .dft or .csv")
+        })?;
+        match format {
+            Format::Mef => mef::read(self, &file)?,
+            Format::Yaml => yaml::gather(self, &file)?,
+            Format::Saphsolve => saphsolve::read(&mut self.builder, &file)?,
+            Format::Ftap => ftap::read(&mut self.builder, &file),
+            Format::Galileo => galileo::read(&mut self.builder, &file)?,
+            Format::MardIndex => mard::read_index(self, &file)?,
+            Format::MardPart(part) => self.mard_parts.push((part, file)),
+            Format::EventTable => self.tables.push(file),
+        }
+        Ok(())
+    }
+}
+
+fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
+/// The local file that another one names. Windows users write `\` and do not mind letter case.
+pub fn included_path(includer: &File, name: &str, from: Place) -> std::result::Result<PathBuf, Fault> {
+    let name = name.trim().replace('\\', "/");
+    if name.contains("://") || name.starts_with("//") {
+        return Err(Fault::new(from, format!("cannot include `{name}`: only local files can be included")));
+    }
+    let mut path = Path::new(&includer.source.path).parent().unwrap_or(Path::new("")).to_owned();
+    for part in Path::new(&name) {
+        let listed = || {
+            let entries = std::fs::read_dir(path.join(".")).ok()?;
+            entries.flatten().map(|entry| entry.file_name()).filter(|entry| entry.eq_ignore_ascii_case(part)).min()
+        };
+        let part = if path.join(part).exists() { part.to_owned() } else { listed().unwrap_or_else(|| part.to_owned()) };
+        path.push(part);
+    }
+    // A device or a pipe might never end.
+    if !path.is_file() {
+        return Err(Fault::new(from, format!("cannot include `{}`: there is no such regular file", path.display())));
+    }
+    Ok(path)
+}

@@ -1,0 +1,250 @@
+//! Numeric expressions such as `exponential(2 * lambda, 24h)`.
+
+use super::{Cursor, distribution, quote};
+use crate::formats::text::{number, number_length, shortest};
+use crate::model::{
+    Dimension, Expr, Fault, Function, HOURS_PER_YEAR, Model, Operator, Place, SUFFIX_HINT, suffix_scale,
+};
+use crate::strings::did_you_mean;
+
+/// Loosest first.
+const INFIX: [[(char, Operator); 2]; 2] =
+    [[('+', Operator::Add), ('-', Operator::Sub)], [('*', Operator::Mul), ('/', Operator::Div)]];
+const RESERVED: [&str; 5] = ["time", "acceleration", "pi", "true", "false"];
+
+/// An expression, and its dimension where units show it.
+pub struct Parsed {
+    pub expression: Expr,
+    pub dimension: Dimension,
+}
+
+impl Parsed {
+    fn pure(expression: Expr) -> Self {
+        Self { expression, dimension: Dimension::Pure }
+    }
+}
+
+/// Units are turned into hours, or into years if `yearly`.
+pub fn parse_expression(text: &str, start: Place, model: &mut Model, yearly: bool) -> Result<Parsed, Fault> {
+    match number(text) {
+        Ok(value) => return Ok(Parsed::pure(Expr::Number(value))),
+        Err(message) if number(&text.replace(',', ".")).is_ok() => return Err(Fault::new(start, message)),
+        Err(_) => {}
+    }
+    let mut parser = Parser { cursor: Cursor::new(text, start), model, yearly };
+    let parsed = parser.infix(0)?;
+    if parser.cursor.rest.is_empty() { Ok(parsed) } else { Err(parser.cursor.expected("an operator")) }
+}
+
+/// How many bytes at the start of the text are a name. A hyphen is part of it, so a minus needs a space before it.
+fn name_length(text: &str) -> usize {
+    let starts = text.starts_with(|c: char| c.is_alphabetic() || c == '_');
+    if starts { text.find(|c: char| !c.is_alphanumeric() && !"_-.".contains(c)).unwrap_or(text.len()) } else { 0 }
+}
+
+struct Parser<'t, 'm> {
+    cursor: Cursor<'t>,
+    model: &'m mut Model,
+    yearly: bool,
+}
+
+impl Parser<'_, '_> {
+    fn infix(&mut self, level: usize) -> Result<Parsed, Fault> {
+        let Some(operators) = INFIX.get(level) else { return self.operand() };
+        let depth = self.cursor.depth;
+        let mut left = self.infix(level + 1)?;
+        let mut last = None;
+        while let Some(&(_, operator)) = operators.iter().find(|(symbol, _)| self.cursor.eat(*symbol)) {
+            let right = self.infix(level + 1)?;
+            let power = |dimension| i8::from(dimension == Dimension::Time) - i8::from(dimension == Dimension::Rate);
+            let (a, b) = (power(left.dimension), power(right.dimension));
+            left.dimension = match operator {
+                Operator::Add | Operator::Sub if a * b < 0 => {
+                    return Err(Fault::new(self.cursor.place(), "a time and a rate cannot be added"));
+                }
+                Operator::Add | Operator::Sub if a == 0 => right.dimension,
+                Operator::Add | Operator::Sub => left.dimension,
+                // A name may have any dimension, so a product with one says nothing.
+                _ if [&left, &right]
+                    .iter()
+                    .any(|side| side.expression.any(|part| !matches!(part, Expr::Number(_) | Expr::Call(..)))) =>
+                {
+                    Dimension::Pure
+                }
+                _ => match if operator == Operator::Mul { a + b } else { a - b } {
+                    1 => Dimension::Time,
+                    -1 => Dimension::Rate,
+                    _ => Dimension::Pure,
+                },
+            };
+            match &mut left.expression {
+                Expr::Call(_, arguments) if last == Some(operator) && arguments.len() < 100 => {
+                    arguments.push(right.expression)
+                }
+                _ => {
+                    self.cursor.descend()?;
+                    left.expression = Expr::operate(operator, [left.expression, right.expression]);
+                }
+            }
+            last = Some(operator);
+        }
+        self.cursor.depth = depth;
+        Ok(left)
+    }
+
+    fn operand(&mut self) -> Result<Parsed, Fault> {
+        self.cursor.descend()?;
+        let mut parsed = if self.cursor.eat('-') {
+            let inner = self.operand()?;
+            let expression = match inner.expression {
+                Expr::Number(value) => Expr::Number(-value),
+                other => Expr::operate(Operator::Neg, [other]),
+            };
+            Parsed { expression, ..inner }
+        } else if self.cursor.eat('(') {
+            let inner = self.infix(0)?;
+            self.cursor.expect(')')?;
+            inner
+        } else if number_length(self.cursor.rest) > 0 {
+            self.quantity()?
+        } else {
+            self.named()?
+        };
+        if self.cursor.eat('^') {
+            parsed = Parsed::pure(Expr::operate(Operator::Pow, [parsed.expression, self.operand()?.expression]));
+        }
+        self.cursor.depth -= 1;
+        Ok(parsed)
+    }
+
+    /// A word after a number is a unit, and so is `/word` with no space after the slash.
+    fn quantity(&mut self) -> Result<Parsed, Fault> {
+        let place = self.cursor.place();
+        let value =
+            number(self.cursor.take(number_length(self.cursor.rest))).map_err(|message| Fault::new(place, message))?;
+        let slash = usize::from(self.cursor.rest.starts_with('/'));
+        let letters =
+            self.cursor.rest[slash..].chars().take_while(|c| c.is_alphabetic()).map(char::len_utf8).sum::<usize>();
+        if letters == 0 {
+            return Ok(Parsed::pure(Expr::Number(value)));
+        }
+        let suffix = self.cursor.take(slash + letters);
+        let (dimension, scale) = suffix_scale(suffix)
+            .ok_or_else(|| Fault::new(place, format!("unknown unit `{suffix}`")).hint(SUFFIX_HINT))?;
+        let scale = match (self.yearly, dimension) {
+            (true, Dimension::Rate) => scale * HOURS_PER_YEAR,
+            (true, _) => scale / HOURS_PER_YEAR,
+            (false, _) => scale,
+        };
+        Ok(Parsed { expression: Expr::Number(value * scale), dimension })
+    }
+
+    fn name(&mut self) -> Result<String, Fault> {
+        match (self.cursor.quoted()?, name_length(self.cursor.rest)) {
+            (Some(name), _) => Ok(name),
+            (None, 0) => Err(self.cursor.expected("a number or a name")),
+            (None, length) => Ok(self.cursor.take(length).into()),
+        }
+    }
+
+    fn named(&mut self) -> Result<Parsed, Fault> {
+        let (place, is_bare) = (self.cursor.place(), name_length(self.cursor.rest) > 0);
+        let name = self.name()?;
+        let word = if is_bare { name.to_lowercase() } else { String::new() };
+        if is_bare && self.cursor.eat('(') {
+            let call = self.call(&word, place)?;
+            self.cursor.expect(')')?;
+            return Ok(call);
+        }
+        Ok(Parsed::pure(match word.as_str() {
+            "time" => Expr::Time,
+            "acceleration" => Expr::Acceleration,
+            "pi" => Expr::Number(std::f64::consts::PI),
+            "true" => Expr::Number(1.0),
+            "false" => Expr::Number(0.0),
+            _ => Expr::Parameter(self.model.parameters.mention(&name, place)),
+        }))
+    }
+
+    fn call(&mut self, function: &str, place: Place) -> Result<Parsed, Fault> {
+        match function {
+            "probability" => {
+                let name = self.name()?;
+                return Ok(Parsed::pure(Expr::Probability(self.model.elements.mention(&name, place))));
+            }
+            "initiator-is" => return Ok(Parsed::pure(Expr::InitiatorIs(self.name()?))),
+            "state-is" => {
+                let event = self.name()?;
+                self.cursor.expect(',')?;
+                return Ok(Parsed::pure(Expr::StateIs(event, self.name()?)));
+            }
+            _ => {}
+        }
+        let (mut listed, mut named) = (Vec::new(), Vec::new());
+        loop {
+            let length = name_length(self.cursor.rest);
+            if length > 0 && self.cursor.rest[length..].trim_start().starts_with('=') {
+                let key = self.cursor.take(length).to_lowercase();
+                self.cursor.expect('=')?;
+                named.push((key, self.infix(0)?));
+            } else {
+                listed.push(self.infix(0)?.expression);
+            }
+            if !self.cursor.eat(',') {
+                break;
+            }
+        }
+        let fault = |message: String| Fault::new(place, message);
+        match Function::all().find(|known| known.name() == function) {
+            _ if !named.is_empty() && !listed.is_empty() => {
+                Err(fault(format!("name all the arguments of `{function}`, or none")))
+            }
+            _ if listed.is_empty() => distribution(function, named).map_err(fault),
+            Some(Function::Deviate(deviate)) if !deviate.argument_names().is_empty() => {
+                distribution(function, named).map_err(fault)
+            }
+            Some(known) if known.accepts(listed.len()) => Ok(Parsed::pure(Expr::Call(known, listed))),
+            Some(_) => Err(fault(format!("`{function}` cannot take {} argument(s)", listed.len()))),
+            None => Err(fault(format!("unknown function `{function}`"))
+                .maybe_hint(did_you_mean(function, Function::all().map(Function::name)))),
+        }
+    }
+}
+
+pub fn write_expression(expression: &Expr, model: &Model) -> String {
+    let name = |name: &str| {
+        let is_bare = !name.is_empty() && name_length(name) == name.len() && !RESERVED.contains(&&*name.to_lowercase());
+        if is_bare { name.to_owned() } else { quote(name) }
+    };
+    let symbol = |expression: &Expr| match expression {
+        Expr::Call(Function::Operator(operator), arguments) if arguments.len() > 1 => {
+            INFIX.iter().flatten().find(|infix| infix.1 == *operator).map(|infix| infix.0)
+        }
+        _ => None,
+    };
+    match expression {
+        Expr::Number(value) => shortest(*value),
+        Expr::Missing => "unknown".into(),
+        Expr::Time => "time".into(),
+        Expr::Acceleration => "acceleration".into(),
+        Expr::Parameter(id) => name(model.parameters.name(*id)),
+        Expr::Probability(id) => format!("probability({})", name(model.elements.name(*id))),
+        Expr::InitiatorIs(initiator) => format!("initiator-is({})", name(initiator)),
+        Expr::StateIs(event, state) => format!("state-is({}, {})", name(event), name(state)),
+        Expr::Call(function, arguments) => {
+            let outer = symbol(expression);
+            let keys = if let Function::Deviate(deviate) = function { deviate.argument_names() } else { &[] };
+            let argument =
+                |(index, argument): (usize, &Expr)| match (write_expression(argument, model), keys.get(index)) {
+                    (text, Some(key)) => format!("{key}={text}"),
+                    (text, None) if outer.is_some() && symbol(argument).is_some() => format!("({text})"),
+                    (text, None) => text,
+                };
+            let arguments: Vec<String> = arguments.iter().enumerate().map(argument).collect();
+            match outer {
+                Some(symbol) => arguments.join(&format!(" {symbol} ")),
+                None => format!("{}({})", function.name(), arguments.join(", ")),
+            }
+        }
+    }
+}

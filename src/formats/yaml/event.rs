@@ -1,0 +1,191 @@
+//! The values of events: numbers, distributions and component models.
+
+use super::node::{Fields, Node};
+use crate::formats::syntax::{Parsed, distribution, parse_expression};
+use crate::model::{BasicEvent, Deviate, Dimension, Expr, Fault, Function, Law, Model, NewValue, Place, Setting};
+
+/// The keys that say how an event fails.
+const LAW_KEYS: [&str; 13] = [
+    "probability",
+    "frequency",
+    "rate",
+    "fragility",
+    "exposure",
+    "repair-time",
+    "initially-failed",
+    "test-interval",
+    "first-test",
+    "test-duration",
+    "override",
+    "averaged",
+    "duration",
+];
+const OTHER_KEYS: [&str; 7] = ["role", "undeveloped", "zoned", "correlation", "template", "label", "attributes"];
+
+pub fn event_keys() -> Vec<&'static str> {
+    [&LAW_KEYS[..], &OTHER_KEYS].concat()
+}
+
+/// What a value is, which decides the units that it may have.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Wanted {
+    Pure,
+    Time,
+    Rate,
+    Frequency,
+}
+
+/// A number, an expression, or a distribution as a map.
+pub fn parse_value(node: &Node, model: &mut Model, yearly: bool) -> Result<Parsed, Fault> {
+    if !node.is_map() {
+        return parse_expression(node.text()?, node.place, model, yearly);
+    }
+    let [(name, arguments)] = node.pairs()? else {
+        return Err(node
+            .fault("a distribution is one name with its arguments")
+            .hint("write `lognormal: {mean: 1e-3, error-factor: 3}`"));
+    };
+    let name = name.text()?.to_lowercase();
+    let mut value = |node: &Node| parse_value(node, model, yearly);
+    if let Some(deviate) = [Deviate::Histogram, Deviate::Discrete].into_iter().find(|deviate| deviate.name() == name) {
+        let listed = arguments.items().iter().flat_map(Node::items).map(&mut value).collect::<Result<Vec<_>, _>>()?;
+        if !deviate.accepts(listed.len()) {
+            return Err(node.fault(format!("`{name}` cannot take {} number(s)", listed.len())));
+        }
+        let dimension = listed[0].dimension;
+        let expression =
+            Expr::Call(Function::Deviate(deviate), listed.into_iter().map(|item| item.expression).collect());
+        return Ok(Parsed { expression, dimension });
+    }
+    let named = arguments.pairs()?.iter().map(|(key, node)| Ok((key.text()?.to_lowercase(), value(node)?)));
+    distribution(&name, named.collect::<Result<_, Fault>>()?).map_err(|message| node.fault(message))
+}
+
+pub fn read_value(node: &Node, model: &mut Model, wanted: Wanted) -> Result<Expr, Fault> {
+    let Parsed { expression, dimension } = parse_value(node, model, wanted == Wanted::Frequency)?;
+    match (wanted, dimension) {
+        (_, Dimension::Pure)
+        | (Wanted::Time, Dimension::Time)
+        | (Wanted::Rate | Wanted::Frequency, Dimension::Rate) => Ok(expression),
+        (Wanted::Pure, _) => Err(node
+            .fault("a plain number is needed here, not one with a unit")
+            .hint("a failure rate goes under `rate`")),
+        (Wanted::Time, _) => Err(node.fault("a time is needed here, not a rate").hint("write it like 8h or 30d")),
+        _ => Err(node.fault("a rate is needed here, not a time").hint("write it like 1e-5/h or 2/y")),
+    }
+}
+
+/// The right-hand side of `--set` or of a change set. A value for an initiator is per year.
+pub fn setting_or_value(name: &str, text: &str, place: Place, model: &mut Model) -> Result<NewValue, Fault> {
+    if let Some(setting) = Setting::from_word(text) {
+        return Ok(NewValue::State(setting));
+    }
+    let event = model.elements.find(name);
+    let is_frequency = model.initiators.find(name).is_some()
+        || event.and_then(|id| model.basic_event(id)).is_some_and(|event| event.is_frequency);
+    let node = Node::from_text(text, place);
+    Ok(NewValue::Value(match event {
+        _ if is_frequency => read_value(&node, model, Wanted::Frequency)?,
+        Some(_) => read_value(&node, model, Wanted::Pure)?,
+        None => parse_value(&node, model, false)?.expression,
+    }))
+}
+
+/// An event from the entries of its map.
+pub fn read_event(pairs: &Node, model: &mut Model) -> Result<BasicEvent, Fault> {
+    event_from(&pairs.fields(&event_keys())?, model)
+}
+
+pub fn event_from(fields: &Fields, model: &mut Model) -> Result<BasicEvent, Fault> {
+    let mut reader = LawReader { fields, model, used: Vec::new() };
+    let value = reader.law()?;
+    if let Some((key, node)) = fields.found.iter().find(|(key, _)| LAW_KEYS.contains(key) && !reader.used.contains(key))
+    {
+        let fault = node.fault(format!("`{key}` has no meaning beside `{}`", reader.used.join("`, `")));
+        return Err(fault.hint("keep the keys of one component model"));
+    }
+    let role = |node: &Node| node.choice(&[("initiator", false), ("enabler", true)]);
+    Ok(BasicEvent {
+        value,
+        is_frequency: fields.get("frequency").is_some(),
+        is_enabler: fields.get("role").map_or(Ok(false), role)?,
+        is_undeveloped: fields.flag("undeveloped")?,
+        is_zoned: fields.flag("zoned")?,
+        correlation: fields.text("correlation")?,
+    })
+}
+
+/// Notes which keys a component model took, so that one which it ignored can be refused.
+struct LawReader<'a> {
+    fields: &'a Fields,
+    model: &'a mut Model,
+    used: Vec<&'static str>,
+}
+
+impl LawReader<'_> {
+    fn node(&mut self, key: &'static str) -> Option<Node> {
+        let node = self.fields.get(key)?.clone();
+        self.used.push(key);
+        Some(node)
+    }
+
+    fn value(&mut self, key: &'static str, wanted: Wanted) -> Result<Option<Expr>, Fault> {
+        self.node(key).map(|node| read_value(&node, self.model, wanted)).transpose()
+    }
+
+    fn value_or(&mut self, key: &'static str, wanted: Wanted, default: f64) -> Result<Expr, Fault> {
+        Ok(self.value(key, wanted)?.unwrap_or(Expr::Number(default)))
+    }
+
+    fn time(&mut self) -> Result<Expr, Fault> {
+        Ok(self.value("exposure", Wanted::Time)?.unwrap_or(Expr::Time))
+    }
+
+    fn law(&mut self) -> Result<Expr, Fault> {
+        if let Some(probability) = self.value("probability", Wanted::Pure)? {
+            return Ok(probability);
+        }
+        if let Some(frequency) = self.value("frequency", Wanted::Frequency)? {
+            return Ok(frequency);
+        }
+        if let Some(node) = self.node("fragility") {
+            let fields = node.fields(&["median", "randomness", "uncertainty"])?;
+            let mut value = |node| read_value(node, self.model, Wanted::Pure);
+            let uncertainty = fields.get("uncertainty").map_or(Ok(Expr::Number(0.0)), &mut value)?;
+            let (median, randomness) = (value(fields.require("median")?)?, value(fields.require("randomness")?)?);
+            return Ok(Expr::law(Law::Fragility, [median, randomness, uncertainty, Expr::Acceleration]));
+        }
+        let rate = self.value("rate", Wanted::Rate)?.ok_or_else(|| {
+            Fault::new(self.fields.place, "it has no value")
+                .hint("give it a `probability`, a `rate`, a `frequency` or a `fragility`")
+        })?;
+        if let Some(duration) = self.value("duration", Wanted::Time)? {
+            return Ok(Expr::law(Law::Product, [rate, duration]));
+        }
+        if let Some(interval) = self.value("test-interval", Wanted::Time)? {
+            if self.node("averaged").map_or(Ok(false), |node| node.boolean())? {
+                return Ok(Expr::law(Law::Standby, [rate, interval]));
+            }
+            let first = self.value("first-test", Wanted::Time)?.unwrap_or_else(|| interval.clone());
+            let test = self.value_or("test-duration", Wanted::Time, 0.0)?;
+            let repair = self.value_or("repair-time", Wanted::Time, 0.0)?;
+            let out_of_service = self.value_or("override", Wanted::Pure, 1.0)?;
+            return Ok(Expr::law(Law::Tested, [rate, interval, first, test, repair, out_of_service, self.time()?]));
+        }
+        let repair_rate = match self.value("repair-time", Wanted::Time)? {
+            Some(Expr::Number(hours)) if hours <= 0.0 => {
+                let fault = Fault::new(self.fields.place, "the repair time must be above 0");
+                return Err(fault.hint("leave it out for a component that is not repaired"));
+            }
+            Some(hours) => Some(Expr::Number(1.0) / hours),
+            None => None,
+        };
+        Ok(match (self.value("initially-failed", Wanted::Pure)?, repair_rate) {
+            (None, None) => Expr::law(Law::Exponential, [rate, self.time()?]),
+            (start, repair_rate) => {
+                let [start, repair_rate] = [start, repair_rate].map(|value| value.unwrap_or(Expr::Number(0.0)));
+                Expr::law(Law::Glm, [start, rate, repair_rate, self.time()?])
+            }
+        })
+    }
+}

@@ -1,0 +1,17 @@
+//! Our own format.
+
+mod event;
+mod event_tree;
+mod node;
+mod read;
+mod serde;
+mod write;
+
+pub use self::serde::parse_as;
+pub use event::{read_event, setting_or_value};
+pub use node::Node;
+pub use read::{Reader, gather, read};
+pub use write::{Writer, write};
+
+/// The newest version of the format, and so far the only one.
+const VERSION: u32 = 1;

@@ -1,0 +1,263 @@
+//! Gates and events, which share one namespace, and the formulas that join them.
+
+use super::{CommonCauseGroup, Expr, Id};
+
+pub type ElementId = Id<Element>;
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Element {
+    Gate(Gate),
+    Basic(BasicEvent),
+    House(Setting),
+    /// A component of a common-cause group: it is down when any of `causes` occurs.
+    Member {
+        group: Id<CommonCauseGroup>,
+        causes: Vec<ElementId>,
+    },
+}
+
+impl Element {
+    pub fn gate(formula: Formula) -> Self {
+        Self::Gate(Gate { formula, process: Process::DeleteTerm, developed: None })
+    }
+
+    pub fn basic(value: Expr) -> Self {
+        Self::Basic(BasicEvent::new(value))
+    }
+
+    pub fn noun(&self) -> &'static str {
+        match self {
+            Self::Gate(_) => "gate",
+            Self::Basic(_) | Self::Member { .. } => "basic event",
+            Self::House(_) => "house event",
+        }
+    }
+
+    /// Calls `visit` on each element that this one's logic reads.
+    pub fn for_each_operand(&self, visit: &mut impl FnMut(ElementId)) {
+        match self {
+            Self::Gate(gate) => gate.formula.for_each_element(visit),
+            Self::Member { causes, .. } => causes.iter().copied().for_each(visit),
+            Self::Basic(_) | Self::House(_) => {}
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Gate {
+    pub formula: Formula,
+    pub process: Process,
+    /// The probability of the single event that stands for this gate where its process flag asks for one.
+    pub developed: Option<f64>,
+}
+
+/// SAPHIRE's process flag: how a system enters a sequence's conventional cut sets. Exact results ignore it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Process {
+    /// Blank: failure by its logic, success by delete-term.
+    DeleteTerm,
+    /// I: failure by its logic, success by the negated logic.
+    Logic,
+    /// W: failure by its logic, success by the negated single event.
+    DevelopedSuccess,
+    /// X: failure by the single event, success by delete-term.
+    DevelopedFailure,
+    /// Y: both by the single event.
+    Developed,
+}
+
+impl Process {
+    const LETTERS: [(&str, Self); 5] = [
+        ("", Self::DeleteTerm),
+        ("I", Self::Logic),
+        ("W", Self::DevelopedSuccess),
+        ("X", Self::DevelopedFailure),
+        ("Y", Self::Developed),
+    ];
+
+    pub fn from_letter(letter: &str) -> Option<Self> {
+        Self::LETTERS.iter().find(|(known, _)| known.eq_ignore_ascii_case(letter.trim())).map(|(_, flag)| *flag)
+    }
+
+    pub fn letter(self) -> &'static str {
+        Self::LETTERS.iter().find(|(_, flag)| *flag == self).map_or("", |(letter, _)| letter)
+    }
+
+    pub fn needs_developed_event(self) -> bool {
+        !matches!(self, Self::DeleteTerm | Self::Logic)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct BasicEvent {
+    /// A probability, or a yearly frequency if `is_frequency`.
+    pub value: Expr,
+    /// An initiator written into the fault tree, as CAFTA does.
+    pub is_frequency: bool,
+    /// Its onset never triggers the top event.
+    pub is_enabler: bool,
+    pub is_undeveloped: bool,
+    /// Counted by zone truncation.
+    pub is_zoned: bool,
+    /// Events of one class are sampled at the same quantile.
+    pub correlation: Option<String>,
+}
+
+impl BasicEvent {
+    pub fn new(value: Expr) -> Self {
+        Self {
+            value,
+            is_frequency: false,
+            is_enabler: false,
+            is_undeveloped: false,
+            is_zoned: false,
+            correlation: None,
+        }
+    }
+}
+
+/// The state of a house event, or of anything that a flag overrides.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Setting {
+    False,
+    True,
+    /// Removed from every gate that uses it.
+    Ignore,
+}
+
+impl Setting {
+    pub fn from_word(word: &str) -> Option<Self> {
+        [Self::False, Self::True, Self::Ignore].into_iter().find(|s| s.word().eq_ignore_ascii_case(word.trim()))
+    }
+
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::False => "false",
+            Self::True => "true",
+            Self::Ignore => "ignore",
+        }
+    }
+}
+
+impl From<bool> for Setting {
+    fn from(state: bool) -> Self {
+        if state { Self::True } else { Self::False }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Formula {
+    Constant(bool),
+    Element(ElementId),
+    Apply(Connective, Vec<Formula>),
+}
+
+impl Formula {
+    pub fn negated(self) -> Self {
+        Self::Apply(Connective::Not, vec![self])
+    }
+
+    pub fn literal(element: ElementId, negated: bool) -> Self {
+        if negated { Self::Element(element).negated() } else { Self::Element(element) }
+    }
+
+    /// What this formula negates, if it is a negation.
+    pub fn negation_of(&self) -> Option<&Self> {
+        match self {
+            Self::Apply(Connective::Not, operands) => operands.first(),
+            _ => None,
+        }
+    }
+
+    pub fn elements(&self) -> Vec<ElementId> {
+        let mut elements = Vec::new();
+        self.for_each_element(&mut |id| elements.push(id));
+        elements
+    }
+
+    pub fn for_each_element(&self, visit: &mut impl FnMut(ElementId)) {
+        match self {
+            Self::Constant(_) => {}
+            Self::Element(id) => visit(*id),
+            Self::Apply(_, operands) => operands.iter().for_each(|operand| operand.for_each_element(visit)),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Connective {
+    And,
+    Or,
+    Not,
+    /// True when an odd number of operands are.
+    Xor,
+    Nand,
+    Nor,
+    Iff,
+    Imply,
+    AtLeast(usize),
+    /// True when the number of true operands is in this closed range.
+    Cardinality(usize, usize),
+    /// An AND of a cause and a condition, drawn differently.
+    Inhibit,
+    /// `a and not b`.
+    AndNot,
+    /// `a or not b`.
+    OrNot,
+}
+
+impl Connective {
+    /// The connective of this name, with any counts at zero.
+    pub fn from_name(name: &str) -> Option<Self> {
+        use Connective::*;
+        [And, Or, Not, Xor, Nand, Nor, Iff, Imply, AtLeast(0), Cardinality(0, 0), Inhibit, AndNot, OrNot]
+            .into_iter()
+            .find(|connective| connective.name().eq_ignore_ascii_case(name))
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::And => "and",
+            Self::Or => "or",
+            Self::Not => "not",
+            Self::Xor => "xor",
+            Self::Nand => "nand",
+            Self::Nor => "nor",
+            Self::Iff => "iff",
+            Self::Imply => "imply",
+            Self::AtLeast(_) => "atleast",
+            Self::Cardinality(..) => "cardinality",
+            Self::Inhibit => "inhibit",
+            Self::AndNot => "and-not",
+            Self::OrNot => "or-not",
+        }
+    }
+
+    /// The number of operands, where only one number will do.
+    pub fn arity(self) -> Option<usize> {
+        match self {
+            Self::Not => Some(1),
+            Self::Imply | Self::Inhibit | Self::AndNot | Self::OrNot => Some(2),
+            _ => None,
+        }
+    }
+
+    /// What joins the operands that are left when the others are ignored. At least one must be left.
+    pub fn after_ignoring(self, ignored: usize, first_is_ignored: bool) -> Self {
+        let lowered = |least: usize| least.saturating_sub(ignored).max(least.min(1));
+        match self {
+            _ if ignored == 0 => self,
+            Self::AtLeast(least) => Self::AtLeast(lowered(least)),
+            Self::Cardinality(least, most) => Self::Cardinality(lowered(least), most),
+            Self::Imply if !first_is_ignored => Self::Not,
+            Self::AndNot | Self::OrNot if first_is_ignored => Self::Not,
+            Self::Imply | Self::Inhibit | Self::AndNot | Self::OrNot => Self::And,
+            _ => self,
+        }
+    }
+
+    /// Whether a repeated operand would be counted twice.
+    pub fn counts_operands(self) -> bool {
+        matches!(self, Self::Xor | Self::Iff | Self::AtLeast(_) | Self::Cardinality(..))
+    }
+}

@@ -1,0 +1,194 @@
+//! The named, validated model. It knows no file format and no algorithm.
+
+mod builder;
+mod change;
+mod common_cause;
+mod cycles;
+mod deviate;
+mod element;
+mod event_tree;
+mod expression;
+mod law;
+mod numeric;
+mod periodic;
+mod program;
+mod prune;
+mod source;
+mod specialise;
+mod table;
+mod units;
+mod validate;
+mod walk;
+
+pub use builder::Builder;
+pub use change::{Change, ChangeSet, NewValue};
+pub use common_cause::{CommonCauseGroup, CommonCauseModel};
+pub use deviate::Deviate;
+pub use element::{BasicEvent, Connective, Element, ElementId, Formula, Gate, Process, Setting};
+pub use event_tree::{
+    Alignment, Branch, Direction, EventTree, Initiator, Instruction, Next, Phase, Rule, Sequence, Substitution,
+};
+pub use expression::{Expr, Function, Operator, Parameter};
+pub use law::{Law, State};
+pub use numeric::{bisect, gauss_rule};
+pub use program::{Conditions, Curve, Owner, Program, Slot};
+pub use source::{Fault, Place, Source, Sources};
+pub use table::{About, Entry, Id, Table};
+pub use units::{Dimension, HOURS_PER_YEAR, SUFFIX_HINT, Unit, suffix_scale};
+pub use walk::{Path, Settings};
+
+use crate::error::Diagnostic;
+
+/// Events whose importance is wanted together.
+#[derive(Debug, Clone, PartialEq)]
+pub struct EventGroup(pub Vec<ElementId>);
+
+/// One bin of a seismic hazard curve.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct HazardBin {
+    pub acceleration: f64,
+    /// Of the bin, per year; not of exceedance.
+    pub frequency: f64,
+}
+
+/// Anything that has a value, or logic, which other definitions can read.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Definition {
+    Element(ElementId),
+    Parameter(Id<Parameter>),
+}
+
+#[derive(Debug, Clone)]
+pub struct Model {
+    pub name: Option<String>,
+    pub about: About,
+    pub sources: Sources,
+    pub elements: Table<Element>,
+    pub parameters: Table<Parameter>,
+    pub common_causes: Table<CommonCauseGroup>,
+    pub event_groups: Table<EventGroup>,
+    pub initiators: Table<Initiator>,
+    pub event_trees: Table<EventTree>,
+    pub branches: Table<Branch>,
+    pub sequences: Table<Sequence>,
+    pub rules: Table<Rule>,
+    pub substitutions: Table<Substitution>,
+    pub alignments: Table<Alignment>,
+    pub change_sets: Table<ChangeSet>,
+    pub hazard: Vec<HazardBin>,
+    pub mission_time: Option<f64>,
+    /// The tops that the files ask for.
+    pub named_tops: Vec<ElementId>,
+    /// The gates that nothing uses.
+    pub unreferenced_gates: Vec<ElementId>,
+    pub unused_events: Vec<ElementId>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Model {
+    fn empty() -> Self {
+        Self {
+            name: None,
+            about: About::default(),
+            sources: Sources::default(),
+            elements: Table::new("name"),
+            parameters: Table::new("parameter"),
+            common_causes: Table::new("common-cause group"),
+            event_groups: Table::new("group"),
+            initiators: Table::new("initiator"),
+            event_trees: Table::new("event tree"),
+            branches: Table::new("branch"),
+            sequences: Table::new("sequence"),
+            rules: Table::new("rule"),
+            substitutions: Table::new("substitution"),
+            alignments: Table::new("alignment"),
+            change_sets: Table::new("change set"),
+            hazard: Vec::new(),
+            mission_time: None,
+            named_tops: Vec::new(),
+            unreferenced_gates: Vec::new(),
+            unused_events: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
+    /// The conditions that hold unless the user gives others. Without a hazard curve the acceleration is unknown.
+    pub fn conditions(&self) -> Conditions {
+        Conditions {
+            time: self.mission_time.unwrap_or(HOURS_PER_YEAR),
+            acceleration: self.hazard.iter().map(|bin| bin.acceleration).fold(0.0, f64::max),
+            curve: Curve::Median,
+        }
+    }
+
+    pub fn has_sequences(&self) -> bool {
+        self.initiators.iter().any(|(_, initiator)| initiator.tree.is_some())
+    }
+
+    pub fn is_gate(&self, id: ElementId) -> bool {
+        matches!(self.elements.get(id), Some(Element::Gate(_)))
+    }
+
+    pub fn basic_event(&self, id: ElementId) -> Option<&BasicEvent> {
+        match self.elements.get(id) {
+            Some(Element::Basic(event)) => Some(event),
+            _ => None,
+        }
+    }
+
+    /// The elements under `roots`, each after its operands. The search stops at those that `is_closed` accepts.
+    pub fn cone(&self, roots: &[ElementId], is_closed: impl Fn(ElementId) -> bool) -> Vec<ElementId> {
+        let mut seen = hashbrown::HashSet::new();
+        let mut pending: Vec<(ElementId, bool)> = roots.iter().rev().map(|id| (*id, false)).collect();
+        let mut order = Vec::new();
+        while let Some((id, is_opened)) = pending.pop() {
+            if is_opened {
+                order.push(id);
+            } else if !is_closed(id) && seen.insert(id) {
+                pending.push((id, true));
+                let floor = pending.len();
+                self.elements[id].for_each_operand(&mut |operand| pending.push((operand, false)));
+                pending[floor..].reverse();
+            }
+        }
+        order
+    }
+
+    /// One index over elements and parameters together.
+    fn position(&self, definition: Definition) -> usize {
+        match definition {
+            Definition::Element(id) => id.index(),
+            Definition::Parameter(id) => self.elements.len() + id.index(),
+        }
+    }
+
+    /// Calls `visit` on each definition that this one's expression reads.
+    fn for_each_value_input(&self, definition: Definition, visit: &mut impl FnMut(Definition)) {
+        let expression = match definition {
+            Definition::Element(id) => self.basic_event(id).map(|event| &event.value),
+            Definition::Parameter(id) => self.parameters.get(id).map(|parameter| &parameter.value),
+        };
+        if let Some(expression) = expression {
+            expression.for_each(&mut |part| match part {
+                Expr::Parameter(id) => visit(Definition::Parameter(*id)),
+                Expr::Probability(id) => visit(Definition::Element(*id)),
+                _ => {}
+            });
+        }
+    }
+
+    /// Calls `visit` on every instruction, with the place of the definition that holds it.
+    pub fn for_each_instruction<'a>(&'a self, visit: &mut impl FnMut(Place, &'a Instruction)) {
+        let mut list = |place, instructions: &'a [Instruction]| {
+            instructions.iter().for_each(|outer| outer.for_each(&mut |instruction| visit(place, instruction)));
+        };
+        let trees = self.event_trees.iter().map(|(id, tree)| (self.event_trees.entry(id).place, &tree.start));
+        for (place, start) in
+            trees.chain(self.branches.iter().map(|(id, branch)| (self.branches.entry(id).place, branch)))
+        {
+            start.for_each(&mut |branch| list(place, &branch.instructions));
+        }
+        self.sequences.iter().for_each(|(id, sequence)| list(self.sequences.entry(id).place, &sequence.instructions));
+        self.rules.iter().for_each(|(id, rule)| list(self.rules.entry(id).place, &rule.0));
+    }
+}

@@ -1,0 +1,208 @@
+//! A namespace: names get an index when first mentioned, and a definition later.
+
+use super::{Fault, Place};
+use hashbrown::{DefaultHashBuilder, HashTable};
+use std::cmp::Ordering;
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::marker::PhantomData;
+use std::ops::{Index, IndexMut};
+
+/// The index of a `T` in its [`Table`].
+pub struct Id<T>(u32, PhantomData<fn() -> T>);
+
+impl<T> Id<T> {
+    pub fn new(index: usize) -> Self {
+        Self(index as u32, PhantomData)
+    }
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+// Derived impls would ask the same of `T`.
+impl<T> Clone for Id<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+impl<T> Copy for Id<T> {}
+impl<T> PartialEq for Id<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+}
+impl<T> Eq for Id<T> {}
+impl<T> PartialOrd for Id<T> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+impl<T> Ord for Id<T> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.0.cmp(&other.0)
+    }
+}
+impl<T> Hash for Id<T> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.hash(state);
+    }
+}
+impl<T> std::fmt::Debug for Id<T> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "#{}", self.0)
+    }
+}
+
+/// What a definition says for people and not for the mathematics.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct About {
+    pub label: Option<String>,
+    pub attributes: Vec<(String, String)>,
+}
+
+impl About {
+    pub fn labelled(label: &str) -> Self {
+        Self { label: (!label.is_empty()).then(|| label.to_owned()), attributes: Vec::new() }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Entry<T> {
+    pub name: String,
+    /// Of the definition, or of the first mention while there is none.
+    pub place: Place,
+    pub about: About,
+    pub definition: Option<T>,
+    /// Not written out: it was made by expanding a common-cause group, or is no longer needed.
+    pub is_hidden: bool,
+}
+
+#[derive(Debug, Clone)]
+pub struct Table<T> {
+    /// What messages call an entry.
+    pub noun: &'static str,
+    entries: Vec<Entry<T>>,
+    by_name: HashTable<u32>,
+    hasher: DefaultHashBuilder,
+}
+
+impl<T> Table<T> {
+    pub fn new(noun: &'static str) -> Self {
+        Self { noun, entries: Vec::new(), by_name: HashTable::new(), hasher: DefaultHashBuilder::default() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
+    pub fn find(&self, name: &str) -> Option<Id<T>> {
+        let found = self.by_name.find(self.hasher.hash_one(name), |i| self.entries[*i as usize].name == name);
+        found.map(|i| Id::new(*i as usize))
+    }
+
+    /// The index of a name, which need not be defined yet.
+    pub fn mention(&mut self, name: &str, place: Place) -> Id<T> {
+        if let Some(id) = self.find(name) {
+            return id;
+        }
+        let Self { entries, by_name, hasher, .. } = self;
+        let id = Id::new(entries.len());
+        entries.push(Entry { name: name.into(), place, about: About::default(), definition: None, is_hidden: false });
+        by_name.insert_unique(hasher.hash_one(name), id.0, |i| hasher.hash_one(entries[*i as usize].name.as_str()));
+        id
+    }
+
+    /// Defines a name. Saying the same thing again is harmless; saying something else is a fault.
+    pub fn define(&mut self, name: &str, place: Place, about: About, definition: T) -> Result<Id<T>, Conflict>
+    where
+        T: PartialEq,
+    {
+        let id = self.mention(name, place);
+        let entry = &mut self.entries[id.index()];
+        match &entry.definition {
+            None => (entry.place, entry.about, entry.definition) = (place, about, Some(definition)),
+            Some(earlier) if *earlier == definition => {
+                entry.about.label = entry.about.label.take().or(about.label);
+            }
+            Some(_) => {
+                let fault = Fault::new(place, format!("conflicting definition of {} `{name}`", self.noun));
+                return Err(Conflict { fault, earlier: entry.place });
+            }
+        }
+        Ok(id)
+    }
+
+    /// A name that nothing has yet, as close to `wanted` as possible.
+    pub fn fresh_name(&self, wanted: &str) -> String {
+        let numbered = (2..).map(|n| format!("{wanted}-{n}"));
+        std::iter::once(wanted.to_owned()).chain(numbered).find(|name| self.find(name).is_none()).unwrap_or_default()
+    }
+
+    pub fn entry(&self, id: Id<T>) -> &Entry<T> {
+        &self.entries[id.index()]
+    }
+
+    pub fn entry_mut(&mut self, id: Id<T>) -> &mut Entry<T> {
+        &mut self.entries[id.index()]
+    }
+
+    pub fn name(&self, id: Id<T>) -> &str {
+        &self.entry(id).name
+    }
+
+    pub fn label(&self, id: Id<T>) -> Option<&str> {
+        self.entry(id).about.label.as_deref()
+    }
+
+    pub fn get(&self, id: Id<T>) -> Option<&T> {
+        self.entry(id).definition.as_ref()
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = Id<T>> + use<T> {
+        (0..self.entries.len()).map(Id::new)
+    }
+
+    /// The defined entries.
+    pub fn iter(&self) -> impl Iterator<Item = (Id<T>, &T)> {
+        self.ids().filter_map(|id| Some((id, self.get(id)?)))
+    }
+
+    pub fn definitions_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        self.entries.iter_mut().filter_map(|entry| entry.definition.as_mut())
+    }
+
+    /// The entries that a writer must write.
+    pub fn written(&self) -> impl Iterator<Item = (Id<T>, &Entry<T>, &T)> {
+        self.iter().map(|(id, definition)| (id, self.entry(id), definition)).filter(|(_, entry, _)| !entry.is_hidden)
+    }
+
+    /// The names that have a definition.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.iter().map(|(id, _)| self.name(id))
+    }
+}
+
+/// A second, different definition of a name.
+pub struct Conflict {
+    pub fault: Fault,
+    pub earlier: Place,
+}
+
+impl<T> Index<Id<T>> for Table<T> {
+    type Output = T;
+
+    fn index(&self, id: Id<T>) -> &T {
+        self.get(id).expect("a validated model defines every name")
+    }
+}
+
+impl<T> IndexMut<Id<T>> for Table<T> {
+    fn index_mut(&mut self, id: Id<T>) -> &mut T {
+        self.entries[id.index()].definition.as_mut().expect("a validated model defines every name")
+    }
+}

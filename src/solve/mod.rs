@@ -1,0 +1,20 @@
+//! Strategy: budgets, the race of orders, and what to do when a diagram does not fit.
+
+mod bounds;
+mod budget;
+mod build;
+mod circuit;
+mod compile;
+mod interval;
+mod job;
+mod plan;
+mod pruned;
+mod race;
+mod rescue;
+mod truncated;
+
+pub use budget::{Budget, KernelChoice, Method, Observer, Progress, Strategy};
+pub use circuit::{Circuit, Module, Signal};
+pub use compile::{Outcome, Solution, solve, solve_together};
+pub use interval::Interval;
+pub use truncated::above_cutoff;

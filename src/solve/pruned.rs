@@ -1,0 +1,105 @@
+//! Carrying out a plan while leaving out whatever weighs less than a threshold.
+
+use super::build::{Registers, is_worth_collecting};
+use super::plan::{Plan, Step};
+use crate::diagram::{Allowance, Chance, Edge, Frozen, Halt, Measure, Pruning, Side};
+use crate::logic::Lit;
+
+/// What is kept for each gate.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Keep {
+    /// A diagram that implies the gate, and one that the gate implies. Negation swaps them.
+    Brackets,
+    /// One diagram that is nearly right.
+    Nearest,
+}
+
+pub struct Pruned {
+    /// Its roots are the lower and the upper diagram, which are the same for [`Keep::Nearest`].
+    pub diagram: Frozen,
+    /// The weight of the cases in which a pruned step can have changed the root.
+    pub lost: f64,
+}
+
+/// For each step, a weight that the cases in which its value reaches the root cannot exceed.
+///
+/// A step beside an operand that is false does not matter. Only operands that share no variable with anything else are
+/// counted, since their weight is then independent of the step's own error.
+fn relevances(plan: &Plan, levels: &[Chance], measure: Measure) -> Vec<f64> {
+    let uses = plan.uses();
+    let mut tests = vec![0u32; levels.len()];
+    for (step, uses) in plan.steps.iter().zip(&uses) {
+        if let Step::Branch(level, _) = step {
+            tests[*level as usize] += (*uses).min(1);
+        }
+    }
+    let private_test = |level: u32| (tests[level as usize] == 1).then(|| levels[level as usize]);
+    let mut private: Vec<Option<Chance>> = vec![Some(Chance::ALWAYS)];
+    let of = |private: &[Option<Chance>], lit: Lit| Some(private[lit.node()]?.negated_if(lit.is_negated()));
+    for (step, uses) in plan.steps.iter().zip(&uses).skip(1) {
+        let [a, b] = step.operands().map(|lit| of(&private, lit));
+        private.push(a.zip(b).filter(|_| *uses == 1).and_then(|(a, b)| match step {
+            Step::Branch(level, _) => Some(measure.choose(private_test(*level)?, a, b)),
+            Step::And(_) => Some(Chance { yes: a.yes * b.yes, no: measure.join(a.no, b.no) }),
+        }));
+    }
+    let mut relevances = vec![0.0; plan.steps.len()];
+    relevances[plan.roots[0].node()] = 1.0;
+    for (index, step) in plan.steps.iter().enumerate().skip(1).rev() {
+        let factors = match *step {
+            Step::Branch(level, _) => private_test(level).map_or([1.0; 2], |test| [test.no, test.yes]),
+            Step::And([a, b]) => [b, a].map(|sibling| of(&private, sibling).map_or(1.0, |chance| chance.yes)),
+        };
+        for (operand, factor) in step.operands().into_iter().zip(factors) {
+            relevances[operand.node()] = measure.join(relevances[operand.node()], relevances[index] * factor);
+        }
+    }
+    relevances
+}
+
+/// Builds the first root of a plan, and says how much work that took, whether or not it finished.
+pub fn run(
+    plan: &Plan,
+    levels: Vec<Chance>,
+    measure: Measure,
+    keep: Keep,
+    threshold: f64,
+    allowance: Allowance,
+) -> (Result<Pruned, Halt>, u64) {
+    let relevances = relevances(plan, &levels, measure);
+    let mut kernel = Pruning::new(levels, measure);
+    let mut registers = Registers::new(plan, [Edge::TRUE; 2]);
+    let ends = |registers: &Registers<[Edge; 2]>, lit: Lit| {
+        let [lower, upper] = *registers.get(lit);
+        if lit.is_negated() { [!upper, !lower] } else { [lower, upper] }
+    };
+    let (mut lost, mut survivors) = (0.0, 0);
+    while let Some(&step) = plan.steps.get(registers.next()) {
+        if registers.next().is_multiple_of(256) && (allowance.is_cancelled)() {
+            return (Err(Halt::Paused), kernel.work);
+        }
+        let relevance = relevances[registers.next()];
+        let [a, b] = step.operands().map(|lit| ends(&registers, lit));
+        let mut and = |end: usize, side| kernel.and([a[end], b[end]], side, threshold / relevance, allowance);
+        let made = match (step, keep) {
+            (Step::Branch(level, _), _) => Ok(([0, 1].map(|end| kernel.branch(level, [a[end], b[end]])), 0.0)),
+            (_, Keep::Nearest) => and(0, Side::Either).map(|(edge, error)| ([edge; 2], error)),
+            (_, Keep::Brackets) => and(0, Side::Below)
+                .and_then(|lower| and(1, Side::Above).map(|upper| ([lower.0, upper.0], lower.1 + upper.1))),
+        };
+        let is_short = matches!(made, Err(Halt::OutOfNodes)) && kernel.nodes() > survivors + allowance.nodes / 16;
+        match made {
+            Ok((edges, error)) => {
+                lost = measure.join(lost, error * relevance);
+                registers.finish(step, edges);
+            }
+            Err(halt) if !is_short => return (Err(halt), kernel.work),
+            Err(_) => {}
+        }
+        if is_short || is_worth_collecting(kernel.nodes(), survivors) {
+            kernel.collect(registers.live().flatten());
+            survivors = kernel.nodes();
+        }
+    }
+    (Ok(Pruned { diagram: kernel.freeze(&ends(&registers, plan.roots[0])), lost }), kernel.work)
+}
