@@ -49,16 +49,3 @@ pub use cli::main as run_program;
 pub use error::{Diagnostic, Error, Severity};
 pub use order::Order;
 pub use solve::Method;
-
-pub(crate) fn knob(name: &'static str, default: usize) -> usize {
-    static K: std::sync::OnceLock<Vec<(String, usize)>> = std::sync::OnceLock::new();
-    K.get_or_init(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k, v.parse().ok()?)))
-            .filter(|k| k.0.len() < 8 && k.0 != "SHLVL")
-            .collect()
-    })
-    .iter()
-    .find(|k| k.0 == name)
-    .map_or(default, |k| k.1)
-}

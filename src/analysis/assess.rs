@@ -170,10 +170,13 @@ impl Paired {
     }
 }
 
+/// A term's sequence and phase.
+type Origin<'a> = (&'a str, Option<&'a str>);
+
 /// The families of one target in one case.
 struct Side<'a> {
-    /// Each term's sequence and phase, its scale, its sets, and the level of each member.
-    terms: Vec<((&'a str, Option<&'a str>), f64, &'a Part, HashMap<Member, Level>)>,
+    /// Each term's origin, its scale, its sets, and the level of each member.
+    terms: Vec<(Origin<'a>, f64, &'a Part, HashMap<Member, Level>)>,
 }
 
 impl<'a> Side<'a> {
@@ -197,7 +200,7 @@ impl<'a> Side<'a> {
         Some(Self { terms: terms.collect() })
     }
 
-    fn value(&self, origin: (&str, Option<&str>), members: &[Member]) -> f64 {
+    fn value(&self, origin: Origin, members: &[Member]) -> f64 {
         let values = self.terms.iter().filter(|term| term.0 == origin).filter_map(|(_, scale, part, levels)| {
             let mut set: Vec<Level> =
                 members.iter().map(|member| levels.get(member).copied()).collect::<Option<_>>()?;

@@ -96,11 +96,7 @@ impl Answer {
 }
 
 impl Case {
-    pub fn new(model: Arc<Model>, request: Request) -> Result<Self> {
-        Self::build(model, request, Reading::Exact, None)
-    }
-
-    /// Like [`Self::new`], but takes the diagrams of `earlier` if the logic is the same.
+    /// Takes the diagrams of `earlier` if the logic is the same.
     pub fn build(model: Arc<Model>, request: Request, reading: Reading, earlier: Option<&Self>) -> Result<Self> {
         let mut problem = Problem::new(&model, &request.selection, reading, request.conditions)?;
         let inputs = Inputs::new(&model, &problem, &request)?;
@@ -132,7 +128,7 @@ impl Case {
             let message = format!("no exact value for `{}`{others}: {reason}", first.name);
             if self.request.strategy.method == Method::Exact && open.len() == self.problem.targets.len() {
                 return Err(Error::Budget(format!(
-                    "{message}; raise the budgets, or use --method auto for guaranteed bounds"
+                    "{message}; raise --time-limit, --memory-limit or --max-nodes, or use --method auto for guaranteed bounds"
                 )));
             }
             self.warn(format!("{message}, so guaranteed bounds are given instead"));
@@ -196,9 +192,9 @@ impl Case {
             target.name
         );
         match &self.solution.shortfall {
-            Some(reason) => {
-                Error::Budget(format!("{need}, but {reason}; raise the budgets, or use `analyze` for bounds"))
-            }
+            Some(reason) => Error::Budget(format!(
+                "{need}, but {reason}; raise --time-limit, --memory-limit or --max-nodes, or use `analyze` for bounds"
+            )),
             None => Error::usage(format!("{need}; leave out --method bounds")),
         }
     }

@@ -147,8 +147,10 @@ impl<'a, 's> Derivation<'a, 's> {
         if helps {
             let with = self.minimal(index, state, moved, known)?;
             // Where the variable can only help, a redundant set is equal to a set without it, which is cheaper to find.
-            let with =
-                self.sets.apply(if hinders { Operation::Without } else { Operation::Difference }, with, family)?;
+            let operation = if hinders { Operation::Without } else { Operation::Difference };
+            // A minimal family that is not the empty set alone does not hold it. Looking would make a wide OR quadratic.
+            let is_lone = with == NodeId::TRUE && family != NodeId::TRUE;
+            let with = if is_lone { with } else { self.sets.apply(operation, with, family)? };
             family =
                 self.sets.family(self.layout.levels[index][node.level as usize] + u32::from(rests), family, with)?;
         }

@@ -49,10 +49,6 @@ impl Part {
             all.family.0.nodes != self.kept.family.0.nodes || all.family.0.roots != self.kept.family.0.roots
         })
     }
-
-    pub fn is_event(&self, level: Level, element: ElementId) -> bool {
-        self.members[level as usize].is_some_and(|member| member.element == element)
-    }
 }
 
 pub struct Families<'c> {

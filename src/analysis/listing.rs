@@ -145,7 +145,7 @@ impl Listing {
     /// The first sets, at most so many.
     pub fn first(&self, most: usize) -> Vec<CutSet<'_>> {
         let mut sets = Vec::new();
-        let _ = self.try_for_each(|set| if sets.len() < most { Ok(sets.push(set.clone())) } else { Err(()) });
+        let _ = self.try_for_each(|set| (sets.len() < most).then(|| sets.push(set.clone())).ok_or(()));
         sets
     }
 }

@@ -104,8 +104,8 @@ impl Distribution {
             kurtosis: moment(4),
             minimum: sample[0],
             maximum: sample[sample.len() - 1],
-            error_factor: Ratio(p95 / p50),
-            lower_error_factor: Ratio(p50 / p05),
+            error_factor: Ratio(if p05 < 0.0 { f64::NAN } else { p95 / p50 }),
+            lower_error_factor: Ratio(if p05 < 0.0 { f64::NAN } else { p50 / p05 }),
             percentiles: percents.iter().map(percentile).collect(),
             histogram: histogram(&sample),
         }

@@ -374,7 +374,7 @@ mod tests {
         let model = Arc::new(load(&[Input::Text(text)], None).unwrap());
         let request =
             Request { selection: Default::default(), conditions: model.conditions(), strategy: Strategy::default() };
-        let mut case = Case::new(model, request).unwrap();
+        let mut case = Case::build(model, request, crate::logic::Reading::Exact, None).unwrap();
         assert_eq!(failed_checks(&case), [""; 0]);
 
         let module = Arc::make_mut(&mut case.solution).circuit.modules.last_mut().unwrap();

@@ -2,7 +2,7 @@
 //! knows how much weight reaches a pair of nodes before it does any work for that pair.
 
 use super::native::{PENDING, reduce, trivial_and};
-use super::store::{Edge, Store};
+use super::store::{Edge, Store, prefetch};
 use super::{Allowance, Chance, Frozen, Halt, Level};
 use hashbrown::HashMap;
 use std::cmp::Reverse;
@@ -121,6 +121,7 @@ impl Pruning {
         let mut lost = 0.0;
         let mut seen: HashMap<[u32; 2], u32> = HashMap::new();
         let mut distinct: Vec<([Edge; 2], f64)> = Vec::new();
+        let mut answers: Vec<u32> = Vec::new();
         let mut asked_at = self.work;
         while let Some(Reverse(level)) = waiting.pop() {
             let mut requests = std::mem::take(&mut self.queues[level as usize]);
@@ -138,7 +139,7 @@ impl Pruning {
             }
             seen.clear();
             distinct.clear();
-            let mut answers: Vec<u32> = Vec::with_capacity(requests.len());
+            answers.clear();
             for request in &requests {
                 let index = *seen.entry(request.pair.map(Edge::link)).or_insert(distinct.len() as u32);
                 match distinct.get_mut(index as usize) {
@@ -150,7 +151,12 @@ impl Pruning {
             passed.push((level, tasks.len()));
             let test = self.levels[level as usize];
             // The first of each pair becomes the answer to it.
-            for (pair, weight) in &mut distinct {
+            for index in 0..distinct.len() {
+                for later in distinct.get(index + 8).iter().flat_map(|later| later.0) {
+                    prefetch(&self.weights, later.index());
+                    prefetch(&self.store.nodes, later.index());
+                }
+                let (pair, weight) = &mut distinct[index];
                 let (stand_in, error) = self.stand_in(*pair, side);
                 if *weight * error < threshold {
                     lost = self.measure.join(lost, *weight * error);
@@ -165,10 +171,10 @@ impl Pruning {
                 tasks.push([low, high]);
                 pair[0] = Edge::new(PENDING, task as u32);
             }
-            for (request, answer) in requests.drain(..).zip(answers) {
-                tasks.as_flattened_mut()[request.cell as usize] = distinct[answer as usize].0[0];
+            for (request, answer) in requests.drain(..).zip(&answers) {
+                tasks.as_flattened_mut()[request.cell as usize] = distinct[*answer as usize].0[0];
             }
-            if requests.capacity() <= 64 {
+            if requests.capacity() <= 256 {
                 self.queues[level as usize] = requests;
             }
         }

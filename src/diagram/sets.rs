@@ -149,7 +149,15 @@ impl<'a> Sets<'a> {
         }
         let (x, y) = (self.node(a), self.node(b));
         if y.level < x.level && matches!(operation, Difference | Without) {
-            return self.apply(operation, a, y.low);
+            let mut b = y.low;
+            while self.node(b).level < x.level {
+                b = self.node(b).low;
+                // Such a hop is far cheaper than a step, but a long walk must still count.
+                if b.0.is_multiple_of(64) {
+                    self.step()?;
+                }
+            }
+            return self.apply(operation, a, b);
         }
         let hash = hash_pair(a.0 ^ (operation as u32) << 29, b.0);
         let entry = self.cache[home(hash, self.cache.len())];

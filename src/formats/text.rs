@@ -126,11 +126,6 @@ pub fn quantity(text: &str) -> Result<(f64, Dimension), String> {
     Ok((number(digits)? * scale, dimension))
 }
 
-/// The lines of a text, each with its offset.
-pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    text.lines().map(move |line| (offset_in(text, line), line))
-}
-
 /// Where a slice of a text starts in it; 0 if it is a copy.
 pub fn offset_in(text: &str, part: &str) -> usize {
     (part.as_ptr() as usize).checked_sub(text.as_ptr() as usize).filter(|offset| *offset <= text.len()).unwrap_or(0)

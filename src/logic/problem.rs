@@ -340,10 +340,6 @@ impl ProblemBuilder<'_> {
                 };
                 single.negated_if(is_success)
             }
-            _ if crate::knob("RAIL", 0) == 1 => {
-                return self.lowering.with_success_events(failure).negated_if(is_success);
-            }
-            (_, false) if crate::knob("RAIL", 0) == 2 => failure,
             _ => return failure.negated_if(is_success),
         };
         self.lowering.with_success_events(condition)

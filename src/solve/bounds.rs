@@ -52,7 +52,12 @@ impl Line {
             self.stride = self.stride.powf((3f64.ln() / growth.ln()).clamp(0.5, 2.0)).clamp(2.0, 1e3);
         }
         self.threshold /= self.stride;
-        self.is_finished = lost <= 1e-14 * interval.lower.yes.min(interval.upper.no) || self.threshold < 1e-300;
+        self.is_finished = self.threshold < 1e-300
+            || match self.keep {
+                Keep::Brackets => diagram.roots[0] == diagram.roots[1],
+                Keep::Nearest => lost <= 1e-14 * interval.lower.yes.min(interval.upper.no),
+            }
+            || interval.relative_width() < 1e-11;
         let doubt = |least: f64, most: f64| {
             if most == 0.0 { 0.0 } else { ((most + 1e-300) / (least + most * 1e-30 + 1e-300)).ln() }
         };
@@ -80,7 +85,7 @@ impl Narrowing {
     pub fn offer(&mut self, piece: &Piece, order: &[usize]) {
         if self.lines.iter().all(|line| line.plan.order != order) {
             self.lines.extend([Keep::Brackets, Keep::Nearest].map(|keep| Line {
-                plan: Plan::new(piece, order.to_vec()),
+                plan: Plan::for_pruning(piece, order.to_vec()),
                 keep,
                 threshold: 1e-2,
                 stride: 100.0,
@@ -117,7 +122,14 @@ impl Narrowing {
             // The narrowest line gets most of the work, and the others enough to overtake it if they can.
             let narrowest =
                 self.lines.iter().filter(|line| !line.is_finished).map(|line| line.width).fold(f64::INFINITY, f64::min);
-            let price = |line: &Line| (line.work + 3 * line.last_work) * if line.width <= narrowest { 1 } else { 6 };
+            let price = |line: &Line| {
+                (line.work + 3 * line.last_work)
+                    * match line.keep {
+                        _ if line.width <= narrowest => 1,
+                        Keep::Brackets => 6,
+                        Keep::Nearest => 24,
+                    }
+            };
             let Some(line) = self.lines.iter_mut().filter(|line| !line.is_finished).min_by_key(|line| price(line))
             else {
                 return;

@@ -6,7 +6,7 @@ use crate::logic::Lit;
 
 /// Whether enough has been made since the last collection to pay for another.
 pub fn is_worth_collecting(nodes: usize, survivors: usize) -> bool {
-    nodes > (crate::knob("GCF", 3) * survivors).max(crate::knob("GCM", 1 << 18))
+    nodes > (3 * survivors).max(1 << 18)
 }
 
 /// The value of each step, for as long as something will read it.
@@ -82,7 +82,8 @@ impl<K: Kernel> Build<K> {
     pub fn advance(&mut self, allowance: Allowance) -> Result<(), Halt> {
         while let Some(&step) = self.plan.steps.get(self.registers.next()) {
             let is_crowded = self.kernel.nodes() > allowance.nodes;
-            let is_late = self.plan.steps.len() - self.registers.next() < crate::knob("LATE", 4);
+            // A collection just before the end frees nothing that would be used again.
+            let is_late = self.plan.steps.len() - self.registers.next() < 4;
             if !self.is_paused && (is_crowded || (!is_late && is_worth_collecting(self.kernel.nodes(), self.survivors)))
             {
                 self.collect();

@@ -147,6 +147,7 @@ pub fn solve(graph: &Graph, roots: &[Lit], variables: &[Chance], strategy: &Stra
     let room = budget.with_nodes(budget.nodes.saturating_sub(solution.circuit.nodes() / 3).max(budget.nodes / 16));
     let mut jobs: Vec<Option<Job>> = open.iter().map(|_| None).collect();
     Solver { graph, roots: &open, variables, strategy, jobs: &mut jobs }.run(&room);
+    let is_out_of_nodes = jobs.iter().flatten().all(Job::is_hopeless);
     let mut alone = Vec::new();
     for job in jobs {
         alone.push(job.map_or(unknown, |job| job.finish(&mut solution.circuit, &mut solution.statistics)[0]));
@@ -155,7 +156,12 @@ pub fn solve(graph: &Graph, roots: &[Lit], variables: &[Chance], strategy: &Stra
         *outcome = open.binary_search(root).map_or(*outcome, |index| alone[index]);
     }
     if strategy.method != Method::Bounds && (0..roots.len()).any(|root| !solution.is_exact(root)) {
-        solution.shortfall = Some(budget.reason());
+        // The last of the time is kept back, so the clock does not show that it ran out.
+        solution.shortfall = Some(if budget.is_timed && !is_out_of_nodes {
+            budget.share_of_time(0.0).reason()
+        } else {
+            budget.reason()
+        });
     }
     solution.statistics.seconds = started.elapsed().as_secs_f64();
     solution
@@ -179,7 +185,7 @@ impl Solver<'_> {
     fn run(&mut self, budget: &Budget) {
         let method = self.strategy.method;
         // Some time is kept back for bounds, and for what follows.
-        let first = budget.share_of_time(if method == Method::Auto { 0.5 } else { 0.97 });
+        let first = budget.share_of_time(if method == Method::Auto { 0.35 } else { 0.97 });
         let budget = &budget.share_of_time(0.95);
         let mut limit = if self.roots.len() > 1 { SIDE_BY_SIDE.1 } else { PATIENCE };
         if method == Method::Bounds {
@@ -204,7 +210,8 @@ impl Solver<'_> {
             if method != Method::Exact {
                 let budget = if budget.is_interrupted() { budget.grace() } else { budget.clone() };
                 self.each(&budget, |job, solver, budget| {
-                    job.narrow(solver.variables, solver.strategy, limit / 3, budget)
+                    let is_useful = job.interval.relative_width() < 0.01;
+                    job.narrow(solver.variables, solver.strategy, if is_useful { limit / 4 } else { limit }, budget)
                 });
             }
             let can_improve = |job: &Job| {

@@ -10,6 +10,7 @@ mod job;
 mod plan;
 mod pruned;
 mod race;
+mod relevance;
 mod rescue;
 mod truncated;
 

@@ -41,6 +41,15 @@ struct Planner {
 
 impl Plan {
     pub fn new(piece: &Piece, order: Vec<usize>) -> Self {
+        Self::with(piece, order, false)
+    }
+
+    /// A plan in which the events of an AND come last, so that their small weights count for all its other operands.
+    pub fn for_pruning(piece: &Piece, order: Vec<usize>) -> Self {
+        Self::with(piece, order, true)
+    }
+
+    fn with(piece: &Piece, order: Vec<usize>, defers_events: bool) -> Self {
         let graph = &piece.graph;
         let mut planner = Planner {
             steps: vec![Step::And([Lit::TRUE; 2])],
@@ -60,6 +69,13 @@ impl Plan {
             images[node] = match graph.op(node) {
                 Op::AtLeast(least) => planner.vote(least as usize, &operands),
                 Op::Xor => planner.choose(operands[1], [operands[0], !operands[0]]),
+                _ if defers_events => {
+                    let events = operands
+                        .extract_if(.., |operand| operand.node() <= order.len() && !operand.is_negated())
+                        .collect();
+                    let parts = [events, operands].map(|operands| planner.conjunction(operands));
+                    planner.and(parts[0], parts[1])
+                }
                 _ => planner.conjunction(operands),
             };
             gate_ends.push(planner.steps.len());

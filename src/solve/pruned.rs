@@ -2,6 +2,7 @@
 
 use super::build::{Registers, is_worth_collecting};
 use super::plan::{Plan, Step};
+use super::relevance::{Purpose, relevances};
 use crate::diagram::{Allowance, Chance, Edge, Frozen, Halt, Measure, Pruning, Side};
 use crate::logic::Lit;
 
@@ -17,44 +18,8 @@ pub enum Keep {
 pub struct Pruned {
     /// Its roots are the lower and the upper diagram, which are the same for [`Keep::Nearest`].
     pub diagram: Frozen,
-    /// The weight of the cases in which a pruned step can have changed the root.
+    /// Under [`Keep::Nearest`], a bound on the weight of the cases in which a pruned step can have changed the root.
     pub lost: f64,
-}
-
-/// For each step, a weight that the cases in which its value reaches the root cannot exceed.
-///
-/// A step beside an operand that is false does not matter. Only operands that share no variable with anything else are
-/// counted, since their weight is then independent of the step's own error.
-fn relevances(plan: &Plan, levels: &[Chance], measure: Measure) -> Vec<f64> {
-    let uses = plan.uses();
-    let mut tests = vec![0u32; levels.len()];
-    for (step, uses) in plan.steps.iter().zip(&uses) {
-        if let Step::Branch(level, _) = step {
-            tests[*level as usize] += (*uses).min(1);
-        }
-    }
-    let private_test = |level: u32| (tests[level as usize] == 1).then(|| levels[level as usize]);
-    let mut private: Vec<Option<Chance>> = vec![Some(Chance::ALWAYS)];
-    let of = |private: &[Option<Chance>], lit: Lit| Some(private[lit.node()]?.negated_if(lit.is_negated()));
-    for (step, uses) in plan.steps.iter().zip(&uses).skip(1) {
-        let [a, b] = step.operands().map(|lit| of(&private, lit));
-        private.push(a.zip(b).filter(|_| *uses == 1).and_then(|(a, b)| match step {
-            Step::Branch(level, _) => Some(measure.choose(private_test(*level)?, a, b)),
-            Step::And(_) => Some(Chance { yes: a.yes * b.yes, no: measure.join(a.no, b.no) }),
-        }));
-    }
-    let mut relevances = vec![0.0; plan.steps.len()];
-    relevances[plan.roots[0].node()] = 1.0;
-    for (index, step) in plan.steps.iter().enumerate().skip(1).rev() {
-        let factors = match *step {
-            Step::Branch(level, _) => private_test(level).map_or([1.0; 2], |test| [test.no, test.yes]),
-            Step::And([a, b]) => [b, a].map(|sibling| of(&private, sibling).map_or(1.0, |chance| chance.yes)),
-        };
-        for (operand, factor) in step.operands().into_iter().zip(factors) {
-            relevances[operand.node()] = measure.join(relevances[operand.node()], relevances[index] * factor);
-        }
-    }
-    relevances
 }
 
 /// Builds the first root of a plan, and says how much work that took, whether or not it finished.
@@ -66,7 +31,9 @@ pub fn run(
     threshold: f64,
     allowance: Allowance,
 ) -> (Result<Pruned, Halt>, u64) {
-    let relevances = relevances(plan, &levels, measure);
+    // Brackets hold however the work is spread.
+    let relevances =
+        relevances(plan, &levels, measure, if keep == Keep::Brackets { Purpose::Guess } else { Purpose::Bound });
     let mut kernel = Pruning::new(levels, measure);
     let mut registers = Registers::new(plan, [Edge::TRUE; 2]);
     let ends = |registers: &Registers<[Edge; 2]>, lit: Lit| {
@@ -78,7 +45,7 @@ pub fn run(
         if registers.next().is_multiple_of(256) && (allowance.is_cancelled)() {
             return (Err(Halt::Paused), kernel.work);
         }
-        let relevance = relevances[registers.next()];
+        let relevance = relevances[registers.next()].max(f64::MIN_POSITIVE);
         let [a, b] = step.operands().map(|lit| ends(&registers, lit));
         let mut and = |end: usize, side| kernel.and([a[end], b[end]], side, threshold / relevance, allowance);
         let made = match (step, keep) {

@@ -15,6 +15,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// A round smaller than this is not worth handing to other threads.
 const LEAST_PARALLEL: u64 = 8_000;
+/// The share of the leader's quota that each rank gets, if it does not lag.
+const SHARES: [f64; 4] = [1.0, 0.5, 0.2, 0.1];
+const LEAST_SHARE: f64 = 0.01;
 /// Sifting starts once the leader has worked this long.
 const RESCUE_AFTER: u64 = 24_000_000;
 
@@ -127,20 +130,12 @@ impl<K: Kernel> Race<K> {
         let (mut room, mut rank) = (nodes as u64, 0);
         for runner in &mut self.runners {
             let cost = runner.heuristic.filter(|_| runner.order.is_none()).map_or(0, |heuristic| heuristic.cost(piece));
-            if cost > self.pace && !is_alone {
+            if 2 * cost > self.pace && cost > piece.graph.size() as u64 && !is_alone {
                 continue;
             }
             // Early on the ranks say little, and a newcomer needs some work before it can be judged.
-            let by_rank = [1.0, crate::knob("R2", 60) as f64 / 100.0, crate::knob("R3", 25) as f64 / 100.0, 0.12]
-                .get(rank)
-                .copied()
-                .unwrap_or(0.06);
-            let share = (by_rank / runner.lag.powf(crate::knob("LAGP", 10) as f64 / 10.0))
-                .max(crate::knob("FLOOR", 20) as f64 / 1000.0);
-            runner.quota = runner
-                .quota
-                .max(if rank == 0 { self.pace } else { (self.pace as f64 * share) as u64 })
-                .max(cost.min(self.pace));
+            let share = (SHARES[rank.min(SHARES.len() - 1)] / runner.lag).max(LEAST_SHARE);
+            runner.quota = runner.quota.max(if rank == 0 { self.pace } else { (self.pace as f64 * share) as u64 });
             let needed = runner.nodes() as u64 + 2 * runner.quota.saturating_sub(runner.work());
             if needed > room && rank > 0 {
                 (runner.build, runner.quota) = (None, 0);
@@ -157,7 +152,7 @@ impl<K: Kernel> Race<K> {
             self.records.iter_mut().zip(&build.milestones).for_each(|(record, work)| *record = (*record).min(*work));
         }
         // Differences in the first, cheap gates say nothing about the rest.
-        let noise = piece.graph.size() as f64 + self.pace as f64 / crate::knob("NOISE", 30) as f64;
+        let noise = piece.graph.size() as f64 + self.pace as f64 / 30.0;
         for runner in &mut self.runners {
             let Some(build) = &runner.build else { continue };
             let ratio = |work: u64, record: &u64| (work as f64 + noise) / (*record as f64 + noise);
@@ -165,7 +160,7 @@ impl<K: Kernel> Race<K> {
             let so_far = build.milestones.last().map_or(1.0, |work| ratio(*work, &self.records[done - 1]));
             runner.lag = self.records.get(done).map_or(1.0, |record| ratio(build.kernel.work(), record)).max(so_far);
         }
-        self.runners.sort_by(|a, b| a.lag.total_cmp(&b.lag));
+        self.runners.sort_by(|a, b| a.order.is_none().cmp(&b.order.is_none()).then(a.lag.total_cmp(&b.lag)));
     }
 
     fn round(&mut self, piece: &Piece, budget: &Budget) -> Option<Finish> {
@@ -179,32 +174,15 @@ impl<K: Kernel> Race<K> {
             }
             outcome
         };
-        let outcomes: Vec<_> =
-            if self.pace < crate::knob("PAR", LEAST_PARALLEL as usize) as u64 || self.runners.len() == 1 {
-                self.runners.iter_mut().enumerate().map(advance).collect()
-            } else {
-                // Handed out one at a time, best first, so that the leader's long task starts at once.
-                let mut outcomes: Vec<_> =
-                    self.runners.iter_mut().enumerate().par_bridge().map(|job| (job.0, advance(job))).collect();
-                outcomes.sort_by_key(|outcome| outcome.0);
-                outcomes.into_iter().map(|outcome| outcome.1).collect()
-            };
-        if crate::knob("V", 0) == 1 {
-            eprintln!(
-                "{:9} {}",
-                self.pace,
-                self.runners
-                    .iter()
-                    .map(|r| format!(
-                        "{}:{}k@{}/{:.1} ",
-                        &r.heuristic.map_or("sift", Order::name)[..4],
-                        r.work() / 1000,
-                        r.build.as_ref().map_or(0, |b| b.milestones.len()),
-                        r.lag
-                    ))
-                    .collect::<String>()
-            );
-        }
+        let outcomes: Vec<_> = if self.pace < LEAST_PARALLEL || self.runners.len() == 1 {
+            self.runners.iter_mut().enumerate().map(advance).collect()
+        } else {
+            // Handed out one at a time, best first, so that the leader's long task starts at once.
+            let mut outcomes: Vec<_> =
+                self.runners.iter_mut().enumerate().par_bridge().map(|job| (job.0, advance(job))).collect();
+            outcomes.sort_by_key(|outcome| outcome.0);
+            outcomes.into_iter().map(|outcome| outcome.1).collect()
+        };
         if let Some(winner) = outcomes.iter().position(Result::is_ok) {
             let winner = self.runners.swap_remove(winner);
             self.runners.clear();
@@ -248,7 +226,7 @@ impl<K: Kernel> Racing for Race<K> {
                 0 => self.pace,
                 1 if !self.may_rescue => limit,
                 _ if self.pace == 0 => 3 * piece.graph.size() as u64 + 500,
-                _ => (self.pace + self.pace * crate::knob("GROW", 40) as u64 / 100).min(limit),
+                _ => (self.pace + self.pace * 2 / 5).min(limit),
             };
             let has_doubled = self.pace >= RESCUE_AFTER && self.pace.ilog2() > before.max(1).ilog2();
             if self.may_rescue && (has_doubled || self.runners.is_empty()) {

@@ -32,7 +32,7 @@ pub fn run(flags: &Analyze, run: &Run) -> Result<Report> {
     ];
     let wants_others = others.iter().any(|other| other.0);
     let wants_cut_sets = flags.sets.cut_sets || (flags.sets.is_shaped() && !wants_others);
-    let case = run.solve(model, if wants_cut_sets || wants_others || depth.is_some() { 0.6 } else { 1.0 }, None)?;
+    let case = run.solve(model, if wants_cut_sets || wants_others || depth.is_some() { 0.5 } else { 1.0 }, None)?;
     let (truncation, amount) = (flags.sets.truncation(), flags.sets.amount());
     let conventional = if wants_cut_sets { flags.sets.conventional(&case)? } else { None };
     // A result with no diagram gets its importance from cut sets.

@@ -140,7 +140,7 @@ impl Reader<'_> {
                 [condition, then, ref otherwise @ ..] if otherwise.len() < 2 => Instruction::If {
                     condition: self.expression(condition)?,
                     then: self.instructions([then].into_iter())?,
-                    otherwise: self.instructions(otherwise.to_vec().into_iter())?,
+                    otherwise: self.instructions(otherwise.iter().copied())?,
                 },
                 _ => return Err(node.fault("<if> holds an expression and one or two instructions")),
             },

@@ -1,0 +1,20 @@
+//! Tests of the program as its users run it.
+
+mod bad_input;
+mod bounds;
+mod corpora;
+mod event_trees;
+mod files;
+mod formats;
+mod generated;
+mod html;
+mod logic;
+mod manual;
+mod pitfalls;
+mod program;
+mod random;
+mod sampling;
+mod scram;
+mod studies;
+mod time;
+mod verification;

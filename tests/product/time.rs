@@ -1,0 +1,91 @@
+//! Failure frequency against a Markov chain, and the faults of component models.
+
+use crate::program::{Desk, assert_close, number, tree};
+use crate::random::{Tree, generator};
+use rand::RngExt;
+
+/// The top's probability at the end, the integral of that, and the expected entries into it, by Runge-Kutta steps.
+fn markov(tree: &Tree, rates: &[[f64; 2]], end: f64) -> [f64; 3] {
+    let (states, table) = (tree.states().end, tree.top_table());
+    let slope = |now: &[f64]| {
+        let mut slope = vec![0.0; states + 2];
+        for (state, (event, rate)) in
+            (0..states).flat_map(|state| rates.iter().enumerate().map(move |rate| (state, rate)))
+        {
+            let (flow, next) = (now[state] * rate[state >> event & 1], state ^ 1 << event);
+            slope[state] -= flow;
+            slope[next] += flow;
+            slope[states + 1] += if table[next] && !table[state] { flow } else { 0.0 };
+        }
+        slope[states] = (0..states).filter(|state| table[*state]).map(|state| now[state]).sum();
+        slope
+    };
+    let moved =
+        |from: &[f64], by: &[f64], step: f64| from.iter().zip(by).map(|(x, dx)| x + step * dx).collect::<Vec<_>>();
+    let (mut now, step) = (vec![0.0; states + 2], end / 2000.0);
+    now[0] = 1.0;
+    for _ in 0..2000 {
+        let first = slope(&now);
+        let second = slope(&moved(&now, &first, step / 2.0));
+        let third = slope(&moved(&now, &second, step / 2.0));
+        let fourth = slope(&moved(&now, &third, step));
+        for (slope, weight) in [(first, 6.0), (second, 3.0), (third, 3.0), (fourth, 6.0)] {
+            now = moved(&now, &slope, step / weight);
+        }
+    }
+    [slope(&now)[states], now[states], now[states + 1]]
+}
+
+#[test]
+fn unavailability_and_failures_agree_with_a_markov_chain() {
+    for seed in 0..45 {
+        let (tree, mut random) = (Tree::new(seed, 5, 6), generator(seed));
+        let rates: Vec<[f64; 2]> =
+            (0..5).map(|_| [random.random_range(0.005..0.05), random.random_range(0.02..0.2)]).collect();
+        let event = |(event, rate): (usize, &[f64; 2])| {
+            format!("  e{event}: {{rate: {}, repair-time: {}}}\n", rate[0], 1.0 / rate[1])
+        };
+        let desk = Desk::with(
+            "m.yaml",
+            format!("{}events:\n{}", tree.gates_yaml(), rates.iter().enumerate().map(event).collect::<String>()),
+        );
+        let found =
+            &desk.result(&format!("timeline m.yaml --top {} --mission-time 50 --steps 2", tree.top()))["timeline"];
+        let [at_end, downtime, failures] = markov(&tree, &rates, 50.0);
+        assert_close(&found["points"][1]["probability"], at_end, 1e-6);
+        assert_close(&found["mean"], downtime / 50.0, 1e-6);
+        assert_close(&found["expected_failures"], failures, 1e-6);
+    }
+}
+
+#[test]
+fn the_bracket_holds_the_unreliability_of_the_markov_model() {
+    let bracket =
+        &Desk::new().result("timeline @examples/unreliability.yaml --mission-time 1")["timeline"]["unreliability"];
+    assert!((number(&bracket["lower"])..number(&bracket["upper"])).contains(&0.048_953_838_62), "{bracket}");
+}
+
+#[test]
+fn a_coarse_mesh_spoils_only_the_mesh_mean() {
+    let found = &Desk::new().result("timeline @examples/auxiliary-feedwater.yaml --mesh 24:8640")["timeline"];
+    assert_close(&found["mean"], 5.810_596_69e-5, 1e-6);
+    assert_close(&found["mesh_mean"], 9.495_463_07e-4, 1e-6);
+}
+
+#[test]
+fn the_integrity_level_is_the_band_of_the_mean() {
+    let found = &tree("top: a", "a: {rate: 1000 FIT, test-interval: 1y}").result("timeline m.yaml")["timeline"];
+    assert_close(&found["mean"], 1.0 + (-8.76e-3f64).exp_m1() / 8.76e-3, 1e-6);
+    assert_eq!(found["integrity_level"]["low_demand"], 2);
+}
+
+#[test]
+fn a_bad_component_model_names_its_event() {
+    for (model, cause) in [
+        ("{rate: -1e-3}", "negative"),
+        ("{rate: 1e-3, test-interval: 8h, test-duration: 9h}", "interval"),
+        ("{rate: 1e-3/fortnight}", "unknown unit"),
+    ] {
+        tree("top: pump", &format!("pump: {model}")).run("timeline m.yaml").refused(&["`pump`", cause, "m.yaml:3"]);
+    }
+}

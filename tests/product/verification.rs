@@ -1,0 +1,48 @@
+//! `verify`, on suites and on models.
+
+use crate::program::{Desk, fixture, number, row, rows};
+use crate::random::Tree;
+
+#[test]
+fn the_worked_examples_hold() {
+    let found = &Desk::new().json("verify @suite.yaml")["verification"];
+    assert!(number(&found["passed"]) > 500.0 && found["failed"] == 0 && found["not_run"] == 0);
+}
+
+fn suite(expected: &str) -> Desk {
+    let desk = Desk::with("m.yaml", std::fs::read(fixture("examples/five-events.yaml")).unwrap());
+    desk.write(
+        "suite.yaml",
+        format!("version: 1\ncases:\n  - {{name: one, models: [m.yaml], expect: {{{expected}}}}}\n"),
+    );
+    desk
+}
+
+#[test]
+fn a_planted_wrong_value_fails_in_every_format() {
+    assert_eq!(suite("TOP > probability: 6.94024e-4").run("verify suite.yaml").status, Some(0));
+    for (format, mark) in [("text", "FAILED"), ("json", r#""status": "failed""#), ("junit", "<failure")] {
+        let ran = suite("TOP > probability: 6.93148e-4").run(&format!("verify suite.yaml --format {format}"));
+        assert!(ran.status == Some(1) && ran.out.contains(mark), "{}", ran.out);
+    }
+    assert_eq!(suite("TOP > nothing: 1").run("verify suite.yaml").status, Some(1));
+}
+
+#[test]
+fn random_trees_pass_every_check_that_runs() {
+    for seed in 0..30 {
+        let tree = Tree::new(seed, 10, 14);
+        let output = Desk::with("m.yaml", tree.yaml()).json(&format!("verify m.yaml --top {}", tree.top()));
+        assert_eq!(row(&output["verification"]["checks"], "check", "enumeration")["status"], "passed");
+    }
+}
+
+#[test]
+fn a_check_that_cannot_run_is_not_passed() {
+    let desk = Desk::with("m.yaml", crate::generated::models::vote(60, 60, 0.01));
+    let output = desk.json("verify m.yaml");
+    for check in ["enumeration", "simulation"] {
+        assert_eq!(row(&output["verification"]["checks"], "check", check)["status"], "not_run");
+    }
+    assert_eq!(rows(&output["inputs"])[0]["sha256"].as_str().unwrap().len(), 64);
+}
