@@ -28,19 +28,17 @@ pub fn bounds(file: &Path, _: &Path) {
 pub fn generated(_: &Path, scratch: &Path) {
     let solve =
         |name: String, model: String| show(&name, &ours("analyze --format json", &[&save(scratch, "m.yaml", &model)]));
-    for size in [10_000, 100_000, 1_000_000] {
+    for size in [10_000, 100_000] {
         solve(format!("chain of {size} gates"), models::chain(size));
         solve(format!("OR of {size} events"), models::vote(1, size, 1e-6));
     }
     for (least, events) in [(90, 200), (90, 2000)] {
         solve(format!("{least} of {events}"), models::vote(least, events, 0.3));
     }
-    let large = [
-        ("plant of 10,000 events", models::plant(10_000, 1)),
-        ("plant of 100,000 events", models::plant(100_000, 1)),
-        ("random triples of 400 events", models::tangle(400, 1)),
-    ];
-    for (name, model) in large {
-        show(name, &ours_once("analyze --format json", &[&save(scratch, "m.yaml", &model)]));
+    for size in [10_000, 100_000] {
+        let model = save(scratch, "m.yaml", &models::plant(size, 1));
+        show(&format!("plant of {size} events"), &ours_once("analyze --format json", &[&model]));
     }
+    let model = save(scratch, "m.yaml", &models::tangle(400, 1));
+    show("random triples, 5 s", &ours_once("analyze --format json --time-limit 5", &[&model]));
 }

@@ -106,12 +106,22 @@ impl Table {
 /// A set as people read it.
 pub fn members(events: &[impl AsRef<str>], negated: &[impl AsRef<str>]) -> String {
     let mut text = String::new();
-    for (prefix, name) in
-        events.iter().map(|name| ("", name.as_ref())).chain(negated.iter().map(|name| ("not ", name.as_ref())))
-    {
-        text.extend([if text.is_empty() { "" } else { ", " }, prefix, name]);
+    write_members(events, negated, &mut text);
+    text
+}
+
+/// The same in place of what `text` held, so that a long listing needs only one buffer.
+pub fn write_members(events: &[impl AsRef<str>], negated: &[impl AsRef<str>], text: &mut String) {
+    text.clear();
+    for name in events {
+        text.push_str(name.as_ref());
+        text.push_str(", ");
     }
-    if text.is_empty() { "(empty set)".into() } else { text }
+    negated.iter().for_each(|name| text.extend(["not ", name.as_ref(), ", "]));
+    match text.len().checked_sub(2) {
+        Some(length) => text.truncate(length),
+        None => text.push_str("(empty set)"),
+    }
 }
 
 /// Curves over one axis.

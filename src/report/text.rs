@@ -1,6 +1,6 @@
 //! A document for a terminal.
 
-use super::document::{Bars, Block, Chart, Table, members};
+use super::document::{Bars, Block, Chart, Table, write_members};
 use super::numbers::{plain, scientific};
 use crate::analysis::Listing;
 use crate::strings::printable;
@@ -53,14 +53,18 @@ fn table(table: &Table, out: &mut impl Write) -> io::Result<()> {
 fn stream(listing: &Listing, out: &mut impl Write) -> io::Result<()> {
     let has_frequency = listing.first(1).iter().any(|set| set.frequency.is_some());
     writeln!(out, "  {:>12}  Events", if has_frequency { "Frequency" } else { "Probability" })?;
+    // Neighbours often have the same value, and formatting it is most of the work.
+    let (mut value, mut start, mut names) = (f64::NAN, String::new(), String::new());
     listing.try_for_each(|set| {
-        let names = members(&set.events, set.negated.as_deref().unwrap_or_default());
-        writeln!(
-            out,
-            "  {:>12.5e}  {}",
-            set.frequency.unwrap_or(set.probability),
-            if names.contains(char::is_control) { printable(&names) } else { names }
-        )
+        if value != set.frequency.unwrap_or(set.probability) {
+            value = set.frequency.unwrap_or(set.probability);
+            start = format!("  {value:>12.5e}  ");
+        }
+        write_members(&set.events, set.negated.as_deref().unwrap_or_default(), &mut names);
+        if !names.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
+            names = printable(&names);
+        }
+        [start.as_bytes(), names.as_bytes(), b"\n"].into_iter().try_for_each(|part| out.write_all(part))
     })
 }
 

@@ -46,9 +46,9 @@ impl Line {
             // The margin is far above the rounding of a sum of products.
             Keep::Nearest => ends[0].give_or_take(lost * (1.0 + 1e-6)),
         };
-        if !self.is_cramped {
+        if !self.is_cramped && self.last_work > 0 {
             // Aim at three times the work each run.
-            let growth = (work as f64 / self.last_work.max(1) as f64).max(1.2);
+            let growth = (work as f64 / self.last_work as f64).max(1.2);
             self.stride = self.stride.powf((3f64.ln() / growth.ln()).clamp(0.5, 2.0)).clamp(2.0, 1e3);
         }
         self.threshold /= self.stride;
@@ -59,7 +59,7 @@ impl Line {
             }
             || interval.relative_width() < 1e-11;
         let doubt = |least: f64, most: f64| {
-            if most == 0.0 { 0.0 } else { ((most + 1e-300) / (least + most * 1e-30 + 1e-300)).ln() }
+            if most == 0.0 { 0.0 } else { (most / (least + 1e-300)).ln() }
         };
         (self.last_work, self.width) = (work, doubt(interval.lower.yes, interval.upper.yes));
         Some(interval)
@@ -87,7 +87,7 @@ impl Narrowing {
             self.lines.extend([Keep::Brackets, Keep::Nearest].map(|keep| Line {
                 plan: Plan::for_pruning(piece, order.to_vec()),
                 keep,
-                threshold: 1e-2,
+                threshold: 1e-2 * self.interval.upper.yes.max(1e-12),
                 stride: 100.0,
                 last_work: 0,
                 work: 0,
@@ -122,8 +122,9 @@ impl Narrowing {
             // The narrowest line gets most of the work, and the others enough to overtake it if they can.
             let narrowest =
                 self.lines.iter().filter(|line| !line.is_finished).map(|line| line.width).fold(f64::INFINITY, f64::min);
+            // Even a first run has a price, which matters on a huge piece.
             let price = |line: &Line| {
-                (line.work + 3 * line.last_work)
+                (line.work + 3 * line.last_work + 4 * line.plan.steps.len() as u64)
                     * match line.keep {
                         _ if line.width <= narrowest => 1,
                         Keep::Brackets => 6,
@@ -137,7 +138,8 @@ impl Narrowing {
             let before = line.work;
             let found = line.run(
                 inputs,
-                (2 * limit).min(12 * line.last_work + 40 * line.plan.steps.len() as u64 + line.work),
+                40 * line.plan.steps.len() as u64
+                    + (2 * limit).max(4 * line.last_work).min(12 * line.last_work + line.work),
                 budget,
             );
             self.work += line.work - before;

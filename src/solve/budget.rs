@@ -44,10 +44,11 @@ pub struct Strategy {
     pub budget: Budget,
 }
 
-/// The peak that one node causes: itself, its share of the tables and queues, and the copies made when they grow.
-const BYTES_PER_NODE: u64 = 80;
+/// The measured peak for one node: itself, its share of the tables and queues, the copies made when they grow, and
+/// what the allocator holds on to.
+const BYTES_PER_NODE: u64 = 140;
 /// The program, its stacks and its allocator's reserve.
-const BYTES_RESERVED: u64 = 16 << 20;
+const BYTES_RESERVED: u64 = 80 << 20;
 /// Nodes are numbered in 31 bits.
 const MOST_NODES: u64 = 1 << 30;
 /// Steps of a kernel that one result gets when the user sets no time limit. Unlike seconds, they give the same answer everywhere.
@@ -80,7 +81,8 @@ impl Default for Budget {
 impl Budget {
     /// The time starts now.
     pub fn new(nodes: Option<usize>, memory: Option<u64>, time: Option<Duration>) -> Self {
-        let fitting = memory.unwrap_or_else(default_memory_limit).saturating_sub(BYTES_RESERVED) / BYTES_PER_NODE;
+        let memory = memory.unwrap_or_else(default_memory_limit);
+        let fitting = memory.saturating_sub(BYTES_RESERVED).max(memory / 8) / BYTES_PER_NODE;
         let fitting = fitting.clamp(1000, MOST_NODES) as usize;
         Self {
             nodes: fitting.min(nodes.unwrap_or(usize::MAX)),
@@ -138,7 +140,7 @@ impl Budget {
 
     /// What is left beside a model that was read from so many bytes.
     pub fn beside_model(&self, bytes: usize) -> Self {
-        let taken = (bytes as u64 * 8 / BYTES_PER_NODE) as usize;
+        let taken = (bytes as u64 * 24 / BYTES_PER_NODE) as usize;
         Self { nodes: self.nodes.min(self.fitting.saturating_sub(taken).max(self.fitting / 16)), ..self.clone() }
     }
 

@@ -167,6 +167,11 @@ pub fn solve(graph: &Graph, roots: &[Lit], variables: &[Chance], strategy: &Stra
     solution
 }
 
+/// Whether it is known well enough for most purposes.
+fn is_useful(job: &Job) -> bool {
+    job.is_exact() || job.interval.relative_width() < 0.01
+}
+
 /// Works on roots one by one, in rounds of growing effort, so that a hard one cannot starve the others.
 struct Solver<'a> {
     graph: &'a Graph,
@@ -210,8 +215,12 @@ impl Solver<'_> {
             if method != Method::Exact {
                 let budget = if budget.is_interrupted() { budget.grace() } else { budget.clone() };
                 self.each(&budget, |job, solver, budget| {
-                    let is_useful = job.interval.relative_width() < 0.01;
-                    job.narrow(solver.variables, solver.strategy, if is_useful { limit / 4 } else { limit }, budget)
+                    job.narrow(
+                        solver.variables,
+                        solver.strategy,
+                        if is_useful(job) { limit / 4 } else { limit },
+                        budget,
+                    )
                 });
             }
             let can_improve = |job: &Job| {
@@ -222,7 +231,9 @@ impl Solver<'_> {
             }
             limit = (limit * 2).min(budget.effort);
             if method != Method::Bounds {
-                let exact = if method == Method::Auto { budget.share_of_time(0.7) } else { budget.clone() };
+                // Wide bounds need the time more than a diagram that may never fit.
+                let share = if self.jobs.iter().flatten().all(is_useful) { 0.7 } else { 0.2 };
+                let exact = if method == Method::Auto { budget.share_of_time(share) } else { budget.clone() };
                 self.each(&exact, |job, solver, budget| job.race(solver.strategy, budget, |_| limit));
             }
         }

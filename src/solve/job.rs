@@ -183,3 +183,46 @@ impl Job {
         self.outputs.iter().map(outcome).collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::logic::VariableId;
+    use rand::{RngExt, SeedableRng};
+
+    const EVENTS: u32 = 12;
+
+    fn random_graph(seed: u64) -> (Graph, Lit) {
+        let (mut graph, mut random) = (Graph::new(), rand_pcg::Pcg64::seed_from_u64(seed));
+        let mut nodes: Vec<Lit> = (0..EVENTS).map(|event| graph.variable(VariableId(event))).collect();
+        for _ in 0..40 {
+            let mut pick = || nodes[random.random_range(0..nodes.len())].negated_if(random.random_bool(0.3));
+            let operands = vec![nodes[nodes.len() - 1], pick(), pick()];
+            nodes.push(if random.random_bool(0.5) { graph.at_least(2, operands) } else { !graph.and(operands) });
+        }
+        (graph, nodes[nodes.len() - 1])
+    }
+
+    #[test]
+    fn bounds_hold_the_enumerated_value_and_never_widen() {
+        let mut narrowed = 0;
+        for seed in 0..60 {
+            let (graph, root) = random_graph(seed);
+            let holds = |state: &u32| graph.simulate(|event| u64::from(state >> event.0 & 1)).of(root) & 1 == 1;
+            let weight =
+                |state: u32| 0.1f64.powi(state.count_ones() as i32) * 0.9f64.powi((EVENTS - state.count_ones()) as i32);
+            let exact: f64 = (0..1 << EVENTS).filter(holds).map(weight).sum();
+            let (strategy, budget) = (Strategy::default(), Budget::new(Some(60 + 5 * seed as usize), None, None));
+            let mut job = Job::new(&graph, &[root], &strategy);
+            for limit in (0..14).map(|doublings| 20 << doublings) {
+                let before = job.interval;
+                job.narrow(&[Chance::of(0.1); EVENTS as usize], &strategy, limit, &budget);
+                let Interval { lower, upper } = job.interval;
+                assert!(before.lower.yes <= lower.yes && upper.yes <= before.upper.yes, "seed {seed}");
+                assert!(lower.yes <= exact * (1.0 + 1e-12) && exact * (1.0 - 1e-12) <= upper.yes, "seed {seed}");
+                narrowed += usize::from(job.interval != before);
+            }
+        }
+        assert!(narrowed > 100, "the bounds moved only {narrowed} times");
+    }
+}

@@ -40,7 +40,7 @@ pub fn run(
         let [lower, upper] = *registers.get(lit);
         if lit.is_negated() { [!upper, !lower] } else { [lower, upper] }
     };
-    let (mut lost, mut survivors) = (0.0, 0);
+    let (mut lost, mut survivors, mut is_short) = (0.0, 0, false);
     while let Some(&step) = plan.steps.get(registers.next()) {
         if registers.next().is_multiple_of(256) && (allowance.is_cancelled)() {
             return (Err(Halt::Paused), kernel.work);
@@ -54,7 +54,9 @@ pub fn run(
             (_, Keep::Brackets) => and(0, Side::Below)
                 .and_then(|lower| and(1, Side::Above).map(|upper| ([lower.0, upper.0], lower.1 + upper.1))),
         };
-        let is_short = matches!(made, Err(Halt::OutOfNodes)) && kernel.nodes() > survivors + allowance.nodes / 16;
+        // A step gets one more try, since its own first half leaves garbage each time.
+        is_short =
+            !is_short && matches!(made, Err(Halt::OutOfNodes)) && kernel.nodes() > survivors + allowance.nodes / 16;
         match made {
             Ok((edges, error)) => {
                 lost = measure.join(lost, error * relevance);

@@ -145,7 +145,7 @@ fn mutated_files_give_an_answer_or_a_message() {
             match outcome.unwrap_or_else(|_| panic!("{file}, seed {seed}:\n{}", String::from_utf8_lossy(&mutated))) {
                 Ok(results) => {
                     let is_sound = |result: &birnbaum::Outcome| {
-                        result.probability.is_none_or(|value| (0.0..=1.0 + 1e-12).contains(&value))
+                        (0.0..=if result.frequency.is_some() { f64::MAX } else { 1.0 }).contains(&result.bounds.1)
                     };
                     assert!(results.iter().all(is_sound), "{file}, seed {seed}: {results:?}");
                     answers += 1;

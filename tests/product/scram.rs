@@ -154,8 +154,8 @@ fn it_accepts_our_mef_of_any_gate() {
 
 #[test]
 fn it_accepts_our_mef_of_every_fixture() {
-    // One has no data, and the other has samples above 1, which SCRAM does not clamp.
-    let is_whole = |name: &str| !["sample-logic.yaml", "sample-uncertain.yaml"].contains(&name);
+    // The logic alone has no data, and SCRAM refuses a distribution that reaches outside 0 to 1.
+    let is_whole = |name: &str| name != "sample-logic.yaml" && !name.contains("uncertain");
     let examples = crate::program::files_in(&crate::program::fixture("examples"), is_whole);
     for file in
         examples.into_iter().chain(["plant.yaml", "cooling.yaml", "formats/trains.JSInp"].map(crate::program::fixture))
