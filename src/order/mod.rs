@@ -70,7 +70,7 @@ impl Order {
         }
     }
 
-    /// About how many steps of a kernel `arrange` is worth, so that an easy piece does not pay for a costly order.
+    /// About how many steps of a kernel `arrange` is worth.
     pub(crate) fn cost(self, piece: &Piece) -> u64 {
         let (size, inputs) = (piece.graph.size() as u64, piece.inputs.len() as u64);
         match self {

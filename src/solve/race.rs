@@ -18,6 +18,8 @@ const LEAST_PARALLEL: u64 = 8_000;
 /// The share of the leader's quota that each rank gets, if it does not lag.
 const SHARES: [f64; 4] = [1.0, 0.5, 0.2, 0.1];
 const LEAST_SHARE: f64 = 0.01;
+/// On roots that share a diagram the orders differ little, so two of them run alone for this long.
+const SHARED_HEAD_START: u64 = 2_000_000;
 /// Sifting starts once the leader has worked this long.
 const RESCUE_AFTER: u64 = 24_000_000;
 
@@ -104,6 +106,19 @@ impl<K: Kernel> Runner<K> {
     }
 }
 
+/// The pace from which an order takes part, so that an easy piece does not pay for a costly one.
+fn entry(heuristic: Order, piece: &Piece) -> u64 {
+    let cost = heuristic.cost(piece);
+    let is_late = piece.roots.len() > 1 && !matches!(heuristic, Order::DepthFirst | Order::Completion);
+    if is_late {
+        (2 * cost).max(SHARED_HEAD_START)
+    } else if cost > piece.graph.size() as u64 {
+        2 * cost
+    } else {
+        0
+    }
+}
+
 struct Race<K: Kernel> {
     /// Best first.
     runners: Vec<Runner<K>>,
@@ -129,8 +144,9 @@ impl<K: Kernel> Race<K> {
         let is_alone = self.runners.len() == 1;
         let (mut room, mut rank) = (nodes as u64, 0);
         for runner in &mut self.runners {
-            let cost = runner.heuristic.filter(|_| runner.order.is_none()).map_or(0, |heuristic| heuristic.cost(piece));
-            if 2 * cost > self.pace && cost > piece.graph.size() as u64 && !is_alone {
+            let entry =
+                runner.heuristic.filter(|_| runner.order.is_none()).map_or(0, |heuristic| entry(heuristic, piece));
+            if entry > self.pace && !is_alone {
                 continue;
             }
             // Early on the ranks say little, and a newcomer needs some work before it can be judged.

@@ -2,6 +2,7 @@
 
 use super::Blocks;
 use crate::analysis::Answer;
+use crate::analysis::Ratio;
 use crate::analysis::compare::{Bound, Comparison};
 use crate::analysis::cut_sets::{Coverage, CutSets};
 use crate::report::document::{Bars, Block, Cell, Chart, Table};
@@ -49,7 +50,7 @@ pub fn comparison(comparison: &Comparison, answer: &Answer, blocks: &mut Blocks)
         [
             ("Method", Cell::text(&row.method)),
             ("Value", Cell::value(row.value)),
-            ("Error", Cell::percent(row.relative_error)),
+            ("Error", Cell::percent(beyond_rounding(row.relative_error))),
             ("Bound", Cell::text(bound)),
             ("Skipped", Cell::optional(&row.skipped)),
         ]
@@ -57,7 +58,7 @@ pub fn comparison(comparison: &Comparison, answer: &Answer, blocks: &mut Blocks)
     let errors = comparison
         .approximations
         .iter()
-        .filter_map(|row| Some((row.method.clone(), row.relative_error?.0)))
+        .filter_map(|row| Some((row.method.clone(), beyond_rounding(row.relative_error)?.0)))
         .filter(|error| error.1.is_finite());
     let bars = errors.map(|(method, error)| (method, error, percent(error))).collect();
     blocks.push(Block::Title(format!(
@@ -75,7 +76,7 @@ pub fn comparison(comparison: &Comparison, answer: &Answer, blocks: &mut Blocks)
                 ("Sets kept", Cell::count(&row.count)),
                 ("Rare-event sum", Cell::value(row.rare_event)),
                 ("MCUB", Cell::value(row.mcub)),
-                ("Error of MCUB", Cell::percent(row.relative_error)),
+                ("Error of MCUB", Cell::percent(beyond_rounding(row.relative_error))),
             ]
         });
         let curve =
@@ -116,4 +117,9 @@ pub fn comparison(comparison: &Comparison, answer: &Answer, blocks: &mut Blocks)
             Block::Table(Table::new(rows)),
         ]);
     }
+}
+
+/// An error that is only that of the arithmetic is shown as none.
+fn beyond_rounding(error: impl Into<Option<Ratio>>) -> Option<Ratio> {
+    error.into().map(|error| if error.0.abs() < 1e-13 { Ratio(0.0) } else { error })
 }
