@@ -3,6 +3,7 @@
 mod completion;
 mod depth_first;
 mod force;
+mod split;
 mod supports;
 mod weights;
 
@@ -28,11 +29,13 @@ pub enum Order {
     DynamicWeights,
     /// Each gate pulls its operands together.
     Force,
+    /// The few variables that most gates share, and then as `Overlap`.
+    Split,
 }
 
 impl Order {
     /// The likeliest winners first.
-    pub(crate) const ALL: [Self; 8] = [
+    pub(crate) const ALL: [Self; 9] = [
         Self::Completion,
         Self::Overlap,
         Self::Force,
@@ -41,6 +44,7 @@ impl Order {
         Self::DepthFirst,
         Self::LightestFirst,
         Self::HeaviestFirst,
+        Self::Split,
     ];
 
     pub(crate) fn name(self) -> &'static str {
@@ -53,6 +57,7 @@ impl Order {
             Self::Completion => "completion",
             Self::DynamicWeights => "dynamic-weights",
             Self::Force => "force",
+            Self::Split => "split",
         }
     }
 
@@ -67,6 +72,7 @@ impl Order {
             Self::Completion => completion::completion(piece),
             Self::DynamicWeights => weights::dynamic(piece),
             Self::Force => force::force(piece),
+            Self::Split => split::shared_first(piece, depth_first::overlap(piece)),
         }
     }
 
@@ -75,7 +81,7 @@ impl Order {
         let (size, inputs) = (piece.graph.size() as u64, piece.inputs.len() as u64);
         match self {
             Self::DepthFirst | Self::LightestFirst | Self::HeaviestFirst => size,
-            Self::MostShared | Self::Overlap => 4 * size,
+            Self::MostShared | Self::Overlap | Self::Split => 4 * size,
             Self::Completion => 10 * size,
             Self::DynamicWeights => size + (size * inputs).min(weights::MOST_STEPS as u64) / 20,
             Self::Force => 30 * size + (size * size).min(force::MOST_STEPS as u64) / 20,

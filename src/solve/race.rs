@@ -20,7 +20,7 @@ const SHARES: [f64; 4] = [1.0, 0.5, 0.2, 0.1];
 const LEAST_SHARE: f64 = 0.01;
 /// On roots that share a diagram the orders differ little, so two of them run alone for this long.
 const SHARED_HEAD_START: u64 = 2_000_000;
-/// Sifting starts once the leader has worked this long.
+/// Sifting and splitting start once the leader has worked this long.
 const RESCUE_AFTER: u64 = 24_000_000;
 
 /// A finished diagram.
@@ -110,7 +110,9 @@ impl<K: Kernel> Runner<K> {
 fn entry(heuristic: Order, piece: &Piece) -> u64 {
     let cost = heuristic.cost(piece);
     let is_late = piece.roots.len() > 1 && !matches!(heuristic, Order::DepthFirst | Order::Completion);
-    if is_late {
+    if heuristic == Order::Split {
+        RESCUE_AFTER
+    } else if is_late {
         (2 * cost).max(SHARED_HEAD_START)
     } else if cost > piece.graph.size() as u64 {
         2 * cost

@@ -3,7 +3,7 @@
 use crate::program::{Desk, assert_close, number, row, rows, sets};
 use crate::random::{State, Tree};
 
-const ORDERS: [&str; 9] = [
+const ORDERS: [&str; 10] = [
     "auto",
     "depth-first",
     "lightest-first",
@@ -13,13 +13,14 @@ const ORDERS: [&str; 9] = [
     "completion",
     "dynamic-weights",
     "force",
+    "split",
 ];
 
 #[test]
 fn every_gate_has_the_probability_of_its_truth_table_under_every_order_and_kernel() {
     for seed in 0..270 {
         let tree = Tree::new(seed, 10, 16);
-        let (order, kernel) = (ORDERS[seed as usize / 3 % 9], ["native", "biodivine"][seed as usize % 2]);
+        let (order, kernel) = (ORDERS[seed as usize / 3 % ORDERS.len()], ["native", "biodivine"][seed as usize % 2]);
         let desk = Desk::with("m.yaml", tree.yaml());
         let output = desk.json(&format!("analyze m.yaml --all-gates --order {order} --kernel {kernel}"));
         for (gate, table) in tree.tables.iter().enumerate() {
