@@ -48,7 +48,7 @@ pub struct Strategy {
 /// what the allocator holds on to.
 const BYTES_PER_NODE: u64 = 140;
 /// The program, its stacks and its allocator's reserve.
-const BYTES_RESERVED: u64 = 80 << 20;
+const BYTES_RESERVED: u64 = 116 << 20;
 /// Nodes are numbered in 31 bits.
 const MOST_NODES: u64 = 1 << 30;
 /// Steps of a kernel that one result gets when the user sets no time limit. Unlike seconds, they give the same answer everywhere.
