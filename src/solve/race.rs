@@ -151,7 +151,6 @@ impl<K: Kernel> Race<K> {
             if entry > self.pace && !is_alone {
                 continue;
             }
-            // Early on the ranks say little, and a newcomer needs some work before it can be judged.
             let share = (SHARES[rank.min(SHARES.len() - 1)] / runner.lag).max(LEAST_SHARE);
             runner.quota = runner.quota.max(if rank == 0 { self.pace } else { (self.pace as f64 * share) as u64 });
             let needed = runner.nodes() as u64 + 2 * runner.quota.saturating_sub(runner.work());

@@ -1,10 +1,9 @@
 //! Families of sets, and the approximations that rest on them.
 
 use super::Blocks;
-use crate::analysis::Answer;
-use crate::analysis::Ratio;
 use crate::analysis::compare::{Bound, Comparison};
 use crate::analysis::cut_sets::{Coverage, CutSets};
+use crate::analysis::{Answer, Ratio};
 use crate::report::document::{Bars, Block, Cell, Chart, Table};
 use crate::report::numbers::{grouped, percent, range, scientific};
 
