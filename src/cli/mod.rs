@@ -66,6 +66,12 @@ fn analysis(command: &Command) -> Option<(&'static str, &Common, each::Job<'_>)>
 }
 
 fn dispatch(command: &Command) -> Result<Status> {
+    if let Command::Verify(flags::Verify { sets, common }) = command
+        && (sets.cut_sets || sets.is_shaped() || sets.success.is_some())
+        && common.files.paths.iter().any(|path| suite::open(path).is_some())
+    {
+        return Err(only_engine_flags());
+    }
     if let Some((name, common, job)) = analysis(command) {
         return analyse(name, common, &job);
     }
@@ -136,6 +142,10 @@ fn analyse(name: &'static str, common: &Common, job: &each::Job) -> Result<Statu
     Ok(lacking.map_or(status, |error| Status::from(&error)))
 }
 
+fn only_engine_flags() -> Error {
+    Error::usage("a suite's cases say what is solved; only engine flags can be given with it")
+}
+
 /// The engine flags that were given with a suite, which then hold for all its cases.
 fn flags_for_cases(Common { scope, engine, .. }: &Common) -> Result<Vec<OsString>> {
     if scope.all_gates
@@ -143,7 +153,7 @@ fn flags_for_cases(Common { scope, engine, .. }: &Common) -> Result<Vec<OsString
         || scope.mission_time.or(scope.acceleration).is_some()
         || [scope.top.len(), scope.set.len(), scope.change_set.len()] != [0; 3]
     {
-        return Err(Error::usage("a suite's cases say what is solved; only engine flags can be given with it"));
+        return Err(only_engine_flags());
     }
     let flags = [
         (engine.kernel == flags::KernelFlag::Biodivine).then(|| "--kernel=biodivine".into()),

@@ -46,3 +46,10 @@ fn a_check_that_cannot_run_is_not_passed() {
     }
     assert_eq!(rows(&output["inputs"])[0]["sha256"].as_str().unwrap().len(), 64);
 }
+
+#[test]
+fn a_flag_that_a_suite_would_ignore_is_refused() {
+    for flag in ["--cutoff 0.5", "--cut-sets", "--list 3", "--success exact", "--all-gates"] {
+        Desk::new().run(&format!("verify @suite.yaml {flag}")).refused(&["only engine flags"]);
+    }
+}
