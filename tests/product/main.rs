@@ -13,6 +13,7 @@ mod manual;
 mod pitfalls;
 mod program;
 mod random;
+mod released;
 mod sampling;
 mod scram;
 mod studies;
