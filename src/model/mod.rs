@@ -4,37 +4,26 @@ mod builder;
 mod change;
 mod common_cause;
 mod cycles;
-mod deviate;
 mod element;
 mod event_tree;
-mod expression;
-mod law;
-mod numeric;
-mod periodic;
-mod program;
 mod prune;
 mod source;
 mod specialise;
 mod table;
-mod units;
 mod validate;
+mod value;
 mod walk;
 
 pub use builder::Builder;
 pub use change::{Change, ChangeSet, NewValue};
 pub use common_cause::{CommonCauseGroup, CommonCauseModel};
-pub use deviate::Deviate;
 pub use element::{BasicEvent, Connective, Element, ElementId, Formula, Gate, Process, Setting};
 pub use event_tree::{
     Alignment, Branch, Direction, EventTree, Initiator, Instruction, Next, Phase, Rule, Sequence, Substitution,
 };
-pub use expression::{Expr, Function, Operator, Parameter};
-pub use law::{Law, State};
-pub use numeric::{bisect, gauss_rule};
-pub use program::{Conditions, Curve, Owner, Program, Slot};
 pub use source::{Fault, Place, Source, Sources};
 pub use table::{About, Entry, Id, Table};
-pub use units::{Dimension, HOURS_PER_YEAR, SUFFIX_HINT, Unit, suffix_scale};
+pub use value::*;
 pub use walk::{Path, Settings};
 
 use crate::error::Diagnostic;

@@ -1,6 +1,7 @@
 //! Numeric expressions: the values of events and parameters.
 
-use super::{Deviate, ElementId, Id, Law, Unit};
+use super::{Deviate, Law, Unit};
+use crate::model::{ElementId, Id};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Parameter {

@@ -2,7 +2,8 @@
 
 use super::deviate::{Sampler, normal_quantile};
 use super::expression::central_difference;
-use super::{Definition, Dimension, Element, ElementId, Expr, Function, HOURS_PER_YEAR, Law, Model, Operator, State};
+use super::{Dimension, Expr, Function, HOURS_PER_YEAR, Law, Operator, State};
+use crate::model::{Definition, Element, ElementId, Model};
 use hashbrown::HashMap;
 
 /// Where a [`Program`] keeps one value.
