@@ -1,12 +1,9 @@
-//! Uncertainty distributions. Each is sampled through its quantile function, which Latin hypercubes need.
+//! Uncertainty distributions as a model writes them: their arguments, rules and point values.
 
-use super::{bisect, gauss_rule};
-use statrs::function::{beta, erf, gamma};
+use super::sampler::{Bin, Sampler};
+use super::special::{Beta, Gamma, Share, noninformative_prior, normal_quantile, scaled_exp};
 
-pub fn normal_quantile(level: f64) -> f64 {
-    -std::f64::consts::SQRT_2 * erf::erfc_inv(2.0 * level)
-}
-
+/// A family of distributions. Each variant lists its arguments.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Deviate {
     /// Lower end, upper end.
@@ -36,6 +33,7 @@ pub enum Deviate {
 }
 
 impl Deviate {
+    /// Every distribution.
     pub const ALL: [Self; 12] = [
         Self::Uniform,
         Self::Normal,
@@ -51,6 +49,7 @@ impl Deviate {
         Self::Discrete,
     ];
 
+    /// Its name in a model.
     pub fn name(self) -> &'static str {
         match self {
             Self::Uniform => "uniform",
@@ -83,6 +82,7 @@ impl Deviate {
         }
     }
 
+    /// Whether it can take this many arguments.
     pub fn accepts(self, count: usize) -> bool {
         match self {
             Self::Histogram => count >= 3 && count % 2 == 1,
@@ -91,204 +91,215 @@ impl Deviate {
         }
     }
 
-    /// Lower end, upper end and weight of each bin. A discrete value is a bin of no width.
-    fn bins(self, x: &[f64]) -> impl Iterator<Item = (f64, f64, f64)> {
-        let skip = usize::from(self == Self::Histogram);
-        (skip..x.len()).step_by(2).map(move |i| (if skip == 0 { x[i] } else { x[i.saturating_sub(2)] }, x[i], x[i + 1]))
+    /// What is wrong with these arguments, if anything.
+    pub fn objection(self, arguments: &[f64]) -> Option<String> {
+        let rule = self.broken_rule(arguments)?;
+        Some(format!("a {} distribution needs {rule}; it has {arguments:?}", self.name()))
     }
 
-    /// What is wrong with these arguments, if anything.
-    pub fn objection(self, x: &[f64]) -> Option<String> {
-        let (legal, rule) = match self {
-            _ if x.iter().any(|value| !value.is_finite()) => (false, "finite arguments"),
-            Self::Uniform => (x[0] <= x[1], "a lower end that is not above the upper"),
-            Self::Normal | Self::LognormalByLog => (x[1] >= 0.0, "a spread that is not negative"),
-            Self::LognormalByMean | Self::LognormalByMedian => (
-                x[0] >= 0.0 && x[1] >= 1.0 && x[2] > 0.5 && x[2] < 1.0,
+    /// The rule that these arguments break, if any.
+    fn broken_rule(self, arguments: &[f64]) -> Option<&'static str> {
+        if arguments.iter().any(|value| !value.is_finite()) {
+            return Some("finite arguments");
+        }
+
+        let require = |is_met: bool, rule: &'static str| if is_met { None } else { Some(rule) };
+        match (self, arguments) {
+            (Self::Uniform, &[lower, upper]) => require(lower <= upper, "a lower end that is not above the upper"),
+            (Self::Normal | Self::LognormalByLog, &[_, spread]) => {
+                require(spread >= 0.0, "a spread that is not negative")
+            }
+            (Self::LognormalByMean | Self::LognormalByMedian, &[centre, error_factor, level]) => require(
+                centre >= 0.0 && error_factor >= 1.0 && level > 0.5 && level < 1.0,
                 "a centre that is not negative, an error factor of at least 1 and a level between 0.5 and 1",
             ),
-            Self::Gamma | Self::Beta => (x[0] > 0.0 && x[1] > 0.0, "arguments above 0"),
-            Self::Triangular => (x[0] <= x[1] && x[1] <= x[2], "a mode between its ends"),
-            Self::MaximumEntropy => (x[1] < x[0] && x[0] < x[2], "a mean between its ends"),
-            Self::Noninformative => (x[0] > 0.0 && x[0] < 1.0, "a mean between 0 and 1"),
-            Self::Histogram | Self::Discrete => (
-                self.bins(x).all(|(lower, upper, weight)| lower <= upper && weight >= 0.0)
-                    && self.bins(x).any(|bin| bin.2 > 0.0),
-                "rising bounds, and weights that are not negative and not all 0",
-            ),
-        };
-        (!legal).then(|| format!("a {} distribution needs {rule}; it has {x:?}", self.name()))
+            (Self::Gamma | Self::Beta, &[first, second]) => require(first > 0.0 && second > 0.0, "arguments above 0"),
+            (Self::Triangular, &[lower, mode, upper]) => {
+                require(lower <= mode && mode <= upper, "a mode between its ends")
+            }
+            (Self::MaximumEntropy, &[mean, lower, upper]) => {
+                require(lower < mean && mean < upper, "a mean between its ends")
+            }
+            (Self::Noninformative, &[mean]) => require(mean > 0.0 && mean < 1.0, "a mean between 0 and 1"),
+            (Self::Histogram | Self::Discrete, _) => {
+                let bins = self.bins(arguments);
+                let are_legal = bins.iter().all(|bin| bin.lower <= bin.upper && bin.weight >= 0.0);
+                let has_weight = bins.iter().any(|bin| bin.weight > 0.0);
+                require(are_legal && has_weight, "rising bounds, and weights that are not negative and not all 0")
+            }
+            _ => Some("another number of arguments"),
+        }
     }
 
-    /// The point value.
-    pub fn mean(self, x: &[f64]) -> f64 {
-        match self {
-            Self::Uniform => 0.5 * (x[0] + x[1]),
-            Self::Normal | Self::LognormalByMean | Self::MaximumEntropy | Self::Noninformative => x[0],
-            Self::LognormalByMedian => x[0] * (0.5 * log_spread(x).powi(2)).exp(),
-            Self::LognormalByLog => (x[0] + 0.5 * x[1] * x[1]).exp(),
-            Self::Gamma => x[0] * x[1],
-            Self::Beta => x[0] / (x[0] + x[1]),
-            Self::Triangular => (x[0] + x[1] + x[2]) / 3.0,
-            Self::Histogram | Self::Discrete => {
-                let moment: f64 = self.bins(x).map(|(lower, upper, weight)| 0.5 * (lower + upper) * weight).sum();
-                moment / self.bins(x).map(|bin| bin.2).sum::<f64>()
+    /// The point value. There must be as many arguments as it [accepts](Self::accepts).
+    pub fn mean(self, arguments: &[f64]) -> f64 {
+        match (self, arguments) {
+            (Self::Uniform, &[lower, upper]) => lower.midpoint(upper),
+            (Self::Normal | Self::LognormalByMean | Self::MaximumEntropy | Self::Noninformative, &[mean, ..]) => mean,
+            (Self::LognormalByMedian, &[median, error_factor, level]) => {
+                let spread = log_spread(error_factor, level);
+                // A sampled median may be negative, though that is not legal.
+                scaled_exp(median.abs(), 0.5 * spread * spread).copysign(median)
             }
+            (Self::LognormalByLog, &[mu, sigma]) => (mu + 0.5 * sigma * sigma).exp(),
+            (Self::Gamma, &[shape, scale]) => shape * scale,
+            (Self::Beta, &[alpha, beta]) => Share::of(alpha, beta).part,
+            (Self::Triangular, &[lower, mode, upper]) => (lower + mode + upper) / 3.0,
+            (Self::Histogram | Self::Discrete, _) => {
+                let bins = normalised(self.bins(arguments));
+                let moment: f64 = bins.iter().map(|bin| bin.lower.midpoint(bin.upper) * bin.weight).sum();
+                // The rounded weights may add up to just over 1, and so might a mean probability.
+                moment / total_weight(&bins)
+            }
+            _ => self.miscounted(arguments),
         }
     }
 
     /// Does once what does not depend on the sample. The arguments must be legal.
-    pub fn prepare(self, x: &[f64]) -> Sampler {
-        match self {
-            Self::Uniform => Sampler::Bins(vec![(x[0], x[1], 1.0)]),
-            Self::Normal => Sampler::Normal { mean: x[0], spread: x[1] },
-            Self::LognormalByMean => {
-                let spread = log_spread(x);
-                Sampler::Lognormal { median: x[0] * (-0.5 * spread * spread).exp(), spread }
+    pub fn prepare(self, arguments: &[f64]) -> Sampler {
+        match (self, arguments) {
+            (Self::Uniform, &[lower, upper]) => Sampler::uniform(lower, upper),
+            (Self::Normal, &[mean, spread]) => Sampler::Normal { mean, spread },
+            (Self::LognormalByMean, &[mean, error_factor, level]) => {
+                let spread = log_spread(error_factor, level);
+                Sampler::Lognormal { scale: mean, log_mean: -0.5 * spread * spread, spread }
             }
-            Self::LognormalByMedian => Sampler::Lognormal { median: x[0], spread: log_spread(x) },
-            Self::LognormalByLog => Sampler::Lognormal { median: x[0].exp(), spread: x[1] },
-            Self::Gamma => Sampler::Gamma { shape: x[0], scale: x[1] },
-            Self::Beta => Sampler::Beta(x[0], x[1]),
-            Self::Triangular => Sampler::Triangular { lower: x[0], mode: x[1], upper: x[2] },
-            Self::MaximumEntropy => {
-                // Measured from the nearer end, so that the density falls and nothing overflows.
-                let (near, far) = if x[0] - x[1] <= x[2] - x[0] { (x[1], x[2]) } else { (x[2], x[1]) };
-                let share = (x[0] - near) / (far - near);
-                let mean =
-                    |decay: f64| if decay < 1e-4 { 0.5 - decay / 12.0 } else { 1.0 / decay - 1.0 / decay.exp_m1() };
-                Sampler::Decaying { near, far, decay: bisect(0.0, 1.0 / share, |decay| mean(decay) <= share) }
+            (Self::LognormalByMedian, &[median, error_factor, level]) => {
+                Sampler::Lognormal { scale: median, log_mean: 0.0, spread: log_spread(error_factor, level) }
             }
-            Self::Noninformative => {
-                let size = noninformative_size(x[0].min(1.0 - x[0]));
-                Sampler::Beta(size * x[0], size * (1.0 - x[0]))
-            }
-            Self::Histogram | Self::Discrete => {
-                let total: f64 = self.bins(x).map(|bin| bin.2).sum();
-                let bins = self.bins(x).filter(|bin| bin.2 > 0.0);
-                let mut bins: Vec<_> = bins.map(|(lower, upper, weight)| (lower, upper, weight / total)).collect();
-                bins.sort_by(|a, b| a.0.total_cmp(&b.0));
+            (Self::LognormalByLog, &[mu, sigma]) => Sampler::Lognormal { scale: 1.0, log_mean: mu, spread: sigma },
+            (Self::Gamma, &[shape, scale]) => Sampler::Gamma(Gamma::new(shape, scale)),
+            (Self::Beta, &[alpha, beta]) => Sampler::Beta(Beta::new(alpha, beta)),
+            (Self::Triangular, &[lower, mode, upper]) => Sampler::triangular(lower, mode, upper),
+            (Self::MaximumEntropy, &[mean, lower, upper]) => Sampler::maximum_entropy(mean, lower, upper),
+            (Self::Noninformative, &[mean]) => Sampler::Beta(noninformative_prior(mean)),
+            (Self::Histogram | Self::Discrete, _) => {
+                let mut bins = normalised(self.bins(arguments));
+                bins.retain(|bin| bin.weight > 0.0);
+                bins.sort_by(|first, second| first.lower.total_cmp(&second.lower));
                 Sampler::Bins(bins)
             }
+            _ => self.miscounted(arguments),
         }
     }
-}
 
-fn log_spread(x: &[f64]) -> f64 {
-    x[1].ln() / normal_quantile(x[2])
-}
-
-/// The sum of the shapes of the beta that has the variance of `exp(-c p) / sqrt(p (1 - p))` with this mean.
-fn noninformative_size(mean: f64) -> f64 {
-    // With p = sin^2(angle) the density is smooth.
-    let moments = |decay: f64| {
-        let reach = (60.0 / decay).min(1.0).sqrt().asin();
-        let mut sums = [0.0; 3];
-        for panel in 0..8 {
-            for (angle, weight) in gauss_rule(reach * f64::from(panel) / 8.0, reach * f64::from(panel + 1) / 8.0) {
-                let p = angle.sin().powi(2);
-                let mass = weight * (-decay * p).exp();
-                sums = [sums[0] + mass, sums[1] + mass * p, sums[2] + mass * p * p];
-            }
-        }
-        (sums[1] / sums[0], sums[2] / sums[0])
-    };
-    let decay = bisect(0.0, 2.0 / mean, |decay| moments(decay).0 <= mean);
-    mean * (1.0 - mean) / (moments(decay).1 - mean * mean) - 1.0
-}
-
-/// A distribution that is ready to be sampled.
-#[derive(Debug, Clone)]
-pub enum Sampler {
-    Normal {
-        mean: f64,
-        spread: f64,
-    },
-    Lognormal {
-        median: f64,
-        spread: f64,
-    },
-    Gamma {
-        shape: f64,
-        scale: f64,
-    },
-    Beta(f64, f64),
-    Triangular {
-        lower: f64,
-        mode: f64,
-        upper: f64,
-    },
-    Decaying {
-        near: f64,
-        far: f64,
-        decay: f64,
-    },
-    /// Lower end, upper end and probability of each bin.
-    Bins(Vec<(f64, f64, f64)>),
-}
-
-impl Sampler {
-    /// The value that is not exceeded with probability `level`, which is strictly between 0 and 1.
-    pub fn quantile(&self, level: f64) -> f64 {
-        match *self {
-            Self::Normal { mean, spread } => mean + spread * normal_quantile(level),
-            Self::Lognormal { median, spread } => median * (spread * normal_quantile(level)).exp(),
-            Self::Gamma { shape, scale } => {
-                let log_norm = gamma::ln_gamma(shape);
-                let cdf = |x| gamma::checked_gamma_lr(shape, x).unwrap_or(f64::NAN);
-                scale * invert(level, shape, 60.0 * shape + 800.0, cdf, |x| (shape * x.ln() - x - log_norm).exp())
-            }
-            Self::Beta(a, b) => {
-                let log_norm = beta::checked_ln_beta(a, b).unwrap_or(f64::NAN);
-                let cdf = |x| beta::checked_beta_reg(a, b, x).unwrap_or(f64::NAN);
-                invert(level, a / (a + b), 1.0, cdf, |x| (a * x.ln() + (b - 1.0) * (-x).ln_1p() - log_norm).exp())
-            }
-            Self::Triangular { lower, mode, upper } if level * (upper - lower) <= mode - lower => {
-                lower + (level * (upper - lower) * (mode - lower)).sqrt()
-            }
-            Self::Triangular { lower, mode, upper } => {
-                upper - ((1.0 - level) * (upper - lower) * (upper - mode)).sqrt()
-            }
-            Self::Decaying { near, far, decay } => {
-                let level = if near < far { level } else { 1.0 - level };
-                near - (far - near) * (level * (-decay).exp_m1()).ln_1p() / decay
-            }
-            Self::Bins(ref bins) => {
-                let mut rest = level;
-                for &(lower, upper, share) in bins {
-                    if rest <= share {
-                        return lower + (upper - lower) * rest / share;
-                    }
-                    rest -= share;
+    /// The bins of a histogram or a discrete distribution, as they are written.
+    fn bins(self, arguments: &[f64]) -> Vec<Bin> {
+        let mut bins = Vec::with_capacity(arguments.len() / 2);
+        match (self, arguments) {
+            (Self::Histogram, &[mut lower, ref pairs @ ..]) => {
+                for &[upper, weight] in pairs.as_chunks().0 {
+                    bins.push(Bin { lower, upper, weight });
+                    lower = upper;
                 }
-                bins.last().map_or(f64::NAN, |bin| bin.1)
+            }
+            (_, pairs) => {
+                for &[value, weight] in pairs.as_chunks().0 {
+                    bins.push(Bin { lower: value, upper: value, weight });
+                }
             }
         }
+        bins
+    }
+
+    /// Panics over a number of arguments that [`Self::objection`] would have refused.
+    fn miscounted(self, arguments: &[f64]) -> ! {
+        panic!("a {} distribution cannot take {} arguments", self.name(), arguments.len())
     }
 }
 
-/// Solves `cdf(x) = level` by Newton's method on the logarithms, kept inside a bracket.
-///
-/// Failure data sit many decades below 1, where an inverse with an absolute tolerance has no correct digit.
-/// `log_slope` is `x` times the density.
-fn invert(level: f64, start: f64, end: f64, cdf: impl Fn(f64) -> f64, log_slope: impl Fn(f64) -> f64) -> f64 {
-    let (mut below, mut above, mut at) = (-700.0, end.ln(), start.ln());
-    for _ in 0..200 {
-        let x = at.exp();
-        let reached = cdf(x);
-        if reached < level {
-            below = at
-        } else {
-            above = at
-        }
-        let step = (level / reached).ln() * reached / log_slope(x);
-        if step.abs() < 1e-9 && x < end {
-            return (at + step).exp().min(end);
-        }
-        at = if at + step > below && at + step < above { at + step } else { 0.5 * (below + above) };
-        if above - below < 1e-14 {
-            break;
+/// The standard deviation of the logarithm of a lognormal variable with this error factor.
+fn log_spread(error_factor: f64, level: f64) -> f64 {
+    error_factor.ln() / normal_quantile(level)
+}
+
+fn total_weight(bins: &[Bin]) -> f64 {
+    bins.iter().map(|bin| bin.weight).sum()
+}
+
+/// The bins with their weights scaled to add up to 1.
+fn normalised(mut bins: Vec<Bin>) -> Vec<Bin> {
+    // Huge weights are scaled down first, by a power of 2 so that none is rounded.
+    const SHRINK: f64 = f64::EPSILON;
+
+    if total_weight(&bins).is_infinite() {
+        for bin in &mut bins {
+            bin.weight *= SHRINK;
         }
     }
-    at.exp()
+
+    let total = total_weight(&bins);
+    for bin in &mut bins {
+        bin.weight /= total;
+    }
+    bins
+}
+
+#[cfg(test)]
+mod tests {
+    // Expected values with many digits are from mpmath, at 60 digits or more.
+
+    use super::*;
+    use crate::model::value::special::assert_close;
+
+    /// Every list of one to three numbers from the edges of the floats and of the methods.
+    fn extreme_arguments() -> Vec<Vec<f64>> {
+        let below_one = [-f64::MAX, -1.0, 0.0, 5e-324, 1e-300, 1e-17, 1e-3, 0.1, 0.5, 0.95, 1.0 - 1e-16];
+        let from_one = [1.0, 2.0, 9.9e7, 1e8, 1e17, 1e300, f64::MAX];
+        let numbers = [below_one.as_slice(), &from_one].concat();
+
+        let mut lists = Vec::new();
+        for &first in &numbers {
+            lists.push(vec![first]);
+            for &second in &numbers {
+                lists.push(vec![first, second]);
+                for &third in &numbers {
+                    lists.push(vec![first, second, third]);
+                }
+            }
+        }
+        lists
+    }
+
+    #[test]
+    fn a_distribution_without_spread_gives_its_one_value() {
+        let level = 0.9;
+        assert_eq!(Deviate::Uniform.prepare(&[0.3, 0.3]).quantile(level), 0.3);
+        assert_eq!(Deviate::Normal.prepare(&[0.3, 0.0]).quantile(level), 0.3);
+        assert_eq!(Deviate::LognormalByMean.prepare(&[0.3, 1.0, 0.95]).quantile(level), 0.3);
+        assert_eq!(Deviate::LognormalByMedian.prepare(&[0.0, 1e300, 0.6]).quantile(level), 0.0);
+        assert_eq!(Deviate::Triangular.prepare(&[0.3, 0.3, 0.3]).quantile(level), 0.3);
+        assert_eq!(Deviate::Discrete.prepare(&[0.3, 2.0, 0.7, 0.0]).quantile(level), 0.3);
+    }
+
+    #[test]
+    fn a_lognormal_whose_median_underflows_keeps_its_upper_tail() {
+        assert_close(Deviate::LognormalByLog.prepare(&[-800.0, 300.0]).quantile(0.99), 4.57538751093538e-45);
+    }
+
+    #[test]
+    fn huge_weights_do_not_overflow() {
+        let arguments = [1.0, f64::MAX, 3.0, f64::MAX];
+        assert_eq!(Deviate::Discrete.mean(&arguments), 2.0);
+        assert_eq!(Deviate::Discrete.prepare(&arguments).quantile(0.6), 3.0);
+    }
+
+    #[test]
+    fn extreme_arguments_give_rising_quantiles() {
+        const LEVELS: [f64; 9] = [1e-300, 1e-16, 1e-3, 0.3, 0.5, 0.6, 0.95, 1.0 - 1e-9, 1.0 - 1e-16];
+
+        for deviate in Deviate::ALL {
+            for arguments in extreme_arguments() {
+                if !deviate.accepts(arguments.len()) || deviate.objection(&arguments).is_some() {
+                    continue;
+                }
+
+                // A quantile that is not a number fails the comparison too.
+                let sampler = deviate.prepare(&arguments);
+                let quantiles = LEVELS.map(|level| sampler.quantile(level));
+                assert!(quantiles.is_sorted(), "{deviate:?} of {arguments:?} gives {quantiles:?}");
+                assert!(!deviate.mean(&arguments).is_nan(), "{deviate:?} of {arguments:?}");
+            }
+        }
+    }
 }

@@ -1,7 +1,7 @@
 //! Component models: how likely a component is to be down at a time, and how often it fails and is repaired.
 
 use super::periodic::{FixedRepair, RandomRepair};
-use statrs::function::erf::erfc;
+use super::special::normal_cdf;
 
 /// A value with its complement, each computed directly, and how fast it is pushed up and down per hour.
 ///
@@ -44,10 +44,6 @@ pub(super) fn mean_failed_within(rate: f64, time: f64) -> f64 {
         return 1.0 + (-x).exp_m1() / x;
     }
     (2..14).rev().fold(0.0, |tail, n| x / f64::from(n) * (1.0 - tail))
-}
-
-pub(super) fn normal_cdf(z: f64) -> f64 {
-    0.5 * erfc(-z / std::f64::consts::SQRT_2)
 }
 
 /// The arguments are listed by [`Law::arguments`]. An infinite time stands for the steady state.

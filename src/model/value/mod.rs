@@ -6,6 +6,8 @@ mod law;
 mod numeric;
 mod periodic;
 mod program;
+mod sampler;
+mod special;
 mod units;
 
 pub use deviate::Deviate;

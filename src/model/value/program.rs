@@ -1,7 +1,8 @@
 //! Expressions compiled to a flat list of steps, so that they can be run again for each time point or sample.
 
-use super::deviate::{Sampler, normal_quantile};
 use super::expression::central_difference;
+use super::sampler::Sampler;
+use super::special::normal_quantile;
 use super::{Dimension, Expr, Function, HOURS_PER_YEAR, Law, Operator, State};
 use crate::model::{Definition, Element, ElementId, Model};
 use hashbrown::HashMap;
