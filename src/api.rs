@@ -6,7 +6,7 @@ use crate::analysis::{Case, Families, Request, Sought, Truncation};
 use crate::error::{Diagnostic, Error};
 use crate::formats::{self, Input};
 use crate::logic::{Reading, Selection, Target};
-use crate::model::{self, Change, Conditions, Expr, NewValue};
+use crate::model::{self, Change, Conditions, Expr, NewValue, Traits};
 use crate::solve::{Budget, Strategy};
 use crate::{Method, Order};
 use serde_json::{Map, Value, json};
@@ -70,7 +70,7 @@ impl Model {
     }
 
     fn with(&self, name: &str, value: NewValue) -> Result<Self, Error> {
-        self.0.changed(&[Change { name: name.into(), value }]).map(|model| Self(Arc::new(model)))
+        self.0.changed(&[Change::new(name, value)]).map(|model| Self(Arc::new(model)))
     }
 
     /// Builds the diagrams.
@@ -243,7 +243,8 @@ impl Compiled {
         let usual = model.0.conditions();
         let time = Some(options.mission_time.unwrap_or(usual.time)).filter(|time| *time >= 0.0);
         let request = Request {
-            selection: Selection { names: options.tops.clone(), all_gates: options.all_gates },
+            selection: Selection { names: options.tops.clone(), all_gates: options.all_gates, lists_unreached: false },
+            varying: Traits::empty(),
             conditions: Conditions {
                 time: time.ok_or_else(|| Error::usage("the mission time cannot be negative"))?,
                 ..usual
@@ -256,7 +257,7 @@ impl Compiled {
             },
         };
         let case = Case::build(model.0.clone(), request, Reading::Exact, earlier)?;
-        if case.inputs.program.overall_dependence().acceleration && model.0.hazard.is_empty() {
+        if case.inputs.program.has(Traits::ACCELERATION) && model.0.hazard.is_empty() {
             return Err(Error::usage("the model has fragilities but no `hazard` curve"));
         }
         Ok(Self { case, options: options.clone() })

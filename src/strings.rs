@@ -31,3 +31,16 @@ pub fn escape(text: &str) -> String {
 pub fn or_did_you_mean<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
     did_you_mean(name, candidates).map(|hint| format!("; {hint}")).unwrap_or_default()
 }
+
+/// Some names for a message, each once and in backticks, and how many more there are.
+pub fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    const MOST_SHOWN: usize = 10;
+
+    let mut seen = hashbrown::HashSet::new();
+    let names: Vec<&str> = names.into_iter().filter(|name| seen.insert(*name)).collect();
+    let shown: Vec<String> = names.iter().take(MOST_SHOWN).map(|name| format!("`{name}`")).collect();
+    match names.len() - shown.len() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}

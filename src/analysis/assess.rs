@@ -191,7 +191,7 @@ impl<'a> Side<'a> {
                 .filter_map(|level| Some((part.members[level as usize]?, level)))
                 .collect();
             (
-                (problem.targets[term.target].name.as_str(), term.phase.as_ref().map(|phase| phase.0.as_str())),
+                (problem.targets[term.target].name.as_str(), problem.phase(term).map(|phase| phase.name.as_str())),
                 families.cutoff_scale(*index),
                 part,
                 levels,

@@ -1,10 +1,11 @@
 //! A model that has been compiled once, and can now be asked many questions.
 
+use super::gate_values::DiagramSolver;
 use super::inputs::{Inputs, Values};
 use crate::error::{Diagnostic, Error, Result};
-use crate::logic::{Kind, Problem, Reading, Selection, Target, Variable, VariableKind};
-use crate::model::{Conditions, Element, ElementId, Model};
-use crate::solve::{Budget, Circuit, Interval, Method, Solution, Strategy, solve};
+use crate::logic::{Kind, Origin, Problem, Reading, Selection, Target, Variable, VariableKind};
+use crate::model::{Compiler, Conditions, ElementId, Id, Model, Traits};
+use crate::solve::{Budget, Circuit, Interval, Solution, Strategy, solve};
 use serde::Serialize;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -13,7 +14,16 @@ use std::sync::{Arc, Mutex, PoisonError};
 pub struct Request {
     pub selection: Selection,
     pub conditions: Conditions,
+    /// What the case will be asked about at other values than those of `conditions`.
+    pub varying: Traits,
     pub strategy: Strategy,
+}
+
+/// A basic event, and its variable in each phase.
+#[derive(Debug, Clone)]
+pub struct Event {
+    pub id: ElementId,
+    pub variables: Vec<usize>,
 }
 
 pub struct Case {
@@ -95,15 +105,30 @@ impl Answer {
     }
 }
 
+/// The logic of a request, and the numbers that go into it.
+pub fn pose(model: &Model, request: &Request, reading: Reading) -> Result<(Problem, Inputs)> {
+    let solver = DiagramSolver::new(&request.strategy, request.varying.contains(Traits::TIME));
+    let mut compiler = Compiler::new(model, request.conditions, model.phases()?, Some(&solver));
+    let mut problem = Problem::new(model, &mut compiler, &request.selection, reading, request.varying)?;
+
+    if reading == Reading::Exact {
+        let overlaps = super::overlap::warnings(model, &problem, &request.strategy);
+        problem.warnings.extend(overlaps);
+    }
+    if !problem.edits.is_empty() {
+        super::edits::apply(&mut problem, &request.strategy)?;
+    }
+
+    let inputs = Inputs::new(model, &mut problem, compiler)?;
+    Ok((problem, inputs))
+}
+
 impl Case {
     /// Takes the diagrams of `earlier` if the logic is the same.
     pub fn build(model: Arc<Model>, request: Request, reading: Reading, earlier: Option<&Self>) -> Result<Self> {
-        let mut problem = Problem::new(&model, &request.selection, reading, request.conditions)?;
-        let inputs = Inputs::new(&model, &problem, &request)?;
+        let (problem, inputs) = pose(&model, &request, reading)?;
         let values = inputs.checked_values(&model, &problem)?;
-        if !problem.edits.is_empty() {
-            super::edits::apply(&mut problem, &values.chances, &request.strategy)?;
-        }
+
         let roots = problem.roots();
         let is_same = |earlier: &&Self| {
             let has_same_logic = earlier.problem.graph == problem.graph && earlier.problem.roots() == roots;
@@ -114,39 +139,11 @@ impl Case {
             None => Arc::new(solve(&problem.graph, &roots, &values.chances, &request.strategy)),
         };
         let chances = solution.evaluate(&values.chances);
+
         let warnings = Mutex::new(problem.warnings.clone());
         let case = Self { model, request, problem, inputs, solution, values, chances, warnings };
-        case.review()?;
+        super::review::review(&case)?;
         Ok(case)
-    }
-
-    /// Says what the user should know about the answers, or refuses if there is none.
-    fn review(&self) -> Result<()> {
-        let open: Vec<&Target> = self.problem.targets.iter().filter(|target| !self.is_exact(target)).collect();
-        if let Some((reason, first)) = self.solution.shortfall.as_ref().zip(open.first()) {
-            let others = if open.len() > 1 { format!(" and {} more", open.len() - 1) } else { String::new() };
-            let message = format!("no exact value for `{}`{others}: {reason}", first.name);
-            if self.request.strategy.method == Method::Exact && open.len() == self.problem.targets.len() {
-                return Err(Error::Budget(format!(
-                    "{message}; raise --time-limit, --memory-limit or --max-nodes, or use --method auto for guaranteed bounds"
-                )));
-            }
-            self.warn(format!("{message}, so guaranteed bounds are given instead"));
-        }
-        if self.chances.iter().any(|chance| chance.upper.yes < 1e-300) {
-            let is_possible = self.solution.possibilities(&self.values.chances);
-            let is_lost = |term: &usize| is_possible[*term] && self.chances[*term].upper.yes < 1e-300;
-            for target in self.problem.targets.iter().filter(|target| target.terms.iter().all(is_lost)) {
-                self.warn(format!(
-                    "`{}` is possible, but its probability is under 1e-300 and has lost digits or become 0",
-                    target.name
-                ));
-            }
-        }
-        if self.request.conditions.time.is_infinite() && self.inputs.program.periodic_laws() > 1 {
-            self.warn("periodically tested events have no steady state: each is at its own mean, so the result is not the system's mean; use `timeline` for that");
-        }
-        Ok(())
     }
 
     pub fn warn(&self, message: impl Into<String>) {
@@ -202,22 +199,12 @@ impl Case {
     /// What each term of a target is multiplied by to give its probability or, where it has none, its frequency.
     pub fn scales(&self, target: &Target, values: &Values) -> Vec<f64> {
         let is_conditional = self.problem.start(target).is_some();
-        target
-            .terms
-            .iter()
-            .map(|term| values.weights[*term] * if is_conditional { 1.0 } else { values.frequencies[*term] })
-            .collect()
+        target.terms.iter().map(|term| values.scale(*term, is_conditional)).collect()
     }
 
     /// The sum of the terms under [`Self::scales`]. For a target that is not exact it is the lower bound.
     pub fn level(&self, target: &Target, values: &Values, chances: &[Interval]) -> f64 {
         target.terms.iter().zip(self.scales(target, values)).map(|(term, scale)| scale * chances[*term].lower.yes).sum()
-    }
-
-    /// [`Self::level`] of an exact target under other conditions.
-    pub fn level_under(&self, target: &Target, conditions: &Conditions) -> f64 {
-        let values = self.inputs.values(conditions);
-        self.level(target, &values, &self.solution.evaluate(&values.chances))
     }
 
     /// Whether process flags have put events into a term that the exact logic does not have.
@@ -243,15 +230,8 @@ impl Case {
         let (start, has_frequency) = (self.problem.start(target), self.problem.has_frequency(target));
         let probability = (start.is_some() || !has_frequency).then(|| sum(&|term| weights[term]));
         let frequency = has_frequency.then(|| sum(&|term| weights[term] * frequencies[term]));
-        let mut phases: Vec<PhaseAnswer> = Vec::new();
-        for term in target.terms.iter().filter(|_| probability.is_some()) {
-            let Some((name, time_fraction)) = self.problem.terms[*term].phase.clone() else { continue };
-            let part = weights[*term] / time_fraction * self.chances[*term].lower.yes;
-            match phases.iter_mut().find(|phase| phase.name == name) {
-                Some(phase) => phase.probability = phase.probability.map(|sum| sum + part),
-                None => phases.push(PhaseAnswer { name, time_fraction, probability: is_exact.then_some(part) }),
-            }
-        }
+        let phases = if probability.is_some() { self.phases(target) } else { Vec::new() };
+
         Answer {
             name: target.name.clone(),
             kind: target.kind,
@@ -264,7 +244,7 @@ impl Case {
             initiator: start.map(|start| Initiating {
                 name: start.name.clone(),
                 frequency: frequencies[target.terms[0]],
-                is_assumed: start.frequency.is_none(),
+                is_assumed: self.is_assumed(start.origin),
             }),
             frequency: frequency.map(|(lower, upper)| Frequency {
                 frequency: is_exact.then_some(lower),
@@ -275,21 +255,64 @@ impl Case {
         }
     }
 
+    /// Whether the model gives an initiator no frequency.
+    fn is_assumed(&self, origin: Origin) -> bool {
+        let Origin::EventTree(id) = origin else { return false };
+        let initiator = &self.model.initiators[id];
+        initiator.frequency.is_none() && initiator.cause.is_none()
+    }
+
+    /// The probability of a target within each phase in which it has a term.
+    fn phases(&self, target: &Target) -> Vec<PhaseAnswer> {
+        let is_exact = self.is_exact(target);
+        let mut phases: Vec<PhaseAnswer> = Vec::new();
+        for &term in &target.terms {
+            let Some(phase) = self.problem.phase(&self.problem.terms[term]) else { continue };
+            let part = self.inputs.weight_within_phase(&self.values, term) * self.chances[term].lower.yes;
+
+            match phases.iter_mut().find(|known| known.name == phase.name) {
+                Some(known) => known.probability = known.probability.map(|sum| sum + part),
+                None => phases.push(PhaseAnswer {
+                    name: phase.name.clone(),
+                    time_fraction: phase.time_fraction,
+                    probability: is_exact.then_some(part),
+                }),
+            }
+        }
+        phases
+    }
+
+    /// The target without the terms whose conditions do not hold under the request's own conditions.
+    pub fn active_part(&self, target: &Target) -> Target {
+        let mut active = target.clone();
+        active.terms.retain(|term| self.inputs.is_active(&self.values, *term));
+        active
+    }
+
     /// Everything under a target in the model, each after its operands.
     pub fn cone(&self, target: &Target) -> Vec<ElementId> {
         let conditions = target.terms.iter().flat_map(|term| self.problem.terms[*term].paths.iter().flatten());
-        let mut roots: Vec<ElementId> = conditions.flat_map(|condition| condition.0.elements()).collect();
+        let mut roots: Vec<ElementId> = conditions.flat_map(|condition| condition.formula.elements()).collect();
         roots.extend(self.model.substitutions.iter().flat_map(|(_, rule)| rule.target.elements()));
         self.model.cone(&roots, |_| false)
     }
 
-    /// The basic events of a target, with their probabilities, including those that turn out not to matter.
-    pub fn events(&self, target: &Target, values: &Values) -> Vec<(ElementId, crate::diagram::Chance)> {
-        let is_event = |id: &ElementId| matches!(self.model.elements[*id], Element::Basic(_));
-        self.cone(target)
-            .into_iter()
-            .filter(is_event)
-            .filter_map(|id| Some((id, values.chances[*self.inputs.variable_of.get(&id)?])))
-            .collect()
+    /// The basic events of a target, including those that turn out not to matter.
+    pub fn events(&self, target: &Target) -> Vec<Event> {
+        let event = |id: ElementId| {
+            let phases = 0..self.problem.phases.len();
+            let variables = phases.map(|phase| self.inputs.variable_of(id, Id::new(phase))).collect::<Option<_>>()?;
+            Some(Event { id, variables })
+        };
+        self.cone(target).into_iter().filter_map(event).collect()
+    }
+
+    /// The probability of an event, as a mean over the phases.
+    pub fn probability_of(&self, event: ElementId) -> Option<f64> {
+        let in_phase = |phase: usize| {
+            let variable = self.inputs.variable_of(event, Id::new(phase))?;
+            Some(self.problem.share_of(Id::new(phase)) * self.values.chances[variable].yes)
+        };
+        (0..self.problem.phases.len()).map(in_phase).sum()
     }
 }

@@ -10,6 +10,22 @@ pub struct Conditional {
     pub if_working: f64,
 }
 
+impl Conditional {
+    /// That of a variable on which a top with this probability does not depend.
+    pub fn unaffected(top: f64) -> Self {
+        Self { birnbaum: 0.0, if_failed: top, if_working: top }
+    }
+
+    /// The sum of this one and a multiple of another.
+    pub fn plus(self, other: Self, scale: f64) -> Self {
+        Self {
+            birnbaum: self.birnbaum + scale * other.birnbaum,
+            if_failed: self.if_failed + scale * other.if_failed,
+            if_working: self.if_working + scale * other.if_working,
+        }
+    }
+}
+
 /// A number with twice the digits. Birnbaum importance is a difference of probabilities that may agree in all the usual ones.
 #[derive(Clone, Copy)]
 struct Wide(f64, f64);

@@ -1,8 +1,9 @@
 //! The chance that a variable is critical: that its failure would cause the top event, or that its repair would.
 
 use super::lanes::{Chances, Lanes, Workspace, sweep_down};
-use crate::diagram::{Exhausted, Frozen, NodeId, Operation, Sets};
+use crate::diagram::{Chance, Exhausted, Frozen, NodeId, Operation, Sets};
 use crate::logic::VariableId;
+use crate::model::Jump;
 use crate::solve::{Budget, Circuit, Module, Signal};
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -28,6 +29,25 @@ pub trait Structure: Sync {
         room: &mut Workspace,
         visit: &mut dyn FnMut(VariableId, Critical),
     ) -> Chances;
+
+    /// How much the chance rises if the variables fail as `jumps` say, and none recovers.
+    fn rise_by_failures(&self, jumps: &[Jump], room: &mut Workspace) -> f64 {
+        const BEFORE: usize = 0;
+        const AFTER: usize = 1;
+        let lanes = |jump: &Jump| {
+            let failed = jump.stays_failed + jump.recovers;
+            let mut chances = Chances::everywhere(Chance { yes: failed, no: jump.keeps_working + jump.fails });
+            chances.set(AFTER, Chance { yes: failed + jump.fails, no: jump.keeps_working });
+            chances
+        };
+
+        let top = self.chance(&jumps.iter().map(lanes).collect::<Vec<_>>(), room);
+        let (before, after) = (top.get(BEFORE), top.get(AFTER));
+        (if before.yes < 0.5 { after.yes - before.yes } else { before.no - after.no }).max(0.0)
+    }
+
+    /// The chance that the top is false before the jumps and true after them; `None` if too costly.
+    fn onset(&self, jumps: &[Jump], room: &mut Workspace) -> Option<f64>;
 
     /// About how many vector operations one chance takes.
     fn cost(&self) -> usize;
@@ -144,6 +164,10 @@ impl Structure for Exact {
         top
     }
 
+    fn onset(&self, jumps: &[Jump], _: &mut Workspace) -> Option<f64> {
+        Some(super::onsets::jump(&self.tree, jumps)?.fails)
+    }
+
     fn cost(&self) -> usize {
         self.tree.nodes() + self.splits.iter().flatten().map(|splits| splits.diagram.nodes.len()).sum::<usize>()
     }
@@ -197,6 +221,11 @@ impl Structure for MinCutBound {
             visit(*variable, Critical { by_failure: holding.yes * others.no, by_repair: Lanes::ZERO });
         }
         self.chance(variables, room)
+    }
+
+    /// The sets have no negation, so only failures are counted.
+    fn onset(&self, jumps: &[Jump], room: &mut Workspace) -> Option<f64> {
+        Some(self.rise_by_failures(jumps, room))
     }
 
     fn cost(&self) -> usize {

@@ -134,19 +134,22 @@ impl<'f> Summaries<'f> {
         ))
     }
 
-    pub fn of(&self, target: &Target, amount: Amount) -> Option<CutSets> {
+    /// The sets of a target, from those of its terms that count under the case's own conditions.
+    pub fn of(&self, whole: &Target, amount: Amount) -> Option<CutSets> {
+        let target = &self.exact.active_part(whole);
         let parts = self.families.parts(target)?;
         let figures: Vec<&Figures> = target.terms.iter().filter_map(|term| self.figures[*term].as_ref()).collect();
         let (case, values) = (self.exact, &self.exact.values);
-        let scales = case.scales(target, values);
+        let is_conditional = case.problem.start(whole).is_some();
+        let scales: Vec<f64> = target.terms.iter().map(|term| values.scale(*term, is_conditional)).collect();
         let sum = |pick: &dyn Fn(&Figures) -> f64| {
             figures.iter().zip(&scales).map(|(figures, scale)| scale * pick(figures)).sum::<f64>() + 0.0
         };
         let (rare_event, mcub) = (sum(&|figures| figures.rare_event), sum(&|figures| figures.mcub));
         let to_frequency = case
             .problem
-            .has_frequency(target)
-            .then(|| case.problem.start(target).map_or(1.0, |_| values.frequencies[target.terms[0]]));
+            .has_frequency(whole)
+            .then(|| if is_conditional { values.frequencies[whole.terms[0]] } else { 1.0 });
         let by_order = figures.iter().try_fold(Vec::new(), |mut total: Vec<BigUint>, figures| {
             let counts = figures.by_order.as_ref()?;
             total.resize(total.len().max(counts.len()), BigUint::ZERO);
@@ -209,11 +212,11 @@ impl<'f> Summaries<'f> {
             let (term, mut shelf) = (&problem.terms[*index], Shelf::new(&self.exact.model, part));
             shelf.shows_negation |= self.families.sought == Sought::PrimeImplicants;
             (shelf.weight, shelf.share) = (values.weights[*index], scale / total);
-            shelf.frequency = term.start.as_ref().map(|_| values.frequencies[*index]);
+            shelf.frequency = term.weight.start.as_ref().map(|_| values.frequencies[*index]);
             shelf.sequence = is_total.then(|| problem.targets[term.target].name.clone());
             shelf.initiator =
-                term.start.as_ref().filter(|_| problem.start(target).is_none()).map(|start| start.name.clone());
-            shelf.phase = term.phase.as_ref().map(|phase| phase.0.clone());
+                term.weight.start.as_ref().filter(|_| problem.start(target).is_none()).map(|start| start.name.clone());
+            shelf.phase = problem.phase(term).map(|phase| phase.name.clone());
             shelf
         });
         let (shelves, size) = (shelves.collect(), parts.iter().map(|part| part.kept.family.size()).sum::<f64>());

@@ -1,11 +1,14 @@
 //! What pictures are drawn from: fault trees with their probabilities, event trees, and small diagrams.
 
-use super::inputs::Inputs;
+use super::case::pose;
+use super::gate_values::DiagramSolver;
 use super::{Answer, Case, Request};
 use crate::diagram::Frozen;
 use crate::error::{Error, Result};
 use crate::logic::{Kind, Problem, Reading, Selection};
-use crate::model::{Connective, Definition, Element, ElementId, EventTree, Formula, Model, Program, Setting};
+use crate::model::{
+    Compiler, Connective, Definition, Element, ElementId, EventTree, Formula, Model, Phase, Setting, Traits,
+};
 use crate::solve::{Method, Signal, Strategy, solve, solve_together};
 use hashbrown::HashMap;
 use serde::Serialize;
@@ -101,12 +104,13 @@ impl FaultTrees {
     /// Adds the trees of a problem, and returns the shape at the top of each gate and sequence.
     pub fn add(&mut self, model: &Model, problem: &Problem, request: &Request) -> Vec<Option<usize>> {
         let mut probabilities = gate_probabilities(model, request).unwrap_or_default();
-        let mut program = Program::new(request.conditions);
+        let solver = DiagramSolver::new(&request.strategy, false);
+        let mut compiler = Compiler::without_phases(model, request.conditions, Some(&solver));
         let roots: Vec<ElementId> = problem
             .terms
             .iter()
             .flat_map(|term| term.paths.iter().flatten())
-            .flat_map(|condition| condition.0.elements())
+            .flat_map(|condition| condition.formula.elements())
             .collect();
         let mut shapes = HashMap::new();
         for id in model.cone(&roots, |_| false) {
@@ -120,9 +124,9 @@ impl FaultTrees {
                 }
                 Element::House(setting) => self.house(*setting),
                 Element::Basic(event) => {
-                    let slot = program.definition(model, Definition::Element(id), 1.0);
-                    let is_known = !program.dependence(slot).tree && event.value != crate::model::Expr::Missing;
-                    probabilities.extend(is_known.then(|| (id, program.value(slot))));
+                    let slot = compiler.definition(Definition::Element(id), Phase::FIRST);
+                    let value = compiler.known_value(slot).filter(|_| event.value != crate::model::Expr::Missing);
+                    probabilities.extend(value.map(|value| (id, value)));
                     self.push(if event.is_undeveloped { Symbol::Undeveloped } else { Symbol::Basic }, Vec::new())
                 }
             };
@@ -140,9 +144,9 @@ impl FaultTrees {
                 .terms
                 .iter()
                 .map(|term| &problem.terms[*term])
-                .filter(|term| term.phase == problem.terms[target.terms[0]].phase);
+                .filter(|term| term.weight.phase == problem.terms[target.terms[0]].weight.phase);
             let paths = first_phase.flat_map(|term| &term.paths).map(|path| {
-                let conditions = path.iter().map(|condition| self.formula(&condition.0, &shapes)).collect();
+                let conditions = path.iter().map(|condition| self.formula(&condition.formula, &shapes)).collect();
                 self.push(Symbol::And, conditions)
             });
             let paths: Vec<usize> = paths.collect();
@@ -157,11 +161,12 @@ impl FaultTrees {
 
 /// The exact probability of each gate that one quick build reaches.
 fn gate_probabilities(model: &Model, request: &Request) -> Result<HashMap<ElementId, f64>> {
-    let problem =
-        Problem::new(model, &Selection { names: Vec::new(), all_gates: true }, Reading::Exact, request.conditions)?;
-    let strategy = Strategy { budget: request.strategy.budget.renewed(), ..request.strategy.clone() };
-    let values = Inputs::new(model, &problem, request)?.checked_values(model, &problem)?;
-    let solution = solve_together(&problem.graph, &problem.roots(), &strategy);
+    let mut request = Request { selection: Selection { all_gates: true, ..Selection::default() }, ..request.clone() };
+    request.strategy.budget = request.strategy.budget.renewed();
+    let (problem, inputs) = pose(model, &request, Reading::Exact)?;
+    let values = inputs.checked_values(model, &problem)?;
+
+    let solution = solve_together(&problem.graph, &problem.roots(), &request.strategy);
     let chances = solution.evaluate(&values.chances);
     let gates = problem
         .targets
@@ -184,34 +189,37 @@ pub struct Route {
 
 /// Each initiator's name with its routes. A tree with too many to draw is left out.
 pub fn event_trees(case: &Case) -> Vec<(String, Vec<Route>)> {
-    let (model, mut program) = (&case.model, Program::new(case.request.conditions));
+    let model = &case.model;
+    let solver = DiagramSolver::new(&case.request.strategy, false);
+    let mut compiler = Compiler::without_phases(model, case.request.conditions, Some(&solver));
     let tree = |initiator| {
         let name = model.initiators.name(initiator);
         let paths = model
-            .walk(initiator, &mut |condition| program.point_value(model, condition))
+            .walk(initiator, &mut |condition| compiler.decide(condition, Phase::FIRST, Traits::empty()))
             .ok()
+            .map(|walk| walk.routes)
             .filter(|paths| paths.len() <= MOST_PATHS)?;
         let sequences = case.problem.targets.iter().filter(|target| {
             target.kind == Kind::Sequence && case.problem.start(target).is_some_and(|start| start.name == name)
         });
         let answers: HashMap<&str, Answer> =
             sequences.map(|target| (target.name.as_str(), case.answer(target))).collect();
-        let routes = paths.iter().filter_map(|(id, path)| {
-            let condition = |(formula, _): &(&Formula, _)| {
-                let (system, state) = formula.negation_of().map_or((*formula, "fails"), |system| (system, "works"));
+        let routes = paths.iter().filter_map(|crate::model::Route { sequence: id, path }| {
+            let condition = |formula: &Formula| {
+                let (system, state) = formula.negation_of().map_or((formula, "fails"), |system| (system, "works"));
                 (
                     system.elements().iter().map(|id| model.elements.name(*id)).collect::<Vec<_>>().join(", "),
                     state.to_owned(),
                 )
             };
-            let steps = match path.states.iter().any(|state| state.0 == EventTree::LIST) {
-                true => path.formulas.iter().map(condition).collect(),
-                false => path.states.iter().map(|(event, state)| (event.to_string(), state.to_string())).collect(),
+            let steps = match path.states.iter().any(|passed| passed.event == EventTree::LIST) {
+                true => path.formulas.iter().map(|collected| condition(collected.formula)).collect(),
+                false => path.states.iter().map(|passed| (passed.event.to_owned(), passed.state.to_owned())).collect(),
             };
             Some(Route {
                 steps,
                 answer: answers.get(model.sequences.name(*id))?.clone(),
-                is_shared: paths.iter().filter(|other| other.0 == *id).count() > 1,
+                is_shared: paths.iter().filter(|other| other.sequence == *id).count() > 1,
             })
         });
         Some((name.to_owned(), routes.collect::<Vec<_>>())).filter(|tree| !tree.1.is_empty())

@@ -3,17 +3,20 @@
 use super::conditionals::{Conditional, conditionals};
 use super::criticality::{Exact, Structure};
 use super::families::Part;
-use super::lanes::{Chances, Lanes, Workspace};
+use super::lanes::{Chances, Workspace};
 use super::sealed::Sealed;
-use super::{Case, Families, Ratio, descending};
+use super::{Case, Event, Families, Ratio, descending};
 use crate::diagram::{Chance, Level};
 use crate::logic::Target;
-use crate::model::{Element, ElementId};
+use crate::model::{ElementId, Id};
 use crate::solve::{Circuit, Signal};
 use hashbrown::HashMap;
 use num_bigint::BigUint;
 use serde::Serialize;
 use std::sync::OnceLock;
+
+/// From so many nodes on, structural importance is worked out beside the other.
+const WORTH_A_THREAD: usize = 20_000;
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Measures {
@@ -27,20 +30,47 @@ pub struct Measures {
     pub rrw_difference: f64,
 }
 
+/// An event or a module in one phase.
+struct InPhase {
+    /// The share of the time that the phase takes.
+    share: f64,
+    chance: Chance,
+    /// The phase's part of the top, and of the top's conditionals.
+    top: f64,
+    conditional: Conditional,
+}
+
 impl Measures {
-    fn new(chance: Chance, top: f64, Conditional { birnbaum, if_failed, if_working }: Conditional) -> Self {
-        // Equal to the top's probability by definition, which summing it again would only blur.
-        let (if_failed, if_working) = if birnbaum == 0.0 { (top, top) } else { (if_failed, if_working) };
-        Self {
-            probability: chance.yes,
-            birnbaum: birnbaum + 0.0,
-            criticality: Ratio::share(chance.yes * birnbaum, top),
-            diagnostic: Ratio::share(chance.yes * if_failed, top),
-            raw: Ratio(if_failed / top),
-            rrw: Ratio(top / if_working),
-            raw_difference: chance.no * birnbaum + 0.0,
-            rrw_difference: chance.yes * birnbaum + 0.0,
+    fn new(top: f64, phases: impl IntoIterator<Item = InPhase>) -> Self {
+        let mut sum = Conditional::default();
+        let (mut probability, mut with_top, mut achievement, mut reduction) = (0.0, 0.0, 0.0, 0.0);
+        for InPhase { share, chance, top, mut conditional } in phases {
+            if conditional.birnbaum == 0.0 {
+                // Equal by definition, which summing them again would only blur.
+                conditional = Conditional::unaffected(top);
+            }
+            sum = sum.plus(conditional, 1.0);
+            probability += share * chance.yes;
+            with_top += chance.yes * conditional.if_failed;
+            achievement += chance.no * conditional.birnbaum;
+            reduction += chance.yes * conditional.birnbaum;
         }
+
+        Self {
+            probability,
+            birnbaum: sum.birnbaum,
+            criticality: Ratio::share(reduction, top),
+            diagnostic: Ratio::share(with_top, top),
+            raw: Ratio(sum.if_failed / top),
+            rrw: Ratio(top / sum.if_working),
+            raw_difference: achievement,
+            rrw_difference: reduction,
+        }
+    }
+
+    /// For sorting from the most important down.
+    fn rank(&self) -> impl Ord + use<> {
+        [self.criticality.0, self.birnbaum].map(descending)
     }
 }
 
@@ -99,6 +129,21 @@ pub struct Importance {
     pub groups: Vec<GroupImportance>,
 }
 
+/// The chance that the top holds only because an event has failed, and only because it works.
+#[derive(Clone, Copy, Default)]
+struct Hanging {
+    failed: f64,
+    working: f64,
+}
+
+/// A term of a target, with the conditionals of its events.
+struct WeighedTerm<'r> {
+    phase: usize,
+    scale: f64,
+    probability: f64,
+    conditionals: &'r HashMap<ElementId, Conditional>,
+}
+
 /// Importance for the targets of one case. What is found for a term serves its sequence and every total over it.
 pub struct Ranking<'c> {
     case: &'c Case,
@@ -120,60 +165,69 @@ impl<'c> Ranking<'c> {
         conditionals(tree, chances).into_iter().filter_map(of_event).collect()
     }
 
-    /// A target's conditional from those of its terms. A term without the event keeps its own probability.
-    fn summed(&self, target: &Target, scales: &[f64], of_term: impl Fn(usize) -> Option<Conditional>) -> Conditional {
-        target.terms.iter().zip(scales).enumerate().fold(Conditional::default(), |sum, (position, (term, scale))| {
-            let own = self.case.chances[*term].lower.yes;
-            let part = of_term(position).unwrap_or(Conditional { birnbaum: 0.0, if_failed: own, if_working: own });
-            Conditional {
-                birnbaum: sum.birnbaum + scale * part.birnbaum,
-                if_failed: sum.if_failed + scale * part.if_failed,
-                if_working: sum.if_working + scale * part.if_working,
+    /// The measures of an event, from its conditionals in the terms of a target.
+    fn measures(&self, event: &Event, terms: &[WeighedTerm], top: f64) -> Measures {
+        let in_phase = |(phase, variable): (usize, &usize)| {
+            let mut part = InPhase {
+                share: self.case.problem.share_of(Id::new(phase)),
+                chance: self.case.values.chances[*variable],
+                top: 0.0,
+                conditional: Conditional::default(),
+            };
+            for term in terms.iter().filter(|term| term.phase == phase) {
+                let own =
+                    term.conditionals.get(&event.id).copied().unwrap_or(Conditional::unaffected(term.probability));
+                part.top += term.scale * term.probability;
+                part.conditional = part.conditional.plus(own, term.scale);
             }
-        })
+            part
+        };
+        Measures::new(top, event.variables.iter().enumerate().map(in_phase))
     }
 
-    /// `None` if the target is only bounded.
+    fn weighed_terms(&self, target: &Target, trees: &[Circuit], scales: &[f64]) -> Vec<WeighedTerm<'_>> {
+        let case = self.case;
+        let weighed = |((term, tree), scale): ((&usize, &Circuit), &f64)| WeighedTerm {
+            phase: case.problem.terms[*term].weight.phase.index(),
+            scale: *scale,
+            probability: case.chances[*term].lower.yes,
+            conditionals: self.terms[*term].get_or_init(|| self.of_events(tree, &case.values.chances)),
+        };
+        target.terms.iter().zip(trees).zip(scales).map(weighed).collect()
+    }
+
+    /// The importance of a target's events, modules and groups, unless it is only bounded.
     pub fn of(&self, target: &Target) -> Option<Importance> {
         let (case, model) = (self.case, &self.case.model);
         let trees = case.trees(target, "importance").ok()?;
-        let (scales, top) = (case.scales(target, &case.values), case.level(target, &case.values, &case.chances));
-        let of_terms = || -> Vec<_> {
-            target
-                .terms
-                .iter()
-                .zip(&trees)
-                .map(|(term, tree)| self.terms[*term].get_or_init(|| self.of_events(tree, &case.values.chances)))
-                .collect()
+        let scales = case.scales(target, &case.values);
+        let top = case.level(target, &case.values, &case.chances);
+
+        let terms = || self.weighed_terms(target, &trees, &scales);
+        let structural = || match &trees[..] {
+            [only] => Some(self.of_events(only, &vec![Chance::of(0.5); case.values.chances.len()])),
+            _ => None,
         };
-        let structural =
-            || (trees.len() == 1).then(|| self.of_events(&trees[0], &vec![Chance::of(0.5); case.values.chances.len()]));
         let (terms, structural) =
-            if trees[0].nodes() > 20_000 { rayon::join(of_terms, structural) } else { (of_terms(), structural()) };
-        let events = case.events(target, &case.values);
+            if trees[0].nodes() > WORTH_A_THREAD { rayon::join(terms, structural) } else { (terms(), structural()) };
+
+        let events = case.events(target);
         let mut further =
             self.families.map(|families| self.further(target, families, &trees, &events, top).into_iter());
-        let mut rows: Vec<EventImportance> = (events.iter())
-            .map(|(id, chance)| EventImportance {
-                event: model.elements.name(*id).into(),
-                label: model.elements.label(*id).map(String::from),
-                measures: Measures::new(
-                    *chance,
-                    top,
-                    self.summed(target, &scales, |position| terms[position].get(id).copied()),
-                ),
-                structural: structural
-                    .as_ref()
-                    .map(|all| all.get(id).map_or(0.0, |conditional| conditional.birnbaum + 0.0)),
-                further: further.as_mut().and_then(Iterator::next),
-            })
-            .collect();
-        let rank = |measures: &Measures| (descending(measures.criticality.0), descending(measures.birnbaum));
-        rows.sort_by(|a, b| (rank(&a.measures), &a.event).cmp(&(rank(&b.measures), &b.event)));
+        let row = |event: &Event| EventImportance {
+            event: model.elements.name(event.id).into(),
+            label: model.elements.label(event.id).map(String::from),
+            measures: self.measures(event, &terms, top),
+            structural: structural.as_ref().map(|all| all.get(&event.id).map_or(0.0, |own| own.birnbaum + 0.0)),
+            further: further.as_mut().and_then(Iterator::next),
+        };
+        let mut rows: Vec<EventImportance> = events.iter().map(row).collect();
+        rows.sort_by(|a, b| (a.measures.rank(), &a.event).cmp(&(b.measures.rank(), &b.event)));
+
         let mut modules = self.families.and_then(|_| self.modules(target, &scales, top));
-        modules.iter_mut().for_each(|modules| {
-            modules.sort_by(|a, b| (rank(&a.measures), &a.gate).cmp(&(rank(&b.measures), &b.gate)))
-        });
+        if let Some(modules) = &mut modules {
+            modules.sort_by(|a, b| (a.measures.rank(), &a.gate).cmp(&(b.measures.rank(), &b.gate)));
+        }
         Some(Importance { events: rows, modules, groups: self.groups(target, &trees, &events, &scales, top) })
     }
 
@@ -207,11 +261,11 @@ impl<'c> Ranking<'c> {
         target: &Target,
         families: &Families,
         trees: &[Circuit],
-        events: &[(ElementId, Chance)],
+        events: &[Event],
         top: f64,
     ) -> Vec<Further> {
         let case = self.case;
-        let unions = self.fussell_vesely(target, &events.iter().map(|event| vec![event.0]).collect::<Vec<_>>());
+        let unions = self.fussell_vesely(target, &events.iter().map(|event| vec![event.id]).collect::<Vec<_>>());
         let occurrences =
             families.parts(target).filter(|parts| parts.iter().all(|part| part.all.is_some())).map(|parts| {
                 let mut totals: HashMap<ElementId, BigUint> = HashMap::new();
@@ -223,40 +277,46 @@ impl<'c> Ranking<'c> {
                 }
                 totals
             });
-        let variables: Vec<Chances> = case
-            .values
-            .chances
-            .iter()
-            .map(|chance| Chances { yes: Lanes::ONE.map(|_| chance.yes), no: Lanes::ONE.map(|_| chance.no) })
-            .collect();
-        let criticals =
-            trees.iter().zip(case.scales(target, &case.values)).try_fold(HashMap::new(), |mut sums, (tree, scale)| {
-                Exact::new(tree.clone(), &families.budget).ok()?.criticals(
-                    &variables,
-                    &mut Workspace::default(),
-                    &mut |variable, critical| {
-                        let sum: &mut [f64; 2] =
-                            sums.entry(case.problem.variables[variable.index()].element).or_default();
-                        *sum = [sum[0] + scale * critical.by_failure.0[0], sum[1] + scale * critical.by_repair.0[0]];
-                    },
-                );
-                Some(sums)
-            });
+        let criticals = self.criticals(target, trees, families);
         if criticals.is_none() {
             case.warn(format!("no failure and repair criticality for `{}`: {}", target.name, families.budget.reason()));
         }
-        let row = |(index, (id, chance)): (usize, &(ElementId, Chance))| {
-            let critical = criticals.as_ref().map(|all| all.get(id).copied().unwrap_or_default());
+
+        let row = |(index, event): (usize, &Event)| {
+            let critical = criticals.as_ref().map(|all| all.get(&event.id).copied().unwrap_or_default());
             Further {
                 fussell_vesely: unions.as_ref().map(|unions| unions[index]),
                 occurrences: occurrences
                     .as_ref()
-                    .map(|all| all.get(id).map_or_else(|| "0".into(), ToString::to_string)),
-                failure_criticality: critical.map(|critical| Ratio::share(chance.yes * critical[0], top)),
-                repair_criticality: critical.map(|critical| Ratio::share(chance.no * critical[1], top)),
+                    .map(|all| all.get(&event.id).map_or_else(|| "0".into(), ToString::to_string)),
+                failure_criticality: critical.map(|critical| Ratio::share(critical.failed, top)),
+                repair_criticality: critical.map(|critical| Ratio::share(critical.working, top)),
             }
         };
         events.iter().enumerate().map(row).collect()
+    }
+
+    /// For each event, the part of the top that hangs on its state; `None` if the budget ran out.
+    fn criticals(
+        &self,
+        target: &Target,
+        trees: &[Circuit],
+        families: &Families,
+    ) -> Option<HashMap<ElementId, Hanging>> {
+        let case = self.case;
+        let variables: Vec<Chances> = case.values.chances.iter().map(|chance| Chances::everywhere(*chance)).collect();
+
+        let mut sums: HashMap<ElementId, Hanging> = HashMap::new();
+        for (tree, scale) in trees.iter().zip(case.scales(target, &case.values)) {
+            let structure = Exact::new(tree.clone(), &families.budget).ok()?;
+            structure.criticals(&variables, &mut Workspace::default(), &mut |variable, critical| {
+                let chance = case.values.chances[variable.index()];
+                let sum = sums.entry(case.problem.variables[variable.index()].element).or_default();
+                sum.failed += chance.yes * (scale * critical.by_failure.first());
+                sum.working += chance.no * (scale * critical.by_repair.first());
+            });
+        }
+        Some(sums)
     }
 
     /// A gate can be a module of one term and not of another, so only a single term has modules.
@@ -279,14 +339,9 @@ impl<'c> Ranking<'c> {
                 } else {
                     Conditional { birnbaum, if_failed, if_working }
                 };
-                found.push((
-                    gate,
-                    Measures::new(
-                        roots[module][0].negated_if(is_negation),
-                        top,
-                        self.summed(target, scales, |_| Some(own)),
-                    ),
-                ));
+                let chance = roots[module][0].negated_if(is_negation);
+                let conditional = Conditional::default().plus(own, scales[0]);
+                found.push((gate, Measures::new(top, [InPhase { share: 1.0, chance, top, conditional }])));
             }
         }
         let cones = (found.len() <= MOST_CONES)
@@ -305,7 +360,7 @@ impl<'c> Ranking<'c> {
         &self,
         target: &Target,
         trees: &[Circuit],
-        events: &[(ElementId, Chance)],
+        events: &[Event],
         scales: &[f64],
         top: f64,
     ) -> Vec<GroupImportance> {
@@ -315,23 +370,15 @@ impl<'c> Ranking<'c> {
             .iter()
             .map(|(id, group)| (model.event_groups.name(id).into(), model.cone(&group.0, |_| false)))
             .collect();
-        for (id, group) in model.common_causes.iter() {
-            let mut causes = Vec::new();
-            group.members.iter().filter(|member| matches!(model.elements[**member], Element::Member { .. })).for_each(
-                |member| {
-                    model.elements[*member].for_each_operand(&mut |cause| causes.push(cause));
-                },
-            );
-            causes.sort_unstable();
-            let shared = causes.chunk_by(|a, b| a == b).filter(|run| run.len() > 1).map(|run| run[0]).collect();
-            causes.dedup();
+        for id in model.common_causes.ids() {
             let name = model.common_causes.name(id);
-            groups.extend([(name.into(), causes), (format!("{name} (common causes only)"), shared)]);
+            groups.push((name.into(), model.causes_of_group(id)));
+            groups.push((format!("{name} (common causes only)"), model.shared_causes_of_group(id)));
         }
         if groups.is_empty() {
             return Vec::new();
         }
-        let present: hashbrown::HashSet<ElementId> = events.iter().map(|event| event.0).collect();
+        let present: hashbrown::HashSet<ElementId> = events.iter().map(|event| event.id).collect();
         groups.retain_mut(|(_, members)| {
             members.retain(|id| present.contains(id));
             members.sort_unstable();

@@ -55,7 +55,7 @@ fn evaluate(formula: &Formula, words: &[Word]) -> Word {
 impl<'m> Interpreter<'m> {
     pub fn new(model: &'m Model, term: &'m Term) -> Self {
         let mut contexts: Vec<(&Settings, Vec<ElementId>)> = Vec::new();
-        for (formula, settings) in term.paths.iter().flatten() {
+        for crate::logic::Condition { formula, settings } in term.paths.iter().flatten() {
             match contexts.iter_mut().find(|context| context.0 == settings) {
                 Some(context) => context.1.extend(formula.elements()),
                 None => contexts.push((settings, formula.elements())),
@@ -103,8 +103,10 @@ impl<'m> Interpreter<'m> {
                 };
             }
             for (path, conditions) in paths.iter_mut().zip(&self.term.paths) {
-                let here = conditions.iter().filter(|condition| condition.1 == **settings);
-                *path = here.filter_map(|condition| evaluate(&condition.0, &words)).fold(*path, |all, word| all & word);
+                let here = conditions.iter().filter(|condition| condition.settings == **settings);
+                *path = here
+                    .filter_map(|condition| evaluate(&condition.formula, &words))
+                    .fold(*path, |all, word| all & word);
             }
         }
         paths.into_iter().fold(0, |any, path| any | path)

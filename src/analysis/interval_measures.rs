@@ -80,7 +80,7 @@ impl PartialRates<Lanes> {
                 rate += system.scale(batch, 0)
                     * system.structures[0].chance(&variables, room).no
                     * others
-                    * batch.transitions[last.index()][0];
+                    * batch.transitions[last.index()].failures;
             }
             set.iter().for_each(|member| variables[member.index()] = batch.variables[member.index()]);
             rates.sets.push(rate);

@@ -14,6 +14,14 @@ impl Lanes {
     pub const ZERO: Self = Self([0.0; WIDTH]);
     pub const ONE: Self = Self([1.0; WIDTH]);
 
+    pub fn everywhere(value: f64) -> Self {
+        Self([value; WIDTH])
+    }
+
+    pub fn first(self) -> f64 {
+        self.0[0]
+    }
+
     pub fn map(self, change: impl Fn(f64) -> f64) -> Self {
         Self(self.0.map(change))
     }
@@ -53,6 +61,15 @@ pub struct Chances {
 impl Chances {
     pub fn certain(state: bool) -> Self {
         if state { Self { yes: Lanes::ONE, no: Lanes::ZERO } } else { Self { yes: Lanes::ZERO, no: Lanes::ONE } }
+    }
+
+    /// The same chance in every lane.
+    pub fn everywhere(chance: Chance) -> Self {
+        Self { yes: Lanes::everywhere(chance.yes), no: Lanes::everywhere(chance.no) }
+    }
+
+    pub fn get(&self, lane: usize) -> Chance {
+        Chance { yes: self.yes.0[lane], no: self.no.0[lane] }
     }
 
     pub fn set(&mut self, lane: usize, chance: Chance) {

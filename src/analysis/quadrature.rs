@@ -2,8 +2,9 @@
 
 use super::lanes::{Lanes, WIDTH};
 use super::system::{Instant, System};
+use super::timeline::Peak;
 use crate::error::{Error, Result};
-use crate::model::{Conditions, bisect, gauss_rule};
+use crate::model::{Breakpoint, Conditions, bisect, gauss_rule};
 
 const TOLERANCE: f64 = 1e-8;
 const MOST_BREAKPOINTS: usize = 2_000_000;
@@ -18,8 +19,8 @@ pub struct Panel {
     pub to: f64,
     /// Of the probability, the rate through initiators, and the rate through all events.
     pub integrals: [f64; 3],
-    /// The highest probability at the rule's points, and its time.
-    pub peak: (f64, f64),
+    /// The highest probability at the rule's points.
+    pub peak: Peak,
 }
 
 pub fn times(spans: impl Iterator<Item = (f64, f64)>) -> Vec<f64> {
@@ -39,7 +40,7 @@ pub fn breakpoints(system: &System, horizon: f64) -> Result<Vec<f64>> {
     let mut times = vec![0.0, horizon];
     let too_many =
         || Error::usage(format!("the mission holds more than {MOST_BREAKPOINTS} tests and repairs; shorten it"));
-    for (first, period) in schedules {
+    for Breakpoint { first, period } in schedules {
         let repeats = period.map_or(0.0, |period| ((horizon - first) / period).floor().max(0.0));
         if repeats + times.len() as f64 > MOST_BREAKPOINTS as f64 {
             return Err(too_many());
@@ -82,7 +83,7 @@ fn evaluate(system: &System, spans: &[(f64, f64)]) -> Result<Vec<Panel>> {
             from,
             to,
             integrals: curves.map(|curve| integral(from, to, curve)),
-            peak: (curves[0].0[highest], gauss_rule(from, to)[highest].0),
+            peak: Peak { time: gauss_rule(from, to)[highest].0, probability: curves[0].0[highest] },
         }
     };
     Ok(spans.iter().zip(instants).map(panel).collect())

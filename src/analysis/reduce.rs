@@ -25,7 +25,7 @@ pub fn unimportant(case: &Case, cutoff: f64) -> Result<HashSet<ElementId>> {
     let (mut minor, mut major) = (HashSet::new(), HashSet::new());
     for target in case.problem.targets.iter().filter(|target| matches!(target.kind, Kind::Gate | Kind::Sequence)) {
         case.trees(target, "`reduce`")?;
-        let events: Vec<ElementId> = case.events(target, &case.values).into_iter().map(|event| event.0).collect();
+        let events: Vec<ElementId> = case.events(target).into_iter().map(|event| event.id).collect();
         let shares = match ranking.fussell_vesely(target, &events.iter().map(|id| vec![*id]).collect::<Vec<_>>()) {
             Some(shares) => shares,
             None => {
@@ -52,8 +52,13 @@ pub fn unimportant(case: &Case, cutoff: f64) -> Result<HashSet<ElementId>> {
             };
         }
     }
+
     // The events of a common-cause group stand or fall with the group, which is kept.
-    minor.retain(|id| !major.contains(id) && !case.model.elements.entry(*id).is_hidden);
+    let mut kept = case.model.pinned_by_values();
+    kept.extend(case.model.common_causes.iter().flat_map(|(_, group)| &group.expansion.causes));
+    // A substitution can replace an unlikely event by a likely one.
+    kept.extend(case.model.cone(&case.model.in_substitutions(), |_| false));
+    minor.retain(|id| !major.contains(id) && !kept.contains(id));
     Ok(minor)
 }
 
@@ -72,9 +77,9 @@ impl Reduction {
         after: Option<&Answer>,
     ) -> Self {
         let (gone, kept): (Vec<_>, Vec<_>) =
-            case.events(target, &case.values).into_iter().partition(|event| removed.contains(&event.0));
+            case.events(target).into_iter().partition(|event| removed.contains(&event.id));
         let mut removed_events: Vec<String> =
-            gone.iter().map(|event| case.model.elements.name(event.0).into()).collect();
+            gone.iter().map(|event| case.model.elements.name(event.id).into()).collect();
         removed_events.sort_unstable();
         let value = after.and_then(Answer::value);
         let pair = value.zip(case.answer(target).value());

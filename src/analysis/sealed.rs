@@ -1,7 +1,7 @@
 //! A tree that keeps the model's own modules, which rewriting would otherwise merge away.
 
 use super::Case;
-use crate::logic::{Lit, Op, module_nodes};
+use crate::logic::{LoweredGate, Op, module_nodes};
 use crate::model::ElementId;
 use crate::solve::{Circuit, Method, Strategy, solve};
 use hashbrown::{HashMap, HashSet};
@@ -20,9 +20,10 @@ impl Sealed {
         let cone: HashSet<ElementId> =
             case.cone(&case.problem.targets[case.problem.terms[term].target]).into_iter().collect();
         let mut gates: HashMap<u32, Vec<(ElementId, bool)>> = HashMap::new();
-        let is_named =
-            |(id, lit): &&(ElementId, Lit)| is_module[lit.node()] && lit.node() != root.node() && cone.contains(id);
-        for (id, lit) in case.problem.gates.iter().filter(is_named) {
+        let is_named = |LoweredGate { gate, lit }: &&LoweredGate| {
+            is_module[lit.node()] && lit.node() != root.node() && cone.contains(gate)
+        };
+        for LoweredGate { gate: id, lit } in case.problem.gates.iter().filter(is_named) {
             let names = gates.entry(lit.node() as u32).or_default();
             names.extend((!names.contains(&(*id, lit.is_negated()))).then_some((*id, lit.is_negated())));
         }

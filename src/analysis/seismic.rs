@@ -1,13 +1,29 @@
 //! A result against ground acceleration, and its frequency over a hazard curve.
+//!
+//! The hazard curve takes the place of the initiators' own frequencies. So a sequence is taken
+//! given its initiator, and a total is the plain sum of its sequences.
 
+use super::inputs::Values;
 use super::{Case, Families, Ratio};
 use crate::logic::Target;
-use crate::model::{Conditions, Curve, bisect};
+use crate::model::{Conditions, Curve, Draw, HazardBin, Stream, Traits, bisect, gauss_rule, normal_cdf};
 use serde::Serialize;
 
 const CURVE_POINTS: u32 = 30;
-/// The accelerations among which a capacity is sought.
-const SEARCH: (f64, f64) = (1e-6, 1e6);
+/// The reported curve goes up to so many times the median capacity.
+const CURVE_REACH: f64 = 2.5;
+
+/// The accelerations among which a capacity is sought, in so many steps of equal ratio.
+const LEAST_CAPACITY: f64 = 1e-6;
+const GREATEST_CAPACITY: f64 = 1e6;
+const SEARCH_STEPS: u32 = 96;
+
+/// A shared capacity is integrated over so many standard deviations to each side, in panels of one.
+const DEVIATIONS: i32 = 8;
+const TOLERANCE: f64 = 1e-9;
+const MOST_HALVINGS: u32 = 30;
+/// Nodes and values, times targets, up to which that is affordable.
+const MOST_WORK: usize = 20_000;
 
 #[derive(Debug, Clone, Serialize)]
 pub struct SeismicBin {
@@ -45,7 +61,8 @@ pub struct Seismic {
     /// The frequencies that the cut sets give.
     #[serde(flatten)]
     pub by_cut_sets: Option<ByCutSets>,
-    /// Where the probability reaches 5% with every capacity at its 95% confidence value. `None` if it never crosses that.
+    /// Where the probability reaches 5% with every capacity at its 95% confidence value.
+    /// `None` if it never crosses that.
     pub hclpf: Option<f64>,
     /// Where the mean curve reaches 1%, and 50%.
     pub hclpf_of_mean_curve: Option<f64>,
@@ -54,79 +71,183 @@ pub struct Seismic {
     pub fragility: Vec<FragilityPoint>,
 }
 
-/// `None` if nothing depends on the acceleration, or if the target is not exact.
+/// The seismic figures of a target, if the model has any and the target is exact.
 pub fn seismic(case: &Case, target: &Target, families: Option<&Families>) -> Option<Seismic> {
-    if !case.inputs.program.overall_dependence().acceleration && case.model.hazard.is_empty() {
+    if !case.inputs.program.has(Traits::ACCELERATION) && case.model.hazard.is_empty() {
         return None;
     }
     if !case.is_exact(target) {
         case.warn(format!("no seismic figures for `{}`: they need its exact diagram", target.name));
         return None;
     }
-    let conditions = |acceleration, curve| Conditions { acceleration, curve, ..case.request.conditions };
-    let at = |acceleration, curve| case.level_under(target, &conditions(acceleration, curve));
-    let crossing = |curve: Curve, probability: f64| {
-        // With negation a curve can fall again, so the first crossing is bracketed before it is refined.
-        let grid = || (0..=96).map(|step| SEARCH.0 * (SEARCH.1 / SEARCH.0).powf(f64::from(step) / 96.0));
-        let (below, above) = grid().zip(grid().skip(1)).find(|(_, above)| at(*above, curve) >= probability)?;
-        (at(below, curve) < probability)
-            .then(|| bisect(below, above, |acceleration| at(acceleration, curve) >= probability))
+
+    let fragility = Fragility::new(case, target);
+    let bins: Vec<SeismicBin> = case.model.hazard.iter().map(|bin| fragility.bin(bin, families)).collect();
+    let total =
+        |part: fn(&SeismicBin) -> Option<f64>| bins.iter().map(part).sum::<Option<f64>>().filter(|_| !bins.is_empty());
+    let frequency = total(|bin| Some(bin.frequency));
+    let rare_event = total(|bin| Some(bin.hazard_frequency * bin.by_cut_sets.as_ref()?.rare_event));
+    let mcub = total(|bin| Some(bin.hazard_frequency * bin.by_cut_sets.as_ref()?.mcub));
+    let by_cut_sets = match (rare_event, mcub, frequency) {
+        (Some(rare_event), Some(mcub), Some(exact)) => Some(ByCutSets { rare_event, mcub, ratio: Ratio(mcub / exact) }),
+        _ => None,
     };
-    let parts = families.and_then(|families| Some((families.case, families.parts(target)?)));
-    let bins = case.model.hazard.iter().map(|bin| {
-        let (probability, mean_probability) = (at(bin.acceleration, Curve::Median), at(bin.acceleration, Curve::Mean));
-        let by_cut_sets = parts.as_ref().map(|(case, parts)| {
-            let values = case.inputs.values(&conditions(bin.acceleration, Curve::Median));
-            let (rare_event, mcub) =
-                parts.iter().zip(case.scales(target, &values)).fold((0.0, 0.0), |sums, (part, scale)| {
-                    let kept = part.kept.clone().weighed(&values.chances);
-                    (
-                        sums.0 + scale * kept.family.sum(&kept.weights),
-                        sums.1 + scale * kept.family.min_cut_bound(&kept.weights),
-                    )
-                });
-            ByCutSets { rare_event, mcub, ratio: Ratio(mcub / probability) }
-        });
-        let (frequency, mean_frequency) = (bin.frequency * probability, bin.frequency * mean_probability);
+
+    let median_capacity = fragility.crossing(Curve::Mean, 0.5);
+    let reach = median_capacity.map_or(0.0, |median| CURVE_REACH * median).max(case.request.conditions.acceleration);
+    let points = (0..=CURVE_POINTS).map(|step| fragility.point(reach * f64::from(step) / f64::from(CURVE_POINTS)));
+
+    Some(Seismic {
+        frequency,
+        mean_frequency: total(|bin| Some(bin.mean_frequency)),
+        by_cut_sets,
+        hclpf: fragility.crossing(Curve::Confidence(0.95), 0.05),
+        hclpf_of_mean_curve: fragility.crossing(Curve::Mean, 0.01),
+        median_capacity,
+        fragility: points.collect(),
+        bins,
+    })
+}
+
+/// The probability of an exact target, given an earthquake.
+pub fn given_earthquake(case: &Case, target: &Target, values: &Values) -> f64 {
+    let chances = case.solution.evaluate(&values.chances);
+    target.terms.iter().map(|term| values.weights[*term] * chances[*term].lower.yes).sum()
+}
+
+/// One target's probability as a function of the acceleration.
+struct Fragility<'c> {
+    case: &'c Case,
+    target: &'c Target,
+    /// An uncertain capacity that several events share. Their mean curves cannot be multiplied.
+    shared: Option<Stream>,
+}
+
+impl<'c> Fragility<'c> {
+    fn new(case: &'c Case, target: &'c Target) -> Self {
+        let work = (case.solution.circuit.nodes() + case.inputs.program.states.len()) * case.problem.targets.len();
+        let shared = match shared_capacities(case, target)[..] {
+            [] => None,
+            [only] if work <= MOST_WORK => Some(only),
+            _ => {
+                case.warn(
+                    "the seismic mean takes correlated capacities as independent, which can be far off; \
+                     `uncertainty` gives the mean frequency with their correlation",
+                );
+                None
+            }
+        };
+        Self { case, target, shared }
+    }
+
+    fn conditions(&self, acceleration: f64, curve: Curve) -> Conditions {
+        Conditions { acceleration, curve, ..self.case.request.conditions }
+    }
+
+    fn at(&self, acceleration: f64, curve: Curve) -> f64 {
+        let (inputs, conditions) = (&self.case.inputs, self.conditions(acceleration, curve));
+        let mut values = inputs.blank();
+        let mut with = |draw: Draw| {
+            inputs.update(&mut values, &conditions, draw);
+            given_earthquake(self.case, self.target, &values)
+        };
+        match self.shared {
+            Some(stream) if curve == Curve::Mean => normal_mean(|level| with(Draw::One { stream, level })),
+            _ => with(Draw::None),
+        }
+    }
+
+    fn point(&self, acceleration: f64) -> FragilityPoint {
+        FragilityPoint {
+            acceleration,
+            probability: self.at(acceleration, Curve::Median),
+            mean_probability: self.at(acceleration, Curve::Mean),
+        }
+    }
+
+    /// The least acceleration at which a curve rises through a probability.
+    fn crossing(&self, curve: Curve, probability: f64) -> Option<f64> {
+        let is_past = |acceleration: f64| self.at(acceleration, curve) >= probability;
+        let step = |step: u32| {
+            LEAST_CAPACITY * (GREATEST_CAPACITY / LEAST_CAPACITY).powf(f64::from(step) / f64::from(SEARCH_STEPS))
+        };
+
+        // With negation a curve can fall again, so the first crossing is bracketed before it is refined.
+        let first = (1..=SEARCH_STEPS).find(|above| is_past(step(*above)))?;
+        (!is_past(step(first - 1))).then(|| bisect(step(first - 1), step(first), is_past))
+    }
+
+    fn bin(&self, bin: &HazardBin, families: Option<&Families>) -> SeismicBin {
+        let FragilityPoint { acceleration, probability, mean_probability } = self.point(bin.acceleration);
         SeismicBin {
-            acceleration: bin.acceleration,
+            acceleration,
             hazard_frequency: bin.frequency,
             probability,
             mean_probability,
-            frequency,
-            mean_frequency,
-            by_cut_sets,
+            frequency: bin.frequency * probability,
+            mean_frequency: bin.frequency * mean_probability,
+            by_cut_sets: families.and_then(|families| self.by_cut_sets(families, acceleration, probability)),
         }
-    });
-    let bins: Vec<SeismicBin> = bins.collect();
-    let total = |pick: &dyn Fn(&SeismicBin) -> Option<f64>| {
-        bins.iter().map(pick).sum::<Option<f64>>().filter(|_| !bins.is_empty())
-    };
-    let frequency = total(&|bin| Some(bin.frequency));
-    let rare_event = total(&|bin| Some(bin.hazard_frequency * bin.by_cut_sets.as_ref()?.rare_event));
-    let mcub = total(&|bin| Some(bin.hazard_frequency * bin.by_cut_sets.as_ref()?.mcub));
-    let median_capacity = crossing(Curve::Mean, 0.5);
-    let reach = median_capacity.map_or(0.0, |median| 2.5 * median).max(case.request.conditions.acceleration);
-    let point = |step: u32| {
-        let acceleration = reach * f64::from(step) / f64::from(CURVE_POINTS);
-        FragilityPoint {
-            acceleration,
-            probability: at(acceleration, Curve::Median),
-            mean_probability: at(acceleration, Curve::Mean),
+    }
+
+    fn by_cut_sets(&self, families: &Families, acceleration: f64, exact: f64) -> Option<ByCutSets> {
+        let values = families.case.inputs.values(&self.conditions(acceleration, Curve::Median));
+        let (mut rare_event, mut mcub) = (0.0, 0.0);
+        for (part, term) in families.parts(self.target)?.into_iter().zip(&self.target.terms) {
+            let kept = part.kept.clone().weighed(&values.chances);
+            rare_event += values.weights[*term] * kept.family.sum(&kept.weights);
+            mcub += values.weights[*term] * kept.family.min_cut_bound(&kept.weights);
         }
+        Some(ByCutSets { rare_event, mcub, ratio: Ratio(mcub / exact) })
+    }
+}
+
+/// The uncertain capacities on which more than one event of a term rests.
+fn shared_capacities(case: &Case, target: &Target) -> Vec<Stream> {
+    let (inputs, problem) = (&case.inputs, &case.problem);
+    let mut shared = Vec::new();
+    for term in &target.terms {
+        let variables = problem.graph.support(&[problem.terms[*term].root]);
+        let slots =
+            variables.iter().map(|variable| inputs.slot_of(variable.index())).chain([inputs.weight_slot(*term)]);
+        let mut streams: Vec<Stream> = slots.flat_map(|slot| inputs.program.capacity_streams(slot)).collect();
+        streams.sort_unstable();
+        shared.extend(streams.chunk_by(|a, b| a == b).filter(|run| run.len() > 1).map(|run| run[0]));
+    }
+    shared.sort_unstable();
+    shared.dedup();
+    shared
+}
+
+/// The mean of a function of a level, taken as an integral over the standard normal distribution.
+fn normal_mean(mut function: impl FnMut(f64) -> f64) -> f64 {
+    let mut integral = |from: f64, to: f64| -> f64 {
+        let density = |z: f64| (-0.5 * z * z).exp() / std::f64::consts::TAU.sqrt();
+        gauss_rule(from, to).into_iter().map(|(z, weight)| weight * density(z) * function(normal_cdf(z))).sum()
     };
-    Some(Seismic {
-        frequency,
-        mean_frequency: total(&|bin| Some(bin.mean_frequency)),
-        by_cut_sets: rare_event.zip(mcub).zip(frequency).map(|((rare_event, mcub), exact)| ByCutSets {
-            rare_event,
-            mcub,
-            ratio: Ratio(mcub / exact),
-        }),
-        hclpf: crossing(Curve::Confidence(0.95), 0.05),
-        hclpf_of_mean_curve: crossing(Curve::Mean, 0.01),
-        median_capacity,
-        fragility: (0..=CURVE_POINTS).map(point).collect(),
-        bins,
-    })
+
+    struct Panel {
+        from: f64,
+        width: f64,
+        value: f64,
+    }
+    let starts = (-DEVIATIONS..DEVIATIONS).map(f64::from);
+    let mut pending: Vec<Panel> =
+        starts.map(|from| Panel { from, width: 1.0, value: integral(from, from + 1.0) }).collect();
+    let estimate: f64 = pending.iter().map(|panel| panel.value).sum();
+
+    let mut sum = 0.0;
+    while let Some(whole) = pending.pop() {
+        let width = 0.5 * whole.width;
+        let halves =
+            [whole.from, whole.from + width].map(|from| Panel { from, width, value: integral(from, from + width) });
+        let value = halves[0].value + halves[1].value;
+        let is_open = (value - whole.value).abs() > TOLERANCE * estimate.max(value);
+        if is_open && width > 0.5f64.powi(MOST_HALVINGS as i32) {
+            pending.extend(halves);
+        } else {
+            sum += value;
+        }
+    }
+    sum
 }

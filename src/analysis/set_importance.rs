@@ -89,7 +89,7 @@ impl SetImportance {
             let rest: f64 = values.iter().map(|(value, rests)| rests.get(&id).unwrap_or(value)).sum::<f64>() + 0.0;
             SetMeasures {
                 event: case.model.elements.name(id).into(),
-                probability,
+                probability: case.probability_of(id).unwrap_or(probability),
                 birnbaum,
                 criticality: Ratio::share(if rest < 0.999_999 * top { top - rest } else { own }, top),
                 fussell_vesely: Ratio::share(own, top),

@@ -1,38 +1,60 @@
 //! One target as a function of time or of a sample, evaluated a vector at a time.
 
-use super::Case;
 use super::criticality::{Critical, Structure};
 use super::inputs::Values;
 use super::lanes::{Chances, Lanes, WIDTH, Workspace};
+use super::{Case, Event};
 use crate::error::Result;
 use crate::logic::{Target, VariableId};
-use crate::model::Conditions;
+use crate::model::{Conditions, Draw, Id, Traits};
 use rayon::prelude::*;
+
+/// Giving a variable its value costs about so many steps of a diagram.
+const COST_OF_VARIABLE: usize = 20;
+/// The least work that is worth a task of its own.
+const LEAST_TASK: usize = 200_000;
+const TASKS_PER_THREAD: usize = 8;
+
+/// How often a variable fails and is repaired, per hour.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Transitions {
+    pub failures: Lanes,
+    pub repairs: Lanes,
+}
+
+/// What a term is multiplied by; see [`Values`].
+#[derive(Debug, Clone, Copy, Default)]
+pub struct TermFactors {
+    pub weight: Lanes,
+    pub frequency: Lanes,
+}
 
 /// The inputs of a problem in every lane.
 #[derive(Clone)]
 pub struct Batch {
     pub variables: Vec<Chances>,
-    /// The failure frequency and the repair frequency of each variable.
-    pub transitions: Vec<[Lanes; 2]>,
-    /// For each term, its weight and its initiator's frequency.
-    pub terms: Vec<[Lanes; 2]>,
+    pub transitions: Vec<Transitions>,
+    pub terms: Vec<TermFactors>,
 }
 
 impl Batch {
     pub fn new(case: &Case) -> Self {
-        let (variables, terms) = (case.problem.variables.len(), case.problem.terms.len());
+        let variables = case.problem.variables.len();
         Self {
             variables: vec![Chances::default(); variables],
-            transitions: vec![[Lanes::ZERO; 2]; variables],
-            terms: vec![[Lanes::ZERO; 2]; terms],
+            transitions: vec![Transitions::default(); variables],
+            terms: vec![TermFactors::default(); case.problem.terms.len()],
         }
     }
 
+    /// Fills in one lane, all but its transitions.
     pub fn set(&mut self, lane: usize, values: &Values) {
-        self.variables.iter_mut().zip(&values.chances).for_each(|(lanes, chance)| lanes.set(lane, *chance));
-        for (term, (weight, frequency)) in self.terms.iter_mut().zip(values.weights.iter().zip(&values.frequencies)) {
-            (term[0].0[lane], term[1].0[lane]) = (*weight, *frequency);
+        for (lanes, chance) in self.variables.iter_mut().zip(&values.chances) {
+            lanes.set(lane, *chance);
+        }
+        for (term, factors) in self.terms.iter_mut().enumerate() {
+            factors.weight.0[lane] = values.weights[term];
+            factors.frequency.0[lane] = values.frequencies[term];
         }
     }
 }
@@ -47,39 +69,72 @@ pub struct Instant {
     pub rate_of_all: Lanes,
 }
 
+/// What an event does to the top. Under an alignment, each figure is summed over the phases.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Effect {
+    /// The event's own, as a mean over the phases.
+    pub probability: f64,
+    pub birnbaum: f64,
+    /// How much lower the top would be if the event never occurred.
+    pub contribution: f64,
+    /// How much higher the top would be if it had occurred.
+    pub achievement: f64,
+    /// The change of the top for a relative change in the event's cumulative hazard.
+    pub upgrading: f64,
+}
+
+/// The top and its events at one time, or in one trial.
+pub struct Snapshot {
+    pub top: f64,
+    /// In the order of [`System::events`].
+    pub events: Vec<Effect>,
+}
+
+/// The top and the Birnbaum importance of each variable, in every lane.
+pub struct Sensitivity {
+    top: Lanes,
+    pub birnbaums: Vec<Lanes>,
+}
+
 pub struct System<'c> {
     pub case: &'c Case,
     pub target: &'c Target,
     /// One for each term.
     pub structures: Vec<Box<dyn Structure>>,
-    /// For each variable, whether its onset can trigger the top.
+    /// In the order of their definitions.
+    pub events: Vec<Event>,
+    /// For each variable, whether its failure or repair can trigger the top.
     pub initiates: Vec<bool>,
 }
 
 impl<'c> System<'c> {
     pub fn new(case: &'c Case, target: &'c Target, structures: Vec<Box<dyn Structure>>) -> Self {
-        let variables = case.problem.variables.iter().enumerate();
-        let initiates = variables.map(|(index, variable)| {
-            case.inputs.varies_with_time(index)
+        let initiates = case.problem.variables.iter().enumerate().map(|(index, variable)| {
+            case.inputs.traits_of(index).contains(Traits::MOVING)
                 && case.model.basic_event(variable.element).is_some_and(|event| !event.is_enabler)
         });
-        Self { case, target, structures, initiates: initiates.collect() }
+        let mut events = case.events(target);
+        events.sort_by_key(|event| event.id);
+        Self { case, target, structures, events, initiates: initiates.collect() }
     }
 
     /// What the term at a position is multiplied by; see [`Case::scales`].
     pub fn scale(&self, batch: &Batch, position: usize) -> Lanes {
-        let [weight, frequency] = batch.terms[self.target.terms[position]];
+        let TermFactors { weight, frequency } = batch.terms[self.target.terms[position]];
         if self.case.problem.start(self.target).is_some() { weight } else { weight * frequency }
     }
 
     /// How often a variable that is critical to this extent triggers the top.
     pub fn triggers(batch: &Batch, variable: VariableId, critical: Critical) -> Lanes {
-        let [failures, repairs] = batch.transitions[variable.index()];
-        // An infinite hazard at one instant, as a Weibull's can be at the start, does nothing unless it is critical.
+        let Transitions { failures, repairs } = batch.transitions[variable.index()];
+        // An infinite hazard at one instant, as a Weibull's can be at the start, does nothing
+        // unless it is critical.
         (critical.by_failure * failures).map(zero_if_undefined) + (critical.by_repair * repairs).map(zero_if_undefined)
     }
 
-    /// The state under `variables`, which need not be the batch's own. `visit` gets each variable's scaled criticality.
+    /// The state under `variables`, which need not be the batch's own.
+    ///
+    /// `visit` gets each variable's criticality, scaled as its term is.
     pub fn instant(
         &self,
         batch: &Batch,
@@ -94,9 +149,12 @@ impl<'c> System<'c> {
                 let critical = Critical { by_failure: scale * by_failure, by_repair: scale * by_repair };
                 let rate = Self::triggers(batch, variable, critical);
                 instant.rate_of_all += rate;
-                instant.rate += if self.initiates[variable.index()] { rate } else { Lanes::ZERO };
+                if self.initiates[variable.index()] {
+                    instant.rate += rate;
+                }
                 visit(variable, critical);
             });
+
             instant.down += scale * top.yes;
             instant.up = if self.structures.len() == 1 {
                 Lanes::ONE - scale + scale * top.no
@@ -107,47 +165,103 @@ impl<'c> System<'c> {
         instant
     }
 
+    /// The probability of the top under `variables`.
     pub fn down(&self, batch: &Batch, variables: &[Chances], room: &mut Workspace) -> Lanes {
-        let terms = self.structures.iter().enumerate();
-        terms.fold(Lanes::ZERO, |sum, (position, structure)| {
-            sum + self.scale(batch, position) * structure.chance(variables, room).yes
-        })
+        let mut sum = Lanes::ZERO;
+        for (position, structure) in self.structures.iter().enumerate() {
+            sum += self.scale(batch, position) * structure.chance(variables, room).yes;
+        }
+        sum
     }
 
+    pub fn sensitivity(&self, batch: &Batch, room: &mut Workspace) -> Sensitivity {
+        let mut birnbaums = vec![Lanes::ZERO; batch.variables.len()];
+        let instant = self.instant(batch, &batch.variables, room, &mut |variable, critical| {
+            birnbaums[variable.index()] += critical.birnbaum();
+        });
+        Sensitivity { top: instant.down, birnbaums }
+    }
+
+    /// What a batch and its sensitivity hold in one lane.
+    pub fn snapshot(&self, batch: &Batch, sensitivity: &Sensitivity, lane: usize) -> Snapshot {
+        let effect = |event: &Event| {
+            let mut effect = Effect::default();
+            for (phase, variable) in event.variables.iter().enumerate() {
+                let chance = batch.variables[*variable].get(lane);
+                let birnbaum = sensitivity.birnbaums[*variable].0[lane];
+                let hazard = if chance.yes < 0.5 { -(-chance.yes).ln_1p() } else { -chance.no.ln() };
+
+                effect.probability += self.case.problem.share_of(Id::new(phase)) * chance.yes;
+                effect.birnbaum += birnbaum;
+                effect.contribution += chance.yes * birnbaum;
+                effect.achievement += chance.no * birnbaum;
+                effect.upgrading += zero_if_undefined(birnbaum * chance.no * hazard);
+            }
+            effect
+        };
+        Snapshot { top: sensitivity.top.0[lane], events: self.events.iter().map(effect).collect() }
+    }
+
+    /// One snapshot for each time.
+    pub fn snapshots(&self, times: &[f64]) -> Result<Vec<Snapshot>> {
+        let batches = self.at_times(times, |batch, room| {
+            let sensitivity = self.sensitivity(batch, room);
+            (0..WIDTH).map(|lane| self.snapshot(batch, &sensitivity, lane)).collect::<Vec<_>>()
+        })?;
+        Ok(batches.into_iter().flatten().take(times.len()).collect())
+    }
+
+    /// About how many vector operations one batch takes.
     pub fn cost(&self) -> usize {
-        self.structures.iter().map(|structure| structure.cost()).sum::<usize>() + 20 * self.initiates.len()
+        let diagrams: usize = self.structures.iter().map(|structure| structure.cost()).sum();
+        diagrams + COST_OF_VARIABLE * self.initiates.len()
     }
 
-    /// Calls `work` on the batch for each run of [`WIDTH`] times, on all cores. The last run repeats its last time.
+    /// Calls `work` on the batch for each run of [`WIDTH`] times, on all cores.
+    ///
+    /// The last run repeats its last time.
     pub fn at_times<T: Send>(
         &self,
         times: &[f64],
         work: impl Fn(&Batch, &mut Workspace) -> T + Sync,
     ) -> Result<Vec<T>> {
-        let Case { inputs, model, problem, request, .. } = self.case;
-        let run = |(batch, values, room): &mut (Batch, Values, Workspace), times: &[f64]| {
-            self.case.budget().check_requested("timeline")?;
-            for lane in 0..WIDTH {
-                if let Some(time) = times.get(lane) {
-                    inputs.update(values, &Conditions { time: *time, ..request.conditions }, None);
-                    inputs.check(values, model, problem, *time)?;
-                }
-                batch.set(lane, values);
-                for (variable, lanes) in batch.transitions.iter_mut().enumerate() {
-                    (lanes[0].0[lane], lanes[1].0[lane]) = inputs.transitions(values, variable);
-                }
+        let even_share = times.len() / WIDTH / (TASKS_PER_THREAD * rayon::current_num_threads());
+        let runs_per_task = (LEAST_TASK / self.cost().max(1)).max(even_share).max(1);
+
+        let task = |times: &[f64]| -> Result<Vec<T>> {
+            let mut batch = Batch::new(self.case);
+            let mut values = self.case.inputs.blank();
+            let mut room = Workspace::default();
+            let mut results = Vec::new();
+            for times in times.chunks(WIDTH) {
+                self.fill(&mut batch, &mut values, times)?;
+                results.push(work(&batch, &mut room));
             }
-            Ok(work(batch, room))
+            Ok(results)
         };
-        let start = || (Batch::new(self.case), inputs.blank(), Workspace::default());
-        let runs_per_task =
-            (200_000 / self.cost().max(1)).max(times.len() / WIDTH / (8 * rayon::current_num_threads())).max(1);
-        let tasks = times.par_chunks(WIDTH * runs_per_task).map(|times| {
-            let mut state = start();
-            times.chunks(WIDTH).map(|times| run(&mut state, times)).collect::<Result<Vec<T>>>()
-        });
+
         // Collected in full, so that the error reported is the earliest on any number of threads.
-        Ok(tasks.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+        let tasks: Vec<Result<Vec<T>>> = times.par_chunks(WIDTH * runs_per_task).map(task).collect();
+        Ok(tasks.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+    }
+
+    fn fill(&self, batch: &mut Batch, values: &mut Values, times: &[f64]) -> Result<()> {
+        let Case { inputs, model, problem, request, .. } = self.case;
+        self.case.budget().check_requested("timeline")?;
+
+        for lane in 0..WIDTH {
+            if let Some(&time) = times.get(lane) {
+                inputs.update(values, &Conditions { time, ..request.conditions }, Draw::None);
+                inputs.check(values, model, problem, time)?;
+            }
+            batch.set(lane, values);
+            for (variable, transitions) in batch.transitions.iter_mut().enumerate() {
+                let state = inputs.state(values, variable);
+                transitions.failures.0[lane] = state.rise;
+                transitions.repairs.0[lane] = state.fall;
+            }
+        }
+        Ok(())
     }
 }
 

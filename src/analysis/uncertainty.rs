@@ -4,12 +4,13 @@ use super::criticality::{Exact, Structure};
 use super::inputs::Values;
 use super::lanes::{Lanes, WIDTH, Workspace};
 use super::sampling::{BLOCK, Streams};
+use super::seismic::given_earthquake;
 use super::statistics::{Distribution, Spread};
-use super::system::{Batch, System};
-use super::{Case, Ratio, Sampling, descending};
+use super::system::{Batch, Snapshot, System, TermFactors};
+use super::{Case, Event, Ratio, Sampling, descending};
 use crate::error::{Error, Result};
 use crate::logic::Target;
-use crate::model::Conditions;
+use crate::model::{Conditions, Draw, Id};
 use crate::solve::Outcome;
 use rayon::prelude::*;
 use serde::Serialize;
@@ -152,7 +153,7 @@ impl<'c> Samples<'c> {
             for lane in 0..lanes {
                 let (levels, mut is_clamped) = (trials.draw(), false);
                 for ((batch, _), (conditions, _)) in batches.iter_mut().zip(&self.settings) {
-                    inputs.update(&mut values, conditions, Some(levels));
+                    inputs.update(&mut values, conditions, Draw::All(levels));
                     batch.set(lane, &values);
                     is_clamped |= values.is_clamped;
                 }
@@ -170,21 +171,20 @@ impl<'c> Samples<'c> {
             clamped: 0,
             departures: vec![[Lanes::ZERO; 2]; self.departures.len()],
         };
-        let is_conditional: Vec<bool> =
-            targets.iter().map(|target| self.is_seismic && case.problem.start(target).is_some()).collect();
         self.for_each_batch(index, |batches, lanes, clamped| {
             let mut sums = vec![Lanes::ZERO; targets.len()];
             for (batch, share) in batches {
                 room.evaluate(&case.solution.circuit, &batch.variables, false);
-                for ((sum, target), is_conditional) in sums.iter_mut().zip(targets).zip(&is_conditional) {
+                for (sum, target) in sums.iter_mut().zip(targets) {
                     for term in &target.terms {
                         let chance = match case.solution.outcomes[*term] {
                             Outcome::Exact { module, root } => room.root(module, root).yes,
                             Outcome::Constant(true) => Lanes::ONE,
                             Outcome::Constant(false) | Outcome::Bounded(_) => continue,
                         };
-                        let [weight, frequency] = batch.terms[*term];
-                        *sum += (chance * weight * if *is_conditional { Lanes::ONE } else { frequency })
+                        let TermFactors { weight, frequency } = batch.terms[*term];
+                        // A hazard curve takes the place of the frequencies of initiators.
+                        *sum += (chance * weight * if self.is_seismic { Lanes::ONE } else { frequency })
                             .map(|value| value * share);
                     }
                 }
@@ -215,7 +215,9 @@ impl<'c> Samples<'c> {
                 Quantity::SeismicFrequency,
                 self.settings
                     .iter()
-                    .map(|(conditions, frequency)| frequency * case.level_under(target, conditions))
+                    .map(|(conditions, frequency)| {
+                        frequency * given_earthquake(case, target, &case.inputs.values(conditions))
+                    })
                     .sum(),
             )
         } else {
@@ -250,62 +252,90 @@ impl<'c> Samples<'c> {
         let structures =
             case.trees(target, "sampling")?.into_iter().map(|tree| Box::new(Exact::signed(tree)) as Box<dyn Structure>);
         let system = System::new(case, target, structures.collect());
-        let events: Vec<_> = super::timeline::events(&system).into_iter().collect();
-        // For each event, its Birnbaum importance, criticality and achievement worth.
-        let measures = |batch: &Batch, room: &mut Workspace| -> Vec<[Lanes; 3]> {
-            let mut birnbaums = vec![Lanes::ZERO; batch.variables.len()];
-            let top = system
-                .instant(batch, &batch.variables, room, &mut |variable, critical| {
-                    birnbaums[variable.index()] += critical.birnbaum()
-                })
-                .down;
-            let frequency =
-                if case.problem.start(target).is_some() { batch.terms[target.terms[0]][1] } else { Lanes::ONE };
-            let of_event = |(_, variables): &(_, Vec<usize>)| {
-                let (birnbaum, chance) = (
-                    variables.iter().fold(Lanes::ZERO, |sum, variable| sum + birnbaums[*variable]),
-                    batch.variables[variables[0]],
-                );
-                let relative = birnbaum * top.map(f64::recip);
-                [birnbaum * frequency, relative * chance.yes, Lanes::ONE + relative * chance.no]
-            };
-            events.iter().map(of_event).collect()
-        };
-        let wanted = MOST_IMPORTANCE.0.min(MOST_IMPORTANCE.1 / events.len().max(1)).clamp(2, self.sampling.trials);
-        let blocks = (0..wanted.div_ceil(BLOCK)).into_par_iter().map_init(Workspace::default, |room, block| {
-            let mut found = Vec::new();
-            self.for_each_batch(block, |batches, lanes, _| found.push((lanes, measures(&batches[0].0, room))))?;
-            Ok(found)
-        });
-        let batches: Vec<_> = blocks.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
+
+        let wanted =
+            MOST_IMPORTANCE.0.min(MOST_IMPORTANCE.1 / system.events.len().max(1)).clamp(2, self.sampling.trials);
+        let trials = self.importance_trials(&system, wanted)?;
+
         let mut at_point = Batch::new(case);
         at_point.set(0, &case.values);
-        let (at_point, count) = (measures(&at_point, &mut Workspace::default()), self.sampling.trials as f64);
-        let row = |(position, (id, variables)): (usize, &(_, Vec<usize>))| {
-            let [sum, squares] = self.departures[variables[0]].map(|lanes| lanes.0.iter().sum::<f64>());
-            let standard_deviation = ((squares - sum * sum / count).max(0.0) / (count - 1.0)).sqrt();
-            let uncertainty_importance = standard_deviation * at_point[position][0].0[0];
-            let [birnbaum, criticality, raw] = std::array::from_fn(|measure| {
-                Spread::new(
-                    &mut batches
-                        .iter()
-                        .flat_map(|(lanes, all)| all[position][measure].0.into_iter().take(*lanes))
-                        .collect::<Vec<_>>(),
-                )
-            });
-            let variance_share = Ratio::share(uncertainty_importance.powi(2), spread * spread);
+        let birnbaums = system.sensitivity(&at_point, &mut Workspace::default()).birnbaums;
+        let frequency = common_frequency(&system, &at_point).first();
+
+        let row = |(position, event): (usize, &Event)| {
+            let (mut standard_deviation, mut uncertainty_importance) = (0.0, 0.0);
+            for (phase, variable) in event.variables.iter().enumerate() {
+                let deviation = self.standard_deviation(*variable);
+                standard_deviation += case.problem.share_of(Id::new(phase)) * deviation;
+                uncertainty_importance += deviation * (birnbaums[*variable].first() * frequency);
+            }
+
+            let spread_of = |measure: fn(&Sampled) -> f64| {
+                Spread::new(&mut trials.iter().map(|events| measure(&events[position])).collect::<Vec<_>>())
+            };
             EventUncertainty {
-                event: case.model.elements.name(*id).into(),
+                event: case.model.elements.name(event.id).into(),
                 standard_deviation,
                 uncertainty_importance,
-                variance_share,
-                birnbaum,
-                criticality,
-                raw,
+                variance_share: Ratio::share(uncertainty_importance.powi(2), spread * spread),
+                birnbaum: spread_of(|sampled| sampled.birnbaum),
+                criticality: spread_of(|sampled| sampled.criticality),
+                raw: spread_of(|sampled| sampled.raw),
             }
         };
-        let mut rows: Vec<EventUncertainty> = events.par_iter().enumerate().map(row).collect();
+        let mut rows: Vec<EventUncertainty> = system.events.par_iter().enumerate().map(row).collect();
         rows.sort_by_key(|row| descending(row.uncertainty_importance.abs()));
-        Ok((batches.iter().map(|batch| batch.0).sum(), rows))
+        Ok((trials.len(), rows))
+    }
+
+    /// The measures of each event in each of at least so many trials.
+    fn importance_trials(&self, system: &System, wanted: usize) -> Result<Vec<Vec<Sampled>>> {
+        let block = |room: &mut Workspace, block: usize| {
+            let mut trials = Vec::new();
+            self.for_each_batch(block, |batches, lanes, _| {
+                let batch = &batches[0].0;
+                let sensitivity = system.sensitivity(batch, room);
+                let frequency = common_frequency(system, batch);
+                trials.extend(
+                    (0..lanes).map(|lane| Sampled::all(&system.snapshot(batch, &sensitivity, lane), frequency.0[lane])),
+                );
+            })?;
+            Ok(trials)
+        };
+        let blocks = (0..wanted.div_ceil(BLOCK)).into_par_iter().map_init(Workspace::default, block);
+        Ok(blocks.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+    }
+
+    /// That of a variable's probability, over all trials.
+    fn standard_deviation(&self, variable: usize) -> f64 {
+        let [sum, squares] = self.departures[variable].map(|lanes| lanes.0.iter().sum::<f64>());
+        let count = self.sampling.trials as f64;
+        ((squares - sum * sum / count).max(0.0) / (count - 1.0)).sqrt()
+    }
+}
+
+/// What turns a system's value into the result that is sampled: its initiator's frequency, or 1.
+fn common_frequency(system: &System, batch: &Batch) -> Lanes {
+    match system.case.problem.start(system.target) {
+        Some(_) => batch.terms[system.target.terms[0]].frequency,
+        None => Lanes::ONE,
+    }
+}
+
+/// The importance of an event in one trial.
+struct Sampled {
+    birnbaum: f64,
+    criticality: f64,
+    raw: f64,
+}
+
+impl Sampled {
+    fn all(snapshot: &Snapshot, frequency: f64) -> Vec<Self> {
+        let sampled = snapshot.events.iter().map(|effect| Self {
+            birnbaum: effect.birnbaum * frequency,
+            criticality: effect.contribution / snapshot.top,
+            raw: 1.0 + effect.achievement / snapshot.top,
+        });
+        sampled.collect()
     }
 }

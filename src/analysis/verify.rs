@@ -153,13 +153,9 @@ impl<'c> Verifier<'c> {
     fn interpreter(&self, term: usize) -> (Interpreter<'_>, Vec<(ElementId, Chance)>) {
         let (case, term) = (self.case, &self.case.problem.terms[term]);
         let interpreter = Interpreter::new(&case.model, term);
-        let fraction = term.phase.as_ref().map_or(1.0, |phase| phase.1);
-        let variables = case
-            .problem
-            .variables
-            .iter()
-            .zip(&case.values.chances)
-            .filter(|(variable, _)| variable.time_fraction() == fraction);
+        let fraction = term.weight.phase;
+        let variables =
+            case.problem.variables.iter().zip(&case.values.chances).filter(|(variable, _)| variable.phase == fraction);
         let chances: HashMap<ElementId, Chance> =
             variables.map(|(variable, chance)| (variable.element, *chance)).collect();
         let events = interpreter.events().into_iter().filter_map(|id| Some((id, *chances.get(&id)?))).collect();
@@ -372,8 +368,12 @@ mod tests {
         let text =
             "{version: 1, gates: {top: (a and b) or (b and c) or (c and d)}, events: {a: 0.1, b: 0.2, c: 0.3, d: 0.4}}";
         let model = Arc::new(load(&[Input::Text(text)], None).unwrap());
-        let request =
-            Request { selection: Default::default(), conditions: model.conditions(), strategy: Strategy::default() };
+        let request = Request {
+            selection: Default::default(),
+            conditions: model.conditions(),
+            varying: Default::default(),
+            strategy: Strategy::default(),
+        };
         let mut case = Case::build(model, request, crate::logic::Reading::Exact, None).unwrap();
         assert_eq!(failed_checks(&case), [""; 0]);
 

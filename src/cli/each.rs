@@ -3,6 +3,7 @@
 use super::flags::{Common, Files};
 use super::setup::Run;
 use crate::error::{Diagnostic, Error, Result, Severity};
+use crate::model::Traits;
 use crate::report::Report;
 use crate::solve::Budget;
 use rayon::prelude::*;
@@ -27,7 +28,18 @@ pub fn run(
 ) -> (Result<Report>, Option<Error>) {
     let Common { files, scope, engine, output } = common;
     let run = |files: &Files, budget, is_trial| {
-        job(&Run { command, files: files.clone(), scope, engine, budget, draws, is_trial, started: Instant::now() })
+        job(&Run {
+            command,
+            files: files.clone(),
+            scope,
+            engine,
+            budget,
+            draws,
+            is_trial,
+            started: Instant::now(),
+            varying: Traits::empty(),
+            lists_unreached: false,
+        })
     };
     if !output.each {
         return (run(files, budget, false), None);

@@ -6,7 +6,7 @@ use crate::analysis::{Case, Ratio, Request, Truncation, drawing};
 use crate::error::{Diagnostic, Error, Result};
 use crate::formats::{Input, load, setting_or_value};
 use crate::logic::{Kind, Reading, Selection};
-use crate::model::{Change, Conditions, Model, Place, Table};
+use crate::model::{Change, Conditions, Model, Place, Table, Traits};
 use crate::report::{Entry, InputFile, Report};
 use crate::solve::{Budget, KernelChoice, Method, Strategy};
 use crate::strings::or_did_you_mean;
@@ -27,6 +27,10 @@ pub struct Run<'a> {
     /// A quick try beside other models. It gives up where a run of its own would fall back or go on.
     pub is_trial: bool,
     pub started: Instant,
+    /// See [`Request::varying`].
+    pub varying: Traits,
+    /// See [`Selection::lists_unreached`].
+    pub lists_unreached: bool,
 }
 
 pub fn read(files: &Files) -> Result<Model> {
@@ -47,16 +51,15 @@ pub fn find<'m, T>(table: &'m Table<T>, name: &str) -> Result<&'m T> {
 pub fn changed(mut model: Model, change_sets: &[String], assignments: &[(String, String)]) -> Result<Model> {
     let mut changes: Vec<Change> = Vec::new();
     for name in change_sets {
-        changes.extend(find(&model.change_sets, name)?.0.iter().map(|change| change.1.clone()));
+        changes.extend(find(&model.change_sets, name)?.0.iter().cloned());
     }
     for (name, text) in assignments {
-        let known = (model.elements.len(), model.parameters.len());
         let refuse = |reason: &str| Error::usage(format!("cannot set `{name}` to `{text}`: {reason}"));
         let value = setting_or_value(name, text, Place::NOWHERE, &mut model).map_err(|fault| refuse(&fault.message))?;
-        if known != (model.elements.len(), model.parameters.len()) {
+        if !model.elements.is_complete() || !model.parameters.is_complete() {
             return Err(refuse("expected true, false, ignore, a number, or an expression over the model's own names"));
         }
-        changes.push(Change { name: name.clone(), value });
+        changes.push(Change::new(name, value));
     }
     if changes.is_empty() { Ok(model) } else { model.changed(&changes) }
 }
@@ -80,7 +83,8 @@ impl Scope {
         let usual = model.conditions();
         let time = if self.steady_state { f64::INFINITY } else { self.mission_time.unwrap_or(usual.time) };
         let conditions = Conditions { time, acceleration: self.acceleration.unwrap_or(usual.acceleration), ..usual };
-        Request { selection: Selection { names: self.top.clone(), all_gates: self.all_gates }, conditions, strategy }
+        let selection = Selection { names: self.top.clone(), all_gates: self.all_gates, lists_unreached: false };
+        Request { selection, conditions, varying: Traits::empty(), strategy }
     }
 }
 
@@ -147,6 +151,11 @@ pub fn note_settings<const N: usize>(report: &mut Report, settings: [(&str, Valu
 }
 
 impl Run<'_> {
+    /// The same run, for a command that looks at other times, accelerations or samples.
+    pub fn over(&self, varying: Traits) -> Self {
+        Self { varying, ..self.clone() }
+    }
+
     /// Loads the model, after which an interrupt asks for the results so far.
     pub fn load(&self, load: impl FnOnce(&Scope, &Files) -> Result<Model>) -> Result<Model> {
         let model = load(self.scope, &self.files)?;
@@ -163,7 +172,12 @@ impl Run<'_> {
         let kernel =
             if self.engine.kernel == KernelFlag::Native { KernelChoice::Native } else { KernelChoice::Biodivine };
         let budget = self.budget.beside_model(model.sources.iter().map(|source| source.text.len()).sum());
-        self.scope.request(model, Strategy { method, order: self.engine.order.0, kernel, is_plain: false, budget })
+        let strategy = Strategy { method, order: self.engine.order.0, kernel, is_plain: false, budget };
+
+        let mut request = self.scope.request(model, strategy);
+        request.varying = self.varying;
+        request.selection.lists_unreached = self.lists_unreached;
+        request
     }
 
     /// Solves a model within a share of the time, and keeps the rest for what is asked of it afterwards.
@@ -180,7 +194,7 @@ impl Run<'_> {
         if self.is_trial && case.solution.shortfall.is_some() {
             return Err(case.budget().exhausted("answer"));
         }
-        if case.inputs.program.overall_dependence().acceleration
+        if case.inputs.program.has(Traits::ACCELERATION)
             && case.model.hazard.is_empty()
             && self.scope.acceleration.is_none()
         {
@@ -193,8 +207,7 @@ impl Run<'_> {
 
     /// A report with the inputs, the settings and what the results rest on.
     pub fn report(&self, case: &Case) -> Report {
-        let (model, conditions, dependence) =
-            (&case.model, case.request.conditions, case.inputs.program.overall_dependence());
+        let (model, conditions, program) = (&case.model, case.request.conditions, &case.inputs.program);
         let (mut report, engine) = (Report::new(self.command), self.engine);
         report.add_inputs(inputs(model));
         let name = |value: Option<clap::builder::PossibleValue>| json!(value.as_ref().map(|value| value.get_name()));
@@ -210,7 +223,7 @@ impl Run<'_> {
                     json!(Ratio(conditions.time))
                 },
             ),
-            ("acceleration", json!(dependence.acceleration.then_some(conditions.acceleration))),
+            ("acceleration", json!(program.has(Traits::ACCELERATION).then_some(conditions.acceleration))),
             ("method", name(clap::ValueEnum::to_possible_value(&engine.method))),
             ("order", json!(engine.order.0.map_or("auto", |order| order.name()))),
             ("kernel", name(clap::ValueEnum::to_possible_value(&engine.kernel))),
@@ -228,8 +241,8 @@ impl Run<'_> {
         } else {
             "In the steady state".into()
         };
-        report.assumptions.extend((dependence.time || self.command == "timeline").then_some(time));
-        report.assumptions.extend(dependence.acceleration.then(|| {
+        report.assumptions.extend((program.has(Traits::TIME) || self.command == "timeline").then_some(time));
+        report.assumptions.extend(program.has(Traits::ACCELERATION).then(|| {
             format!("Acceleration: {}, with every component at its median capacity", conditions.acceleration)
         }));
         report.assumptions.extend(groups.iter().map(|(group, model)| format!("Common-cause group {group}: {model}")));
@@ -249,7 +262,7 @@ impl Run<'_> {
                 report.event_trees = drawing::event_trees(case);
             }
         }
-        for entry in entries {
+        for entry in entries.into_iter().filter(|entry| entry.is_listed) {
             if matches!(entry.answer.kind, Kind::Initiator | Kind::Total) {
                 report.totals.push(entry)
             } else {

@@ -204,7 +204,9 @@ fn read_row(
         None => {
             let new = read_event(&Node::from_pairs(pairs, place), model)?;
             if let Some(id) = initiator {
-                model.initiators[id].frequency = Some(new.value.clone());
+                let initiator = &mut model.initiators[id];
+                initiator.frequency = Some(new.value.clone());
+                initiator.correlation = new.correlation.clone().or(initiator.correlation.take());
             }
             let old = earlier.unwrap_or(BasicEvent::new(Expr::Missing));
             let is_enabler = if cell("role").is_some() { new.is_enabler } else { old.is_enabler };

@@ -2,9 +2,9 @@
 
 use super::loader::{File, Loader, included_path};
 use super::saphire::{gate_formula, house_setting, list_sequence};
-use super::syntax::{Parsed, distribution};
+use super::syntax::{Argument, distribution};
 use super::text::number;
-use crate::model::{About, BasicEvent, Builder, Dimension, Element, Expr, Fault, Formula, Gate, Law, Place, Process};
+use crate::model::{About, BasicEvent, Builder, Element, Expr, Fault, Formula, Gate, Initiator, Law, Place, Process};
 use hashbrown::HashMap;
 use std::path::Path;
 
@@ -238,7 +238,7 @@ fn event<'f>(
     builder: &mut Builder,
     record: &Record<'f>,
     line: &'f str,
-    frequencies: &mut HashMap<&'f str, Expr>,
+    frequencies: &mut HashMap<&'f str, Initiator>,
 ) -> Result<(), Fault> {
     let (fields, place) = (cells(line), record.file.place_of(line));
     let text = |column: &str| match EVENT_COLUMNS.iter().position(|known| *known == column) {
@@ -300,7 +300,7 @@ fn event<'f>(
             ("", &[])
         }
     };
-    let pure = |key: &str, expression| (key.to_owned(), Parsed { expression, dimension: Dimension::Pure });
+    let pure = |key: &str, value| Argument { key: key.to_owned(), value };
     let mut arguments = vec![pure("mean", point.clone())];
     for (key, column) in keys.iter().zip(["udvalue", "udvalue2"]) {
         arguments.push(pure(key, given(column)?));
@@ -309,14 +309,17 @@ fn event<'f>(
     let value = if is_fixed {
         point
     } else {
-        distribution(family, arguments).map_err(|message| Fault::new(place, message))?.expression
+        distribution(family, &arguments, place, &mut builder.model).map_err(|message| Fault::new(place, message))?
     };
     let is_frequency = text("init").eq_ignore_ascii_case("I");
+    // SAPHIRE's tables give a class to many events that have no distribution.
+    let correlation = Some(text("udc").to_owned()).filter(|class| !class.is_empty() && !is_fixed);
     if is_frequency {
-        frequencies.insert(name, value.clone());
+        let initiator =
+            Initiator { frequency: Some(value.clone()), correlation: correlation.clone(), ..Initiator::default() };
+        frequencies.insert(name, initiator);
     }
     if used.is_some() || !(is_frequency || name.starts_with('<')) {
-        let correlation = Some(text("udc").to_owned()).filter(|class| !class.is_empty());
         let is_zoned = text("pf").eq_ignore_ascii_case("Z");
         builder.define_element(
             name,
@@ -328,7 +331,11 @@ fn event<'f>(
     Ok(())
 }
 
-fn sequences(builder: &mut Builder, parts: &[(Part, File)], frequencies: &HashMap<&str, Expr>) -> Result<(), Fault> {
+fn sequences(
+    builder: &mut Builder,
+    parts: &[(Part, File)],
+    frequencies: &HashMap<&str, Initiator>,
+) -> Result<(), Fault> {
     let trees = records(parts, Part::EventTreeAttributes);
     let initiators: HashMap<&str, &str> = trees
         .iter()
@@ -353,7 +360,7 @@ fn sequences(builder: &mut Builder, parts: &[(Part, File)], frequencies: &HashMa
         let words = record.lines.iter().flat_map(|line| line.split_whitespace()).filter(|word| *word != ".");
         let conditions = words.map(|word| literal(builder, word, record.file.place_of(word))).collect();
         let initiator = initiators.get(tree).copied().unwrap_or(tree);
-        let frequency = frequencies.get(initiator).cloned().unwrap_or_else(|| {
+        let start = frequencies.get(initiator).cloned().unwrap_or_else(|| {
             if builder.model.initiators.find(initiator).is_none() {
                 let fault = Fault::new(
                     place,
@@ -361,11 +368,11 @@ fn sequences(builder: &mut Builder, parts: &[(Part, File)], frequencies: &HashMa
                 );
                 builder.warn(fault.hint("give the .ETA and .BEI files too"));
             }
-            Expr::Number(1.0)
+            Initiator { frequency: Some(Expr::Number(1.0)), ..Initiator::default() }
         });
         let end_state =
             end_states.get(&(Some(tree), number)).filter(|state| !state.is_empty()).map(|state| state.to_string());
-        list_sequence(builder, place, [initiator, tree, &format!("{tree}:{number}")], frequency, end_state, conditions);
+        list_sequence(builder, place, [initiator, tree, &format!("{tree}:{number}")], start, end_state, conditions);
     }
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! What SAPHIRE's formats have in common.
 
-use crate::model::{About, Builder, Connective, EventTree, Expr, Formula, Initiator, Place, Sequence, Setting};
+use crate::model::{About, Builder, Connective, EventTree, Formula, Initiator, Place, Sequence, Setting};
 
 /// The event that SAPHIRE means by a reserved name or by the calculation type T, F or I.
 pub fn house_setting(name: &str, calculation: &str) -> Option<Setting> {
@@ -29,11 +29,13 @@ pub fn gate_formula(kind: &str, operands: Vec<Formula>) -> Result<Formula, Strin
 }
 
 /// Adds a sequence, which is given by its conditions, to the event tree of an initiator.
+///
+/// `start` defines the initiator, all but its tree.
 pub fn list_sequence(
     builder: &mut Builder,
     place: Place,
     [initiator, tree_name, name]: [&str; 3],
-    frequency: Expr,
+    start: Initiator,
     end_state: Option<String>,
     conditions: Vec<Formula>,
 ) {
@@ -46,7 +48,7 @@ pub fn list_sequence(
         initiator,
         place,
         About::default(),
-        Initiator { frequency: Some(frequency), tree: Some(tree) },
+        Initiator { tree: Some(tree), ..start },
     );
     let sequence = builder.define(
         |model| &mut model.sequences,

@@ -2,7 +2,9 @@
 
 use super::loader::File;
 use super::saphire::{gate_formula, house_setting, list_sequence};
-use crate::model::{About, BasicEvent, Builder, Element, ElementId, Expr, Fault, Formula, Gate, Place, Process};
+use crate::model::{
+    About, BasicEvent, Builder, Element, ElementId, Expr, Fault, Formula, Gate, Initiator, Place, Process,
+};
 use hashbrown::HashMap;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
@@ -305,7 +307,8 @@ impl Reader<'_> {
         let initiator = self.listed(sequence.initid)?;
         let (place, frequency) = (self.file.place_of(&initiator.name), initiator.value);
         let initiator = initiator.name.trim().to_owned();
-        list_sequence(self.builder, place, [&initiator, tree_name, &name], Expr::Number(frequency), None, conditions);
+        let start = Initiator { frequency: Some(Expr::Number(frequency)), ..Initiator::default() };
+        list_sequence(self.builder, place, [&initiator, tree_name, &name], start, None, conditions);
         Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! The one place where bytes become text, and text becomes numbers.
 
-use crate::model::{Dimension, SUFFIX_HINT, Source, suffix_scale};
+use crate::model::{Dimension, SUFFIX_HINT, Source, Unit};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use sha2::{Digest, Sha256};
 use std::io::Read;
@@ -121,9 +121,9 @@ pub fn quantity(text: &str) -> Result<(f64, Dimension), String> {
     if suffix.is_empty() || suffix.starts_with(',') || digits.len() == sign {
         return Ok((number(text)?, Dimension::Pure));
     }
-    let (dimension, scale) =
-        suffix_scale(suffix.trim()).ok_or_else(|| format!("unknown unit `{}`; {SUFFIX_HINT}", suffix.trim()))?;
-    Ok((number(digits)? * scale, dimension))
+    let unit =
+        Unit::from_suffix(suffix.trim()).ok_or_else(|| format!("unknown unit `{}`; {SUFFIX_HINT}", suffix.trim()))?;
+    Ok((number(digits)? * unit.scale(), unit.dimension()))
 }
 
 /// Where a slice of a text starts in it; 0 if it is a copy.

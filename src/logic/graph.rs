@@ -246,6 +246,20 @@ impl Graph {
         })
     }
 
+    /// Adds what each node becomes when some variables are replaced, and returns those images.
+    ///
+    /// What replaces a variable must be older than the variable's own node.
+    pub fn substitute(&mut self, replacement: impl Fn(VariableId) -> Option<Lit>) -> Vec<Lit> {
+        let mut images = vec![Lit::TRUE; self.len()];
+        for node in 1..images.len() {
+            images[node] = match self.op(node) {
+                Op::Variable(variable) => replacement(variable).map_or(Lit::of(node), |lit| lit.through(&images)),
+                op => self.apply(op, self.operands(node).iter().map(|operand| operand.through(&images)).collect()),
+            };
+        }
+        images
+    }
+
     /// The variables under the roots.
     pub fn support(&self, roots: &[Lit]) -> Vec<VariableId> {
         let uses = self.uses(roots);

@@ -4,11 +4,16 @@ mod context;
 mod graph;
 mod lower;
 mod modules;
+mod pose;
 mod problem;
 mod rewrite;
+mod selection;
+mod totals;
 
 pub use graph::{Graph, Lit, Op, Polarity, VariableId};
-pub use lower::{Variable, VariableKind};
+pub use lower::{Variable, VariableKind, lower_gate};
 pub use modules::{Decomposition, Input, Output, Piece, decompose, module_nodes, whole};
-pub use problem::{Kind, Problem, Reading, Selection, Target, Term};
+pub use problem::{Cause, Composite, Condition, Edit, EditRule, Kind, LoweredGate, Origin, Problem, Reading};
+pub use problem::{Start, Target, Term, Weight};
 pub use rewrite::rewrite;
+pub use selection::Selection;

@@ -1,7 +1,7 @@
 //! What readers fill in, and the step from there to a validated model.
 
-use super::{About, CommonCauseGroup, Dimension, Element, ElementId, Expr, Fault, Formula, Function, Id, Model};
-use super::{Operator, Parameter, Place, Table, Unit, common_cause, validate};
+use super::{About, CommonCauseGroup, DeclaredUnit, Element, ElementId, Expr, Fault, Formula, Id, Model, Parameter};
+use super::{PathValue, Place, Table, common_cause, validate};
 use crate::error::{Error, Result, Severity};
 use hashbrown::HashMap;
 
@@ -14,11 +14,12 @@ pub struct Builder {
     /// References that say what kind of element they expect.
     pub expectations: Vec<(ElementId, &'static str, Place)>,
     /// References that say what unit they expect.
-    pub expected_units: Vec<(Id<Parameter>, Unit, Place)>,
+    pub expected_units: Vec<(Id<Parameter>, DeclaredUnit, Place)>,
     /// Basic events that were declared without a value, which a group or a table of data may still give.
     pub declared: Vec<(ElementId, Place)>,
     /// A file could not be read to its end, so a name that looks undefined or unused may not be.
     pub is_incomplete: bool,
+    path_values: u32,
 }
 
 impl Builder {
@@ -32,6 +33,7 @@ impl Builder {
             expected_units: Vec::new(),
             declared: Vec::new(),
             is_incomplete: false,
+            path_values: 0,
         }
     }
 
@@ -76,6 +78,12 @@ impl Builder {
         self.define(|model| &mut model.parameters, name, place, about, parameter)
     }
 
+    /// A factor or a condition of an event tree, with a serial number of its own.
+    pub fn path_value(&mut self, value: Expr, place: Place) -> PathValue {
+        self.path_values += 1;
+        PathValue { value, place, serial: self.path_values }
+    }
+
     /// Declares a basic event whose value must come from elsewhere.
     pub fn declare(&mut self, name: &str, place: Place, about: About) -> ElementId {
         let id = self.mention(name, place);
@@ -113,7 +121,7 @@ impl Builder {
                 let expanded = common_cause::expand(&mut self.model, id);
                 self.note(expanded);
             }
-            self.settle_time_units();
+            self.settle_expected_units();
             validate::everything(&mut self);
         }
         let Self { mut model, errors, warnings, .. } = self;
@@ -152,37 +160,16 @@ impl Builder {
         resolve(&mut self.model.parameters, &self.aliases, |id| Parameter { value: Expr::Parameter(id), unit: None });
     }
 
-    /// A time asked for in years suits bare numbers. Beside a parameter with a unit, which is read in hours, it must be in hours too.
-    fn settle_time_units(&mut self) {
-        let Model { elements, parameters, .. } = &mut self.model;
+    /// A reference can state the unit of a parameter that declares none, but not contradict one.
+    fn settle_expected_units(&mut self) {
         for (id, expected, place) in &self.expected_units {
-            let entry = parameters.entry_mut(*id);
+            let entry = self.model.parameters.entry_mut(*id);
             let Some(parameter) = &mut entry.definition else { continue };
             let unit = *parameter.unit.get_or_insert(*expected);
             if unit != *expected {
                 let message =
                     format!("parameter `{}` is in {}, but is read in {}", entry.name, unit.name(), expected.name());
                 self.errors.push(Fault::new(*place, message).hint("use one unit for it everywhere"));
-            }
-        }
-        let has_unit = |parameter: &Parameter| parameter.unit.is_some_and(|unit| unit.dimension() != Dimension::Pure);
-        let in_hours: Vec<bool> = parameters.ids().map(|id| parameters.get(id).is_some_and(has_unit)).collect();
-        if !in_hours.contains(&true) {
-            return;
-        }
-        let events = elements.definitions_mut().filter_map(|element| match element {
-            Element::Basic(event) => Some(&mut event.value),
-            _ => None,
-        });
-        for value in events.chain(parameters.definitions_mut().map(|parameter| &mut parameter.value)) {
-            if value.any(|part| matches!(part, Expr::Parameter(id) if in_hours[id.index()])) {
-                value.rewrite(&mut |part| {
-                    if let Expr::Call(Function::Operator(Operator::InYears), hours) = part
-                        && let Some(hours) = hours.pop()
-                    {
-                        *part = hours;
-                    }
-                });
             }
         }
     }

@@ -4,6 +4,9 @@ use super::{CommonCauseGroup, Expr, Id};
 
 pub type ElementId = Id<Element>;
 
+/// Flags: the elements that are taken as true, false or ignored, whatever their definitions say.
+pub type Settings = std::collections::BTreeMap<ElementId, Setting>;
+
 #[derive(Debug, Clone, PartialEq)]
 pub enum Element {
     Gate(Gate),
@@ -31,6 +34,13 @@ impl Element {
             Self::Basic(_) | Self::Member { .. } => "basic event",
             Self::House(_) => "house event",
         }
+    }
+
+    /// The elements that this one's logic reads.
+    pub fn operands(&self) -> Vec<ElementId> {
+        let mut operands = Vec::new();
+        self.for_each_operand(&mut |operand| operands.push(operand));
+        operands
     }
 
     /// Calls `visit` on each element that this one's logic reads.

@@ -1,12 +1,15 @@
 //! Event trees as they are written, with the constructs that modify them.
 
-use super::{ElementId, Expr, Formula, Id, Setting};
+use super::{ElementId, Expr, Formula, Id, Place, Setting, Settings};
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Default)]
 pub struct Initiator {
-    /// Per year. Without one, sequences get their conditional probability as their frequency.
+    /// Without one it is the value of the cause, or else 1 a year.
     pub frequency: Option<Expr>,
+    /// The event or gate that it is. Its sequences are conditioned on that.
+    pub cause: Option<ElementId>,
     pub tree: Option<Id<EventTree>>,
+    pub correlation: Option<String>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -70,19 +73,35 @@ pub struct Sequence {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Rule(pub Vec<Instruction>);
 
+/// A factor or a condition in an event tree.
+#[derive(Debug, Clone)]
+pub struct PathValue {
+    pub value: Expr,
+    pub place: Place,
+    /// Tells it from others that are written alike. On every path it is one random quantity.
+    pub serial: u32,
+}
+
+/// The same tree can be defined in two files.
+impl PartialEq for PathValue {
+    fn eq(&self, other: &Self) -> bool {
+        self.value == other.value
+    }
+}
+
 #[derive(Debug, Clone, PartialEq)]
 pub enum Instruction {
     /// The path requires this formula. A negation is a success.
     Collect(Formula),
     /// The path's probability is multiplied by this value.
-    Factor(Expr),
+    Factor(PathValue),
     Set {
         target: ElementId,
         setting: Setting,
         direction: Direction,
     },
     If {
-        condition: Expr,
+        condition: PathValue,
         then: Vec<Instruction>,
         otherwise: Vec<Instruction>,
     },
@@ -92,6 +111,14 @@ pub enum Instruction {
 }
 
 impl Instruction {
+    /// Its factor or its condition.
+    pub fn value(&self) -> Option<&PathValue> {
+        match self {
+            Self::Factor(value) | Self::If { condition: value, .. } => Some(value),
+            _ => None,
+        }
+    }
+
     /// Calls `visit` on this instruction and on those nested in it, without following references.
     pub fn for_each<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
         visit(self);
@@ -139,5 +166,14 @@ pub struct Alignment(pub Vec<Phase>);
 pub struct Phase {
     pub name: String,
     pub time_fraction: f64,
-    pub settings: Vec<(ElementId, Setting)>,
+    pub settings: Settings,
+}
+
+impl Phase {
+    pub const FIRST: Id<Self> = Id::new(0);
+
+    /// The only phase of a model that has no alignment.
+    pub fn whole_mission() -> Self {
+        Self { name: String::new(), time_fraction: 1.0, settings: Settings::new() }
+    }
 }

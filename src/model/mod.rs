@@ -3,12 +3,14 @@
 mod builder;
 mod change;
 mod common_cause;
-mod cycles;
 mod element;
 mod event_tree;
+mod frequency_events;
 mod prune;
+mod references;
 mod source;
 mod specialise;
+mod standalone;
 mod table;
 mod validate;
 mod value;
@@ -16,17 +18,19 @@ mod walk;
 
 pub use builder::Builder;
 pub use change::{Change, ChangeSet, NewValue};
-pub use common_cause::{CommonCauseGroup, CommonCauseModel};
-pub use element::{BasicEvent, Connective, Element, ElementId, Formula, Gate, Process, Setting};
+pub use common_cause::{CommonCauseGroup, CommonCauseModel, Expansion};
+pub use element::{BasicEvent, Connective, Element, ElementId, Formula, Gate, Process, Setting, Settings};
 pub use event_tree::{
-    Alignment, Branch, Direction, EventTree, Initiator, Instruction, Next, Phase, Rule, Sequence, Substitution,
+    Alignment, Branch, Direction, EventTree, Initiator, Instruction, Next, PathValue, Phase, Rule, Sequence,
+    Substitution,
 };
+pub use frequency_events::FrequencyEvents;
 pub use source::{Fault, Place, Source, Sources};
 pub use table::{About, Entry, Id, Table};
 pub use value::*;
-pub use walk::{Path, Settings};
+pub use walk::{DeadEnd, Guard, Path, Route, Walk};
 
-use crate::error::Diagnostic;
+use crate::error::{Diagnostic, Error, Result};
 
 /// Events whose importance is wanted together.
 #[derive(Debug, Clone, PartialEq)]
@@ -75,6 +79,9 @@ pub struct Model {
 }
 
 impl Model {
+    /// How the names of the parameters that [`Self::shared`] makes begin.
+    pub const SHARED_PARAMETER: &str = "shared[distribution]";
+
     fn empty() -> Self {
         Self {
             name: None,
@@ -110,6 +117,34 @@ impl Model {
         }
     }
 
+    /// The phases of its alignment, or else one phase that is the whole mission.
+    pub fn phases(&self) -> Result<Vec<Phase>> {
+        let alignments: Vec<&Alignment> = self.alignments.iter().map(|(_, alignment)| alignment).collect();
+        match alignments[..] {
+            [] => Ok(vec![Phase::whole_mission()]),
+            [only] => Ok(only.0.clone()),
+            _ => {
+                let names = self.alignments.names().collect::<Vec<_>>().join(", ");
+                Err(Error::usage(format!("the model has several alignments ({names}); choose one with --alignment")))
+            }
+        }
+    }
+
+    /// An expression that can be written in several places and still be one random quantity.
+    ///
+    /// If it holds a distribution, it becomes a parameter.
+    pub fn shared(&mut self, value: Expr, place: Place) -> Expr {
+        let asks_about_path = value.any(|part| matches!(part, Expr::InitiatorIs(_) | Expr::StateIs(..)));
+        if !value.has_distribution() || asks_about_path {
+            return value;
+        }
+
+        let name = self.parameters.fresh_name(Self::SHARED_PARAMETER);
+        let id = self.parameters.mention(&name, place);
+        self.parameters.entry_mut(id).definition = Some(Parameter { value, unit: None });
+        Expr::Parameter(id)
+    }
+
     pub fn has_sequences(&self) -> bool {
         self.initiators.iter().any(|(_, initiator)| initiator.tree.is_some())
     }
@@ -123,6 +158,32 @@ impl Model {
             Some(Element::Basic(event)) => Some(event),
             _ => None,
         }
+    }
+
+    /// Whether it is an initiator that is written into fault trees.
+    pub fn is_frequency_event(&self, id: ElementId) -> bool {
+        self.basic_event(id).is_some_and(|event| event.is_frequency)
+    }
+
+    /// What an element is another name for, through any gates that only name one other element.
+    pub fn behind_aliases(&self, mut id: ElementId) -> ElementId {
+        while let Element::Gate(Gate { formula: Formula::Element(other), .. }) = &self.elements[id] {
+            id = *other;
+        }
+        id
+    }
+
+    /// What a value is, through any parameters that it only names.
+    pub fn behind_parameters<'m>(&'m self, mut value: &'m Expr) -> &'m Expr {
+        while let Expr::Parameter(id) = value {
+            value = &self.parameters[*id].value;
+        }
+        value
+    }
+
+    /// Every element, each after its operands.
+    pub fn operands_first(&self) -> Vec<ElementId> {
+        self.cone(&self.elements.ids().collect::<Vec<_>>(), |_| false)
     }
 
     /// The elements under `roots`, each after its operands. The search stops at those that `is_closed` accepts.

@@ -1,7 +1,10 @@
 //! Writing the effect of flags into the gates, for formats that have no flags.
 
-use super::{About, Branch, Direction, Element, ElementId, EventTree, Formula, Gate, Instruction, Model, Next};
-use super::{Place, Program, Sequence, Setting, Settings, Table};
+use super::walk::Collected;
+use super::{
+    About, Branch, Compiler, Direction, Element, ElementId, EventTree, Formula, Gate, Instruction, Model, Next,
+};
+use super::{Phase, Place, Route, Sequence, Setting, Settings, Table, Traits};
 use crate::error::Result;
 use hashbrown::HashMap;
 
@@ -36,17 +39,22 @@ impl Model {
     }
 
     /// The same results with no flag: each event tree lists its paths, over copies of the gates that flags change.
-    pub(crate) fn without_flags(&self) -> Result<Self> {
+    ///
+    /// Conditions are decided by the point values of `compiler`. The flags of phases are not followed.
+    pub(crate) fn without_flags(&self, compiler: &mut Compiler) -> Result<Self> {
         let mut plain = self.clone();
         (plain.event_trees, plain.branches) = (Table::new("event tree"), Table::new("branch"));
         (plain.sequences, plain.rules) = (Table::new("sequence"), Table::new("rule"));
-        let mut program = Program::new(self.conditions());
+
         let mut images: HashMap<Settings, Images> = HashMap::new();
         for initiator in self.initiators.ids().filter(|id| self.initiators[*id].tree.is_some()) {
             let mut paths = Vec::new();
-            for (id, path) in self.walk(initiator, &mut |condition| program.point_value(self, condition))? {
+            let walk =
+                self.walk(initiator, &mut |condition| compiler.decide(condition, Phase::FIRST, Traits::empty()))?;
+            compiler.check_gates()?;
+            for Route { sequence: id, path } in walk.routes {
                 let mut instructions: Vec<_> = path.factors.into_iter().map(Instruction::Factor).collect();
-                for (formula, settings) in path.formulas {
+                for Collected { formula, settings } in path.formulas {
                     let images = images.entry(settings.clone()).or_default();
                     self.specialise(&formula.elements(), &settings, images, &mut plain);
                     instructions.extend(substitute(formula, images).map(Instruction::Collect));
@@ -56,12 +64,14 @@ impl Model {
                 let id = plain.sequences.define(&entry.name, entry.place, entry.about.clone(), sequence).unwrap_or(id);
                 paths.push((format!("path-{}", paths.len() + 1), Branch { instructions, next: Next::Sequence(id) }));
             }
+
             let mut tree = EventTree::empty_list();
             tree.start.next = Next::Fork { event: EventTree::LIST.into(), paths };
             let name = self.initiators.name(initiator);
             plain.initiators[initiator].tree =
                 plain.event_trees.define(name, Place::NOWHERE, About::default(), tree).ok();
         }
+
         let mut base = images.remove(&Settings::new()).unwrap_or_default();
         self.specialise(&self.elements.ids().collect::<Vec<_>>(), &Settings::new(), &mut base, &mut plain);
         for (id, _) in base.iter().filter(|(_, image)| image.is_none()) {

@@ -11,7 +11,7 @@ use std::ops::{Index, IndexMut};
 pub struct Id<T>(u32, PhantomData<fn() -> T>);
 
 impl<T> Id<T> {
-    pub fn new(index: usize) -> Self {
+    pub const fn new(index: usize) -> Self {
         Self(index as u32, PhantomData)
     }
 
@@ -98,6 +98,11 @@ impl<T> Table<T> {
 
     pub fn is_empty(&self) -> bool {
         self.entries.is_empty()
+    }
+
+    /// Whether every name that has been mentioned is defined.
+    pub fn is_complete(&self) -> bool {
+        self.entries.iter().all(|entry| entry.definition.is_some())
     }
 
     pub fn find(&self, name: &str) -> Option<Id<T>> {

@@ -71,11 +71,14 @@ macro_rules! entry {
             /// Its top in the report's fault trees.
             #[serde(skip)]
             pub shape: Option<usize>,
+            /// False for a sequence that no case of an assessment reaches, which is left out.
+            #[serde(skip)]
+            pub is_listed: bool,
         }
 
         impl Entry {
             pub fn new(answer: Answer) -> Self {
-                Self { answer, importance: None, shape: None, $($field: None),* }
+                Self { answer, importance: None, shape: None, is_listed: true, $($field: None),* }
             }
         }
     };

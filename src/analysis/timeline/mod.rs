@@ -1,25 +1,34 @@
 //! Unavailability, failure frequency and importance over time.
 
+mod counting;
 mod hazards;
 mod importance;
+mod jumps;
+mod peak;
 
 pub use hazards::HazardPoint;
-pub(super) use importance::events;
 pub use importance::{EventShare, SetShare};
 
 use super::criticality::{Exact, MinCutBound, Structure};
 use super::interval_measures::SetFacts;
-use super::lanes::{Chances, Lanes, WIDTH};
-use super::quadrature::{self, Panel};
+use super::lanes::WIDTH;
+use super::quadrature;
 use super::system::{Instant, System};
 use super::{Case, Families, Ratio};
 use crate::error::{Error, Result};
 use crate::logic::Target;
-use crate::model::Conditions;
+use crate::model::{Conditions, Traits};
+use counting::Counting;
+use importance::{Failures, Shares};
 use serde::Serialize;
 
 /// The most cut sets over which the bound forms are worked out.
 const MOST_BOUND_SETS: f64 = 2000.0;
+/// The upper ends of the IEC 61508 bands of SIL 1. Each further level is a tenth of the last.
+const SIL_1_LOW_DEMAND: f64 = 1e-1;
+const SIL_1_HIGH_DEMAND: f64 = 1e-5;
+/// What an upper bound is raised by, to cover the error of the quadrature.
+const QUADRATURE_MARGIN: f64 = 1e-6;
 
 #[derive(Debug, Clone, Default)]
 pub struct Options {
@@ -41,7 +50,7 @@ pub struct Point {
     pub failure_frequency: Ratio,
 }
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Copy, Serialize)]
 pub struct Peak {
     pub time: f64,
     pub probability: f64,
@@ -58,7 +67,7 @@ pub struct Bracket {
 #[derive(Debug, Clone, Serialize)]
 pub struct IntegrityLevels {
     pub low_demand: u8,
-    /// `None` if no event can initiate.
+    /// `None` if no event can initiate, or if some cannot be counted.
     pub high_demand: Option<u8>,
 }
 
@@ -86,7 +95,12 @@ pub struct Timeline {
     pub peak: Peak,
     /// No event under it can initiate, so it has no frequency.
     pub enabling_only: bool,
+    /// What can bring the top about but is left out of its failures, which are then too few.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub uncounted: Vec<String>,
     pub expected_failures: f64,
+    /// Those of them that come at one instant: with a test, or with the end of one or of a repair.
+    pub failures_at_jumps: f64,
     pub mean_failure_frequency: f64,
     pub mean_time_to_occurrence: Ratio,
     pub mean_duration: Ratio,
@@ -107,7 +121,7 @@ pub struct Timeline {
 /// The exact timeline. With `families`, it has the measures that need cut sets too.
 pub fn exact(case: &Case, target: &Target, families: Option<&Families>, options: &Options) -> Result<Timeline> {
     let budget = case.budget().renewed();
-    let has_repairs = case.inputs.program.overall_dependence().time;
+    let has_repairs = case.inputs.program.has(Traits::MOVING);
     let structure = |tree| -> Result<Box<dyn Structure>> {
         let exact = if has_repairs { Exact::new(tree, &budget) } else { Ok(Exact::signed(tree)) };
         Ok(Box::new(exact.map_err(|_| budget.exhausted(&format!("failure frequency for `{}`", target.name)))?))
@@ -155,131 +169,84 @@ fn level(value: f64, limit_of_one: f64) -> u8 {
 }
 
 fn timeline(system: &System, families: Option<&Families>, options: &Options, is_exact: bool) -> Result<Timeline> {
-    let (case, target, horizon) = (system.case, system.target, system.case.request.conditions.time);
+    let (case, target) = (system.case, system.target);
+    let horizon = case.request.conditions.time;
     if !(horizon > 0.0 && horizon.is_finite()) {
         return Err(Error::usage("a timeline needs a mission time above 0"));
     }
     case.budget().report("integrating over time", None);
+
     let breakpoints = quadrature::breakpoints(system, horizon)?;
     let panels = quadrature::panels(system, &breakpoints)?;
-    let [downtime, failures, all_failures] =
+    let [downtime, gradual, gradual_of_all] =
         std::array::from_fn(|curve| panels.iter().map(|panel| panel.integrals[curve]).sum::<f64>());
     let points = instants(system, &options.times)?;
-    let peak = peak(system, &breakpoints, &panels)?;
-    let roots: Vec<_> = target.terms.iter().map(|term| case.problem.terms[*term].root).collect();
-    let enabling_only = !case.problem.graph.support(&roots).iter().any(|variable| system.initiates[variable.index()]);
-    let is_coherent = roots.iter().all(|root| case.problem.graph.is_free_of_negation(*root));
-    let facts = match (families.and_then(|families| families.parts(target).zip(Some(families))), &target.terms[..]) {
-        (Some((parts, families)), [_]) if options.importance || !options.top_probabilities.is_empty() => {
-            SetFacts::new(system, parts[0], if is_coherent { options.listed } else { 0 }, &families.budget)
-        }
-        _ => None,
-    };
-    let (importance, cut_sets) = if options.importance {
-        importance::over_mission(system, facts.as_ref(), &panels, failures, &points)?
+    let peak = peak::peak(system, &breakpoints, &panels)?;
+
+    let onsets = jumps::onsets(system, &breakpoints)?;
+    let counting = Counting::new(system, onsets.is_some());
+    let mut onsets = onsets.unwrap_or_default();
+    let of_all = gradual_of_all + onsets.iter().map(|onset| onset.of_all).sum::<f64>();
+    // An outage that begins as the mission ends has no duration within it.
+    onsets.retain(|onset| onset.time < jumps::sides(horizon)[0]);
+    let failures_at_jumps = onsets.iter().map(|onset| onset.counted).sum::<f64>() + 0.0;
+    let failures = gradual + failures_at_jumps;
+
+    let is_coherent =
+        target.terms.iter().all(|term| case.problem.graph.is_free_of_negation(case.problem.terms[*term].root));
+    let facts = set_facts(system, families, options, is_coherent);
+    let shares = if options.importance {
+        let failures = Failures { panels: &panels, onsets: &onsets, expected: failures };
+        importance::over_mission(system, facts.as_ref(), &failures, &points)?
     } else {
-        Default::default()
+        Shares::default()
     };
-    let span = points.first().zip(points.last()).map_or(0.0, |(first, last)| last.time - first.time);
-    let trapezoids: f64 = points
-        .windows(2)
-        .map(|pair| 0.5 * (pair[0].probability + pair[1].probability) * (pair[1].time - pair[0].time))
-        .sum();
+
     let at_start = instants(system, &[0.0])?[0].probability;
-    // The margin covers the quadrature's error.
-    let upper =
-        ((at_start + all_failures + onsets_at_jumps(system, &breakpoints, is_coherent)?) * (1.0 + 1e-6)).min(1.0);
+    let lower = peak.probability.min(1.0);
+    let upper = if counting.sees_every_onset { (at_start + of_all) * (1.0 + QUADRATURE_MARGIN) } else { 1.0 };
+
+    let is_complete = counting.uncounted.is_empty();
+    let for_each_failure = |hours: f64| if is_complete { Ratio::share(hours, failures) } else { Ratio(f64::NAN) };
     Ok(Timeline {
         mean: downtime / horizon,
-        mesh_mean: (options.is_own_mesh && span > 0.0).then(|| trapezoids / span),
-        enabling_only,
+        mesh_mean: if options.is_own_mesh { mean_by_trapezoids(&points) } else { None },
+        enabling_only: counting.is_enabling_only,
         expected_failures: failures,
+        failures_at_jumps,
         mean_failure_frequency: failures / horizon,
-        mean_time_to_occurrence: Ratio::share(horizon - downtime, failures),
-        mean_duration: Ratio::share(downtime, failures),
-        unreliability: is_exact
-            .then_some(Bracket { lower: peak.probability.min(1.0), upper: upper.max(peak.probability.min(1.0)) }),
+        mean_time_to_occurrence: for_each_failure(horizon - downtime),
+        mean_duration: for_each_failure(downtime),
+        unreliability: is_exact.then_some(Bracket { lower, upper: upper.clamp(lower, 1.0) }),
         integrity_level: IntegrityLevels {
-            low_demand: level(downtime / horizon, 1e-1),
-            high_demand: (!enabling_only).then(|| level(failures / horizon, 1e-5)),
+            low_demand: level(downtime / horizon, SIL_1_LOW_DEMAND),
+            high_demand: (is_complete && !counting.is_enabling_only)
+                .then(|| level(failures / horizon, SIL_1_HIGH_DEMAND)),
         },
         steady_state: steady_state(system, facts.as_ref(), options)?,
         proportional_hazards: hazards::points(system, facts.as_ref(), is_coherent, &options.top_probabilities)?,
+        uncounted: counting.uncounted,
         peak,
         points,
-        importance,
-        cut_sets,
+        importance: shares.events,
+        cut_sets: shares.sets,
     })
 }
 
-/// Just before and just after a breakpoint, by far more than its rounding.
-fn sides(time: f64) -> [f64; 2] {
-    [time * (1.0 - 1e-12), (time * (1.0 + 1e-12)).max(1e-300)]
+/// What the measures of cut sets need, if they are wanted and the target has a single term.
+fn set_facts(system: &System, families: Option<&Families>, options: &Options, is_coherent: bool) -> Option<SetFacts> {
+    let families = families?;
+    let [part] = families.parts(system.target)?[..] else { return None };
+    if !options.importance && options.top_probabilities.is_empty() {
+        return None;
+    }
+    SetFacts::new(system, part, if is_coherent { options.listed } else { 0 }, &families.budget)
 }
 
-/// The highest of the curve's values beside its breakpoints and at its quadrature points, the latter then refined.
-fn peak(system: &System, breakpoints: &[f64], panels: &[Panel]) -> Result<Peak> {
-    let horizon = system.case.request.conditions.time;
-    let higher = |best: Peak, point: Point| {
-        if point.probability > best.probability {
-            Peak { time: point.time, probability: point.probability }
-        } else {
-            best
-        }
-    };
-    let mut best = Peak { time: 0.0, probability: f64::NEG_INFINITY };
-    let beside: Vec<f64> = [0.0, horizon]
-        .into_iter()
-        .chain(breakpoints.iter().flat_map(|time| sides(*time)).filter(|time| *time <= horizon))
-        .collect();
-    for (index, point) in instants(system, &beside)?.into_iter().enumerate() {
-        // The peak is reported at the breakpoint itself, and a later equal of it does not count.
-        let time = index.checked_sub(2).map_or(point.time, |index| breakpoints[index / 2]);
-        if point.probability > best.probability + 1e-9 * best.probability.max(0.0) {
-            best = Peak { time, probability: point.probability };
-        }
-    }
-    let Some(panel) = panels
-        .iter()
-        .max_by(|a, b| a.peak.0.total_cmp(&b.peak.0))
-        .filter(|panel| panel.peak.0 > best.probability * (1.0 + 1e-9))
-    else {
-        return Ok(best);
-    };
-    let (mut inner, mut radius) =
-        (Peak { time: panel.peak.1, probability: panel.peak.0 }, 0.5 * (panel.to - panel.from));
-    for _ in 0..10 {
-        let around: Vec<f64> =
-            (0..WIDTH).map(|lane| (inner.time + radius * (lane as f64 / 3.5 - 1.0)).clamp(0.0, horizon)).collect();
-        inner = instants(system, &around)?.into_iter().fold(inner, higher);
-        radius /= 3.0;
-    }
-    Ok(inner)
-}
-
-/// An upper bound on how often the top comes about at a jump, as when a test takes a component out of service.
-fn onsets_at_jumps(system: &System, breakpoints: &[f64], is_coherent: bool) -> Result<f64> {
-    let horizon = system.case.request.conditions.time;
-    let times: Vec<f64> = breakpoints
-        .iter()
-        .flat_map(|time| if *time == 0.0 { [0.0, sides(0.0)[1]] } else { sides(*time).map(|side| side.min(horizon)) })
-        .collect();
-    let onsets = system.at_times(&times, |batch, room| {
-        // Even lanes are before a jump. Each odd lane gets the worse of itself and the lane before it.
-        let (mut worst, mut moves) = (batch.variables.clone(), Lanes::ZERO);
-        for Chances { yes, no } in &mut worst {
-            for after in (1..WIDTH).step_by(2) {
-                moves.0[after] += (yes.0[after] - yes.0[after - 1]).abs();
-                (yes.0[after], no.0[after]) = (yes.0[after].max(yes.0[after - 1]), no.0[after].min(no.0[after - 1]));
-            }
-        }
-        let down = system.down(batch, &worst, room);
-        (1..WIDTH)
-            .step_by(2)
-            .map(|after| if is_coherent { (down.0[after] - down.0[after - 1]).max(0.0) } else { moves.0[after] })
-            .sum::<f64>()
-    })?;
-    Ok(onsets.iter().sum())
+fn mean_by_trapezoids(points: &[Point]) -> Option<f64> {
+    let span = points.last()?.time - points.first()?.time;
+    let area = |pair: &[Point]| 0.5 * (pair[0].probability + pair[1].probability) * (pair[1].time - pair[0].time);
+    (span > 0.0).then(|| points.windows(2).map(area).sum::<f64>() / span)
 }
 
 fn steady_state(system: &System, facts: Option<&SetFacts>, options: &Options) -> Result<Option<SteadyState>> {
@@ -291,11 +258,12 @@ fn steady_state(system: &System, facts: Option<&SetFacts>, options: &Options) ->
     let instant = system
         .at_times(&[f64::INFINITY], |batch, room| system.instant(batch, &batch.variables, room, &mut |_, _| {}))?[0];
     let [down, up, rate] = [instant.down, instant.up, instant.rate].map(|lanes| lanes.0[0]);
-    let (importance, cut_sets) = if options.importance && rate > 0.0 {
+    let shares = if options.importance && rate > 0.0 {
         importance::in_steady_state(system, facts, rate)?
     } else {
-        Default::default()
+        Shares::default()
     };
+
     Ok(Some(SteadyState {
         probability: down,
         failure_frequency: rate,
@@ -303,7 +271,7 @@ fn steady_state(system: &System, facts: Option<&SetFacts>, options: &Options) ->
         mean_time_to_occurrence: Ratio::share(up, rate),
         mean_duration: Ratio::share(down, rate),
         expected_failures: rate * case.request.conditions.time,
-        importance,
-        cut_sets,
+        importance: shares.events,
+        cut_sets: shares.sets,
     }))
 }

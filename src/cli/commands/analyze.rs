@@ -6,6 +6,7 @@ use crate::analysis::{Families, SetImportance, Sought, Truncation, seismic};
 use crate::cli::flags::{Analyze, Depth, Scope};
 use crate::cli::setup::{Run, find};
 use crate::error::{Error, Result};
+use crate::model::Traits;
 use crate::model::{EventGroup, Model, Place};
 use crate::report::Report;
 
@@ -22,6 +23,7 @@ fn add_groups(model: &mut Model, groups: &[(String, String)]) -> Result<()> {
 }
 
 pub fn run(flags: &Analyze, run: &Run) -> Result<Report> {
+    let run = &run.over(Traits::ACCELERATION);
     let mut model = run.load(Scope::model)?;
     add_groups(&mut model, &flags.group)?;
     let depth = flags.importance.importance.or((!flags.group.is_empty()).then_some(Depth::Basic));

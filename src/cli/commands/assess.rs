@@ -6,30 +6,18 @@ use crate::analysis::{Case, Families, Sought};
 use crate::cli::flags::Assess;
 use crate::cli::setup::{self, Run, changed, note_settings};
 use crate::cli::values::Sweep;
-use crate::error::{Error, Result};
-use crate::model::{Change, Dimension, Expr, HOURS_PER_YEAR, Model, NewValue};
+use crate::error::{Diagnostic, Error, Result};
+use crate::model::{Change, Dimension, Expr, HOURS_PER_YEAR, Model, NewValue, Quantity, Traits, Unit};
 use crate::report::{Entry, Report};
-use crate::strings::or_did_you_mean;
 use serde_json::json;
 use std::sync::Arc;
 
-/// The initiators of event trees, and those that are written into fault trees.
-fn initiators(model: &Model) -> Vec<&str> {
-    let events = model.elements.ids().filter(|id| model.basic_event(*id).is_some_and(|event| event.is_frequency));
-    model.initiators.names().chain(events.map(|id| model.elements.name(id))).collect()
-}
-
-fn set_to(name: &str, value: f64) -> Change {
-    Change { name: name.into(), value: NewValue::Value(Expr::Number(value)) }
-}
-
-/// The model given that one initiator has occurred and the others have not.
+/// The model given that an initiator has occurred, if one is named.
 fn after_initiator(model: Model, name: Option<&str>) -> Result<Model> {
-    let (Some(name), all) = (name, initiators(&model)) else { return Ok(model) };
-    if !all.contains(&name) {
-        return Err(Error::usage(format!("the model has no initiator `{name}`{}", or_did_you_mean(name, all))));
+    match name {
+        Some(name) => model.after_initiator(name),
+        None => Ok(model),
     }
-    model.changed(&all.iter().map(|other| set_to(other, f64::from(u8::from(*other == name)))).collect::<Vec<_>>())
 }
 
 /// Each changed case's name and change sets. With no change given, each of the model's change sets is a case.
@@ -51,6 +39,8 @@ fn cases(flags: &Assess, run: &Run, model: &Model) -> Result<Vec<(String, Vec<St
 }
 
 pub fn run(flags: &Assess, run: &Run) -> Result<Report> {
+    let varying = if flags.trials.is_given() { Traits::SAMPLE } else { Traits::empty() };
+    let run = &Run { lists_unreached: true, ..run.over(varying) };
     let model = run.load(|scope, files| scope.aligned(setup::read(files)?))?;
     let cases = cases(flags, run, &model)?;
     let changed_model =
@@ -90,8 +80,22 @@ pub fn run(flags: &Assess, run: &Run) -> Result<Report> {
             entry.assessment = Some(assess(flags, name, &before, &after, index, entry));
             Ok(())
         })?;
-        flags.sweep.iter().try_for_each(|sweep| add_sweep(sweep, run, &case, &mut entries))?;
-        report.warnings.extend(case.model.warnings.iter().skip(base.model.warnings.len()).cloned());
+        let mut warnings = case.model.warnings.clone();
+        let mut is_reached = reached(&case, &base);
+        for (is_reached, target) in is_reached.iter_mut().zip(&case.problem.targets) {
+            *is_reached |= case.problem.is_reached(target);
+        }
+        if let Some(sweep) = &flags.sweep {
+            add_sweep(sweep, run, &case, &mut entries, &mut is_reached, &mut warnings)?;
+        }
+        warnings.extend(incomparable(&base, &case));
+        for warning in warnings {
+            if !report.warnings.contains(&warning) {
+                report.warnings.push(warning);
+            }
+        }
+
+        entries.iter_mut().zip(is_reached).for_each(|(entry, is_reached)| entry.is_listed = is_reached);
         let others: Vec<&Case> =
             [Some(&base), base_conventional.as_ref(), case_conventional.as_ref()].into_iter().flatten().collect();
         run.finish(&mut report, &case, &others, entries);
@@ -141,31 +145,78 @@ fn assess(flags: &Assess, name: &str, before: &Side, after: &Side, index: usize,
     assessment
 }
 
-fn add_sweep(sweep: &Sweep, run: &Run, case: &Case, entries: &mut [Entry]) -> Result<()> {
-    let is_yearly = initiators(&case.model).contains(&sweep.name.as_str()) && sweep.dimension == Dimension::Rate;
+/// For each target of a case, whether a path leads to it in another case.
+fn reached(case: &Case, other: &Case) -> Vec<bool> {
+    let is_reached = |target| {
+        counterpart(target, case, other).is_some_and(|index| other.problem.is_reached(&other.problem.targets[index]))
+    };
+    case.problem.targets.iter().map(is_reached).collect()
+}
+
+/// A warning for each result of the base case that the changed case has lost, or has in another unit.
+fn incomparable(base: &Case, changed: &Case) -> Vec<Diagnostic> {
+    let mut warnings = Vec::new();
+    for target in &base.problem.targets {
+        let name = &target.name;
+        let Some(other) = counterpart(target, base, changed).map(|index| &changed.problem.targets[index]) else {
+            warnings.push(format!("`{name}` has a result in the base case, but none in the changed case"));
+            continue;
+        };
+        let is_never = |case: &Case, target| case.answer(target).value() == Some(0.0);
+        if base.problem.has_frequency(target) != changed.problem.has_frequency(other)
+            && !is_never(base, target)
+            && !is_never(changed, other)
+        {
+            warnings.push(format!(
+                "`{name}` is a frequency in one case and a probability in the other, so their difference means nothing; \
+                 for an initiator that has occurred, use --initiator"
+            ));
+        }
+    }
+    warnings.into_iter().map(Diagnostic::warning).collect()
+}
+
+/// Adds the points of a sweep to each entry, and notes what they reach and warn of.
+fn add_sweep(
+    sweep: &Sweep,
+    run: &Run,
+    case: &Case,
+    entries: &mut [Entry],
+    is_reached: &mut [bool],
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<()> {
+    let is_yearly = case.model.initiator_names().contains(&sweep.name.as_str()) && sweep.dimension == Dimension::Rate;
     if sweep.dimension != Dimension::Pure && !is_yearly && case.model.elements.find(&sweep.name).is_some() {
         return Err(Error::usage(format!(
             "a sweep of the event `{}` moves its probability, which has no unit; sweep a parameter for a rate",
             sweep.name
         )));
     }
+
     let mut previous: Option<Case> = None;
-    for (done, value) in
-        sweep.values.iter().map(|value| value * if is_yearly { HOURS_PER_YEAR } else { 1.0 }).enumerate()
-    {
+    for (done, &number) in sweep.values.iter().enumerate() {
         run.budget.check_requested("sweep")?;
-        let model = case.model.changed(&[set_to(&sweep.name, value)])?;
+        let written = match sweep.dimension {
+            Dimension::Pure => Expr::Number(number),
+            Dimension::Time => Expr::Quantity(Quantity { number, unit: Unit::HOURS }),
+            Dimension::Rate => Expr::Quantity(Quantity { number, unit: Unit::PER_HOUR }),
+        };
+        let model = case.model.changed(&[Change::new(&sweep.name, NewValue::Value(written))])?;
+        warnings.extend(model.warnings[case.model.warnings.len()..].iter().cloned());
         let point = run.solve(model, 1.0 / (sweep.values.len() - done) as f64, previous.as_ref().or(Some(case)))?;
-        for (target, assessment) in
-            case.problem.targets.iter().zip(entries.iter_mut().flat_map(|entry| &mut entry.assessment))
-        {
-            let answer = counterpart(target, case, &point).map(|index| point.answer(&point.problem.targets[index]));
-            assessment.sweep.extend(answer.map(|answer| SweepPoint {
-                value,
-                result: answer.value(),
-                lower: answer.range().0,
-                upper: answer.range().1,
-            }));
+
+        let value = if is_yearly { number * HOURS_PER_YEAR } else { number };
+        for ((target, entry), is_reached) in case.problem.targets.iter().zip(&mut *entries).zip(&mut *is_reached) {
+            let Some(own) = counterpart(target, case, &point).map(|index| &point.problem.targets[index]) else {
+                continue;
+            };
+            *is_reached |= point.problem.is_reached(own);
+
+            let answer = point.answer(own);
+            let (lower, upper) = answer.range();
+            if let Some(assessment) = &mut entry.assessment {
+                assessment.sweep.push(SweepPoint { value, result: answer.value(), lower, upper });
+            }
         }
         previous = Some(point);
     }

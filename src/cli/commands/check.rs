@@ -1,5 +1,6 @@
 //! `check`.
 
+use crate::analysis::event_trees;
 use crate::cli::flags::Files;
 use crate::cli::setup;
 use crate::error::{Diagnostic, Error, Severity};
@@ -10,11 +11,11 @@ use serde_json::{Map, Value, json};
 /// The faults are the report, so this cannot fail.
 pub fn run(files: &Files) -> Report {
     let mut report = Report::new("check");
-    report.diagnostics = Some(match setup::read(files).and_then(|model| model.check_walks().map(|()| model)) {
-        Ok(model) => {
+    report.diagnostics = Some(match setup::read(files).and_then(|model| Ok((event_trees::check(&model)?, model))) {
+        Ok((warnings, model)) => {
             report.add_inputs(setup::inputs(&model));
             report.models.push(contents(&model));
-            model.all_warnings()
+            [model.all_warnings(), warnings].concat()
         }
         Err(Error::Input(diagnostics)) => diagnostics,
         Err(Error::Usage(message) | Error::Budget(message)) => vec![Diagnostic::new(Severity::Error, message)],

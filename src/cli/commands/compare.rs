@@ -7,16 +7,18 @@ use crate::cli::flags::{Compare, Depth, Scope};
 use crate::cli::setup::Run;
 use crate::error::{Error, Result};
 use crate::logic::Kind;
+use crate::model::Traits;
 use crate::report::{Report, TimeComparison};
 
 pub fn run(flags: &Compare, run: &Run) -> Result<Report> {
+    let run = &run.over(Traits::ACCELERATION | Traits::TIME);
     let case = run.solve(run.load(Scope::model)?, 0.4, None)?;
     let (depth, conventional) = (flags.importance.importance, flags.sets.conventional(&case)?);
     let families = Families::new(conventional.as_ref().unwrap_or(&case), Sought::CutSets, &flags.sets.truncation())?;
     let summaries = Summaries::new(&families, &case);
     let amount =
         if flags.sets.cut_sets || flags.sets.list.is_some() { flags.sets.amount() } else { Amount::MostProbable(0) };
-    let is_timed = case.inputs.program.overall_dependence().time
+    let is_timed = case.inputs.program.has(Traits::TIME)
         && case.request.conditions.time.is_finite()
         && case.request.conditions.time > 0.0;
     let options = timeline::Options {

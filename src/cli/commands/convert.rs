@@ -1,12 +1,13 @@
 //! `convert`.
 
 use crate::analysis::drawing::{self, FaultTrees};
+use crate::analysis::gate_values::DiagramSolver;
 use crate::cli::flags::{Convert, Destination};
 use crate::cli::{output, setup};
 use crate::error::{Error, Result};
 use crate::formats::{Format, Written};
 use crate::logic::{Problem, Reading};
-use crate::model::Model;
+use crate::model::{Compiler, Model};
 use crate::report::pictures;
 use crate::solve::Strategy;
 use std::path::Path;
@@ -27,10 +28,11 @@ pub fn destination(path: &Path) -> Result<Destination> {
 
 /// `None` for a picture.
 pub fn model_text(model: &Model, destination: Destination) -> Option<Result<Written>> {
+    let solver = DiagramSolver::new(&Strategy::default(), false);
     Some(match destination {
         Destination::Yaml => crate::formats::write_yaml(model),
-        Destination::Mef => crate::formats::write_mef(model),
-        Destination::Ftp => crate::formats::write_ftap(model),
+        Destination::Mef => crate::formats::write_mef(model, &solver),
+        Destination::Ftp => crate::formats::write_ftap(model, &solver),
         Destination::Svg | Destination::Dot => return None,
     })
 }
@@ -55,7 +57,9 @@ pub fn run(flags: &Convert) -> Result<()> {
     }
     let Written { text, warnings } = model_text(&model, destination).unwrap_or_else(|| {
         let request = scope.request(&model, Strategy::default());
-        let problem = Problem::new(&model, &request.selection, Reading::Exact, request.conditions)?;
+        let solver = DiagramSolver::new(&request.strategy, false);
+        let mut compiler = Compiler::new(&model, request.conditions, model.phases()?, Some(&solver));
+        let problem = Problem::new(&model, &mut compiler, &request.selection, Reading::Exact, request.varying)?;
         let mut trees = FaultTrees::default();
         let text = if flags.bdd {
             let (diagram, names) = drawing::diagram(&model, &problem, &request.strategy)?;

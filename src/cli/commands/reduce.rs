@@ -15,7 +15,9 @@ pub fn run(flags: &Reduce, run: &Run) -> Result<Report> {
     let case = run.solve(run.load(Scope::model)?, 0.3, None)?;
     let removed = reduce::unimportant(&case, flags.cutoff)?;
     // Read back, so that the change which is reported is that of a model which can be read.
-    let smaller = load(&[Input::Text(&write_yaml(&reduce::reduced(&case, &removed))?.text)], None)?;
+    let mut reduced = reduce::reduced(&case, &removed);
+    reduced.mission_time = run.scope.mission_time.or(reduced.mission_time);
+    let smaller = load(&[Input::Text(&write_yaml(&reduced)?.text)], None)?;
     let written = model_text(&smaller, destination)
         .ok_or_else(|| Error::usage("`reduce` writes a .yaml, .xml or .ftp file"))??;
     let after = run.solve(smaller, 1.0, None)?;

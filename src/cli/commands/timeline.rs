@@ -5,6 +5,7 @@ use crate::analysis::{Families, Sought, Truncation, timeline};
 use crate::cli::flags::{Depth, Scope, Timeline};
 use crate::cli::setup::Run;
 use crate::error::{Error, Result};
+use crate::model::Traits;
 use crate::report::Report;
 
 const DEFAULT_POINTS: usize = 101;
@@ -30,6 +31,7 @@ fn own_times(flags: &Timeline) -> Result<Vec<f64>> {
 }
 
 pub fn run(flags: &Timeline, run: &Run) -> Result<Report> {
+    let run = &run.over(Traits::TIME);
     if run.scope.steady_state {
         return Err(Error::usage("a timeline gives the steady state beside the mission; leave out --steady-state"));
     }

@@ -6,6 +6,7 @@ use crate::cli::flags::{SchemeFlag, Scope, Trials, Uncertainty};
 use crate::cli::output;
 use crate::cli::setup::{Run, note_settings};
 use crate::error::{Error, Result};
+use crate::model::Traits;
 use crate::report::{Report, write_samples};
 use serde_json::json;
 
@@ -31,6 +32,7 @@ impl Trials {
 }
 
 pub fn run(flags: &Uncertainty, run: &Run) -> Result<Report> {
+    let run = &run.over(Traits::ACCELERATION | Traits::SAMPLE);
     if flags.samples.is_some() && flags.samples == flags.common.output.output {
         return Err(Error::usage("--samples and -o name the same file"));
     }

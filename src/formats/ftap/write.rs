@@ -3,7 +3,9 @@
 use crate::error::{Diagnostic, Error, Result};
 use crate::formats::names::Names;
 use crate::formats::{Written, with_room_to_nest};
-use crate::model::{Connective, Definition, Element, ElementId, Expr, Formula, Model, Owner, Program, Setting};
+use crate::model::{
+    Compiler, Connective, Definition, Element, ElementId, Expr, Formula, GateSolver, Model, Phase, Setting, Traits,
+};
 use std::fmt::Write as _;
 
 const LINE_WIDTH: usize = 200;
@@ -20,7 +22,8 @@ fn legal(name: &str) -> String {
 struct Writer<'m> {
     model: &'m Model,
     names: Names,
-    program: Program,
+    /// Of the model as it is, with its flags.
+    compiler: Compiler<'m>,
     gates: String,
     data: String,
     /// The house events, false first.
@@ -44,17 +47,28 @@ fn negated(operand: &str) -> String {
     operand.strip_prefix('-').map_or_else(|| format!("-{operand}"), String::from)
 }
 
-pub fn write(original: &Model) -> Result<Written> {
-    if !original.substitutions.is_empty() || !original.alignments.is_empty() {
-        return Err(Error::usage("the .ftp format has no substitutions or alignments; convert to MEF or YAML instead"));
+/// `solver` gives the values that are taken from gates.
+pub fn write(model: &Model, solver: &dyn GateSolver) -> Result<Written> {
+    let has_causes = model.initiators.iter().any(|(_, initiator)| initiator.cause.is_some());
+    if !model.substitutions.is_empty() || !model.alignments.is_empty() || has_causes {
+        return Err(Error::usage(
+            "the .ftp format has no substitutions, alignments or causes of initiators; convert to MEF or YAML instead",
+        ));
     }
-    let model = &original.without_flags()?;
+
+    let original = &model.standalone();
+    let mut compiler = Compiler::without_phases(original, original.conditions(), Some(solver));
+    let model = &original.without_flags(&mut compiler)?;
     let names = Names::new(legal, model.elements.names());
-    let program = Program::new(model.conditions());
     let mut writer =
-        Writer { model, names, program, gates: String::new(), data: String::new(), constants: Default::default() };
+        Writer { model, names, compiler, gates: String::new(), data: String::new(), constants: Default::default() };
+
     let tops = with_room_to_nest(|| {
-        model.elements.ids().for_each(|id| writer.element(id));
+        // The causes of a common-cause group are hidden, but its members are gates over them here.
+        let written: Vec<ElementId> = model.elements.written().map(|(id, ..)| id).collect();
+        let mut needed = model.cone(&written, |_| false);
+        needed.sort_unstable();
+        needed.into_iter().for_each(|id| writer.element(id));
         writer.sequences()
     })?;
     let given = if model.named_tops.is_empty() { &model.unreferenced_gates } else { &model.named_tops };
@@ -63,12 +77,8 @@ pub fn write(original: &Model) -> Result<Written> {
     } else {
         tops
     };
-    let dependence = writer.program.overall_dependence();
-    if dependence.tree {
-        return Err(Error::usage(
-            "the .ftp format has no event whose value is that of a tree; convert to MEF or YAML instead",
-        ));
-    }
+    writer.compiler.check_gates()?;
+
     let mut text = format!("**CHAR32\n{}ENDTREE\n", writer.gates);
     for (statement, names) in [("PROCESS", &tops), ("FALSE", &writer.constants[0]), ("TRUE", &writer.constants[1])] {
         if !names.is_empty() {
@@ -77,8 +87,11 @@ pub fn write(original: &Model) -> Result<Written> {
     }
     let _ = write!(text, "IMPORT\n{}*XEQ\n", writer.data);
     let mut warnings = Vec::from_iter(Names::warning(&[&writer.names], "the .ftp format", ""));
-    if dependence != Default::default() {
-        let hours = writer.program.conditions.time;
+    if !model.change_sets.is_empty() || !model.hazard.is_empty() {
+        warnings.push(Diagnostic::warning("the .ftp format has no change sets and no hazard curve"));
+    }
+    if writer.compiler.program.has(Traits::VARYING | Traits::PHASE) {
+        let hours = writer.compiler.program.conditions.time;
         warnings.push(Diagnostic::warning(format!(
             "the .ftp format holds only numbers: each event has its point value at {hours} h"
         )));
@@ -109,8 +122,8 @@ impl Writer<'_> {
             Element::House(setting) => self.constants[usize::from(*setting == Setting::True)].push(name),
             Element::Basic(event) if event.value == Expr::Missing => {}
             Element::Basic(event) => {
-                let slot = self.program.definition(self.model, Definition::Element(id), 1.0);
-                self.datum(&name, self.program.value(slot), event.is_frequency);
+                let slot = self.compiler.definition(Definition::Element(id), Phase::FIRST);
+                self.datum(&name, self.compiler.program.value(slot), event.is_frequency);
             }
             Element::Member { causes, .. } => {
                 let causes: Vec<String> = causes.iter().map(|cause| self.name(*cause)).collect();
@@ -183,9 +196,8 @@ impl Writer<'_> {
     fn sequences(&mut self) -> Result<Vec<String>> {
         let model = self.model;
         let mut tops = Vec::new();
-        for (id, entry, initiator) in model.initiators.written().filter(|written| written.2.tree.is_some()) {
-            let owner = Owner { name: &entry.name, kind: "initiator", time_fraction: 1.0, yearly: true };
-            let frequency = self.program.add(model, initiator.frequency.as_ref().unwrap_or(&Expr::Number(1.0)), &owner);
+        for (id, entry, _) in model.initiators.written().filter(|written| written.2.tree.is_some()) {
+            let frequency = self.compiler.initiator_frequency(id, Phase::FIRST);
             let is_event = model
                 .elements
                 .find(&entry.name)
@@ -193,22 +205,25 @@ impl Writer<'_> {
                 .is_some_and(|event| event.is_frequency);
             let start = if is_event { self.names.get(&entry.name).to_owned() } else { self.names.fresh(&entry.name) };
             if !is_event {
-                self.datum(&start, self.program.value(frequency), true);
+                self.datum(&start, self.compiler.program.value(frequency), true);
             }
-            let mut paths = model.walk(id, &mut |_| 0.0)?;
-            paths.sort_by_key(|path| path.0);
-            for ways in paths.chunk_by(|a, b| a.0 == b.0) {
-                let name = model.sequences.name(ways[0].0);
-                if ways.iter().any(|way| !way.1.factors.is_empty()) {
+            let mut paths = model.walk(id, &mut |_| None)?.routes;
+            paths.sort_by_key(|route| route.sequence);
+            for ways in paths.chunk_by(|a, b| a.sequence == b.sequence) {
+                let name = model.sequences.name(ways[0].sequence);
+                if ways.iter().any(|way| !way.path.factors.is_empty()) {
                     return Err(Error::usage(format!(
                         "the .ftp format has no split fractions, which sequence `{name}` uses"
                     )));
                 }
                 let mut alternatives = Vec::new();
-                for (_, path) in ways {
+                for way in ways {
                     let mut conditions = vec![start.clone()];
                     conditions.extend(
-                        path.formulas.iter().map(|(formula, _)| self.operand(formula, &format!("{name}-part"))),
+                        way.path
+                            .formulas
+                            .iter()
+                            .map(|collected| self.operand(collected.formula, &format!("{name}-part"))),
                     );
                     alternatives.push(self.gate(
                         &if ways.len() == 1 { name.into() } else { format!("{name}-path") },

@@ -2,10 +2,10 @@
 
 use super::read::{Reader, Space, about, constant};
 use super::xml::Xml;
-use super::{END_STATE, FREQUENCY};
+use super::{CAUSE, CORRELATION, END_STATE, FREQUENCY};
 use crate::formats::{syntax, text};
-use crate::model::{Alignment, Branch, Direction, EventTree, Expr, Fault, Formula, Id, Initiator, Instruction, Next};
-use crate::model::{Phase, Rule, Sequence, Substitution};
+use crate::model::{Alignment, Branch, Direction, EventTree, Fault, Formula, Id, Initiator, Instruction, Next};
+use crate::model::{PathValue, Phase, Rule, Sequence, Substitution};
 
 impl Reader<'_> {
     fn tree_named(&mut self, name: &str, node: Xml) -> Id<EventTree> {
@@ -14,27 +14,38 @@ impl Reader<'_> {
     }
 
     pub fn initiator(&mut self, node: Xml) -> Result<(), Fault> {
-        let frequency = match (node.annotation(FREQUENCY), node.optional_child()?) {
-            (Some(_), Some(child)) => return Err(child.fault("it has an attribute `frequency` already")),
-            (Some(given), None) => Some(
-                syntax::parse_expression(given.require("value")?, given.place(), &mut self.builder.model, true)?
-                    .expression,
-            ),
-            (None, Some(child)) if matches!(child.tag(), "basic-event" | "gate") => {
-                Some(Expr::Probability(self.reference(child)?))
+        let mut initiator = Initiator::default();
+        if let Some(given) = node.annotation(FREQUENCY) {
+            initiator.frequency =
+                Some(syntax::parse_expression(given.require("value")?, given.place(), &mut self.builder.model)?);
+        }
+        if let Some(given) = node.annotation(CAUSE) {
+            initiator.cause = Some(self.builder.mention(given.require("value")?, given.place()));
+        }
+        if let Some(given) = node.annotation(CORRELATION) {
+            initiator.correlation = Some(given.require("value")?.into());
+        }
+
+        match node.optional_child()? {
+            Some(child) if initiator.frequency.is_some() => {
+                return Err(child.fault("it has an attribute `frequency` already"));
             }
-            (None, child) => child.map(|child| self.expression(child)).transpose()?,
-        };
-        let tree = node.attribute("event-tree").map(|name| self.tree_named(name, node));
+            Some(child) if matches!(child.tag(), "basic-event" | "gate") => {
+                initiator.cause = Some(self.reference(child)?)
+            }
+            Some(child) => initiator.frequency = Some(self.expression(child)?),
+            None => {}
+        }
+
+        initiator.tree = node.attribute("event-tree").map(|name| self.tree_named(name, node));
         let name = self.own_name(node)?;
-        self.builder.define(
-            |model| &mut model.initiators,
-            &name,
-            node.place(),
-            about(node),
-            Initiator { frequency, tree },
-        );
+        self.builder.define(|model| &mut model.initiators, &name, node.place(), about(node), initiator);
         Ok(())
+    }
+
+    fn path_value(&mut self, node: Xml) -> Result<PathValue, Fault> {
+        let value = self.expression(node)?;
+        Ok(self.builder.path_value(value, node.place()))
     }
 
     pub fn event_tree(&mut self, node: Xml) -> Result<(), Fault> {
@@ -121,7 +132,7 @@ impl Reader<'_> {
         instructions.push(match node.tag() {
             "block" => return node.children().try_for_each(|child| self.instruction(child, instructions)),
             "collect-formula" => Instruction::Collect(self.formula(node.only_child()?)?),
-            "collect-expression" => Instruction::Factor(self.expression(node.only_child()?)?),
+            "collect-expression" => Instruction::Factor(self.path_value(node.only_child()?)?),
             "event-tree" => Instruction::Link(self.tree_named(node.require("name")?, node)),
             "rule" => {
                 let name = self.resolve(Space::Other, node.require("name")?);
@@ -138,7 +149,7 @@ impl Reader<'_> {
             }
             "if" => match node.children().collect::<Vec<_>>()[..] {
                 [condition, then, ref otherwise @ ..] if otherwise.len() < 2 => Instruction::If {
-                    condition: self.expression(condition)?,
+                    condition: self.path_value(condition)?,
                     then: self.instructions([then].into_iter())?,
                     otherwise: self.instructions(otherwise.iter().copied())?,
                 },

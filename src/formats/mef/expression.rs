@@ -3,11 +3,13 @@
 use super::read::{Reader, Space, boolean};
 use super::xml::Xml;
 use crate::formats::text;
-use crate::model::{Expr, Fault, Function, Operator, Unit};
+use crate::model::{DeclaredUnit, Expr, Fault, Function, Operator};
 
-pub fn unit(node: Xml) -> Result<Option<Unit>, Fault> {
-    let known =
-        |name| Unit::from_name(name).ok_or_else(|| node.fault(format!("unknown unit `{name}`")).hint(Unit::HINT));
+pub fn unit(node: Xml) -> Result<Option<DeclaredUnit>, Fault> {
+    let known = |name| {
+        DeclaredUnit::from_name(name)
+            .ok_or_else(|| node.fault(format!("unknown unit `{name}`")).hint(DeclaredUnit::HINT))
+    };
     node.attribute("unit").map(known).transpose()
 }
 
@@ -26,8 +28,8 @@ impl Reader<'_> {
                 Expr::Parameter(id)
             }
             "system-mission-time" | "mission-time" => match unit(node)? {
-                None | Some(Unit::Hours) => Expr::Time,
-                Some(Unit::Years) => Expr::operate(Operator::InYears, [Expr::Time]),
+                None | Some(DeclaredUnit::Hours) => Expr::Time,
+                Some(DeclaredUnit::Years) => Expr::operate(Operator::InYears, [Expr::Time]),
                 Some(other) => return Err(node.fault(format!("`{}` is not a unit of time", other.name()))),
             },
             "test-initiating-event" => Expr::InitiatorIs(self.resolve(Space::Initiator, node.require("name")?)),

@@ -2,17 +2,21 @@
 //!
 //! What MEF cannot say is written as an attribute in our own format, beside the nearest thing that MEF can say.
 
+mod differences;
 mod event_tree;
 mod expression;
 mod read;
 mod write;
 mod write_event_tree;
+mod write_formula;
+mod write_value;
 mod xml;
 
 pub use read::read;
 pub use write::write;
 
 use crate::model::{CommonCauseModel, Deviate, Function, Law, Operator};
+use sha2::{Digest, Sha256};
 
 /// The attribute that holds a definition in our own format. Its `type` lists the numbers that stand in for it.
 const OWN_FORMAT: &str = "birnbaum";
@@ -20,6 +24,12 @@ const OWN_FORMAT: &str = "birnbaum";
 const TRUE_NAME: &str = "birnbaum-name";
 /// The same for the members of a common-cause group, which have no definition to hold it.
 const MEMBER_NAMES: &str = "birnbaum-members";
+/// The attribute of the root that holds the whole model, where its parts cannot hold all of it.
+/// Its `type` is a [`digest`] of those parts.
+const WHOLE_MODEL: &str = "birnbaum-model";
+/// The attributes of an initiator.
+const CAUSE: &str = "birnbaum-cause";
+const CORRELATION: &str = "birnbaum-correlation";
 const FREQUENCY: &str = "frequency";
 const END_STATE: &str = "end-state";
 
@@ -45,6 +55,20 @@ fn tag(function: Function) -> Option<&'static str> {
         Function::Deviate(Deviate::Gamma) => "gamma-deviate",
         Function::Deviate(Deviate::Beta) => "beta-deviate",
         Function::Deviate(Deviate::Histogram) => "histogram",
-        Function::Law(_) | Function::Deviate(_) => return None,
+        Function::Law(_) | Function::Deviate(_) | Function::Test(_) => return None,
     })
+}
+
+/// A hash of some elements, each as its tag and its attributes, which shows whether they were edited.
+///
+/// Labels and annotations are left out.
+fn digest<'a>(elements: impl IntoIterator<Item = (&'a str, Vec<(&'a str, &'a str)>)>) -> String {
+    let mut hash = Sha256::new();
+    for (tag, mut attributes) in elements {
+        if !["label", "attributes", "attribute"].contains(&tag) {
+            attributes.sort_unstable();
+            hash.update(format!("{} {attributes:?}", tag.to_ascii_lowercase()));
+        }
+    }
+    hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
 }

@@ -1,11 +1,13 @@
 //! The fault-tree layer of MEF, with its containers and scopes.
 
 use super::xml::{Tree, Xml};
-use super::{COMMON_CAUSE_MODELS, END_STATE, FREQUENCY, MEMBER_NAMES, OWN_FORMAT, TRUE_NAME};
+use super::{
+    CAUSE, COMMON_CAUSE_MODELS, CORRELATION, END_STATE, FREQUENCY, MEMBER_NAMES, OWN_FORMAT, TRUE_NAME, WHOLE_MODEL,
+};
 use crate::formats::loader::{File, Loader};
 use crate::formats::{text, yaml};
 use crate::model::{About, BasicEvent, Builder, CommonCauseGroup, Connective, Element, ElementId, Expr, Fault};
-use crate::model::{Formula, Parameter, Setting};
+use crate::model::{Expansion, Formula, Parameter, Setting};
 use hashbrown::HashMap;
 
 /// Which of MEF's namespaces a name is in.
@@ -54,6 +56,10 @@ pub fn read(loader: &mut Loader, file: &File) -> Result<(), Fault> {
             Fault::new(file.start, "this is XML, but not Open-PSA MEF").hint("the root element must be <opsa-mef>")
         );
     };
+    if let Some(model) = whole_model(root)? {
+        loader.yaml_documents.push(model);
+        return Ok(());
+    }
     if let Some(settings) = own_format(root)? {
         loader.yaml_documents.push(settings);
     }
@@ -78,7 +84,7 @@ pub fn about(node: Xml) -> About {
     let is_ours = |name: &str| match name {
         FREQUENCY => node.tag() == "define-initiating-event",
         END_STATE => node.tag() == "define-sequence",
-        _ => [OWN_FORMAT, TRUE_NAME, MEMBER_NAMES].contains(&name),
+        _ => [OWN_FORMAT, TRUE_NAME, MEMBER_NAMES, CAUSE, CORRELATION].contains(&name),
     };
     let attributes = node.annotations().filter_map(|item| item.attribute("name").zip(item.attribute("value")));
     let attributes = attributes.filter(|(name, _)| !is_ours(name)).map(|(name, value)| (name.into(), value.into()));
@@ -100,6 +106,20 @@ fn own_format(node: Xml) -> Result<Option<yaml::Node>, Fault> {
             ));
             return Err(fault.hint("remove that attribute to use the new value, or edit the attribute instead"));
         }
+    }
+    yaml::Node::parse(annotation.require("value")?, &|_, _| annotation.place()).map(Some)
+}
+
+/// The model in our own format that the root carries, unless the rest has been edited since.
+fn whole_model(root: Xml) -> Result<Option<yaml::Node>, Fault> {
+    let Some(annotation) = root.annotation(WHOLE_MODEL) else { return Ok(None) };
+    let elements = root.descendants().map(|node| (node.tag(), node.attributes().collect()));
+    if annotation.attribute("type") != Some(&super::digest(elements)) {
+        let fault = annotation
+            .fault(format!("the file was edited, but its attribute `{WHOLE_MODEL}` still holds the earlier model"));
+        return Err(fault.hint(
+            "remove that attribute to read the file as other tools do, or edit the model that it was written from",
+        ));
     }
     yaml::Node::parse(annotation.require("value")?, &|_, _| annotation.place()).map(Some)
 }
@@ -414,7 +434,7 @@ impl Reader<'_> {
             &name,
             node.place(),
             about(node),
-            CommonCauseGroup { model, members, total, factors },
+            CommonCauseGroup { model, members, total, factors, expansion: Expansion::default() },
         );
         Ok(())
     }

@@ -1,22 +1,23 @@
 //! A model as MEF, in the subset that SCRAM accepts.
 
-use super::{COMMON_CAUSE_MODELS, OWN_FORMAT, TRUE_NAME};
-use crate::error::{Diagnostic, Error, Result};
+use super::write_value::WrittenValue;
+use super::{COMMON_CAUSE_MODELS, OWN_FORMAT, TRUE_NAME, WHOLE_MODEL, differences};
+use crate::error::{Diagnostic, Result};
 use crate::formats::names::Names;
 use crate::formats::text::shortest;
 use crate::formats::{Written, with_room_to_nest, yaml};
-use crate::model::{About, BasicEvent, CommonCauseGroup, CommonCauseModel, Connective, Deviate, Element, ElementId};
-use crate::model::{Entry, Expr, Formula, Function, HOURS_PER_YEAR, Model, Operator, Program, Setting, Unit};
-use crate::strings::escape;
+use crate::model::{About, BasicEvent, CommonCauseGroup, CommonCauseModel, Compiler, Definition, Element};
+use crate::model::{ElementId, Entry, Expr, GateSolver, Instruction, Model, Phase, Setting, Traits, Use};
+use crate::strings::{escape, listed};
 use serde_json::{Map, Value, json};
 use std::fmt::Write as _;
 
 /// An element being written.
 pub struct Tag {
     name: &'static str,
-    attributes: Vec<(&'static str, String)>,
+    pub attributes: Vec<(&'static str, String)>,
     text: String,
-    children: Vec<Tag>,
+    pub children: Vec<Tag>,
 }
 
 impl Tag {
@@ -45,6 +46,12 @@ impl Tag {
     fn floats(&self, found: &mut Vec<String>) {
         found.extend(self.attributes.first().filter(|_| self.name == "float").map(|value| value.1.clone()));
         self.children.iter().for_each(|child| child.floats(found));
+    }
+
+    /// Adds this element and all in it, each as its tag and its attributes.
+    fn list<'t>(&'t self, elements: &mut Vec<(&'t str, Vec<(&'t str, &'t str)>)>) {
+        elements.push((self.name, self.attributes.iter().map(|(name, value)| (*name, value.as_str())).collect()));
+        self.children.iter().for_each(|child| child.list(elements));
     }
 
     fn print(&self, depth: usize, out: &mut String) {
@@ -84,52 +91,52 @@ pub fn identifier(name: &str) -> String {
 }
 
 pub struct Writer<'m> {
+    /// The form of the model that goes into the file.
     pub model: &'m Model,
-    elements: Names,
-    parameters: Names,
+    /// Of the model as it is.
+    pub compiler: Compiler<'m>,
+    pub elements: Names,
+    pub parameters: Names,
+    /// Functional events and their states.
+    pub fork_words: Names,
     /// Everything else, for which one namespace does no harm.
     pub others: Names,
-    program: Program,
     /// Made for operands that MEF would need twice.
-    extra_gates: Vec<Tag>,
-    /// How many values other tools will read as a plain number.
-    pub stand_ins: usize,
+    pub extra_gates: Vec<Tag>,
+    /// What other tools will read as a plain number.
+    pub stand_ins: Vec<String>,
+    /// Whether the definitions, with their attributes, say all that the model does.
+    pub is_whole: bool,
+    pub warnings: Vec<Diagnostic>,
 }
 
-pub fn write(original: &Model) -> Result<Written> {
-    let mut warnings = Vec::new();
-    let specialised = original.has_general_flags().then(|| original.without_flags()).transpose()?;
+/// `solver` gives the numbers that stand in for the probabilities of gates.
+pub fn write(model: &Model, solver: &dyn GateSolver) -> Result<Written> {
+    let original = &model.standalone();
+    let mut compiler = Compiler::without_phases(original, original.conditions(), Some(solver));
+    let specialised = original.has_general_flags().then(|| original.without_flags(&mut compiler)).transpose()?;
+
+    let mut writer = Writer::new(specialised.as_ref().unwrap_or(original), compiler);
     if specialised.is_some() {
-        warnings.push(Diagnostic::warning("MEF has no flags of this kind, so their effect is written into the gates"));
+        writer.note_lost_flags(original);
     }
-    let model = specialised.as_ref().unwrap_or(original);
-    let others = (model.initiators.names().chain(model.event_trees.names()).chain(model.sequences.names()))
-        .chain(model.rules.names().chain(model.common_causes.names()).chain(model.substitutions.names()))
-        .chain(model.alignments.names().chain(model.name.as_deref()))
-        .chain(model.alignments.iter().flat_map(|(_, alignment)| alignment.0.iter().map(|phase| phase.name.as_str())));
-    let mut writer = Writer {
-        model,
-        elements: Names::new(identifier, model.elements.written().map(|written| written.1.name.as_str())),
-        parameters: Names::new(identifier, model.parameters.written().map(|written| written.1.name.as_str())),
-        others: Names::new(identifier, others),
-        program: Program::new(model.conditions()),
-        extra_gates: Vec::new(),
-        stand_ins: 0,
-    };
+    writer.is_whole &= differences::lost_phase_flags(original).is_empty();
+
     let mut text = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
-    with_room_to_nest(|| writer.document().map(|document| document.print(0, &mut text)))?;
-    let spaces = [&writer.elements, &writer.parameters, &writer.others];
-    warnings.extend(Names::warning(&spaces, "MEF", "; birnbaum reads the original names back"));
-    if writer.stand_ins > 0 {
-        warnings.push(Diagnostic::warning(format!(
-            "MEF cannot express {} value(s): birnbaum reads them back from attributes, but other tools see a fixed number",
-            writer.stand_ins
-        )));
-    }
-    if let Some(hours) = model.mission_time.filter(|hours| *hours != HOURS_PER_YEAR) {
-        warnings.push(Diagnostic::warning(format!("MEF has no mission time: give other tools {hours} h yourself")));
-    }
-    Ok(Written { text, warnings })
+    with_room_to_nest(|| writer.document(original).map(|document| document.print(0, &mut text)))?;
+    Ok(Written { text, warnings: writer.finish(original)? })
+}
+
+/// Whether an event tree has a value that is more than numbers and questions about its path.
+fn has_live_path_value(model: &Model, is_wanted: fn(&Instruction) -> bool) -> bool {
+    let is_live =
+        |part: &Expr| matches!(part, Expr::Parameter(_) | Expr::Probability(_) | Expr::Time | Expr::Acceleration);
+    let mut found = false;
+    model.for_each_instruction(&mut |_, instruction| {
+        let value = instruction.value().filter(|_| is_wanted(instruction));
+        found |= value.is_some_and(|written| written.value.any(is_live) || written.value.has_distribution());
+    });
+    found
 }
 
 pub fn float(value: f64) -> Tag {
@@ -160,233 +167,175 @@ pub fn definition(tag: &'static str, names: &Names, name: &str, about: &About, m
     Tag::named(tag, names.get(name)).holding(label).holding(annotations)
 }
 
-impl Writer<'_> {
-    fn document(&mut self) -> Result<Tag> {
+impl<'m> Writer<'m> {
+    fn new(model: &'m Model, compiler: Compiler<'m>) -> Self {
+        let phases = model.alignments.iter().flat_map(|(_, alignment)| &alignment.0);
+        let others = (model.initiators.names().chain(model.event_trees.names()).chain(model.sequences.names()))
+            .chain(model.rules.names().chain(model.common_causes.names()).chain(model.substitutions.names()))
+            .chain(model.alignments.names().chain(model.name.as_deref()))
+            .chain(phases.map(|phase| phase.name.as_str()));
+
+        Self {
+            model,
+            compiler,
+            elements: Names::new(identifier, model.elements.written().map(|(_, entry, _)| entry.name.as_str())),
+            parameters: Names::new(identifier, model.parameters.written().map(|(_, entry, _)| entry.name.as_str())),
+            fork_words: Names::new(identifier, super::write_event_tree::fork_words(model).iter().map(String::as_str)),
+            others: Names::new(identifier, others),
+            extra_gates: Vec::new(),
+            stand_ins: Vec::new(),
+            is_whole: true,
+            warnings: Vec::new(),
+        }
+    }
+
+    /// Says what follows from writing the flags of a model into its gates.
+    fn note_lost_flags(&mut self, original: &Model) {
+        self.warnings.push(Diagnostic::warning(
+            "MEF has no flags of this kind, so their effect is written into copies of the gates",
+        ));
+        let has_conditions = has_live_path_value(original, |instruction| matches!(instruction, Instruction::If { .. }));
+        if has_conditions {
+            self.warnings.push(Diagnostic::warning(
+                "with the flags, the conditions of event trees are written out too: other tools see them as they are at \
+                 the end of the mission, with every distribution at its mean",
+            ));
+        }
+
+        // All of these can tell a flagged gate from its copy, or one path from another.
+        self.is_whole &= original.alignments.is_empty()
+            && original.change_sets.is_empty()
+            && original.substitutions.is_empty()
+            && original.read_by_values().is_empty()
+            && !has_live_path_value(original, |_| true);
+    }
+
+    /// All the warnings, once the document has been written.
+    fn finish(mut self, original: &Model) -> Result<Vec<Diagnostic>> {
+        let spaces = [&self.elements, &self.parameters, &self.others];
+        self.warnings.extend(Names::warning(&spaces, "MEF", "; birnbaum reads the original names back"));
+        self.warnings.extend(Names::warning(&[&self.fork_words], "MEF", ""));
+
+        if !self.stand_ins.is_empty() {
+            self.compiler.check_gates()?;
+            self.warnings.push(Diagnostic::warning(format!(
+                "MEF cannot express {}: birnbaum reads that back from attributes, but other tools see a fixed number, \
+                 the point value at {} h, in every phase and trial",
+                listed(self.stand_ins.iter().map(String::as_str)),
+                self.compiler.program.conditions.time
+            )));
+        }
+        self.warnings.extend(differences::warnings(original, self.model, &mut self.compiler));
+        Ok(self.warnings)
+    }
+
+    fn document(&mut self, original: &Model) -> Result<Tag> {
         let model = self.model;
         let (mut gates, mut data) = (Vec::new(), Vec::new());
-        for (_, entry, element) in model.elements.written() {
-            let (tag, annotation, body) = match element {
-                Element::Gate(gate) => {
-                    let process = Some(yaml::Writer::process(gate)).filter(|fields| !fields.is_empty());
-                    (
-                        "define-gate",
-                        process.map(|fields| own_format(fields, &[])),
-                        Some(self.formula(&gate.formula, &entry.name)),
-                    )
-                }
-                Element::House(setting) => ("define-house-event", None, Some(constant(*setting == Setting::True))),
-                Element::Basic(BasicEvent { value: Expr::Missing, .. }) => ("define-basic-event", None, None),
-                Element::Basic(event) => {
-                    let (body, is_whole) = self.event_value(event);
-                    let annotation =
-                        (!is_whole).then(|| own_format(yaml::Writer(model).event(event), std::slice::from_ref(&body)));
-                    ("define-basic-event", annotation, Some(body))
-                }
-                Element::Member { .. } => continue,
-            };
-            let written =
-                definition(tag, &self.elements, &entry.name, &entry.about, Vec::from_iter(annotation)).holding(body);
-            if tag == "define-gate" { gates.push(written) } else { data.push(written) }
+        for (id, entry, element) in model.elements.written() {
+            let definitions = if matches!(element, Element::Gate(_)) { &mut gates } else { &mut data };
+            definitions.extend(self.element(id, entry, element));
         }
+
         for (id, entry, parameter) in model.parameters.written() {
-            // Other tools ignore units, so the value goes out in hours.
-            let scale = parameter.unit.map_or(1.0, Unit::scale);
-            let in_hours =
-                if scale == 1.0 { parameter.value.clone() } else { parameter.value.clone() * Expr::Number(scale) };
-            let unit = parameter.unit.map(|unit| match unit {
-                Unit::Years => Unit::Hours,
-                Unit::PerYear | Unit::Fit => Unit::PerHour,
-                other => other,
-            });
-            let (body, is_whole) = self.value(&in_hours, &Expr::Parameter(id));
+            let WrittenValue { tag: body, is_whole } = self.parameter_value(id, &entry.name);
             let annotation =
                 (!is_whole).then(|| own_format(yaml::Writer(model).parameter(parameter), std::slice::from_ref(&body)));
-            let tag =
+            let mut tag =
                 definition("define-parameter", &self.parameters, &entry.name, &entry.about, Vec::from_iter(annotation));
-            data.push(unit.into_iter().fold(tag, |tag, unit| tag.with("unit", unit.name())).holding([body]));
+            if let Some(unit) = self.compiler.conversion.parameter(id).unit().or(parameter.unit) {
+                tag = tag.with("unit", unit.name());
+            }
+            data.push(tag.holding([body]));
         }
+
         let groups: Vec<Tag> =
             model.common_causes.written().map(|(_, entry, group)| self.common_cause(entry, group)).collect();
-        let event_trees = self.event_tree_layer()?;
+        let mut parts = self.event_tree_layer()?;
         gates.append(&mut self.extra_gates);
+        let name = model.name.as_deref().unwrap_or("model");
+        parts.push(Tag::named("define-fault-tree", self.others.get(name)).holding(gates));
+        parts.extend(groups);
+        parts.push(Tag::new("model-data", data));
+
         let settings = Some(yaml::Writer(model).settings()).filter(|settings| !settings.is_empty());
-        let settings = Vec::from_iter(settings.map(|settings| own_format(settings, &[])));
-        let mut root =
-            definition("opsa-mef", &self.others, model.name.as_deref().unwrap_or("model"), &model.about, settings);
+        let mut annotations = Vec::from_iter(settings.map(|settings| own_format(settings, &[])));
+        if !self.is_whole {
+            let mut elements = Vec::new();
+            parts.iter().for_each(|part| part.list(&mut elements));
+            let whole = yaml::Writer(original).document().to_string();
+            annotations.push(Tag::annotation(WHOLE_MODEL, &whole).with("type", super::digest(elements)));
+        }
+
+        let mut root = definition("opsa-mef", &self.others, name, &model.about, annotations);
         root.attributes.retain(|_| model.name.is_some());
-        let tree =
-            Tag::named("define-fault-tree", self.others.get(model.name.as_deref().unwrap_or("model"))).holding(gates);
-        Ok(root.holding(event_trees).holding([tree]).holding(groups).holding([Tag::new("model-data", data)]))
+        Ok(root.holding(parts))
     }
 
-    /// An expression, or else the point value of `whole`; and whether it is the former.
-    fn value(&mut self, expression: &Expr, whole: &Expr) -> (Tag, bool) {
-        match self.expression(expression) {
-            Ok(tag) => (tag, true),
-            Err(_) => {
-                self.stand_ins += 1;
-                (float(self.program.point_value(self.model, whole)), false)
+    /// The definition of a gate or an event. A member of a group has none of its own.
+    fn element(&mut self, id: ElementId, entry: &Entry<Element>, element: &Element) -> Option<Tag> {
+        let (tag, annotation, body) = match element {
+            Element::Gate(gate) => {
+                let process = Some(yaml::Writer::process(gate)).filter(|fields| !fields.is_empty());
+                (
+                    "define-gate",
+                    process.map(|fields| own_format(fields, &[])),
+                    Some(self.formula(&gate.formula, &entry.name)),
+                )
             }
-        }
-    }
-
-    fn event_value(&mut self, event: &BasicEvent) -> (Tag, bool) {
-        if event.is_frequency {
-            self.stand_ins += 1;
-            return (float(1.0), false);
-        }
-        let (body, is_whole) = self.value(&event.value, &event.value);
-        (body, is_whole && *event == BasicEvent::new(event.value.clone()))
-    }
-
-    pub fn expression(&self, expression: &Expr) -> Result<Tag> {
-        let lacking = |what: &str| Error::usage(format!("MEF has nothing for {what}; convert to YAML instead"));
-        Ok(match expression {
-            Expr::Number(value) => float(*value),
-            Expr::Time => Tag::new("system-mission-time", []),
-            Expr::Parameter(id) => Tag::named("parameter", self.parameters.get(self.model.parameters.name(*id))),
-            Expr::InitiatorIs(name) => Tag::named("test-initiating-event", self.others.get(name)),
-            Expr::StateIs(event, state) => {
-                Tag::named("test-functional-event", &identifier(event)).with("state", identifier(state))
+            Element::House(setting) => ("define-house-event", None, Some(constant(*setting == Setting::True))),
+            Element::Basic(BasicEvent { value: Expr::Missing, .. }) => ("define-basic-event", None, None),
+            Element::Basic(event) => {
+                let WrittenValue { tag: body, is_whole } =
+                    self.event_value(event, Definition::Element(id), &entry.name);
+                let annotation =
+                    (!is_whole).then(|| own_format(yaml::Writer(self.model).event(event), std::slice::from_ref(&body)));
+                ("define-basic-event", annotation, Some(body))
             }
-            Expr::Missing | Expr::Acceleration | Expr::Probability(_) => {
-                return Err(lacking("a value taken from an event or an acceleration"));
-            }
-            Expr::Call(Function::Operator(Operator::InYears), hours) => {
-                self.expression(&(hours[0].clone() / Expr::Number(HOURS_PER_YEAR)))?
-            }
-            Expr::Call(Function::Deviate(Deviate::LognormalByMedian), x) => match x[1..] {
-                [Expr::Number(factor), Expr::Number(level)] => {
-                    let mean = x[0].clone() * Expr::Number(Deviate::LognormalByMedian.mean(&[1.0, factor, level]));
-                    self.expression(&Expr::deviate(Deviate::LognormalByMean, [mean, x[1].clone(), x[2].clone()]))?
-                }
-                _ => return Err(lacking("a lognormal by its median")),
-            },
-            Expr::Call(function, arguments) => {
-                let tag = super::tag(*function).ok_or_else(|| lacking(function.name()))?;
-                let mut arguments =
-                    arguments.iter().map(|argument| self.expression(argument)).collect::<Result<Vec<_>>>()?;
-                let pairs = |tag, arguments: Vec<Tag>| {
-                    let mut arguments = arguments.into_iter();
-                    std::iter::from_fn(|| Some(Tag::new(tag, [arguments.next()?, arguments.next()?])))
-                        .collect::<Vec<_>>()
-                };
-                match function {
-                    Function::Deviate(Deviate::Histogram) => {
-                        Tag::new(tag, [arguments.remove(0)]).holding(pairs("bin", arguments))
-                    }
-                    Function::Operator(Operator::Ite) if arguments.len() != 3 => {
-                        let otherwise = arguments.pop();
-                        Tag::new("switch", pairs("case", arguments)).holding(otherwise)
-                    }
-                    Function::Operator(Operator::And | Operator::Or) if arguments.len() == 1 => {
-                        Tag::new("not", [Tag::new("not", arguments)])
-                    }
-                    _ if arguments.len() == 1 && function.accepts(2) => arguments.remove(0),
-                    _ => Tag::new(tag, arguments),
-                }
-            }
-        })
-    }
-
-    pub fn reference(&self, id: ElementId) -> Tag {
-        let tag = match self.model.elements[id] {
-            Element::Gate(_) => "gate",
-            Element::House(_) => "house-event",
-            Element::Basic(_) | Element::Member { .. } => "basic-event",
+            Element::Member { .. } => return None,
         };
-        Tag::named(tag, self.element_name(id))
+        Some(definition(tag, &self.elements, &entry.name, &entry.about, Vec::from_iter(annotation)).holding(body))
     }
 
-    pub fn element_name(&self, id: ElementId) -> &str {
-        self.elements.get(self.model.elements.name(id))
-    }
+    /// The Greek letters that give the same probabilities as the point values of staggered alpha factors.
+    fn greek_letters(&mut self, name: &str, group: &CommonCauseGroup) -> Vec<Tag> {
+        let mut alphas = Vec::new();
+        for parameter in &group.expansion.parameters[1..=group.factors.len()] {
+            let slot = self.compiler.definition(Definition::Parameter(*parameter), Phase::FIRST);
+            let can_change = self.compiler.program.traits(slot).intersects(Traits::VARYING | Traits::PHASE);
+            alphas.push(if can_change { self.stand_in(slot, name) } else { self.compiler.program.value(slot) });
+        }
 
-    /// `owner` lends its name to any gate that has to be made.
-    pub fn formula(&mut self, formula: &Formula, owner: &str) -> Tag {
-        let (connective, operands) = match formula {
-            Formula::Constant(state) => return constant(*state),
-            Formula::Element(id) => return self.reference(*id),
-            Formula::Apply(connective, operands) => (*connective, operands),
-        };
-        let mut seen = hashbrown::HashSet::new();
-        let mut tags = Vec::new();
-        for operand in operands {
-            let tag = self.formula(operand, owner);
-            // SCRAM refuses an operand that is there twice, unless it is nested.
-            let is_repeated =
-                tag.attributes.first().is_some_and(|first| tag.children.is_empty() && !seen.insert(first.1.clone()));
-            tags.push(if is_repeated { not(not(tag)) } else { tag });
-        }
-        let xor = |tags: Vec<Tag>| tags.into_iter().reduce(|a, b| Tag::new("xor", [a, b])).unwrap_or(constant(false));
-        match connective {
-            Connective::Not | Connective::Nand => not(join("and", tags)),
-            Connective::Nor => not(join("or", tags)),
-            Connective::And | Connective::Inhibit => join("and", tags),
-            Connective::Or => join("or", tags),
-            Connective::Iff if tags.len().is_multiple_of(2) => not(xor(self.shallow(tags, owner))),
-            Connective::Xor | Connective::Iff => xor(self.shallow(tags, owner)),
-            Connective::Imply | Connective::AndNot | Connective::OrNot => {
-                let negated = usize::from(connective != Connective::Imply);
-                let tags =
-                    tags.into_iter().enumerate().map(|(index, tag)| if index == negated { not(tag) } else { tag });
-                Tag::new(if connective == Connective::AndNot { "and" } else { "or" }, tags)
-            }
-            Connective::AtLeast(least) => vote(least, tags),
-            Connective::Cardinality(least, most) => {
-                let names: Vec<String> = tags.into_iter().map(|tag| self.hoist(tag, owner)).collect();
-                let operands = || names.iter().map(|name| Tag::named("event", name)).collect();
-                join("and", vec![vote(least, operands()), not(vote(most.saturating_add(1), operands()))])
-            }
-        }
-    }
-
-    /// Operands for a chain of two-operand XORs, cut into gates so that the chain does not nest too deeply.
-    fn shallow(&mut self, tags: Vec<Tag>, owner: &str) -> Vec<Tag> {
-        let mut kept: Vec<Tag> = Vec::new();
-        for tag in tags {
-            if kept.len() == 20 {
-                let chain = kept.drain(..).reduce(|a, b| Tag::new("xor", [a, b]));
-                kept.extend(chain.map(|chain| Tag::named("gate", &self.hoist(chain, owner))));
-            }
-            kept.push(tag);
-        }
-        kept
-    }
-
-    /// A name that stands for a formula.
-    fn hoist(&mut self, tag: Tag, owner: &str) -> String {
-        if let Some(("name", name)) = tag.attributes.first() {
-            return name.clone();
-        }
-        let name = self.elements.fresh(&format!("{owner}-part"));
-        self.extra_gates.push(Tag::named("define-gate", &name).holding([tag]));
-        name
+        let tail = |from: usize| alphas.iter().skip(from).sum::<f64>();
+        let letter = |level: usize| if tail(level) == 0.0 { 0.0 } else { tail(level) / tail(level - 1) };
+        (1..group.members.len()).map(|level| float(letter(level))).collect()
     }
 
     fn common_cause(&mut self, entry: &Entry<CommonCauseGroup>, group: &CommonCauseGroup) -> Tag {
-        let count = group.members.len();
-        let (model, mut factors) = if group.model == CommonCauseModel::StaggeredAlphaFactor {
-            // The Greek letters that give the same probabilities.
-            let alphas: Vec<f64> =
-                group.factors.iter().map(|alpha| self.program.point_value(self.model, alpha)).collect();
-            let tail = |from: usize| alphas.iter().skip(from).sum::<f64>();
-            let letters = (1..count)
-                .map(|level| Expr::Number(if tail(level) == 0.0 { 0.0 } else { tail(level) / tail(level - 1) }));
-            (CommonCauseModel::MultipleGreekLetter, letters.collect())
+        let parameter = |position: usize| Definition::Parameter(group.expansion.parameters[position]);
+        let WrittenValue { tag: total, mut is_whole } = self.event_value(&group.total, parameter(0), &entry.name);
+
+        let mut model = group.model;
+        let mut factors = Vec::new();
+        if model == CommonCauseModel::StaggeredAlphaFactor {
+            model = CommonCauseModel::MultipleGreekLetter;
+            factors = self.greek_letters(&entry.name, group);
         } else {
-            (group.model, group.factors.clone())
-        };
-        let first = model.first_level(count);
-        factors.resize(count + 1 - first, Expr::Number(0.0));
-        let (total, mut is_whole) = self.event_value(&group.total);
-        let factors: Vec<Tag> = (factors.iter().zip(first..))
-            .map(|(factor, level)| {
-                let (value, is_expressed) = self.value(factor, factor);
-                is_whole &= is_expressed;
-                Tag::new("factor", [value]).with("level", level)
-            })
-            .collect();
+            for (factor, position) in group.factors.iter().zip(1..) {
+                let written = self.value(factor, Use::Factor, parameter(position), &entry.name);
+                is_whole &= written.is_whole;
+                factors.push(written.tag);
+            }
+        }
+
+        // MEF wants a factor for every level. One that is 0 would add causes that the group does not have.
+        let first = model.first_level(group.members.len());
+        let levels = group.members.len() + 1 - first;
+        is_whole &= factors.len() == levels;
+        factors.resize_with(levels, || float(0.0));
+        let factors =
+            factors.into_iter().zip(first..).map(|(value, level)| Tag::new("factor", [value]).with("level", level));
+
         let members =
             Tag::new("members", group.members.iter().map(|id| Tag::named("basic-event", self.element_name(*id))));
         let body = [members, Tag::new("distribution", [total]), Tag::new("factors", factors)];
@@ -404,25 +353,5 @@ impl Writer<'_> {
         definition("define-CCF-group", &self.others, &entry.name, &entry.about, annotations)
             .with("model", name)
             .holding(body)
-    }
-}
-
-fn not(tag: Tag) -> Tag {
-    Tag::new("not", [tag])
-}
-
-/// SCRAM wants at least two operands.
-fn join(name: &'static str, mut tags: Vec<Tag>) -> Tag {
-    if tags.len() == 1 { tags.remove(0) } else { Tag::new(name, tags) }
-}
-
-/// SCRAM wants a vote that is neither an AND nor an OR.
-fn vote(least: usize, tags: Vec<Tag>) -> Tag {
-    match least {
-        0 => Tag::new("or", [constant(true)]).holding(tags),
-        _ if least > tags.len() => constant(false),
-        1 => join("or", tags),
-        _ if least == tags.len() => join("and", tags),
-        _ => Tag::new("atleast", tags).with("min", least),
     }
 }

@@ -1,11 +1,11 @@
 //! Event trees, substitutions and alignments as MEF.
 
 use super::write::{Tag, Writer, constant, definition, identifier};
-use super::{END_STATE, FREQUENCY};
-use crate::error::{Error, Result};
+use super::{CAUSE, CORRELATION, END_STATE, FREQUENCY, differences};
+use crate::error::{Diagnostic, Result};
 use crate::formats::names::Names;
 use crate::formats::syntax::write_expression;
-use crate::model::{Branch, Element, ElementId, EventTree, Formula, Id, Instruction, Next, Sequence, Setting};
+use crate::model::{Branch, ElementId, EventTree, Expr, Formula, Id, Instruction, Model, Next, Sequence, Setting, Use};
 use hashbrown::HashSet;
 
 /// What one tree reaches.
@@ -15,6 +15,31 @@ struct Reach<'m> {
     sequences: Vec<Id<Sequence>>,
     /// Each functional event after all those that come before it on any path, as SCRAM demands.
     events: Vec<&'m str>,
+    /// No such order exists.
+    is_disordered: bool,
+}
+
+/// The names of all functional events and of their states, also where only a condition has them.
+pub fn fork_words(model: &Model) -> Vec<String> {
+    let mut words = Vec::new();
+    let trees = model.event_trees.iter().map(|(_, tree)| &tree.start);
+    for start in trees.chain(model.branches.iter().map(|(_, branch)| branch)) {
+        start.for_each(&mut |branch| {
+            if let Next::Fork { event, paths } = &branch.next {
+                words.push(event.clone());
+                words.extend(paths.iter().map(|(state, _)| state.clone()));
+            }
+        });
+    }
+
+    model.for_each_value(&mut |value| {
+        value.for_each(&mut |part| {
+            if let Expr::StateIs(event, state) = part {
+                words.extend([event.clone(), state.clone()]);
+            }
+        });
+    });
+    words
 }
 
 impl<'m> Writer<'m> {
@@ -22,10 +47,18 @@ impl<'m> Writer<'m> {
         let model = self.model;
         let mut tags = Vec::new();
         for (_, entry, initiator) in model.initiators.written() {
-            let frequency =
-                initiator.frequency.iter().map(|value| Tag::annotation(FREQUENCY, &write_expression(value, model)));
-            let tag =
-                definition("define-initiating-event", &self.others, &entry.name, &entry.about, frequency.collect());
+            let annotations = [
+                initiator.frequency.as_ref().map(|value| Tag::annotation(FREQUENCY, &write_expression(value, model))),
+                initiator.cause.map(|cause| Tag::annotation(CAUSE, model.elements.name(cause))),
+                initiator.correlation.as_ref().map(|class| Tag::annotation(CORRELATION, class)),
+            ];
+            let tag = definition(
+                "define-initiating-event",
+                &self.others,
+                &entry.name,
+                &entry.about,
+                annotations.into_iter().flatten().collect(),
+            );
             tags.push(
                 initiator
                     .tree
@@ -37,6 +70,12 @@ impl<'m> Writer<'m> {
         let branch_names = Names::new(identifier, model.branches.names());
         for (_, entry, tree) in model.event_trees.written() {
             let reach = self.reach(tree);
+            if reach.is_disordered {
+                self.warnings.push(Diagnostic::warning(format!(
+                    "SCRAM refuses the event tree `{}`, whose paths do not pass the functional events in one order",
+                    entry.name
+                )));
+            }
             let mut tag = definition("define-event-tree", &self.others, &entry.name, &entry.about, Vec::new());
             for event in reach.events {
                 let label = tree
@@ -48,7 +87,7 @@ impl<'m> Writer<'m> {
                 tag = tag.holding([definition(
                     "define-functional-event",
                     &Names::new(identifier, []),
-                    &identifier(event),
+                    self.fork_words.get(event),
                     &about,
                     Vec::new(),
                 )]);
@@ -83,8 +122,8 @@ impl<'m> Writer<'m> {
                 let sets = phase
                     .settings
                     .iter()
-                    .map(|(target, setting)| self.set(*target, *setting))
-                    .collect::<Result<Vec<_>>>()?;
+                    .filter(|(target, setting)| differences::is_phase_flag(model, **target, **setting))
+                    .map(|(target, setting)| self.set(*target, *setting));
                 let written = definition("define-phase", &self.others, &phase.name, &Default::default(), Vec::new());
                 tag = tag.holding([written.with("time-fraction", phase.time_fraction).holding(sets)]);
             }
@@ -119,7 +158,9 @@ impl<'m> Writer<'m> {
                 .filter(|pair| pair.0.is_some_and(|before| waiting.contains(before)))
                 .map(|pair| pair.1)
                 .collect();
-            let next = successions.iter().map(|pair| pair.1).find(|event| !held.contains(event)).unwrap_or(first);
+            let free = successions.iter().map(|pair| pair.1).find(|event| !held.contains(event));
+            reach.is_disordered |= free.is_none();
+            let next = free.unwrap_or(first);
             reach.events.push(next);
             successions.retain(|pair| pair.1 != next);
         }
@@ -132,24 +173,18 @@ impl<'m> Writer<'m> {
             Next::Sequence(id) => Tag::named("sequence", self.others.get(self.model.sequences.name(*id))),
             Next::Branch(id) => Tag::named("branch", branch_names.get(self.model.branches.name(*id))),
             Next::Fork { event, paths } => {
-                let states = Names::new(identifier, paths.iter().map(|path| path.0.as_str()));
                 let paths = paths.iter().map(|(state, path)| {
-                    Ok(Tag::new("path", self.branch(path, branch_names)?).with("state", states.get(state)))
+                    Ok(Tag::new("path", self.branch(path, branch_names)?).with("state", self.fork_words.get(state)))
                 });
-                Tag::new("fork", paths.collect::<Result<Vec<_>>>()?).with("functional-event", identifier(event))
+                Tag::new("fork", paths.collect::<Result<Vec<_>>>()?)
+                    .with("functional-event", self.fork_words.get(event))
             }
         });
         Ok(tags)
     }
 
-    fn set(&self, target: ElementId, setting: Setting) -> Result<Tag> {
-        if setting == Setting::Ignore || !matches!(self.model.elements[target], Element::House(_)) {
-            let name = self.model.elements.name(target);
-            return Err(Error::usage(format!(
-                "a phase in MEF can only set a house event to true or false, which the flag on `{name}` is not"
-            )));
-        }
-        Ok(Tag::named("set-house-event", self.element_name(target)).holding([constant(setting == Setting::True)]))
+    fn set(&self, target: ElementId, setting: Setting) -> Tag {
+        Tag::named("set-house-event", self.element_name(target)).holding([constant(setting == Setting::True)])
     }
 
     fn instructions(&mut self, instructions: &[Instruction]) -> Result<Vec<Tag>> {
@@ -158,13 +193,20 @@ impl<'m> Writer<'m> {
         for instruction in instructions {
             tags.push(match instruction {
                 Instruction::Collect(formula) => Tag::new("collect-formula", [self.formula(formula, "path")]),
-                Instruction::Factor(value) => Tag::new("collect-expression", [self.expression(value)?]),
-                Instruction::Set { target, setting, .. } => self.set(*target, *setting)?,
+                Instruction::Factor(value) => Tag::new("collect-expression", [self.path_value(value, Use::Factor)?]),
+                Instruction::Set { target, setting, .. } => self.set(*target, *setting),
                 Instruction::Rule(rule) => Tag::named("rule", self.others.get(model.rules.name(*rule))),
                 Instruction::Link(tree) => Tag::named("event-tree", self.others.get(model.event_trees.name(*tree))),
                 Instruction::If { condition, then, otherwise } => {
                     let (then, otherwise) = (self.instructions(then)?, self.instructions(otherwise)?);
-                    Tag::new("if", [self.expression(condition)?, Tag::new("block", then), Tag::new("block", otherwise)])
+                    Tag::new(
+                        "if",
+                        [
+                            self.path_value(condition, Use::Condition)?,
+                            Tag::new("block", then),
+                            Tag::new("block", otherwise),
+                        ],
+                    )
                 }
             });
         }

@@ -1,7 +1,6 @@
 //! Distributions by named arguments, in each of the forms that analysts use.
 
-use super::Parsed;
-use crate::model::{Deviate, Dimension, Expr};
+use crate::model::{Deviate, Expr, Model, Place};
 use crate::strings::or_did_you_mean;
 
 /// One way to give a distribution, and how it turns into a [`Deviate`].
@@ -12,12 +11,9 @@ fn n(value: f64) -> Expr {
 }
 
 /// SAPHIRE's forms, which all start from the mean, and the usual level of an error factor.
-const FORMS: [Form; 8] = [
+const FORMS: [Form; 7] = [
     ("lognormal", &["mean", "error-factor"], |x| Expr::deviate(Deviate::LognormalByMean, [x, &[n(0.95)]].concat())),
     ("lognormal", &["median", "error-factor"], |x| Expr::deviate(Deviate::LognormalByMedian, [x, &[n(0.95)]].concat())),
-    ("beta", &["mean", "beta"], |x| {
-        Expr::deviate(Deviate::Beta, [x[0].clone() * x[1].clone() / (n(1.0) - x[0].clone()), x[1].clone()])
-    }),
     ("gamma", &["mean", "shape"], |x| Expr::deviate(Deviate::Gamma, [x[1].clone(), x[0].clone() / x[1].clone()])),
     ("chi-squared", &["mean", "degrees"], |x| {
         Expr::deviate(Deviate::Gamma, [x[1].clone() / n(2.0), n(2.0) * x[0].clone() / x[1].clone()])
@@ -34,25 +30,43 @@ const FORMS: [Form; 8] = [
     }),
 ];
 
+/// An argument of a distribution, with its name.
+pub struct Argument {
+    pub key: String,
+    pub value: Expr,
+}
+
+/// The values for exactly these keys, in their order.
+fn matching(arguments: &[Argument], keys: &[&str]) -> Option<Vec<Expr>> {
+    let value = |key: &&str| Some(arguments.iter().find(|argument| argument.key == *key)?.value.clone());
+    keys.iter().map(value).collect::<Option<Vec<Expr>>>().filter(|values| values.len() == arguments.len())
+}
+
 /// The distribution of this name that takes exactly these arguments, or a message that lists its forms.
-pub fn distribution(name: &str, arguments: Vec<(String, Parsed)>) -> Result<Parsed, String> {
-    let dimension = arguments.iter().map(|argument| argument.1.dimension).find(|found| *found != Dimension::Pure);
-    let matching = |keys: &[&str]| {
-        let find =
-            |key: &&str| arguments.iter().find(|argument| argument.0 == *key).map(|found| found.1.expression.clone());
-        keys.iter().map(find).collect::<Option<Vec<Expr>>>().filter(|found| found.len() == arguments.len())
-    };
+pub fn distribution(name: &str, arguments: &[Argument], place: Place, model: &mut Model) -> Result<Expr, String> {
     let direct = || Deviate::ALL.into_iter().filter(|deviate| !deviate.argument_names().is_empty());
-    let derived = || FORMS.iter().filter(|form| form.0 == name);
     let named = || direct().filter(|deviate| deviate.name() == name);
-    let found = named().find_map(|deviate| Some(Expr::deviate(deviate, matching(deviate.argument_names())?)));
-    if let Some(expression) = found.or_else(|| derived().find_map(|form| Some(form.2(&matching(form.1)?)))) {
-        return Ok(Parsed { expression, dimension: dimension.unwrap_or(Dimension::Pure) });
+    let derived = || FORMS.iter().filter(|(known, ..)| *known == name);
+
+    for deviate in named() {
+        if let Some(values) = matching(arguments, deviate.argument_names()) {
+            return Ok(Expr::deviate(deviate, values));
+        }
     }
-    let forms = derived().map(|form| form.1).chain(named().map(Deviate::argument_names));
+    for (_, keys, build) in derived() {
+        if let Some(mut values) = matching(arguments, keys) {
+            // These forms repeat every argument but the mean, and each must stay one random quantity.
+            for value in values.iter_mut().skip(1).filter(|_| name != "lognormal") {
+                *value = model.shared(value.clone(), place);
+            }
+            return Ok(build(&values));
+        }
+    }
+
+    let forms = derived().map(|(_, keys, _)| *keys).chain(named().map(Deviate::argument_names));
     let forms: Vec<String> = forms.map(|keys| format!("({})", keys.join(", "))).collect();
     if forms.is_empty() {
-        let hint = or_did_you_mean(name, direct().map(Deviate::name).chain(FORMS.iter().map(|form| form.0)));
+        let hint = or_did_you_mean(name, direct().map(Deviate::name).chain(FORMS.iter().map(|(known, ..)| *known)));
         return Err(format!("unknown distribution `{name}`{hint}"));
     }
     Err(format!("`{name}` needs its arguments by name, as one of {}", forms.join(", ")))

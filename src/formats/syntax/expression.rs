@@ -1,39 +1,28 @@
 //! Numeric expressions such as `exponential(2 * lambda, 24h)`.
 
-use super::{Cursor, distribution, quote};
+use super::{Argument, Cursor, distribution, quote};
 use crate::formats::text::{number, number_length, shortest};
-use crate::model::{
-    Dimension, Expr, Fault, Function, HOURS_PER_YEAR, Model, Operator, Place, SUFFIX_HINT, suffix_scale,
-};
+use crate::model::{Expr, Fault, Function, Model, Operator, Place, Quantity, SUFFIX_HINT, Unit};
 use crate::strings::did_you_mean;
 
+/// A longer chain of one operator is nested, which bounds the work of its derivatives.
+const MOST_OPERANDS: usize = 100;
 /// Loosest first.
 const INFIX: [[(char, Operator); 2]; 2] =
     [[('+', Operator::Add), ('-', Operator::Sub)], [('*', Operator::Mul), ('/', Operator::Div)]];
 const RESERVED: [&str; 5] = ["time", "acceleration", "pi", "true", "false"];
 
-/// An expression, and its dimension where units show it.
-pub struct Parsed {
-    pub expression: Expr,
-    pub dimension: Dimension,
-}
-
-impl Parsed {
-    fn pure(expression: Expr) -> Self {
-        Self { expression, dimension: Dimension::Pure }
-    }
-}
-
-/// Units are turned into hours, or into years if `yearly`.
-pub fn parse_expression(text: &str, start: Place, model: &mut Model, yearly: bool) -> Result<Parsed, Fault> {
+/// The expression in a text. Its units are kept as they are written.
+pub fn parse_expression(text: &str, start: Place, model: &mut Model) -> Result<Expr, Fault> {
     match number(text) {
-        Ok(value) => return Ok(Parsed::pure(Expr::Number(value))),
+        Ok(value) => return Ok(Expr::Number(value)),
         Err(message) if number(&text.replace(',', ".")).is_ok() => return Err(Fault::new(start, message)),
         Err(_) => {}
     }
-    let mut parser = Parser { cursor: Cursor::new(text, start), model, yearly };
-    let parsed = parser.infix(0)?;
-    if parser.cursor.rest.is_empty() { Ok(parsed) } else { Err(parser.cursor.expected("an operator")) }
+
+    let mut parser = Parser { cursor: Cursor::new(text, start), model };
+    let expression = parser.infix(0)?;
+    if parser.cursor.rest.is_empty() { Ok(expression) } else { Err(parser.cursor.expected("an operator")) }
 }
 
 /// How many bytes at the start of the text are a name. A hyphen is part of it, so a minus needs a space before it.
@@ -45,62 +34,48 @@ fn name_length(text: &str) -> usize {
 struct Parser<'t, 'm> {
     cursor: Cursor<'t>,
     model: &'m mut Model,
-    yearly: bool,
 }
 
 impl Parser<'_, '_> {
-    fn infix(&mut self, level: usize) -> Result<Parsed, Fault> {
+    fn infix(&mut self, level: usize) -> Result<Expr, Fault> {
         let Some(operators) = INFIX.get(level) else { return self.operand() };
         let depth = self.cursor.depth;
         let mut left = self.infix(level + 1)?;
+
         let mut last = None;
         while let Some(&(_, operator)) = operators.iter().find(|(symbol, _)| self.cursor.eat(*symbol)) {
             let right = self.infix(level + 1)?;
-            let power = |dimension| i8::from(dimension == Dimension::Time) - i8::from(dimension == Dimension::Rate);
-            let (a, b) = (power(left.dimension), power(right.dimension));
-            left.dimension = match operator {
-                Operator::Add | Operator::Sub if a * b < 0 => {
-                    return Err(Fault::new(self.cursor.place(), "a time and a rate cannot be added"));
-                }
-                Operator::Add | Operator::Sub if a == 0 => right.dimension,
-                Operator::Add | Operator::Sub => left.dimension,
-                // A name may have any dimension, so a product with one says nothing.
-                _ if [&left, &right]
-                    .iter()
-                    .any(|side| side.expression.any(|part| !matches!(part, Expr::Number(_) | Expr::Call(..)))) =>
-                {
-                    Dimension::Pure
-                }
-                _ => match if operator == Operator::Mul { a + b } else { a - b } {
-                    1 => Dimension::Time,
-                    -1 => Dimension::Rate,
-                    _ => Dimension::Pure,
-                },
-            };
-            match &mut left.expression {
-                Expr::Call(_, arguments) if last == Some(operator) && arguments.len() < 100 => {
-                    arguments.push(right.expression)
+            if matches!(operator, Operator::Add | Operator::Sub)
+                && let (Some(own), Some(other)) = (right.evident_dimension(), left.evident_dimension())
+                && own != other
+            {
+                return Err(Fault::new(self.cursor.place(), "a time and a rate cannot be added"));
+            }
+
+            match &mut left {
+                Expr::Call(_, arguments) if last == Some(operator) && arguments.len() < MOST_OPERANDS => {
+                    arguments.push(right)
                 }
                 _ => {
                     self.cursor.descend()?;
-                    left.expression = Expr::operate(operator, [left.expression, right.expression]);
+                    left = Expr::operate(operator, [left, right]);
                 }
             }
             last = Some(operator);
         }
+
         self.cursor.depth = depth;
         Ok(left)
     }
 
-    fn operand(&mut self) -> Result<Parsed, Fault> {
+    fn operand(&mut self) -> Result<Expr, Fault> {
         self.cursor.descend()?;
-        let mut parsed = if self.cursor.eat('-') {
-            let inner = self.operand()?;
-            let expression = match inner.expression {
+        let mut operand = if self.cursor.eat('-') {
+            match self.operand()? {
                 Expr::Number(value) => Expr::Number(-value),
+                Expr::Quantity(quantity) => Expr::Quantity(Quantity { number: -quantity.number, ..quantity }),
                 other => Expr::operate(Operator::Neg, [other]),
-            };
-            Parsed { expression, ..inner }
+            }
         } else if self.cursor.eat('(') {
             let inner = self.infix(0)?;
             self.cursor.expect(')')?;
@@ -110,33 +85,30 @@ impl Parser<'_, '_> {
         } else {
             self.named()?
         };
+
         if self.cursor.eat('^') {
-            parsed = Parsed::pure(Expr::operate(Operator::Pow, [parsed.expression, self.operand()?.expression]));
+            operand = Expr::operate(Operator::Pow, [operand, self.operand()?]);
         }
         self.cursor.depth -= 1;
-        Ok(parsed)
+        Ok(operand)
     }
 
     /// A word after a number is a unit, and so is `/word` with no space after the slash.
-    fn quantity(&mut self) -> Result<Parsed, Fault> {
+    fn quantity(&mut self) -> Result<Expr, Fault> {
         let place = self.cursor.place();
-        let value =
-            number(self.cursor.take(number_length(self.cursor.rest))).map_err(|message| Fault::new(place, message))?;
+        let digits = self.cursor.take(number_length(self.cursor.rest));
+        let number = number(digits).map_err(|message| Fault::new(place, message))?;
+
         let slash = usize::from(self.cursor.rest.starts_with('/'));
-        let letters =
-            self.cursor.rest[slash..].chars().take_while(|c| c.is_alphabetic()).map(char::len_utf8).sum::<usize>();
+        let letters: usize =
+            self.cursor.rest[slash..].chars().take_while(|c| c.is_alphabetic()).map(char::len_utf8).sum();
         if letters == 0 {
-            return Ok(Parsed::pure(Expr::Number(value)));
+            return Ok(Expr::Number(number));
         }
+
         let suffix = self.cursor.take(slash + letters);
-        let (dimension, scale) = suffix_scale(suffix)
-            .ok_or_else(|| Fault::new(place, format!("unknown unit `{suffix}`")).hint(SUFFIX_HINT))?;
-        let scale = match (self.yearly, dimension) {
-            (true, Dimension::Rate) => scale * HOURS_PER_YEAR,
-            (true, _) => scale / HOURS_PER_YEAR,
-            (false, _) => scale,
-        };
-        Ok(Parsed { expression: Expr::Number(value * scale), dimension })
+        let unknown = || Fault::new(place, format!("unknown unit `{suffix}`")).hint(SUFFIX_HINT);
+        Ok(Expr::Quantity(Quantity { number, unit: Unit::from_suffix(suffix).ok_or_else(unknown)? }))
     }
 
     fn name(&mut self) -> Result<String, Fault> {
@@ -147,7 +119,7 @@ impl Parser<'_, '_> {
         }
     }
 
-    fn named(&mut self) -> Result<Parsed, Fault> {
+    fn named(&mut self) -> Result<Expr, Fault> {
         let (place, is_bare) = (self.cursor.place(), name_length(self.cursor.rest) > 0);
         let name = self.name()?;
         let word = if is_bare { name.to_lowercase() } else { String::new() };
@@ -156,27 +128,27 @@ impl Parser<'_, '_> {
             self.cursor.expect(')')?;
             return Ok(call);
         }
-        Ok(Parsed::pure(match word.as_str() {
+        Ok(match word.as_str() {
             "time" => Expr::Time,
             "acceleration" => Expr::Acceleration,
             "pi" => Expr::Number(std::f64::consts::PI),
             "true" => Expr::Number(1.0),
             "false" => Expr::Number(0.0),
             _ => Expr::Parameter(self.model.parameters.mention(&name, place)),
-        }))
+        })
     }
 
-    fn call(&mut self, function: &str, place: Place) -> Result<Parsed, Fault> {
+    fn call(&mut self, function: &str, place: Place) -> Result<Expr, Fault> {
         match function {
             "probability" => {
                 let name = self.name()?;
-                return Ok(Parsed::pure(Expr::Probability(self.model.elements.mention(&name, place))));
+                return Ok(Expr::Probability(self.model.elements.mention(&name, place)));
             }
-            "initiator-is" => return Ok(Parsed::pure(Expr::InitiatorIs(self.name()?))),
+            "initiator-is" => return Ok(Expr::InitiatorIs(self.name()?)),
             "state-is" => {
                 let event = self.name()?;
                 self.cursor.expect(',')?;
-                return Ok(Parsed::pure(Expr::StateIs(event, self.name()?)));
+                return Ok(Expr::StateIs(event, self.name()?));
             }
             _ => {}
         }
@@ -186,9 +158,9 @@ impl Parser<'_, '_> {
             if length > 0 && self.cursor.rest[length..].trim_start().starts_with('=') {
                 let key = self.cursor.take(length).to_lowercase();
                 self.cursor.expect('=')?;
-                named.push((key, self.infix(0)?));
+                named.push(Argument { key, value: self.infix(0)? });
             } else {
-                listed.push(self.infix(0)?.expression);
+                listed.push(self.infix(0)?);
             }
             if !self.cursor.eat(',') {
                 break;
@@ -199,11 +171,11 @@ impl Parser<'_, '_> {
             _ if !named.is_empty() && !listed.is_empty() => {
                 Err(fault(format!("name all the arguments of `{function}`, or none")))
             }
-            _ if listed.is_empty() => distribution(function, named).map_err(fault),
+            _ if listed.is_empty() => distribution(function, &named, place, self.model).map_err(fault),
             Some(Function::Deviate(deviate)) if !deviate.argument_names().is_empty() => {
-                distribution(function, named).map_err(fault)
+                distribution(function, &named, place, self.model).map_err(fault)
             }
-            Some(known) if known.accepts(listed.len()) => Ok(Parsed::pure(Expr::Call(known, listed))),
+            Some(known) if known.accepts(listed.len()) => Ok(Expr::Call(known, listed)),
             Some(_) => Err(fault(format!("`{function}` cannot take {} argument(s)", listed.len()))),
             None => Err(fault(format!("unknown function `{function}`"))
                 .maybe_hint(did_you_mean(function, Function::all().map(Function::name)))),
@@ -224,6 +196,7 @@ pub fn write_expression(expression: &Expr, model: &Model) -> String {
     };
     match expression {
         Expr::Number(value) => shortest(*value),
+        Expr::Quantity(Quantity { number, unit }) => shortest(*number) + &unit.suffix(),
         Expr::Missing => "unknown".into(),
         Expr::Time => "time".into(),
         Expr::Acceleration => "acceleration".into(),

@@ -4,8 +4,8 @@ mod distribution;
 mod expression;
 mod formula;
 
-pub use distribution::distribution;
-pub use expression::{Parsed, parse_expression, write_expression};
+pub use distribution::{Argument, distribution};
+pub use expression::{parse_expression, write_expression};
 pub use formula::{parse_formula, write_formula};
 
 use super::DEEPEST;

@@ -1,8 +1,8 @@
 //! The values of events: numbers, distributions and component models.
 
 use super::node::{Fields, Node};
-use crate::formats::syntax::{Parsed, distribution, parse_expression};
-use crate::model::{BasicEvent, Deviate, Dimension, Expr, Fault, Function, Law, Model, NewValue, Place, Setting};
+use crate::formats::syntax::{Argument, distribution, parse_expression};
+use crate::model::{BasicEvent, Deviate, Dimension, Expr, Fault, Law, Model, NewValue, Place, Quantity, Setting, Unit};
 
 /// The keys that say how an event fails.
 const LAW_KEYS: [&str; 13] = [
@@ -26,19 +26,10 @@ pub fn event_keys() -> Vec<&'static str> {
     [&LAW_KEYS[..], &OTHER_KEYS].concat()
 }
 
-/// What a value is, which decides the units that it may have.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Wanted {
-    Pure,
-    Time,
-    Rate,
-    Frequency,
-}
-
 /// A number, an expression, or a distribution as a map.
-pub fn parse_value(node: &Node, model: &mut Model, yearly: bool) -> Result<Parsed, Fault> {
+pub fn parse_value(node: &Node, model: &mut Model) -> Result<Expr, Fault> {
     if !node.is_map() {
-        return parse_expression(node.text()?, node.place, model, yearly);
+        return parse_expression(node.text()?, node.place, model);
     }
     let [(name, arguments)] = node.pairs()? else {
         return Err(node
@@ -46,48 +37,60 @@ pub fn parse_value(node: &Node, model: &mut Model, yearly: bool) -> Result<Parse
             .hint("write `lognormal: {mean: 1e-3, error-factor: 3}`"));
     };
     let name = name.text()?.to_lowercase();
-    let mut value = |node: &Node| parse_value(node, model, yearly);
+
     if let Some(deviate) = [Deviate::Histogram, Deviate::Discrete].into_iter().find(|deviate| deviate.name() == name) {
-        let listed = arguments.items().iter().flat_map(Node::items).map(&mut value).collect::<Result<Vec<_>, _>>()?;
+        let items = arguments.items().iter().flat_map(Node::items);
+        let listed = items.map(|item| parse_value(item, model)).collect::<Result<Vec<_>, _>>()?;
         if !deviate.accepts(listed.len()) {
             return Err(node.fault(format!("`{name}` cannot take {} number(s)", listed.len())));
         }
-        let dimension = listed[0].dimension;
-        let expression =
-            Expr::Call(Function::Deviate(deviate), listed.into_iter().map(|item| item.expression).collect());
-        return Ok(Parsed { expression, dimension });
+        return Ok(Expr::deviate(deviate, listed));
     }
-    let named = arguments.pairs()?.iter().map(|(key, node)| Ok((key.text()?.to_lowercase(), value(node)?)));
-    distribution(&name, named.collect::<Result<_, Fault>>()?).map_err(|message| node.fault(message))
+
+    let mut named = Vec::new();
+    for (key, value) in arguments.pairs()? {
+        named.push(Argument { key: key.text()?.to_lowercase(), value: parse_value(value, model)? });
+    }
+    distribution(&name, &named, node.place, model).map_err(|message| node.fault(message))
 }
 
-pub fn read_value(node: &Node, model: &mut Model, wanted: Wanted) -> Result<Expr, Fault> {
-    let Parsed { expression, dimension } = parse_value(node, model, wanted == Wanted::Frequency)?;
-    match (wanted, dimension) {
-        (_, Dimension::Pure)
-        | (Wanted::Time, Dimension::Time)
-        | (Wanted::Rate | Wanted::Frequency, Dimension::Rate) => Ok(expression),
-        (Wanted::Pure, _) => Err(node
+/// A value, which is refused if it is evidently of another dimension than the wanted one.
+///
+/// What only names and functions reveal is found when the model is validated.
+pub fn read_value(node: &Node, model: &mut Model, wanted: Dimension) -> Result<Expr, Fault> {
+    let value = parse_value(node, model)?;
+    match wanted {
+        _ if value.evident_dimension().is_none_or(|found| found == wanted) => Ok(value),
+        Dimension::Pure => Err(node
             .fault("a plain number is needed here, not one with a unit")
             .hint("a failure rate goes under `rate`")),
-        (Wanted::Time, _) => Err(node.fault("a time is needed here, not a rate").hint("write it like 8h or 30d")),
-        _ => Err(node.fault("a rate is needed here, not a time").hint("write it like 1e-5/h or 2/y")),
+        Dimension::Time => Err(node.fault("a time is needed here, not a rate").hint("write it like 8h or 30d")),
+        Dimension::Rate => Err(node.fault("a rate is needed here, not a time").hint("write it like 1e-5/h or 2/y")),
     }
 }
 
-/// The right-hand side of `--set` or of a change set. A value for an initiator is per year.
+/// A value in a unit, if it is just a number. A bare one is in that unit already.
+pub fn read_number(node: &Node, model: &mut Model, unit: Unit) -> Result<Option<f64>, Fault> {
+    Ok(match read_value(node, model, unit.dimension())? {
+        Expr::Number(number) => Some(number),
+        Expr::Quantity(quantity) => Some(quantity.in_unit(unit)),
+        _ => None,
+    })
+}
+
+/// The right-hand side of `--set` or of a change set.
 pub fn setting_or_value(name: &str, text: &str, place: Place, model: &mut Model) -> Result<NewValue, Fault> {
     if let Some(setting) = Setting::from_word(text) {
         return Ok(NewValue::State(setting));
     }
+
     let event = model.elements.find(name);
-    let is_frequency = model.initiators.find(name).is_some()
-        || event.and_then(|id| model.basic_event(id)).is_some_and(|event| event.is_frequency);
+    let is_frequency = model.initiators.find(name).is_some() || event.is_some_and(|id| model.is_frequency_event(id));
     let node = Node::from_text(text, place);
     Ok(NewValue::Value(match event {
-        _ if is_frequency => read_value(&node, model, Wanted::Frequency)?,
-        Some(_) => read_value(&node, model, Wanted::Pure)?,
-        None => parse_value(&node, model, false)?.expression,
+        _ if is_frequency => read_value(&node, model, Dimension::Rate)?,
+        Some(_) => read_value(&node, model, Dimension::Pure)?,
+        None => parse_value(&node, model)?,
     }))
 }
 
@@ -129,58 +132,64 @@ impl LawReader<'_> {
         Some(node)
     }
 
-    fn value(&mut self, key: &'static str, wanted: Wanted) -> Result<Option<Expr>, Fault> {
+    fn value(&mut self, key: &'static str, wanted: Dimension) -> Result<Option<Expr>, Fault> {
         self.node(key).map(|node| read_value(&node, self.model, wanted)).transpose()
     }
 
-    fn value_or(&mut self, key: &'static str, wanted: Wanted, default: f64) -> Result<Expr, Fault> {
+    fn value_or(&mut self, key: &'static str, wanted: Dimension, default: f64) -> Result<Expr, Fault> {
         Ok(self.value(key, wanted)?.unwrap_or(Expr::Number(default)))
     }
 
     fn time(&mut self) -> Result<Expr, Fault> {
-        Ok(self.value("exposure", Wanted::Time)?.unwrap_or(Expr::Time))
+        Ok(self.value("exposure", Dimension::Time)?.unwrap_or(Expr::Time))
     }
 
     fn law(&mut self) -> Result<Expr, Fault> {
-        if let Some(probability) = self.value("probability", Wanted::Pure)? {
+        if let Some(probability) = self.value("probability", Dimension::Pure)? {
             return Ok(probability);
         }
-        if let Some(frequency) = self.value("frequency", Wanted::Frequency)? {
+        if let Some(frequency) = self.value("frequency", Dimension::Rate)? {
             return Ok(frequency);
         }
         if let Some(node) = self.node("fragility") {
             let fields = node.fields(&["median", "randomness", "uncertainty"])?;
-            let mut value = |node| read_value(node, self.model, Wanted::Pure);
+            let mut value = |node| read_value(node, self.model, Dimension::Pure);
             let uncertainty = fields.get("uncertainty").map_or(Ok(Expr::Number(0.0)), &mut value)?;
             let (median, randomness) = (value(fields.require("median")?)?, value(fields.require("randomness")?)?);
             return Ok(Expr::law(Law::Fragility, [median, randomness, uncertainty, Expr::Acceleration]));
         }
-        let rate = self.value("rate", Wanted::Rate)?.ok_or_else(|| {
+        let rate = self.value("rate", Dimension::Rate)?.ok_or_else(|| {
             Fault::new(self.fields.place, "it has no value")
                 .hint("give it a `probability`, a `rate`, a `frequency` or a `fragility`")
         })?;
-        if let Some(duration) = self.value("duration", Wanted::Time)? {
+        if let Some(duration) = self.value("duration", Dimension::Time)? {
             return Ok(Expr::law(Law::Product, [rate, duration]));
         }
-        if let Some(interval) = self.value("test-interval", Wanted::Time)? {
+        if let Some(mut interval) = self.value("test-interval", Dimension::Time)? {
             if self.node("averaged").map_or(Ok(false), |node| node.boolean())? {
                 return Ok(Expr::law(Law::Standby, [rate, interval]));
             }
-            let first = self.value("first-test", Wanted::Time)?.unwrap_or_else(|| interval.clone());
-            let test = self.value_or("test-duration", Wanted::Time, 0.0)?;
-            let repair = self.value_or("repair-time", Wanted::Time, 0.0)?;
-            let out_of_service = self.value_or("override", Wanted::Pure, 1.0)?;
+            let first = match self.value("first-test", Dimension::Time)? {
+                Some(first) => first,
+                None => {
+                    interval = self.model.shared(interval, self.fields.place);
+                    interval.clone()
+                }
+            };
+            let test = self.value_or("test-duration", Dimension::Time, 0.0)?;
+            let repair = self.value_or("repair-time", Dimension::Time, 0.0)?;
+            let out_of_service = self.value_or("override", Dimension::Pure, 1.0)?;
             return Ok(Expr::law(Law::Tested, [rate, interval, first, test, repair, out_of_service, self.time()?]));
         }
-        let repair_rate = match self.value("repair-time", Wanted::Time)? {
-            Some(Expr::Number(hours)) if hours <= 0.0 => {
+        let repair_rate = match self.value("repair-time", Dimension::Time)? {
+            Some(Expr::Number(number) | Expr::Quantity(Quantity { number, .. })) if number <= 0.0 => {
                 let fault = Fault::new(self.fields.place, "the repair time must be above 0");
                 return Err(fault.hint("leave it out for a component that is not repaired"));
             }
             Some(hours) => Some(Expr::Number(1.0) / hours),
             None => None,
         };
-        Ok(match (self.value("initially-failed", Wanted::Pure)?, repair_rate) {
+        Ok(match (self.value("initially-failed", Dimension::Pure)?, repair_rate) {
             (None, None) => Expr::law(Law::Exponential, [rate, self.time()?]),
             (start, repair_rate) => {
                 let [start, repair_rate] = [start, repair_rate].map(|value| value.unwrap_or(Expr::Number(0.0)));

@@ -1,21 +1,27 @@
 //! Event trees, as a list of sequences or as forks.
 
-use super::event::{Wanted, read_value};
+use super::event::read_value;
 use super::node::{Fields, Node};
 use super::read::{Reader, about, setting, short_or_long};
-use crate::model::{About, Alignment, Branch, Connective, Direction, ElementId, EventTree, Fault, Formula, Initiator};
-use crate::model::{Instruction, Next, Phase, Place, Rule, Sequence, Setting, Substitution};
+use crate::model::{
+    About, Alignment, Branch, Connective, Dimension, Direction, ElementId, EventTree, Fault, Formula, Initiator,
+};
+use crate::model::{Instruction, Next, PathValue, Phase, Place, Rule, Sequence, Setting, Substitution};
 
 const BRANCH_KEYS: [&str; 7] = ["collect", "factor", "do", "fork", "paths", "sequence", "branch"];
 
 impl Reader<'_> {
     pub(super) fn initiator(&mut self, name: &str, place: Place, body: &Node) -> Result<(), Fault> {
-        let fields = body.fields(&["frequency", "event-tree", "label", "attributes"])?;
+        let fields = body.fields(&["frequency", "cause", "correlation", "event-tree", "label", "attributes"])?;
+        let cause = fields.get("cause").map(|node| self.name(node)).transpose()?;
+
         let model = &mut self.builder.model;
-        let frequency = fields.get("frequency").map(|node| read_value(node, model, Wanted::Frequency)).transpose()?;
+        let frequency = fields.get("frequency").map(|node| read_value(node, model, Dimension::Rate)).transpose()?;
         let tree = fields.require("event-tree")?;
         let tree = if tree.is_null() { None } else { Some(model.event_trees.mention(tree.text()?, tree.place)) };
-        self.builder.define(|model| &mut model.initiators, name, place, about(&fields)?, Initiator { frequency, tree });
+
+        let initiator = Initiator { frequency, cause, tree, correlation: fields.text("correlation")? };
+        self.builder.define(|model| &mut model.initiators, name, place, about(&fields)?, initiator);
         Ok(())
     }
 
@@ -97,9 +103,14 @@ impl Reader<'_> {
     fn gathering(&mut self, key: &str, node: &Node) -> Result<Option<Instruction>, Fault> {
         Ok(match key {
             "collect" => Some(Instruction::Collect(self.formula(node)?)),
-            "factor" => Some(Instruction::Factor(read_value(node, &mut self.builder.model, Wanted::Pure)?)),
+            "factor" => Some(Instruction::Factor(self.path_value(node)?)),
             _ => None,
         })
+    }
+
+    fn path_value(&mut self, node: &Node) -> Result<PathValue, Fault> {
+        let value = read_value(node, &mut self.builder.model, Dimension::Pure)?;
+        Ok(self.builder.path_value(value, node.place))
     }
 
     fn link(&mut self, tree: &Node) -> Result<Instruction, Fault> {
@@ -136,7 +147,7 @@ impl Reader<'_> {
                     instructions.extend(self.sets(&fields, "set", direction)?);
                 }
                 ["if", "then"] | ["else", "if", "then"] => instructions.push(Instruction::If {
-                    condition: read_value(fields.require("if")?, &mut self.builder.model, Wanted::Pure)?,
+                    condition: self.path_value(fields.require("if")?)?,
                     then: self.instructions(fields.items("then"))?,
                     otherwise: self.instructions(fields.items("else"))?,
                 }),
@@ -175,7 +186,7 @@ impl Reader<'_> {
         for (name, body) in fields.require("phases")?.pairs()? {
             let phase = short_or_long(body, &["fraction", "flags"])?;
             let (time_fraction, settings) = (phase.require("fraction")?.number()?, self.settings(&phase, "flags")?);
-            phases.push(Phase { name: name.text()?.into(), time_fraction, settings });
+            phases.push(Phase { name: name.text()?.into(), time_fraction, settings: settings.into_iter().collect() });
         }
         self.builder.define(|model| &mut model.alignments, name, place, about(&fields)?, Alignment(phases));
         Ok(())

@@ -1,11 +1,12 @@
 //! The sections of a model file.
 
 use super::VERSION;
-use super::event::{Wanted, event_from, event_keys, parse_value, read_value, setting_or_value};
+use super::event::{event_from, event_keys, parse_value, read_number, read_value, setting_or_value};
 use super::node::{Fields, Node};
 use crate::formats::loader::{File, Loader, included_path};
 use crate::formats::syntax::parse_formula;
 use crate::model::{About, BasicEvent, Builder, Change, ChangeSet, CommonCauseGroup, CommonCauseModel, Deviate};
+use crate::model::{DeclaredUnit, Expansion, Model};
 use crate::model::{Dimension, Element, ElementId, EventGroup, Expr, Fault, Formula, Gate, HazardBin, NewValue};
 use crate::model::{Operator, Parameter, Place, Process, Setting, Unit};
 use crate::strings::did_you_mean;
@@ -82,6 +83,12 @@ pub fn read(builder: &mut Builder, documents: &[Node]) {
         }
         reader.each(&fields, "templates", "template", Reader::template);
         all_fields.push(fields);
+    }
+    // A parameter that is made for a shared distribution must not take a name that a file defines.
+    for (name, _) in all_fields.iter().flat_map(|fields| fields.pairs("parameters").unwrap_or_default()) {
+        if let Some(text) = name.text().ok().filter(|text| text.starts_with(Model::SHARED_PARAMETER)) {
+            reader.builder.model.parameters.mention(text, name.place);
+        }
     }
     all_fields.iter().for_each(|fields| reader.sections(fields));
     all_fields.iter().for_each(|fields| reader.each(fields, "change-sets", "change set", Reader::change_set));
@@ -172,9 +179,9 @@ impl<'b> Reader<'b> {
 
     fn model_settings(&mut self, fields: &Fields) -> Result<(), Fault> {
         if let Some(node) = fields.get("mission-time") {
-            match read_value(node, &mut self.builder.model, Wanted::Time)? {
-                Expr::Number(hours) => self.builder.set_mission_time(hours, node.place),
-                _ => return Err(node.fault("the mission time must be a number, with or without a unit")),
+            match read_number(node, &mut self.builder.model, Unit::HOURS)? {
+                Some(hours) => self.builder.set_mission_time(hours, node.place),
+                None => return Err(node.fault("the mission time must be a number, with or without a unit")),
             }
         }
         let tops = self.names(fields.items("tops"))?;
@@ -191,9 +198,9 @@ impl<'b> Reader<'b> {
             let bin = node.fields(&["acceleration", "frequency"])?;
             match (
                 bin.require("acceleration")?.number()?,
-                read_value(bin.require("frequency")?, model, Wanted::Frequency)?,
+                read_number(bin.require("frequency")?, model, Unit::PER_YEAR)?,
             ) {
-                (acceleration, Expr::Number(frequency)) if acceleration > 0.0 && frequency >= 0.0 => {
+                (acceleration, Some(frequency)) if acceleration > 0.0 && frequency >= 0.0 => {
                     model.hazard.push(HazardBin { acceleration, frequency });
                 }
                 _ => {
@@ -314,21 +321,18 @@ impl<'b> Reader<'b> {
             }
             return self.dirichlet(name, shares, about(&fields)?);
         }
-        let parsed = parse_value(fields.require("value")?, &mut self.builder.model, false)?;
-        let unit = match (fields.get("unit"), parsed.dimension) {
-            (None, Dimension::Pure) => None,
-            (None, Dimension::Time) => Some(Unit::Hours),
-            (None, Dimension::Rate) => Some(Unit::PerHour),
-            (Some(unit), Dimension::Pure) => {
-                let word = unit.text()?;
-                Some(
-                    Unit::from_name(word)
-                        .ok_or_else(|| unit.fault(format!("unknown unit `{word}`")).hint(Unit::HINT))?,
-                )
+
+        let value = parse_value(fields.require("value")?, &mut self.builder.model)?;
+        let declared = |node: &Node| {
+            if value.evident_dimension().is_some() {
+                return Err(node.fault("the value has a unit already"));
             }
-            (Some(unit), _) => return Err(unit.fault("the value has a unit already")),
+            let word = node.text()?;
+            DeclaredUnit::from_name(word)
+                .ok_or_else(|| node.fault(format!("unknown unit `{word}`")).hint(DeclaredUnit::HINT))
         };
-        self.builder.define_parameter(name, place, about(&fields)?, Parameter { value: parsed.expression, unit });
+        let unit = fields.get("unit").map(declared).transpose()?;
+        self.builder.define_parameter(name, place, about(&fields)?, Parameter { value, unit });
         Ok(())
     }
 
@@ -339,7 +343,7 @@ impl<'b> Reader<'b> {
         };
         let mut weights = Vec::new();
         for (share, alpha) in shares.pairs()? {
-            let alpha = read_value(alpha, &mut self.builder.model, Wanted::Pure)?;
+            let alpha = read_value(alpha, &mut self.builder.model, Dimension::Pure)?;
             let gamma = Expr::deviate(Deviate::Gamma, [alpha, Expr::Number(1.0)]);
             weights.push(define(self.builder, format!("{name}.{}.weight", share.text()?), share.place, gamma));
         }
@@ -379,8 +383,14 @@ impl<'b> Reader<'b> {
             .require("factors")?
             .items()
             .iter()
-            .map(|node| read_value(node, &mut self.builder.model, Wanted::Pure));
-        let group = CommonCauseGroup { model, members, total, factors: factors.collect::<Result<_, _>>()? };
+            .map(|node| read_value(node, &mut self.builder.model, Dimension::Pure));
+        let group = CommonCauseGroup {
+            model,
+            members,
+            total,
+            factors: factors.collect::<Result<_, _>>()?,
+            expansion: Expansion::default(),
+        };
         self.builder.define_common_cause(name, place, about(&fields)?, group);
         Ok(())
     }
@@ -400,12 +410,11 @@ impl<'b> Reader<'b> {
             let value = if !node.is_map() {
                 setting_or_value(&name, node.text()?, node.place, &mut self.builder.model)?
             } else if is_distribution(node, &self.event_keys) {
-                let yearly = self.builder.model.initiators.find(&name).is_some();
-                NewValue::Value(parse_value(node, &mut self.builder.model, yearly)?.expression)
+                NewValue::Value(parse_value(node, &mut self.builder.model)?)
             } else {
                 NewValue::Event(event_from(&self.event_fields(node, &[])?, &mut self.builder.model)?)
             };
-            changes.push((target.place, Change { name, value }));
+            changes.push(Change { name, value, place: target.place });
         }
         self.builder.define(|model| &mut model.change_sets, name, place, about(&fields)?, ChangeSet(changes));
         Ok(())

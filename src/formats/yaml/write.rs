@@ -12,7 +12,7 @@ use hashbrown::HashSet;
 use serde_json::{Map, Value, json};
 
 pub fn write(model: &Model) -> Result<Written> {
-    let text = with_room_to_nest(|| super::serde::to_text(&Writer(model).document()))?;
+    let text = with_room_to_nest(|| super::serde::to_text(&Writer(&model.standalone()).document()))?;
     Ok(Written { text, warnings: Vec::new() })
 }
 
@@ -51,7 +51,7 @@ fn state(setting: Setting) -> Value {
 pub struct Writer<'m>(pub &'m Model);
 
 impl Writer<'_> {
-    fn document(&self) -> Value {
+    pub fn document(&self) -> Value {
         let model = self.0;
         let mut listed = HashSet::new();
         let trees = model.event_trees.written().map(|(_, entry, tree)| {
@@ -95,8 +95,11 @@ impl Writer<'_> {
             (
                 "initiators",
                 section(&model.initiators, "", |_, initiator| {
-                    let mut fields =
-                        map([("frequency", json!(initiator.frequency.as_ref().map(|value| self.value(value))))]);
+                    let mut fields = map([
+                        ("frequency", json!(initiator.frequency.as_ref().map(|value| self.value(value)))),
+                        ("cause", json!(initiator.cause.map(|cause| model.elements.name(cause)))),
+                        ("correlation", json!(initiator.correlation)),
+                    ]);
                     fields.insert("event-tree".into(), json!(initiator.tree.map(|tree| model.event_trees.name(tree))));
                     Some(fields)
                 }),
@@ -162,7 +165,7 @@ impl Writer<'_> {
     }
 
     fn change_set(&self, changes: &ChangeSet) -> Map<String, Value> {
-        let changes = changes.0.iter().map(|(_, change)| {
+        let changes = changes.0.iter().map(|change| {
             let value = match &change.value {
                 NewValue::State(setting) => state(*setting),
                 NewValue::Value(value) => self.value(value),
@@ -315,7 +318,7 @@ impl Writer<'_> {
     fn instruction(&self, instruction: &Instruction) -> Map<String, Value> {
         match instruction {
             Instruction::Collect(formula) => map([("collect", self.formula(formula))]),
-            Instruction::Factor(value) => map([("factor", self.value(value))]),
+            Instruction::Factor(factor) => map([("factor", self.value(&factor.value))]),
             Instruction::Rule(rule) => map([("rule", json!(self.0.rules.name(*rule)))]),
             Instruction::Link(tree) => map([("transfer", json!(self.0.event_trees.name(*tree)))]),
             Instruction::Set { target, setting, direction } => map([
@@ -324,7 +327,7 @@ impl Writer<'_> {
             ]),
             Instruction::If { condition, then, otherwise } => {
                 let parts = [
-                    ("if", self.value(condition)),
+                    ("if", self.value(&condition.value)),
                     ("then", self.instructions(then)),
                     ("else", self.instructions(otherwise)),
                 ];

@@ -20,6 +20,8 @@ pub enum Deviate {
     Gamma,
     /// The two shapes.
     Beta,
+    /// Mean, second shape.
+    BetaByMean,
     /// Lower end, mode, upper end.
     Triangular,
     /// Mean, lower end, upper end.
@@ -34,7 +36,7 @@ pub enum Deviate {
 
 impl Deviate {
     /// Every distribution.
-    pub const ALL: [Self; 12] = [
+    pub const ALL: [Self; 13] = [
         Self::Uniform,
         Self::Normal,
         Self::LognormalByMean,
@@ -42,6 +44,7 @@ impl Deviate {
         Self::LognormalByLog,
         Self::Gamma,
         Self::Beta,
+        Self::BetaByMean,
         Self::Triangular,
         Self::MaximumEntropy,
         Self::Noninformative,
@@ -56,7 +59,7 @@ impl Deviate {
             Self::Normal => "normal",
             Self::LognormalByMean | Self::LognormalByMedian | Self::LognormalByLog => "lognormal",
             Self::Gamma => "gamma",
-            Self::Beta => "beta",
+            Self::Beta | Self::BetaByMean => "beta",
             Self::Triangular => "triangular",
             Self::MaximumEntropy => "maximum-entropy",
             Self::Noninformative => "constrained-noninformative",
@@ -75,6 +78,7 @@ impl Deviate {
             Self::LognormalByLog => &["mu", "sigma"],
             Self::Gamma => &["shape", "scale"],
             Self::Beta => &["alpha", "beta"],
+            Self::BetaByMean => &["mean", "beta"],
             Self::Triangular => &["lower", "mode", "upper"],
             Self::MaximumEntropy => &["mean", "lower", "upper"],
             Self::Noninformative => &["mean"],
@@ -114,6 +118,10 @@ impl Deviate {
                 "a centre that is not negative, an error factor of at least 1 and a level between 0.5 and 1",
             ),
             (Self::Gamma | Self::Beta, &[first, second]) => require(first > 0.0 && second > 0.0, "arguments above 0"),
+            (Self::BetaByMean, &[mean, beta]) => require(
+                mean < 1.0 && beta > 0.0 && first_shape(mean, beta) > 0.0 && first_shape(mean, beta).is_finite(),
+                "a mean between 0 and 1, and a second shape above 0",
+            ),
             (Self::Triangular, &[lower, mode, upper]) => {
                 require(lower <= mode && mode <= upper, "a mode between its ends")
             }
@@ -144,6 +152,7 @@ impl Deviate {
             (Self::LognormalByLog, &[mu, sigma]) => (mu + 0.5 * sigma * sigma).exp(),
             (Self::Gamma, &[shape, scale]) => shape * scale,
             (Self::Beta, &[alpha, beta]) => Share::of(alpha, beta).part,
+            (Self::BetaByMean, &[mean, _]) => mean,
             (Self::Triangular, &[lower, mode, upper]) => (lower + mode + upper) / 3.0,
             (Self::Histogram | Self::Discrete, _) => {
                 let bins = normalised(self.bins(arguments));
@@ -170,6 +179,7 @@ impl Deviate {
             (Self::LognormalByLog, &[mu, sigma]) => Sampler::Lognormal { scale: 1.0, log_mean: mu, spread: sigma },
             (Self::Gamma, &[shape, scale]) => Sampler::Gamma(Gamma::new(shape, scale)),
             (Self::Beta, &[alpha, beta]) => Sampler::Beta(Beta::new(alpha, beta)),
+            (Self::BetaByMean, &[mean, beta]) => Sampler::Beta(Beta::new(first_shape(mean, beta), beta)),
             (Self::Triangular, &[lower, mode, upper]) => Sampler::triangular(lower, mode, upper),
             (Self::MaximumEntropy, &[mean, lower, upper]) => Sampler::maximum_entropy(mean, lower, upper),
             (Self::Noninformative, &[mean]) => Sampler::Beta(noninformative_prior(mean)),
@@ -211,6 +221,11 @@ impl Deviate {
 /// The standard deviation of the logarithm of a lognormal variable with this error factor.
 fn log_spread(error_factor: f64, level: f64) -> f64 {
     error_factor.ln() / normal_quantile(level)
+}
+
+/// The first shape of the beta distribution with this mean and this second shape.
+fn first_shape(mean: f64, beta: f64) -> f64 {
+    mean * beta / (1.0 - mean)
 }
 
 fn total_weight(bins: &[Bin]) -> f64 {

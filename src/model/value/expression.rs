@@ -1,18 +1,20 @@
 //! Numeric expressions: the values of events and parameters.
 
-use super::{Deviate, Law, Unit};
+use super::{DeclaredUnit, Deviate, Dimension, Law, Quantity};
 use crate::model::{ElementId, Id};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Parameter {
     pub value: Expr,
-    /// The unit that `value` is written in; readers of the parameter get hours.
-    pub unit: Option<Unit>,
+    /// The unit that a bare `value` is in.
+    pub unit: Option<DeclaredUnit>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Expr {
+    /// A number with no unit. The place where it is used gives it one.
     Number(f64),
+    Quantity(Quantity),
     /// In a model that holds logic alone: it can be checked and converted, but not solved.
     Missing,
     /// The mission time in hours, or the running time of a timeline.
@@ -20,7 +22,7 @@ pub enum Expr {
     /// Peak ground acceleration.
     Acceleration,
     Parameter(Id<Parameter>),
-    /// The probability of an event, or of a gate taken as a tree of its own.
+    /// The value of an event, or of a gate taken as a tree of its own.
     Probability(ElementId),
     Call(Function, Vec<Expr>),
     /// In an event tree: whether the path began with this initiator.
@@ -30,6 +32,11 @@ pub enum Expr {
 }
 
 impl Expr {
+    /// 1 for true, and 0 for false.
+    pub fn truth(holds: bool) -> Self {
+        Self::Number(if holds { 1.0 } else { 0.0 })
+    }
+
     pub fn operate(operator: Operator, arguments: impl Into<Vec<Self>>) -> Self {
         Self::Call(Function::Operator(operator), arguments.into())
     }
@@ -54,6 +61,58 @@ impl Expr {
         let mut found = false;
         self.for_each(&mut |part| found |= test(part));
         found
+    }
+
+    /// The parameters that it names.
+    pub fn parameters(&self) -> Vec<Id<Parameter>> {
+        let mut parameters = Vec::new();
+        self.for_each(&mut |part| {
+            if let Self::Parameter(id) = part {
+                parameters.push(*id);
+            }
+        });
+        parameters
+    }
+
+    /// The events and gates whose values it reads.
+    pub fn elements(&self) -> Vec<ElementId> {
+        let mut elements = Vec::new();
+        self.for_each(&mut |part| {
+            if let Self::Probability(id) = part {
+                elements.push(*id);
+            }
+        });
+        elements
+    }
+
+    /// The dimension that units written in it show at a glance, without looking up any name.
+    pub fn evident_dimension(&self) -> Option<Dimension> {
+        let (function, arguments) = match self {
+            Self::Quantity(quantity) => return Some(quantity.unit.dimension()),
+            Self::Call(function, arguments) => (*function, arguments),
+            _ => return None,
+        };
+        let mut evident = arguments.iter().filter_map(Self::evident_dimension);
+        let others_are_numbers = arguments.iter().filter(|argument| !matches!(argument, Self::Number(_))).count() == 1;
+
+        match function {
+            Function::Operator(Operator::Neg | Operator::Add | Operator::Sub) => evident.next(),
+            Function::Deviate(deviate) if !deviate.argument_names().is_empty() => evident.next(),
+            Function::Operator(Operator::Mul) if others_are_numbers => evident.next(),
+            Function::Operator(Operator::Div) if others_are_numbers => {
+                match (arguments[0].evident_dimension(), evident.next()?) {
+                    (Some(dividend), _) => Some(dividend),
+                    (None, Dimension::Time) => Some(Dimension::Rate),
+                    (None, _) => Some(Dimension::Time),
+                }
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether a distribution is written in it.
+    pub fn has_distribution(&self) -> bool {
+        self.any(|part| matches!(part, Self::Call(function, _) if function.is_random()))
     }
 
     /// Lets `change` rewrite each part, innermost first.
@@ -83,12 +142,23 @@ pub enum Function {
     Operator(Operator),
     Law(Law),
     Deviate(Deviate),
+    Test(TestPart),
+}
+
+/// The two parts of a tested component's unavailability. Only the first can have a common cause.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum TestPart {
+    /// Its unavailability if tests did not take it out of service.
+    Failure,
+    /// The chance that it is out for a test, given that it has not failed.
+    Outage,
 }
 
 impl Function {
     pub fn all() -> impl Iterator<Item = Self> {
         let operators = Operator::ALL.iter().map(|operator| Self::Operator(*operator));
-        operators.chain(Law::ALL.map(Self::Law)).chain(Deviate::ALL.map(Self::Deviate))
+        let test_parts = [TestPart::Failure, TestPart::Outage].map(Self::Test);
+        operators.chain(Law::ALL.map(Self::Law)).chain(Deviate::ALL.map(Self::Deviate)).chain(test_parts)
     }
 
     /// The name in our own format.
@@ -97,6 +167,8 @@ impl Function {
             Self::Operator(operator) => operator.name(),
             Self::Law(law) => law.name(),
             Self::Deviate(deviate) => deviate.name(),
+            Self::Test(TestPart::Failure) => "without-test-outage",
+            Self::Test(TestPart::Outage) => "test-outage",
         }
     }
 
@@ -105,6 +177,21 @@ impl Function {
             Self::Operator(operator) => operator.accepts(arguments),
             Self::Law(law) => law.accepts(arguments),
             Self::Deviate(deviate) => deviate.accepts(arguments),
+            Self::Test(_) => arguments == 1,
+        }
+    }
+
+    /// Whether it takes a random number in each trial.
+    pub fn is_random(self) -> bool {
+        matches!(self, Self::Deviate(_) | Self::Law(Law::Fragility))
+    }
+
+    /// What is wrong with these arguments, if anything.
+    pub fn objection(self, arguments: &[f64]) -> Option<String> {
+        match self {
+            Self::Law(law) => law.objection(arguments),
+            Self::Deviate(deviate) => deviate.objection(arguments),
+            Self::Operator(_) | Self::Test(_) => None,
         }
     }
 }
@@ -222,7 +309,10 @@ impl Operator {
             Self::Pow if by == 0 => x[1] * x[0].powf(x[1] - 1.0),
             Self::Any => others().map(|a| 1.0 - a).product(),
             Self::Mod if by == 0 => 1.0,
-            Self::Ite if by.is_multiple_of(2) && by + 1 < x.len() => 0.0,
+            Self::Ite => {
+                let chosen = x.chunks_exact(2).position(|case| case[0] != 0.0).map_or(x.len() - 1, |case| 2 * case + 1);
+                if by == chosen { 1.0 } else { 0.0 }
+            }
             Self::Ceil | Self::Floor | Self::Not | Self::And | Self::Or => 0.0,
             Self::Eq | Self::Df | Self::Lt | Self::Gt | Self::Leq | Self::Geq => 0.0,
             _ => central_difference(x, by, |x| self.apply(x)),

@@ -1,50 +1,11 @@
-//! Component models: how likely a component is to be down at a time, and how often it fails and is repaired.
+//! Component models: how likely a component is to be down, and how often it fails and is repaired.
 
+use super::exposure::{exposure, mean_failed_within};
 use super::periodic::{FixedRepair, RandomRepair};
-use super::special::normal_cdf;
+use super::{Breakpoint, Dimension, State, normal_cdf};
 
-/// A value with its complement, each computed directly, and how fast it is pushed up and down per hour.
-///
-/// For a component these are its unavailability, availability, failure frequency and repair frequency.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct State {
-    pub value: f64,
-    pub complement: f64,
-    pub rise: f64,
-    pub fall: f64,
-}
-
-impl State {
-    pub fn constant(value: f64) -> Self {
-        Self { value, complement: 1.0 - value, rise: 0.0, fall: 0.0 }
-    }
-
-    /// An unrepaired component with this cumulative hazard and this hazard rate.
-    pub fn ageing(hazard: f64, rate: f64) -> Self {
-        let complement = (-hazard).exp();
-        let rise = if complement == 0.0 { 0.0 } else { rate * complement };
-        Self { value: -(-hazard).exp_m1(), complement, rise, fall: 0.0 }
-    }
-}
-
-/// `rate * time`, where a zero rate stays zero in the steady state.
-pub(super) fn exposure(rate: f64, time: f64) -> f64 {
-    if rate == 0.0 || time <= 0.0 { 0.0 } else { rate * time }
-}
-
-/// The chance of a failure within a time.
-pub(super) fn failed_within(rate: f64, time: f64) -> f64 {
-    -(-exposure(rate, time)).exp_m1()
-}
-
-/// The mean of `failed_within` over a time. The closed form cancels when the exposure is small.
-pub(super) fn mean_failed_within(rate: f64, time: f64) -> f64 {
-    let x = exposure(rate, time);
-    if x > 0.1 {
-        return 1.0 + (-x).exp_m1() / x;
-    }
-    (2..14).rev().fold(0.0, |tail, n| x / f64::from(n) * (1.0 - tail))
-}
+/// What a sampled argument that must be above 0 is raised to.
+const LEAST_POSITIVE: f64 = 1e-300;
 
 /// The arguments are listed by [`Law::arguments`]. An infinite time stands for the steady state.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -72,6 +33,74 @@ enum Range {
     Probability,
 }
 
+#[derive(Clone, Copy)]
+pub struct Argument {
+    pub name: &'static str,
+    pub dimension: Dimension,
+    range: Range,
+}
+
+const fn rate(name: &'static str) -> Argument {
+    Argument { name, dimension: Dimension::Rate, range: Range::NotNegative }
+}
+
+const fn time(name: &'static str, range: Range) -> Argument {
+    Argument { name, dimension: Dimension::Time, range }
+}
+
+const fn plain(name: &'static str, range: Range) -> Argument {
+    Argument { name, dimension: Dimension::Pure, range }
+}
+
+const RATE: Argument = rate("failure rate");
+const REPAIR_RATE: Argument = rate("repair rate");
+const TIME: Argument = time("time", Range::NotNegative);
+const INTERVAL: Argument = time("test interval", Range::Positive);
+const FIRST_TEST: Argument = time("time of the first test", Range::NotNegative);
+const TEST_DURATION: Argument = time("test duration", Range::NotNegative);
+
+const GLM: &[Argument] = &[plain("probability of failure on demand", Range::Probability), RATE, REPAIR_RATE, TIME];
+const WEIBULL: &[Argument] =
+    &[time("scale", Range::Positive), plain("shape", Range::Positive), time("time shift", Range::Any), TIME];
+const FULL_PERIODIC_TEST: &[Argument] = &[
+    RATE,
+    rate("failure rate under test"),
+    REPAIR_RATE,
+    INTERVAL,
+    FIRST_TEST,
+    plain("probability of failure due to the test", Range::Probability),
+    TEST_DURATION,
+    plain("availability under test", Range::Probability),
+    plain("test coverage", Range::Probability),
+    plain("probability of a bad restart", Range::Probability),
+    TIME,
+];
+const TESTED: &[Argument] = &[
+    RATE,
+    INTERVAL,
+    FIRST_TEST,
+    TEST_DURATION,
+    time("repair time", Range::NotNegative),
+    plain("override unavailability", Range::Probability),
+    TIME,
+];
+const PRODUCT: &[Argument] = &[RATE, time("duration", Range::NotNegative)];
+const FRAGILITY: &[Argument] = &[
+    plain("median capacity", Range::Positive),
+    plain("randomness", Range::NotNegative),
+    plain("uncertainty", Range::NotNegative),
+    plain("acceleration", Range::NotNegative),
+];
+
+/// The arguments by which a law takes a component out of service for its tests.
+pub struct Outage {
+    /// The position of the test's duration.
+    pub duration: usize,
+    /// The position of the argument that says whether it is out, and its value if it is not.
+    pub switch: usize,
+    pub in_service: f64,
+}
+
 impl Law {
     pub const ALL: [Self; 8] = [
         Self::Exponential,
@@ -85,54 +114,31 @@ impl Law {
     ];
 
     pub fn name(self) -> &'static str {
-        ["exponential", "glm", "weibull", "periodic-test", "tested", "standby", "rate-times-duration", "fragility"]
-            [self as usize]
+        match self {
+            Self::Exponential => "exponential",
+            Self::Glm => "glm",
+            Self::Weibull => "weibull",
+            Self::PeriodicTest => "periodic-test",
+            Self::Tested => "tested",
+            Self::Standby => "standby",
+            Self::Product => "rate-times-duration",
+            Self::Fragility => "fragility",
+        }
     }
 
-    fn arguments(self, count: usize) -> &'static [(&'static str, Range)] {
-        use Range::*;
-        const RATE: (&str, Range) = ("failure rate", NotNegative);
-        const REPAIR: (&str, Range) = ("repair rate", NotNegative);
-        const TIME: (&str, Range) = ("time", NotNegative);
-        const INTERVAL: (&str, Range) = ("test interval", Positive);
-        const FIRST: (&str, Range) = ("time of the first test", NotNegative);
-        const DURATION: (&str, Range) = ("test duration", NotNegative);
+    /// Its arguments. The count chooses among the forms of MEF's periodic test.
+    pub fn arguments(self, count: usize) -> &'static [Argument] {
         match (self, count) {
             (Self::Exponential, _) => &[RATE, TIME],
-            (Self::Glm, _) => &[("probability of failure on demand", Probability), RATE, REPAIR, TIME],
-            (Self::Weibull, _) => &[("scale", Positive), ("shape", Positive), ("time shift", Any), TIME],
-            (Self::PeriodicTest, 4) => &[RATE, INTERVAL, FIRST, TIME],
-            (Self::PeriodicTest, 5) => &[RATE, REPAIR, INTERVAL, FIRST, TIME],
-            (Self::PeriodicTest, _) => &[
-                RATE,
-                ("failure rate under test", NotNegative),
-                REPAIR,
-                INTERVAL,
-                FIRST,
-                ("probability of failure due to the test", Probability),
-                DURATION,
-                ("availability under test", Probability),
-                ("test coverage", Probability),
-                ("probability of a bad restart", Probability),
-                TIME,
-            ],
-            (Self::Tested, _) => &[
-                RATE,
-                INTERVAL,
-                FIRST,
-                DURATION,
-                ("repair time", NotNegative),
-                ("override unavailability", Probability),
-                TIME,
-            ],
+            (Self::Glm, _) => GLM,
+            (Self::Weibull, _) => WEIBULL,
+            (Self::PeriodicTest, 4) => &[RATE, INTERVAL, FIRST_TEST, TIME],
+            (Self::PeriodicTest, 5) => &[RATE, REPAIR_RATE, INTERVAL, FIRST_TEST, TIME],
+            (Self::PeriodicTest, _) => FULL_PERIODIC_TEST,
+            (Self::Tested, _) => TESTED,
             (Self::Standby, _) => &[RATE, INTERVAL],
-            (Self::Product, _) => &[RATE, ("duration", NotNegative)],
-            (Self::Fragility, _) => &[
-                ("median capacity", Positive),
-                ("randomness", NotNegative),
-                ("uncertainty", NotNegative),
-                ("acceleration", NotNegative),
-            ],
+            (Self::Product, _) => PRODUCT,
+            (Self::Fragility, _) => FRAGILITY,
         }
     }
 
@@ -140,14 +146,29 @@ impl Law {
         self.arguments(count).len() == count
     }
 
-    /// Whether its last argument is a time.
+    /// Whether its last argument is its clock.
     pub fn is_timed(self) -> bool {
         !matches!(self, Self::Standby | Self::Product | Self::Fragility)
     }
 
+    pub fn is_periodic(self) -> bool {
+        matches!(self, Self::Tested | Self::PeriodicTest)
+    }
+
+    /// How it takes a component out of service, if with so many arguments it can.
+    pub fn outage(self, count: usize) -> Option<Outage> {
+        match self {
+            Self::Tested => Some(Outage { duration: 3, switch: 5, in_service: 0.0 }),
+            Self::PeriodicTest if count == FULL_PERIODIC_TEST.len() => {
+                Some(Outage { duration: 6, switch: 7, in_service: 1.0 })
+            }
+            _ => None,
+        }
+    }
+
     /// What is wrong with these arguments, if anything.
-    pub fn objection(self, x: &[f64]) -> Option<String> {
-        for ((name, range), value) in self.arguments(x.len()).iter().zip(x) {
+    pub fn objection(self, values: &[f64]) -> Option<String> {
+        for (Argument { name, range, .. }, value) in self.arguments(values.len()).iter().zip(values) {
             match range {
                 _ if value.is_nan() => return Some(format!("the {name} is not a number")),
                 Range::NotNegative if *value < 0.0 => return Some(format!("the {name} is negative ({value:e})")),
@@ -158,75 +179,79 @@ impl Law {
                 _ => {}
             }
         }
-        match (self, x) {
-            (Self::Tested, &[_, interval, _, test, repair, ..]) if test + repair >= interval => Some(format!(
-                "the test ({test} h) and the repair ({repair} h) together must be shorter than the test interval ({interval} h)"
-            )),
-            (Self::PeriodicTest, &[_, _, _, interval, _, _, test, _, _, _, _]) if test > interval => {
-                Some(format!("the test ({test} h) is longer than the test interval ({interval} h)"))
-            }
+
+        match self {
+            Self::Tested => FixedRepair::new(values).objection(),
+            Self::PeriodicTest => RandomRepair::new(values).objection(),
             _ => None,
         }
     }
 
     /// Moves sampled arguments to the nearest legal value, and says whether any had to move.
-    pub fn clamp(self, x: &mut [f64]) -> bool {
-        let mut moved = false;
-        for ((_, range), value) in self.arguments(x.len()).iter().zip(x) {
-            let legal = match range {
+    pub fn clamp(self, values: &mut [f64]) -> bool {
+        let mut has_moved = false;
+        for (argument, value) in self.arguments(values.len()).iter().zip(values) {
+            let legal = match argument.range {
                 Range::Any => *value,
                 Range::NotNegative => value.max(0.0),
-                Range::Positive => value.max(1e-300),
+                Range::Positive => value.max(LEAST_POSITIVE),
                 Range::Probability => value.clamp(0.0, 1.0),
             };
-            moved |= legal != *value;
+            has_moved |= legal != *value;
             *value = legal;
         }
-        moved
+        has_moved
     }
 
     /// The state for legal arguments. A fragility is taken at its median capacity.
-    pub fn state(self, x: &[f64]) -> State {
-        let time = x[x.len() - 1];
-        match self {
-            Self::Exponential => State::ageing(exposure(x[0], time), x[0]),
-            Self::Glm => repairable(x[0], x[1], x[2], time),
-            Self::Weibull => {
-                let (scale, shape, age) = (x[0], x[1], (time - x[2]) / x[0]);
+    pub fn state(self, values: &[f64]) -> State {
+        let state = self.unrounded_state(values);
+        // The chances of several ways to be down can pass 1 by rounding.
+        if self.is_timed() && state.value > 1.0 { State { value: 1.0, ..state } } else { state }
+    }
+
+    fn unrounded_state(self, values: &[f64]) -> State {
+        match (self, values) {
+            (Self::Exponential, &[rate, time]) => State::ageing(exposure(rate, time), rate),
+            (Self::Glm, &[failed_at_start, rate, repair_rate, time]) => {
+                repairable(failed_at_start, rate, repair_rate, time)
+            }
+            (Self::Weibull, &[scale, shape, shift, time]) => {
+                let age = (time - shift) / scale;
                 let hazard_rate = if age < 0.0 { 0.0 } else { shape / scale * age.powf(shape - 1.0) };
                 State::ageing(age.max(0.0).powf(shape), hazard_rate)
             }
-            Self::PeriodicTest => RandomRepair::new(x).state(time),
-            Self::Tested => FixedRepair::new(x).state(time),
-            Self::Standby => State::constant(mean_failed_within(x[0], x[1])),
-            Self::Product => State::constant(x[0] * x[1]),
-            Self::Fragility => {
-                let margin = (x[3] / x[0]).ln();
-                let z = if margin == 0.0 { 0.0 } else { margin / x[1] };
-                State { value: normal_cdf(z), complement: normal_cdf(-z), rise: 0.0, fall: 0.0 }
+            (Self::PeriodicTest, &[.., time]) => RandomRepair::new(values).state(time),
+            (Self::Tested, &[.., time]) => FixedRepair::new(values).state(time),
+            (Self::Standby, &[rate, interval]) => State::cycling(mean_failed_within(rate, interval), rate),
+            (Self::Product, &[rate, duration]) => State::cycling(rate * duration, rate),
+            (Self::Fragility, &[median, randomness, _, acceleration]) => {
+                let margin = (acceleration / median).ln();
+                let deviations = if margin == 0.0 { 0.0 } else { margin / randomness };
+                State { complement: normal_cdf(-deviations), ..State::constant(normal_cdf(deviations)) }
             }
+            // Readers accept no other number of arguments.
+            _ => State::constant(f64::NAN),
         }
     }
 
-    /// The times at which the state jumps or turns a corner, in no order, and the period with which they repeat.
-    pub fn breakpoints(self, x: &[f64]) -> (Vec<f64>, Option<f64>) {
-        match self {
-            Self::Weibull => (vec![x[2]], None),
-            Self::PeriodicTest => RandomRepair::new(x).breakpoints(),
-            Self::Tested => FixedRepair::new(x).breakpoints(),
-            _ => (Vec::new(), None),
+    /// The times on its own clock at which the state jumps or turns a corner, in no order.
+    pub fn breakpoints(self, values: &[f64]) -> Vec<Breakpoint> {
+        match (self, values) {
+            (Self::Weibull, &[_, _, shift, _]) => vec![Breakpoint { first: shift, period: None }],
+            (Self::PeriodicTest, _) => RandomRepair::new(values).breakpoints(),
+            (Self::Tested, _) => FixedRepair::new(values).breakpoints(),
+            _ => Vec::new(),
         }
     }
 
     /// The fastest rate at which the state settles, which tells a quadrature how closely to look.
-    pub fn pace(self, x: &[f64]) -> f64 {
-        match (self, x.len()) {
-            (Self::Glm, _) => x[1] + x[2],
-            (Self::Weibull, _) => x[1].max(1.0) / x[0],
-            (Self::PeriodicTest, 5) => x[0] + x[1],
-            (Self::PeriodicTest, 11) => x[0] + x[1] + x[2],
-            _ => x[0],
+    pub fn pace(self, values: &[f64]) -> f64 {
+        if let (Self::Weibull, &[scale, shape, ..]) = (self, values) {
+            return shape.max(1.0) / scale;
         }
+        let arguments = self.arguments(values.len()).iter().zip(values);
+        arguments.filter(|(argument, _)| argument.dimension == Dimension::Rate).map(|(_, rate)| rate).sum()
     }
 }
 
@@ -235,8 +260,36 @@ fn repairable(failed_at_start: f64, rate: f64, repair_rate: f64, time: f64) -> S
     if pace == 0.0 {
         return State::constant(failed_at_start);
     }
-    let start = State::ageing(exposure(pace, time), 0.0);
-    let value = rate / pace * start.value + failed_at_start * start.complement;
-    let complement = repair_rate / pace * start.value + (1.0 - failed_at_start) * start.complement;
+
+    let settling = State::ageing(exposure(pace, time), 0.0);
+    let value = rate / pace * settling.value + failed_at_start * settling.complement;
+    let complement = repair_rate / pace * settling.value + (1.0 - failed_at_start) * settling.complement;
     State { value, complement, rise: rate * complement, fall: repair_rate * value }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn assert_close(found: f64, expected: f64) {
+        assert!((found - expected).abs() <= 1e-13 * expected.abs(), "found {found:e}, expected {expected:e}");
+    }
+
+    #[test]
+    fn a_repairable_component_settles_where_failures_and_repairs_balance() {
+        let state = Law::Glm.state(&[0.0, 1e-3, 0.1, f64::INFINITY]);
+        assert_close(state.value, 1e-3 / 0.101);
+        assert_close(state.rise, state.fall);
+    }
+
+    #[test]
+    fn an_averaged_component_fails_once_for_each_test_that_finds_it_failed() {
+        let state = Law::Standby.state(&[1e-3, 720.0]);
+        assert_close(state.rise, -(-0.72f64).exp_m1() / 720.0);
+    }
+
+    #[test]
+    fn a_weibull_of_shape_one_is_exponential() {
+        assert_close(Law::Weibull.state(&[500.0, 1.0, 20.0, 120.0]).value, -(-0.2f64).exp_m1());
+    }
 }

@@ -1,18 +1,42 @@
-//! The way from a written value to a number: expressions, units, component laws and distributions.
+//! The way from a written value to a number.
+//!
+//! An [`Expr`] is a value as it is written. [`Conversion`] infers its dimension and takes its
+//! units out. The [`Compiler`] turns that into steps of a [`Program`], which gives a [`State`] for
+//! any time, phase and trial.
 
+mod call;
+mod compiler;
+mod conversion;
 mod deviate;
+mod dimension;
+mod exposure;
 mod expression;
+mod gate;
 mod law;
+mod measure;
 mod numeric;
 mod periodic;
 mod program;
+mod roughness;
 mod sampler;
 mod special;
+mod state;
+mod streams;
 mod units;
 
+pub use compiler::Compiler;
+pub use conversion::{Conversion, Use};
 pub use deviate::Deviate;
-pub use expression::{Expr, Function, Operator, Parameter};
-pub use law::{Law, State};
+pub use expression::{Expr, Function, Operator, Parameter, TestPart};
+pub use gate::{GateFunction, GateSolver};
+pub use law::Law;
+pub use measure::Doubt;
 pub use numeric::{bisect, gauss_rule};
-pub use program::{Conditions, Curve, Owner, Program, Slot};
-pub use units::{Dimension, HOURS_PER_YEAR, SUFFIX_HINT, Unit, suffix_scale};
+pub use program::{Conditions, Curve, Draw, Program, Slot, Stream, Traits};
+pub use roughness::Breakpoint;
+use sampler::Sampler;
+pub use special::normal_cdf;
+use special::normal_quantile;
+pub use state::{Jump, State};
+pub use streams::Correlation;
+pub use units::{DeclaredUnit, Dimension, HOURS_PER_YEAR, Period, Quantity, SUFFIX_HINT, Unit};

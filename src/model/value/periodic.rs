@@ -1,59 +1,127 @@
 //! Components whose failures stay hidden until a periodic test.
+//!
+//! A test that takes no time has not happened yet at its own instant, so a mission that ends on a
+//! test shows what the test would find. A test that takes time is under way from its first instant.
 
-use super::law::{State, exposure, failed_within, mean_failed_within};
+use super::exposure::{exposure, failed_within, mean_failed_within};
+use super::{Breakpoint, State, gauss_rule};
 
-/// Whole periods passed, and the time into the next.
-fn split(elapsed: f64, interval: f64) -> (f64, f64) {
-    let into = elapsed % interval;
-    (((elapsed - into) / interval).round(), into)
+/// Times that differ by less than this share are the same instant, written in two ways.
+const ROUNDING: f64 = 16.0 * f64::EPSILON;
+/// After so many tests, the state before a test no longer changes.
+const SETTLED_TESTS: f64 = 1e15;
+/// How often a phase is halved towards its start, where a quick repair is over.
+const HALVINGS: i32 = 40;
+
+/// Where a time falls in the schedule of tests.
+struct Moment {
+    /// How many tests came before the latest one.
+    earlier_tests: f64,
+    /// The hours since the latest test began.
+    since: f64,
 }
 
-/// Tests find every failure, and a repair of fixed length follows the test. At a jump the later value holds.
-pub struct FixedRepair {
-    rate: f64,
+struct Schedule {
     interval: f64,
     first: f64,
-    test: f64,
+    duration: f64,
+}
+
+impl Schedule {
+    fn breakpoints(&self, offsets: &[f64]) -> Vec<Breakpoint> {
+        offsets.iter().map(|offset| Breakpoint { first: self.first + offset, period: Some(self.interval) }).collect()
+    }
+
+    /// The moment of a finite time, or `None` before the first test.
+    ///
+    /// A time within rounding of the start of a test, or of one of `offsets` after it, is put there.
+    fn moment(&self, time: f64, offsets: &[f64]) -> Option<Moment> {
+        let slack = ROUNDING * time;
+        let elapsed = time - self.first;
+        if elapsed < -slack {
+            return None;
+        }
+
+        let into = elapsed.max(0.0) % self.interval;
+        let earlier_tests = ((elapsed - into) / self.interval).round().max(0.0);
+        let moment = if self.interval - into <= slack {
+            Moment { earlier_tests: earlier_tests + 1.0, since: 0.0 }
+        } else {
+            let near = [0.0].iter().chain(offsets).find(|offset| (into - **offset).abs() <= slack);
+            Moment { earlier_tests, since: near.copied().unwrap_or(into) }
+        };
+
+        match moment {
+            _ if moment.since > 0.0 || self.duration > 0.0 => Some(moment),
+            Moment { earlier_tests: 0.0, .. } => None,
+            _ => Some(Moment { earlier_tests: moment.earlier_tests - 1.0, since: self.interval }),
+        }
+    }
+}
+
+/// Tests find every failure, and a repair of fixed length follows the test.
+///
+/// At the end of a test or of a repair, the later value holds.
+pub struct FixedRepair {
+    rate: f64,
+    schedule: Schedule,
     repair: f64,
     out_of_service: f64,
 }
 
 impl FixedRepair {
-    pub fn new(x: &[f64]) -> Self {
-        Self { rate: x[0], interval: x[1], first: x[2], test: x[3], repair: x[4], out_of_service: x[5] }
+    /// From the arguments of [`super::Law::Tested`].
+    pub fn new(arguments: &[f64]) -> Self {
+        let [rate, interval, first, duration, repair, out_of_service] = std::array::from_fn(|i| arguments[i]);
+        Self { rate, schedule: Schedule { interval, first, duration }, repair, out_of_service }
     }
 
-    pub fn breakpoints(&self) -> (Vec<f64>, Option<f64>) {
-        (vec![self.first, self.first + self.test, self.first + self.test + self.repair], Some(self.interval))
+    pub fn objection(&self) -> Option<String> {
+        let Schedule { interval, duration, .. } = self.schedule;
+        (duration + self.repair >= interval).then(|| {
+            format!(
+                "the test ({duration} h) and the repair ({} h) together must be shorter than the test interval ({interval} h)",
+                self.repair
+            )
+        })
+    }
+
+    pub fn breakpoints(&self) -> Vec<Breakpoint> {
+        let test = self.schedule.duration;
+        self.schedule.breakpoints(&[0.0, test, test + self.repair])
     }
 
     /// The chance that a test finds a failure, after so many earlier tests.
-    fn found(&self, earlier: f64) -> f64 {
-        let if_sound = failed_within(self.rate, self.interval - self.test);
-        let relief = if_sound - failed_within(self.rate, self.interval - self.test - self.repair);
+    fn found(&self, earlier_tests: f64) -> f64 {
+        let standby = self.schedule.interval - self.schedule.duration;
+        let if_sound = failed_within(self.rate, standby);
+        // A component that had to be repaired has had less time to fail again.
+        let relief = if_sound - failed_within(self.rate, standby - self.repair);
+
         let settled = if_sound / (1.0 + relief);
-        let memory = if earlier.is_finite() { (-relief).powf(earlier) } else { 0.0 };
-        settled * (1.0 - memory) + failed_within(self.rate, self.first) * memory
+        let memory = if earlier_tests.is_finite() { (-relief).powf(earlier_tests) } else { 0.0 };
+        settled * (1.0 - memory) + failed_within(self.rate, self.schedule.first) * memory
     }
 
     pub fn state(&self, time: f64) -> State {
-        if time < self.first {
-            return State::ageing(exposure(self.rate, time), self.rate);
-        }
         if time.is_infinite() {
             return self.settled_mean();
         }
-        let (earlier, since) = split(time - self.first, self.interval);
-        let found = self.found(earlier);
-        let sound = 1.0 - found;
-        if since < self.test {
-            let complement = sound * (1.0 - self.out_of_service);
-            return State { value: found + sound * self.out_of_service, complement, rise: 0.0, fall: 0.0 };
-        }
         let aged = |hours: f64| State::ageing(exposure(self.rate, hours), self.rate);
-        let passed = aged(since - self.test);
-        let mended =
-            if since < self.test + self.repair { State::constant(1.0) } else { aged(since - self.test - self.repair) };
+        let test = self.schedule.duration;
+        let Some(Moment { earlier_tests, since }) = self.schedule.moment(time, &[test, test + self.repair]) else {
+            return aged(time);
+        };
+
+        let found = self.found(earlier_tests);
+        let sound = 1.0 - found;
+        if since < test {
+            let complement = sound * (1.0 - self.out_of_service);
+            return State { complement, ..State::constant(found + sound * self.out_of_service) };
+        }
+
+        let passed = aged(since - test);
+        let mended = if since < test + self.repair { State::constant(1.0) } else { aged(since - test - self.repair) };
         let complement = found * mended.complement + sound * passed.complement;
         State {
             value: found * mended.value + sound * passed.value,
@@ -64,157 +132,260 @@ impl FixedRepair {
     }
 
     fn settled_mean(&self) -> State {
+        let Schedule { interval, duration, .. } = self.schedule;
         let found = self.found(f64::INFINITY);
-        let standby = self.interval - self.test;
-        let down = |hours: f64| hours * mean_failed_within(self.rate, hours);
-        let hours = self.test * (found + (1.0 - found) * self.out_of_service)
-            + found * (self.repair + down(standby - self.repair))
-            + (1.0 - found) * down(standby);
-        State { rise: found / self.interval, fall: found / self.interval, ..State::constant(hours / self.interval) }
+        let standby = interval - duration;
+        let hours_down = |hours: f64| hours * mean_failed_within(self.rate, hours);
+
+        let hours = duration * (found + (1.0 - found) * self.out_of_service)
+            + found * (self.repair + hours_down(standby - self.repair))
+            + (1.0 - found) * hours_down(standby);
+        State { rise: found / interval, fall: found / interval, ..State::constant(hours / interval) }
     }
 }
 
-/// The chances of being available, failed unnoticed, and in repair.
-type Mix = [f64; 3];
+/// The chances of the three states of a component.
+#[derive(Debug, Clone, Copy, Default)]
+struct Mix {
+    available: f64,
+    /// Failed, and not noticed.
+    failed: f64,
+    in_repair: f64,
+}
 
-/// MEF's periodic test, a Markov chain in phases. At a jump the earlier value holds.
+impl Mix {
+    const AVAILABLE: Self = Self { available: 1.0, failed: 0.0, in_repair: 0.0 };
+    const FAILED: Self = Self { available: 0.0, failed: 1.0, in_repair: 0.0 };
+    const IN_REPAIR: Self = Self { available: 0.0, failed: 0.0, in_repair: 1.0 };
+
+    fn times(self, share: f64) -> Self {
+        Self { available: self.available * share, failed: self.failed * share, in_repair: self.in_repair * share }
+    }
+
+    fn plus(self, other: Self) -> Self {
+        Self {
+            available: self.available + other.available,
+            failed: self.failed + other.failed,
+            in_repair: self.in_repair + other.in_repair,
+        }
+    }
+
+    /// Where it goes, given where each of the three states does.
+    fn through(self, [if_available, if_failed, if_in_repair]: [Self; 3]) -> Self {
+        let next = if_available
+            .times(self.available)
+            .plus(if_failed.times(self.failed))
+            .plus(if_in_repair.times(self.in_repair));
+        // Squaring a map would double the rounding of the total each time.
+        next.times(1.0 / (next.available + next.failed + next.in_repair))
+    }
+}
+
+/// MEF's periodic test, a Markov chain in phases.
+///
+/// As in SCRAM, the earlier value holds at the end of a test, and at the start of the first one.
 pub struct RandomRepair {
     rate: f64,
     rate_under_test: f64,
     /// `None` if repair takes no time.
     repair_rate: Option<f64>,
-    interval: f64,
-    first: f64,
+    schedule: Schedule,
     broken_by_test: f64,
-    test: f64,
-    available_under_test: bool,
+    is_available_under_test: bool,
     coverage: f64,
     bad_restart: f64,
 }
 
 impl RandomRepair {
-    pub fn new(x: &[f64]) -> Self {
-        let instant_test = |repair_rate, interval, first| Self {
-            rate: x[0],
+    /// From the arguments of [`super::Law::PeriodicTest`], in any of its three forms.
+    pub fn new(arguments: &[f64]) -> Self {
+        let instant_test = |rate, repair_rate, interval, first| Self {
+            rate,
             rate_under_test: 0.0,
             repair_rate,
-            interval,
-            first,
+            schedule: Schedule { interval, first, duration: 0.0 },
             broken_by_test: 0.0,
-            test: 0.0,
-            available_under_test: true,
+            is_available_under_test: true,
             coverage: 1.0,
             bad_restart: 0.0,
         };
-        match x.len() {
-            4 => instant_test(None, x[1], x[2]),
-            5 => instant_test(Some(x[1]), x[2], x[3]),
-            _ => Self {
-                rate_under_test: x[1],
-                broken_by_test: x[5],
-                test: x[6],
-                available_under_test: x[7] != 0.0,
-                coverage: x[8],
-                bad_restart: x[9],
-                ..instant_test(Some(x[2]), x[3], x[4])
-            },
+
+        match *arguments {
+            [rate, interval, first, _] => instant_test(rate, None, interval, first),
+            [rate, repair_rate, interval, first, _] => instant_test(rate, Some(repair_rate), interval, first),
+            _ => {
+                let [rate, rate_under_test, repair_rate, interval, first] = std::array::from_fn(|i| arguments[i]);
+                let [broken_by_test, duration, available, coverage, bad_restart] =
+                    std::array::from_fn(|i| arguments[5 + i]);
+                Self {
+                    rate,
+                    rate_under_test,
+                    repair_rate: Some(repair_rate),
+                    schedule: Schedule { interval, first, duration },
+                    broken_by_test,
+                    is_available_under_test: available != 0.0,
+                    coverage,
+                    bad_restart,
+                }
+            }
         }
     }
 
-    pub fn breakpoints(&self) -> (Vec<f64>, Option<f64>) {
-        (vec![self.first, self.first + self.test], Some(self.interval))
+    pub fn objection(&self) -> Option<String> {
+        let Schedule { interval, duration, .. } = self.schedule;
+        (duration > interval)
+            .then(|| format!("the test ({duration} h) is longer than the test interval ({interval} h)"))
+    }
+
+    pub fn breakpoints(&self) -> Vec<Breakpoint> {
+        self.schedule.breakpoints(&[0.0, self.schedule.duration])
     }
 
     /// Where a component that starts in repair is after some hours.
     fn after_repair(&self, hours: f64) -> Mix {
         let Some(repair_rate) = self.repair_rate else {
-            return [(-exposure(self.rate, hours)).exp(), failed_within(self.rate, hours), 0.0];
+            let aged = State::ageing(exposure(self.rate, hours), 0.0);
+            return Mix { available: aged.complement, failed: aged.value, in_repair: 0.0 };
         };
+
         let (slow, fast) = (self.rate.min(repair_rate), self.rate.max(repair_rate));
         let running = repair_rate * hours * (-slow * hours).exp() * (1.0 - mean_failed_within(fast - slow, hours));
         let available = (1.0 - self.bad_restart) * running;
-        [available, (failed_within(repair_rate, hours) - available).max(0.0), (-repair_rate * hours).exp()]
+        let failed = (failed_within(repair_rate, hours) - available).max(0.0);
+        Mix { available, failed, in_repair: (-repair_rate * hours).exp() }
     }
 
-    /// The mix some hours into a test, and the part of it that is sound and still being tested.
-    fn under_test(&self, [available, failed, repair]: Mix, hours: f64) -> (Mix, f64) {
-        let broken = self.broken_by_test + (1.0 - self.broken_by_test) * failed_within(self.rate_under_test, hours);
-        let (sound, down) = (available * (1.0 - broken), failed + available * broken);
-        let mended = self.after_repair(hours).map(|share| share * repair);
-        ([sound + mended[0], down * (1.0 - self.coverage) + mended[1], down * self.coverage + mended[2]], sound)
+    /// The chance that a component which was available has broken some hours into its test.
+    fn broken_under_test(&self, hours: f64) -> f64 {
+        self.broken_by_test + (1.0 - self.broken_by_test) * failed_within(self.rate_under_test, hours)
     }
 
-    fn in_service(&self, [available, failed, repair]: Mix, hours: f64) -> Mix {
+    fn under_test(&self, start: Mix, hours: f64) -> Mix {
+        let broken = self.broken_under_test(hours);
+        let down = start.failed + start.available * broken;
+        let tested = Mix {
+            available: start.available * (1.0 - broken),
+            failed: down * (1.0 - self.coverage),
+            in_repair: down * self.coverage,
+        };
+        tested.plus(self.after_repair(hours).times(start.in_repair))
+    }
+
+    fn in_service(&self, start: Mix, hours: f64) -> Mix {
         let aged = State::ageing(exposure(self.rate, hours), 0.0);
-        let mended = self.after_repair(hours).map(|share| share * repair);
-        [available * aged.complement + mended[0], failed + available * aged.value + mended[1], mended[2]]
+        let running = Mix {
+            available: start.available * aged.complement,
+            failed: start.failed + start.available * aged.value,
+            in_repair: 0.0,
+        };
+        running.plus(self.after_repair(hours).times(start.in_repair))
     }
 
     /// The mix at the start of a test, by squaring the map of one period.
-    fn before_test(&self, earlier: f64) -> Mix {
-        let apply = |map: &[Mix; 3], mix: Mix| {
-            let next: Mix = std::array::from_fn(|to| (0..3).map(|from| mix[from] * map[from][to]).sum());
-            // Squaring would double the rounding of the total each time.
-            let total: f64 = next.iter().sum();
-            next.map(|share| share / total)
-        };
-        let mut map = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]
-            .map(|mix| self.in_service(self.under_test(mix, self.test).0, self.interval - self.test));
-        let mut mix = self.in_service([1.0, 0.0, 0.0], self.first);
-        let mut remaining = earlier as u64;
+    fn before_test(&self, earlier_tests: f64) -> Mix {
+        let Schedule { interval, first, duration } = self.schedule;
+        let mut map = [Mix::AVAILABLE, Mix::FAILED, Mix::IN_REPAIR]
+            .map(|start| self.in_service(self.under_test(start, duration), interval - duration));
+
+        let mut mix = self.in_service(Mix::AVAILABLE, first);
+        let mut remaining = earlier_tests as u64;
         while remaining > 0 {
             if remaining & 1 == 1 {
-                mix = apply(&map, mix);
+                mix = mix.through(map);
             }
-            map = map.map(|row| apply(&map, row));
+            map = map.map(|row| row.through(map));
             remaining >>= 1;
         }
         mix
     }
 
     fn within_period(&self, start: Mix, since: f64) -> State {
-        let mending = |repair: f64| self.repair_rate.unwrap_or(0.0) * (1.0 - self.bad_restart) * repair;
-        if since > self.test {
-            let [available, failed, repair] = self.in_service(self.under_test(start, self.test).0, since - self.test);
-            let (rise, fall) = (self.rate * available, mending(repair));
-            return State { value: failed + repair, complement: available, rise, fall };
+        let mending = |in_repair: f64| self.repair_rate.unwrap_or(0.0) * (1.0 - self.bad_restart) * in_repair;
+        let test = self.schedule.duration;
+        if since > test {
+            let now = self.in_service(self.under_test(start, test), since - test);
+            return State {
+                value: now.failed + now.in_repair,
+                complement: now.available,
+                rise: self.rate * now.available,
+                fall: mending(now.in_repair),
+            };
         }
-        let ([available, failed, repair], tested) = self.under_test(start, since);
-        let hidden = if self.available_under_test { 0.0 } else { tested };
+
+        let now = self.under_test(start, since);
+        // A component that was in repair when the test began is not tested.
+        let being_tested = start.available * (1.0 - self.broken_under_test(since));
+        let out_of_service = if self.is_available_under_test { 0.0 } else { being_tested };
         State {
-            value: failed + repair + hidden,
-            complement: available - hidden,
-            rise: self.rate * (available - tested) + self.rate_under_test * (tested - hidden),
-            fall: mending(start[2] * self.after_repair(since)[2]),
+            value: now.failed + now.in_repair + out_of_service,
+            complement: now.available - out_of_service,
+            rise: self.rate * (now.available - being_tested) + self.rate_under_test * (being_tested - out_of_service),
+            fall: mending(start.in_repair * self.after_repair(since).in_repair),
         }
     }
 
     pub fn state(&self, time: f64) -> State {
-        if time <= self.first {
-            return State::ageing(exposure(self.rate, time), self.rate);
-        }
         if time.is_infinite() {
             return self.settled_mean();
         }
-        let (earlier, since) = split(time - self.first, self.interval);
-        let (earlier, since) = if since == 0.0 { (earlier - 1.0, self.interval) } else { (earlier, since) };
-        self.within_period(self.before_test(earlier), since)
+        match self.schedule.moment(time, &[self.schedule.duration]) {
+            None | Some(Moment { earlier_tests: 0.0, since: 0.0 }) => {
+                State::ageing(exposure(self.rate, time), self.rate)
+            }
+            Some(Moment { earlier_tests, since }) => self.within_period(self.before_test(earlier_tests), since),
+        }
     }
 
     fn settled_mean(&self) -> State {
-        let start = self.before_test(1e15);
+        let Schedule { interval, duration, .. } = self.schedule;
+        let start = self.before_test(SETTLED_TESTS);
+
         let (mut down, mut rise) = (0.0, 0.0);
-        for (from, to) in [(0.0, self.test), (self.test, self.interval)] {
-            // Panels halve towards the start of the phase, where a quick repair is over.
-            for halvings in 0..40 {
-                let width = (to - from) * 0.5f64.powi(halvings + 1);
-                for (at, weight) in super::gauss_rule(from + width, from + 2.0 * width) {
-                    let state = self.within_period(start, at);
-                    down += weight * state.value / self.interval;
-                    rise += weight * state.rise / self.interval;
+        for (from, to) in [(0.0, duration), (duration, interval)] {
+            for halvings in 1..=HALVINGS {
+                let width = (to - from) * 0.5f64.powi(halvings);
+                for (since, weight) in gauss_rule(from + width, from + 2.0 * width) {
+                    let state = self.within_period(start, since);
+                    down += weight * state.value / interval;
+                    rise += weight * state.rise / interval;
                 }
             }
         }
         State { rise, fall: rise, ..State::constant(down) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const RATE: f64 = 1e-4;
+
+    fn assert_close(found: f64, expected: f64) {
+        assert!((found - expected).abs() <= 1e-12 * expected, "found {found:e}, expected {expected:e}");
+    }
+
+    #[test]
+    fn a_test_that_takes_no_time_has_not_happened_at_its_own_instant() {
+        for tests in [1.0, 3.0, 7.0, 10.0] {
+            // Neither the interval nor most of its multiples are exact in binary.
+            let (interval, time) = (0.1 * 8760.0, tests / 10.0 * 8760.0);
+            let expected = -(-RATE * interval).exp_m1();
+            assert_close(FixedRepair::new(&[RATE, interval, interval, 0.0, 0.0, 1.0]).state(time).value, expected);
+            assert_close(RandomRepair::new(&[RATE, interval, interval, time]).state(time).value, expected);
+        }
+    }
+
+    #[test]
+    fn a_test_that_takes_time_is_under_way_from_its_first_instant() {
+        assert_close(FixedRepair::new(&[RATE, 100.0, 100.0, 2.0, 0.0, 1.0]).state(300.0).value, 1.0);
+        let arguments = [RATE, RATE, 0.1, 100.0, 100.0, 0.0, 2.0, 0.0, 1.0, 0.0, 300.0];
+        assert!(RandomRepair::new(&arguments).state(300.0).value > 0.999);
+    }
+
+    #[test]
+    fn a_failure_that_a_test_finds_lasts_through_the_repair() {
+        let component = FixedRepair::new(&[RATE, 100.0, 100.0, 0.0, 10.0, 1.0]);
+        assert_close(component.state(105.0).value, -(-RATE * 105.0).exp_m1());
     }
 }

@@ -31,6 +31,33 @@ fn band(level: u8) -> String {
     if level == 0 { "outside the IEC 61508 bands".into() } else { format!("in the band of SIL {level}") }
 }
 
+/// What is known about how often the top comes about.
+fn frequencies(timeline: &Timeline) -> Vec<(&'static str, String)> {
+    const PFH: &str = "Mean failure frequency (PFH)";
+    let frequency = scientific(timeline.mean_failure_frequency, 6);
+    let failures = scientific(timeline.expected_failures, 6);
+
+    if timeline.enabling_only {
+        return vec![("Failure frequency", "none: no event under it can initiate".into())];
+    }
+    let Some(level) = timeline.integrity_level.high_demand else {
+        return vec![
+            (PFH, format!("at least {frequency} an hour, with no integrity level")),
+            ("Expected failures", format!("at least {failures}")),
+            ("Not counted", crate::strings::listed(timeline.uncounted.iter().map(String::as_str))),
+        ];
+    };
+
+    let mut facts =
+        vec![(PFH, format!("{frequency} an hour, {} for high demand", band(level))), ("Expected failures", failures)];
+    if timeline.failures_at_jumps > 0.0 {
+        facts.push(("Of them at tests and other jumps", scientific(timeline.failures_at_jumps, 6)));
+    }
+    facts.push(("Mean time to occurrence", hours(timeline.mean_time_to_occurrence)));
+    facts.push(("Mean duration", hours(timeline.mean_duration)));
+    facts
+}
+
 pub fn timeline(timeline: &Timeline, blocks: &mut Blocks) {
     let levels = &timeline.integrity_level;
     let mut facts = vec![(
@@ -44,18 +71,7 @@ pub fn timeline(timeline: &Timeline, blocks: &mut Blocks) {
         "Peak unavailability",
         format!("{} at {} h", scientific(timeline.peak.probability, 6), plain(timeline.peak.time, 6)),
     ));
-    match levels.high_demand {
-        None => facts.push(("Failure frequency", "none: no event under it can initiate".into())),
-        Some(level) => facts.extend([
-            (
-                "Mean failure frequency (PFH)",
-                format!("{} an hour, {} for high demand", scientific(timeline.mean_failure_frequency, 6), band(level)),
-            ),
-            ("Expected failures", scientific(timeline.expected_failures, 6)),
-            ("Mean time to occurrence", hours(timeline.mean_time_to_occurrence)),
-            ("Mean duration", hours(timeline.mean_duration)),
-        ]),
-    }
+    facts.extend(frequencies(timeline));
     facts.extend(timeline.unreliability.iter().map(|bracket| ("Unreliability", range(bracket.lower, bracket.upper))));
     blocks.extend([Block::Title("Over the mission".into()), Block::Facts(facts)]);
     let curve = timeline.points.iter().map(|point| (point.time, point.probability)).collect();

@@ -1,6 +1,6 @@
 //! Finding definitions that depend on themselves.
 
-use super::{Branch, Definition, Fault, Id, Instruction, Model, Next, Place};
+use crate::model::{Branch, Definition, Fault, Id, Instruction, Model, Next, Place};
 
 /// Enough to mend a model; a dense tangle has too many to list.
 const MOST_CYCLES: usize = 50;
@@ -97,7 +97,7 @@ pub(super) fn in_event_trees(model: &Model) -> Vec<Fault> {
         });
         next
     };
-    fn nodes<T>(table: &super::Table<T>, next: impl Fn(&T) -> Vec<usize>) -> Vec<(&str, Place, Vec<usize>)> {
+    fn nodes<T>(table: &crate::model::Table<T>, next: impl Fn(&T) -> Vec<usize>) -> Vec<(&str, Place, Vec<usize>)> {
         let node = |id| (table.name(id), table.entry(id).place, table.get(id).map(&next).unwrap_or_default());
         table.ids().map(node).collect()
     }

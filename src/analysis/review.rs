@@ -1,0 +1,123 @@
+//! What a reader must be told about the answers of a case.
+
+use super::Case;
+use crate::error::{Error, Result};
+use crate::logic::{Kind, Op, Target};
+use crate::model::Traits;
+use crate::solve::Method;
+
+/// Under this, a probability is close enough to the end of the range of numbers to lose digits.
+const SMALLEST: f64 = 1e-300;
+
+/// Adds the warnings of a case, or refuses if it has no answer.
+pub fn review(case: &Case) -> Result<()> {
+    bounded_answers(case)?;
+    lost_digits(case);
+    tested_components(case);
+    products_of_means(case);
+    Ok(())
+}
+
+fn bounded_answers(case: &Case) -> Result<()> {
+    let open: Vec<&Target> = case.problem.targets.iter().filter(|target| !case.is_exact(target)).collect();
+    let (Some(reason), Some(first)) = (&case.solution.shortfall, open.first()) else { return Ok(()) };
+
+    let others = if open.len() > 1 { format!(" and {} more", open.len() - 1) } else { String::new() };
+    let message = format!("no exact value for `{}`{others}: {reason}", first.name);
+    if case.request.strategy.method == Method::Exact && open.len() == case.problem.targets.len() {
+        return Err(Error::Budget(format!(
+            "{message}; raise --time-limit, --memory-limit or --max-nodes, or use --method auto for guaranteed bounds"
+        )));
+    }
+    case.warn(format!("{message}, so guaranteed bounds are given instead"));
+    Ok(())
+}
+
+fn lost_digits(case: &Case) {
+    let is_tiny = |term: usize| case.chances[term].upper.yes < SMALLEST;
+    if !(0..case.chances.len()).any(is_tiny) {
+        return;
+    }
+
+    let is_possible = case.solution.possibilities(&case.values.chances);
+    for target in &case.problem.targets {
+        if target.terms.iter().all(|term| is_possible[*term] && is_tiny(*term)) {
+            case.warn(format!(
+                "`{}` is possible, but its probability is under {SMALLEST:e} and has lost digits or become 0",
+                target.name
+            ));
+        }
+    }
+}
+
+fn tested_components(case: &Case) {
+    let (program, time) = (&case.inputs.program, case.request.conditions.time);
+    if time.is_infinite() {
+        if program.periodic_laws() > 1 {
+            case.warn(
+                "periodically tested events have no steady state: each is at its own mean, so the result is not the \
+                 system's mean; use `timeline` for that",
+            );
+        }
+    } else if program.has(Traits::TESTED) && !case.request.varying.contains(Traits::TIME) {
+        case.warn(format!(
+            "periodically tested events rise and fall between their tests, so the value at {time} h is a poor summary; \
+             `timeline` gives the mean over the mission (PFDavg)"
+        ));
+    }
+}
+
+/// How many averaged events, up to two, can be needed together to make something true.
+#[derive(Clone, Copy, Default)]
+struct Averaged {
+    if_true: u8,
+    if_false: u8,
+}
+
+/// Warns where an averaged event is multiplied by another one.
+fn products_of_means(case: &Case) {
+    if !case.inputs.program.has(Traits::AVERAGED) {
+        return;
+    }
+
+    let graph = &case.problem.graph;
+    let mut counts = vec![Averaged::default(); graph.len()];
+    let of = |counts: &[Averaged], lit: crate::logic::Lit| {
+        let Averaged { if_true, if_false } = counts[lit.node()];
+        if lit.is_negated() { Averaged { if_true: if_false, if_false: if_true } } else { counts[lit.node()] }
+    };
+    for node in 1..graph.len() {
+        let operands: Vec<Averaged> = graph.operands(node).iter().map(|operand| of(&counts, *operand)).collect();
+        let together = |pick: fn(&Averaged) -> u8| operands.iter().map(pick).fold(0, |sum, count| (sum + count).min(2));
+        counts[node] = match graph.op(node) {
+            Op::Variable(variable) => {
+                let is_averaged = case.inputs.traits_of(variable.index()).contains(Traits::AVERAGED);
+                Averaged { if_true: u8::from(is_averaged), if_false: 0 }
+            }
+            Op::And | Op::Sealed(_) | Op::True => Averaged {
+                if_true: together(|operand| operand.if_true),
+                if_false: operands.iter().map(|operand| operand.if_false).max().unwrap_or(0),
+            },
+            Op::AtLeast(_) => Averaged {
+                if_true: together(|operand| operand.if_true),
+                if_false: together(|operand| operand.if_false),
+            },
+            Op::Xor => {
+                let most = together(|operand| operand.if_true.max(operand.if_false));
+                Averaged { if_true: most, if_false: most }
+            }
+        };
+    }
+
+    let is_product = |term: &usize| of(&counts, case.problem.terms[*term].root).if_true > 1;
+    let subjects = case.problem.targets.iter().filter(|target| matches!(target.kind, Kind::Gate | Kind::Sequence));
+    let affected: Vec<&Target> = subjects.filter(|target| target.terms.iter().any(is_product)).collect();
+    if let Some(first) = affected.first() {
+        let others = if affected.len() > 1 { format!(" and {} more", affected.len() - 1) } else { String::new() };
+        case.warn(format!(
+            "in `{}`{others}, averaged events are multiplied, and a product of means is not the mean: it is too low if \
+             they are tested together; without `averaged`, `timeline` gives the true mean",
+            first.name
+        ));
+    }
+}

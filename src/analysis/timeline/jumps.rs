@@ -1,0 +1,128 @@
+//! How often the top comes about at an instant: when a test takes a component out of service, or a
+//! repair ends under a negation.
+
+use crate::analysis::inputs::Values;
+use crate::analysis::lanes::{Chances, Lanes, Workspace};
+use crate::analysis::system::{Batch, System};
+use crate::diagram::Chance;
+use crate::error::Result;
+use crate::logic::VariableId;
+use crate::model::{Conditions, Jump};
+use rayon::prelude::*;
+
+/// How far to each side of a breakpoint its two values are taken: far more than its rounding.
+const SIDE: f64 = 1e-12;
+
+/// Just before and just after a breakpoint.
+pub fn sides(time: f64) -> [f64; 2] {
+    [time * (1.0 - SIDE), (time * (1.0 + SIDE)).max(f64::MIN_POSITIVE)]
+}
+
+/// The chance that the top comes about at one breakpoint.
+#[derive(Debug, Clone, Copy)]
+pub struct Onset {
+    pub time: f64,
+    /// Through the events that can initiate.
+    pub counted: f64,
+    /// Through any event.
+    pub of_all: f64,
+}
+
+/// What happens to the variables at one breakpoint.
+struct Change {
+    after: Values,
+    jumps: Vec<Jump>,
+}
+
+impl Change {
+    /// `Ok(None)` if it is too costly to work out.
+    fn at(system: &System, time: f64) -> Result<Option<Self>> {
+        let case = system.case;
+        case.budget().check_requested("timeline")?;
+
+        // Nothing that begins with the end of the mission is part of it, but its value there is.
+        let [earlier, later] = sides(time).map(|side| side.min(case.request.conditions.time));
+        let [before, after] =
+            [earlier, later].map(|time| case.inputs.values(&Conditions { time, ..case.request.conditions }));
+        Ok(case.inputs.jumps(&before, &after, later - earlier).map(|jumps| Self { after, jumps }))
+    }
+
+    /// The jumps with the enablers in their later states all along.
+    fn of_initiators(&self, system: &System) -> Vec<Jump> {
+        let counted = |(jump, initiates): (&Jump, &bool)| if *initiates { *jump } else { jump.settled() };
+        self.jumps.iter().zip(&system.initiates).map(counted).collect()
+    }
+}
+
+/// What decides how a term's onset can be worked out.
+struct Shape {
+    support: Vec<VariableId>,
+    is_coherent: bool,
+}
+
+/// The onsets at the breakpoints that have one, or `None` if they are too costly to work out.
+pub fn onsets(system: &System, breakpoints: &[f64]) -> Result<Option<Vec<Onset>>> {
+    let problem = &system.case.problem;
+    let shape = |term: &usize| {
+        let root = problem.terms[*term].root;
+        Shape { support: problem.graph.support(&[root]), is_coherent: problem.graph.is_free_of_negation(root) }
+    };
+    let shapes: Vec<Shape> = system.target.terms.iter().map(shape).collect();
+
+    let onset = |room: &mut Workspace, time: &f64| -> Result<Option<Onset>> {
+        let Some(change) = Change::at(system, *time)? else { return Ok(None) };
+        let initiators = change.of_initiators(system);
+        let of_all = sum_over_terms(system, &shapes, &change, &change.jumps, room);
+        let counted = if initiators == change.jumps {
+            of_all
+        } else {
+            sum_over_terms(system, &shapes, &change, &initiators, room)
+        };
+        Ok(counted.zip(of_all).map(|(counted, of_all)| Onset { time: *time, counted, of_all }))
+    };
+    let onsets: Vec<Option<Onset>> =
+        breakpoints.par_iter().map_init(Workspace::default, onset).collect::<Result<_>>()?;
+    Ok(onsets.into_iter().filter(|onset| onset.is_none_or(|onset| onset.counted + onset.of_all > 0.0)).collect())
+}
+
+fn sum_over_terms(
+    system: &System,
+    shapes: &[Shape],
+    change: &Change,
+    jumps: &[Jump],
+    room: &mut Workspace,
+) -> Option<f64> {
+    let scales = system.case.scales(system.target, &change.after);
+    let mut sum = 0.0;
+    for ((structure, shape), scale) in system.structures.iter().zip(shapes).zip(scales) {
+        let own = || shape.support.iter().map(|variable| jumps[variable.index()]);
+        let some_fail = own().any(|jump| jump.fails > 0.0);
+        let some_recover = own().any(|jump| jump.recovers > 0.0);
+
+        sum += scale
+            * match (shape.is_coherent, some_fail, some_recover) {
+                (_, false, false) | (true, false, _) => 0.0,
+                (true, true, false) => structure.rise_by_failures(jumps, room),
+                _ => structure.onset(jumps, room)?,
+            };
+    }
+    Some(sum)
+}
+
+/// A batch whose first lane is halfway through an onset, with the chances of jumping for frequencies.
+///
+/// The rates that it gives are in proportion to the part that each event has in the onset.
+pub fn halfway(system: &System, onset: &Onset) -> Result<Option<Batch>> {
+    let Some(change) = Change::at(system, onset.time)? else { return Ok(None) };
+    let mut batch = Batch::new(system.case);
+    batch.set(0, &change.after);
+
+    for (variable, jump) in change.of_initiators(system).into_iter().enumerate() {
+        let moving = 0.5 * (jump.fails + jump.recovers);
+        batch.variables[variable] =
+            Chances::everywhere(Chance { yes: jump.stays_failed + moving, no: jump.keeps_working + moving });
+        batch.transitions[variable].failures = Lanes::everywhere(jump.fails);
+        batch.transitions[variable].repairs = Lanes::everywhere(jump.recovers);
+    }
+    Ok(Some(batch))
+}

@@ -1,0 +1,61 @@
+//! The highest point of a curve.
+
+use super::jumps::sides;
+use super::{Peak, instants};
+use crate::analysis::lanes::WIDTH;
+use crate::analysis::quadrature::Panel;
+use crate::analysis::system::System;
+use crate::error::Result;
+
+/// A later peak must be higher by this share to count, so that of equal ones the first is reported.
+const TIE: f64 = 1e-9;
+/// Each round of the search for a smooth peak narrows it threefold.
+const ROUNDS: usize = 10;
+
+/// The highest of the values beside the breakpoints and at the quadrature's points, the latter refined.
+pub fn peak(system: &System, breakpoints: &[f64], panels: &[Panel]) -> Result<Peak> {
+    let at_corner = beside_breakpoints(system, breakpoints)?;
+    let highest = panels.iter().max_by(|a, b| a.peak.probability.total_cmp(&b.peak.probability));
+    match highest {
+        Some(panel) if panel.peak.probability > at_corner.probability * (1.0 + TIE) => inside(system, panel),
+        _ => Ok(at_corner),
+    }
+}
+
+fn beside_breakpoints(system: &System, breakpoints: &[f64]) -> Result<Peak> {
+    let horizon = system.case.request.conditions.time;
+    // The value is taken beside a breakpoint, but reported at the breakpoint itself.
+    let (mut taken, mut reported) = (vec![0.0, horizon], vec![0.0, horizon]);
+    for time in breakpoints {
+        for side in sides(*time).into_iter().filter(|side| *side <= horizon) {
+            taken.push(side);
+            reported.push(*time);
+        }
+    }
+
+    let mut best = Peak { time: 0.0, probability: f64::NEG_INFINITY };
+    for (point, time) in instants(system, &taken)?.into_iter().zip(reported) {
+        if point.probability > best.probability + TIE * best.probability.max(0.0) {
+            best = Peak { time, probability: point.probability };
+        }
+    }
+    Ok(best)
+}
+
+fn inside(system: &System, panel: &Panel) -> Result<Peak> {
+    let horizon = system.case.request.conditions.time;
+    let mut best = panel.peak;
+    let mut radius = 0.5 * (panel.to - panel.from);
+
+    for _ in 0..ROUNDS {
+        let offset = |lane: usize| radius * (2.0 * lane as f64 / (WIDTH - 1) as f64 - 1.0);
+        let around: Vec<f64> = (0..WIDTH).map(|lane| (best.time + offset(lane)).clamp(0.0, horizon)).collect();
+        for point in instants(system, &around)? {
+            if point.probability > best.probability {
+                best = Peak { time: point.time, probability: point.probability };
+            }
+        }
+        radius /= 3.0;
+    }
+    Ok(best)
+}

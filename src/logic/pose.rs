@@ -1,0 +1,403 @@
+//! From a model to its [`Problem`]: a term for each phase, initiator and way to a sequence.
+
+use super::lower::Lowering;
+use super::{Cause, Condition, Edit, EditRule, Kind, Lit, Origin, Problem, Reading, Selection, Start, Target, Term};
+use super::{VariableKind, Weight, totals};
+use crate::error::{Diagnostic, Error, Result};
+use crate::model::{Compiler, Connective, DeadEnd, Element, ElementId, Formula, Guard, Id, Initiator, Model, Path};
+use crate::model::{Phase, Process, Route, Sequence, Settings, Traits, Walk};
+use hashbrown::{HashMap, HashSet};
+
+/// Each combination of open conditions on the paths to one sequence is a term of its own.
+const MOST_COMBINATIONS: usize = 10_000;
+
+/// One way to a target, ready to be lowered.
+struct Alternative {
+    conditions: Vec<Condition>,
+    /// All its settings together. Substitutions are read under these.
+    settings: Settings,
+}
+
+/// One way in which an initiator comes about.
+struct Onset {
+    settings: Settings,
+    cause: Option<Cause>,
+}
+
+/// Paths that are all taken when some open conditions have some truths.
+struct Combination<'p, 'm> {
+    guards: Vec<Guard>,
+    paths: Vec<&'p Path<'m>>,
+}
+
+struct Poser<'c, 'm> {
+    model: &'m Model,
+    compiler: &'c mut Compiler<'m>,
+    reading: Reading,
+    lowering: Lowering<'m>,
+    phases: Vec<Phase>,
+    terms: Vec<Term>,
+    targets: Vec<Target>,
+    dead_ends: Vec<(Id<Phase>, DeadEnd)>,
+    edits: Vec<Edit>,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Problem {
+    /// Conditions of event trees that can change with one of `varying` are left open.
+    pub fn new<'m>(
+        model: &'m Model,
+        compiler: &mut Compiler<'m>,
+        selection: &Selection,
+        reading: Reading,
+        varying: Traits,
+    ) -> Result<Self> {
+        let selected = selection.look_up(model)?;
+        let mut poser = Poser {
+            model,
+            phases: compiler.phases().to_vec(),
+            compiler,
+            reading,
+            lowering: Lowering::keeping_sources_whole(model),
+            terms: Vec::new(),
+            targets: Vec::new(),
+            dead_ends: Vec::new(),
+            edits: Vec::new(),
+            warnings: Vec::new(),
+        };
+
+        for initiator in model.initiators.ids() {
+            let walks = poser.walks(initiator, varying)?;
+            poser.sequences(initiator, &walks, &selected.sequences, selection.lists_unreached)?;
+        }
+        let totals = totals::over(&poser.targets, &poser.terms, selection);
+        poser.targets.extend(totals);
+        for gate in selected.gates {
+            poser.gate(gate);
+        }
+        poser.finish()
+    }
+}
+
+/// The settings with some flags on top of them.
+fn with_flags(settings: &Settings, flags: &Settings) -> Settings {
+    let mut all = settings.clone();
+    all.extend(flags);
+    all
+}
+
+impl<'m> Poser<'_, 'm> {
+    fn phase_ids(&self) -> impl Iterator<Item = Id<Phase>> + use<> {
+        (0..self.phases.len()).map(Id::new)
+    }
+
+    /// The settings of a phase in which only this initiator, of those in fault trees, has occurred.
+    fn after(&self, occurred: Option<ElementId>, phase: Id<Phase>) -> Settings {
+        self.compiler.frequency_events.after(occurred, &self.phases[phase.index()].settings)
+    }
+
+    fn gate(&mut self, gate: ElementId) {
+        let model = self.model;
+        let name = model.elements.name(gate);
+        let initiators = self.compiler.frequency_events.under(model, gate);
+
+        let mut ways = Vec::new();
+        for phase in self.phase_ids() {
+            for initiator in initiators.iter().copied().map(Some).chain([None]) {
+                let settings = self.after(initiator, phase);
+                let Some(root) = self.lowering.lower(&Formula::Element(gate), &settings, phase) else { continue };
+                if initiator.is_some() || initiators.is_empty() {
+                    ways.push((root, initiator, phase, settings));
+                } else if root != Lit::FALSE {
+                    self.warnings.push(Diagnostic::warning(format!(
+                        "`{name}` may also occur with no initiator; its frequency counts only the occasions on which one occurs"
+                    )));
+                }
+            }
+        }
+        if ways.is_empty() {
+            self.warnings.push(Diagnostic::warning(format!("`{name}` has no result: everything under it is ignored")));
+            return;
+        }
+        if initiators.len() > 1 && ways.iter().any(|(root, ..)| *root != Lit::FALSE) {
+            ways.retain(|(root, ..)| *root != Lit::FALSE);
+        }
+
+        let label = model.elements.label(gate).map(String::from);
+        self.targets.push(Target { name: name.into(), label, kind: Kind::Gate, end_state: None, terms: Vec::new() });
+        for (_, initiator, phase, settings) in ways {
+            let start =
+                initiator.map(|id| Start { name: model.elements.name(id).into(), origin: Origin::FaultTree(id) });
+            let conditions = vec![Condition { formula: Formula::Element(gate), settings: settings.clone() }];
+            let weight = Weight { phase, start, cause: None, factors: Vec::new(), guards: Vec::new() };
+            self.term(vec![Alternative { conditions, settings }], weight);
+        }
+    }
+
+    /// The paths from an initiator in each phase.
+    fn walks(&mut self, initiator: Id<Initiator>, varying: Traits) -> Result<Vec<Vec<Route<'m>>>> {
+        let mut walks = Vec::new();
+        for phase in self.phase_ids() {
+            let Walk { routes, dead_ends } =
+                self.model.walk(initiator, &mut |condition| self.compiler.decide(condition, phase, varying))?;
+            self.dead_ends.extend(dead_ends.into_iter().map(|dead_end| (phase, dead_end)));
+            walks.push(routes);
+        }
+        Ok(walks)
+    }
+
+    fn sequences(
+        &mut self,
+        initiator: Id<Initiator>,
+        walks: &[Vec<Route<'m>>],
+        wanted: &HashSet<Id<Sequence>>,
+        lists_unreached: bool,
+    ) -> Result<()> {
+        let model = self.model;
+        let start = Start { name: model.initiators.name(initiator).into(), origin: Origin::EventTree(initiator) };
+
+        let mut paths: HashMap<(Id<Sequence>, Id<Phase>), Vec<&Path>> = HashMap::new();
+        let mut order = Vec::new();
+        for (phase, routes) in self.phase_ids().zip(walks) {
+            for route in routes {
+                paths.entry((route.sequence, phase)).or_default().push(&route.path);
+                order.push(route.sequence);
+            }
+        }
+        if lists_unreached {
+            order.extend(model.possible_sequences(initiator));
+        }
+        let mut seen = HashSet::new();
+        order.retain(|sequence| wanted.contains(sequence) && seen.insert(*sequence));
+
+        for sequence in order {
+            self.targets.push(Target {
+                name: model.sequences.name(sequence).into(),
+                label: model.sequences.label(sequence).map(String::from),
+                kind: Kind::Sequence,
+                end_state: model.sequences[sequence].end_state.clone(),
+                terms: Vec::new(),
+            });
+            for phase in self.phase_ids() {
+                let plain =
+                    Weight { phase, start: Some(start.clone()), cause: None, factors: Vec::new(), guards: Vec::new() };
+                match paths.get(&(sequence, phase)) {
+                    Some(paths) => {
+                        for onset in self.onsets(initiator, phase) {
+                            self.ways_to_sequence(paths, &onset, &plain)?;
+                        }
+                    }
+                    None => self.term(Vec::new(), plain),
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn onsets(&self, initiator: Id<Initiator>, phase: Id<Phase>) -> Vec<Onset> {
+        let model = self.model;
+        let namesake = model.elements.find(model.initiators.name(initiator));
+        let mut settings = self.after(namesake, phase);
+
+        let Some(cause) = model.initiators[initiator].cause else {
+            return vec![Onset { settings, cause: None }];
+        };
+        if model.basic_event(cause).is_some() {
+            settings.insert(cause, true.into());
+            return vec![Onset { settings, cause: None }];
+        }
+
+        let triggers = self.compiler.frequency_events.under(model, cause);
+        if triggers.is_empty() {
+            return vec![Onset { settings, cause: Some(Cause { gate: cause, trigger: None }) }];
+        }
+        let onset = |trigger: ElementId| Onset {
+            settings: self.after(Some(trigger), phase),
+            cause: Some(Cause { gate: cause, trigger: Some(trigger) }),
+        };
+        triggers.into_iter().map(onset).collect()
+    }
+
+    /// Adds the terms of the paths to one sequence in one phase.
+    fn ways_to_sequence(&mut self, paths: &[&Path<'m>], onset: &Onset, plain: &Weight) -> Result<()> {
+        let alternative = |path: &Path| {
+            let cause = onset
+                .cause
+                .map(|cause| Condition { formula: Formula::Element(cause.gate), settings: onset.settings.clone() });
+            let collected = path.formulas.iter().map(|collected| Condition {
+                formula: collected.formula.clone(),
+                settings: with_flags(&onset.settings, &collected.settings),
+            });
+            Alternative {
+                conditions: cause.into_iter().chain(collected).collect(),
+                settings: with_flags(&onset.settings, &path.flags),
+            }
+        };
+        let plain = Weight { cause: onset.cause, ..plain.clone() };
+
+        // A split fraction is the chance of a path of its own. Paths of pure logic may overlap.
+        let (logical, split): (Vec<&Path>, Vec<&Path>) = paths.iter().partition(|path| path.factors.is_empty());
+        for path in split {
+            let weight = Weight { factors: path.factors.clone(), guards: path.guards.clone(), ..plain.clone() };
+            self.term(vec![alternative(path)], weight);
+        }
+
+        let too_many = || {
+            let sequence = self.targets.last().map_or("", |target| &target.name);
+            Error::usage(format!(
+                "the paths to `{sequence}` depend on more than {MOST_COMBINATIONS} combinations of conditions that can change"
+            ))
+        };
+        for Combination { guards, paths } in combinations(logical).ok_or_else(too_many)? {
+            self.term(paths.into_iter().map(alternative).collect(), Weight { guards, ..plain.clone() });
+        }
+        Ok(())
+    }
+
+    /// Adds a term to the last target.
+    fn term(&mut self, alternatives: Vec<Alternative>, weight: Weight) {
+        let target = self.targets.len() - 1;
+        let reading = if self.targets[target].kind == Kind::Gate { Reading::Exact } else { self.reading };
+
+        let mut roots = Vec::new();
+        let mut paths = Vec::new();
+        for Alternative { mut conditions, settings } in alternatives {
+            conditions.extend(self.constraints(&settings, weight.phase));
+            roots.push((self.path(&conditions, reading, weight.phase), settings));
+            paths.push(conditions);
+        }
+        self.plan_edits(&roots, weight.phase);
+
+        let root = self.lowering.graph.or(roots.into_iter().map(|(root, _)| root).collect());
+        self.targets[target].terms.push(self.terms.len());
+        self.terms.push(Term { root, paths, weight, target });
+    }
+
+    /// What the substitutions without a source demand. One that is ignored demands nothing.
+    fn constraints(&mut self, settings: &Settings, phase: Id<Phase>) -> Vec<Condition> {
+        let mut constraints = Vec::new();
+        for (_, rule) in self.model.substitutions.iter().filter(|(_, rule)| rule.source.is_empty()) {
+            let parts = vec![rule.hypothesis.clone(), rule.target.clone()];
+            if parts.iter().all(|part| self.lowering.lower(part, settings, phase).is_some()) {
+                constraints
+                    .push(Condition { formula: Formula::Apply(Connective::Imply, parts), settings: settings.clone() });
+            }
+        }
+        constraints
+    }
+
+    /// Notes how the substitutions with a source are to edit the paths of the next term.
+    fn plan_edits(&mut self, paths: &[(Lit, Settings)], phase: Id<Phase>) {
+        let model = self.model;
+        let rules = || model.substitutions.iter().map(|(_, rule)| rule).filter(|rule| !rule.source.is_empty());
+        if rules().next().is_none() {
+            return;
+        }
+
+        let mut by_settings: std::collections::BTreeMap<&Settings, Vec<Lit>> = Default::default();
+        for (root, settings) in paths {
+            by_settings.entry(settings).or_default().push(*root);
+        }
+        for (settings, roots) in by_settings {
+            let mut lowered = Vec::new();
+            for rule in rules() {
+                let hypothesis = self.lowering.lower(&rule.hypothesis, settings, phase);
+                let target = self.lowering.lower(&rule.target, settings, phase);
+                if let (Some(hypothesis), Some(target)) = (hypothesis, target) {
+                    let sources = rule.source.iter().map(|source| model.behind_aliases(*source)).collect();
+                    lowered.push(EditRule { hypothesis, sources, target });
+                }
+            }
+            self.edits.push(Edit { term: self.terms.len(), root: self.lowering.graph.or(roots), rules: lowered });
+        }
+    }
+
+    /// The conditions are joined one at a time, so that paths share the nodes of what they have in common.
+    fn path(&mut self, conditions: &[Condition], reading: Reading, phase: Id<Phase>) -> Lit {
+        let mut root = Lit::TRUE;
+        for Condition { formula, settings } in conditions {
+            let is_success = formula.negation_of().is_some();
+            let system = formula.negation_of().unwrap_or(formula);
+            let Some(failure) = self.lowering.lower(system, settings, phase) else { continue };
+
+            let condition = match reading {
+                Reading::Exact => failure.negated_if(is_success),
+                Reading::Conventional => self.conventional(system, failure, is_success, phase),
+            };
+            root = self.lowering.graph.and(vec![root, condition]);
+        }
+
+        let consistency = self.lowering.consistency(root);
+        self.lowering.graph.and(vec![root, consistency])
+    }
+
+    /// The failure or the success of a system, as its process flag has cut-set tools read it.
+    fn conventional(&mut self, system: &Formula, failure: Lit, is_success: bool, phase: Id<Phase>) -> Lit {
+        let as_written = failure.negated_if(is_success);
+        let Formula::Element(id) = system else { return as_written };
+        let Element::Gate(gate) = &self.model.elements[*id] else { return as_written };
+
+        let condition = match (gate.process, is_success) {
+            (Process::Logic, true) => as_written,
+            (Process::Developed, _) | (Process::DevelopedSuccess, true) | (Process::DevelopedFailure, false) => {
+                if failure.is_constant() {
+                    return as_written;
+                }
+                self.lowering.variable(*id, VariableKind::Developed, phase).negated_if(is_success)
+            }
+            _ => return as_written,
+        };
+        self.lowering.with_success_events(condition)
+    }
+
+    fn finish(mut self) -> Result<Problem> {
+        if self.targets.is_empty() {
+            let reason = self.warnings.pop().map(|warning| warning.message);
+            let reason = reason.as_deref().unwrap_or("the model has no gate and no sequence");
+            return Err(Error::usage(format!("there is nothing to solve: {reason}")));
+        }
+
+        self.lowering.extend_to_all_phases(self.phases.len());
+        Ok(Problem {
+            graph: self.lowering.graph,
+            variables: self.lowering.variables,
+            gates: self.lowering.gates,
+            composites: self.lowering.composites,
+            terms: self.terms,
+            targets: self.targets,
+            phases: self.phases,
+            has_alignment: !self.model.alignments.is_empty(),
+            dead_ends: self.dead_ends,
+            edits: self.edits,
+            warnings: self.warnings,
+        })
+    }
+}
+
+/// Splits paths by the truths of their open conditions; `None` if there are too many ways.
+fn combinations<'p, 'm>(paths: Vec<&'p Path<'m>>) -> Option<Vec<Combination<'p, 'm>>> {
+    let mut done = Vec::new();
+    let mut pending = vec![Combination { guards: Vec::new(), paths }];
+    while let Some(combination) = pending.pop() {
+        if combination.paths.is_empty() {
+            continue;
+        }
+        let is_open = |guard: &&Guard| !combination.guards.iter().any(|known| known.is_on(&guard.condition));
+        let Some(open) = combination.paths.iter().flat_map(|path| &path.guards).find(is_open) else {
+            done.push(combination);
+            if done.len() > MOST_COMBINATIONS {
+                return None;
+            }
+            continue;
+        };
+
+        for holds in [false, true] {
+            let contradicts = |guard: &Guard| guard.is_on(&open.condition) && guard.holds != holds;
+            let paths = combination.paths.iter().copied().filter(|path| !path.guards.iter().any(contradicts)).collect();
+            let mut guards = combination.guards.clone();
+            guards.push(Guard { condition: open.condition.clone(), holds });
+            pending.push(Combination { guards, paths });
+        }
+    }
+    Some(done)
+}

@@ -1,0 +1,103 @@
+//! Where the curves of a program jump or turn a corner, for whoever integrates them.
+
+use super::program::Operation;
+use super::{Conditions, Draw, Function, Law, Program, Slot, State, Traits};
+
+/// A component's clock counts as even if it keeps its starting speed for so many hours.
+const PROBE_HOURS: f64 = 1000.0;
+const EVENNESS: f64 = 1e-9;
+
+/// A time at which a curve is rough.
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
+pub struct Breakpoint {
+    pub first: f64,
+    /// The period with which it comes again, if it does.
+    pub period: Option<f64>,
+}
+
+#[derive(Default)]
+pub struct Roughness {
+    pub breakpoints: Vec<Breakpoint>,
+    /// The fastest rate at which anything settles.
+    pub pace: f64,
+    /// A tested component has an uneven clock or schedule, so it also jumps at other times.
+    pub has_unknown_breaks: bool,
+}
+
+struct TimedCall<'p> {
+    function: Function,
+    arguments: &'p [Slot],
+}
+
+fn values(slots: &[Slot], states: &[State]) -> Vec<f64> {
+    slots.iter().map(|slot| states[slot.index()].value).collect()
+}
+
+impl Program {
+    fn timed_calls(&self) -> impl Iterator<Item = TimedCall<'_>> {
+        self.steps.iter().filter_map(|step| match step.operation {
+            Operation::Call { function, .. } if self.traits(step.result).contains(Traits::TIME) => {
+                Some(TimedCall { function, arguments: &step.arguments })
+            }
+            _ => None,
+        })
+    }
+
+    /// How many components are tested periodically.
+    pub fn periodic_laws(&self) -> usize {
+        self.timed_calls().filter(|call| matches!(call.function, Function::Law(law) if law.is_periodic())).count()
+    }
+
+    /// Which side of its jump or corner each rough operator is on.
+    ///
+    /// It changes at the breakpoints that arithmetic causes.
+    pub fn regime(&self, states: &[State]) -> Vec<i64> {
+        let side = |call: TimedCall| match call.function {
+            Function::Operator(operator) => operator.side(&values(call.arguments, states)),
+            _ => None,
+        };
+        self.timed_calls().filter_map(side).collect()
+    }
+
+    pub fn roughness(&self) -> Roughness {
+        let states_at = |time: f64| {
+            let mut states = self.states.clone();
+            self.run(&mut states, &Conditions { time, ..self.conditions }, Draw::None);
+            states
+        };
+        let start = states_at(0.0);
+        let later = states_at(PROBE_HOURS);
+
+        let mut roughness = Roughness::default();
+        for call in self.timed_calls() {
+            if let Function::Law(law) = call.function
+                && law.is_timed()
+            {
+                self.add_law(&mut roughness, law, call.arguments, &start, &later);
+            }
+        }
+        roughness
+    }
+
+    fn add_law(&self, roughness: &mut Roughness, law: Law, arguments: &[Slot], start: &[State], later: &[State]) {
+        let Some((clock, others)) = arguments.split_last() else { return };
+        let numbers = values(arguments, start);
+
+        // A component's own clock may be shifted or scaled.
+        let origin = start[clock.index()];
+        let reached = later[clock.index()].value;
+        let speed = origin.rise - origin.fall;
+        let is_even = speed > 0.0 && (origin.value + PROBE_HOURS * speed - reached).abs() < EVENNESS * reached;
+        roughness.pace = roughness.pace.max(law.pace(&numbers) * speed.abs());
+
+        let breakpoints = law.breakpoints(&numbers);
+        let schedule_moves = others.iter().any(|slot| self.traits(*slot).contains(Traits::TIME));
+        roughness.has_unknown_breaks |= !breakpoints.is_empty() && (!is_even || schedule_moves);
+        if is_even {
+            roughness.breakpoints.extend(breakpoints.iter().map(|own| Breakpoint {
+                first: (own.first - origin.value) / speed,
+                period: own.period.map(|period| period / speed),
+            }));
+        }
+    }
+}
