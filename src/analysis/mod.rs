@@ -15,7 +15,6 @@ mod families;
 pub mod gate_values;
 pub mod importance;
 mod inputs;
-mod interpreter;
 mod interval_measures;
 mod lanes;
 mod listing;

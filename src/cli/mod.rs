@@ -176,7 +176,7 @@ fn deliver(report: &Report, format: Format, path: Option<&Path>, interrupt: &Ato
     output::write(path, &report.inputs, interrupt, |out| report.write(format, out))?;
     Ok(match &report.verification {
         Some(verification) if verification.failed > 0 => Status::VerificationFailed,
-        Some(verification) if verification.passed == 0 => Status::OutOfBudget,
+        Some(verification) if verification.is_inconclusive => Status::OutOfBudget,
         _ if diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error) => Status::BadInput,
         _ => Status::Answered,
     })

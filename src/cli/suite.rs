@@ -1,11 +1,11 @@
 //! `verify` on a suite: each case runs a command, and compares values in its JSON output with expected ones.
 
 use super::flags::Cli;
-use crate::analysis::verify::{Check, Status};
+use crate::analysis::verify::{Check, Status, Verification};
 use crate::error::{Error, Result};
 use crate::formats::{number, parse_as, read_source};
 use crate::model::Source;
-use crate::report::{InputFile, Report, Verification};
+use crate::report::{InputFile, Report};
 use crate::solve::Budget;
 use clap::Parser;
 use serde::Deserialize;
@@ -79,7 +79,7 @@ pub fn run(suites: Vec<Arc<Source>>, extra: &[OsString], budget: &Budget) -> Res
             checks.extend(case.expect.iter().map(|(path, expected)| check(case, tolerance, path, expected, &output)));
         }
     }
-    report.verification = Some(Verification::new(checks));
+    report.verification = Some(Verification::of_expectations(checks));
     Ok(report)
 }
 

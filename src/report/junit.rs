@@ -5,8 +5,7 @@ use crate::analysis::verify::Status;
 use std::io::{self, Write};
 
 pub fn write(report: &Report, out: &mut impl Write) -> io::Result<()> {
-    let Verification { failed, not_run, checks, .. } =
-        report.verification.clone().unwrap_or_else(|| Verification::new(Vec::new()));
+    let Verification { failed, not_run, checks, .. } = report.verification.clone().unwrap_or_default();
     let counts = format!(r#"tests="{}" failures="{failed}" skipped="{not_run}""#, checks.len());
     writeln!(
         out,

@@ -19,7 +19,7 @@ use crate::analysis::reduce::Reduction;
 use crate::analysis::seismic::Seismic;
 use crate::analysis::timeline::Timeline;
 use crate::analysis::uncertainty::Uncertainty;
-use crate::analysis::verify::{Check, Status};
+use crate::analysis::verify::Verification;
 use crate::analysis::{Answer, SetImportance};
 use crate::error::Diagnostic;
 use crate::strings::escape;
@@ -100,21 +100,6 @@ impl Entry {
             ("path_sets", path_sets),
         ]
         .map(|(key, family)| (key, family.as_ref()))
-    }
-}
-
-#[derive(Debug, Clone, Serialize)]
-pub struct Verification {
-    pub passed: usize,
-    pub failed: usize,
-    pub not_run: usize,
-    pub checks: Vec<Check>,
-}
-
-impl Verification {
-    pub fn new(checks: Vec<Check>) -> Self {
-        let count = |status| checks.iter().filter(|check| check.status == status).count();
-        Self { passed: count(Status::Passed), failed: count(Status::Failed), not_run: count(Status::NotRun), checks }
     }
 }
 
@@ -215,12 +200,8 @@ impl Report {
         if let Some(diagnostics) = other.diagnostics {
             self.diagnostics.get_or_insert_default().extend(diagnostics);
         }
-        if let Some(Verification { checks, .. }) = other.verification {
-            let named =
-                checks.into_iter().map(|check| Check { subject: format!("{model}: {}", check.subject), ..check });
-            self.verification = Some(Verification::new(
-                self.verification.take().into_iter().flat_map(|known| known.checks).chain(named).collect(),
-            ));
+        if let Some(verification) = other.verification {
+            self.verification.get_or_insert_default().absorb(verification, model);
         }
         if !other.stats.is_empty() {
             self.stats.insert(model.into(), Value::Object(other.stats));

@@ -157,6 +157,11 @@ fn names(builder: &mut Builder) {
 }
 
 impl Model {
+    /// Whether some value has a mismatch or an ambiguity of units.
+    pub(crate) fn has_doubtful_units(&self) -> bool {
+        !values::doubts_about_units(self, &Conversion::new(self)).is_empty()
+    }
+
     /// The warnings, with one more for each unused event.
     pub(crate) fn all_warnings(&self) -> Vec<Diagnostic> {
         let unused = self.unused_events.iter().map(|id| {

@@ -100,7 +100,7 @@ fn faults(doubts: Vec<Doubt>, place: Place) -> impl Iterator<Item = Fault> {
     doubts.into_iter().map(move |doubt| Fault::new(place, doubt.message).hint(doubt.hint))
 }
 
-fn doubts_about_units(model: &Model, conversion: &Conversion) -> Vec<Fault> {
+pub fn doubts_about_units(model: &Model, conversion: &Conversion) -> Vec<Fault> {
     let mut warnings = Vec::new();
     let mut note = |doubts: Vec<Doubt>, place: Place, noun: &str, name: &str| {
         warnings.extend(faults(doubts, place).map(|fault| fault.within(noun, name)));

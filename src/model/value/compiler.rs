@@ -35,6 +35,12 @@ struct Context<'m> {
     draws: usize,
 }
 
+/// A path value as it is on some paths.
+struct Form {
+    value: Expr,
+    slot: Slot,
+}
+
 /// An illegal argument, or a value that is missing.
 pub struct Objection {
     pub fault: Fault,
@@ -53,7 +59,7 @@ pub struct Compiler<'m> {
     /// For each scene, the slot of each definition that has been compiled.
     slots: HashMap<Scene, Vec<Option<Slot>>>,
     /// By serial number and phase. A path value has several forms if it asks about its path.
-    path_values: HashMap<(u32, Id<Phase>), Vec<(Expr, Slot)>>,
+    path_values: HashMap<(u32, Id<Phase>), Vec<Form>>,
     streams: HashMap<String, Stream>,
     pub objections: Vec<Objection>,
     pub warnings: Vec<Fault>,
@@ -172,13 +178,13 @@ impl<'m> Compiler<'m> {
     pub fn path_value(&mut self, written: &PathValue, usage: Use, phase: Id<Phase>) -> Slot {
         let key = (written.serial, phase);
         let forms = self.path_values.get(&key).map_or(&[][..], Vec::as_slice);
-        if let Some((_, slot)) = forms.iter().find(|(value, _)| *value == written.value) {
-            return *slot;
+        if let Some(form) = forms.iter().find(|form| form.value == written.value) {
+            return form.slot;
         }
 
         let owner = Owner::PathValue(written.serial);
         let slot = self.written(&written.value, usage, owner, written.place, Scene::of(phase));
-        self.path_values.entry(key).or_default().push((written.value.clone(), slot));
+        self.path_values.entry(key).or_default().push(Form { value: written.value.clone(), slot });
         slot
     }
 

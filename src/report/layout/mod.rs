@@ -176,13 +176,20 @@ fn details<'r>(entry: &'r Entry, blocks: &mut Blocks<'r>) {
     }
 }
 
-fn verification(report: &Report, Verification { passed, failed, not_run, checks }: &Verification, blocks: &mut Blocks) {
-    let verdict = match (passed, failed) {
-        (0, 0) => "NOT VERIFIED",
-        (_, 0) => "Verified",
+fn verification(report: &Report, verification: &Verification, blocks: &mut Blocks) {
+    let Verification { passed, failed, not_run, unconfirmed, is_inconclusive, checks } = verification;
+    let verdict = match failed {
+        0 if *is_inconclusive => "NOT VERIFIED",
+        0 if !unconfirmed.is_empty() => "Partly verified",
+        0 => "Verified",
         _ => "VERIFICATION FAILED",
     };
     blocks.insert(0, Block::Headline(format!("{verdict}: {passed} passed, {failed} failed, {not_run} not run")));
+    if *failed == 0 && !unconfirmed.is_empty() {
+        let names = crate::strings::listed(unconfirmed.iter().map(String::as_str));
+        blocks.insert(1, Block::Note(format!("No check could confirm {names}")));
+    }
+
     let shown = |value: &Option<Value>| match value {
         Some(Value::Number(number)) => {
             Cell { text: scientific(number.as_f64().unwrap_or(f64::NAN), 10), number: number.as_f64() }

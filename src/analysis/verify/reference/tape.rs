@@ -1,0 +1,274 @@
+//! Formulas written out as a straight list of NOTs, ANDs and ORs, with nothing simplified.
+
+use super::{Known, deeper};
+use crate::model::{CommonCauseGroup, CommonCauseModel, Connective, Element, ElementId, Formula, Id, Model};
+use crate::model::{Setting, Settings};
+use hashbrown::HashMap;
+
+/// A formula, and the flags under which it is read.
+#[derive(Clone)]
+pub struct Demand {
+    pub formula: Formula,
+    pub flags: Settings,
+}
+
+/// The position of a line on a tape.
+pub type Line = usize;
+
+#[derive(Debug, Clone, Copy)]
+pub enum Op {
+    Constant(bool),
+    /// A position in [`Tape::events`].
+    Event(usize),
+    Not(Line),
+    And(Line, Line),
+    Or(Line, Line),
+}
+
+pub struct Tape {
+    pub ops: Vec<Op>,
+    pub events: Vec<ElementId>,
+    /// `None` if everything is ignored.
+    pub result: Option<Line>,
+}
+
+/// The event by which some members of a group fail together.
+pub struct Cause {
+    pub event: ElementId,
+    pub members: Vec<ElementId>,
+}
+
+/// The causes of a group. The model is asked only for the identity of each, by its name.
+pub fn causes(model: &Model, id: Id<CommonCauseGroup>) -> Known<Vec<Cause>> {
+    let CommonCauseGroup { model: kind, members, factors, .. } = &model.common_causes[id];
+    let subsets: Vec<Vec<ElementId>> = if *kind == CommonCauseModel::BetaFactor {
+        members.iter().map(|member| vec![*member]).chain([members.clone()]).collect()
+    } else {
+        let largest = factors.len() + usize::from(*kind == CommonCauseModel::MultipleGreekLetter);
+        let chosen =
+            |mask: u32| (0..members.len()).filter(|bit| mask >> bit & 1 == 1).map(|bit| members[bit]).collect();
+        (1..1u32 << members.len()).filter(|mask| mask.count_ones() as usize <= largest).map(chosen).collect()
+    };
+
+    let cause = |members: Vec<ElementId>| {
+        let names: Vec<&str> = members.iter().map(|member| model.elements.name(*member)).collect();
+        let name = format!("{}[{}]", model.common_causes.name(id), names.join(","));
+        let event = model.elements.find(&name).ok_or_else(|| format!("the common cause `{name}` was not found"))?;
+        Ok(Cause { event, members })
+    };
+    subsets.into_iter().map(cause).collect()
+}
+
+impl Tape {
+    /// The tape of "any of these paths, each with all its demands".
+    pub fn new(model: &Model, paths: &[Vec<Demand>]) -> Known<Self> {
+        let mut writer = Writer::new(model);
+        let mut alternatives = Vec::new();
+        for path in paths {
+            let mut lines = vec![writer.push(Op::Constant(true))];
+            for demand in path {
+                lines.extend(writer.formula(&demand.formula, &demand.flags)?);
+            }
+            alternatives.push(writer.all(&lines));
+        }
+        let result = Some(writer.any(&alternatives));
+        Ok(Self { ops: writer.ops, events: writer.events, result })
+    }
+
+    /// The tape of one formula, which may be ignored.
+    pub fn of_formula(model: &Model, formula: &Formula, flags: &Settings) -> Known<Self> {
+        let mut writer = Writer::new(model);
+        let result = writer.formula(formula, flags)?;
+        Ok(Self { ops: writer.ops, events: writer.events, result })
+    }
+
+    /// The cases, one to a bit, in which the result is true, given those in which each event is.
+    pub fn run(&self, events: &[u64]) -> u64 {
+        let mut words: Vec<u64> = Vec::with_capacity(self.ops.len());
+        for op in &self.ops {
+            words.push(match *op {
+                Op::Constant(true) => u64::MAX,
+                Op::Constant(false) => 0,
+                Op::Event(event) => events[event],
+                Op::Not(line) => !words[line],
+                Op::And(a, b) => words[a] & words[b],
+                Op::Or(a, b) => words[a] | words[b],
+            });
+        }
+        self.result.map_or(0, |line| words[line])
+    }
+}
+
+struct Writer<'m> {
+    model: &'m Model,
+    ops: Vec<Op>,
+    events: Vec<ElementId>,
+    line_of_event: HashMap<ElementId, Line>,
+    /// For each set of flags, what each element has become under it.
+    written: HashMap<Settings, Lines>,
+}
+
+/// `None` for what is ignored.
+type Lines = HashMap<ElementId, Option<Line>>;
+
+impl<'m> Writer<'m> {
+    fn new(model: &'m Model) -> Self {
+        Self { model, ops: Vec::new(), events: Vec::new(), line_of_event: HashMap::new(), written: HashMap::new() }
+    }
+
+    fn push(&mut self, op: Op) -> Line {
+        self.ops.push(op);
+        self.ops.len() - 1
+    }
+
+    fn not(&mut self, line: Line) -> Line {
+        self.push(Op::Not(line))
+    }
+
+    /// Joins lines in halves, which keeps the diagrams of wide gates cheap.
+    fn join(&mut self, lines: &[Line], op: fn(Line, Line) -> Op, if_empty: bool) -> Line {
+        match lines {
+            [] => self.push(Op::Constant(if_empty)),
+            [only] => *only,
+            _ => {
+                let (first, second) = lines.split_at(lines.len() / 2);
+                let halves = op(self.join(first, op, if_empty), self.join(second, op, if_empty));
+                self.push(halves)
+            }
+        }
+    }
+
+    fn all(&mut self, lines: &[Line]) -> Line {
+        self.join(lines, Op::And, true)
+    }
+
+    fn any(&mut self, lines: &[Line]) -> Line {
+        self.join(lines, Op::Or, false)
+    }
+
+    fn differ(&mut self, a: Line, b: Line) -> Line {
+        let (either, both) = (self.push(Op::Or(a, b)), self.push(Op::And(a, b)));
+        let not_both = self.not(both);
+        self.push(Op::And(either, not_both))
+    }
+
+    fn at_least(&mut self, least: usize, lines: &[Line]) -> Line {
+        let never = self.push(Op::Constant(false));
+        if least > lines.len() {
+            return never;
+        }
+
+        // Whether at least so many of the lines so far are true.
+        let mut reached = vec![never; least + 1];
+        reached[0] = self.push(Op::Constant(true));
+        for line in lines.iter().rev() {
+            for count in (1..=least).rev() {
+                let with_this = self.push(Op::And(*line, reached[count - 1]));
+                reached[count] = self.push(Op::Or(reached[count], with_this));
+            }
+        }
+        reached[least]
+    }
+
+    fn setting(&mut self, setting: Setting) -> Option<Line> {
+        match setting {
+            Setting::True => Some(self.push(Op::Constant(true))),
+            Setting::False => Some(self.push(Op::Constant(false))),
+            Setting::Ignore => None,
+        }
+    }
+
+    fn formula(&mut self, formula: &Formula, flags: &Settings) -> Known<Option<Line>> {
+        let mut lines = match self.written.remove(flags) {
+            Some(lines) => lines,
+            None => flags.iter().map(|(id, setting)| (*id, self.setting(*setting))).collect(),
+        };
+        let line = self.part(formula, &mut lines);
+        self.written.insert(flags.clone(), lines);
+        line
+    }
+
+    fn part(&mut self, formula: &Formula, lines: &mut Lines) -> Known<Option<Line>> {
+        match formula {
+            Formula::Constant(state) => Ok(Some(self.push(Op::Constant(*state)))),
+            Formula::Element(id) => self.element(*id, lines),
+            Formula::Apply(connective, operands) => {
+                let operands: Vec<Option<Line>> =
+                    deeper(|| operands.iter().map(|operand| self.part(operand, lines)).collect::<Known<_>>())?;
+                Ok(self.gate(*connective, &operands))
+            }
+        }
+    }
+
+    fn element(&mut self, id: ElementId, lines: &mut Lines) -> Known<Option<Line>> {
+        if let Some(known) = lines.get(&id) {
+            return Ok(*known);
+        }
+        let line = match &self.model.elements[id] {
+            Element::House(setting) => self.setting(*setting),
+            Element::Gate(gate) => deeper(|| self.part(&gate.formula, lines))?,
+            Element::Basic(_) => Some(self.event(id)),
+            Element::Member { group, .. } => {
+                let mut own = Vec::new();
+                for cause in causes(self.model, *group)?.iter().filter(|cause| cause.members.contains(&id)) {
+                    own.extend(self.element(cause.event, lines)?);
+                }
+                Some(self.any(&own))
+            }
+        };
+        lines.insert(id, line);
+        Ok(line)
+    }
+
+    fn event(&mut self, id: ElementId) -> Line {
+        if let Some(line) = self.line_of_event.get(&id) {
+            return *line;
+        }
+        let line = self.push(Op::Event(self.events.len()));
+        self.events.push(id);
+        self.line_of_event.insert(id, line);
+        line
+    }
+
+    /// An ignored operand drops out of its gate, and a gate with none left is ignored itself.
+    fn gate(&mut self, connective: Connective, operands: &[Option<Line>]) -> Option<Line> {
+        let mut lines = Vec::new();
+        for (position, line) in operands.iter().enumerate() {
+            let is_negated = match connective {
+                Connective::Imply => position == 0,
+                Connective::AndNot | Connective::OrNot => position == 1,
+                _ => false,
+            };
+            lines.extend(line.map(|line| if is_negated { self.not(line) } else { line }));
+        }
+        let (&first, others) = lines.split_first()?;
+
+        // A vote needs one less for each operand that is ignored, but never none.
+        let lowered =
+            |least: usize| if least == 0 { 0 } else { least.saturating_sub(operands.len() - lines.len()).max(1) };
+        Some(match connective {
+            Connective::And | Connective::Inhibit | Connective::AndNot => self.all(&lines),
+            Connective::Or | Connective::Imply | Connective::OrNot => self.any(&lines),
+            Connective::Not | Connective::Nand => {
+                let all = self.all(&lines);
+                self.not(all)
+            }
+            Connective::Nor => {
+                let any = self.any(&lines);
+                self.not(any)
+            }
+            Connective::Xor => others.iter().fold(first, |parity, line| self.differ(parity, *line)),
+            Connective::Iff => others.iter().fold(first, |so_far, line| {
+                let differ = self.differ(so_far, *line);
+                self.not(differ)
+            }),
+            Connective::AtLeast(least) => self.at_least(lowered(least), &lines),
+            Connective::Cardinality(least, most) => {
+                let enough = self.at_least(lowered(least), &lines);
+                let too_many = self.at_least(most.saturating_add(1), &lines);
+                let few_enough = self.not(too_many);
+                self.push(Op::And(enough, few_enough))
+            }
+        })
+    }
+}

@@ -1,0 +1,248 @@
+//! A reported result, and the parts of the model as written that add up to it.
+
+use super::reference::{Diagram, Known, Outcome, Part, Reference, Tape};
+use super::{Finding, MOST_STEPS, SMALLEST, Status, WRITTEN_TOLERANCE, is_near};
+use crate::analysis::derivation::Layout;
+use crate::analysis::{Answer, Case};
+use crate::logic::{Kind, Target};
+use crate::model::ElementId;
+use crate::solve::{Budget, Signal};
+use hashbrown::HashMap;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// The nodes of biodivine-lib-bdd take about so many times the memory of ours.
+const NODE_SIZE: usize = 8;
+
+/// The model as written, beside the case that is checked against it.
+pub struct Written<'a> {
+    pub case: &'a Case,
+    pub reference: &'a Reference<'a>,
+    budget: Budget,
+    has_doubtful_units: bool,
+    /// Whether a mismatch has been put down to those.
+    has_excused: AtomicBool,
+    /// For each part of the reference.
+    diagrams: Vec<OnceLock<Known<Diagram>>>,
+    /// The positions of the parts of each gate and sequence.
+    by_outcome: HashMap<Outcome, Vec<usize>>,
+}
+
+impl<'a> Written<'a> {
+    pub fn new(case: &'a Case, reference: &'a Reference<'a>) -> Self {
+        let parts = reference.parts.as_deref().unwrap_or_default();
+        let mut by_outcome: HashMap<Outcome, Vec<usize>> = HashMap::new();
+        for (position, part) in parts.iter().enumerate() {
+            by_outcome.entry(part.outcome).or_default().push(position);
+        }
+
+        Self {
+            case,
+            reference,
+            budget: case.budget().renewed(),
+            has_doubtful_units: case.model.has_doubtful_units(),
+            has_excused: AtomicBool::new(false),
+            diagrams: parts.iter().map(|_| OnceLock::new()).collect(),
+            by_outcome,
+        }
+    }
+
+    /// The finding of a check. Where units are in doubt, two readings may differ without a fault in either.
+    pub fn excusing(&self, outcome: Known<Finding>) -> Finding {
+        let mut finding = Finding::of(outcome);
+        if finding.status == Status::Failed && self.has_doubtful_units {
+            self.has_excused.store(true, Ordering::Relaxed);
+            finding.status = Status::NotRun;
+            finding.detail = format!("not checked, since the model's units are in doubt: {}", finding.detail);
+        }
+        finding
+    }
+
+    pub fn has_excused_a_mismatch(&self) -> bool {
+        self.has_excused.load(Ordering::Relaxed)
+    }
+
+    /// The steps that one check may spend on one part.
+    pub fn steps(&self) -> usize {
+        MOST_STEPS / self.case.problem.terms.len().isqrt().max(1)
+    }
+
+    pub fn check_budget(&self) -> Known<()> {
+        if self.budget.is_spent() { Err(self.budget.reason()) } else { Ok(()) }
+    }
+}
+
+/// A part, and what it is multiplied by in the result's probability and in its frequency.
+pub struct Share<'a> {
+    position: usize,
+    pub part: &'a Part<'a>,
+    /// 0 if the result has no probability, or it is that after another initiator.
+    in_probability: f64,
+    in_frequency: f64,
+}
+
+/// The figures of a result, as the model as written has them.
+#[derive(Clone, Copy)]
+pub struct Figures {
+    pub probability: f64,
+    pub frequency: f64,
+}
+
+pub struct Subject<'a> {
+    pub written: &'a Written<'a>,
+    pub target: &'a Target,
+    pub answer: &'a Answer,
+    pub shares: Vec<Share<'a>>,
+    /// The mean frequency of its initiator, or 1 if it has none or several.
+    pub frequency: f64,
+}
+
+impl<'a> Subject<'a> {
+    pub fn new(written: &'a Written<'a>, target: &'a Target, answer: &'a Answer) -> Known<Self> {
+        let reference = written.reference;
+        let parts = reference.parts.as_ref().map_err(String::clone)?;
+        let initiator = answer.initiator.as_ref().map(|initiator| initiator.name.as_str());
+        let positions = positions(written, parts, answer);
+
+        // A sequence need not be reached in every phase, but its initiator reaches something in each.
+        let is_gate = answer.kind == Kind::Gate;
+        let is_own = |part: &&Part| part.initiator == initiator && matches!(part.outcome, Outcome::Gate(_)) == is_gate;
+        let frequency = reference.mean(|position, _| {
+            let own = positions.iter().map(|position| &parts[*position]).chain(parts).filter(is_own);
+            Ok(own.into_iter().find(|part| part.phase == position).map_or(1.0, |part| part.frequency))
+        })?;
+
+        let share = |position: usize| {
+            let part = &parts[position];
+            let in_time = reference.phases[part.phase].fraction * part.factor;
+            let relative = if frequency == 0.0 { 1.0 } else { part.frequency / frequency };
+            let in_probability = if part.initiator == initiator { in_time * relative } else { 0.0 };
+            Share { position, part, in_probability, in_frequency: in_time * part.frequency }
+        };
+        Ok(Self { written, target, answer, shares: positions.into_iter().map(share).collect(), frequency })
+    }
+
+    pub fn tape(&self, share: &Share) -> Known<Tape> {
+        Tape::new(self.written.reference.model, &share.part.paths)
+    }
+
+    pub fn diagram(&self, share: &Share) -> Known<&'a Diagram> {
+        let written = self.written;
+        let build = || {
+            let room = (written.budget.nodes / NODE_SIZE).max(MOST_STEPS / 1000);
+            let most = if written.budget.is_timed { usize::MAX } else { written.steps() };
+            let may_go_on = |made: usize| (made < most && !written.budget.is_spent()).then(|| room.min(most - made));
+            Diagram::new(&self.tape(share)?, &self.ranks(), may_go_on)
+        };
+        written.diagrams[share.position].get_or_init(build).as_ref().map_err(String::clone)
+    }
+
+    /// The order of events that the engine found. No order can make a result wrong.
+    fn ranks(&self) -> HashMap<ElementId, usize> {
+        let case = self.written.case;
+        let mut ranks = HashMap::new();
+        for tree in self.target.terms.iter().filter_map(|term| case.solution.tree(*term)) {
+            for signal in Layout::new(&tree).signals {
+                if let Signal::Variable(variable) = signal {
+                    let rank = ranks.len();
+                    ranks.entry(case.problem.variables[variable.index()].element).or_insert(rank);
+                }
+            }
+        }
+        ranks
+    }
+
+    /// The result's figures, given the probability of the paths of each share.
+    pub fn figures(&self, probabilities: &[f64]) -> Figures {
+        let sum = |factor: fn(&Share) -> f64| {
+            self.shares.iter().zip(probabilities).map(|(share, probability)| factor(share) * probability).sum::<f64>()
+                + 0.0
+        };
+        Figures { probability: sum(|share| share.in_probability), frequency: sum(|share| share.in_frequency) }
+    }
+
+    /// The figure that importance is about: the probability if the result has one, and else the frequency.
+    pub fn main_figure(&self, probabilities: &[f64]) -> f64 {
+        let figures = self.figures(probabilities);
+        if self.answer.upper.is_some() { figures.probability } else { figures.frequency }
+    }
+
+    /// Holds the reported figures against figures that are known to lie between `least` and `most`.
+    pub fn judge(&self, least: Figures, found: Figures, most: Figures, detail: String) -> Finding {
+        let answer = self.answer;
+        let overlaps = |lower: f64, upper: f64, figure: fn(Figures) -> f64| {
+            lower * (1.0 - WRITTEN_TOLERANCE) - SMALLEST <= figure(most)
+                && figure(least) <= upper * (1.0 + WRITTEN_TOLERANCE) + SMALLEST
+        };
+
+        if let Some((lower, upper)) = answer.lower.zip(answer.upper)
+            && !overlaps(lower, upper, |figures| figures.probability)
+        {
+            return Finding::mismatch(format!("the probability, by {detail}"), lower, found.probability);
+        }
+        if let Some(initiator) = &answer.initiator
+            && !is_near(initiator.frequency, self.frequency, WRITTEN_TOLERANCE)
+        {
+            return Finding::mismatch(
+                format!("the frequency of `{}`", initiator.name),
+                initiator.frequency,
+                self.frequency,
+            );
+        }
+        if let Some(frequency) = &answer.frequency
+            && !overlaps(frequency.frequency_lower, frequency.frequency_upper, |figures| figures.frequency)
+        {
+            return Finding::mismatch(
+                format!("the frequency, by {detail}"),
+                frequency.frequency_lower,
+                found.frequency,
+            );
+        }
+
+        let has_frequency = self.shares.iter().any(|share| share.part.initiator.is_some());
+        if has_frequency && answer.frequency.is_none() {
+            return Finding::new(Status::Failed, "it has an initiator, but no frequency is reported");
+        }
+
+        let (expected, found) = match &answer.frequency {
+            Some(frequency) if answer.upper.is_none() => (frequency.frequency, found.frequency),
+            _ => (answer.probability, found.probability),
+        };
+        Finding { status: Status::Passed, expected, found: Some(found), detail }
+    }
+
+    /// The same, for figures that are exact.
+    pub fn judge_exact(&self, probabilities: &[f64], detail: String) -> Finding {
+        let figures = self.figures(probabilities);
+        self.judge(figures, figures, figures, detail)
+    }
+}
+
+/// The positions of the parts that a result is the sum of.
+fn positions(written: &Written, parts: &[Part], answer: &Answer) -> Vec<usize> {
+    let model = written.reference.model;
+    let name = answer.name.as_str();
+    let of_outcome = |outcome: Option<Outcome>| {
+        outcome.and_then(|outcome| written.by_outcome.get(&outcome)).cloned().unwrap_or_default()
+    };
+
+    match answer.kind {
+        Kind::Gate => of_outcome(model.elements.find(name).map(Outcome::Gate)),
+        Kind::Sequence => {
+            let mut positions = of_outcome(model.sequences.find(name).map(Outcome::Sequence));
+            positions.retain(|position| {
+                parts[*position].initiator == answer.initiator.as_ref().map(|own| own.name.as_str())
+            });
+            positions
+        }
+        Kind::EndState | Kind::Initiator | Kind::Total => {
+            let is_in_total = |part: &Part| match (part.outcome, answer.kind) {
+                (Outcome::Gate(_), _) => false,
+                (Outcome::Sequence(id), Kind::EndState) => model.sequences[id].end_state.as_deref() == Some(name),
+                (_, Kind::Initiator) => part.initiator == Some(name),
+                _ => true,
+            };
+            (0..parts.len()).filter(|position| is_in_total(&parts[*position])).collect()
+        }
+    }
+}
