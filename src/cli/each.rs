@@ -15,7 +15,11 @@ const WIDTH: usize = 4;
 pub type Job<'a> = Box<dyn Fn(&Run) -> Result<Report> + Sync + 'a>;
 
 pub fn one_by_one(files: &Files) -> Vec<Files> {
-    files.paths.iter().map(|path| Files { paths: vec![path.clone()], encoding: files.encoding.clone() }).collect()
+    files
+        .paths
+        .iter()
+        .map(|path| Files { paths: vec![path.clone()], encoding: files.encoding.clone(), strict: files.strict })
+        .collect()
 }
 
 /// The report, and the worst error of any model that it lacks.
@@ -28,7 +32,7 @@ pub fn run(
 ) -> (Result<Report>, Option<Error>) {
     let Common { files, scope, engine, output } = common;
     let run = |files: &Files, budget, is_trial| {
-        job(&Run {
+        let report = job(&Run {
             command,
             files: files.clone(),
             scope,
@@ -39,7 +43,9 @@ pub fn run(
             started: Instant::now(),
             varying: Traits::empty(),
             lists_unreached: false,
-        })
+        })?;
+        files.admit(&report.warnings)?;
+        Ok(report)
     };
     if !output.each {
         return (run(files, budget, false), None);

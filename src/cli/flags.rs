@@ -103,6 +103,9 @@ pub struct Files {
     /// The code page of files that are not Unicode [default: windows-1252, with a warning]
     #[arg(long, value_name = "NAME", help_heading = "Model")]
     pub encoding: Option<String>,
+    /// Take every warning as an error, with status 2
+    #[arg(long, help_heading = "Model")]
+    pub strict: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

@@ -134,7 +134,9 @@ fn analyse(name: &'static str, common: &Common, job: &each::Job) -> Result<Statu
         common.files.paths.iter().filter(|_| name == "verify").filter_map(|path| suite::open(path)).collect();
     let (report, lacking) = match suites.len() {
         0 => each::run(name, common, budget, format == Format::Html, job),
-        count if count == common.files.paths.len() => (suite::run(suites, &flags_for_cases(common)?, &budget), None),
+        count if count == common.files.paths.len() => {
+            (suite::run(suites, &common.files, &flags_for_cases(common)?, &budget), None)
+        }
         _ => (Err(Error::usage("give `verify` either a model or suites, not both")), None),
     };
     drop(display);

@@ -3,7 +3,7 @@
 use super::flags::{Engine, Files, KernelFlag, MethodFlag, Scope, SetFlags, Success};
 use crate::analysis::cut_sets::{Amount, DEFAULT_LISTED};
 use crate::analysis::{Case, Ratio, Request, Truncation, drawing};
-use crate::error::{Diagnostic, Error, Result};
+use crate::error::{Diagnostic, Error, Result, Severity};
 use crate::formats::{Input, load, setting_or_value};
 use crate::logic::{Kind, Reading, Selection};
 use crate::model::{Change, Conditions, Model, Place, Table, Traits};
@@ -62,6 +62,17 @@ pub fn changed(mut model: Model, change_sets: &[String], assignments: &[(String,
         changes.push(Change::new(name, value));
     }
     if changes.is_empty() { Ok(model) } else { model.changed(&changes) }
+}
+
+impl Files {
+    /// Under `--strict`, turns warnings into errors.
+    pub fn admit(&self, warnings: &[Diagnostic]) -> Result<()> {
+        if !self.strict || warnings.is_empty() {
+            return Ok(());
+        }
+        let as_error = |warning: &Diagnostic| Diagnostic { severity: Severity::Error, ..warning.clone() };
+        Err(Error::Input(warnings.iter().map(as_error).collect()))
+    }
 }
 
 impl Scope {
@@ -159,6 +170,7 @@ impl Run<'_> {
     /// Loads the model, after which an interrupt asks for the results so far.
     pub fn load(&self, load: impl FnOnce(&Scope, &Files) -> Result<Model>) -> Result<Model> {
         let model = load(self.scope, &self.files)?;
+        self.files.admit(&model.warnings)?;
         super::catch_interrupts(&self.budget.interrupt);
         Ok(model)
     }

@@ -1,6 +1,6 @@
 //! `verify` on a suite: each case runs a command, and compares values in its JSON output with expected ones.
 
-use super::flags::Cli;
+use super::flags::{Cli, Files};
 use crate::analysis::verify::{Check, Status, Verification};
 use crate::error::{Error, Result};
 use crate::formats::{number, parse_as, read_source};
@@ -54,9 +54,10 @@ pub fn open(path: &Path) -> Option<Arc<Source>> {
         .then(|| Arc::new(source))
 }
 
-/// `extra` flags are added to those of every case.
-pub fn run(suites: Vec<Arc<Source>>, extra: &[OsString], budget: &Budget) -> Result<Report> {
+/// Runs suites that were given as `files`. `extra` flags are added to those of every case.
+pub fn run(suites: Vec<Arc<Source>>, files: &Files, extra: &[OsString], budget: &Budget) -> Result<Report> {
     let (mut report, mut checks) = (Report::new("verify"), Vec::new());
+    let mut warnings = Vec::new();
     for source in suites {
         report.add_inputs([InputFile { path: source.path.clone(), sha256: source.sha256.clone() }]);
         let suite: Suite = parse_as(source.clone())?;
@@ -73,12 +74,15 @@ pub fn run(suites: Vec<Arc<Source>>, extra: &[OsString], budget: &Budget) -> Res
             let outcome = run_case(case, Path::new(&source.path).parent().unwrap_or(Path::new("")), extra, budget);
             let output = outcome.and_then(|own| {
                 report.add_inputs(own.inputs.iter().cloned());
+                warnings.extend(own.warnings.iter().cloned());
                 serde_json::to_value(own).map_err(|error| Error::usage(error.to_string()))
             });
             let tolerance = case.tolerance.or(suite.tolerance).unwrap_or(DEFAULT_TOLERANCE);
             checks.extend(case.expect.iter().map(|(path, expected)| check(case, tolerance, path, expected, &output)));
         }
     }
+
+    files.admit(&warnings)?;
     report.verification = Some(Verification::of_expectations(checks));
     Ok(report)
 }

@@ -15,7 +15,11 @@ pub fn run(files: &Files) -> Report {
         Ok((warnings, model)) => {
             report.add_inputs(setup::inputs(&model));
             report.models.push(contents(&model));
-            [model.all_warnings(), warnings].concat()
+            let warnings = [model.all_warnings(), warnings].concat();
+            match files.admit(&warnings) {
+                Err(Error::Input(errors)) => errors,
+                _ => warnings,
+            }
         }
         Err(Error::Input(diagnostics)) => diagnostics,
         Err(Error::Usage(message) | Error::Budget(message)) => vec![Diagnostic::new(Severity::Error, message)],

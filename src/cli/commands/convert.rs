@@ -74,6 +74,9 @@ pub fn run(flags: &Convert) -> Result<()> {
         };
         Ok(Written { text, warnings: Vec::new() })
     })?;
-    output::complain_all(&[&model.warnings[..], &warnings].concat());
+
+    let warnings = [&model.warnings[..], &warnings].concat();
+    flags.files.admit(&warnings)?;
+    output::complain_all(&warnings);
     output::write_text(Some(&flags.output), &setup::inputs(&model).collect::<Vec<_>>(), &text)
 }

@@ -28,8 +28,10 @@ pub fn run(flags: &Reduce, run: &Run) -> Result<Report> {
     })?;
     let mut report = run.report(&case);
     note_settings(&mut report, [("cutoff", flags.cutoff.into())]);
-    output::write_text(Some(&flags.output), &report.inputs, &written.text)?;
     report.warnings.extend(written.warnings);
     run.finish(&mut report, &case, &[], entries);
+
+    run.files.admit(&report.warnings)?;
+    output::write_text(Some(&flags.output), &report.inputs, &written.text)?;
     Ok(report)
 }

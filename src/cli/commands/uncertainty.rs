@@ -45,12 +45,14 @@ pub fn run(flags: &Uncertainty, run: &Run) -> Result<Report> {
     })?;
     let mut report = run.report(&case);
     flags.trials.describe(&mut report);
+    run.finish(&mut report, &case, &[], entries);
+
+    run.files.admit(&report.warnings)?;
     if let Some(path) = &flags.samples {
         let sampled = case.problem.targets.iter().zip(&samples.values).filter(|column| !column.1.is_empty());
         let (names, columns): (Vec<String>, Vec<&[f64]>) =
             sampled.map(|(target, values)| (target.name.clone(), &values[..])).unzip();
         output::write(Some(path), &report.inputs, &run.budget.interrupt, |out| write_samples(&names, &columns, out))?;
     }
-    run.finish(&mut report, &case, &[], entries);
     Ok(report)
 }
