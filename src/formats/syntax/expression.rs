@@ -107,7 +107,8 @@ impl Parser<'_, '_> {
         }
 
         let suffix = self.cursor.take(slash + letters);
-        let unknown = || Fault::new(place, format!("unknown unit `{suffix}`")).hint(SUFFIX_HINT);
+        let division = if slash == 0 { "" } else { "; to divide by a parameter, put a space after the slash" };
+        let unknown = || Fault::new(place, format!("unknown unit `{suffix}`{division}")).hint(SUFFIX_HINT);
         Ok(Expr::Quantity(Quantity { number, unit: Unit::from_suffix(suffix).ok_or_else(unknown)? }))
     }
 
