@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod bounds;
+mod changed_models;
 mod corpora;
 mod event_trees;
 mod files;
@@ -18,4 +19,6 @@ mod sampling;
 mod scram;
 mod studies;
 mod time;
+mod units;
+mod values;
 mod verification;

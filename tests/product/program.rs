@@ -84,6 +84,15 @@ impl Desk {
         finish(self.command(line).args(files).arg("--format=json")).json()
     }
 
+    /// Asserts that a command answers, with a warning that has all these parts.
+    #[track_caller]
+    pub fn assert_warns(&self, line: &str, parts: &[&str]) {
+        let ran = self.run(line);
+        assert_eq!(ran.status, Some(0), "{}", ran.err);
+        let has_parts = |line: &str| line.starts_with("warning") && parts.iter().all(|part| line.contains(part));
+        assert!(ran.err.lines().any(has_parts), "no warning with {parts:?} in: {}", ran.err);
+    }
+
     /// The first result.
     #[track_caller]
     pub fn result(&self, line: &str) -> Value {

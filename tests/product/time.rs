@@ -89,3 +89,58 @@ fn a_bad_component_model_names_its_event() {
         tree("top: pump", &format!("pump: {model}")).run("timeline m.yaml").refused(&["`pump`", cause, "m.yaml:3"]);
     }
 }
+
+fn timeline(desk: &Desk, flags: &str) -> serde_json::Value {
+    desk.result(&format!("timeline m.yaml --steps 2 {flags}"))["timeline"].take()
+}
+
+#[test]
+fn trains_that_are_tested_together_fail_together_once_for_each_test() {
+    let tested = |first: u32| format!("{{rate: 0, test-interval: 100h, first-test: {first}h, test-duration: 2h}}");
+    // The first test of the second train comes with that of the first, during it, and as it ends.
+    for (gate, first, outages) in
+        [("and", 50, 3.0), ("and", 51, 3.0), ("and", 52, 0.0), ("or", 50, 3.0), ("or", 52, 3.0), ("xor", 51, 6.0)]
+    {
+        let desk = tree(&format!("top: a {gate} b"), &format!("a: {}, b: {}", tested(50), tested(first)));
+        assert_close(&timeline(&desk, "--mission-time 300")["expected_failures"], outages, 1e-9);
+    }
+}
+
+#[test]
+fn the_test_of_an_enabler_is_no_failure_and_the_shares_of_the_others_add_up() {
+    let tested = "rate: 1e-3, test-interval: 100h, test-duration: 2h";
+    let desk = tree(
+        "top: a or b or c",
+        &format!(
+            "a: {{{tested}}}, b: {{{tested}, first-test: 50h, role: enabler}}, c: {{rate: 1e-3, repair-time: 5h}}"
+        ),
+    );
+    let found = timeline(&desk, "--mission-time 250 --importance");
+
+    let share = |event: &str| number(&crate::program::row(&found["importance"], "event", event)["initiator"]);
+    assert_eq!(share("b"), 0.0);
+    assert!(share("a") > 0.8 && (share("a") + share("c") - 1.0).abs() < 1e-9, "{found}");
+}
+
+#[test]
+fn an_event_that_copies_a_gate_has_its_failures() {
+    let events = "a: {rate: 1e-3, test-interval: 100h, test-duration: 2h, override: 0.5}, b: {rate: 2e-3, repair-time: 10h},
+        c: {rate: 1e-3, test-interval: 100h, first-test: 102h, test-duration: 2h}, d: {rate: 1e-3, repair-time: 9h, role: enabler}";
+    let desk = tree("g: (a xor c) or (b and not d), copy: {transfer: g, expand: false}, top: copy", events);
+    let (gate, copy) = (timeline(&desk, "--mission-time 350 --top g"), timeline(&desk, "--mission-time 350 --top top"));
+    for key in ["mean", "expected_failures", "failures_at_jumps", "mean_duration"] {
+        assert_close(&copy[key], number(&gate[key]), 1e-7);
+    }
+}
+
+#[test]
+fn an_event_that_cannot_be_counted_is_named_and_leaves_no_integrity_level() {
+    let desk = tree("top: a or b", "a: {rate: 1e-5, exposure: 24h}, b: {rate: 2e-9, repair-time: 8h}");
+    desk.assert_warns("timeline m.yaml", &["leaves out `a`", "no integrity level"]);
+    let found = timeline(&desk, "");
+    assert!(found["integrity_level"]["high_demand"].is_null() && found["mean_duration"].is_null());
+    assert_eq!(found["uncounted"][0], "a");
+
+    let desk = tree("top: a or b", "a: {rate: 1e-5, exposure: 24h, role: enabler}, b: {rate: 2e-9, repair-time: 8h}");
+    assert_eq!(timeline(&desk, "--strict")["integrity_level"]["high_demand"], 4);
+}

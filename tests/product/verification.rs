@@ -53,3 +53,42 @@ fn a_flag_that_a_suite_would_ignore_is_refused() {
         Desk::new().run(&format!("verify @suite.yaml {flag}")).refused(&["only engine flags"]);
     }
 }
+
+#[test]
+fn a_sequence_with_no_formula_is_verified() {
+    let found = &Desk::new().json("verify @cases/values/verify-panics.yaml")["verification"];
+    assert_eq!(row(&found["checks"], "check", "as-written")["found"], 0.1);
+    assert_eq!(found["failed"], 0);
+}
+
+#[test]
+fn bounds_that_agree_with_anything_are_not_checked() {
+    let ran = Desk::new().run("verify @cases/values/verify-passes-zero-to-one.yaml --max-nodes 1");
+    assert!(ran.status == Some(3) && ran.out.starts_with("NOT VERIFIED"), "{}", ran.out);
+    assert!(ran.out.lines().any(|line| line.contains("enumeration") && line.contains("not checked")), "{}", ran.out);
+}
+
+#[test]
+fn a_suite_with_an_expectation_that_could_not_run_is_no_success() {
+    let desk = suite("TOP > probability: 6.94024e-4");
+    let starved =
+        "  - {name: two, models: [m.yaml], flags: [--method=exact, --max-nodes=1], expect: {TOP > probability: 1}}\n";
+    desk.write("suite.yaml", desk.read("suite.yaml") + starved);
+
+    let ran = desk.run("verify suite.yaml");
+    assert!(ran.status == Some(3) && ran.out.contains("1 passed, 0 failed, 1 not run"), "{}", ran.out);
+}
+
+#[test]
+fn values_totals_and_importance_are_checked_for_every_model_of_the_fixtures() {
+    let mut models = crate::program::files_in(&fixture("cases/values"), |name| !name.starts_with("erfc"));
+    models.extend(crate::program::files_in(&fixture("examples"), |name| name != "sample-logic.yaml"));
+    let found = &Desk::new().json_of("verify --each", &models)["verification"];
+
+    assert_eq!(found["failed"], 0);
+    for name in ["values", "as-written", "sum", "importance"] {
+        let passed =
+            rows(&found["checks"]).iter().filter(|check| check["check"] == name && check["status"] == "passed");
+        assert!(passed.count() > 30, "{name}");
+    }
+}
