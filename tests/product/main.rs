@@ -22,3 +22,4 @@ mod time;
 mod units;
 mod values;
 mod verification;
+mod whole_models;
