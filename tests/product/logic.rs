@@ -41,7 +41,17 @@ fn importance_agrees_with_conditioning() {
         let top = tree.probability(|state| table[state]);
         let result =
             Desk::with("m.yaml", tree.yaml()).result(&format!("analyze m.yaml --top {} --importance=all", tree.top()));
-        for found in rows(&result["importance"]).iter().filter(|_| top > 0.0) {
+        assert_close(&result["probability"], top, 1e-12);
+
+        // An event may lack a row only if the top does not depend on it.
+        let listed = rows(&result["importance"]);
+        for event in 0..tree.probabilities.len() {
+            let matters = tree.states().any(|state| table[state] != table[state ^ 1 << event]);
+            let count = listed.iter().filter(|found| found["event"] == format!("e{event}")).count();
+            assert!(count == 1 || (count == 0 && !matters), "seed {seed}: e{event} has {count} rows");
+        }
+
+        for found in listed {
             let event: usize = found["event"].as_str().unwrap()[1..].parse().unwrap();
             let (with, without) =
                 (|state: State| table[state | 1 << event], |state: State| table[state & !(1 << event)]);
@@ -53,6 +63,12 @@ fn importance_agrees_with_conditioning() {
                 );
             };
             is_near("birnbaum", failed - working);
+            if top == 0.0 {
+                for ratio in ["criticality", "diagnostic", "raw", "rrw"] {
+                    assert!(found[ratio].is_null(), "seed {seed}: {ratio} of an impossible top is in {found}");
+                }
+                continue;
+            }
             is_near("criticality", (top - working) / top);
             is_near("diagnostic", p * failed / top);
             is_near("raw", failed / top);
@@ -120,7 +136,7 @@ fn truncation_keeps_the_same_sets_with_and_without_a_diagram() {
             assert_close(&family["rare_event"], kept.iter().map(|set| weight(*set)).sum(), 1e-12);
             assert_close(&family["mcub"], 1.0 - kept.iter().map(|set| 1.0 - weight(*set)).product::<f64>(), 1e-10);
             let listed: Vec<f64> = rows(&family["listed"]).iter().map(|set| number(&set["probability"])).collect();
-            assert!(listed.is_sorted_by(|a, b| *a >= b * (1.0 - 1e-12)) || method == "bounds" || listed.len() > 20);
+            assert!(listed.is_sorted_by(|a, b| *a >= b * (1.0 - 1e-12)), "seed {seed}, {method}: {listed:?}");
             fallbacks += usize::from(family["fallback"] == true);
         }
     }
@@ -135,11 +151,26 @@ fn an_approximation_that_is_called_a_bound_is_one() {
         for truncation in ["", "--cutoff 1e-2"] {
             let result =
                 Desk::with("m.yaml", tree.yaml()).result(&format!("compare m.yaml --top {} {truncation}", tree.top()));
-            for found in rows(&result["comparison"]["approximations"]).iter().filter(|found| found["value"].is_number())
-            {
+            let approximations = &result["comparison"]["approximations"];
+
+            // Without negation these are known to be bounds, so they must be called so.
+            if seed.is_multiple_of(3) {
+                assert_eq!(row(approximations, "method", "kept-sets-exact")["bound"], "lower", "seed {seed}");
+                if truncation.is_empty() {
+                    assert_eq!(row(approximations, "method", "rare-event")["bound"], "upper", "seed {seed}");
+                    assert_eq!(row(approximations, "method", "mcub")["bound"], "upper", "seed {seed}");
+                }
+            }
+
+            // These trees are small enough for every approximation to have a value.
+            assert!(!rows(approximations).is_empty(), "seed {seed}");
+            for found in rows(approximations) {
                 let excess = number(&found["value"]) - exact;
-                assert!(found["bound"] != "upper" || excess > -1e-12, "seed {seed}: {found} against {exact}");
-                assert!(found["bound"] != "lower" || excess < 1e-12, "seed {seed}: {found} against {exact}");
+                match found["bound"].as_str() {
+                    Some("upper") => assert!(excess > -1e-12, "seed {seed}: {found} against {exact}"),
+                    Some("lower") => assert!(excess < 1e-12, "seed {seed}: {found} against {exact}"),
+                    other => assert_eq!(other, Some("none"), "seed {seed}"),
+                }
             }
         }
     }
