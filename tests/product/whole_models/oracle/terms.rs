@@ -1,6 +1,6 @@
 //! The results of one phase, as sums of weighted truth tables.
 
-use super::logic::{frequency_events_in, with_occurrence};
+use super::logic::{frequency_events_in, is_frequency_event, with_occurrence};
 use super::paths::{Ending, Path, endings};
 use super::solution::{Subject, Term};
 use super::substitutions::Substitutions;
@@ -58,10 +58,15 @@ impl<'m> Terms<'m> {
 
     fn add_initiator(&mut self, trees: &EventTrees, initiator: &Initiator) -> Specified<()> {
         let model = self.values.logic.model;
-        let frequency = match &initiator.frequency {
+        let mut frequency = match &initiator.frequency {
             Some(frequency) => self.values.per_year(frequency)?,
             None => self.values.value_of(initiator.cause.unwrap())?,
         };
+        // A phase that rules out a frequency event rules out the initiator of that name.
+        let ruled_out = self.values.flags.get(initiator.name).is_some_and(|state| *state != State::True);
+        if ruled_out && is_frequency_event(model, initiator.name) {
+            frequency = 0.0;
+        }
         self.frequencies.insert(initiator.name, frequency);
 
         let endings = endings(self.values, trees, initiator)?;
