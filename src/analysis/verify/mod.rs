@@ -155,7 +155,7 @@ fn is_too_wide(answer: &Answer) -> bool {
 /// The checks of one target.
 struct Checked {
     checks: Vec<Check>,
-    /// Whether its probability or frequency was worked out again, and agreed.
+    /// Whether its probability or frequency was worked out again from the model as written, and agreed.
     is_confirmed: bool,
 }
 
@@ -211,9 +211,11 @@ impl Verifier<'_> {
 
         let mut of_figure = Vec::new();
         let mut of_details = Vec::new();
+        let mut of_engine = 0;
         if matches!(target.kind, Kind::Gate | Kind::Sequence) {
             of_figure.push((self.diagrams.other_kernel(), Finding::of(self.diagrams.by_other_kernel(target))));
             of_figure.push(("second-order", Finding::of(self.diagrams.by_other_order(target))));
+            of_engine = of_figure.len();
             of_figure.push(("enumeration", as_written(&states::enumeration)));
             of_figure.push(("simulation", as_written(&states::simulation)));
             of_details.push(("cut-sets", as_written(&|subject| states::cut_sets(subject, self.families, self.listed))));
@@ -233,7 +235,8 @@ impl Verifier<'_> {
             }
         }
 
-        let is_confirmed = of_figure.iter().any(|(_, finding)| finding.status == Status::Passed);
+        // The checks that start from the engine's own logic and values confirm only the solving.
+        let is_confirmed = of_figure[of_engine..].iter().any(|(_, finding)| finding.status == Status::Passed);
         let checks = of_figure.into_iter().chain(of_details).map(|(name, finding)| finding.named(&target.name, name));
         Checked { checks: checks.collect(), is_confirmed }
     }

@@ -187,7 +187,7 @@ fn verification(report: &Report, verification: &Verification, blocks: &mut Block
     blocks.insert(0, Block::Headline(format!("{verdict}: {passed} passed, {failed} failed, {not_run} not run")));
     if *failed == 0 && !unconfirmed.is_empty() {
         let names = crate::strings::listed(unconfirmed.iter().map(String::as_str));
-        blocks.insert(1, Block::Note(format!("No check could confirm {names}")));
+        blocks.insert(1, Block::Note(format!("No check could confirm {names} from the model as written")));
     }
 
     let shown = |value: &Option<Value>| match value {
