@@ -103,8 +103,13 @@ impl Model {
         }
 
         let mut model = self.clone();
+        let event = self.elements.find(name).filter(|event| self.is_frequency_event(*event));
         for id in self.initiators.ids() {
-            model.initiators[id].frequency = Some(Expr::truth(self.initiators.name(id) == name));
+            let is_named = self.initiators.name(id) == name;
+            let causes = self.cone(self.initiators[id].cause.as_slice(), |_| false);
+            // With no frequency, an initiator occurs as often as the event brings its cause about.
+            let follows = !is_named && event.is_some_and(|event| causes.contains(&event));
+            model.initiators[id].frequency = if follows { None } else { Some(Expr::truth(is_named)) };
         }
         for id in self.elements.ids() {
             if let Element::Basic(event) = &mut model.elements[id]
