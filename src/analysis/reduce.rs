@@ -3,10 +3,11 @@
 use super::importance::Ranking;
 use super::{Answer, Case, Families, Ratio, SetImportance, Sought, Truncation};
 use crate::error::Result;
-use crate::logic::Kind;
+use crate::logic::{Kind, Reading, Target};
 use crate::model::{ElementId, Model};
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 use serde::Serialize;
+use std::sync::Arc;
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Reduction {
@@ -18,40 +19,84 @@ pub struct Reduction {
     pub relative_change: Option<Ratio>,
 }
 
-/// The events that are under the cut-off for every target that has them.
-pub fn unimportant(case: &Case, cutoff: f64) -> Result<HashSet<ElementId>> {
+/// The Fussell-Vesely importance of an event for one target.
+struct Share {
+    event: ElementId,
+    share: f64,
+}
+
+fn shares(case: &Case) -> Result<Vec<Share>> {
     let families = Families::new(case, Sought::CutSets, &Truncation::default())?;
     let ranking = Ranking::new(case, Some(&families));
-    let (mut minor, mut major) = (HashSet::new(), HashSet::new());
+
+    let mut all = Vec::new();
     for target in case.problem.targets.iter().filter(|target| matches!(target.kind, Kind::Gate | Kind::Sequence)) {
         case.trees(target, "`reduce`")?;
         let events: Vec<ElementId> = case.events(target).into_iter().map(|event| event.id).collect();
-        let shares = match ranking.fussell_vesely(target, &events.iter().map(|id| vec![*id]).collect::<Vec<_>>()) {
+        let alone: Vec<Vec<ElementId>> = events.iter().map(|id| vec![*id]).collect();
+        let shares = match ranking.fussell_vesely(target, &alone) {
             Some(shares) => shares,
-            None => {
-                case.warn(format!(
-                    "the events of `{}` are chosen by the cut-set approximation of Fussell-Vesely importance",
-                    target.name
-                ));
-                let rows = SetImportance::new(&families, target)
-                    .ok_or_else(|| families.budget.exhausted("cut sets to reduce by"))?
-                    .events;
-                let shares: hashbrown::HashMap<String, Ratio> =
-                    rows.into_iter().map(|row| (row.event, row.fussell_vesely)).collect();
-                events
-                    .iter()
-                    .map(|id| shares.get(case.model.elements.name(*id)).copied().unwrap_or(Ratio(0.0)))
-                    .collect()
-            }
+            None => approximate_shares(&families, target, &events)?,
         };
-        for (id, share) in events.into_iter().zip(shares) {
-            if share.0 < cutoff {
-                minor.insert(id)
-            } else {
-                major.insert(id)
-            };
+        all.extend(events.into_iter().zip(shares).map(|(event, share)| Share { event, share: share.0 }));
+    }
+    Ok(all)
+}
+
+fn approximate_shares(families: &Families, target: &Target, events: &[ElementId]) -> Result<Vec<Ratio>> {
+    let case = families.case;
+    case.warn(format!(
+        "the events of `{}` are chosen by the cut-set approximation of Fussell-Vesely importance",
+        target.name
+    ));
+
+    let importance =
+        SetImportance::new(families, target).ok_or_else(|| families.budget.exhausted("cut sets to reduce by"))?;
+    let shares: HashMap<String, Ratio> =
+        importance.events.into_iter().map(|row| (row.event, row.fussell_vesely)).collect();
+    Ok(events.iter().map(|id| shares.get(case.model.elements.name(*id)).copied().unwrap_or(Ratio(0.0))).collect())
+}
+
+/// The shares for another version of a case's model, at each acceleration of its hazard curve too.
+fn shares_in(case: &Case, model: Arc<Model>) -> Result<Vec<Share>> {
+    let mut all = Vec::new();
+    let bins = model.hazard.iter().map(|bin| bin.acceleration);
+    for acceleration in bins.chain([case.request.conditions.acceleration]) {
+        let mut request = case.request.clone();
+        request.conditions.acceleration = acceleration;
+        request.strategy.budget = case.budget().renewed();
+        all.extend(shares(&Case::build(model.clone(), request, Reading::Exact, Some(case))?)?);
+    }
+    Ok(all)
+}
+
+/// The shares in the other cases that the model defines: its hazard curve and its change sets.
+fn shares_elsewhere(case: &Case) -> Result<Vec<Share>> {
+    let model = &case.model;
+    let mut all = if model.hazard.is_empty() { Vec::new() } else { shares_in(case, model.clone())? };
+    for (id, set) in model.change_sets.iter() {
+        match model.changed(&set.0).and_then(|changed| shares_in(case, Arc::new(changed))) {
+            Ok(shares) => all.extend(shares),
+            Err(error) => case.warn(format!(
+                "events that matter only under the change set `{}` may have been removed: {error}",
+                model.change_sets.name(id)
+            )),
         }
     }
+    Ok(all)
+}
+
+/// The events that are under the cut-off for every target that has them, in every case of the model.
+pub fn unimportant(case: &Case, cutoff: f64) -> Result<HashSet<ElementId>> {
+    let (mut minor, mut major) = (HashSet::new(), HashSet::new());
+    for Share { event, share } in shares(case)? {
+        if share < cutoff {
+            minor.insert(event);
+        } else {
+            major.insert(event);
+        }
+    }
+    major.extend(shares_elsewhere(case)?.iter().filter(|row| row.share >= cutoff).map(|row| row.event));
 
     // The events of a common-cause group stand or fall with the group, which is kept.
     let mut kept = case.model.pinned_by_values();
@@ -70,12 +115,7 @@ pub fn reduced(case: &Case, removed: &HashSet<ElementId>) -> Model {
 }
 
 impl Reduction {
-    pub fn new(
-        case: &Case,
-        target: &crate::logic::Target,
-        removed: &HashSet<ElementId>,
-        after: Option<&Answer>,
-    ) -> Self {
+    pub fn new(case: &Case, target: &Target, removed: &HashSet<ElementId>, after: Option<&Answer>) -> Self {
         let (gone, kept): (Vec<_>, Vec<_>) =
             case.events(target).into_iter().partition(|event| removed.contains(&event.id));
         let mut removed_events: Vec<String> =
