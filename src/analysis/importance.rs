@@ -4,6 +4,7 @@ use super::conditionals::{Conditional, conditionals};
 use super::criticality::{Exact, Structure};
 use super::families::Part;
 use super::lanes::{Chances, Workspace};
+use super::review::review_importance;
 use super::sealed::Sealed;
 use super::{Case, Event, Families, Ratio, descending};
 use crate::diagram::{Chance, Level};
@@ -200,6 +201,7 @@ impl<'c> Ranking<'c> {
     pub fn of(&self, target: &Target) -> Option<Importance> {
         let (case, model) = (self.case, &self.case.model);
         let trees = case.trees(target, "importance").ok()?;
+        review_importance(case, target);
         let scales = case.scales(target, &case.values);
         let top = case.level(target, &case.values, &case.chances);
 

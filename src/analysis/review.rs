@@ -2,12 +2,14 @@
 
 use super::Case;
 use crate::error::{Error, Result};
-use crate::logic::{Kind, Op, Target};
+use crate::logic::{Kind, Op, Origin, Start, Target};
 use crate::model::Traits;
 use crate::solve::Method;
 
 /// Under this, a probability is close enough to the end of the range of numbers to lose digits.
 const SMALLEST: f64 = 1e-300;
+/// Split fractions that have been rounded by hand can add up to this much over 1.
+const ROUNDED_FACTORS: f64 = 1e-3;
 
 /// Adds the warnings of a case, or refuses if it has no answer.
 pub fn review(case: &Case) -> Result<()> {
@@ -15,7 +17,36 @@ pub fn review(case: &Case) -> Result<()> {
     lost_digits(case);
     tested_components(case);
     products_of_means(case);
+    excess_of_factors(case);
     Ok(())
+}
+
+/// Adds the warnings that go with the importance of events for a target.
+pub fn review_importance(case: &Case, target: &Target) {
+    for term in target.terms.iter().map(|term| &case.problem.terms[*term]).filter(|term| term.weight.cause.is_some()) {
+        if let Some(Start { name, origin: Origin::EventTree(id) }) = &term.weight.start
+            && case.model.initiators[*id].frequency.is_some()
+        {
+            case.warn(format!(
+                "`{name}` has a frequency of its own, and importance holds the value of its cause fixed, so it is \
+                 approximate for the events under that cause; `assess --set` gives their exact effect"
+            ));
+        }
+    }
+}
+
+/// Warns where factors make the sequences of an initiator more than certain.
+fn excess_of_factors(case: &Case) {
+    for target in case.problem.targets.iter().filter(|target| target.kind == Kind::Initiator) {
+        let has_factors = target.terms.iter().any(|term| !case.problem.terms[*term].weight.factors.is_empty());
+        let sum = case.level(target, &case.values, &case.chances);
+        if has_factors && sum > 1.0 + ROUNDED_FACTORS {
+            case.warn(format!(
+                "the probabilities of the sequences of `{}` add up to {sum:.4}, which is over 1",
+                target.name
+            ));
+        }
+    }
 }
 
 fn bounded_answers(case: &Case) -> Result<()> {

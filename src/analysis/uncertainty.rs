@@ -3,6 +3,7 @@
 use super::criticality::{Exact, Structure};
 use super::inputs::Values;
 use super::lanes::{Lanes, WIDTH, Workspace};
+use super::review::review_importance;
 use super::sampling::{BLOCK, Streams};
 use super::seismic::given_earthquake;
 use super::statistics::{Distribution, Spread};
@@ -249,6 +250,7 @@ impl<'c> Samples<'c> {
     /// The number of trials that the distributions rest on, and the rows.
     fn importance(&self, target: &Target, spread: f64) -> Result<(usize, Vec<EventUncertainty>)> {
         let case = self.case;
+        review_importance(case, target);
         let structures =
             case.trees(target, "sampling")?.into_iter().map(|tree| Box::new(Exact::signed(tree)) as Box<dyn Structure>);
         let system = System::new(case, target, structures.collect());
