@@ -4,7 +4,7 @@ use super::gate_values::DiagramSolver;
 use super::inputs::{Inputs, Values};
 use crate::error::{Diagnostic, Error, Result};
 use crate::logic::{Kind, Origin, Problem, Reading, Selection, Target, Variable, VariableKind};
-use crate::model::{Compiler, Conditions, ElementId, Id, Model, Traits};
+use crate::model::{Compiler, Conditions, ElementId, Id, Model, Phase, Traits};
 use crate::solve::{Budget, Circuit, Interval, Solution, Strategy, solve};
 use serde::Serialize;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -262,24 +262,25 @@ impl Case {
         initiator.frequency.is_none() && initiator.cause.is_none()
     }
 
-    /// The probability of a target within each phase in which it has a term.
+    /// The probability of a target within each phase of the alignment.
     fn phases(&self, target: &Target) -> Vec<PhaseAnswer> {
-        let is_exact = self.is_exact(target);
-        let mut phases: Vec<PhaseAnswer> = Vec::new();
-        for &term in &target.terms {
-            let Some(phase) = self.problem.phase(&self.problem.terms[term]) else { continue };
-            let part = self.inputs.weight_within_phase(&self.values, term) * self.chances[term].lower.yes;
-
-            match phases.iter_mut().find(|known| known.name == phase.name) {
-                Some(known) => known.probability = known.probability.map(|sum| sum + part),
-                None => phases.push(PhaseAnswer {
-                    name: phase.name.clone(),
-                    time_fraction: phase.time_fraction,
-                    probability: is_exact.then_some(part),
-                }),
-            }
+        if !self.problem.has_alignment {
+            return Vec::new();
         }
-        phases
+
+        let mut sums = vec![0.0; self.problem.phases.len()];
+        for &term in &target.terms {
+            sums[self.problem.terms[term].weight.phase.index()] +=
+                self.inputs.weight_within_phase(&self.values, term) * self.chances[term].lower.yes;
+        }
+
+        let is_exact = self.is_exact(target);
+        let answer = |(phase, sum): (&Phase, f64)| PhaseAnswer {
+            name: phase.name.clone(),
+            time_fraction: phase.time_fraction,
+            probability: is_exact.then_some(sum),
+        };
+        self.problem.phases.iter().zip(sums).map(answer).collect()
     }
 
     /// The target without the terms whose conditions do not hold under the request's own conditions.

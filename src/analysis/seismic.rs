@@ -6,7 +6,7 @@
 use super::inputs::Values;
 use super::{Case, Families, Ratio};
 use crate::logic::Target;
-use crate::model::{Conditions, Curve, Draw, HazardBin, Stream, Traits, bisect, gauss_rule, normal_cdf};
+use crate::model::{Conditions, Curve, Draw, HazardBin, Slot, Stream, Traits, bisect, gauss_rule, normal_cdf};
 use serde::Serialize;
 
 const CURVE_POINTS: u32 = 30;
@@ -18,7 +18,7 @@ const LEAST_CAPACITY: f64 = 1e-6;
 const GREATEST_CAPACITY: f64 = 1e6;
 const SEARCH_STEPS: u32 = 96;
 
-/// A shared capacity is integrated over so many standard deviations to each side, in panels of one.
+/// A shared quantity is integrated over so many standard deviations to each side, in panels of one.
 const DEVIATIONS: i32 = 8;
 const TOLERANCE: f64 = 1e-9;
 const MOST_HALVINGS: u32 = 30;
@@ -119,20 +119,20 @@ pub fn given_earthquake(case: &Case, target: &Target, values: &Values) -> f64 {
 struct Fragility<'c> {
     case: &'c Case,
     target: &'c Target,
-    /// An uncertain capacity that several events share. Their mean curves cannot be multiplied.
+    /// The random quantity over which the mean curve is integrated; see [`joint_streams`].
     shared: Option<Stream>,
 }
 
 impl<'c> Fragility<'c> {
     fn new(case: &'c Case, target: &'c Target) -> Self {
         let work = (case.solution.circuit.nodes() + case.inputs.program.states.len()) * case.problem.targets.len();
-        let shared = match shared_capacities(case, target)[..] {
+        let shared = match joint_streams(case, target)[..] {
             [] => None,
             [only] if work <= MOST_WORK => Some(only),
             _ => {
                 case.warn(
-                    "the seismic mean takes correlated capacities as independent, which can be far off; \
-                     `uncertainty` gives the mean frequency with their correlation",
+                    "the seismic mean takes correlated capacities as independent, and distributions at their means, \
+                     which can be far off; `uncertainty` gives the mean frequency with their correlation",
                 );
                 None
             }
@@ -202,21 +202,32 @@ impl<'c> Fragility<'c> {
     }
 }
 
-/// The uncertain capacities on which more than one event of a term rests.
-fn shared_capacities(case: &Case, target: &Target) -> Vec<Stream> {
+/// The random quantities that the mean of a target cannot take one event at a time.
+///
+/// They are those that several events of a term rest on, and those in the arguments of a fragility.
+fn joint_streams(case: &Case, target: &Target) -> Vec<Stream> {
     let (inputs, problem) = (&case.inputs, &case.problem);
-    let mut shared = Vec::new();
+    let mut joint = Vec::new();
     for term in &target.terms {
         let variables = problem.graph.support(&[problem.terms[*term].root]);
-        let slots =
-            variables.iter().map(|variable| inputs.slot_of(variable.index())).chain([inputs.weight_slot(*term)]);
-        let mut streams: Vec<Stream> = slots.flat_map(|slot| inputs.program.capacity_streams(slot)).collect();
+        let mut slots: Vec<Slot> = variables.iter().map(|variable| inputs.slot_of(variable.index())).collect();
+        slots.push(inputs.weight_slot(*term));
+
+        let mut streams: Vec<Stream> = slots.iter().flat_map(|slot| inputs.program.streams_under(*slot)).collect();
         streams.sort_unstable();
-        shared.extend(streams.chunk_by(|a, b| a == b).filter(|run| run.len() > 1).map(|run| run[0]));
+        joint.extend(streams.chunk_by(|a, b| a == b).filter(|run| run.len() > 1).map(|run| run[0]));
+
+        for stream in slots.iter().flat_map(|slot| inputs.program.streams_in_fragilities(*slot)) {
+            case.warn(
+                "the HCLPF takes the distributions in the arguments of a fragility at their means; \
+                 give the uncertainty of a capacity as the fragility's `uncertainty`",
+            );
+            joint.push(stream);
+        }
     }
-    shared.sort_unstable();
-    shared.dedup();
-    shared
+    joint.sort_unstable();
+    joint.dedup();
+    joint
 }
 
 /// The mean of a function of a level, taken as an integral over the standard normal distribution.

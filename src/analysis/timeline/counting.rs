@@ -1,7 +1,7 @@
 //! Which of the ways in which a top can come about have a frequency.
 
 use crate::analysis::system::System;
-use crate::logic::VariableId;
+use crate::logic::{Origin, Start, VariableId};
 use crate::model::Traits;
 use crate::strings::listed;
 
@@ -39,6 +39,11 @@ impl Counting {
                 "{}: an event with a rate and a fixed exposure has no frequency (if it fails only on demand, give it `role: enabler`)",
                 listed(uncounted.iter().map(String::as_str))
             ));
+        }
+
+        if let Some(Start { name, origin: Origin::FaultTree(_) }) = case.problem.start(target) {
+            warn(format!("`{name}`: the timeline is that of the gate given this initiator"));
+            uncounted.push(name.clone());
         }
 
         let weight_moves =

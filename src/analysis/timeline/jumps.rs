@@ -6,7 +6,7 @@ use crate::analysis::lanes::{Chances, Lanes, Workspace};
 use crate::analysis::system::{Batch, System};
 use crate::diagram::Chance;
 use crate::error::Result;
-use crate::logic::VariableId;
+use crate::logic::{Problem, VariableId};
 use crate::model::{Conditions, Jump};
 use rayon::prelude::*;
 
@@ -85,6 +85,12 @@ pub fn onsets(system: &System, breakpoints: &[f64]) -> Result<Option<Vec<Onset>>
     Ok(onsets.into_iter().filter(|onset| onset.is_none_or(|onset| onset.counted + onset.of_all > 0.0)).collect())
 }
 
+/// The scale of a term without the share of its phase. A jump counts in full, however short that is.
+fn whole(scale: f64, problem: &Problem, term: usize) -> f64 {
+    let fraction = problem.phases[problem.terms[term].weight.phase.index()].time_fraction;
+    if fraction > 0.0 { scale / fraction } else { 0.0 }
+}
+
 fn sum_over_terms(
     system: &System,
     shapes: &[Shape],
@@ -92,7 +98,12 @@ fn sum_over_terms(
     jumps: &[Jump],
     room: &mut Workspace,
 ) -> Option<f64> {
-    let scales = system.case.scales(system.target, &change.after);
+    let problem = &system.case.problem;
+    let mut scales = system.case.scales(system.target, &change.after);
+    for (scale, term) in scales.iter_mut().zip(&system.target.terms) {
+        *scale = whole(*scale, problem, *term);
+    }
+
     let mut sum = 0.0;
     for ((structure, shape), scale) in system.structures.iter().zip(shapes).zip(scales) {
         let own = || shape.support.iter().map(|variable| jumps[variable.index()]);
@@ -116,6 +127,9 @@ pub fn halfway(system: &System, onset: &Onset) -> Result<Option<Batch>> {
     let Some(change) = Change::at(system, onset.time)? else { return Ok(None) };
     let mut batch = Batch::new(system.case);
     batch.set(0, &change.after);
+    for (term, factors) in batch.terms.iter_mut().enumerate() {
+        factors.weight.0[0] = whole(factors.weight.first(), &system.case.problem, term);
+    }
 
     for (variable, jump) in change.of_initiators(system).into_iter().enumerate() {
         let moving = 0.5 * (jump.fails + jump.recovers);

@@ -202,7 +202,9 @@ fn timeline(system: &System, families: Option<&Families>, options: &Options, is_
         Shares::default()
     };
 
-    let at_start = instants(system, &[0.0])?[0].probability;
+    // Each phase starts anew, and the top may hold at the start of any of them.
+    let shortest_phase = case.problem.phases.iter().map(|phase| phase.time_fraction).fold(1.0, f64::min);
+    let at_start = instants(system, &[0.0])?[0].probability / shortest_phase;
     let lower = peak.probability.min(1.0);
     let upper = if counting.sees_every_onset { (at_start + of_all) * (1.0 + QUADRATURE_MARGIN) } else { 1.0 };
 

@@ -5,6 +5,7 @@ use crate::analysis::{Families, Sought, Truncation, timeline};
 use crate::cli::flags::{Depth, Scope, Timeline};
 use crate::cli::setup::Run;
 use crate::error::{Error, Result};
+use crate::logic::Kind;
 use crate::model::Traits;
 use crate::report::Report;
 
@@ -78,6 +79,11 @@ pub fn run(flags: &Timeline, run: &Run) -> Result<Report> {
             case.warn(format!("no timeline for `{}`: it needs the exact diagram", target.name));
         } else if entry.answer.probability.is_some() {
             entry.timeline = Some(timeline::exact(&case, target, families.as_ref(), &options)?);
+        } else if target.kind == Kind::Gate {
+            case.warn(format!(
+                "no timeline for `{}`: it is a sum over initiators, which has no probability",
+                target.name
+            ));
         }
         Ok(())
     })?;

@@ -2,9 +2,10 @@
 //!
 //! SCRAM is the measure of what they accept.
 
+use super::arguments;
 use crate::error::Diagnostic;
 use crate::model::{Compiler, Connective, Definition, Draw, Element, ElementId, Formula, HOURS_PER_YEAR, Instruction};
-use crate::model::{Model, Next, Phase, Setting, Substitution, Traits};
+use crate::model::{Model, Next, Phase, Program, Setting, Slot, State, Substitution, Traits};
 use crate::strings::listed;
 
 /// Three standard deviations to each side, which is about how far SCRAM takes a distribution to reach.
@@ -24,7 +25,15 @@ pub fn lost_phase_flags(model: &Model) -> Vec<&str> {
 
 /// `model` is the model as it is, and `written` the form of it that goes into the file.
 pub fn warnings(model: &Model, written: &Model, compiler: &mut Compiler) -> Vec<Diagnostic> {
-    let mut messages = Vec::new();
+    let events = model.elements.ids().filter(|id| model.basic_event(*id).is_some_and(|event| !event.is_frequency));
+    let slots: Vec<_> = events.map(|id| (id, compiler.definition(Definition::Element(id), Phase::FIRST))).collect();
+    let extremes = extremes(&compiler.program);
+    let is_illegal = |slot: &Slot| extremes.iter().any(|states| !(0.0..=1.0).contains(&states[slot.index()].value));
+    let out_of_range =
+        slots.iter().filter(|(_, slot)| is_illegal(slot)).map(|(id, _)| model.elements.name(*id)).collect();
+
+    let mut messages: Vec<String> =
+        arguments::differences(model, &compiler.program, &extremes).into_iter().map(String::from).collect();
     let mut about = |names: Vec<&str>, before: &str, after: &str| {
         if !names.is_empty() {
             messages.push(format!("{before} {}{after}", listed(names)));
@@ -63,7 +72,7 @@ pub fn warnings(model: &Model, written: &Model, compiler: &mut Compiler) -> Vec<
         ", as if it were a failure",
     );
     about(
-        out_of_range(model, compiler),
+        out_of_range,
         "SCRAM refuses a distribution that reaches outside 0 to 1, as under",
         "; birnbaum clamps the samples",
     );
@@ -103,20 +112,17 @@ fn groups_with_outages<'m>(model: &'m Model, compiler: &mut Compiler) -> Vec<&'m
     names
 }
 
-/// The events whose samples can fall outside 0 to 1.
-fn out_of_range<'m>(model: &'m Model, compiler: &mut Compiler) -> Vec<&'m str> {
-    let events = model.elements.ids().filter(|id| model.basic_event(*id).is_some_and(|event| !event.is_frequency));
-    let slots: Vec<_> = events.map(|id| (id, compiler.definition(Definition::Element(id), Phase::FIRST))).collect();
-
-    let program = &compiler.program;
-    let mut names = Vec::new();
-    for level in REACH.into_iter().filter(|_| program.has(Traits::SAMPLE)) {
+/// The states of a program with every distribution at each end of its [`REACH`].
+fn extremes(program: &Program) -> Vec<Vec<State>> {
+    if !program.has(Traits::SAMPLE) {
+        return Vec::new();
+    }
+    let at_level = |level: f64| {
         let mut states = program.states.clone();
         program.run(&mut states, &program.conditions, Draw::All(&vec![level; program.streams.len()]));
-        let illegal = slots.iter().filter(|(_, slot)| !(0.0..=1.0).contains(&states[slot.index()].value));
-        names.extend(illegal.map(|(id, _)| model.elements.name(*id)));
-    }
-    names
+        states
+    };
+    REACH.into_iter().map(at_level).collect()
 }
 
 /// The event trees that collect both formulas and factors, counting all that they lead to.

@@ -2,6 +2,7 @@
 //!
 //! What MEF cannot say is written as an attribute in our own format, beside the nearest thing that MEF can say.
 
+mod arguments;
 mod differences;
 mod event_tree;
 mod expression;

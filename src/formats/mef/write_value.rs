@@ -106,7 +106,8 @@ impl Writer<'_> {
     fn in_hours(&self, value: &Expr, usage: Use) -> (Expr, bool) {
         let conversion = &self.compiler.conversion;
         let converted = conversion.convert(value, usage);
-        let keeps_units = converted.value == bare(value) && conversion.convert(&converted.value, usage) == converted;
+        let read_back = conversion.convert(&converted.value, usage);
+        let keeps_units = converted.value == bare(value) && read_back.is_like(&converted);
         (converted.value, keeps_units)
     }
 

@@ -19,6 +19,7 @@ pub fn check(model: &Model) -> Findings {
     let errors = out_of_range(model, &mut compiler);
 
     let mut warnings = doubts_about_units(model, &compiler.conversion);
+    warnings.append(&mut compiler.warnings);
     warnings.append(&mut compiler.correlation.warnings);
     Findings { errors, warnings }
 }

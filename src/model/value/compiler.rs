@@ -3,7 +3,7 @@
 use super::program::Operation;
 use super::streams::Owner;
 use super::{Conditions, Conversion, Correlation, Expr, Function, GateSolver, Law, Operator, Program, Slot};
-use super::{State, Stream, TestPart, Traits, Use};
+use super::{HOURS_PER_YEAR, State, Stream, TestPart, Traits, Use};
 use crate::error::{Error, Result, Severity};
 use crate::model::{
     Definition, Element, ElementId, Fault, FrequencyEvents, Id, Initiator, Model, PathValue, Phase, Place, Setting,
@@ -169,9 +169,24 @@ impl<'m> Compiler<'m> {
             Initiator { cause: Some(cause), .. } if self.model.is_frequency_event(*cause) => {
                 self.event_frequency(*cause, phase)
             }
-            Initiator { cause: Some(cause), .. } => self.probability(*cause, phase),
+            Initiator { cause: Some(cause), .. } => self.frequency_of_cause(id, *cause, phase),
             _ => self.constant(1.0),
         }
+    }
+
+    /// The value of an initiator's cause, read as its yearly frequency.
+    fn frequency_of_cause(&mut self, id: Id<Initiator>, cause: ElementId, phase: Id<Phase>) -> Slot {
+        let slot = self.probability(cause, phase);
+        let hours = self.program.conditions.time;
+        let grows = self.program.traits(slot).contains(Traits::TIME)
+            && self.frequency_events.under(self.model, cause).is_empty();
+        if grows && hours != HOURS_PER_YEAR {
+            let entry = self.model.initiators.entry(id);
+            let message = format!("the probability of its cause at {hours} h is taken as its frequency per year");
+            let fault = Fault::new(entry.place, message).hint("give it, or the events under its cause, a `frequency`");
+            self.warnings.push(fault.within("initiator", &entry.name));
+        }
+        slot
     }
 
     /// A factor or a condition, whose questions about its path must have been answered.
@@ -360,18 +375,23 @@ impl<'m> Compiler<'m> {
             return self.constant(*number);
         }
         let converted = self.conversion.convert(value, usage);
-        self.expression(&converted.value, &mut Context { owner, place, scene, draws: 0 })
+        let slot = self.expression(&converted.value, &mut Context { owner, place, scene, draws: 0 });
+
+        // Such as `rate * 100h / 2`, which is a component law written out.
+        let traits = self.program.traits(slot);
+        if usage == Use::Probability
+            && converted.has_rate
+            && !traits.intersects(Traits::MOVING | Traits::FIXED_EXPOSURE)
+        {
+            return self.program.computed(Operation::Same, vec![slot], traits | Traits::FIXED_EXPOSURE);
+        }
+        slot
     }
 
     fn object(&mut self, message: String, context: &Context) -> Slot {
         let fault = Fault::new(context.place, message).hint("correct the value");
-        let (fault, parameter) = match context.owner {
-            Owner::Parameter(name) => (fault.within("parameter", name), Some(name.to_owned())),
-            Owner::Event(name) => (fault.within("event", name), None),
-            Owner::Initiator(name) => (fault.within("initiator", name), None),
-            Owner::PathValue(_) => (fault, None),
-        };
-        self.objections.push(Objection { fault, parameter });
+        let parameter = if let Owner::Parameter(name) = context.owner { Some(name.to_owned()) } else { None };
+        self.objections.push(Objection { fault: context.owner.holding(fault), parameter });
         self.constant(0.0)
     }
 
@@ -447,13 +467,26 @@ impl<'m> Compiler<'m> {
             Function::Deviate(deviate) if !traits.intersects(Traits::VARYING) => {
                 sampler = Some(deviate.prepare(&numbers))
             }
-            Function::Law(law) => traits |= self.fit_law_to_scene(law, &mut arguments, context.scene),
+            Function::Law(law) => {
+                self.review_law(law, &arguments, context);
+                traits |= self.fit_law_to_scene(law, &mut arguments, context.scene);
+            }
             _ => {}
         }
         if stream.is_some() {
             traits |= Traits::SAMPLE;
         }
         self.program.computed(Operation::Call { function, stream, sampler }, arguments, traits)
+    }
+
+    fn review_law(&mut self, law: Law, arguments: &[Slot], context: &Context) {
+        let Some((clock, others)) = arguments.split_last().filter(|_| law.is_timed()) else { return };
+        if self.program.traits(*clock).contains(Traits::TIME) && self.traits_of(others).contains(Traits::TIME) {
+            let message = "its rate, or another of its constants, changes with time; the value at each instant is \
+                           taken as if it had held from the start";
+            let fault = Fault::new(context.place, message).hint("for ageing, use `weibull`, or write out the hazard");
+            self.warnings.push(context.owner.holding(fault));
+        }
     }
 
     /// Keeps a component in service if the scene has no outages, and returns the law's own traits.

@@ -30,6 +30,17 @@ impl Use {
 pub struct Converted {
     pub value: Expr,
     pub doubts: Vec<Doubt>,
+    /// It is made from something whose unit is that of a rate.
+    pub has_rate: bool,
+}
+
+impl Converted {
+    /// Whether the two give the same number and the same warnings, and are counted alike in a timeline.
+    pub fn is_like(&self, other: &Self) -> bool {
+        // A component law says for itself whether it is counted.
+        let is_law = matches!(self.value, Expr::Call(Function::Law(_), _));
+        self.value == other.value && self.doubts == other.doubts && (is_law || self.has_rate == other.has_rate)
+    }
 }
 
 /// A parameter as plain numbers: in hours if it has a dimension.
@@ -66,7 +77,7 @@ impl ConvertedParameter {
             has_bare_factor: dimension.has_bare_factor && dimension.stated == 0.0,
             ..dimension
         };
-        self.converted == other.converted && closed(self.dimension) == closed(other.dimension)
+        self.converted.is_like(&other.converted) && closed(self.dimension) == closed(other.dimension)
     }
 
     /// The doubt that it raises by taking the place of a parameter of another dimension.
@@ -138,7 +149,7 @@ impl<'m> Conversion<'m> {
             Expr::Parameter(other) if declared.is_none() => self.number_of(other),
             _ => None,
         };
-        let converted = Converted { value: measured.value, doubts: measurer.doubts };
+        let converted = Converted { value: measured.value, doubts: measurer.doubts, has_rate: measurer.has_met_rate };
         ConvertedParameter { converted, dimension: measured.dimension, number }
     }
 
@@ -159,7 +170,7 @@ impl<'m> Conversion<'m> {
             (Use::Frequency, Fit::InHours | Fit::WithBare(_), _) => scaled(value, HOURS_PER_YEAR),
             _ => value,
         };
-        Converted { value, doubts: measurer.doubts }
+        Converted { value, doubts: measurer.doubts, has_rate: measurer.has_met_rate }
     }
 
     /// Whether the units of an expression make it a rate.
@@ -176,6 +187,10 @@ impl Names for Conversion<'_> {
 
     fn number_of(&self, parameter: Id<Parameter>) -> Option<f64> {
         self.parameter(parameter).number
+    }
+
+    fn has_rate(&self, parameter: Id<Parameter>) -> bool {
+        self.parameter(parameter).converted.has_rate
     }
 
     fn is_frequency(&self, element: ElementId) -> bool {

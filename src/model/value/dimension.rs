@@ -40,6 +40,9 @@ pub struct Inferred {
     /// The power of a number that counts in years and has no unit, such as `in-years(time)`.
     /// An expression with this has neither of the other two.
     pub years: f64,
+    /// How many of its factors are rates, less the divisors that are, and how many of those are yearly.
+    pub rates: f64,
+    pub yearly_rates: f64,
     pub has_bare_factor: bool,
     pub periods: Periods,
     /// Some unit in it is neither the hour nor per hour.
@@ -94,6 +97,20 @@ impl Inferred {
             is_declared: unit.scale() != 1.0,
             ..Self::default()
         }
+        .counting_itself()
+    }
+
+    /// If its units make it a rate, it counts as one rate in the products that it is a factor of.
+    pub fn counting_itself(self) -> Self {
+        if !self.is_rate() {
+            return self;
+        }
+        let is_yearly = self.yearly_rates > 0.0 || self.periods == Periods::One(Period::Year);
+        Self { rates: 1.0, yearly_rates: if is_yearly { 1.0 } else { 0.0 }, ..self }
+    }
+
+    pub fn is_rate(self) -> bool {
+        self.stated == Dimension::Rate.power() && self.clock == 0.0
     }
 
     /// Its power of time if every bare factor in it is a plain number.
@@ -112,13 +129,22 @@ impl Inferred {
             stated: self.stated + other.stated,
             clock: self.clock + other.clock,
             years: self.years + other.years,
+            rates: self.rates + other.rates,
+            yearly_rates: self.yearly_rates + other.yearly_rates,
             has_bare_factor: self.has_bare_factor || other.has_bare_factor,
             ..self.written_with(other)
         }
     }
 
     pub fn raised_to(self, exponent: f64) -> Self {
-        Self { stated: self.stated * exponent, clock: self.clock * exponent, years: self.years * exponent, ..self }
+        Self {
+            stated: self.stated * exponent,
+            clock: self.clock * exponent,
+            years: self.years * exponent,
+            rates: self.rates * exponent,
+            yearly_rates: self.yearly_rates * exponent,
+            ..self
+        }
     }
 
     /// The same dimension, written in the units of both.

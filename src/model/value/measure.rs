@@ -3,12 +3,13 @@
 //! The result is an expression of plain numbers. It is in hours if the written one has a
 //! dimension, and otherwise bare, so that the place of use converts it exactly once.
 
-use super::dimension::{Fit, Inferred, describe};
+use super::dimension::{Fit, Inferred, Periods, describe};
 use super::{Deviate, Dimension, Expr, Function, HOURS_PER_YEAR, Law, Operator, Parameter, Period, Unit};
 use crate::model::{ElementId, Id};
 
 /// The numbers by which people turn hours or days into years by hand.
-const YEAR_LENGTHS: [f64; 4] = [HOURS_PER_YEAR, 8766.0, 365.0, 365.25];
+const YEAR_IN_HOURS: [f64; 2] = [HOURS_PER_YEAR, 8766.0];
+const YEAR_IN_DAYS: [f64; 2] = [365.0, 365.25];
 /// The same for FIT.
 const FIT_SCALES: [f64; 2] = [1e-9, 1e9];
 
@@ -35,6 +36,9 @@ pub trait Names {
     /// The value of a parameter that is a bare number and nothing more.
     fn number_of(&self, parameter: Id<Parameter>) -> Option<f64>;
 
+    /// Whether a parameter is a rate, or is made from one.
+    fn has_rate(&self, parameter: Id<Parameter>) -> bool;
+
     /// Whether the value of an event or a gate is a frequency.
     fn is_frequency(&self, element: ElementId) -> bool;
 }
@@ -44,6 +48,8 @@ pub struct Measurer<'n> {
     /// The unit of the place of use, which a bare term of the same dimension takes.
     place: Option<Unit>,
     pub doubts: Vec<Doubt>,
+    /// Whether something that has been measured is a rate, or is made from one.
+    pub has_met_rate: bool,
 }
 
 /// `value * factor`, with nothing left to compute for a number.
@@ -66,7 +72,7 @@ fn needs_a_unit(term: &Measured, power: f64) -> bool {
 
 impl<'n> Measurer<'n> {
     pub fn new(names: &'n dyn Names, place: Option<Unit>) -> Self {
-        Self { names, place, doubts: Vec::new() }
+        Self { names, place, doubts: Vec::new(), has_met_rate: false }
     }
 
     fn doubt(&mut self, message: String, hint: &'static str) {
@@ -84,6 +90,9 @@ impl<'n> Measurer<'n> {
         // The probability of something in a year is commonly given as its frequency.
         if is_frequency && dimension == Inferred::pure() {
             return Fit::Bare;
+        }
+        if is_frequency && dimension.has_bare_factor && dimension.periods != Periods::None && dimension.power() == 0.0 {
+            return self.fit_cancelled_units(dimension, what);
         }
 
         let fit = dimension.fit(power);
@@ -111,6 +120,21 @@ impl<'n> Measurer<'n> {
         fit
     }
 
+    /// How a frequency fits whose units cancel, so that a bare factor in it must be a rate.
+    ///
+    /// That is the frequency itself in `0.5 * 30d / 1y`, but a failure rate in `12/y * 1e-5 * 30d`.
+    fn fit_cancelled_units(&mut self, dimension: Inferred, what: &str) -> Fit {
+        let has_frequency = dimension.yearly_rates > 0.0;
+        if dimension.rates > 0.0 {
+            let period = if has_frequency { "hour" } else { "year" };
+            self.doubt(
+                format!("the units in {what} cancel, so a number with no unit in it is taken as a rate per {period}"),
+                GIVE_A_UNIT,
+            );
+        }
+        if has_frequency { Fit::WithBare(Dimension::Rate) } else { Fit::Bare }
+    }
+
     /// A term in hours, where `what` is asked for with this power of time.
     pub fn in_hours(&mut self, term: Measured, power: f64, what: &str) -> Expr {
         match self.fit(term.dimension, power, what) {
@@ -121,6 +145,13 @@ impl<'n> Measurer<'n> {
     }
 
     pub fn measure(&mut self, expression: &Expr) -> Measured {
+        let measured = self.without_units(expression);
+        self.has_met_rate |=
+            measured.dimension.is_rate() || matches!(expression, Expr::Parameter(id) if self.names.has_rate(*id));
+        measured
+    }
+
+    fn without_units(&mut self, expression: &Expr) -> Measured {
         let dimension = match expression {
             Expr::Call(function, arguments) => return self.call(*function, arguments),
             Expr::Quantity(quantity) => {
@@ -161,7 +192,8 @@ impl<'n> Measurer<'n> {
         use Operator::*;
         let (function, count) = (Function::Operator(operator), terms.len());
         match operator {
-            Neg | Abs | Ceil | Floor | Add | Sub | Min | Max | Mean | Mod => self.alike(function, terms, |_| true),
+            Ceil | Floor => self.rounded(operator, terms.remove(0)),
+            Neg | Abs | Add | Sub | Min | Max | Mean | Mod => self.alike(function, terms, |_| true),
             Ite => self.alike(function, terms, |position| position % 2 == 1 || position + 1 == count),
             Eq | Df | Lt | Gt | Leq | Geq => {
                 Measured { dimension: Inferred::pure(), ..self.alike(function, terms, |_| true) }
@@ -215,6 +247,28 @@ impl<'n> Measurer<'n> {
         Measured { value: Expr::Call(function, arguments), dimension }
     }
 
+    /// A time or a rate is rounded in the unit of the place, and else in hours.
+    fn rounded(&mut self, operator: Operator, term: Measured) -> Measured {
+        let Measured { value, dimension } = term;
+        let unit = self.place_of_power(dimension.power()).filter(|_| dimension.is_in_hours());
+        let period = unit.map_or(Period::Hour, Unit::period);
+        if dimension.power() != 0.0 && !dimension.periods.are_all(period) {
+            let name = Function::Operator(operator).name();
+            let counted = if period == Period::Year { "years" } else { "hours" };
+            self.doubt(
+                format!("`{name}` of {} depends on its unit; it counts in {counted}", describe(dimension.power())),
+                "divide by the unit that is meant, as in `floor(time / 1d) * 1d`",
+            );
+        }
+
+        // A division, so that a whole number of the unit stays whole.
+        let value = match unit.map(Unit::scale).filter(|scale| *scale != 1.0) {
+            Some(scale) => scaled(Expr::operate(operator, [value / Expr::Number(scale)]), scale),
+            None => Expr::operate(operator, [value]),
+        };
+        Measured { value, dimension }
+    }
+
     fn power(&mut self, function: Function, mut terms: Vec<Measured>, exponent: Option<f64>) -> Measured {
         if exponent.is_none() && terms[0].dimension.stated == 0.0 {
             // In `a * time ^ b`, the bare `a` has whatever dimension is needed.
@@ -232,6 +286,9 @@ impl<'n> Measurer<'n> {
     fn product(&mut self, operator: Operator, terms: Vec<Measured>) -> Measured {
         let is_in_hours = terms.iter().any(|term| term.dimension.is_in_hours());
         let numbers: Vec<f64> = terms.iter().filter_map(|term| self.number(term)).collect();
+        let multipliers = if operator == Operator::Div { &terms[..1] } else { &terms[..] };
+        let has_year =
+            multipliers.iter().filter_map(|term| self.number(term)).any(|number| YEAR_IN_HOURS.contains(&number));
 
         let mut dimension = Inferred::pure();
         let mut arguments = Vec::new();
@@ -247,8 +304,25 @@ impl<'n> Measurer<'n> {
             arguments.push(term.value);
         }
 
-        let converts =
-            |number: &&f64| YEAR_LENGTHS.contains(number) || (dimension.is_declared && FIT_SCALES.contains(number));
+        let value = Expr::operate(operator, arguments);
+        if has_year
+            && self.place == Some(Unit::PER_YEAR)
+            && dimension.is_rate()
+            && dimension.periods.are_all(Period::Hour)
+        {
+            self.doubt(
+                "a rate is multiplied by the hours of a year; that is taken as a change of unit, and no other is made"
+                    .into(),
+                "leave the factor out, since units are converted already",
+            );
+            return Measured { value, dimension: Inferred::bare() };
+        }
+
+        let converts = |number: &&f64| {
+            YEAR_IN_HOURS.contains(number)
+                || YEAR_IN_DAYS.contains(number)
+                || (dimension.is_declared && FIT_SCALES.contains(number))
+        };
         if let Some(number) =
             numbers.iter().find(converts).filter(|_| dimension.power() != 0.0 && dimension.stated != 0.0)
         {
@@ -257,7 +331,7 @@ impl<'n> Measurer<'n> {
                 "leave it out if it is one; if it is a time or a rate, write it with its unit",
             );
         }
-        Measured { value: Expr::operate(operator, arguments), dimension }
+        Measured { value, dimension: dimension.counting_itself() }
     }
 
     /// How little a term says about the dimension of a sum. The term that says most decides it.
@@ -281,6 +355,11 @@ impl<'n> Measurer<'n> {
         let is_in_hours = alike().any(|term| term.dimension.is_in_hours());
         let deciding = alike().map(|term| term.dimension).min_by_key(|dimension| self.vagueness(*dimension));
         let mut dimension = deciding.unwrap_or(Inferred::bare());
+        // In `1 + 1e-5 * time`, the bare factor may cancel the clock.
+        let is_bare_number = |term: &Measured| term.dimension == Inferred::bare() && term.value != Expr::Number(0.0);
+        if dimension.has_bare_factor && dimension.periods == Periods::None && alike().any(is_bare_number) {
+            dimension.clock = 0.0;
+        }
         let power = dimension.power();
 
         if dimension.years != 0.0 && is_in_hours {

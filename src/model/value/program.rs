@@ -95,10 +95,14 @@ bitflags::bitflags! {
 #[derive(Clone)]
 pub(super) enum Operation {
     /// The time that has passed in a phase that takes this share of the mission.
+    ///
+    /// Frequencies are per hour of the phase, since the weight of its terms holds the share.
     Time {
         fraction: f64,
     },
     Acceleration,
+    /// The state of its one argument, in a slot that can have more traits.
+    Same,
     Gate(Arc<dyn GateFunction>),
     Call {
         function: Function,
@@ -119,8 +123,9 @@ impl Step {
     /// `numbers` is room for the values of the arguments.
     pub(super) fn run(&self, states: &[State], conditions: &Conditions, draw: Draw, numbers: &mut Vec<f64>) -> Outcome {
         let state = match &self.operation {
-            Operation::Time { fraction } => State { rise: *fraction, ..State::constant(conditions.time * fraction) },
+            Operation::Time { fraction } => State { rise: 1.0, ..State::constant(conditions.time * fraction) },
             Operation::Acceleration => State::constant(conditions.acceleration),
+            Operation::Same => states[self.arguments[0].index()],
             Operation::Gate(gate) => {
                 gate.state(&self.arguments.iter().map(|slot| states[slot.index()]).collect::<Vec<_>>())
             }
@@ -139,6 +144,14 @@ impl Step {
         };
         Outcome { state, is_clamped: false }
     }
+}
+
+/// A call of a function whose value can change.
+#[derive(Clone, Copy)]
+pub struct Call<'p> {
+    pub function: Function,
+    pub arguments: &'p [Slot],
+    pub result: Slot,
 }
 
 #[derive(Clone)]
@@ -177,6 +190,15 @@ impl Program {
     /// Whether any of its values has one of these traits.
     pub fn has(&self, traits: Traits) -> bool {
         self.all_traits.intersects(traits)
+    }
+
+    pub fn calls(&self) -> impl Iterator<Item = Call<'_>> {
+        self.steps.iter().filter_map(|step| match step.operation {
+            Operation::Call { function, .. } => {
+                Some(Call { function, arguments: &step.arguments, result: step.result })
+            }
+            _ => None,
+        })
     }
 
     /// Adds a slot that keeps its state.
@@ -242,23 +264,39 @@ impl Program {
         (!self.traits(rate).contains(Traits::TIME)).then(|| self.value(rate) * fraction)
     }
 
-    /// The streams of uncertain capacities that a slot rests on.
-    pub fn capacity_streams(&self, slot: Slot) -> Vec<Stream> {
-        let mut streams = Vec::new();
+    /// The steps that can be sampled, of a slot and of all that it rests on.
+    fn sampled_steps(&self, slot: Slot) -> Vec<&Step> {
+        let mut steps = Vec::new();
         let mut seen = hashbrown::HashSet::new();
         let mut pending = vec![slot];
         while let Some(slot) = pending.pop() {
-            if !self.traits(slot).contains(Traits::SAMPLE) || !seen.insert(slot.0) {
-                continue;
-            }
-            let Some(step) = self.step(slot) else { continue };
-            if let Operation::Call { function: Function::Law(Law::Fragility), stream, .. } = &step.operation
-                && self.value(step.arguments[2]) > 0.0
+            if self.traits(slot).contains(Traits::SAMPLE)
+                && seen.insert(slot.0)
+                && let Some(step) = self.step(slot)
             {
-                streams.extend(*stream);
+                pending.extend(&step.arguments);
+                steps.push(step);
             }
-            pending.extend(&step.arguments);
         }
-        streams
+        steps
+    }
+
+    /// The stream of each distribution and uncertain capacity that a slot rests on.
+    pub fn streams_under(&self, slot: Slot) -> Vec<Stream> {
+        let stream = |step: &Step| match step.operation {
+            Operation::Call { function: Function::Law(Law::Fragility), .. } if self.value(step.arguments[2]) == 0.0 => {
+                None
+            }
+            Operation::Call { stream, .. } => stream,
+            _ => None,
+        };
+        self.sampled_steps(slot).into_iter().filter_map(stream).collect()
+    }
+
+    /// Those of them that are in the arguments of a fragility.
+    pub fn streams_in_fragilities(&self, slot: Slot) -> Vec<Stream> {
+        let mut steps = self.sampled_steps(slot);
+        steps.retain(|step| matches!(step.operation, Operation::Call { function: Function::Law(Law::Fragility), .. }));
+        steps.iter().flat_map(|step| &step.arguments).flat_map(|argument| self.streams_under(*argument)).collect()
     }
 }

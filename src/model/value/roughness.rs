@@ -1,10 +1,11 @@
 //! Where the curves of a program jump or turn a corner, for whoever integrates them.
 
-use super::program::Operation;
+use super::program::Call;
 use super::{Conditions, Draw, Function, Law, Program, Slot, State, Traits};
 
-/// A component's clock counts as even if it keeps its starting speed for so many hours.
-const PROBE_HOURS: f64 = 1000.0;
+/// A component's clock counts as even if it has run at one mean speed by both of these hours.
+const EARLY_PROBE: f64 = 1.0;
+const LATE_PROBE: f64 = 1024.0;
 const EVENNESS: f64 = 1e-9;
 
 /// A time at which a curve is rough.
@@ -24,9 +25,11 @@ pub struct Roughness {
     pub has_unknown_breaks: bool,
 }
 
-struct TimedCall<'p> {
-    function: Function,
-    arguments: &'p [Slot],
+/// The states of a program at the times at which clocks are read.
+struct Probes {
+    start: Vec<State>,
+    early: Vec<State>,
+    late: Vec<State>,
 }
 
 fn values(slots: &[Slot], states: &[State]) -> Vec<f64> {
@@ -34,13 +37,8 @@ fn values(slots: &[Slot], states: &[State]) -> Vec<f64> {
 }
 
 impl Program {
-    fn timed_calls(&self) -> impl Iterator<Item = TimedCall<'_>> {
-        self.steps.iter().filter_map(|step| match step.operation {
-            Operation::Call { function, .. } if self.traits(step.result).contains(Traits::TIME) => {
-                Some(TimedCall { function, arguments: &step.arguments })
-            }
-            _ => None,
-        })
+    fn timed_calls(&self) -> impl Iterator<Item = Call<'_>> {
+        self.calls().filter(|call| self.traits(call.result).contains(Traits::TIME))
     }
 
     /// How many components are tested periodically.
@@ -52,7 +50,7 @@ impl Program {
     ///
     /// It changes at the breakpoints that arithmetic causes.
     pub fn regime(&self, states: &[State]) -> Vec<i64> {
-        let side = |call: TimedCall| match call.function {
+        let side = |call: Call| match call.function {
             Function::Operator(operator) => operator.side(&values(call.arguments, states)),
             _ => None,
         };
@@ -65,29 +63,28 @@ impl Program {
             self.run(&mut states, &Conditions { time, ..self.conditions }, Draw::None);
             states
         };
-        let start = states_at(0.0);
-        let later = states_at(PROBE_HOURS);
+        let probes = Probes { start: states_at(0.0), early: states_at(EARLY_PROBE), late: states_at(LATE_PROBE) };
 
         let mut roughness = Roughness::default();
         for call in self.timed_calls() {
             if let Function::Law(law) = call.function
                 && law.is_timed()
             {
-                self.add_law(&mut roughness, law, call.arguments, &start, &later);
+                self.add_law(&mut roughness, law, call.arguments, &probes);
             }
         }
         roughness
     }
 
-    fn add_law(&self, roughness: &mut Roughness, law: Law, arguments: &[Slot], start: &[State], later: &[State]) {
+    fn add_law(&self, roughness: &mut Roughness, law: Law, arguments: &[Slot], probes: &Probes) {
         let Some((clock, others)) = arguments.split_last() else { return };
-        let numbers = values(arguments, start);
+        let numbers = values(arguments, &probes.start);
 
         // A component's own clock may be shifted or scaled.
-        let origin = start[clock.index()];
-        let reached = later[clock.index()].value;
-        let speed = origin.rise - origin.fall;
-        let is_even = speed > 0.0 && (origin.value + PROBE_HOURS * speed - reached).abs() < EVENNESS * reached;
+        let [origin, early, late] =
+            [&probes.start, &probes.early, &probes.late].map(|states| states[clock.index()].value);
+        let speed = (late - origin) / LATE_PROBE;
+        let is_even = speed > 0.0 && (origin + EARLY_PROBE * speed - early).abs() < EVENNESS * early.abs().max(speed);
         roughness.pace = roughness.pace.max(law.pace(&numbers) * speed.abs());
 
         let breakpoints = law.breakpoints(&numbers);
@@ -95,7 +92,7 @@ impl Program {
         roughness.has_unknown_breaks |= !breakpoints.is_empty() && (!is_even || schedule_moves);
         if is_even {
             roughness.breakpoints.extend(breakpoints.iter().map(|own| Breakpoint {
-                first: (own.first - origin.value) / speed,
+                first: (own.first - origin) / speed,
                 period: own.period.map(|period| period / speed),
             }));
         }

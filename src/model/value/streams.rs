@@ -25,6 +25,16 @@ impl<'m> Owner<'m> {
         if event.is_frequency { Self::Initiator(name) } else { Self::Event(name) }
     }
 
+    /// A fault that says which definition it is in.
+    pub fn holding(self, fault: Fault) -> Fault {
+        match self {
+            Self::Parameter(name) => fault.within("parameter", name),
+            Self::Event(name) => fault.within("event", name),
+            Self::Initiator(name) => fault.within("initiator", name),
+            Self::PathValue(_) => fault,
+        }
+    }
+
     /// The name of the stream of its n-th distribution, counted from 1 and innermost first.
     pub fn stream(self, ordinal: usize) -> String {
         match self {
@@ -185,7 +195,9 @@ impl<'m> Search<'m> {
         // A chain of parameters has no limit.
         stacker::maybe_grow(Self::STACK_RESERVE, Self::STACK_GROWTH, || match expression {
             Expr::Parameter(id) => self.visit_parameter(*id),
-            Expr::Probability(id) => self.visit_event(*id),
+            Expr::Probability(id) => {
+                self.model.cone(&[*id], |_| false).into_iter().for_each(|under| self.visit_event(under))
+            }
             Expr::Call(function, arguments) => {
                 arguments.iter().for_each(|argument| self.visit(argument, owner, draws));
                 *draws += usize::from(function.is_random());
