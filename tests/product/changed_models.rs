@@ -1,6 +1,6 @@
 //! `convert`, `reduce` and `assess` keep every value and every result.
 
-use crate::program::{Desk, assert_close, row, rows};
+use crate::program::{Desk, assert_close, row, rows, tree};
 
 fn convert(input: &str, flags: &str) -> String {
     format!("convert @cases/values/{input} {flags} -o m.xml")
@@ -120,4 +120,59 @@ fn an_assessment_lists_what_only_one_case_reaches() {
 
     let unchanged = Desk::new().json("assess @cases/values/assess-drops-lost-sequence.yaml --set a=0.1");
     assert!(rows(&unchanged["results"]).iter().all(|result| result["name"] != "S"));
+}
+
+#[test]
+fn an_event_that_has_occurred_starts_the_trees_of_the_initiators_that_it_causes() {
+    let desk = Desk::with(
+        "m.yaml",
+        "version: 1
+gates: {system: bus or pump, trip: bus or (turbine and stuck)}
+events: {bus: {frequency: 0.01/y}, turbine: {frequency: 2/y}, pump: 0.002, stuck: 0.5}
+initiators: {I: {cause: trip, frequency: 3, event-tree: T}}
+event-trees: {T: {sequences: {bad: system}}}",
+    );
+    for (event, expected) in [("bus", 1.0), ("turbine", 0.001)] {
+        let result = desk.result(&format!("assess m.yaml --initiator {event}"));
+        assert_close(&result["assessment"]["conditional_probability"], expected, 1e-12);
+    }
+    desk.assert_warns("analyze m.yaml --importance", &["`I` has a frequency of its own"]);
+}
+
+#[test]
+fn reduce_keeps_what_matters_under_a_change_set_or_at_another_acceleration() {
+    let desk = Desk::with(
+        "m.yaml",
+        "version: 1
+gates: {top: (a and b) or (c and h) or d}
+house-events: {h: false}
+events: {a: 0.1, b: 0.1, c: 0.5, d: 1e-9}
+change-sets: {x: {set: {h: true}}}",
+    );
+    let removed = desk.result("reduce m.yaml -o less.yaml")["reduction"]["removed_events"].take();
+    assert_eq!(removed, serde_json::json!(["d"]));
+    assert_close(&desk.result("analyze less.yaml --change-set x")["probability"], 0.505, 1e-12);
+
+    desk.write(
+        "quake.yaml",
+        "version: 1
+gates: {top: w or (v and p)}
+events: {w: {fragility: {median: 2, randomness: 0.1}}, v: {fragility: {median: 0.2, randomness: 0.3}}, p: 1e-4}
+hazard: [{acceleration: 3, frequency: 1e-9}, {acceleration: 0.5, frequency: 1e-2}]",
+    );
+    assert_eq!(desk.result("reduce quake.yaml -o less.yaml")["reduction"]["kept_events"], 3);
+}
+
+#[test]
+fn arguments_that_scram_refuses_or_reads_differently_are_warnings() {
+    for (event, part) in [
+        ("'mod(7.5, 2) / 10'", "whole numbers"),
+        ("{rate: 0, repair-time: 5h}", "rate of 0"),
+        ("{lognormal: {mean: 0.01, error-factor: 1}}", "no spread"),
+        ("{rate: {normal: {mean: 1e-5, standard-deviation: 1e-5}}}", "outside its range"),
+        ("'1e-3 / gamma(shape=2, scale=1)'", "division by a distribution"),
+        ("{rate: 1e-4, test-interval: 2.4h}", "ends at a test"),
+    ] {
+        tree("top: a", &format!("a: {event}")).assert_warns("convert m.yaml -o m.xml", &[part]);
+    }
 }

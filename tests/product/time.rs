@@ -144,3 +144,34 @@ fn an_event_that_cannot_be_counted_is_named_and_leaves_no_integrity_level() {
     let desk = tree("top: a or b", "a: {rate: 1e-5, exposure: 24h, role: enabler}, b: {rate: 2e-9, repair-time: 8h}");
     assert_eq!(timeline(&desk, "--strict")["integrity_level"]["high_demand"], 4);
 }
+
+#[test]
+fn phases_that_change_nothing_leave_the_failure_frequency_as_it_is() {
+    let phases = "mission-time: 1000h\nalignments: {y: {phases: {p: 0.25, q: 0.75}}}";
+    let timeline = |event: &str| {
+        let desk = Desk::with("m.yaml", format!("version: 1\n{phases}\ngates: {{top: a}}\nevents: {{a: {event}}}"));
+        desk.result("timeline m.yaml")["timeline"].take()
+    };
+
+    let repaired = timeline("{rate: 2e-6/h, repair-time: 1h}");
+    assert_close(&repaired["mean_failure_frequency"], 2e-6, 1e-5);
+    assert_close(&repaired["mean_duration"], 1.0, 1e-2);
+
+    // Two tests fall in the 250 h of the first phase, and seven in the 750 h of the second.
+    let tested = timeline("{rate: 0, test-interval: 100h, test-duration: 1h}");
+    assert_close(&tested["failures_at_jumps"], 9.0, 1e-9);
+}
+
+#[test]
+fn an_initiator_or_a_law_that_is_written_out_is_named_as_uncounted() {
+    for event in ["{frequency: 0.1}", "1e-5/h * 100h / 2", "'1 - exp(-1e-5/h * 24h)'"] {
+        let desk = tree("top: a and b", &format!("a: {event}, b: {{rate: 1e-4, repair-time: 8h}}"));
+        desk.run("convert m.yaml -o m.xml").text();
+        for file in ["m.yaml", "m.xml"] {
+            let timeline = &desk.result(&format!("timeline {file}"))["timeline"];
+            assert_eq!(timeline["uncounted"][0], "a", "{event} in {file}");
+            assert!(timeline["integrity_level"]["high_demand"].is_null());
+        }
+    }
+    tree("top: a or b", "a: {frequency: 0.1}, b: {frequency: 0.2}").assert_warns("timeline m.yaml", &["no timeline"]);
+}

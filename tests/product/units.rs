@@ -58,6 +58,8 @@ fn a_frequency_is_per_year_however_it_is_made() {
         ("0.1 * (1 - exp(-1e-5 * time))", -0.1 * (-0.0876f64).exp_m1()),
         ("ite(gt(time, 1mo), doubled, base)", 0.2),
         ("2 / time", 2.0),
+        ("0.5 * time / mtbf", 0.05),
+        ("0.5 * 73d / 1y", 0.1),
         ("gamma(mean=doubled, shape=0.5)", 0.2),
         ("beta(mean=base, beta=50)", 0.1),
         ("uniform(lower=0, upper=doubled)", 0.1),
@@ -114,7 +116,9 @@ fn a_mismatch_or_an_ambiguity_is_a_warning_with_its_place() {
     for (frequency, event, line, part) in [
         ("mtbf", "1", 4, "the frequency should be a rate, but it is a time"),
         ("hourly * day", "1", 4, "but it is a plain number"),
-        ("hourly * 8760", "1", 4, "looks like a change of unit"),
+        ("base * 8760", "1", 4, "looks like a change of unit"),
+        ("1", "'ceil(mtbf) / 1e9h'", 5, "depends on its unit"),
+        ("1", "{rate: hourly * (1 + time / mtbf)}", 5, "changes with time"),
         ("1", "2 * hourly", 5, "is taken as a time in hours"),
         ("1", "{rate: 0.5 * mtbf}", 5, "the failure rate should be a rate"),
         ("1", "{rate: hourly, repair-time: hourly}", 5, "the repair rate should be a rate"),
@@ -128,6 +132,26 @@ fn a_mismatch_or_an_ambiguity_is_a_warning_with_its_place() {
             found.len() == 1 && found[0].contains(&format!("m.yaml:{line}")) && found[0].contains(part),
             "{found:?}"
         );
+    }
+}
+
+#[test]
+fn a_doubtful_frequency_is_read_as_its_warning_says() {
+    for (frequency, expected, part) in [
+        ("12/y * (1e-5 * 30d)", 0.0864, "taken as a rate per hour"),
+        ("0.1 * hourly * day", 2.4e-5, "taken as a rate per year"),
+        ("hourly * 8760", 0.0876, "taken as a change of unit"),
+        ("8760 / 1000h", 8.76, "taken as a change of unit"),
+    ] {
+        let desk = model(frequency, "1");
+        desk.assert_warns("check m.yaml", &["m.yaml:4", part]);
+        assert_close(&desk.result("analyze m.yaml")["frequency"], expected, 1e-12);
+    }
+
+    for (frequency, expected) in [("floor(12/y)", 12.0), ("ceil(base)", 1.0), ("(1 + 1e-5 * time) / mtbf", 0.10876)] {
+        let desk = model(frequency, "1");
+        assert_eq!(messages(&desk, "check m.yaml"), [""; 0], "{frequency}");
+        assert_close(&desk.result("analyze m.yaml")["frequency"], expected, 1e-12);
     }
 }
 

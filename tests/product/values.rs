@@ -306,3 +306,53 @@ fn strict_holds_for_every_command_and_nothing_is_written() {
     assert_eq!(rows(&desk.json("verify suite.yaml")["verification"]["checks"]).len(), 1);
     desk.run("verify suite.yaml --strict").refused(&["error: m.yaml:3"]);
 }
+
+#[test]
+fn a_class_reaches_the_distributions_under_a_gate_that_an_event_reads() {
+    let uniform = "uniform: {lower: 0, upper: 1}";
+    let desk = tree(
+        "top: a and b, inner: c",
+        &format!(
+            "a: {{probability: probability(inner), correlation: k}}, b: {{probability: {{{uniform}}}, correlation: k}}, c: {{{uniform}}}"
+        ),
+    );
+    assert_close(&desk.result("uncertainty m.yaml --top top")["uncertainty"]["mean"], 1.0 / 3.0, 0.03);
+}
+
+#[test]
+fn the_seismic_mean_takes_in_a_distribution_in_a_fragility() {
+    // A lognormal median with a sigma of 0.4 is the same as an uncertainty of 0.4.
+    let mean = |fragility: &str| {
+        let desk = Desk::with(
+            "m.yaml",
+            format!(
+                "version: 1\ngates: {{top: w}}\nevents: {{w: {{fragility: {fragility}}}}}\nhazard: [{{acceleration: 0.5, frequency: 1}}]"
+            ),
+        );
+        desk.result("analyze m.yaml")["seismic"]["mean_frequency"].take()
+    };
+    // The normal distribution function at ln(0.5) / 0.5.
+    let expected = 0.082_828_519_001_698_5;
+    assert_close(&mean("{median: 1, randomness: 0.3, uncertainty: 0.4}"), expected, 1e-7);
+    assert_close(&mean("{median: {lognormal: {mu: 0, sigma: 0.4}}, randomness: 0.3}"), expected, 1e-7);
+}
+
+#[test]
+fn doubtful_initiators_and_factors_are_warnings() {
+    let model = |initiator: &str, sequences: &str| {
+        let text = format!(
+            "version: 1\nmission-time: 24h\nevents: {{a: {{rate: 1e-4}}, f: {{frequency: 0.1}}}}
+initiators: {{I: {{{initiator}, event-tree: T}}}}\nevent-trees: {{T: {{sequences: {{{sequences}}}}}}}"
+        );
+        Desk::with("m.yaml", text)
+    };
+    model("cause: a", "S: a").assert_warns("analyze m.yaml", &["m.yaml:4", "at 24 h is taken as its frequency"]);
+    model("frequency: 1", "S: a and f").assert_warns("check m.yaml", &["`f`", "false in every sequence"]);
+    model("frequency: 1", "S: {path: not a, do: [{factor: 0.7}]}, R: {path: not a, do: [{factor: 0.7}]}")
+        .assert_warns("analyze m.yaml", &["`I`", "over 1"]);
+
+    for formula in ["nor(not f, not g)", "not (not f or not g)"] {
+        tree(&format!("top: '{formula}'"), "f: {frequency: 1}, g: {frequency: 1}")
+            .assert_warns("check m.yaml", &["AND of initiators"]);
+    }
+}
