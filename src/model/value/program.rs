@@ -121,6 +121,8 @@ pub(super) struct Step {
 
 impl Step {
     /// `numbers` is room for the values of the arguments.
+    // As a call of its own, it takes a tenth of the time of sampling.
+    #[inline(always)]
     pub(super) fn run(&self, states: &[State], conditions: &Conditions, draw: Draw, numbers: &mut Vec<f64>) -> Outcome {
         let state = match &self.operation {
             Operation::Time { fraction } => State { rise: 1.0, ..State::constant(conditions.time * fraction) },
