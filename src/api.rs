@@ -26,8 +26,14 @@ impl Model {
     /// [`Error::Input`], with every fault that was found.
     pub fn load<P: AsRef<Path>>(paths: impl IntoIterator<Item = P>) -> Result<Self, Error> {
         let paths: Vec<P> = paths.into_iter().collect();
-        formats::load(&paths.iter().map(|path| Input::Path(path.as_ref())).collect::<Vec<_>>(), None)
-            .map(|model| Self(Arc::new(model)))
+        formats::load(
+            &paths
+                .iter()
+                .map(|path| Input::Path(path.as_ref()))
+                .collect::<Vec<_>>(),
+            None,
+        )
+        .map(|model| Self(Arc::new(model)))
     }
 
     /// Reads a model from text, whose format is told from its content.
@@ -70,7 +76,9 @@ impl Model {
     }
 
     fn with(&self, name: &str, value: NewValue) -> Result<Self, Error> {
-        self.0.changed(&[Change::new(name, value)]).map(|model| Self(Arc::new(model)))
+        self.0
+            .changed(&[Change::new(name, value)])
+            .map(|model| Self(Arc::new(model)))
     }
 
     /// Builds the diagrams.
@@ -84,7 +92,9 @@ impl Model {
 
 impl fmt::Debug for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Model").field("name", &self.0.name).finish_non_exhaustive()
+        f.debug_struct("Model")
+            .field("name", &self.0.name)
+            .finish_non_exhaustive()
     }
 }
 
@@ -133,10 +143,14 @@ impl ModelBuilder {
                 .map(|(name, value)| format!("  {}: {value}\n", json!(name)))
                 .collect::<String>()
         };
-        let sections = ["gates", "events", "house-events"].into_iter().zip(&self.sections);
-        Model::parse(&sections.fold("version: 1\n".to_owned(), |text, (key, entries)| {
-            text + key + ":\n" + &entries.iter().map(line).collect::<String>()
-        }))
+        let sections = ["gates", "events", "house-events"]
+            .into_iter()
+            .zip(&self.sections);
+        Model::parse(
+            &sections.fold("version: 1\n".to_owned(), |text, (key, entries)| {
+                text + key + ":\n" + &entries.iter().map(line).collect::<String>()
+            }),
+        )
     }
 }
 
@@ -180,7 +194,9 @@ pub struct Compiled {
 
 impl fmt::Debug for Compiled {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Compiled").field("options", &self.options).finish_non_exhaustive()
+        f.debug_struct("Compiled")
+            .field("options", &self.options)
+            .finish_non_exhaustive()
     }
 }
 
@@ -243,7 +259,11 @@ impl Compiled {
         let usual = model.0.conditions();
         let time = Some(options.mission_time.unwrap_or(usual.time)).filter(|time| *time >= 0.0);
         let request = Request {
-            selection: Selection { names: options.tops.clone(), all_gates: options.all_gates, lists_unreached: false },
+            selection: Selection {
+                names: options.tops.clone(),
+                all_gates: options.all_gates,
+                lists_unreached: false,
+            },
             varying: Traits::empty(),
             conditions: Conditions {
                 time: time.ok_or_else(|| Error::usage("the mission time cannot be negative"))?,
@@ -258,9 +278,14 @@ impl Compiled {
         };
         let case = Case::build(model.0.clone(), request, Reading::Exact, earlier)?;
         if case.inputs.program.has(Traits::ACCELERATION) && model.0.hazard.is_empty() {
-            return Err(Error::usage("the model has fragilities but no `hazard` curve"));
+            return Err(Error::usage(
+                "the model has fragilities but no `hazard` curve",
+            ));
         }
-        Ok(Self { case, options: options.clone() })
+        Ok(Self {
+            case,
+            options: options.clone(),
+        })
     }
 
     /// Compiles a variant of the model with the same options. If only numbers differ, no diagram is built again.
@@ -279,7 +304,12 @@ impl Compiled {
             frequency: answer.frequency.and_then(|frequency| frequency.frequency),
             name: answer.name,
         };
-        self.case.problem.targets.iter().map(|target| outcome(self.case.answer(target))).collect()
+        self.case
+            .problem
+            .targets
+            .iter()
+            .map(|target| outcome(self.case.answer(target)))
+            .collect()
     }
 
     /// What the outcomes should be read with, such as why one is only bounded.
@@ -295,7 +325,11 @@ impl Compiled {
             .targets
             .get(result)
             .ok_or_else(|| Error::usage(format!("there is no result at position {result}")))?;
-        if self.case.is_exact(target) { Ok(target) } else { Err(self.case.needs_diagram(target, purpose)) }
+        if self.case.is_exact(target) {
+            Ok(target)
+        } else {
+            Err(self.case.needs_diagram(target, purpose))
+        }
     }
 
     /// The importance of each event of an outcome, by falling criticality.
@@ -324,11 +358,17 @@ impl Compiled {
     /// # Errors
     /// If there is no such outcome, it is only bounded, or its cut sets do not fit the budgets.
     pub fn cut_sets(&self, result: usize, most: usize) -> Result<CutSets, Error> {
-        let (target, budget) = (self.target(result, "a count of all cut sets")?, self.options.budget());
-        let families =
-            Families::of_terms(&self.case, Sought::CutSets, &Truncation::default(), budget.clone(), |term| {
-                target.terms.contains(&term)
-            })?;
+        let (target, budget) = (
+            self.target(result, "a count of all cut sets")?,
+            self.options.budget(),
+        );
+        let families = Families::of_terms(
+            &self.case,
+            Sought::CutSets,
+            &Truncation::default(),
+            budget.clone(),
+            |term| target.terms.contains(&term),
+        )?;
         let found = Summaries::new(&families, &self.case)
             .of(target, Amount::MostProbable(most))
             .filter(|found| !found.fallback);
@@ -337,7 +377,10 @@ impl Compiled {
             events: set.events.into_iter().map(String::from).collect(),
             probability: set.probability,
         });
-        Ok(CutSets { listed: listed.collect(), count: found.count })
+        Ok(CutSets {
+            listed: listed.collect(),
+            count: found.count,
+        })
     }
 }
 

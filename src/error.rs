@@ -36,7 +36,9 @@ impl fmt::Display for Error {
                 let lines: Vec<String> = diagnostics.iter().map(ToString::to_string).collect();
                 f.write_str(&lines.join("\n"))
             }
-            Self::Usage(message) | Self::Budget(message) => write!(f, "error: {}", printable(message)),
+            Self::Usage(message) | Self::Budget(message) => {
+                write!(f, "error: {}", printable(message))
+            }
         }
     }
 }
@@ -74,7 +76,14 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub(crate) fn new(severity: Severity, message: impl Into<String>) -> Self {
-        Self { severity, message: message.into(), file: None, line: None, text: None, hint: None }
+        Self {
+            severity,
+            message: message.into(),
+            file: None,
+            line: None,
+            text: None,
+            hint: None,
+        }
     }
 
     pub(crate) fn warning(message: impl Into<String>) -> Self {
@@ -93,7 +102,11 @@ impl Diagnostic {
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let severity = if self.severity == Severity::Error { "error" } else { "warning" };
+        let severity = if self.severity == Severity::Error {
+            "error"
+        } else {
+            "warning"
+        };
         write!(f, "{severity}: {}", printable(&self.headline()))?;
         if let Some(text) = &self.text {
             write!(f, "\n    | {}", printable(text))?;

@@ -6,12 +6,26 @@ use std::path::Path;
 
 pub fn timeline(file: &Path, scratch: &Path) {
     let law = |value: f64| {
-        format!(r#"<exponential><float value="{:e}"/><system-mission-time/></exponential>"#, value / 9999.0)
+        format!(
+            r#"<exponential><float value="{:e}"/><system-mission-time/></exponential>"#,
+            value / 9999.0
+        )
     };
     let model = save(scratch, "m.xml", &with_values(&read(file), law));
-    let own = ours("timeline --mission-time 9999 --steps 10000 --format json", &[&model]).seconds;
-    let peer = scram(&format!("{PROBABILITY} --mission-time 9999 --time-step 1"), &[&model]).seconds;
-    println!("10,000 points: ours {own:.3} s, SCRAM {peer:.2} s, ratio {:.1}", peer / own);
+    let own = ours(
+        "timeline --mission-time 9999 --steps 10000 --format json",
+        &[&model],
+    )
+    .seconds;
+    let peer = scram(
+        &format!("{PROBABILITY} --mission-time 9999 --time-step 1"),
+        &[&model],
+    )
+    .seconds;
+    println!(
+        "10,000 points: ours {own:.3} s, SCRAM {peer:.2} s, ratio {:.1}",
+        peer / own
+    );
 }
 
 pub fn uncertainty(file: &Path, scratch: &Path) {
@@ -23,12 +37,19 @@ pub fn uncertainty(file: &Path, scratch: &Path) {
     let model = save(scratch, "m.xml", &with_values(&read(file), deviate));
     let own = |trials: u32| ours(&format!("uncertainty --trials {trials}"), &[&model]);
     let (few, many) = (own(20_000), own(1_000_000));
-    let peer = scram(&format!("{PROBABILITY} --uncertainty true --num-trials 20000"), &[&model]).seconds;
+    let peer = scram(
+        &format!("{PROBABILITY} --uncertainty true --num-trials 20000"),
+        &[&model],
+    )
+    .seconds;
     println!(
         "20,000 trials: ours {:.3} s and {} MB, SCRAM {peer:.2} s, ratio {:.1}",
         few.seconds,
         few.megabytes,
         peer / few.seconds
     );
-    println!("1,000,000 trials: ours {:.2} s and {} MB", many.seconds, many.megabytes);
+    println!(
+        "1,000,000 trials: ours {:.2} s and {} MB",
+        many.seconds, many.megabytes
+    );
 }

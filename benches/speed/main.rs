@@ -23,7 +23,10 @@ const USAGE: &str = "usage: cargo bench -- PART [PATH]
   generated         chains, wide gates and plant-like trees";
 
 fn main() -> ExitCode {
-    let words: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
+    let words: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|word| word != "--bench")
+        .collect();
     let scratch = tempfile::tempdir().expect("a scratch folder can be made");
     let part: fn(&Path, &Path) = match words.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["trees", _] => trees::beside_scram,
@@ -41,6 +44,9 @@ fn main() -> ExitCode {
             return ExitCode::from(if words.is_empty() { 0 } else { 2 });
         }
     };
-    part(&words.get(1).map(PathBuf::from).unwrap_or_default(), scratch.path());
+    part(
+        &words.get(1).map(PathBuf::from).unwrap_or_default(),
+        scratch.path(),
+    );
     ExitCode::SUCCESS
 }

@@ -9,19 +9,40 @@ use std::time::Duration;
 const PATIENCE: Duration = Duration::from_secs(3);
 
 pub fn sequences(folder: &Path, scratch: &Path) {
-    let (mut own, mut peer, mut megabytes, mut exact, mut unfinished) = (0.0, 0.0, 0, 0, Vec::new());
+    let (mut own, mut peer, mut megabytes, mut exact, mut unfinished) =
+        (0.0, 0.0, 0, 0, Vec::new());
     let converted = scratch.join("m.xml");
     for file in files(folder, "JSInp") {
         assert!(ours_once("convert -o", &[&converted, &file]).is_finished);
         let a = ours("analyze --format json", &[&file]);
         let b = once(&mut command("scram", PROBABILITY, &[&converted]), PATIENCE);
-        println!("{:24} ours {:6.3} s, SCRAM {:6.2} s", stem(&file), a.seconds, b.seconds);
-        exact += a.results().iter().filter(|result| result["method"] == "exact").count();
-        (own, peer, megabytes) = (own + a.seconds, peer + b.seconds, a.megabytes.max(megabytes));
+        println!(
+            "{:24} ours {:6.3} s, SCRAM {:6.2} s",
+            stem(&file),
+            a.seconds,
+            b.seconds
+        );
+        exact += a
+            .results()
+            .iter()
+            .filter(|result| result["method"] == "exact")
+            .count();
+        (own, peer, megabytes) = (
+            own + a.seconds,
+            peer + b.seconds,
+            a.megabytes.max(megabytes),
+        );
         unfinished.extend((!b.is_finished).then(|| stem(&file)));
     }
-    println!("{exact} sequences exact: ours {own:.2} s and {megabytes} MB, SCRAM {peer:.0} s, ratio {:.1}", peer / own);
-    println!("SCRAM did not finish {} files within {PATIENCE:?}: {}", unfinished.len(), unfinished.join(" "));
+    println!(
+        "{exact} sequences exact: ours {own:.2} s and {megabytes} MB, SCRAM {peer:.0} s, ratio {:.1}",
+        peer / own
+    );
+    println!(
+        "SCRAM did not finish {} files within {PATIENCE:?}: {}",
+        unfinished.len(),
+        unfinished.join(" ")
+    );
 }
 
 fn published(folder: &Path) -> Vec<std::collections::HashMap<String, String>> {
@@ -30,18 +51,37 @@ fn published(folder: &Path) -> Vec<std::collections::HashMap<String, String>> {
 
 fn error(found: f64, published: &str) -> f64 {
     let published = number(&published.into());
-    if found == published { 0.0 } else { found / published - 1.0 }
+    if found == published {
+        0.0
+    } else {
+        found / published - 1.0
+    }
 }
 
 pub fn saphsolve(folder: &Path, _: &Path) {
     let (all, mut errors) = (files(folder, "JSInp"), Vec::new());
     for row in published(folder) {
         let prefix = format!("{}-g", row["event_tree"]);
-        let own: Vec<&Path> = all.iter().filter(|file| stem(file).starts_with(&prefix)).map(|file| &**file).collect();
-        let timed = ours_once("analyze --each --cut-sets --cutoff 1e-20 --list 0 --format json", &own);
-        let sum = |key: &str| timed.results().iter().map(|result| number(&result["cut_sets"][key])).sum();
-        let [count, frequency] =
-            [error(sum("count"), &row["cut_sets"]), error(sum("mcub_frequency"), &row["frequency"])];
+        let own: Vec<&Path> = all
+            .iter()
+            .filter(|file| stem(file).starts_with(&prefix))
+            .map(|file| &**file)
+            .collect();
+        let timed = ours_once(
+            "analyze --each --cut-sets --cutoff 1e-20 --list 0 --format json",
+            &own,
+        );
+        let sum = |key: &str| {
+            timed
+                .results()
+                .iter()
+                .map(|result| number(&result["cut_sets"][key]))
+                .sum()
+        };
+        let [count, frequency] = [
+            error(sum("count"), &row["cut_sets"]),
+            error(sum("mcub_frequency"), &row["frequency"]),
+        ];
         println!(
             "{:16} count {:+.3}%, frequency {:+.3}%, {:.1} s",
             row["event_tree"],
@@ -51,7 +91,13 @@ pub fn saphsolve(folder: &Path, _: &Path) {
         );
         errors.push([count.abs(), frequency.abs()]);
     }
-    let worst = |which: usize| 100.0 * errors.iter().map(|errors| errors[which]).fold(0.0, f64::max);
+    let worst = |which: usize| {
+        100.0
+            * errors
+                .iter()
+                .map(|errors| errors[which])
+                .fold(0.0, f64::max)
+    };
     let same = errors.iter().filter(|errors| errors[0] == 0.0).count();
     println!(
         "{same} of {} counts are equal; at worst {:.3}% in count and {:.3}% in frequency",
@@ -62,18 +108,32 @@ pub fn saphsolve(folder: &Path, _: &Path) {
 }
 
 pub fn gates(folder: &Path, _: &Path) {
-    let (mut exact, mut seconds, mut slowest, mut megabytes, mut counts, mut values) = (0, 0.0, 0f64, 0, 0, 0);
+    let (mut exact, mut seconds, mut slowest, mut megabytes, mut counts, mut values) =
+        (0, 0.0, 0f64, 0, 0, 0);
     let rows = published(folder);
     for row in &rows {
-        let (file, line) = (folder.join(&row["file"]), format!("analyze --format json --top {}", row["gate"]));
+        let (file, line) = (
+            folder.join(&row["file"]),
+            format!("analyze --format json --top {}", row["gate"]),
+        );
         let timed = ours_once(&line, &[&file]);
         exact += usize::from(timed.results()[0]["method"] == "exact");
-        (seconds, slowest, megabytes) =
-            (seconds + timed.seconds, slowest.max(timed.seconds), timed.megabytes.max(megabytes));
-        let family: Value =
-            ours_once(&format!("{line} --cutoff {} --list 0", row["cutoff"]), &[&file]).results()[0]["cut_sets"].take();
+        (seconds, slowest, megabytes) = (
+            seconds + timed.seconds,
+            slowest.max(timed.seconds),
+            timed.megabytes.max(megabytes),
+        );
+        let family: Value = ours_once(
+            &format!("{line} --cutoff {} --list 0", row["cutoff"]),
+            &[&file],
+        )
+        .results()[0]["cut_sets"]
+            .take();
         let value = number(family.get("mcub_frequency").unwrap_or(&family["mcub"]));
-        let (is_same, is_near) = (family["count"] == row["cut_sets"], error(value, &row["value"]).abs() <= 1e-3);
+        let (is_same, is_near) = (
+            family["count"] == row["cut_sets"],
+            error(value, &row["value"]).abs() <= 1e-3,
+        );
         if !(is_same && is_near) {
             println!(
                 "{:10} {} sets for {}, {value:.4e} for {}",

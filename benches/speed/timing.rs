@@ -31,14 +31,26 @@ impl Timed {
 
 pub fn once(command: &mut Command, patience: Duration) -> Timed {
     let (started, mut output) = (Instant::now(), Vec::new());
-    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().expect("the program is installed");
+    let mut child = command
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .expect("the program is installed");
     let (id, (done, waiting)) = (child.id(), channel::<()>());
     std::thread::spawn(move || {
         if waiting.recv_timeout(patience) == Err(RecvTimeoutError::Timeout) {
-            Command::new("sh").args(["-c", &format!("kill -KILL {id}")]).status().expect("the run can be ended");
+            Command::new("sh")
+                .args(["-c", &format!("kill -KILL {id}")])
+                .status()
+                .expect("the run can be ended");
         }
     });
-    child.stdout.take().expect("it is piped").read_to_end(&mut output).expect("its output can be read");
+    child
+        .stdout
+        .take()
+        .expect("it is piped")
+        .read_to_end(&mut output)
+        .expect("its output can be read");
     drop(done);
     let used = child.wait4().expect("it can be waited for");
     Timed {
@@ -85,19 +97,35 @@ pub fn scram(flags: &str, files: &[&Path]) -> Timed {
 }
 
 pub fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
-    let mut files: Vec<PathBuf> =
-        folder.read_dir().expect("it is a folder").flatten().map(|entry| entry.path()).collect();
-    files.retain(|file| file.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension)));
+    let mut files: Vec<PathBuf> = folder
+        .read_dir()
+        .expect("it is a folder")
+        .flatten()
+        .map(|entry| entry.path())
+        .collect();
+    files.retain(|file| {
+        file.extension()
+            .is_some_and(|found| found.eq_ignore_ascii_case(extension))
+    });
     files.sort();
     files
 }
 
 pub fn stem(file: &Path) -> String {
-    file.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    file.file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned()
 }
 
 pub fn table(path: &Path) -> Option<Vec<HashMap<String, String>>> {
-    csv::ReaderBuilder::new().delimiter(b'\t').from_path(path).ok()?.deserialize().collect::<Result<_, _>>().ok()
+    csv::ReaderBuilder::new()
+        .delimiter(b'\t')
+        .from_path(path)
+        .ok()?
+        .deserialize()
+        .collect::<Result<_, _>>()
+        .ok()
 }
 
 pub fn read(file: &Path) -> String {
@@ -111,5 +139,8 @@ pub fn save(scratch: &Path, name: &str, text: &str) -> PathBuf {
 
 /// A JSON number or count, or a cell of a table.
 pub fn number(value: &Value) -> f64 {
-    value.as_f64().or_else(|| value.as_str()?.parse().ok()).unwrap_or(f64::NAN)
+    value
+        .as_f64()
+        .or_else(|| value.as_str()?.parse().ok())
+        .unwrap_or(f64::NAN)
 }

@@ -8,7 +8,11 @@ use std::path::{Path, PathBuf};
 fn trees(folder: &Path) -> Vec<PathBuf> {
     let known = table(&folder.join("expected.tsv"));
     let mut files = files(folder, "xml");
-    files.retain(|file| known.as_ref().is_none_or(|rows| rows.iter().any(|row| row["tree"] == stem(file))));
+    files.retain(|file| {
+        known
+            .as_ref()
+            .is_none_or(|rows| rows.iter().any(|row| row["tree"] == stem(file)))
+    });
     files
 }
 
@@ -22,11 +26,25 @@ fn peak(runs: &[Timed]) -> u64 {
 
 pub fn beside_scram(folder: &Path, _: &Path) {
     let (mut own, mut peer, mut ratios) = (Vec::new(), Vec::new(), Vec::new());
-    println!("{:12} {:>9} {:>6} {:>9} {:>6} {:>7}", "tree", "ours, s", "MB", "SCRAM, s", "MB", "ratio");
+    println!(
+        "{:12} {:>9} {:>6} {:>9} {:>6} {:>7}",
+        "tree", "ours, s", "MB", "SCRAM, s", "MB", "ratio"
+    );
     for file in trees(folder) {
-        let (a, b) = (ours("analyze --format json", &[&file]), scram(PROBABILITY, &[&file]));
-        let is_compared = b.is_finished && a.results().iter().all(|result| result["method"] == "exact");
-        let (ratio, note) = (b.seconds / a.seconds, if is_compared { "" } else { "  left out: not solved by both" });
+        let (a, b) = (
+            ours("analyze --format json", &[&file]),
+            scram(PROBABILITY, &[&file]),
+        );
+        let is_compared =
+            b.is_finished && a.results().iter().all(|result| result["method"] == "exact");
+        let (ratio, note) = (
+            b.seconds / a.seconds,
+            if is_compared {
+                ""
+            } else {
+                "  left out: not solved by both"
+            },
+        );
         println!(
             "{:12} {:9.4} {:6} {:9.4} {:6} {ratio:7.1}{note}",
             stem(&file),
@@ -51,36 +69,76 @@ pub fn beside_scram(folder: &Path, _: &Path) {
         total(&peer),
         peak(&peer)
     );
-    println!("ratio: {:.1} in total, {mean:.1} in the geometric mean, {least:.1} at least", total(&peer) / total(&own));
+    println!(
+        "ratio: {:.1} in total, {mean:.1} in the geometric mean, {least:.1} at least",
+        total(&peer) / total(&own)
+    );
 }
 
 pub fn variants(folder: &Path, scratch: &Path) {
-    let (trees, names) = (trees(folder), ["probability", "with importance", "with cut sets", "shuffled"]);
+    let (trees, names) = (
+        trees(folder),
+        [
+            "probability",
+            "with importance",
+            "with cut sets",
+            "shuffled",
+        ],
+    );
     let mut runs: [Vec<Timed>; 4] = Default::default();
     for file in &trees {
         let shuffled = save(scratch, "shuffled.xml", &models::shuffled(&read(file), 1));
-        let jobs =
-            [("analyze", file), ("analyze --importance", file), ("analyze --cut-sets", file), ("analyze", &shuffled)];
-        runs.iter_mut().zip(jobs).for_each(|(runs, (flags, file))| runs.push(ours(flags, &[file])));
+        let jobs = [
+            ("analyze", file),
+            ("analyze --importance", file),
+            ("analyze --cut-sets", file),
+            ("analyze", &shuffled),
+        ];
+        runs.iter_mut()
+            .zip(jobs)
+            .for_each(|(runs, (flags, file))| runs.push(ours(flags, &[file])));
     }
     for (name, own) in names.iter().zip(&runs) {
-        let worst = own.iter().zip(&runs[0]).map(|(a, b)| a.seconds / b.seconds).fold(0.0, f64::max);
+        let worst = own
+            .iter()
+            .zip(&runs[0])
+            .map(|(a, b)| a.seconds / b.seconds)
+            .fold(0.0, f64::max);
         let ratio = total(own) / total(&runs[0]);
-        println!("{name:16} {:5.2} s, {ratio:.2} times in total, {worst:.2} at worst, {} MB", total(own), peak(own));
+        println!(
+            "{name:16} {:5.2} s, {ratio:.2} times in total, {worst:.2} at worst, {} MB",
+            total(own),
+            peak(own)
+        );
     }
     let mut hardest: Vec<_> = runs[0].iter().zip(&trees).collect();
     hardest.sort_by(|a, b| b.0.seconds.total_cmp(&a.0.seconds));
     let (mut native, mut biodivine) = (Vec::new(), Vec::new());
     for (_, file) in hardest.into_iter().take(10) {
         let statistics = ours_once("analyze --stats --format json", &[file]).json()["stats"].take();
-        let order = statistics["order"].as_str().filter(|order| *order != "sifted").unwrap_or("overlap");
-        let [a, b] = ["native", "biodivine"]
-            .map(|kernel| ours(&format!("analyze --method exact --order {order} --kernel {kernel}"), &[file]));
-        println!("{:12} {order:16} native {:7.3} s, biodivine {:7.3} s", stem(file), a.seconds, b.seconds);
+        let order = statistics["order"]
+            .as_str()
+            .filter(|order| *order != "sifted")
+            .unwrap_or("overlap");
+        let [a, b] = ["native", "biodivine"].map(|kernel| {
+            ours(
+                &format!("analyze --method exact --order {order} --kernel {kernel}"),
+                &[file],
+            )
+        });
+        println!(
+            "{:12} {order:16} native {:7.3} s, biodivine {:7.3} s",
+            stem(file),
+            a.seconds,
+            b.seconds
+        );
         native.push(a);
         biodivine.push(b);
     }
-    println!("native is {:.1} times as fast as biodivine in total", total(&biodivine) / total(&native));
+    println!(
+        "native is {:.1} times as fast as biodivine in total",
+        total(&biodivine) / total(&native)
+    );
 }
 
 pub fn listing(file: &Path, scratch: &Path) {

@@ -38,20 +38,26 @@ impl Conjunction<'_> {
     }
 
     fn with<T>(&mut self, set: &[Level], work: impl FnOnce(&mut Self) -> T) -> T {
-        set.iter().for_each(|level| self.holders[*level as usize] += 1);
+        set.iter()
+            .for_each(|level| self.holders[*level as usize] += 1);
         let result = work(self);
-        set.iter().for_each(|level| self.holders[*level as usize] -= 1);
+        set.iter()
+            .for_each(|level| self.holders[*level as usize] -= 1);
         result
     }
 
     /// Adds to `sums[k]` the probabilities of this conjunction with every `k + 1` of the sets.
     fn extend(&mut self, probability: f64, sets: &[Vec<Level>], sums: &mut [f64]) {
-        let Some((sum, deeper)) = sums.split_first_mut() else { return };
+        let Some((sum, deeper)) = sums.split_first_mut() else {
+            return;
+        };
         for (index, set) in sets.iter().enumerate() {
             let joint = probability * self.factor(set);
             *sum += joint;
             if !deeper.is_empty() {
-                self.with(set, |conjunction| conjunction.extend(joint, &sets[index + 1..], deeper));
+                self.with(set, |conjunction| {
+                    conjunction.extend(joint, &sets[index + 1..], deeper)
+                });
             }
         }
     }
@@ -59,18 +65,33 @@ impl Conjunction<'_> {
 
 impl SetList<'_> {
     fn conjunction(&self) -> Conjunction<'_> {
-        Conjunction { weights: self.weights, holders: vec![0; self.weights.len()] }
+        Conjunction {
+            weights: self.weights,
+            holders: vec![0; self.weights.len()],
+        }
     }
 
     /// Inclusion-exclusion after one pass, after two, and so on for as many as can be afforded.
     pub fn inclusion_exclusion(&self) -> Vec<f64> {
         let count = self.sets.len();
-        let most = if count <= FEW_SETS { count } else { MOST_PASSES };
-        let mut sums = vec![0.0; (1..=most).take_while(|passes| choices(count, *passes) <= MOST_TERMS).count().max(1)];
+        let most = if count <= FEW_SETS {
+            count
+        } else {
+            MOST_PASSES
+        };
+        let mut sums = vec![
+            0.0;
+            (1..=most)
+                .take_while(|passes| choices(count, *passes) <= MOST_TERMS)
+                .count()
+                .max(1)
+        ];
         self.conjunction().extend(1.0, &self.sets, &mut sums);
         let signed = sums.iter().zip([1.0, -1.0].iter().cycle());
         signed
-            .scan(0.0, |total, (sum, sign)| Some(std::mem::replace(total, *total + sign * sum) + sign * sum))
+            .scan(0.0, |total, (sum, sign)| {
+                Some(std::mem::replace(total, *total + sign * sum) + sign * sum)
+            })
             .collect()
     }
 
@@ -85,9 +106,16 @@ impl SetList<'_> {
         for (index, set) in self.sets.iter().enumerate() {
             let own = conjunction.factor(set);
             let mut joint = [0.0; 2];
-            conjunction.with(set, |with| with.extend(own, &self.sets[..index], &mut joint[..=usize::from(triples)]));
-            value +=
-                own - value * own + (own * singles - joint[0]) + if triples { joint[1] - own * pairs } else { 0.0 };
+            conjunction.with(set, |with| {
+                with.extend(
+                    own,
+                    &self.sets[..index],
+                    &mut joint[..=usize::from(triples)],
+                )
+            });
+            value += own - value * own
+                + (own * singles - joint[0])
+                + if triples { joint[1] - own * pairs } else { 0.0 };
             (pairs, singles) = (pairs + joint[0], singles + own);
         }
         Some(value)

@@ -106,7 +106,10 @@ impl Assessment {
         duration: Option<f64>,
     ) -> Self {
         // A sequence that only the changed case reaches does not occur in the base case.
-        let (before, range) = (base.map_or(Some(0.0), Answer::value), base.map_or((0.0, 0.0), Answer::range));
+        let (before, range) = (
+            base.map_or(Some(0.0), Answer::value),
+            base.map_or((0.0, 0.0), Answer::range),
+        );
         let both = before.zip(changed.value());
         Self {
             case: case.into(),
@@ -138,7 +141,8 @@ pub fn counterpart(target: &Target, of: &Case, within: &Case) -> Option<usize> {
             .map(|start| start.name.clone())
     };
     within.problem.targets.iter().position(|other| {
-        (&other.name, other.kind) == (&target.name, target.kind) && start(within, other) == start(of, target)
+        (&other.name, other.kind) == (&target.name, target.kind)
+            && start(within, other) == start(of, target)
     })
 }
 
@@ -152,10 +156,14 @@ impl Paired {
     ) -> Option<Self> {
         let (base, changed) = (&base.values[before], &changed.values[after]);
         let series = |pick: &dyn Fn(f64, f64) -> f64| {
-            base.iter().zip(changed).map(|(base, changed)| pick(*base, *changed)).collect::<Vec<f64>>()
+            base.iter()
+                .zip(changed)
+                .map(|(base, changed)| pick(*base, *changed))
+                .collect::<Vec<f64>>()
         };
         let of_condition = |pick: fn(Condition) -> f64| {
-            duration.map(|hours| series(&|base, changed| pick(Condition::new(base, changed, hours))))
+            duration
+                .map(|hours| series(&|base, changed| pick(Condition::new(base, changed, hours))))
         };
         (!base.is_empty() && !changed.is_empty()).then(|| Self {
             base: Spread::new(&mut base.clone()),
@@ -165,7 +173,8 @@ impl Paired {
                 .map(|mut series| Spread::new(&mut series)),
             conditional_probability: of_condition(|condition| condition.conditional_probability)
                 .map(|mut series| Spread::new(&mut series)),
-            increase: of_condition(|condition| condition.increase).map(|series| Distribution::new(series, percents)),
+            increase: of_condition(|condition| condition.increase)
+                .map(|series| Distribution::new(series, percents)),
         })
     }
 }
@@ -182,54 +191,94 @@ struct Side<'a> {
 impl<'a> Side<'a> {
     fn new(families: &'a Families, target: &Target) -> Option<Self> {
         let problem = &families.case.problem;
-        let terms = target.terms.iter().zip(families.parts(target)?).map(|(index, part)| {
-            let term = &problem.terms[*index];
-            let levels = part
-                .kept
-                .used_levels()
-                .into_iter()
-                .filter_map(|level| Some((part.members[level as usize]?, level)))
-                .collect();
-            (
-                (problem.targets[term.target].name.as_str(), problem.phase(term).map(|phase| phase.name.as_str())),
-                families.cutoff_scale(*index),
-                part,
-                levels,
-            )
-        });
-        Some(Self { terms: terms.collect() })
+        let terms = target
+            .terms
+            .iter()
+            .zip(families.parts(target)?)
+            .map(|(index, part)| {
+                let term = &problem.terms[*index];
+                let levels = part
+                    .kept
+                    .used_levels()
+                    .into_iter()
+                    .filter_map(|level| Some((part.members[level as usize]?, level)))
+                    .collect();
+                (
+                    (
+                        problem.targets[term.target].name.as_str(),
+                        problem.phase(term).map(|phase| phase.name.as_str()),
+                    ),
+                    families.cutoff_scale(*index),
+                    part,
+                    levels,
+                )
+            });
+        Some(Self {
+            terms: terms.collect(),
+        })
     }
 
     fn value(&self, origin: Origin, members: &[Member]) -> f64 {
-        let values = self.terms.iter().filter(|term| term.0 == origin).filter_map(|(_, scale, part, levels)| {
-            let mut set: Vec<Level> =
-                members.iter().map(|member| levels.get(member).copied()).collect::<Option<_>>()?;
-            let weight: f64 = set.iter().map(|level| part.kept.weights[*level as usize]).product();
-            set.sort_unstable();
-            part.kept.family.contains(&set).then_some(scale * weight)
-        });
+        let values = self
+            .terms
+            .iter()
+            .filter(|term| term.0 == origin)
+            .filter_map(|(_, scale, part, levels)| {
+                let mut set: Vec<Level> = members
+                    .iter()
+                    .map(|member| levels.get(member).copied())
+                    .collect::<Option<_>>()?;
+                let weight: f64 = set
+                    .iter()
+                    .map(|level| part.kept.weights[*level as usize])
+                    .product();
+                set.sort_unstable();
+                part.kept.family.contains(&set).then_some(scale * weight)
+            });
         values.sum::<f64>() + 0.0
     }
 }
 
 /// The cut sets whose value changes most. No set can change by more than its larger value, which ends the search.
-pub fn drivers(base: (&Families, &Target), changed: (&Families, &Target), count: usize) -> Option<Vec<Driver>> {
-    let (model, sides) = (&changed.0.case.model, [Side::new(base.0, base.1)?, Side::new(changed.0, changed.1)?]);
+pub fn drivers(
+    base: (&Families, &Target),
+    changed: (&Families, &Target),
+    count: usize,
+) -> Option<Vec<Driver>> {
+    let (model, sides) = (
+        &changed.0.case.model,
+        [Side::new(base.0, base.1)?, Side::new(changed.0, changed.1)?],
+    );
     let mut found: Vec<(_, Vec<Member>, [f64; 2])> = Vec::new();
     let change = |values: &[f64; 2]| (values[1] - values[0]).abs();
-    for (origin, scale, part, _) in sides.iter().flat_map(|side| &side.terms).filter(|_| count > 0) {
-        for (searched, (levels, weight)) in part.kept.family.by_weight(&part.kept.weights).enumerate() {
+    for (origin, scale, part, _) in sides
+        .iter()
+        .flat_map(|side| &side.terms)
+        .filter(|_| count > 0)
+    {
+        for (searched, (levels, weight)) in
+            part.kept.family.by_weight(&part.kept.weights).enumerate()
+        {
             if scale * weight <= found.get(count - 1).map_or(0.0, |last| change(&last.2)) {
                 break;
             } else if searched == MOST_SEARCHED {
                 changed.0.case.warn(format!("only the {MOST_SEARCHED} most probable cut sets of each result were searched for those that change most"));
                 break;
             }
-            let mut members: Vec<Member> = levels.iter().filter_map(|level| part.members[*level as usize]).collect();
+            let mut members: Vec<Member> = levels
+                .iter()
+                .filter_map(|level| part.members[*level as usize])
+                .collect();
             members.sort_unstable();
             let values = [0, 1].map(|side| sides[side].value(*origin, &members));
-            if change(&values) > 0.0 && !found.iter().any(|known| known.0 == *origin && known.1 == members) {
-                let rank = found.partition_point(|known| descending(change(&known.2)) <= descending(change(&values)));
+            if change(&values) > 0.0
+                && !found
+                    .iter()
+                    .any(|known| known.0 == *origin && known.1 == members)
+            {
+                let rank = found.partition_point(|known| {
+                    descending(change(&known.2)) <= descending(change(&values))
+                });
                 found.insert(rank, (*origin, members, values));
                 found.truncate(count);
             }
@@ -241,10 +290,20 @@ pub fn drivers(base: (&Families, &Target), changed: (&Families, &Target), count:
                 .iter()
                 .filter(|member| member.is_negated == negated)
                 .map(|member| model.elements.name(member.element).to_owned());
-            names.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
+            names
+                .collect::<std::collections::BTreeSet<_>>()
+                .into_iter()
+                .collect()
         };
         let sequence = (origin.0 != changed.1.name).then(|| origin.0.into());
-        Driver { events: names(false), negated: names(true), sequence, base, changed: after, difference: after - base }
+        Driver {
+            events: names(false),
+            negated: names(true),
+            sequence,
+            base,
+            changed: after,
+            difference: after - base,
+        }
     };
     Some(found.into_iter().map(driver).collect())
 }

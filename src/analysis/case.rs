@@ -109,7 +109,13 @@ impl Answer {
 pub fn pose(model: &Model, request: &Request, reading: Reading) -> Result<(Problem, Inputs)> {
     let solver = DiagramSolver::new(&request.strategy, request.varying.contains(Traits::TIME));
     let mut compiler = Compiler::new(model, request.conditions, model.phases()?, Some(&solver));
-    let mut problem = Problem::new(model, &mut compiler, &request.selection, reading, request.varying)?;
+    let mut problem = Problem::new(
+        model,
+        &mut compiler,
+        &request.selection,
+        reading,
+        request.varying,
+    )?;
 
     if reading == Reading::Exact {
         let overlaps = super::overlap::warnings(model, &problem, &request.strategy);
@@ -125,30 +131,52 @@ pub fn pose(model: &Model, request: &Request, reading: Reading) -> Result<(Probl
 
 impl Case {
     /// Takes the diagrams of `earlier` if the logic is the same.
-    pub fn build(model: Arc<Model>, request: Request, reading: Reading, earlier: Option<&Self>) -> Result<Self> {
+    pub fn build(
+        model: Arc<Model>,
+        request: Request,
+        reading: Reading,
+        earlier: Option<&Self>,
+    ) -> Result<Self> {
         let (problem, inputs) = pose(&model, &request, reading)?;
         let values = inputs.checked_values(&model, &problem)?;
 
         let roots = problem.roots();
         let is_same = |earlier: &&Self| {
-            let has_same_logic = earlier.problem.graph == problem.graph && earlier.problem.roots() == roots;
+            let has_same_logic =
+                earlier.problem.graph == problem.graph && earlier.problem.roots() == roots;
             has_same_logic && (earlier.is_all_exact() || earlier.values.chances == values.chances)
         };
         let solution = match earlier.filter(is_same) {
             Some(earlier) => earlier.solution.clone(),
-            None => Arc::new(solve(&problem.graph, &roots, &values.chances, &request.strategy)),
+            None => Arc::new(solve(
+                &problem.graph,
+                &roots,
+                &values.chances,
+                &request.strategy,
+            )),
         };
         let chances = solution.evaluate(&values.chances);
 
         let warnings = Mutex::new(problem.warnings.clone());
-        let case = Self { model, request, problem, inputs, solution, values, chances, warnings };
+        let case = Self {
+            model,
+            request,
+            problem,
+            inputs,
+            solution,
+            values,
+            chances,
+            warnings,
+        };
         super::review::review(&case)?;
         Ok(case)
     }
 
     pub fn warn(&self, message: impl Into<String>) {
-        let (mut warnings, warning) =
-            (self.warnings.lock().unwrap_or_else(PoisonError::into_inner), Diagnostic::warning(message));
+        let (mut warnings, warning) = (
+            self.warnings.lock().unwrap_or_else(PoisonError::into_inner),
+            Diagnostic::warning(message),
+        );
         if !warnings.contains(&warning) {
             warnings.push(warning);
         }
@@ -156,7 +184,11 @@ impl Case {
 
     /// Sorted, since several threads may have added them.
     pub fn warnings(&self) -> Vec<Diagnostic> {
-        let mut warnings = self.warnings.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let mut warnings = self
+            .warnings
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .clone();
         warnings.sort_by(|a, b| a.message.cmp(&b.message));
         warnings
     }
@@ -166,7 +198,10 @@ impl Case {
     }
 
     pub fn is_exact(&self, target: &Target) -> bool {
-        target.terms.iter().all(|term| self.solution.is_exact(*term))
+        target
+            .terms
+            .iter()
+            .all(|term| self.solution.is_exact(*term))
     }
 
     pub fn is_all_exact(&self) -> bool {
@@ -199,45 +234,86 @@ impl Case {
     /// What each term of a target is multiplied by to give its probability or, where it has none, its frequency.
     pub fn scales(&self, target: &Target, values: &Values) -> Vec<f64> {
         let is_conditional = self.problem.start(target).is_some();
-        target.terms.iter().map(|term| values.scale(*term, is_conditional)).collect()
+        target
+            .terms
+            .iter()
+            .map(|term| values.scale(*term, is_conditional))
+            .collect()
     }
 
     /// The sum of the terms under [`Self::scales`]. For a target that is not exact it is the lower bound.
     pub fn level(&self, target: &Target, values: &Values, chances: &[Interval]) -> f64 {
-        target.terms.iter().zip(self.scales(target, values)).map(|(term, scale)| scale * chances[*term].lower.yes).sum()
+        target
+            .terms
+            .iter()
+            .zip(self.scales(target, values))
+            .map(|(term, scale)| scale * chances[*term].lower.yes)
+            .sum()
     }
 
     /// Whether process flags have put events into a term that the exact logic does not have.
     pub fn has_success_events(&self, term: usize) -> bool {
-        let is_added = |variable: &Variable| variable.is_success || variable.kind == VariableKind::Developed;
-        let Problem { variables, graph, terms, .. } = &self.problem;
+        let is_added =
+            |variable: &Variable| variable.is_success || variable.kind == VariableKind::Developed;
+        let Problem {
+            variables,
+            graph,
+            terms,
+            ..
+        } = &self.problem;
         variables.iter().any(is_added)
-            && graph.support(&[terms[term].root]).iter().any(|id| is_added(&variables[id.index()]))
+            && graph
+                .support(&[terms[term].root])
+                .iter()
+                .any(|id| is_added(&variables[id.index()]))
     }
 
     pub fn answer(&self, target: &Target) -> Answer {
         let is_exact = self.is_exact(target);
-        let Values { weights, frequencies, .. } = &self.values;
+        let Values {
+            weights,
+            frequencies,
+            ..
+        } = &self.values;
         let sum = |scale: &dyn Fn(usize) -> f64| {
             let end = |pick: fn(&Interval) -> f64| {
-                target.terms.iter().map(|term| scale(*term) * pick(&self.chances[*term])).sum::<f64>() + 0.0
+                target
+                    .terms
+                    .iter()
+                    .map(|term| scale(*term) * pick(&self.chances[*term]))
+                    .sum::<f64>()
+                    + 0.0
             };
             // The exact terms of a bounded sum are rounded too.
             let is_single = target.terms.len() == 1 && scale(target.terms[0]) == 1.0;
             let slack = if is_exact || is_single { 0.0 } else { 1e-11 };
-            (end(|chance| chance.lower.yes) * (1.0 - slack), end(|chance| chance.upper.yes) * (1.0 + slack))
+            (
+                end(|chance| chance.lower.yes) * (1.0 - slack),
+                end(|chance| chance.upper.yes) * (1.0 + slack),
+            )
         };
-        let (start, has_frequency) = (self.problem.start(target), self.problem.has_frequency(target));
+        let (start, has_frequency) = (
+            self.problem.start(target),
+            self.problem.has_frequency(target),
+        );
         let probability = (start.is_some() || !has_frequency).then(|| sum(&|term| weights[term]));
         let frequency = has_frequency.then(|| sum(&|term| weights[term] * frequencies[term]));
-        let phases = if probability.is_some() { self.phases(target) } else { Vec::new() };
+        let phases = if probability.is_some() {
+            self.phases(target)
+        } else {
+            Vec::new()
+        };
 
         Answer {
             name: target.name.clone(),
             kind: target.kind,
             label: target.label.clone(),
             end_state: target.end_state.clone(),
-            method: if is_exact { Exactness::Exact } else { Exactness::Bounded },
+            method: if is_exact {
+                Exactness::Exact
+            } else {
+                Exactness::Bounded
+            },
             probability: probability.filter(|_| is_exact).map(|range| range.0),
             lower: probability.map(|range| range.0),
             upper: probability.map(|range| range.1),
@@ -257,7 +333,9 @@ impl Case {
 
     /// Whether the model gives an initiator no frequency.
     fn is_assumed(&self, origin: Origin) -> bool {
-        let Origin::EventTree(id) = origin else { return false };
+        let Origin::EventTree(id) = origin else {
+            return false;
+        };
         let initiator = &self.model.initiators[id];
         initiator.frequency.is_none() && initiator.cause.is_none()
     }
@@ -286,15 +364,27 @@ impl Case {
     /// The target without the terms whose conditions do not hold under the request's own conditions.
     pub fn active_part(&self, target: &Target) -> Target {
         let mut active = target.clone();
-        active.terms.retain(|term| self.inputs.is_active(&self.values, *term));
+        active
+            .terms
+            .retain(|term| self.inputs.is_active(&self.values, *term));
         active
     }
 
     /// Everything under a target in the model, each after its operands.
     pub fn cone(&self, target: &Target) -> Vec<ElementId> {
-        let conditions = target.terms.iter().flat_map(|term| self.problem.terms[*term].paths.iter().flatten());
-        let mut roots: Vec<ElementId> = conditions.flat_map(|condition| condition.formula.elements()).collect();
-        roots.extend(self.model.substitutions.iter().flat_map(|(_, rule)| rule.target.elements()));
+        let conditions = target
+            .terms
+            .iter()
+            .flat_map(|term| self.problem.terms[*term].paths.iter().flatten());
+        let mut roots: Vec<ElementId> = conditions
+            .flat_map(|condition| condition.formula.elements())
+            .collect();
+        roots.extend(
+            self.model
+                .substitutions
+                .iter()
+                .flat_map(|(_, rule)| rule.target.elements()),
+        );
         self.model.cone(&roots, |_| false)
     }
 
@@ -302,7 +392,9 @@ impl Case {
     pub fn events(&self, target: &Target) -> Vec<Event> {
         let event = |id: ElementId| {
             let phases = 0..self.problem.phases.len();
-            let variables = phases.map(|phase| self.inputs.variable_of(id, Id::new(phase))).collect::<Option<_>>()?;
+            let variables = phases
+                .map(|phase| self.inputs.variable_of(id, Id::new(phase)))
+                .collect::<Option<_>>()?;
             Some(Event { id, variables })
         };
         self.cone(target).into_iter().filter_map(event).collect()

@@ -96,7 +96,13 @@ impl Comparer<'_> {
             .map(|sum| sum + 0.0)
     }
 
-    fn row(&self, method: impl Into<String>, value: Option<f64>, bound: Bound, reason: &str) -> Approximation {
+    fn row(
+        &self,
+        method: impl Into<String>,
+        value: Option<f64>,
+        bound: Bound,
+        reason: &str,
+    ) -> Approximation {
         let skipped = value.is_none().then(|| reason.into());
         Approximation {
             method: method.into(),
@@ -116,18 +122,33 @@ impl Comparer<'_> {
             && !self
                 .parts
                 .iter()
-                .flat_map(|part| part.kept.used_levels().into_iter().map(|level| part.members[level as usize]))
+                .flat_map(|part| {
+                    part.kept
+                        .used_levels()
+                        .into_iter()
+                        .map(|level| part.members[level as usize])
+                })
                 .any(|member| member.is_some_and(|member| member.is_negated));
         let lists: Vec<SetList> = (self.parts.iter().filter(|_| is_affordable))
             .map(|part| {
                 let name = |level: &u32| {
-                    part.members[*level as usize].map(|member| self.families.case.model.elements.name(member.element))
+                    part.members[*level as usize]
+                        .map(|member| self.families.case.model.elements.name(member.element))
                 };
                 let mut sets: Vec<_> = part.kept.family.by_weight(&part.kept.weights).collect();
                 sets.sort_by_cached_key(|(levels, weight)| {
-                    (super::descending(*weight), levels.iter().map(name).collect::<std::collections::BTreeSet<_>>())
+                    (
+                        super::descending(*weight),
+                        levels
+                            .iter()
+                            .map(name)
+                            .collect::<std::collections::BTreeSet<_>>(),
+                    )
                 });
-                SetList { sets: sets.into_iter().map(|set| set.0).collect(), weights: &part.kept.weights }
+                SetList {
+                    sets: sets.into_iter().map(|set| set.0).collect(),
+                    weights: &part.kept.weights,
+                }
             })
             .collect();
         let reason = if is_affordable || size > MOST_SETS / terms.sqrt() {
@@ -137,7 +158,11 @@ impl Comparer<'_> {
         };
         let sum = |of_list: &dyn Fn(usize) -> Option<f64>| {
             is_affordable.then(|| {
-                self.scales.iter().enumerate().map(|(index, scale)| Some(scale * of_list(index)?)).sum::<Option<f64>>()
+                self.scales
+                    .iter()
+                    .enumerate()
+                    .map(|(index, scale)| Some(scale * of_list(index)?))
+                    .sum::<Option<f64>>()
             })?
         };
         let series: Vec<Vec<f64>> = lists.iter().map(SetList::inclusion_exclusion).collect();
@@ -147,7 +172,9 @@ impl Comparer<'_> {
             let after = |index: usize| {
                 series[index]
                     .get(passes - 1)
-                    .or(series[index].last().filter(|_| series[index].len() >= lists[index].sets.len()))
+                    .or(series[index]
+                        .last()
+                        .filter(|_| series[index].len() >= lists[index].sets.len()))
                     .copied()
             };
             rows.push(self.row(
@@ -158,7 +185,12 @@ impl Comparer<'_> {
             ));
         }
         for (method, triples) in [("ffta-second", false), ("ffta-third", true)] {
-            rows.push(self.row(method, sum(&|index| lists[index].ffta(triples)), Bound::None, &reason));
+            rows.push(self.row(
+                method,
+                sum(&|index| lists[index].ffta(triples)),
+                Bound::None,
+                &reason,
+            ));
         }
         rows
     }
@@ -168,9 +200,16 @@ impl Comparer<'_> {
             self.parts
                 .iter()
                 .zip(&self.target.terms)
-                .map(|(part, term)| (part.all.as_ref().unwrap_or(&part.kept), self.families.cutoff_scale(*term)))
+                .map(|(part, term)| {
+                    (
+                        part.all.as_ref().unwrap_or(&part.kept),
+                        self.families.cutoff_scale(*term),
+                    )
+                })
         };
-        let heaviest = scaled().map(|(all, scale)| scale * all.family.heaviest(&all.weights)).fold(0.0, f64::max);
+        let heaviest = scaled()
+            .map(|(all, scale)| scale * all.family.heaviest(&all.weights))
+            .fold(0.0, f64::max);
         let lightest = scaled()
             .map(|(all, scale)| scale * all.family.lightest(&all.weights))
             .filter(|weight| *weight > 0.0)
@@ -184,21 +223,37 @@ impl Comparer<'_> {
             .fold(0.0, f64::max);
         let decade = |value: f64| (value.log10() + 1e-9).floor() as i32;
         let row = |exponent: i32| {
-            let cutoff: f64 =
-                format!("1e{exponent}").parse().ok().filter(|cutoff| *cutoff >= complete_to * (1.0 - 1e-9))?;
+            let cutoff: f64 = format!("1e{exponent}")
+                .parse()
+                .ok()
+                .filter(|cutoff| *cutoff >= complete_to * (1.0 - 1e-9))?;
             let (mut count, mut rare_event, mut mcub) = (BigUint::ZERO, 0.0, 0.0);
             for ((all, cutoff_scale), scale) in scaled().zip(&self.scales) {
-                let kept = all.above(cutoff / cutoff_scale, &self.families.budget.with_nodes(2_000_000)).ok()?;
+                let kept = all
+                    .above(
+                        cutoff / cutoff_scale,
+                        &self.families.budget.with_nodes(2_000_000),
+                    )
+                    .ok()?;
                 count += kept.family.count();
                 rare_event += scale * kept.family.sum(&kept.weights);
                 mcub += scale * kept.family.min_cut_bound(&kept.weights);
             }
-            Some(SweepRow { cutoff, count: count.to_string(), rare_event, mcub, relative_error: self.error(mcub) })
+            Some(SweepRow {
+                cutoff,
+                count: count.to_string(),
+                rare_event,
+                mcub,
+                relative_error: self.error(mcub),
+            })
         };
         if heaviest == 0.0 {
             return Vec::new();
         }
-        (decade(lightest).max(decade(heaviest) - MOST_SWEEP_ROWS + 1)..=decade(heaviest)).rev().map_while(row).collect()
+        (decade(lightest).max(decade(heaviest) - MOST_SWEEP_ROWS + 1)..=decade(heaviest))
+            .rev()
+            .map_while(row)
+            .collect()
     }
 }
 
@@ -210,35 +265,88 @@ pub fn compare(
     answer: &Answer,
     importance: Option<&Importance>,
 ) -> Option<Comparison> {
-    let exact = case.is_exact(target).then(|| case.level(target, &case.values, &case.chances));
-    let comparer =
-        Comparer { families, target, parts: families.parts(target)?, scales: case.scales(target, &case.values), exact };
-    let coherent =
-        target.terms.iter().all(|term| case.problem.graph.is_free_of_negation(case.problem.terms[*term].root));
-    let is_faithful = target.terms.iter().all(|term| !families.case.has_success_events(*term));
+    let exact = case
+        .is_exact(target)
+        .then(|| case.level(target, &case.values, &case.chances));
+    let comparer = Comparer {
+        families,
+        target,
+        parts: families.parts(target)?,
+        scales: case.scales(target, &case.values),
+        exact,
+    };
+    let coherent = target.terms.iter().all(|term| {
+        case.problem
+            .graph
+            .is_free_of_negation(case.problem.terms[*term].root)
+    });
+    let is_faithful = target
+        .terms
+        .iter()
+        .all(|term| !families.case.has_success_events(*term));
     let is_whole = is_faithful && comparer.parts.iter().all(|part| !part.is_truncated());
     let when = |holds: bool, bound: Bound| if holds { bound } else { Bound::None };
-    let (upper, lower) = (when(is_whole, Bound::Upper), when(coherent && is_faithful, Bound::Lower));
-    let steps = if case.problem.terms.len() == 1 { UNION_STEPS.0 } else { UNION_STEPS.1 };
+    let (upper, lower) = (
+        when(is_whole, Bound::Upper),
+        when(coherent && is_faithful, Bound::Lower),
+    );
+    let steps = if case.problem.terms.len() == 1 {
+        UNION_STEPS.0
+    } else {
+        UNION_STEPS.1
+    };
     let too_large = "the diagram of the sets is too large";
     let mcub = comparer.sum(|part| Some(part.kept.family.min_cut_bound(&part.kept.weights)))?;
     let mut approximations = vec![
-        comparer.row("rare-event", comparer.sum(|part| Some(part.kept.family.sum(&part.kept.weights))), upper, ""),
+        comparer.row(
+            "rare-event",
+            comparer.sum(|part| Some(part.kept.family.sum(&part.kept.weights))),
+            upper,
+            "",
+        ),
         comparer.row("mcub", Some(mcub), when(coherent, upper), ""),
     ];
     approximations.extend(comparer.listed_methods(upper, lower));
     let union = |products: &super::products::Products| {
-        is_faithful.then(|| products.union(false, steps, &families.budget).ok()).flatten()
+        is_faithful
+            .then(|| products.union(false, steps, &families.budget).ok())
+            .flatten()
     };
-    let reason = if is_faithful { too_large } else { "the sets hold success events" };
-    let kept = if is_whole && coherent { exact } else { comparer.sum(|part| union(&part.kept)) };
-    approximations.push(comparer.row("kept-sets-exact", kept, if coherent { lower } else { upper }, reason));
+    let reason = if is_faithful {
+        too_large
+    } else {
+        "the sets hold success events"
+    };
+    let kept = if is_whole && coherent {
+        exact
+    } else {
+        comparer.sum(|part| union(&part.kept))
+    };
+    approximations.push(comparer.row(
+        "kept-sets-exact",
+        kept,
+        if coherent { lower } else { upper },
+        reason,
+    ));
     if !coherent {
-        let all = if is_whole { kept } else { comparer.sum(|part| union(part.all.as_ref()?)) };
-        approximations.push(comparer.row("ignoring-negation", all, when(is_faithful, Bound::Upper), reason));
+        let all = if is_whole {
+            kept
+        } else {
+            comparer.sum(|part| union(part.all.as_ref()?))
+        };
+        approximations.push(comparer.row(
+            "ignoring-negation",
+            all,
+            when(is_faithful, Bound::Upper),
+            reason,
+        ));
     }
     let by_sets = importance.and_then(|_| SetImportance::new(families, target));
-    let conventional = mcub * answer.initiator.as_ref().map_or(1.0, |initiator| initiator.frequency);
+    let conventional = mcub
+        * answer
+            .initiator
+            .as_ref()
+            .map_or(1.0, |initiator| initiator.frequency);
     Some(Comparison {
         coherent,
         conventional,
@@ -257,7 +365,9 @@ pub fn compare(
 fn ranks(sorted: impl Iterator<Item = f64>) -> Vec<usize> {
     let mut last: Option<(f64, usize)> = None;
     let rank = |(index, value): (usize, f64)| {
-        last = last.filter(|(tied, _)| (tied - value).abs() <= 1e-9 * tied.abs()).or(Some((value, index + 1)));
+        last = last
+            .filter(|(tied, _)| (tied - value).abs() <= 1e-9 * tied.abs())
+            .or(Some((value, index + 1)));
         last.map_or(1, |last| last.1)
     };
     sorted.enumerate().map(rank).collect()
@@ -265,10 +375,19 @@ fn ranks(sorted: impl Iterator<Item = f64>) -> Vec<usize> {
 
 fn importance_rows(exact: &Importance, by_sets: &SetImportance) -> Vec<ImportanceRow> {
     let set_ranks = ranks(by_sets.events.iter().map(|row| row.criticality.0));
-    let by_name: hashbrown::HashMap<&str, _> =
-        by_sets.events.iter().zip(set_ranks).map(|row| (row.0.event.as_str(), row)).collect();
-    let rows =
-        exact.events.iter().zip(ranks(exact.events.iter().map(|row| row.measures.criticality.0))).map(|(row, rank)| {
+    let by_name: hashbrown::HashMap<&str, _> = by_sets
+        .events
+        .iter()
+        .zip(set_ranks)
+        .map(|row| (row.0.event.as_str(), row))
+        .collect();
+    let rows = exact
+        .events
+        .iter()
+        .zip(ranks(
+            exact.events.iter().map(|row| row.measures.criticality.0),
+        ))
+        .map(|(row, rank)| {
             let (other, cut_set_rank) = by_name.get(row.event.as_str()).copied().unzip();
             ImportanceRow {
                 event: row.event.clone(),

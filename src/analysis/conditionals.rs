@@ -13,7 +13,11 @@ pub struct Conditional {
 impl Conditional {
     /// That of a variable on which a top with this probability does not depend.
     pub fn unaffected(top: f64) -> Self {
-        Self { birnbaum: 0.0, if_failed: top, if_working: top }
+        Self {
+            birnbaum: 0.0,
+            if_failed: top,
+            if_working: top,
+        }
     }
 
     /// The sum of this one and a multiple of another.
@@ -54,21 +58,36 @@ impl Wide {
             (high, value - high)
         };
         let (product, (a, b), (c, d)) = (self.0 * factor, split(self.0), split(factor));
-        Self(product, ((a * c - product) + a * d + b * c) + b * d + self.1 * factor)
+        Self(
+            product,
+            ((a * c - product) + a * d + b * c) + b * d + self.1 * factor,
+        )
     }
 }
 
 /// For each node, how much the chance of the root rises from its low branch to its high one.
 fn rises(diagram: &Frozen, inputs: &[Chance], root: Chance) -> Vec<f64> {
     // The smaller of the chance and its complement has more digits to spare.
-    let (ends, sign) = if root.yes <= root.no { ([0.0, 1.0], 1.0) } else { ([1.0, 0.0], -1.0) };
+    let (ends, sign) = if root.yes <= root.no {
+        ([0.0, 1.0], 1.0)
+    } else {
+        ([1.0, 0.0], -1.0)
+    };
     let mut values = Vec::with_capacity(diagram.nodes.len());
     values.extend(ends.map(|end| Wide(end, 0.0)));
     let mut rises = vec![0.0; diagram.nodes.len()];
     for (index, node) in diagram.decisions() {
-        let (low, high, test) = (values[node.low.index()], values[node.high.index()], inputs[node.level as usize]);
+        let (low, high, test) = (
+            values[node.low.index()],
+            values[node.high.index()],
+            inputs[node.level as usize],
+        );
         let rise = high.minus(low);
-        values.push(if test.yes <= test.no { low.plus(rise.times(test.yes)) } else { high.minus(rise.times(test.no)) });
+        values.push(if test.yes <= test.no {
+            low.plus(rise.times(test.yes))
+        } else {
+            high.minus(rise.times(test.no))
+        });
         rises[index] = sign * rise.0;
     }
     rises
@@ -83,7 +102,10 @@ struct RangeSums {
 
 impl RangeSums {
     fn new(levels: usize) -> Self {
-        Self { rows: vec![vec![0.0; levels]; levels.next_power_of_two().ilog2() as usize], sums: vec![0.0; levels] }
+        Self {
+            rows: vec![vec![0.0; levels]; levels.next_power_of_two().ilog2() as usize],
+            sums: vec![0.0; levels],
+        }
     }
 
     fn add(&mut self, first: u32, end: u32, amount: f64) {
@@ -98,7 +120,11 @@ impl RangeSums {
 
     fn finish(mut self) -> Vec<f64> {
         for (height, row) in self.rows.iter().enumerate() {
-            for (half, (entries, sums)) in row.chunks(1 << height).zip(self.sums.chunks_mut(1 << height)).enumerate() {
+            for (half, (entries, sums)) in row
+                .chunks(1 << height)
+                .zip(self.sums.chunks_mut(1 << height))
+                .enumerate()
+            {
                 let pairs = entries.iter().zip(sums);
                 let carry = |carried: f64, (entry, sum): (&f64, &mut f64)| {
                     *sum += carried + entry;
@@ -118,7 +144,14 @@ impl RangeSums {
 /// The conditionals of every variable and every module of a tree.
 pub fn conditionals(tree: &Circuit, variables: &[Chance]) -> Vec<(Signal, Conditional)> {
     let roots = tree.evaluate(variables);
-    let mut of_modules = vec![Conditional { birnbaum: 1.0, if_failed: 1.0, if_working: 0.0 }; tree.modules.len()];
+    let mut of_modules = vec![
+        Conditional {
+            birnbaum: 1.0,
+            if_failed: 1.0,
+            if_working: 0.0
+        };
+        tree.modules.len()
+    ];
     let mut found = Vec::new();
     let mut values = Vec::new();
     for (index, module) in tree.modules.iter().enumerate().rev() {
@@ -127,20 +160,34 @@ pub fn conditionals(tree: &Circuit, variables: &[Chance]) -> Vec<(Signal, Condit
         let rises = rises(diagram, &inputs, roots[index][0]);
         diagram.evaluate(&inputs, &mut values);
         // The top's probability, once this module's evaluation has come to a node.
-        let top = |id: NodeId| values[id.index()].yes * outer.if_failed + values[id.index()].no * outer.if_working;
+        let top = |id: NodeId| {
+            values[id.index()].yes * outer.if_failed + values[id.index()].no * outer.if_working
+        };
         let mut levels = vec![Conditional::default(); inputs.len()];
         let mut skipped = RangeSums::new(inputs.len());
         let mut reach = vec![0.0; diagram.nodes.len()];
         reach[module.root().index()] = 1.0;
-        skipped.add(0, diagram.nodes[module.root().index()].level, top(module.root()));
+        skipped.add(
+            0,
+            diagram.nodes[module.root().index()].level,
+            top(module.root()),
+        );
         for (index, node) in diagram.decisions().rev() {
-            let (here, test, level) = (reach[index], inputs[node.level as usize], &mut levels[node.level as usize]);
+            let (here, test, level) = (
+                reach[index],
+                inputs[node.level as usize],
+                &mut levels[node.level as usize],
+            );
             level.birnbaum += here * rises[index];
             level.if_failed += here * top(node.high);
             level.if_working += here * top(node.low);
             for (child, flow) in [(node.low, here * test.no), (node.high, here * test.yes)] {
                 reach[child.index()] += flow;
-                skipped.add(node.level + 1, diagram.nodes[child.index()].level, flow * top(child));
+                skipped.add(
+                    node.level + 1,
+                    diagram.nodes[child.index()].level,
+                    flow * top(child),
+                );
             }
         }
         for ((signal, level), skipped) in module.inputs.iter().zip(levels).zip(skipped.finish()) {

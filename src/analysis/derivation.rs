@@ -26,7 +26,10 @@ pub struct Layout {
 
 impl Layout {
     pub fn new(tree: &Circuit) -> Self {
-        let mut layout = Self { signals: Vec::new(), levels: vec![Vec::new(); tree.modules.len()] };
+        let mut layout = Self {
+            signals: Vec::new(),
+            levels: vec![Vec::new(); tree.modules.len()],
+        };
         let mut open = vec![tree.top()];
         while let Some(&module) = open.last() {
             let Some(signal) = tree.modules[module].inputs.get(layout.levels[module].len()) else {
@@ -67,7 +70,12 @@ pub struct Derivation<'a, 's> {
 }
 
 impl<'a, 's> Derivation<'a, 's> {
-    pub fn new(tree: &'a Circuit, layout: &'a Layout, sets: &'a mut Sets<'s>, sought: Sought) -> Self {
+    pub fn new(
+        tree: &'a Circuit,
+        layout: &'a Layout,
+        sets: &'a mut Sets<'s>,
+        sought: Sought,
+    ) -> Self {
         let mut derivation = Self {
             tree,
             layout,
@@ -83,7 +91,11 @@ impl<'a, 's> Derivation<'a, 's> {
             let mut id = module.root();
             while !id.is_terminal() {
                 let node = module.diagram.nodes[id.index()];
-                id = if derivation.rests(module.inputs[node.level as usize]) { node.high } else { node.low };
+                id = if derivation.rests(module.inputs[node.level as usize]) {
+                    node.high
+                } else {
+                    node.low
+                };
             }
             derivation.resting.push(id == NodeId::TRUE);
         }
@@ -107,7 +119,11 @@ impl<'a, 's> Derivation<'a, 's> {
             return Ok(*known);
         }
         let diagram = &self.tree.modules[module].diagram;
-        let ends = if state { [NodeId::FALSE, NodeId::TRUE] } else { [NodeId::TRUE, NodeId::FALSE] };
+        let ends = if state {
+            [NodeId::FALSE, NodeId::TRUE]
+        } else {
+            [NodeId::TRUE, NodeId::FALSE]
+        };
         let family = if self.sought == Sought::PrimeImplicants {
             let mut images = ends.to_vec();
             for (_, node) in diagram.decisions() {
@@ -135,9 +151,15 @@ impl<'a, 's> Derivation<'a, 's> {
         self.sets.step()?;
         let module = &self.tree.modules[index];
         let node = module.diagram.nodes[id.index()];
-        let (rests, polarity) =
-            (self.rests(module.inputs[node.level as usize]), module.polarities[node.level as usize]);
-        let (resting, moved) = if rests { (node.high, node.low) } else { (node.low, node.high) };
+        let (rests, polarity) = (
+            self.rests(module.inputs[node.level as usize]),
+            module.polarities[node.level as usize],
+        );
+        let (resting, moved) = if rests {
+            (node.high, node.low)
+        } else {
+            (node.low, node.high)
+        };
         let (helps, hinders) = if rests == state {
             (polarity.negative, polarity.positive)
         } else {
@@ -147,12 +169,23 @@ impl<'a, 's> Derivation<'a, 's> {
         if helps {
             let with = self.minimal(index, state, moved, known)?;
             // Where the variable can only help, a redundant set is equal to a set without it, which is cheaper to find.
-            let operation = if hinders { Operation::Without } else { Operation::Difference };
+            let operation = if hinders {
+                Operation::Without
+            } else {
+                Operation::Difference
+            };
             // A minimal family that is not the empty set alone does not hold it. Looking would make a wide OR quadratic.
             let is_lone = with == NodeId::TRUE && family != NodeId::TRUE;
-            let with = if is_lone { with } else { self.sets.apply(operation, with, family)? };
-            family =
-                self.sets.family(self.layout.levels[index][node.level as usize] + u32::from(rests), family, with)?;
+            let with = if is_lone {
+                with
+            } else {
+                self.sets.apply(operation, with, family)?
+            };
+            family = self.sets.family(
+                self.layout.levels[index][node.level as usize] + u32::from(rests),
+                family,
+                with,
+            )?;
         }
         known[id.index()] = family;
         Ok(family)
@@ -160,7 +193,11 @@ impl<'a, 's> Derivation<'a, 's> {
 
     /// Coudert and Madre's recursion: the primes without the variable are those of the conjunction of its branches.
     fn primes(&mut self, function: NodeId) -> Made {
-        if let Some(known) = self.primes.get(&function).or(Some(&function).filter(|id| id.is_terminal())) {
+        if let Some(known) = self
+            .primes
+            .get(&function)
+            .or(Some(&function).filter(|id| id.is_terminal()))
+        {
             return Ok(*known);
         }
         let node = self.sets.node(function);
@@ -189,7 +226,8 @@ impl<'a, 's> Derivation<'a, 's> {
         let (low, high) = (self.expand(node.low, then)?, self.expand(node.high, then)?);
         let result = match self.layout.meaning(node.level) {
             (Signal::Module(module), state)
-                if self.sought != Sought::ModularCutSets || self.tree.modules[module].seal.is_none() =>
+                if self.sought != Sought::ModularCutSets
+                    || self.tree.modules[module].seal.is_none() =>
             {
                 let own = self.own(module, state)?;
                 let with = self.expand(own, high)?;
@@ -204,7 +242,11 @@ impl<'a, 's> Derivation<'a, 's> {
     /// The whole tree as one function over the levels that mean "true".
     pub fn function(&mut self) -> Made {
         let top = self.tree.top();
-        self.substitute(top, self.tree.modules[top].root(), [NodeId::FALSE, NodeId::TRUE])
+        self.substitute(
+            top,
+            self.tree.modules[top].root(),
+            [NodeId::FALSE, NodeId::TRUE],
+        )
     }
 
     /// A node of a module, with `ends` in place of its terminals.
@@ -216,12 +258,19 @@ impl<'a, 's> Derivation<'a, 's> {
         self.sets.step()?;
         let module = &self.tree.modules[index];
         let node = module.diagram.nodes[id.index()];
-        let branches = [self.substitute(index, node.low, ends)?, self.substitute(index, node.high, ends)?];
+        let branches = [
+            self.substitute(index, node.low, ends)?,
+            self.substitute(index, node.high, ends)?,
+        ];
         let result = match module.inputs[node.level as usize] {
-            Signal::Module(child) => self.substitute(child, self.tree.modules[child].root(), branches)?,
-            Signal::Variable(_) => {
-                self.sets.function(self.layout.levels[index][node.level as usize], branches[0], branches[1])?
+            Signal::Module(child) => {
+                self.substitute(child, self.tree.modules[child].root(), branches)?
             }
+            Signal::Variable(_) => self.sets.function(
+                self.layout.levels[index][node.level as usize],
+                branches[0],
+                branches[1],
+            )?,
         };
         self.substituted.insert(key, result);
         Ok(result)

@@ -7,7 +7,8 @@ use crate::diagram::Frozen;
 use crate::error::{Error, Result};
 use crate::logic::{Kind, Problem, Reading, Selection};
 use crate::model::{
-    Compiler, Connective, Definition, Element, ElementId, EventTree, Formula, Model, Phase, Setting, Traits,
+    Compiler, Connective, Definition, Element, ElementId, EventTree, Formula, Model, Phase,
+    Setting, Traits,
 };
 use crate::solve::{Method, Signal, Strategy, solve, solve_together};
 use hashbrown::HashMap;
@@ -79,8 +80,14 @@ impl FaultTrees {
             Formula::Element(id) => return shapes[id],
             Formula::Apply(connective, operands) => (*connective, operands),
         };
-        let mut operands: Vec<usize> = operands.iter().map(|operand| self.formula(operand, shapes)).collect();
-        if matches!(connective, Connective::Imply | Connective::AndNot | Connective::OrNot) {
+        let mut operands: Vec<usize> = operands
+            .iter()
+            .map(|operand| self.formula(operand, shapes))
+            .collect();
+        if matches!(
+            connective,
+            Connective::Imply | Connective::AndNot | Connective::OrNot
+        ) {
             let negated = usize::from(connective != Connective::Imply);
             operands[negated] = self.push(Symbol::Not, vec![operands[negated]]);
         }
@@ -94,7 +101,9 @@ impl FaultTrees {
             Connective::Iff if operands.len().is_multiple_of(2) => (Symbol::Xnor, None),
             Connective::Xor | Connective::Iff => (Symbol::Xor, None),
             Connective::AtLeast(least) => (Symbol::Vote, Some((least, operands.len()))),
-            Connective::Cardinality(least, most) => (Symbol::Vote, Some((least, most.min(operands.len())))),
+            Connective::Cardinality(least, most) => {
+                (Symbol::Vote, Some((least, most.min(operands.len()))))
+            }
         };
         let index = self.push(symbol, operands);
         self.shapes[index].range = range;
@@ -102,7 +111,12 @@ impl FaultTrees {
     }
 
     /// Adds the trees of a problem, and returns the shape at the top of each gate and sequence.
-    pub fn add(&mut self, model: &Model, problem: &Problem, request: &Request) -> Vec<Option<usize>> {
+    pub fn add(
+        &mut self,
+        model: &Model,
+        problem: &Problem,
+        request: &Request,
+    ) -> Vec<Option<usize>> {
         let mut probabilities = gate_probabilities(model, request).unwrap_or_default();
         let solver = DiagramSolver::new(&request.strategy, false);
         let mut compiler = Compiler::without_phases(model, request.conditions, Some(&solver));
@@ -115,30 +129,48 @@ impl FaultTrees {
         let mut shapes = HashMap::new();
         for id in model.cone(&roots, |_| false) {
             let index = match &model.elements[id] {
-                Element::Gate(gate) => match (self.formula(&gate.formula, &shapes), &gate.formula) {
-                    (index, Formula::Apply(..)) => index,
-                    (only, _) => self.push(Symbol::Or, vec![only]),
-                },
-                Element::Member { causes, .. } => {
-                    self.push(Symbol::Or, causes.iter().map(|cause| shapes[cause]).collect())
+                Element::Gate(gate) => {
+                    match (self.formula(&gate.formula, &shapes), &gate.formula) {
+                        (index, Formula::Apply(..)) => index,
+                        (only, _) => self.push(Symbol::Or, vec![only]),
+                    }
                 }
+                Element::Member { causes, .. } => self.push(
+                    Symbol::Or,
+                    causes.iter().map(|cause| shapes[cause]).collect(),
+                ),
                 Element::House(setting) => self.house(*setting),
                 Element::Basic(event) => {
                     let slot = compiler.definition(Definition::Element(id), Phase::FIRST);
-                    let value = compiler.known_value(slot).filter(|_| event.value != crate::model::Expr::Missing);
+                    let value = compiler
+                        .known_value(slot)
+                        .filter(|_| event.value != crate::model::Expr::Missing);
                     probabilities.extend(value.map(|value| (id, value)));
-                    self.push(if event.is_undeveloped { Symbol::Undeveloped } else { Symbol::Basic }, Vec::new())
+                    self.push(
+                        if event.is_undeveloped {
+                            Symbol::Undeveloped
+                        } else {
+                            Symbol::Basic
+                        },
+                        Vec::new(),
+                    )
                 }
             };
             let shape = &mut self.shapes[index];
-            (shape.name, shape.label) =
-                (model.elements.name(id).into(), model.elements.label(id).unwrap_or_default().into());
+            (shape.name, shape.label) = (
+                model.elements.name(id).into(),
+                model.elements.label(id).unwrap_or_default().into(),
+            );
             shape.probability = probabilities.get(&id).copied();
             shapes.insert(id, index);
         }
         let tops = problem.targets.iter().map(|target| {
             if target.kind != Kind::Sequence {
-                return model.elements.find(&target.name).filter(|_| target.kind == Kind::Gate).map(|id| shapes[&id]);
+                return model
+                    .elements
+                    .find(&target.name)
+                    .filter(|_| target.kind == Kind::Gate)
+                    .map(|id| shapes[&id]);
             }
             let first_phase = target
                 .terms
@@ -146,13 +178,22 @@ impl FaultTrees {
                 .map(|term| &problem.terms[*term])
                 .filter(|term| term.weight.phase == problem.terms[target.terms[0]].weight.phase);
             let paths = first_phase.flat_map(|term| &term.paths).map(|path| {
-                let conditions = path.iter().map(|condition| self.formula(&condition.formula, &shapes)).collect();
+                let conditions = path
+                    .iter()
+                    .map(|condition| self.formula(&condition.formula, &shapes))
+                    .collect();
                 self.push(Symbol::And, conditions)
             });
             let paths: Vec<usize> = paths.collect();
-            let top = if let [only] = paths[..] { only } else { self.push(Symbol::Or, paths) };
-            (self.shapes[top].name, self.shapes[top].label) =
-                (target.name.clone(), target.label.clone().unwrap_or_default());
+            let top = if let [only] = paths[..] {
+                only
+            } else {
+                self.push(Symbol::Or, paths)
+            };
+            (self.shapes[top].name, self.shapes[top].label) = (
+                target.name.clone(),
+                target.label.clone().unwrap_or_default(),
+            );
             Some(top)
         });
         tops.collect()
@@ -161,20 +202,32 @@ impl FaultTrees {
 
 /// The exact probability of each gate that one quick build reaches.
 fn gate_probabilities(model: &Model, request: &Request) -> Result<HashMap<ElementId, f64>> {
-    let mut request = Request { selection: Selection { all_gates: true, ..Selection::default() }, ..request.clone() };
+    let mut request = Request {
+        selection: Selection {
+            all_gates: true,
+            ..Selection::default()
+        },
+        ..request.clone()
+    };
     request.strategy.budget = request.strategy.budget.renewed();
     let (problem, inputs) = pose(model, &request, Reading::Exact)?;
     let values = inputs.checked_values(model, &problem)?;
 
     let solution = solve_together(&problem.graph, &problem.roots(), &request.strategy);
     let chances = solution.evaluate(&values.chances);
-    let gates = problem
-        .targets
-        .iter()
-        .filter(|target| target.kind == Kind::Gate && problem.edits.is_empty() && !problem.has_frequency(target));
+    let gates = problem.targets.iter().filter(|target| {
+        target.kind == Kind::Gate && problem.edits.is_empty() && !problem.has_frequency(target)
+    });
     let exact = gates.filter(|target| target.terms.iter().all(|term| solution.is_exact(*term)));
-    let value = |terms: &[usize]| terms.iter().map(|term| values.weights[*term] * chances[*term].lower.yes).sum();
-    Ok(exact.filter_map(|target| Some((model.elements.find(&target.name)?, value(&target.terms)))).collect())
+    let value = |terms: &[usize]| {
+        terms
+            .iter()
+            .map(|term| values.weights[*term] * chances[*term].lower.yes)
+            .sum()
+    };
+    Ok(exact
+        .filter_map(|target| Some((model.elements.find(&target.name)?, value(&target.terms))))
+        .collect())
 }
 
 /// One way through an event tree.
@@ -195,47 +248,86 @@ pub fn event_trees(case: &Case) -> Vec<(String, Vec<Route>)> {
     let tree = |initiator| {
         let name = model.initiators.name(initiator);
         let paths = model
-            .walk(initiator, &mut |condition| compiler.decide(condition, Phase::FIRST, Traits::empty()))
+            .walk(initiator, &mut |condition| {
+                compiler.decide(condition, Phase::FIRST, Traits::empty())
+            })
             .ok()
             .map(|walk| walk.routes)
             .filter(|paths| paths.len() <= MOST_PATHS)?;
         let sequences = case.problem.targets.iter().filter(|target| {
-            target.kind == Kind::Sequence && case.problem.start(target).is_some_and(|start| start.name == name)
+            target.kind == Kind::Sequence
+                && case
+                    .problem
+                    .start(target)
+                    .is_some_and(|start| start.name == name)
         });
-        let answers: HashMap<&str, Answer> =
-            sequences.map(|target| (target.name.as_str(), case.answer(target))).collect();
-        let routes = paths.iter().filter_map(|crate::model::Route { sequence: id, path }| {
-            let condition = |formula: &Formula| {
-                let (system, state) = formula.negation_of().map_or((formula, "fails"), |system| (system, "works"));
-                (
-                    system.elements().iter().map(|id| model.elements.name(*id)).collect::<Vec<_>>().join(", "),
-                    state.to_owned(),
-                )
-            };
-            let steps = match path.states.iter().any(|passed| passed.event == EventTree::LIST) {
-                true => path.formulas.iter().map(|collected| condition(collected.formula)).collect(),
-                false => path.states.iter().map(|passed| (passed.event.to_owned(), passed.state.to_owned())).collect(),
-            };
-            Some(Route {
-                steps,
-                answer: answers.get(model.sequences.name(*id))?.clone(),
-                is_shared: paths.iter().filter(|other| other.sequence == *id).count() > 1,
-            })
-        });
+        let answers: HashMap<&str, Answer> = sequences
+            .map(|target| (target.name.as_str(), case.answer(target)))
+            .collect();
+        let routes = paths
+            .iter()
+            .filter_map(|crate::model::Route { sequence: id, path }| {
+                let condition = |formula: &Formula| {
+                    let (system, state) = formula
+                        .negation_of()
+                        .map_or((formula, "fails"), |system| (system, "works"));
+                    (
+                        system
+                            .elements()
+                            .iter()
+                            .map(|id| model.elements.name(*id))
+                            .collect::<Vec<_>>()
+                            .join(", "),
+                        state.to_owned(),
+                    )
+                };
+                let steps = match path
+                    .states
+                    .iter()
+                    .any(|passed| passed.event == EventTree::LIST)
+                {
+                    true => path
+                        .formulas
+                        .iter()
+                        .map(|collected| condition(collected.formula))
+                        .collect(),
+                    false => path
+                        .states
+                        .iter()
+                        .map(|passed| (passed.event.to_owned(), passed.state.to_owned()))
+                        .collect(),
+                };
+                Some(Route {
+                    steps,
+                    answer: answers.get(model.sequences.name(*id))?.clone(),
+                    is_shared: paths.iter().filter(|other| other.sequence == *id).count() > 1,
+                })
+            });
         Some((name.to_owned(), routes.collect::<Vec<_>>())).filter(|tree| !tree.1.is_empty())
     };
     model.initiators.ids().filter_map(tree).collect()
 }
 
 /// The whole diagram of a problem's one term, with no modules, and the name of each level.
-pub fn diagram(model: &Model, problem: &Problem, strategy: &Strategy) -> Result<(Frozen, Vec<String>)> {
+pub fn diagram(
+    model: &Model,
+    problem: &Problem,
+    strategy: &Strategy,
+) -> Result<(Frozen, Vec<String>)> {
     let [term] = &problem.terms[..] else {
-        return Err(Error::usage("a diagram is drawn for one gate; name it with --top"));
+        return Err(Error::usage(
+            "a diagram is drawn for one gate; name it with --top",
+        ));
     };
-    let strategy =
-        Strategy { method: Method::Exact, is_plain: true, budget: strategy.budget.brief(), ..strategy.clone() };
-    let tree =
-        solve(&problem.graph, &[term.root], &[], &strategy).tree(0).filter(|tree| tree.nodes() <= MOST_DIAGRAM_NODES);
+    let strategy = Strategy {
+        method: Method::Exact,
+        is_plain: true,
+        budget: strategy.budget.brief(),
+        ..strategy.clone()
+    };
+    let tree = solve(&problem.graph, &[term.root], &[], &strategy)
+        .tree(0)
+        .filter(|tree| tree.nodes() <= MOST_DIAGRAM_NODES);
     let tree = tree.ok_or_else(|| {
         Error::usage(format!(
             "the diagram has more than {MOST_DIAGRAM_NODES} nodes, too many to draw; name a smaller gate with --top"
@@ -243,8 +335,14 @@ pub fn diagram(model: &Model, problem: &Problem, strategy: &Strategy) -> Result<
     })?;
     let module = &tree.modules[tree.top()];
     let name = |signal: &Signal| match signal {
-        Signal::Variable(variable) => model.elements.name(problem.variables[variable.index()].element).to_owned(),
+        Signal::Variable(variable) => model
+            .elements
+            .name(problem.variables[variable.index()].element)
+            .to_owned(),
         Signal::Module(_) => String::new(),
     };
-    Ok((Frozen::clone(&module.diagram), module.inputs.iter().map(name).collect()))
+    Ok((
+        Frozen::clone(&module.diagram),
+        module.inputs.iter().map(name).collect(),
+    ))
 }

@@ -8,7 +8,11 @@ use crate::solve::Strategy;
 
 /// Walks every event tree in every phase, and returns the warnings.
 pub fn check(model: &Model) -> Result<Vec<Diagnostic>> {
-    let mut alignments: Vec<Vec<Phase>> = model.alignments.iter().map(|(_, alignment)| alignment.0.clone()).collect();
+    let mut alignments: Vec<Vec<Phase>> = model
+        .alignments
+        .iter()
+        .map(|(_, alignment)| alignment.0.clone())
+        .collect();
     if alignments.is_empty() {
         alignments.push(vec![Phase::whole_mission()]);
     }
@@ -16,7 +20,13 @@ pub fn check(model: &Model) -> Result<Vec<Diagnostic>> {
     let mut warnings = Vec::new();
     for phases in alignments.into_iter().filter(|_| model.has_sequences()) {
         let mut compiler = Compiler::new(model, model.conditions(), phases, None);
-        let problem = Problem::new(model, &mut compiler, &Selection::default(), Reading::Exact, Traits::empty())?;
+        let problem = Problem::new(
+            model,
+            &mut compiler,
+            &Selection::default(),
+            Reading::Exact,
+            Traits::empty(),
+        )?;
         for warning in overlap::warnings(model, &problem, &Strategy::default()) {
             if !warnings.contains(&warning) {
                 warnings.push(warning);

@@ -46,7 +46,8 @@ pub struct Part {
 impl Part {
     pub fn is_truncated(&self) -> bool {
         self.all.as_ref().is_none_or(|all| {
-            all.family.0.nodes != self.kept.family.0.nodes || all.family.0.roots != self.kept.family.0.roots
+            all.family.0.nodes != self.kept.family.0.nodes
+                || all.family.0.roots != self.kept.family.0.roots
         })
     }
 }
@@ -71,14 +72,28 @@ pub fn side_by_side<T: Send>(
     let mut results: Vec<Option<T>> = Vec::with_capacity(count);
     for start in (0..count).step_by(WIDTH).filter(|_| count > 1) {
         results.par_extend(
-            (start..count.min(start + WIDTH)).into_par_iter().with_max_len(1).map(|item| job(item, &share, false)),
+            (start..count.min(start + WIDTH))
+                .into_par_iter()
+                .with_max_len(1)
+                .map(|item| job(item, &share, false)),
         );
     }
     results.resize_with(count, || None);
     let mut waiting = results.iter().filter(|result| result.is_none()).count();
-    for (item, result) in results.iter_mut().enumerate().filter(|(_, result)| result.is_none()) {
-        *result =
-            job(item, &budget.share_of_time(if waiting > 1 { (2.0 / waiting as f64).min(0.7) } else { 1.0 }), true);
+    for (item, result) in results
+        .iter_mut()
+        .enumerate()
+        .filter(|(_, result)| result.is_none())
+    {
+        *result = job(
+            item,
+            &budget.share_of_time(if waiting > 1 {
+                (2.0 / waiting as f64).min(0.7)
+            } else {
+                1.0
+            }),
+            true,
+        );
         waiting -= 1;
     }
     results
@@ -86,7 +101,11 @@ pub fn side_by_side<T: Send>(
 
 impl<'c> Families<'c> {
     pub fn new(case: &'c Case, sought: Sought, truncation: &Truncation) -> Result<Self> {
-        let budget = if case.budget().is_interrupted() { case.budget().grace() } else { case.budget().renewed() };
+        let budget = if case.budget().is_interrupted() {
+            case.budget().grace()
+        } else {
+            case.budget().renewed()
+        };
         Self::of_terms(case, sought, truncation, budget, |_| true)
     }
 
@@ -101,36 +120,67 @@ impl<'c> Families<'c> {
         let elements = &case.model.elements;
         for name in truncation.with.iter().chain(&truncation.without) {
             let is_member = |id| {
-                case.model.basic_event(id).is_some() || (sought == Sought::ModularCutSets && case.model.is_gate(id))
+                case.model.basic_event(id).is_some()
+                    || (sought == Sought::ModularCutSets && case.model.is_gate(id))
             };
-            if !elements
-                .find(name)
-                .is_some_and(|id| is_member(id) || matches!(elements[id], crate::model::Element::Member { .. }))
-            {
+            if !elements.find(name).is_some_and(|id| {
+                is_member(id) || matches!(elements[id], crate::model::Element::Member { .. })
+            }) {
                 let hint = or_did_you_mean(name, elements.names());
-                return Err(Error::usage(format!("the model has no basic event `{name}` to filter by{hint}")));
+                return Err(Error::usage(format!(
+                    "the model has no basic event `{name}` to filter by{hint}"
+                )));
             }
         }
         budget.report("deriving cut sets", None);
-        let mut families = Self { case, sought, truncation: truncation.clone(), parts: Vec::new(), budget };
+        let mut families = Self {
+            case,
+            sought,
+            truncation: truncation.clone(),
+            parts: Vec::new(),
+            budget,
+        };
         let derive = |term, budget: &Budget, is_last_try: bool| {
             is_wanted(term).then_some(())?;
-            let direct = families.derive(term, &if is_last_try { budget.share_of_time(0.6) } else { budget.clone() });
-            direct.or_else(|| is_last_try.then(|| families.fall_back(term, budget)).flatten())
+            let direct = families.derive(
+                term,
+                &if is_last_try {
+                    budget.share_of_time(0.6)
+                } else {
+                    budget.clone()
+                },
+            );
+            direct.or_else(|| {
+                is_last_try
+                    .then(|| families.fall_back(term, budget))
+                    .flatten()
+            })
         };
-        families.parts = side_by_side(case.problem.terms.len(), &families.budget.share_of_time(0.85), derive);
+        families.parts = side_by_side(
+            case.problem.terms.len(),
+            &families.budget.share_of_time(0.85),
+            derive,
+        );
         Ok(families)
     }
 
     /// The part of each term of a target, or `None` with a warning if one is missing.
     pub fn parts(&self, target: &Target) -> Option<Vec<&Part>> {
-        let parts: Option<Vec<&Part>> = target.terms.iter().map(|term| self.parts[*term].as_ref()).collect();
+        let parts: Option<Vec<&Part>> = target
+            .terms
+            .iter()
+            .map(|term| self.parts[*term].as_ref())
+            .collect();
         if parts.is_none() {
             let reason = match self.case.is_exact(target) || self.sought == Sought::CutSets {
                 true => self.budget.share_of_time(1.0).reason(),
                 false => "they need the exact diagram".into(),
             };
-            self.case.warn(format!("no {} for `{}`: {reason}", self.sought.name(), target.name));
+            self.case.warn(format!(
+                "no {} for `{}`: {reason}",
+                self.sought.name(),
+                target.name
+            ));
         }
         parts
     }
@@ -145,7 +195,11 @@ impl<'c> Families<'c> {
     }
 
     fn threshold(&self, term: usize) -> f64 {
-        if self.truncation.cutoff > 0.0 { self.truncation.cutoff / self.cutoff_scale(term) } else { 0.0 }
+        if self.truncation.cutoff > 0.0 {
+            self.truncation.cutoff / self.cutoff_scale(term)
+        } else {
+            0.0
+        }
     }
 
     fn members(&self, products: &Products, sealed: Option<&Sealed>) -> Vec<Option<Member>> {
@@ -155,19 +209,27 @@ impl<'c> Families<'c> {
                     let variable = self.case.problem.variables[variable.index()];
                     (variable.element, variable.is_success == state)
                 }
-                (Signal::Module(module), state) => {
-                    sealed?.gates(module).last().map(|(gate, is_negation)| (gate, is_negation == state))?
-                }
+                (Signal::Module(module), state) => sealed?
+                    .gates(module)
+                    .last()
+                    .map(|(gate, is_negation)| (gate, is_negation == state))?,
             };
             // A path set is all successes, so its members are not marked.
-            Some(Member { element, is_negated: is_negated && self.sought != Sought::PathSets })
+            Some(Member {
+                element,
+                is_negated: is_negated && self.sought != Sought::PathSets,
+            })
         };
         (0..products.weights.len() as Level).map(member).collect()
     }
 
     fn derive(&self, term: usize, budget: &Budget) -> Option<Part> {
         let tree = self.case.solution.tree(term)?;
-        let sealed = if self.sought == Sought::ModularCutSets { Some(Sealed::new(self.case, term)?) } else { None };
+        let sealed = if self.sought == Sought::ModularCutSets {
+            Some(Sealed::new(self.case, term)?)
+        } else {
+            None
+        };
         let all = Products::derive(
             sealed.as_ref().map_or(&tree, |sealed| &sealed.tree),
             self.sought,
@@ -176,8 +238,15 @@ impl<'c> Families<'c> {
         )
         .ok()?;
         let members = self.members(&all, sealed.as_ref());
-        let kept = self.truncate(&all, &members, self.threshold(term), budget).ok()?;
-        Some(Part { kept, all: Some(all), members, reached: None })
+        let kept = self
+            .truncate(&all, &members, self.threshold(term), budget)
+            .ok()?;
+        Some(Part {
+            kept,
+            all: Some(all),
+            members,
+            reached: None,
+        })
     }
 
     fn truncate(
@@ -187,16 +256,35 @@ impl<'c> Families<'c> {
         threshold: f64,
         budget: &Budget,
     ) -> std::result::Result<Products, Exhausted> {
-        let (Truncation { max_order, max_zones, with, without, .. }, model) = (&self.truncation, &self.case.model);
+        let (
+            Truncation {
+                max_order,
+                max_zones,
+                with,
+                without,
+                ..
+            },
+            model,
+        ) = (&self.truncation, &self.case.model);
         let element = |level: Level| members[level as usize].map(|member| member.element);
         let mut kept = all.clone();
-        for (name, wanted) in with.iter().map(|name| (name, true)).chain(without.iter().map(|name| (name, false))) {
+        for (name, wanted) in with
+            .iter()
+            .map(|name| (name, true))
+            .chain(without.iter().map(|name| (name, false)))
+        {
             // A member of a common-cause group is in a set through any of its causes.
             let mut named = Vec::from_iter(model.elements.find(name));
-            if let Some(crate::model::Element::Member { causes, .. }) = named.first().map(|id| &model.elements[*id]) {
+            if let Some(crate::model::Element::Member { causes, .. }) =
+                named.first().map(|id| &model.elements[*id])
+            {
                 named.clone_from(causes);
             }
-            kept = kept.select(|level| element(level).is_some_and(|id| named.contains(&id)), wanted, budget)?;
+            kept = kept.select(
+                |level| element(level).is_some_and(|id| named.contains(&id)),
+                wanted,
+                budget,
+            )?;
         }
         if let Some(most) = max_order {
             kept = kept.up_to(*most, |_| true, budget)?;
@@ -204,7 +292,11 @@ impl<'c> Families<'c> {
         if let Some(most) = max_zones {
             kept = kept.up_to(
                 *most,
-                |level| element(level).and_then(|id| model.basic_event(id)).is_some_and(|event| event.is_zoned),
+                |level| {
+                    element(level)
+                        .and_then(|id| model.basic_event(id))
+                        .is_some_and(|event| event.is_zoned)
+                },
                 budget,
             )?;
         }
@@ -219,29 +311,40 @@ impl<'c> Families<'c> {
         let (problem, chances) = (&self.case.problem, &self.case.values.chances);
         let probabilities: Vec<f64> = chances.iter().map(|chance| chance.yes).collect();
         let wanted = self.threshold(term);
-        let attempt = |weights: &[f64], cutoff: f64, threshold: f64, effort: u64, budget: &Budget| {
-            let (tree, work) =
-                above_cutoff(&problem.graph, problem.terms[term].root, weights, cutoff.min(1.0), effort, budget)?;
-            let found = Products::derive(&tree, Sought::CutSets, chances, budget).ok()?;
-            let members = self.members(&found, None);
-            let kept = self.truncate(&found, &members, threshold, budget).ok()?;
-            Some((
-                Part {
-                    kept,
-                    all: None,
-                    members,
-                    reached: (threshold > wanted).then(|| threshold * self.cutoff_scale(term)),
-                },
-                work,
-            ))
-        };
+        let attempt =
+            |weights: &[f64], cutoff: f64, threshold: f64, effort: u64, budget: &Budget| {
+                let (tree, work) = above_cutoff(
+                    &problem.graph,
+                    problem.terms[term].root,
+                    weights,
+                    cutoff.min(1.0),
+                    effort,
+                    budget,
+                )?;
+                let found = Products::derive(&tree, Sought::CutSets, chances, budget).ok()?;
+                let members = self.members(&found, None);
+                let kept = self.truncate(&found, &members, threshold, budget).ok()?;
+                Some((
+                    Part {
+                        kept,
+                        all: None,
+                        members,
+                        reached: (threshold > wanted).then(|| threshold * self.cutoff_scale(term)),
+                    },
+                    work,
+                ))
+            };
         let (effort, first_try) = (budget.effort / 3, budget.share_of_time(0.7));
         let asked = match self.truncation.max_order {
             _ if wanted > 0.0 => attempt(&probabilities, wanted, wanted, effort, &first_try),
             // With every weight a half, the cut-off is a limit on the order.
-            Some(most) if most < 1000 => {
-                attempt(&vec![0.5; chances.len()], 0.5f64.powi(most as i32), 0.0, effort, &first_try)
-            }
+            Some(most) if most < 1000 => attempt(
+                &vec![0.5; chances.len()],
+                0.5f64.powi(most as i32),
+                0.0,
+                effort,
+                &first_try,
+            ),
             _ => None,
         };
         if let Some((part, _)) = asked {
@@ -251,13 +354,20 @@ impl<'c> Families<'c> {
         let mut exponent = 1;
         while exponent < 300 && 10f64.powi(-exponent) > wanted {
             let cutoff: f64 = format!("1e-{exponent}").parse().ok()?;
-            let Some((part, work)) = attempt(&probabilities, cutoff, cutoff, effort.min(8 * FALLBACK_ENOUGH.1), budget)
-            else {
+            let Some((part, work)) = attempt(
+                &probabilities,
+                cutoff,
+                cutoff,
+                effort.min(8 * FALLBACK_ENOUGH.1),
+                budget,
+            ) else {
                 break;
             };
             let size = part.kept.family.size();
             best = Some(part);
-            if wanted == 0.0 && (size >= FALLBACK_ENOUGH.0 || (size > 0.0 && work >= FALLBACK_ENOUGH.1)) {
+            if wanted == 0.0
+                && (size >= FALLBACK_ENOUGH.0 || (size > 0.0 && work >= FALLBACK_ENOUGH.1))
+            {
                 break;
             }
             exponent += 1 + exponent / 20;

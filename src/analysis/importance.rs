@@ -45,7 +45,13 @@ impl Measures {
     fn new(top: f64, phases: impl IntoIterator<Item = InPhase>) -> Self {
         let mut sum = Conditional::default();
         let (mut probability, mut with_top, mut achievement, mut reduction) = (0.0, 0.0, 0.0, 0.0);
-        for InPhase { share, chance, top, mut conditional } in phases {
+        for InPhase {
+            share,
+            chance,
+            top,
+            mut conditional,
+        } in phases
+        {
             if conditional.birnbaum == 0.0 {
                 // Equal by definition, which summing them again would only blur.
                 conditional = Conditional::unaffected(top);
@@ -155,15 +161,25 @@ pub struct Ranking<'c> {
 
 impl<'c> Ranking<'c> {
     pub fn new(case: &'c Case, families: Option<&'c Families<'c>>) -> Self {
-        Self { case, families, terms: case.problem.terms.iter().map(|_| OnceLock::new()).collect() }
+        Self {
+            case,
+            families,
+            terms: case.problem.terms.iter().map(|_| OnceLock::new()).collect(),
+        }
     }
 
     fn of_events(&self, tree: &Circuit, chances: &[Chance]) -> HashMap<ElementId, Conditional> {
         let of_event = |(signal, conditional)| match signal {
-            Signal::Variable(variable) => Some((self.case.problem.variables[variable.index()].element, conditional)),
+            Signal::Variable(variable) => Some((
+                self.case.problem.variables[variable.index()].element,
+                conditional,
+            )),
             Signal::Module(_) => None,
         };
-        conditionals(tree, chances).into_iter().filter_map(of_event).collect()
+        conditionals(tree, chances)
+            .into_iter()
+            .filter_map(of_event)
+            .collect()
     }
 
     /// The measures of an event, from its conditionals in the terms of a target.
@@ -176,8 +192,11 @@ impl<'c> Ranking<'c> {
                 conditional: Conditional::default(),
             };
             for term in terms.iter().filter(|term| term.phase == phase) {
-                let own =
-                    term.conditionals.get(&event.id).copied().unwrap_or(Conditional::unaffected(term.probability));
+                let own = term
+                    .conditionals
+                    .get(&event.id)
+                    .copied()
+                    .unwrap_or(Conditional::unaffected(term.probability));
                 part.top += term.scale * term.probability;
                 part.conditional = part.conditional.plus(own, term.scale);
             }
@@ -186,15 +205,27 @@ impl<'c> Ranking<'c> {
         Measures::new(top, event.variables.iter().enumerate().map(in_phase))
     }
 
-    fn weighed_terms(&self, target: &Target, trees: &[Circuit], scales: &[f64]) -> Vec<WeighedTerm<'_>> {
+    fn weighed_terms(
+        &self,
+        target: &Target,
+        trees: &[Circuit],
+        scales: &[f64],
+    ) -> Vec<WeighedTerm<'_>> {
         let case = self.case;
         let weighed = |((term, tree), scale): ((&usize, &Circuit), &f64)| WeighedTerm {
             phase: case.problem.terms[*term].weight.phase.index(),
             scale: *scale,
             probability: case.chances[*term].lower.yes,
-            conditionals: self.terms[*term].get_or_init(|| self.of_events(tree, &case.values.chances)),
+            conditionals: self.terms[*term]
+                .get_or_init(|| self.of_events(tree, &case.values.chances)),
         };
-        target.terms.iter().zip(trees).zip(scales).map(weighed).collect()
+        target
+            .terms
+            .iter()
+            .zip(trees)
+            .zip(scales)
+            .map(weighed)
+            .collect()
     }
 
     /// The importance of a target's events, modules and groups, unless it is only bounded.
@@ -210,49 +241,77 @@ impl<'c> Ranking<'c> {
             [only] => Some(self.of_events(only, &vec![Chance::of(0.5); case.values.chances.len()])),
             _ => None,
         };
-        let (terms, structural) =
-            if trees[0].nodes() > WORTH_A_THREAD { rayon::join(terms, structural) } else { (terms(), structural()) };
+        let (terms, structural) = if trees[0].nodes() > WORTH_A_THREAD {
+            rayon::join(terms, structural)
+        } else {
+            (terms(), structural())
+        };
 
         let events = case.events(target);
-        let mut further =
-            self.families.map(|families| self.further(target, families, &trees, &events, top).into_iter());
+        let mut further = self.families.map(|families| {
+            self.further(target, families, &trees, &events, top)
+                .into_iter()
+        });
         let row = |event: &Event| EventImportance {
             event: model.elements.name(event.id).into(),
             label: model.elements.label(event.id).map(String::from),
             measures: self.measures(event, &terms, top),
-            structural: structural.as_ref().map(|all| all.get(&event.id).map_or(0.0, |own| own.birnbaum + 0.0)),
+            structural: structural
+                .as_ref()
+                .map(|all| all.get(&event.id).map_or(0.0, |own| own.birnbaum + 0.0)),
             further: further.as_mut().and_then(Iterator::next),
         };
         let mut rows: Vec<EventImportance> = events.iter().map(row).collect();
         rows.sort_by(|a, b| (a.measures.rank(), &a.event).cmp(&(b.measures.rank(), &b.event)));
 
-        let mut modules = self.families.and_then(|_| self.modules(target, &scales, top));
+        let mut modules = self
+            .families
+            .and_then(|_| self.modules(target, &scales, top));
         if let Some(modules) = &mut modules {
             modules.sort_by(|a, b| (a.measures.rank(), &a.gate).cmp(&(b.measures.rank(), &b.gate)));
         }
-        Some(Importance { events: rows, modules, groups: self.groups(target, &trees, &events, &scales, top) })
+        Some(Importance {
+            events: rows,
+            modules,
+            groups: self.groups(target, &trees, &events, &scales, top),
+        })
     }
 
     /// For each choice of events, the share of the top's probability in which a cut set with one of them has occurred.
-    pub fn fussell_vesely(&self, target: &Target, choices: &[Vec<ElementId>]) -> Option<Vec<Ratio>> {
+    pub fn fussell_vesely(
+        &self,
+        target: &Target,
+        choices: &[Vec<ElementId>],
+    ) -> Option<Vec<Ratio>> {
         let (case, families) = (self.case, self.families?);
         let mut sums = vec![0.0; choices.len()];
         let steps = (families.budget.effort / 8).min(1 << 32) / target.terms.len() as u64;
-        for (part, scale) in families.parts(target)?.into_iter().zip(case.scales(target, &case.values)) {
+        for (part, scale) in families
+            .parts(target)?
+            .into_iter()
+            .zip(case.scales(target, &case.values))
+        {
             let levels = levels_by_event(part);
             let chosen = |choice: &Vec<ElementId>| {
-                let mut chosen: Vec<Level> = choice.iter().filter_map(|id| levels.get(id).copied()).collect();
+                let mut chosen: Vec<Level> = choice
+                    .iter()
+                    .filter_map(|id| levels.get(id).copied())
+                    .collect();
                 chosen.sort_unstable();
                 chosen
             };
             let chosen: Vec<_> = choices.iter().map(chosen).collect();
-            let Some(unions) =
-                part.all.as_ref().and_then(|all| all.unions_holding(&chosen, steps, &families.budget).ok())
+            let Some(unions) = part
+                .all
+                .as_ref()
+                .and_then(|all| all.unions_holding(&chosen, steps, &families.budget).ok())
             else {
                 case.warn(format!("no Fussell-Vesely importance for `{}`: the unions of its cut sets are too costly; --time-limit allows more work", target.name));
                 return None;
             };
-            sums.iter_mut().zip(unions).for_each(|(sum, union)| *sum += scale * union);
+            sums.iter_mut()
+                .zip(unions)
+                .for_each(|(sum, union)| *sum += scale * union);
         }
         let top = case.level(target, &case.values, &case.chances);
         Some(sums.into_iter().map(|sum| Ratio::share(sum, top)).collect())
@@ -267,30 +326,45 @@ impl<'c> Ranking<'c> {
         top: f64,
     ) -> Vec<Further> {
         let case = self.case;
-        let unions = self.fussell_vesely(target, &events.iter().map(|event| vec![event.id]).collect::<Vec<_>>());
-        let occurrences =
-            families.parts(target).filter(|parts| parts.iter().all(|part| part.all.is_some())).map(|parts| {
+        let unions = self.fussell_vesely(
+            target,
+            &events
+                .iter()
+                .map(|event| vec![event.id])
+                .collect::<Vec<_>>(),
+        );
+        let occurrences = families
+            .parts(target)
+            .filter(|parts| parts.iter().all(|part| part.all.is_some()))
+            .map(|parts| {
                 let mut totals: HashMap<ElementId, BigUint> = HashMap::new();
                 for part in parts {
                     let counts = part.kept.family.occurrences();
-                    levels_by_event(part)
-                        .into_iter()
-                        .for_each(|(id, level)| *totals.entry(id).or_default() += &counts[level as usize]);
+                    levels_by_event(part).into_iter().for_each(|(id, level)| {
+                        *totals.entry(id).or_default() += &counts[level as usize]
+                    });
                 }
                 totals
             });
         let criticals = self.criticals(target, trees, families);
         if criticals.is_none() {
-            case.warn(format!("no failure and repair criticality for `{}`: {}", target.name, families.budget.reason()));
+            case.warn(format!(
+                "no failure and repair criticality for `{}`: {}",
+                target.name,
+                families.budget.reason()
+            ));
         }
 
         let row = |(index, event): (usize, &Event)| {
-            let critical = criticals.as_ref().map(|all| all.get(&event.id).copied().unwrap_or_default());
+            let critical = criticals
+                .as_ref()
+                .map(|all| all.get(&event.id).copied().unwrap_or_default());
             Further {
                 fussell_vesely: unions.as_ref().map(|unions| unions[index]),
-                occurrences: occurrences
-                    .as_ref()
-                    .map(|all| all.get(&event.id).map_or_else(|| "0".into(), ToString::to_string)),
+                occurrences: occurrences.as_ref().map(|all| {
+                    all.get(&event.id)
+                        .map_or_else(|| "0".into(), ToString::to_string)
+                }),
                 failure_criticality: critical.map(|critical| Ratio::share(critical.failed, top)),
                 repair_criticality: critical.map(|critical| Ratio::share(critical.working, top)),
             }
@@ -306,17 +380,28 @@ impl<'c> Ranking<'c> {
         families: &Families,
     ) -> Option<HashMap<ElementId, Hanging>> {
         let case = self.case;
-        let variables: Vec<Chances> = case.values.chances.iter().map(|chance| Chances::everywhere(*chance)).collect();
+        let variables: Vec<Chances> = case
+            .values
+            .chances
+            .iter()
+            .map(|chance| Chances::everywhere(*chance))
+            .collect();
 
         let mut sums: HashMap<ElementId, Hanging> = HashMap::new();
         for (tree, scale) in trees.iter().zip(case.scales(target, &case.values)) {
             let structure = Exact::new(tree.clone(), &families.budget).ok()?;
-            structure.criticals(&variables, &mut Workspace::default(), &mut |variable, critical| {
-                let chance = case.values.chances[variable.index()];
-                let sum = sums.entry(case.problem.variables[variable.index()].element).or_default();
-                sum.failed += chance.yes * (scale * critical.by_failure.first());
-                sum.working += chance.no * (scale * critical.by_repair.first());
-            });
+            structure.criticals(
+                &variables,
+                &mut Workspace::default(),
+                &mut |variable, critical| {
+                    let chance = case.values.chances[variable.index()];
+                    let sum = sums
+                        .entry(case.problem.variables[variable.index()].element)
+                        .or_default();
+                    sum.failed += chance.yes * (scale * critical.by_failure.first());
+                    sum.working += chance.no * (scale * critical.by_repair.first());
+                },
+            );
         }
         Some(sums)
     }
@@ -324,30 +409,67 @@ impl<'c> Ranking<'c> {
     /// A gate can be a module of one term and not of another, so only a single term has modules.
     fn modules(&self, target: &Target, scales: &[f64], top: f64) -> Option<Vec<ModuleImportance>> {
         const MOST_CONES: usize = 2000;
-        let (case, model, &[term]) = (self.case, &self.case.model, &target.terms[..]) else { return None };
+        let (case, model, &[term]) = (self.case, &self.case.model, &target.terms[..]) else {
+            return None;
+        };
         let Some(sealed) = Sealed::new(case, term) else {
-            case.warn(format!("no importance of modules for `{}`: {}", target.name, case.budget().reason()));
+            case.warn(format!(
+                "no importance of modules for `{}`: {}",
+                target.name,
+                case.budget().reason()
+            ));
             return None;
         };
         let roots = sealed.tree.evaluate(&case.values.chances);
         let mut found = Vec::new();
-        for (signal, Conditional { birnbaum, if_failed, if_working }) in
-            conditionals(&sealed.tree, &case.values.chances)
+        for (
+            signal,
+            Conditional {
+                birnbaum,
+                if_failed,
+                if_working,
+            },
+        ) in conditionals(&sealed.tree, &case.values.chances)
         {
-            let Signal::Module(module) = signal else { continue };
+            let Signal::Module(module) = signal else {
+                continue;
+            };
             for (gate, is_negation) in sealed.gates(module) {
                 let own = if is_negation {
-                    Conditional { birnbaum: -birnbaum, if_failed: if_working, if_working: if_failed }
+                    Conditional {
+                        birnbaum: -birnbaum,
+                        if_failed: if_working,
+                        if_working: if_failed,
+                    }
                 } else {
-                    Conditional { birnbaum, if_failed, if_working }
+                    Conditional {
+                        birnbaum,
+                        if_failed,
+                        if_working,
+                    }
                 };
                 let chance = roots[module][0].negated_if(is_negation);
                 let conditional = Conditional::default().plus(own, scales[0]);
-                found.push((gate, Measures::new(top, [InPhase { share: 1.0, chance, top, conditional }])));
+                found.push((
+                    gate,
+                    Measures::new(
+                        top,
+                        [InPhase {
+                            share: 1.0,
+                            chance,
+                            top,
+                            conditional,
+                        }],
+                    ),
+                ));
             }
         }
-        let cones = (found.len() <= MOST_CONES)
-            .then(|| found.iter().map(|module| model.cone(&[module.0], |_| false)).collect::<Vec<_>>());
+        let cones = (found.len() <= MOST_CONES).then(|| {
+            found
+                .iter()
+                .map(|module| model.cone(&[module.0], |_| false))
+                .collect::<Vec<_>>()
+        });
         let unions = cones.and_then(|cones| self.fussell_vesely(target, &cones));
         let row = |(index, (gate, measures)): (usize, (ElementId, Measures))| ModuleImportance {
             gate: model.elements.name(gate).into(),
@@ -370,12 +492,20 @@ impl<'c> Ranking<'c> {
         let mut groups: Vec<(String, Vec<ElementId>)> = model
             .event_groups
             .iter()
-            .map(|(id, group)| (model.event_groups.name(id).into(), model.cone(&group.0, |_| false)))
+            .map(|(id, group)| {
+                (
+                    model.event_groups.name(id).into(),
+                    model.cone(&group.0, |_| false),
+                )
+            })
             .collect();
         for id in model.common_causes.ids() {
             let name = model.common_causes.name(id);
             groups.push((name.into(), model.causes_of_group(id)));
-            groups.push((format!("{name} (common causes only)"), model.shared_causes_of_group(id)));
+            groups.push((
+                format!("{name} (common causes only)"),
+                model.shared_causes_of_group(id),
+            ));
         }
         if groups.is_empty() {
             return Vec::new();
@@ -386,16 +516,30 @@ impl<'c> Ranking<'c> {
             members.sort_unstable();
             !members.is_empty()
         });
-        let unions = self.fussell_vesely(target, &groups.iter().map(|group| group.1.clone()).collect::<Vec<_>>());
+        let unions = self.fussell_vesely(
+            target,
+            &groups
+                .iter()
+                .map(|group| group.1.clone())
+                .collect::<Vec<_>>(),
+        );
         let row = |(index, (group, members)): (usize, (String, Vec<ElementId>))| {
             let given = |state: bool| {
                 let chances = case.problem.variables.iter().zip(&case.values.chances);
                 let chances: Vec<Chance> = chances
                     .map(|(variable, chance)| {
-                        if members.binary_search(&variable.element).is_ok() { Chance::certain(state) } else { *chance }
+                        if members.binary_search(&variable.element).is_ok() {
+                            Chance::certain(state)
+                        } else {
+                            *chance
+                        }
                     })
                     .collect();
-                trees.iter().zip(scales).map(|(tree, scale)| scale * tree.chance(&chances).yes).sum::<f64>()
+                trees
+                    .iter()
+                    .zip(scales)
+                    .map(|(tree, scale)| scale * tree.chance(&chances).yes)
+                    .sum::<f64>()
             };
             let (if_failed, if_working) = (given(true), given(false));
             GroupImportance {
@@ -420,6 +564,11 @@ pub(super) fn levels_by_event(part: &Part) -> HashMap<ElementId, Level> {
         .members
         .iter()
         .enumerate()
-        .filter_map(|(level, member)| Some((member.filter(|member| !member.is_negated)?.element, level as Level)));
+        .filter_map(|(level, member)| {
+            Some((
+                member.filter(|member| !member.is_negated)?.element,
+                level as Level,
+            ))
+        });
     members.collect()
 }

@@ -3,7 +3,9 @@
 use crate::diagram::Chance;
 use crate::error::{Error, Result, Severity};
 use crate::logic::{Cause, Origin, Problem, Term, Variable, VariableKind};
-use crate::model::{Compiler, Conditions, Definition, Draw, Element, ElementId, Fault, Guard, Id, Jump, Model};
+use crate::model::{
+    Compiler, Conditions, Definition, Draw, Element, ElementId, Fault, Guard, Id, Jump, Model,
+};
 use crate::model::{Operator, Phase, Place, Program, Slot, State, Traits, Use};
 use hashbrown::HashMap;
 
@@ -60,7 +62,12 @@ pub struct Values {
 impl Values {
     /// What the probability of a term's root is multiplied by, given its initiator or not.
     pub fn scale(&self, term: usize, is_conditional: bool) -> f64 {
-        self.weights[term] * if is_conditional { 1.0 } else { self.frequencies[term] }
+        self.weights[term]
+            * if is_conditional {
+                1.0
+            } else {
+                self.frequencies[term]
+            }
     }
 }
 
@@ -84,7 +91,8 @@ impl Weigher<'_, '_> {
     fn share(&mut self, part: Slot, whole: Slot, otherwise: f64) -> Slot {
         let quotient = self.compiler.operate(Operator::Div, vec![part, whole]);
         let otherwise = self.compiler.constant(otherwise);
-        self.compiler.operate(Operator::Ite, vec![whole, quotient, otherwise])
+        self.compiler
+            .operate(Operator::Ite, vec![whole, quotient, otherwise])
     }
 
     fn frequency(&mut self, origin: Option<Origin>, phase: Id<Phase>) -> Slot {
@@ -100,13 +108,26 @@ impl Weigher<'_, '_> {
             return known.clone();
         }
         let phases: Vec<Id<Phase>> = (0..self.problem.phases.len()).map(Id::new).collect();
-        let frequencies: Vec<Slot> = phases.iter().map(|phase| self.frequency(origin, *phase)).collect();
+        let frequencies: Vec<Slot> = phases
+            .iter()
+            .map(|phase| self.frequency(origin, *phase))
+            .collect();
         let mut occurrences = Occurrences {
             mean_frequency: frequencies[0],
-            shares: self.problem.phases.iter().map(|phase| self.compiler.constant(phase.time_fraction)).collect(),
+            shares: self
+                .problem
+                .phases
+                .iter()
+                .map(|phase| self.compiler.constant(phase.time_fraction))
+                .collect(),
         };
 
-        let differs = |frequency: &Slot| self.compiler.program.traits(*frequency).contains(Traits::PHASE);
+        let differs = |frequency: &Slot| {
+            self.compiler
+                .program
+                .traits(*frequency)
+                .contains(Traits::PHASE)
+        };
         if phases.len() > 1 && frequencies.iter().any(differs) {
             let mut parts = Vec::new();
             for (phase, frequency) in phases.iter().zip(&frequencies) {
@@ -128,9 +149,17 @@ impl Weigher<'_, '_> {
         let mut truths = vec![self.compiler.constant(1.0)];
         for Guard { condition, holds } in guards {
             let truth = self.compiler.path_value(condition, Use::Condition, phase);
-            truths.push(if *holds { truth } else { self.compiler.operate(Operator::Not, vec![truth]) });
+            truths.push(if *holds {
+                truth
+            } else {
+                self.compiler.operate(Operator::Not, vec![truth])
+            });
         }
-        if guards.is_empty() { truths[0] } else { self.compiler.operate(Operator::And, truths) }
+        if guards.is_empty() {
+            truths[0]
+        } else {
+            self.compiler.operate(Operator::And, truths)
+        }
     }
 
     /// What makes a root that holds an initiator's cause conditional on it.
@@ -147,12 +176,19 @@ impl Weigher<'_, '_> {
         let mut factors = Vec::new();
         for factor in &term.weight.factors {
             let slot = self.compiler.path_value(factor, Use::Factor, phase);
-            let value = self.compiler.known_value(slot).filter(|_| self.compiler.program.value(is_active) != 0.0);
+            let value = self
+                .compiler
+                .known_value(slot)
+                .filter(|_| self.compiler.program.value(is_active) != 0.0);
             if let Some(value) = value.filter(|value| !(*value >= 0.0 && value.is_finite())) {
                 let sequence = &self.problem.targets[term.target].name;
-                let message = format!("on the way to `{sequence}`, the collected value {value} is out of range");
+                let message = format!(
+                    "on the way to `{sequence}`, the collected value {value} is out of range"
+                );
                 return Err(Error::Input(vec![
-                    model.sources.locate(Severity::Error, Fault::new(factor.place, message)),
+                    model
+                        .sources
+                        .locate(Severity::Error, Fault::new(factor.place, message)),
                 ]));
             }
             factors.push(slot);
@@ -162,12 +198,21 @@ impl Weigher<'_, '_> {
         let mut within_phase = self.compiler.product(factors);
         if !term.weight.guards.is_empty() {
             let never = self.compiler.constant(0.0);
-            within_phase = self.compiler.operate(Operator::Ite, vec![is_active, within_phase, never]);
+            within_phase = self
+                .compiler
+                .operate(Operator::Ite, vec![is_active, within_phase, never]);
         }
 
         let occurrences = self.occurrences(term.weight.start.as_ref().map(|start| start.origin));
-        let weight = self.compiler.product(vec![occurrences.shares[phase.index()], within_phase]);
-        Ok(TermSlots { within_phase, weight, frequency: occurrences.mean_frequency, is_active })
+        let weight = self
+            .compiler
+            .product(vec![occurrences.shares[phase.index()], within_phase]);
+        Ok(TermSlots {
+            within_phase,
+            weight,
+            frequency: occurrences.mean_frequency,
+            is_active,
+        })
     }
 }
 
@@ -180,13 +225,19 @@ fn variable_slot(model: &Model, compiler: &mut Compiler, variable: &Variable) ->
         }
         _ => compiler.definition(Definition::Element(variable.element), variable.phase),
     };
-    VariableSlot { value, is_success: variable.is_success }
+    VariableSlot {
+        value,
+        is_success: variable.is_success,
+    }
 }
 
 /// A state as a chance, or `None` if it is no probability.
 pub fn legal_chance(state: State) -> Option<Chance> {
     let is_legal = (0.0..=1.0 + ROUNDING).contains(&state.value);
-    is_legal.then(|| Chance { yes: state.value.min(1.0), no: state.complement.max(0.0) })
+    is_legal.then(|| Chance {
+        yes: state.value.min(1.0),
+        no: state.complement.max(0.0),
+    })
 }
 
 /// A state as a chance, moved to the nearest end of the range if it is outside it.
@@ -197,8 +248,11 @@ pub fn nearest_chance(state: State) -> Chance {
 impl Inputs {
     /// Compiles all that a problem needs, and adds the compiler's warnings to those of the problem.
     pub fn new(model: &Model, problem: &mut Problem, mut compiler: Compiler) -> Result<Self> {
-        let variables =
-            problem.variables.iter().map(|variable| variable_slot(model, &mut compiler, variable)).collect();
+        let variables = problem
+            .variables
+            .iter()
+            .map(|variable| variable_slot(model, &mut compiler, variable))
+            .collect();
         let mut variable_of = HashMap::new();
         for (index, variable) in problem.variables.iter().enumerate() {
             if variable.kind == VariableKind::Event && !variable.is_success {
@@ -206,8 +260,16 @@ impl Inputs {
             }
         }
 
-        let mut weigher = Weigher { compiler: &mut compiler, problem, occurrences: HashMap::new() };
-        let terms = problem.terms.iter().map(|term| weigher.term(model, term)).collect::<Result<_>>()?;
+        let mut weigher = Weigher {
+            compiler: &mut compiler,
+            problem,
+            occurrences: HashMap::new(),
+        };
+        let terms = problem
+            .terms
+            .iter()
+            .map(|term| weigher.term(model, term))
+            .collect::<Result<_>>()?;
         let mut traps = Vec::new();
         for (phase, dead_end) in &problem.dead_ends {
             traps.push(Trap {
@@ -217,10 +279,19 @@ impl Inputs {
         }
 
         compiler.check()?;
-        problem
-            .warnings
-            .extend(compiler.warnings.into_iter().map(|fault| model.sources.locate(Severity::Warning, fault)));
-        Ok(Self { program: compiler.program, variables, terms, traps, variable_of })
+        problem.warnings.extend(
+            compiler
+                .warnings
+                .into_iter()
+                .map(|fault| model.sources.locate(Severity::Warning, fault)),
+        );
+        Ok(Self {
+            program: compiler.program,
+            variables,
+            terms,
+            traps,
+            variable_of,
+        })
     }
 
     /// Room for [`Self::update`] to work in.
@@ -248,32 +319,56 @@ impl Inputs {
     }
 
     /// Fails if some value had to be moved into its range.
-    pub fn check(&self, values: &Values, model: &Model, problem: &Problem, time: f64) -> Result<()> {
+    pub fn check(
+        &self,
+        values: &Values,
+        model: &Model,
+        problem: &Problem,
+        time: f64,
+    ) -> Result<()> {
         if !values.is_clamped {
             return Ok(());
         }
 
-        let illegal = (0..self.variables.len()).find(|variable| legal_chance(self.state(values, *variable)).is_none());
+        let illegal = (0..self.variables.len())
+            .find(|variable| legal_chance(self.state(values, *variable)).is_none());
         let fault = if let Some(trap) = self.sprung_trap(&values.states) {
             Fault::new(Place::NOWHERE, format!("at {time} h, {}", trap.message))
         } else if let Some(variable) = illegal {
             let entry = model.elements.entry(problem.variables[variable].element);
             let value = self.state(values, variable).value;
-            Fault::new(entry.place, format!("the probability {value} at {time} h is out of range"))
-                .within("event", &entry.name)
+            Fault::new(
+                entry.place,
+                format!("the probability {value} at {time} h is out of range"),
+            )
+            .within("event", &entry.name)
         } else {
-            Fault::new(Place::NOWHERE, format!("at {time} h, a rate, a frequency or a collected value is out of range"))
+            Fault::new(
+                Place::NOWHERE,
+                format!("at {time} h, a rate, a frequency or a collected value is out of range"),
+            )
         };
-        Err(Error::Input(vec![model.sources.locate(Severity::Error, fault)]))
+        Err(Error::Input(vec![
+            model.sources.locate(Severity::Error, fault),
+        ]))
     }
 
     fn sprung_trap(&self, states: &[State]) -> Option<&Trap> {
-        self.traps.iter().find(|trap| states[trap.is_sprung.index()].value != 0.0)
+        self.traps
+            .iter()
+            .find(|trap| states[trap.is_sprung.index()].value != 0.0)
     }
 
     pub fn update(&self, values: &mut Values, conditions: &Conditions, draw: Draw) {
-        let Values { states, chances, weights, frequencies, is_clamped } = values;
-        *is_clamped = self.program.run(states, conditions, draw) || self.sprung_trap(states).is_some();
+        let Values {
+            states,
+            chances,
+            weights,
+            frequencies,
+            is_clamped,
+        } = values;
+        *is_clamped =
+            self.program.run(states, conditions, draw) || self.sprung_trap(states).is_some();
 
         chances.clear();
         chances.extend(self.variables.iter().map(|variable| {
@@ -301,7 +396,12 @@ impl Inputs {
     /// How each variable jumps between two instants that are `hours` apart; `None` if too costly.
     pub fn jumps(&self, before: &Values, after: &Values, hours: f64) -> Option<Vec<Jump>> {
         let jumps = self.program.jumps(&before.states, &after.states, hours)?;
-        Some(self.variables.iter().map(|variable| jumps[variable.value.index()]).collect())
+        Some(
+            self.variables
+                .iter()
+                .map(|variable| jumps[variable.value.index()])
+                .collect(),
+        )
     }
 
     /// The variable of an event in a phase, if the problem has that event.

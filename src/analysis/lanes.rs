@@ -60,16 +60,32 @@ pub struct Chances {
 
 impl Chances {
     pub fn certain(state: bool) -> Self {
-        if state { Self { yes: Lanes::ONE, no: Lanes::ZERO } } else { Self { yes: Lanes::ZERO, no: Lanes::ONE } }
+        if state {
+            Self {
+                yes: Lanes::ONE,
+                no: Lanes::ZERO,
+            }
+        } else {
+            Self {
+                yes: Lanes::ZERO,
+                no: Lanes::ONE,
+            }
+        }
     }
 
     /// The same chance in every lane.
     pub fn everywhere(chance: Chance) -> Self {
-        Self { yes: Lanes::everywhere(chance.yes), no: Lanes::everywhere(chance.no) }
+        Self {
+            yes: Lanes::everywhere(chance.yes),
+            no: Lanes::everywhere(chance.no),
+        }
     }
 
     pub fn get(&self, lane: usize) -> Chance {
-        Chance { yes: self.yes.0[lane], no: self.no.0[lane] }
+        Chance {
+            yes: self.yes.0[lane],
+            no: self.no.0[lane],
+        }
     }
 
     pub fn set(&mut self, lane: usize, chance: Chance) {
@@ -139,10 +155,11 @@ impl Workspace {
     /// Sets `inputs` for a module, whose own inputs must have been evaluated.
     pub fn gather(&mut self, module: &Module, variables: &[Chances]) {
         self.inputs.clear();
-        self.inputs.extend(module.inputs.iter().map(|signal| match signal {
-            Signal::Variable(variable) => variables[variable.index()],
-            Signal::Module(module) => self.roots[self.starts[*module]],
-        }));
+        self.inputs
+            .extend(module.inputs.iter().map(|signal| match signal {
+                Signal::Variable(variable) => variables[variable.index()],
+                Signal::Module(module) => self.roots[self.starts[*module]],
+            }));
     }
 
     /// Sets `values` to each node's chance of reaching the terminal `end`.
@@ -150,7 +167,10 @@ impl Workspace {
         if self.values.len() < diagram.nodes.len() {
             self.values.resize(diagram.nodes.len(), Lanes::ZERO);
         }
-        (self.values[usize::from(end)], self.values[usize::from(!end)]) = (Lanes::ONE, Lanes::ZERO);
+        (
+            self.values[usize::from(end)],
+            self.values[usize::from(!end)],
+        ) = (Lanes::ONE, Lanes::ZERO);
         sweep_up(&diagram.nodes, &self.inputs, &mut self.values);
     }
 
@@ -163,14 +183,25 @@ impl Workspace {
             self.sweep(&module.diagram, true);
             let start = self.roots.len();
             self.starts.push(start);
-            let chances = |yes: Lanes| Chances { yes, no: Lanes::ONE - yes };
-            self.roots.extend(module.diagram.roots.iter().map(|root| chances(self.values[root.index()])));
+            let chances = |yes: Lanes| Chances {
+                yes,
+                no: Lanes::ONE - yes,
+            };
+            self.roots.extend(
+                module
+                    .diagram
+                    .roots
+                    .iter()
+                    .map(|root| chances(self.values[root.index()])),
+            );
             // Up to here the subtraction loses less than a digit.
             let is_likely = self.roots[start].yes.0.map(|yes| yes > 0.9);
             if is_likely.contains(&true) && (needs_complement || index < circuit.top()) {
                 self.sweep(&module.diagram, false);
                 let no = self.values[module.root().index()];
-                (0..WIDTH).filter(|lane| is_likely[*lane]).for_each(|lane| self.roots[start].no.0[lane] = no.0[lane]);
+                (0..WIDTH)
+                    .filter(|lane| is_likely[*lane])
+                    .for_each(|lane| self.roots[start].no.0[lane] = no.0[lane]);
             }
         }
     }

@@ -50,14 +50,25 @@ impl Shelf {
             .used_levels()
             .into_iter()
             .filter_map(|level| Some((part.members[level as usize]?, level as usize)));
-        let mut used: Vec<(&str, bool, usize)> =
-            members.map(|(member, level)| (model.elements.name(member.element), member.is_negated, level)).collect();
+        let mut used: Vec<(&str, bool, usize)> = members
+            .map(|(member, level)| {
+                (
+                    model.elements.name(member.element),
+                    member.is_negated,
+                    level,
+                )
+            })
+            .collect();
         used.sort_unstable();
         let mut names = vec![Default::default(); part.members.len()];
         for (rank, (name, is_negated, level)) in used.iter().enumerate() {
             names[*level] = (rank as u32, name.to_string(), *is_negated);
         }
-        Self { names, shows_negation: used.iter().any(|used| used.1), ..Self::default() }
+        Self {
+            names,
+            shows_negation: used.iter().any(|used| used.1),
+            ..Self::default()
+        }
     }
 
     /// Fills `set` in, so that its vectors are used again.
@@ -76,8 +87,11 @@ impl Shelf {
         set.probability = weight * self.weight;
         set.frequency = self.frequency.map(|frequency| set.probability * frequency);
         set.share = Some(weight * self.share).filter(|share| share.is_finite());
-        (set.sequence, set.initiator, set.phase) =
-            (self.sequence.as_deref(), self.initiator.as_deref(), self.phase.as_deref());
+        (set.sequence, set.initiator, set.phase) = (
+            self.sequence.as_deref(),
+            self.initiator.as_deref(),
+            self.phase.as_deref(),
+        );
     }
 }
 
@@ -92,23 +106,35 @@ impl Listing {
     /// The most probable sets over all the parts. Equals go by order and then by name.
     pub fn most_probable(shelves: Vec<Shelf>, parts: &[&Part], count: usize) -> Self {
         let mut held = Vec::new();
-        let value =
-            |shelf: usize, weight: f64| weight * shelves[shelf].weight * shelves[shelf].frequency.unwrap_or(1.0);
+        let value = |shelf: usize, weight: f64| {
+            weight * shelves[shelf].weight * shelves[shelf].frequency.unwrap_or(1.0)
+        };
         let mut floor = 0.0;
         for (shelf, part) in parts.iter().enumerate() {
             let sets = part.kept.family.by_weight(&part.kept.weights).take(count);
             held.extend(
-                sets.take_while(|set| value(shelf, set.1) >= floor).map(|(levels, weight)| (shelf, levels, weight)),
+                sets.take_while(|set| value(shelf, set.1) >= floor)
+                    .map(|(levels, weight)| (shelf, levels, weight)),
             );
             if held.len() > count.saturating_mul(2) || shelf + 1 == parts.len() {
                 held.sort_by_cached_key(|(shelf, levels, weight)| {
-                    let mut ranks: Vec<u32> =
-                        levels.iter().map(|level| shelves[*shelf].names[*level as usize].0).collect();
+                    let mut ranks: Vec<u32> = levels
+                        .iter()
+                        .map(|level| shelves[*shelf].names[*level as usize].0)
+                        .collect();
                     ranks.sort_unstable();
-                    (super::descending(value(*shelf, *weight)), levels.len(), *shelf, ranks)
+                    (
+                        super::descending(value(*shelf, *weight)),
+                        levels.len(),
+                        *shelf,
+                        ranks,
+                    )
                 });
                 held.truncate(count);
-                floor = held.last().filter(|_| held.len() == count).map_or(0.0, |last| value(last.0, last.2));
+                floor = held
+                    .last()
+                    .filter(|_| held.len() == count)
+                    .map_or(0.0, |last| value(last.0, last.2));
             }
         }
         Self { shelves, held }
@@ -119,14 +145,20 @@ impl Listing {
         for (shelf, part) in shelves.iter_mut().zip(parts) {
             shelf.family = Some((part.kept.family.clone(), part.kept.weights.clone()));
         }
-        Self { shelves, held: Vec::new() }
+        Self {
+            shelves,
+            held: Vec::new(),
+        }
     }
 
     pub fn is_streamed(&self) -> bool {
         self.shelves.iter().any(|shelf| shelf.family.is_some())
     }
 
-    pub fn try_for_each<'a, E>(&'a self, mut visit: impl FnMut(&CutSet<'a>) -> Result<(), E>) -> Result<(), E> {
+    pub fn try_for_each<'a, E>(
+        &'a self,
+        mut visit: impl FnMut(&CutSet<'a>) -> Result<(), E>,
+    ) -> Result<(), E> {
         let (mut set, mut sorted) = (CutSet::default(), Vec::new());
         let mut show = |shelf: &'a Shelf, levels: &[Level], weight: f64| {
             sorted.clear();
@@ -139,13 +171,19 @@ impl Listing {
                 family.try_for_each(weights, |levels, weight| show(shelf, levels, weight))?;
             }
         }
-        self.held.iter().try_for_each(|(shelf, levels, weight)| show(&self.shelves[*shelf], levels, *weight))
+        self.held
+            .iter()
+            .try_for_each(|(shelf, levels, weight)| show(&self.shelves[*shelf], levels, *weight))
     }
 
     /// The first sets, at most so many.
     pub fn first(&self, most: usize) -> Vec<CutSet<'_>> {
         let mut sets = Vec::new();
-        let _ = self.try_for_each(|set| (sets.len() < most).then(|| sets.push(set.clone())).ok_or(()));
+        let _ = self.try_for_each(|set| {
+            (sets.len() < most)
+                .then(|| sets.push(set.clone()))
+                .ok_or(())
+        });
         sets
     }
 }

@@ -68,5 +68,12 @@ impl Ratio {
 fn descending(value: f64) -> impl Ord + Copy {
     let rounded = f64::from_bits((value + 0.0).to_bits().wrapping_add(1 << 11) >> 12 << 12);
     let bits = rounded.to_bits() as i64;
-    (value.is_nan(), std::cmp::Reverse(if value.is_nan() { 0 } else { bits ^ ((bits >> 63) as u64 >> 1) as i64 }))
+    (
+        value.is_nan(),
+        std::cmp::Reverse(if value.is_nan() {
+            0
+        } else {
+            bits ^ ((bits >> 63) as u64 >> 1) as i64
+        }),
+    )
 }

@@ -35,9 +35,16 @@ pub fn jump(tree: &Circuit, variables: &[Jump]) -> Option<Jump> {
 
 /// Passes probability down from the root, one level at a time, until it has all reached the terminals.
 fn of_diagram(diagram: &Frozen, root: NodeId, inputs: &[Jump]) -> Option<Jump> {
-    let level_of = |pair: Pair| diagram.nodes[pair.before.index()].level.min(diagram.nodes[pair.after.index()].level);
+    let level_of = |pair: Pair| {
+        diagram.nodes[pair.before.index()]
+            .level
+            .min(diagram.nodes[pair.after.index()].level)
+    };
     let mut levels: Vec<Level> = (0..=inputs.len()).map(|_| Level::default()).collect();
-    let start = Pair { before: root, after: root };
+    let start = Pair {
+        before: root,
+        after: root,
+    };
     levels[level_of(start) as usize].add(start, 1.0);
 
     let mut visited = 0;
@@ -60,16 +67,24 @@ fn of_diagram(diagram: &Frozen, root: NodeId, inputs: &[Jump]) -> Option<Jump> {
             return None;
         }
         for (pair, reach) in reached {
-            for (before, after, chance) in outcomes.into_iter().filter(|(_, _, chance)| *chance > 0.0) {
-                let next = Pair { before: branch(pair.before, before), after: branch(pair.after, after) };
+            for (before, after, chance) in
+                outcomes.into_iter().filter(|(_, _, chance)| *chance > 0.0)
+            {
+                let next = Pair {
+                    before: branch(pair.before, before),
+                    after: branch(pair.after, after),
+                };
                 levels[level_of(next) as usize].add(next, reach * chance);
             }
         }
     }
 
     let ends = &levels[inputs.len()];
-    let reach =
-        |before, after| ends.positions.get(&Pair { before, after }).map_or(0.0, |position| ends.reached[*position].1);
+    let reach = |before, after| {
+        ends.positions
+            .get(&Pair { before, after })
+            .map_or(0.0, |position| ends.reached[*position].1)
+    };
     Some(Jump {
         keeps_working: reach(NodeId::FALSE, NodeId::FALSE),
         fails: reach(NodeId::FALSE, NodeId::TRUE),
@@ -108,9 +123,18 @@ mod tests {
         let roots = [graph.and(trains.clone()), graph.or(trains)];
         let solution = solve(&graph, &roots, &[], &Strategy::default());
 
-        let returns = Jump { recovers: 0.9, stays_failed: 0.1, ..Jump::default() };
-        let leaves = Jump { fails: 0.8, stays_failed: 0.2, ..Jump::default() };
-        let [both, either] = [0, 1].map(|root| jump(&solution.tree(root).unwrap(), &[returns, leaves]).unwrap());
+        let returns = Jump {
+            recovers: 0.9,
+            stays_failed: 0.1,
+            ..Jump::default()
+        };
+        let leaves = Jump {
+            fails: 0.8,
+            stays_failed: 0.2,
+            ..Jump::default()
+        };
+        let [both, either] =
+            [0, 1].map(|root| jump(&solution.tree(root).unwrap(), &[returns, leaves]).unwrap());
 
         assert_eq!((both.fails, both.recovers), (0.1 * 0.8, 0.9 * 0.2));
         assert_eq!((either.fails, either.recovers), (0.0, 0.0));

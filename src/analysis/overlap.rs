@@ -25,59 +25,91 @@ pub fn warnings(model: &Model, problem: &Problem, strategy: &Strategy) -> Vec<Di
     let terms: Vec<&Term> = problem
         .terms
         .iter()
-        .filter(|term| problem.targets[term.target].kind == Kind::Sequence && term.root != Lit::FALSE)
+        .filter(|term| {
+            problem.targets[term.target].kind == Kind::Sequence && term.root != Lit::FALSE
+        })
         .collect();
 
     let by_initiator = terms.chunk_by(|a, b| a.weight.start == b.weight.start);
     let found = by_initiator.filter_map(|terms| {
         let suspects = suspects(terms);
-        by_simulation(&problem.graph, &suspects).or_else(|| by_solving(&problem.graph, &suspects, strategy))
+        by_simulation(&problem.graph, &suspects)
+            .or_else(|| by_solving(&problem.graph, &suspects, strategy))
     });
-    found.map(|overlap| warning(model, problem, overlap)).collect()
+    found
+        .map(|overlap| warning(model, problem, overlap))
+        .collect()
 }
 
 fn warning(model: &Model, problem: &Problem, Suspect { first, second }: Suspect) -> Diagnostic {
     let [one, other] = [first, second].map(|term| &problem.targets[term.target].name);
     let initiator = first.weight.start.as_ref().map_or("", |start| &start.name);
-    let place = model.sequences.find(other).map_or(Place::NOWHERE, |id| model.sequences.entry(id).place);
+    let place = model
+        .sequences
+        .find(other)
+        .map_or(Place::NOWHERE, |id| model.sequences.entry(id).place);
 
     let message = format!(
         "the sequences `{one}` and `{other}` of `{initiator}` overlap: both can occur at once, which a total over them counts twice"
     );
-    let fault = Fault::new(place, message).hint("give one of them the success of a system that fails in the other");
+    let fault = Fault::new(place, message)
+        .hint("give one of them the success of a system that fails in the other");
     model.sources.locate(Severity::Warning, fault)
 }
 
 fn suspects<'p>(terms: &[&'p Term]) -> Vec<Suspect<'p>> {
-    let pairs = terms
-        .iter()
-        .enumerate()
-        .flat_map(|(position, second)| terms[..position].iter().map(move |first| Suspect { first, second }));
-    pairs.take(MOST_COMPARED).filter(is_suspect).take(MOST_SUSPECTS).collect()
+    let pairs = terms.iter().enumerate().flat_map(|(position, second)| {
+        terms[..position]
+            .iter()
+            .map(move |first| Suspect { first, second })
+    });
+    pairs
+        .take(MOST_COMPARED)
+        .filter(is_suspect)
+        .take(MOST_SUSPECTS)
+        .collect()
 }
 
 fn is_suspect(Suspect { first, second }: &Suspect) -> bool {
     let (a, b) = (&first.weight, &second.weight);
     // Paths with split fractions of their own are told apart by those.
-    let has_same_factors =
-        a.factors.iter().map(|factor| factor.serial).eq(b.factors.iter().map(|factor| factor.serial));
+    let has_same_factors = a
+        .factors
+        .iter()
+        .map(|factor| factor.serial)
+        .eq(b.factors.iter().map(|factor| factor.serial));
     let has_same_trigger = a.cause.map(|cause| cause.trigger) == b.cause.map(|cause| cause.trigger);
-    if first.target == second.target || a.phase != b.phase || !has_same_factors || !has_same_trigger {
+    if first.target == second.target || a.phase != b.phase || !has_same_factors || !has_same_trigger
+    {
         return false;
     }
 
-    let guards_clash =
-        a.guards.iter().any(|own| b.guards.iter().any(|other| own.is_on(&other.condition) && own.holds != other.holds));
-    let may_meet = |path: &Vec<Condition>| second.paths.iter().any(|other| !exclude_each_other(path, other));
+    let guards_clash = a.guards.iter().any(|own| {
+        b.guards
+            .iter()
+            .any(|other| own.is_on(&other.condition) && own.holds != other.holds)
+    });
+    let may_meet = |path: &Vec<Condition>| {
+        second
+            .paths
+            .iter()
+            .any(|other| !exclude_each_other(path, other))
+    };
     // Different conditions may exclude each other in ways that cannot be seen.
-    let has_same_guards = a.guards.len() == b.guards.len() || a.guards.is_empty() || b.guards.is_empty();
+    let has_same_guards =
+        a.guards.len() == b.guards.len() || a.guards.is_empty() || b.guards.is_empty();
     !guards_clash && has_same_guards && first.paths.iter().any(may_meet)
 }
 
 /// Whether one path has the success of a system that fails in the other, under whatever flags.
 fn exclude_each_other(path: &[Condition], other: &[Condition]) -> bool {
-    let are_opposite = |a: &Formula, b: &Formula| a.negation_of() == Some(b) || b.negation_of() == Some(a);
-    path.iter().any(|own| other.iter().any(|theirs| are_opposite(&own.formula, &theirs.formula)))
+    let are_opposite =
+        |a: &Formula, b: &Formula| a.negation_of() == Some(b) || b.negation_of() == Some(a);
+    path.iter().any(|own| {
+        other
+            .iter()
+            .any(|theirs| are_opposite(&own.formula, &theirs.formula))
+    })
 }
 
 fn by_simulation<'p>(graph: &Graph, suspects: &[Suspect<'p>]) -> Option<Suspect<'p>> {
@@ -91,7 +123,9 @@ fn by_simulation<'p>(graph: &Graph, suspects: &[Suspect<'p>]) -> Option<Suspect<
                 let rare = (0..=round).fold(u64::MAX, |rare, _| rare & random.random::<u64>());
                 if is_mostly_failed { !rare } else { rare }
             });
-            let both_occur = |suspect: &&Suspect| states.of(suspect.first.root) & states.of(suspect.second.root) != 0;
+            let both_occur = |suspect: &&Suspect| {
+                states.of(suspect.first.root) & states.of(suspect.second.root) != 0
+            };
             if let Some(found) = suspects.iter().find(both_occur) {
                 return Some(*found);
             }
@@ -101,7 +135,11 @@ fn by_simulation<'p>(graph: &Graph, suspects: &[Suspect<'p>]) -> Option<Suspect<
 }
 
 /// Looks for what is too rare for the simulation, as far as one quick build goes.
-fn by_solving<'p>(graph: &Graph, suspects: &[Suspect<'p>], strategy: &Strategy) -> Option<Suspect<'p>> {
+fn by_solving<'p>(
+    graph: &Graph,
+    suspects: &[Suspect<'p>],
+    strategy: &Strategy,
+) -> Option<Suspect<'p>> {
     if suspects.is_empty() {
         return None;
     }
@@ -117,5 +155,7 @@ fn by_solving<'p>(graph: &Graph, suspects: &[Suspect<'p>], strategy: &Strategy) 
         }
         Outcome::Bounded(_) => false,
     };
-    (0..roots.len()).find(can_occur).map(|position| suspects[position])
+    (0..roots.len())
+        .find(can_occur)
+        .map(|position| suspects[position])
 }

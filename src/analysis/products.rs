@@ -34,7 +34,12 @@ fn in_workshop<T>(
 }
 
 impl Products {
-    pub fn derive(tree: &Circuit, sought: Sought, variables: &[Chance], budget: &Budget) -> Result<Self, Exhausted> {
+    pub fn derive(
+        tree: &Circuit,
+        sought: Sought,
+        variables: &[Chance],
+        budget: &Budget,
+    ) -> Result<Self, Exhausted> {
         let layout = Layout::new(tree);
         let family = in_workshop(layout.len(), budget.effort, budget, |sets| {
             let root = Derivation::new(tree, &layout, sets, sought).family()?;
@@ -53,12 +58,16 @@ impl Products {
     /// The same sets with other probabilities.
     pub fn weighed(mut self, variables: &[Chance]) -> Self {
         let has_seals = self.tree.modules.iter().any(|module| module.seal.is_some());
-        let modules = if has_seals { self.tree.evaluate(variables) } else { Vec::new() };
+        let modules = if has_seals {
+            self.tree.evaluate(variables)
+        } else {
+            Vec::new()
+        };
         let chance = |level| match self.layout.meaning(level) {
             (Signal::Variable(variable), state) => variables[variable.index()].negated_if(!state),
-            (Signal::Module(module), state) => {
-                modules.get(module).map_or(Chance::ALWAYS, |roots| roots[0].negated_if(!state))
-            }
+            (Signal::Module(module), state) => modules
+                .get(module)
+                .map_or(Chance::ALWAYS, |roots| roots[0].negated_if(!state)),
         };
         self.chances = (0..self.layout.len() as Level).map(chance).collect();
         self.weights = self.chances.iter().map(|chance| chance.yes).collect();
@@ -71,12 +80,22 @@ impl Products {
     }
 
     pub fn variable(&self, level: Level) -> Option<VariableId> {
-        if let (Signal::Variable(variable), _) = self.meaning(level) { Some(variable) } else { None }
+        if let (Signal::Variable(variable), _) = self.meaning(level) {
+            Some(variable)
+        } else {
+            None
+        }
     }
 
     /// The levels that some set holds, in order.
     pub fn used_levels(&self) -> Vec<Level> {
-        let mut levels: Vec<Level> = self.family.0.decisions().rev().map(|(_, node)| node.level).collect();
+        let mut levels: Vec<Level> = self
+            .family
+            .0
+            .decisions()
+            .rev()
+            .map(|(_, node)| node.level)
+            .collect();
         levels.dedup();
         levels
     }
@@ -86,11 +105,22 @@ impl Products {
         budget: &Budget,
         work: impl FnOnce(&mut Sets) -> Result<NodeId, Exhausted>,
     ) -> Result<Self, Exhausted> {
-        let family = in_workshop(self.layout.len(), budget.effort.min(budget.nodes as u64 * 2), budget, |sets| {
-            let root = work(sets)?;
-            Ok(Family(sets.freeze(&[root])))
-        })?;
-        let Self { weights, chances, tree, layout, .. } = self;
+        let family = in_workshop(
+            self.layout.len(),
+            budget.effort.min(budget.nodes as u64 * 2),
+            budget,
+            |sets| {
+                let root = work(sets)?;
+                Ok(Family(sets.freeze(&[root])))
+            },
+        )?;
+        let Self {
+            weights,
+            chances,
+            tree,
+            layout,
+            ..
+        } = self;
         Ok(Self {
             family,
             weights: weights.clone(),
@@ -106,18 +136,36 @@ impl Products {
             return Ok(self.clone());
         }
         let costs: Vec<f64> = self.weights.iter().map(|weight| -weight.ln()).collect();
-        self.reshaped(budget, |sets| sets.within(&self.family.0, &costs, CUTOFF_SLACK - cutoff.ln()))
+        self.reshaped(budget, |sets| {
+            sets.within(&self.family.0, &costs, CUTOFF_SLACK - cutoff.ln())
+        })
     }
 
     /// The sets with at most so many of the levels that count.
-    pub fn up_to(&self, most: usize, counts: impl Fn(Level) -> bool, budget: &Budget) -> Result<Self, Exhausted> {
-        let costs: Vec<f64> = (0..self.layout.len() as Level).map(|level| f64::from(u8::from(counts(level)))).collect();
-        self.reshaped(budget, |sets| sets.within(&self.family.0, &costs, most as f64))
+    pub fn up_to(
+        &self,
+        most: usize,
+        counts: impl Fn(Level) -> bool,
+        budget: &Budget,
+    ) -> Result<Self, Exhausted> {
+        let costs: Vec<f64> = (0..self.layout.len() as Level)
+            .map(|level| f64::from(u8::from(counts(level))))
+            .collect();
+        self.reshaped(budget, |sets| {
+            sets.within(&self.family.0, &costs, most as f64)
+        })
     }
 
     /// The sets that hold one of the chosen levels, or those that hold none.
-    pub fn select(&self, is_chosen: impl Fn(Level) -> bool, wanted: bool, budget: &Budget) -> Result<Self, Exhausted> {
-        self.reshaped(budget, |sets| sets.select(&self.family.0, is_chosen, wanted))
+    pub fn select(
+        &self,
+        is_chosen: impl Fn(Level) -> bool,
+        wanted: bool,
+        budget: &Budget,
+    ) -> Result<Self, Exhausted> {
+        self.reshaped(budget, |sets| {
+            sets.select(&self.family.0, is_chosen, wanted)
+        })
     }
 
     fn probability(&self, sets: &Sets, function: NodeId) -> f64 {
@@ -127,11 +175,17 @@ impl Products {
     }
 
     /// The exact probability that any of these cut sets has occurred and, if `with_top`, the top too.
-    pub fn union(&self, with_top: bool, most_steps: u64, budget: &Budget) -> Result<f64, Exhausted> {
+    pub fn union(
+        &self,
+        with_top: bool,
+        most_steps: u64,
+        budget: &Budget,
+    ) -> Result<f64, Exhausted> {
         in_workshop(self.layout.len(), most_steps, budget, |sets| {
             let mut function = sets.unions(&self.family.0)?[self.family.0.roots[0].index()];
             if with_top {
-                let top = Derivation::new(&self.tree, &self.layout, sets, Sought::CutSets).function()?;
+                let top =
+                    Derivation::new(&self.tree, &self.layout, sets, Sought::CutSets).function()?;
                 function = sets.apply(Operation::And, function, top)?;
             }
             Ok(self.probability(sets, function))
@@ -150,18 +204,28 @@ impl Products {
         let family = &self.family.0;
         in_workshop(self.layout.len(), most_steps, budget, |sets| {
             let all = sets.unions(family)?;
-            let (mut holding, mut chances) = (vec![NodeId::FALSE; all.len()], vec![Chance::NEVER, Chance::ALWAYS]);
+            let (mut holding, mut chances) = (
+                vec![NodeId::FALSE; all.len()],
+                vec![Chance::NEVER, Chance::ALWAYS],
+            );
             let mut probabilities = Vec::new();
             for levels in choices {
                 let mark = sets.len();
                 let deepest = levels.iter().max().copied().unwrap_or(0);
-                let first = family.nodes.partition_point(|node| node.level > deepest).max(2);
+                let first = family
+                    .nodes
+                    .partition_point(|node| node.level > deepest)
+                    .max(2);
                 holding[..first].fill(NodeId::FALSE);
                 for (index, node) in family.nodes.iter().enumerate().skip(first) {
                     sets.step()?;
                     let (low, high) = (
                         holding[node.low.index()],
-                        if levels.binary_search(&node.level).is_ok() { &all } else { &holding }[node.high.index()],
+                        if levels.binary_search(&node.level).is_ok() {
+                            &all
+                        } else {
+                            &holding
+                        }[node.high.index()],
                     );
                     let either = sets.apply(Operation::Or, low, high)?;
                     holding[index] = sets.function(node.level, low, either)?;
@@ -169,7 +233,8 @@ impl Products {
                 for index in chances.len()..sets.len() {
                     let node = sets.node(NodeId(index as u32));
                     chances.push(
-                        self.chances[node.level as usize].choose(chances[node.low.index()], chances[node.high.index()]),
+                        self.chances[node.level as usize]
+                            .choose(chances[node.low.index()], chances[node.high.index()]),
                     );
                 }
                 probabilities.push(chances[holding[family.roots[0].index()].index()].yes);

@@ -30,31 +30,58 @@ fn shares(case: &Case) -> Result<Vec<Share>> {
     let ranking = Ranking::new(case, Some(&families));
 
     let mut all = Vec::new();
-    for target in case.problem.targets.iter().filter(|target| matches!(target.kind, Kind::Gate | Kind::Sequence)) {
+    for target in case
+        .problem
+        .targets
+        .iter()
+        .filter(|target| matches!(target.kind, Kind::Gate | Kind::Sequence))
+    {
         case.trees(target, "`reduce`")?;
-        let events: Vec<ElementId> = case.events(target).into_iter().map(|event| event.id).collect();
+        let events: Vec<ElementId> = case
+            .events(target)
+            .into_iter()
+            .map(|event| event.id)
+            .collect();
         let alone: Vec<Vec<ElementId>> = events.iter().map(|id| vec![*id]).collect();
         let shares = match ranking.fussell_vesely(target, &alone) {
             Some(shares) => shares,
             None => approximate_shares(&families, target, &events)?,
         };
-        all.extend(events.into_iter().zip(shares).map(|(event, share)| Share { event, share: share.0 }));
+        all.extend(events.into_iter().zip(shares).map(|(event, share)| Share {
+            event,
+            share: share.0,
+        }));
     }
     Ok(all)
 }
 
-fn approximate_shares(families: &Families, target: &Target, events: &[ElementId]) -> Result<Vec<Ratio>> {
+fn approximate_shares(
+    families: &Families,
+    target: &Target,
+    events: &[ElementId],
+) -> Result<Vec<Ratio>> {
     let case = families.case;
     case.warn(format!(
         "the events of `{}` are chosen by the cut-set approximation of Fussell-Vesely importance",
         target.name
     ));
 
-    let importance =
-        SetImportance::new(families, target).ok_or_else(|| families.budget.exhausted("cut sets to reduce by"))?;
-    let shares: HashMap<String, Ratio> =
-        importance.events.into_iter().map(|row| (row.event, row.fussell_vesely)).collect();
-    Ok(events.iter().map(|id| shares.get(case.model.elements.name(*id)).copied().unwrap_or(Ratio(0.0))).collect())
+    let importance = SetImportance::new(families, target)
+        .ok_or_else(|| families.budget.exhausted("cut sets to reduce by"))?;
+    let shares: HashMap<String, Ratio> = importance
+        .events
+        .into_iter()
+        .map(|row| (row.event, row.fussell_vesely))
+        .collect();
+    Ok(events
+        .iter()
+        .map(|id| {
+            shares
+                .get(case.model.elements.name(*id))
+                .copied()
+                .unwrap_or(Ratio(0.0))
+        })
+        .collect())
 }
 
 /// The shares for another version of a case's model, at each acceleration of its hazard curve too.
@@ -65,7 +92,12 @@ fn shares_in(case: &Case, model: Arc<Model>) -> Result<Vec<Share>> {
         let mut request = case.request.clone();
         request.conditions.acceleration = acceleration;
         request.strategy.budget = case.budget().renewed();
-        all.extend(shares(&Case::build(model.clone(), request, Reading::Exact, Some(case))?)?);
+        all.extend(shares(&Case::build(
+            model.clone(),
+            request,
+            Reading::Exact,
+            Some(case),
+        )?)?);
     }
     Ok(all)
 }
@@ -73,9 +105,16 @@ fn shares_in(case: &Case, model: Arc<Model>) -> Result<Vec<Share>> {
 /// The shares in the other cases that the model defines: its hazard curve and its change sets.
 fn shares_elsewhere(case: &Case) -> Result<Vec<Share>> {
     let model = &case.model;
-    let mut all = if model.hazard.is_empty() { Vec::new() } else { shares_in(case, model.clone())? };
+    let mut all = if model.hazard.is_empty() {
+        Vec::new()
+    } else {
+        shares_in(case, model.clone())?
+    };
     for (id, set) in model.change_sets.iter() {
-        match model.changed(&set.0).and_then(|changed| shares_in(case, Arc::new(changed))) {
+        match model
+            .changed(&set.0)
+            .and_then(|changed| shares_in(case, Arc::new(changed)))
+        {
             Ok(shares) => all.extend(shares),
             Err(error) => case.warn(format!(
                 "events that matter only under the change set `{}` may have been removed: {error}",
@@ -96,11 +135,21 @@ pub fn unimportant(case: &Case, cutoff: f64) -> Result<HashSet<ElementId>> {
             major.insert(event);
         }
     }
-    major.extend(shares_elsewhere(case)?.iter().filter(|row| row.share >= cutoff).map(|row| row.event));
+    major.extend(
+        shares_elsewhere(case)?
+            .iter()
+            .filter(|row| row.share >= cutoff)
+            .map(|row| row.event),
+    );
 
     // The events of a common-cause group stand or fall with the group, which is kept.
     let mut kept = case.model.pinned_by_values();
-    kept.extend(case.model.common_causes.iter().flat_map(|(_, group)| &group.expansion.causes));
+    kept.extend(
+        case.model
+            .common_causes
+            .iter()
+            .flat_map(|(_, group)| &group.expansion.causes),
+    );
     // A substitution can replace an unlikely event by a likely one.
     kept.extend(case.model.cone(&case.model.in_substitutions(), |_| false));
     minor.retain(|id| !major.contains(id) && !kept.contains(id));
@@ -109,17 +158,34 @@ pub fn unimportant(case: &Case, cutoff: f64) -> Result<HashSet<ElementId>> {
 
 /// The model with those events false, and with only what the case's targets still need.
 pub fn reduced(case: &Case, removed: &HashSet<ElementId>) -> Model {
-    let gates = case.problem.targets.iter().filter(|target| target.kind == Kind::Gate);
-    case.model
-        .without_events(removed, &gates.filter_map(|target| case.model.elements.find(&target.name)).collect::<Vec<_>>())
+    let gates = case
+        .problem
+        .targets
+        .iter()
+        .filter(|target| target.kind == Kind::Gate);
+    case.model.without_events(
+        removed,
+        &gates
+            .filter_map(|target| case.model.elements.find(&target.name))
+            .collect::<Vec<_>>(),
+    )
 }
 
 impl Reduction {
-    pub fn new(case: &Case, target: &Target, removed: &HashSet<ElementId>, after: Option<&Answer>) -> Self {
-        let (gone, kept): (Vec<_>, Vec<_>) =
-            case.events(target).into_iter().partition(|event| removed.contains(&event.id));
-        let mut removed_events: Vec<String> =
-            gone.iter().map(|event| case.model.elements.name(event.id).into()).collect();
+    pub fn new(
+        case: &Case,
+        target: &Target,
+        removed: &HashSet<ElementId>,
+        after: Option<&Answer>,
+    ) -> Self {
+        let (gone, kept): (Vec<_>, Vec<_>) = case
+            .events(target)
+            .into_iter()
+            .partition(|event| removed.contains(&event.id));
+        let mut removed_events: Vec<String> = gone
+            .iter()
+            .map(|event| case.model.elements.name(event.id).into())
+            .collect();
         removed_events.sort_unstable();
         let value = after.and_then(Answer::value);
         let pair = value.zip(case.answer(target).value());

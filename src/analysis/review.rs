@@ -23,8 +23,16 @@ pub fn review(case: &Case) -> Result<()> {
 
 /// Adds the warnings that go with the importance of events for a target.
 pub fn review_importance(case: &Case, target: &Target) {
-    for term in target.terms.iter().map(|term| &case.problem.terms[*term]).filter(|term| term.weight.cause.is_some()) {
-        if let Some(Start { name, origin: Origin::EventTree(id) }) = &term.weight.start
+    for term in target
+        .terms
+        .iter()
+        .map(|term| &case.problem.terms[*term])
+        .filter(|term| term.weight.cause.is_some())
+    {
+        if let Some(Start {
+            name,
+            origin: Origin::EventTree(id),
+        }) = &term.weight.start
             && case.model.initiators[*id].frequency.is_some()
         {
             case.warn(format!(
@@ -37,8 +45,16 @@ pub fn review_importance(case: &Case, target: &Target) {
 
 /// Warns where factors make the sequences of an initiator more than certain.
 fn excess_of_factors(case: &Case) {
-    for target in case.problem.targets.iter().filter(|target| target.kind == Kind::Initiator) {
-        let has_factors = target.terms.iter().any(|term| !case.problem.terms[*term].weight.factors.is_empty());
+    for target in case
+        .problem
+        .targets
+        .iter()
+        .filter(|target| target.kind == Kind::Initiator)
+    {
+        let has_factors = target
+            .terms
+            .iter()
+            .any(|term| !case.problem.terms[*term].weight.factors.is_empty());
         let sum = case.level(target, &case.values, &case.chances);
         if has_factors && sum > 1.0 + ROUNDED_FACTORS {
             case.warn(format!(
@@ -50,10 +66,21 @@ fn excess_of_factors(case: &Case) {
 }
 
 fn bounded_answers(case: &Case) -> Result<()> {
-    let open: Vec<&Target> = case.problem.targets.iter().filter(|target| !case.is_exact(target)).collect();
-    let (Some(reason), Some(first)) = (&case.solution.shortfall, open.first()) else { return Ok(()) };
+    let open: Vec<&Target> = case
+        .problem
+        .targets
+        .iter()
+        .filter(|target| !case.is_exact(target))
+        .collect();
+    let (Some(reason), Some(first)) = (&case.solution.shortfall, open.first()) else {
+        return Ok(());
+    };
 
-    let others = if open.len() > 1 { format!(" and {} more", open.len() - 1) } else { String::new() };
+    let others = if open.len() > 1 {
+        format!(" and {} more", open.len() - 1)
+    } else {
+        String::new()
+    };
     let message = format!("no exact value for `{}`{others}: {reason}", first.name);
     if case.request.strategy.method == Method::Exact && open.len() == case.problem.targets.len() {
         return Err(Error::Budget(format!(
@@ -72,7 +99,11 @@ fn lost_digits(case: &Case) {
 
     let is_possible = case.solution.possibilities(&case.values.chances);
     for target in &case.problem.targets {
-        if target.terms.iter().all(|term| is_possible[*term] && is_tiny(*term)) {
+        if target
+            .terms
+            .iter()
+            .all(|term| is_possible[*term] && is_tiny(*term))
+        {
             case.warn(format!(
                 "`{}` is possible, but its probability is under {SMALLEST:e} and has lost digits or become 0",
                 target.name
@@ -115,19 +146,45 @@ fn products_of_means(case: &Case) {
     let mut counts = vec![Averaged::default(); graph.len()];
     let of = |counts: &[Averaged], lit: crate::logic::Lit| {
         let Averaged { if_true, if_false } = counts[lit.node()];
-        if lit.is_negated() { Averaged { if_true: if_false, if_false: if_true } } else { counts[lit.node()] }
+        if lit.is_negated() {
+            Averaged {
+                if_true: if_false,
+                if_false: if_true,
+            }
+        } else {
+            counts[lit.node()]
+        }
     };
     for node in 1..graph.len() {
-        let operands: Vec<Averaged> = graph.operands(node).iter().map(|operand| of(&counts, *operand)).collect();
-        let together = |pick: fn(&Averaged) -> u8| operands.iter().map(pick).fold(0, |sum, count| (sum + count).min(2));
+        let operands: Vec<Averaged> = graph
+            .operands(node)
+            .iter()
+            .map(|operand| of(&counts, *operand))
+            .collect();
+        let together = |pick: fn(&Averaged) -> u8| {
+            operands
+                .iter()
+                .map(pick)
+                .fold(0, |sum, count| (sum + count).min(2))
+        };
         counts[node] = match graph.op(node) {
             Op::Variable(variable) => {
-                let is_averaged = case.inputs.traits_of(variable.index()).contains(Traits::AVERAGED);
-                Averaged { if_true: u8::from(is_averaged), if_false: 0 }
+                let is_averaged = case
+                    .inputs
+                    .traits_of(variable.index())
+                    .contains(Traits::AVERAGED);
+                Averaged {
+                    if_true: u8::from(is_averaged),
+                    if_false: 0,
+                }
             }
             Op::And | Op::Sealed(_) | Op::True => Averaged {
                 if_true: together(|operand| operand.if_true),
-                if_false: operands.iter().map(|operand| operand.if_false).max().unwrap_or(0),
+                if_false: operands
+                    .iter()
+                    .map(|operand| operand.if_false)
+                    .max()
+                    .unwrap_or(0),
             },
             Op::AtLeast(_) => Averaged {
                 if_true: together(|operand| operand.if_true),
@@ -135,16 +192,29 @@ fn products_of_means(case: &Case) {
             },
             Op::Xor => {
                 let most = together(|operand| operand.if_true.max(operand.if_false));
-                Averaged { if_true: most, if_false: most }
+                Averaged {
+                    if_true: most,
+                    if_false: most,
+                }
             }
         };
     }
 
     let is_product = |term: &usize| of(&counts, case.problem.terms[*term].root).if_true > 1;
-    let subjects = case.problem.targets.iter().filter(|target| matches!(target.kind, Kind::Gate | Kind::Sequence));
-    let affected: Vec<&Target> = subjects.filter(|target| target.terms.iter().any(is_product)).collect();
+    let subjects = case
+        .problem
+        .targets
+        .iter()
+        .filter(|target| matches!(target.kind, Kind::Gate | Kind::Sequence));
+    let affected: Vec<&Target> = subjects
+        .filter(|target| target.terms.iter().any(is_product))
+        .collect();
     if let Some(first) = affected.first() {
-        let others = if affected.len() > 1 { format!(" and {} more", affected.len() - 1) } else { String::new() };
+        let others = if affected.len() > 1 {
+            format!(" and {} more", affected.len() - 1)
+        } else {
+            String::new()
+        };
         case.warn(format!(
             "in `{}`{others}, averaged events are multiplied, and a product of means is not the mean: it is too low if \
              they are tested together; without `averaged`, `timeline` gives the true mean",

@@ -57,16 +57,34 @@ fn shuffled(index: usize, count: usize, key: u64) -> usize {
 impl Streams {
     pub fn new(sampling: Sampling, names: &[String]) -> Self {
         let key = |name: &String| {
-            let digest = Sha256::new().chain_update(sampling.seed.to_le_bytes()).chain_update(name).finalize();
-            digest.iter().take(8).fold(0, |key, byte| key << 8 | u64::from(*byte))
+            let digest = Sha256::new()
+                .chain_update(sampling.seed.to_le_bytes())
+                .chain_update(name)
+                .finalize();
+            digest
+                .iter()
+                .take(8)
+                .fold(0, |key, byte| key << 8 | u64::from(*byte))
         };
-        Self { sampling, keys: names.iter().map(key).collect() }
+        Self {
+            sampling,
+            keys: names.iter().map(key).collect(),
+        }
     }
 
     /// The trials of one block, in order.
     pub fn block(&self, block: usize) -> Trials<'_> {
-        let generators = self.keys.iter().map(|key| Pcg64Mcg::seed_from_u64(key ^ scramble(block as u64))).collect();
-        Trials { streams: self, generators, next: block * BLOCK, levels: Vec::new() }
+        let generators = self
+            .keys
+            .iter()
+            .map(|key| Pcg64Mcg::seed_from_u64(key ^ scramble(block as u64)))
+            .collect();
+        Trials {
+            streams: self,
+            generators,
+            next: block * BLOCK,
+            levels: Vec::new(),
+        }
     }
 }
 
@@ -82,15 +100,22 @@ impl Trials<'_> {
     pub fn draw(&mut self) -> &[f64] {
         let Sampling { trials, scheme, .. } = self.streams.sampling;
         self.levels.clear();
-        self.levels.extend(self.generators.iter_mut().zip(&self.streams.keys).map(|(generator, key)| {
-            let uniform: f64 = generator.sample(rand::distr::Open01);
-            match scheme {
-                Scheme::MonteCarlo => uniform,
-                Scheme::LatinHypercube => {
-                    ((shuffled(self.next, trials, *key) as f64 + uniform) / trials as f64).min(1.0 - f64::EPSILON)
-                }
-            }
-        }));
+        self.levels
+            .extend(
+                self.generators
+                    .iter_mut()
+                    .zip(&self.streams.keys)
+                    .map(|(generator, key)| {
+                        let uniform: f64 = generator.sample(rand::distr::Open01);
+                        match scheme {
+                            Scheme::MonteCarlo => uniform,
+                            Scheme::LatinHypercube => ((shuffled(self.next, trials, *key) as f64
+                                + uniform)
+                                / trials as f64)
+                                .min(1.0 - f64::EPSILON),
+                        }
+                    }),
+            );
         self.next += 1;
         &self.levels
     }

@@ -17,30 +17,46 @@ impl Sealed {
     pub fn new(case: &Case, term: usize) -> Option<Self> {
         let (graph, root) = (&case.problem.graph, case.problem.terms[term].root);
         let is_module = module_nodes(graph, &[root]);
-        let cone: HashSet<ElementId> =
-            case.cone(&case.problem.targets[case.problem.terms[term].target]).into_iter().collect();
+        let cone: HashSet<ElementId> = case
+            .cone(&case.problem.targets[case.problem.terms[term].target])
+            .into_iter()
+            .collect();
         let mut gates: HashMap<u32, Vec<(ElementId, bool)>> = HashMap::new();
         let is_named = |LoweredGate { gate, lit }: &&LoweredGate| {
             is_module[lit.node()] && lit.node() != root.node() && cone.contains(gate)
         };
         for LoweredGate { gate: id, lit } in case.problem.gates.iter().filter(is_named) {
             let names = gates.entry(lit.node() as u32).or_default();
-            names.extend((!names.contains(&(*id, lit.is_negated()))).then_some((*id, lit.is_negated())));
+            names.extend(
+                (!names.contains(&(*id, lit.is_negated()))).then_some((*id, lit.is_negated())),
+            );
         }
         let (sealed, roots) = graph.map(&[root], |copy, node, operands| {
             let lit = copy.apply(graph.op(node), operands);
-            if gates.contains_key(&(node as u32)) { copy.apply(Op::Sealed(node as u32), vec![lit]) } else { lit }
+            if gates.contains_key(&(node as u32)) {
+                copy.apply(Op::Sealed(node as u32), vec![lit])
+            } else {
+                lit
+            }
         });
-        let strategy =
-            Strategy { method: Method::Exact, budget: case.budget().renewed(), ..case.request.strategy.clone() };
-        Some(Self { tree: solve(&sealed, &roots, &[], &strategy).tree(0)?, gates })
+        let strategy = Strategy {
+            method: Method::Exact,
+            budget: case.budget().renewed(),
+            ..case.request.strategy.clone()
+        };
+        Some(Self {
+            tree: solve(&sealed, &roots, &[], &strategy).tree(0)?,
+            gates,
+        })
     }
 
     /// The gates that a module is, outermost last, each with whether the module is its negation.
     pub fn gates(&self, module: usize) -> impl Iterator<Item = (ElementId, bool)> {
         let seal = self.tree.modules[module].seal.into_iter();
         seal.flat_map(|(number, is_flipped)| {
-            self.gates[&number].iter().map(move |(id, is_negated)| (*id, *is_negated != is_flipped))
+            self.gates[&number]
+                .iter()
+                .map(move |(id, is_negated)| (*id, *is_negated != is_flipped))
         })
     }
 }

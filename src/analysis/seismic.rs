@@ -6,7 +6,9 @@
 use super::inputs::Values;
 use super::{Case, Families, Ratio};
 use crate::logic::Target;
-use crate::model::{Conditions, Curve, Draw, HazardBin, Slot, Stream, Traits, bisect, gauss_rule, normal_cdf};
+use crate::model::{
+    Conditions, Curve, Draw, HazardBin, Slot, Stream, Traits, bisect, gauss_rule, normal_cdf,
+};
 use serde::Serialize;
 
 const CURVE_POINTS: u32 = 30;
@@ -77,25 +79,44 @@ pub fn seismic(case: &Case, target: &Target, families: Option<&Families>) -> Opt
         return None;
     }
     if !case.is_exact(target) {
-        case.warn(format!("no seismic figures for `{}`: they need its exact diagram", target.name));
+        case.warn(format!(
+            "no seismic figures for `{}`: they need its exact diagram",
+            target.name
+        ));
         return None;
     }
 
     let fragility = Fragility::new(case, target);
-    let bins: Vec<SeismicBin> = case.model.hazard.iter().map(|bin| fragility.bin(bin, families)).collect();
-    let total =
-        |part: fn(&SeismicBin) -> Option<f64>| bins.iter().map(part).sum::<Option<f64>>().filter(|_| !bins.is_empty());
+    let bins: Vec<SeismicBin> = case
+        .model
+        .hazard
+        .iter()
+        .map(|bin| fragility.bin(bin, families))
+        .collect();
+    let total = |part: fn(&SeismicBin) -> Option<f64>| {
+        bins.iter()
+            .map(part)
+            .sum::<Option<f64>>()
+            .filter(|_| !bins.is_empty())
+    };
     let frequency = total(|bin| Some(bin.frequency));
     let rare_event = total(|bin| Some(bin.hazard_frequency * bin.by_cut_sets.as_ref()?.rare_event));
     let mcub = total(|bin| Some(bin.hazard_frequency * bin.by_cut_sets.as_ref()?.mcub));
     let by_cut_sets = match (rare_event, mcub, frequency) {
-        (Some(rare_event), Some(mcub), Some(exact)) => Some(ByCutSets { rare_event, mcub, ratio: Ratio(mcub / exact) }),
+        (Some(rare_event), Some(mcub), Some(exact)) => Some(ByCutSets {
+            rare_event,
+            mcub,
+            ratio: Ratio(mcub / exact),
+        }),
         _ => None,
     };
 
     let median_capacity = fragility.crossing(Curve::Mean, 0.5);
-    let reach = median_capacity.map_or(0.0, |median| CURVE_REACH * median).max(case.request.conditions.acceleration);
-    let points = (0..=CURVE_POINTS).map(|step| fragility.point(reach * f64::from(step) / f64::from(CURVE_POINTS)));
+    let reach = median_capacity
+        .map_or(0.0, |median| CURVE_REACH * median)
+        .max(case.request.conditions.acceleration);
+    let points = (0..=CURVE_POINTS)
+        .map(|step| fragility.point(reach * f64::from(step) / f64::from(CURVE_POINTS)));
 
     Some(Seismic {
         frequency,
@@ -112,7 +133,11 @@ pub fn seismic(case: &Case, target: &Target, families: Option<&Families>) -> Opt
 /// The probability of an exact target, given an earthquake.
 pub fn given_earthquake(case: &Case, target: &Target, values: &Values) -> f64 {
     let chances = case.solution.evaluate(&values.chances);
-    target.terms.iter().map(|term| values.weights[*term] * chances[*term].lower.yes).sum()
+    target
+        .terms
+        .iter()
+        .map(|term| values.weights[*term] * chances[*term].lower.yes)
+        .sum()
 }
 
 /// One target's probability as a function of the acceleration.
@@ -125,7 +150,8 @@ struct Fragility<'c> {
 
 impl<'c> Fragility<'c> {
     fn new(case: &'c Case, target: &'c Target) -> Self {
-        let work = (case.solution.circuit.nodes() + case.inputs.program.states.len()) * case.problem.targets.len();
+        let work = (case.solution.circuit.nodes() + case.inputs.program.states.len())
+            * case.problem.targets.len();
         let shared = match joint_streams(case, target)[..] {
             [] => None,
             [only] if work <= MOST_WORK => Some(only),
@@ -137,11 +163,19 @@ impl<'c> Fragility<'c> {
                 None
             }
         };
-        Self { case, target, shared }
+        Self {
+            case,
+            target,
+            shared,
+        }
     }
 
     fn conditions(&self, acceleration: f64, curve: Curve) -> Conditions {
-        Conditions { acceleration, curve, ..self.case.request.conditions }
+        Conditions {
+            acceleration,
+            curve,
+            ..self.case.request.conditions
+        }
     }
 
     fn at(&self, acceleration: f64, curve: Curve) -> f64 {
@@ -152,7 +186,9 @@ impl<'c> Fragility<'c> {
             given_earthquake(self.case, self.target, &values)
         };
         match self.shared {
-            Some(stream) if curve == Curve::Mean => normal_mean(|level| with(Draw::One { stream, level })),
+            Some(stream) if curve == Curve::Mean => {
+                normal_mean(|level| with(Draw::One { stream, level }))
+            }
             _ => with(Draw::None),
         }
     }
@@ -169,7 +205,9 @@ impl<'c> Fragility<'c> {
     fn crossing(&self, curve: Curve, probability: f64) -> Option<f64> {
         let is_past = |acceleration: f64| self.at(acceleration, curve) >= probability;
         let step = |step: u32| {
-            LEAST_CAPACITY * (GREATEST_CAPACITY / LEAST_CAPACITY).powf(f64::from(step) / f64::from(SEARCH_STEPS))
+            LEAST_CAPACITY
+                * (GREATEST_CAPACITY / LEAST_CAPACITY)
+                    .powf(f64::from(step) / f64::from(SEARCH_STEPS))
         };
 
         // With negation a curve can fall again, so the first crossing is bracketed before it is refined.
@@ -178,7 +216,11 @@ impl<'c> Fragility<'c> {
     }
 
     fn bin(&self, bin: &HazardBin, families: Option<&Families>) -> SeismicBin {
-        let FragilityPoint { acceleration, probability, mean_probability } = self.point(bin.acceleration);
+        let FragilityPoint {
+            acceleration,
+            probability,
+            mean_probability,
+        } = self.point(bin.acceleration);
         SeismicBin {
             acceleration,
             hazard_frequency: bin.frequency,
@@ -186,19 +228,31 @@ impl<'c> Fragility<'c> {
             mean_probability,
             frequency: bin.frequency * probability,
             mean_frequency: bin.frequency * mean_probability,
-            by_cut_sets: families.and_then(|families| self.by_cut_sets(families, acceleration, probability)),
+            by_cut_sets: families
+                .and_then(|families| self.by_cut_sets(families, acceleration, probability)),
         }
     }
 
     fn by_cut_sets(&self, families: &Families, acceleration: f64, exact: f64) -> Option<ByCutSets> {
-        let values = families.case.inputs.values(&self.conditions(acceleration, Curve::Median));
+        let values = families
+            .case
+            .inputs
+            .values(&self.conditions(acceleration, Curve::Median));
         let (mut rare_event, mut mcub) = (0.0, 0.0);
-        for (part, term) in families.parts(self.target)?.into_iter().zip(&self.target.terms) {
+        for (part, term) in families
+            .parts(self.target)?
+            .into_iter()
+            .zip(&self.target.terms)
+        {
             let kept = part.kept.clone().weighed(&values.chances);
             rare_event += values.weights[*term] * kept.family.sum(&kept.weights);
             mcub += values.weights[*term] * kept.family.min_cut_bound(&kept.weights);
         }
-        Some(ByCutSets { rare_event, mcub, ratio: Ratio(mcub / exact) })
+        Some(ByCutSets {
+            rare_event,
+            mcub,
+            ratio: Ratio(mcub / exact),
+        })
     }
 }
 
@@ -210,14 +264,28 @@ fn joint_streams(case: &Case, target: &Target) -> Vec<Stream> {
     let mut joint = Vec::new();
     for term in &target.terms {
         let variables = problem.graph.support(&[problem.terms[*term].root]);
-        let mut slots: Vec<Slot> = variables.iter().map(|variable| inputs.slot_of(variable.index())).collect();
+        let mut slots: Vec<Slot> = variables
+            .iter()
+            .map(|variable| inputs.slot_of(variable.index()))
+            .collect();
         slots.push(inputs.weight_slot(*term));
 
-        let mut streams: Vec<Stream> = slots.iter().flat_map(|slot| inputs.program.streams_under(*slot)).collect();
+        let mut streams: Vec<Stream> = slots
+            .iter()
+            .flat_map(|slot| inputs.program.streams_under(*slot))
+            .collect();
         streams.sort_unstable();
-        joint.extend(streams.chunk_by(|a, b| a == b).filter(|run| run.len() > 1).map(|run| run[0]));
+        joint.extend(
+            streams
+                .chunk_by(|a, b| a == b)
+                .filter(|run| run.len() > 1)
+                .map(|run| run[0]),
+        );
 
-        for stream in slots.iter().flat_map(|slot| inputs.program.streams_in_fragilities(*slot)) {
+        for stream in slots
+            .iter()
+            .flat_map(|slot| inputs.program.streams_in_fragilities(*slot))
+        {
             case.warn(
                 "the HCLPF takes the distributions in the arguments of a fragility at their means; \
                  give the uncertainty of a capacity as the fragility's `uncertainty`",
@@ -234,7 +302,10 @@ fn joint_streams(case: &Case, target: &Target) -> Vec<Stream> {
 fn normal_mean(mut function: impl FnMut(f64) -> f64) -> f64 {
     let mut integral = |from: f64, to: f64| -> f64 {
         let density = |z: f64| (-0.5 * z * z).exp() / std::f64::consts::TAU.sqrt();
-        gauss_rule(from, to).into_iter().map(|(z, weight)| weight * density(z) * function(normal_cdf(z))).sum()
+        gauss_rule(from, to)
+            .into_iter()
+            .map(|(z, weight)| weight * density(z) * function(normal_cdf(z)))
+            .sum()
     };
 
     struct Panel {
@@ -243,15 +314,23 @@ fn normal_mean(mut function: impl FnMut(f64) -> f64) -> f64 {
         value: f64,
     }
     let starts = (-DEVIATIONS..DEVIATIONS).map(f64::from);
-    let mut pending: Vec<Panel> =
-        starts.map(|from| Panel { from, width: 1.0, value: integral(from, from + 1.0) }).collect();
+    let mut pending: Vec<Panel> = starts
+        .map(|from| Panel {
+            from,
+            width: 1.0,
+            value: integral(from, from + 1.0),
+        })
+        .collect();
     let estimate: f64 = pending.iter().map(|panel| panel.value).sum();
 
     let mut sum = 0.0;
     while let Some(whole) = pending.pop() {
         let width = 0.5 * whole.width;
-        let halves =
-            [whole.from, whole.from + width].map(|from| Panel { from, width, value: integral(from, from + width) });
+        let halves = [whole.from, whole.from + width].map(|from| Panel {
+            from,
+            width,
+            value: integral(from, from + width),
+        });
         let value = halves[0].value + halves[1].value;
         let is_open = (value - whole.value).abs() > TOLERANCE * estimate.max(value);
         if is_open && width > 0.5f64.powi(MOST_HALVINGS as i32) {

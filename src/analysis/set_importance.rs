@@ -19,7 +19,11 @@ pub enum Basis {
 
 impl Basis {
     pub fn name(self) -> &'static str {
-        if self == Self::Mcub { "MCUB" } else { "rare-event sum" }
+        if self == Self::Mcub {
+            "MCUB"
+        } else {
+            "rare-event sum"
+        }
     }
 }
 
@@ -44,17 +48,33 @@ pub struct SetImportance {
 impl SetImportance {
     pub fn new(families: &Families, target: &Target) -> Option<Self> {
         let (case, parts) = (families.case, families.parts(target)?);
-        let work: usize = parts.iter().map(|part| part.kept.used_levels().len() * part.kept.family.0.nodes.len()).sum();
-        let basis = if work <= MOST_WORK { Basis::Mcub } else { Basis::RareEvent };
+        let work: usize = parts
+            .iter()
+            .map(|part| part.kept.used_levels().len() * part.kept.family.0.nodes.len())
+            .sum();
+        let basis = if work <= MOST_WORK {
+            Basis::Mcub
+        } else {
+            Basis::RareEvent
+        };
         // For each event: its probability, its Birnbaum value and the value of its own sets.
         let mut sums: HashMap<ElementId, [f64; 3]> = HashMap::new();
         let mut values = Vec::new();
         for (part, scale) in parts.iter().zip(case.scales(target, &case.values)) {
             let (kept, used) = (&part.kept, part.kept.used_levels());
-            let (total, slopes) = (kept.family.sum(&kept.weights), kept.family.slopes(&kept.weights));
-            let value = if basis == Basis::Mcub { kept.family.min_cut_bound(&kept.weights) } else { total };
+            let (total, slopes) = (
+                kept.family.sum(&kept.weights),
+                kept.family.slopes(&kept.weights),
+            );
+            let value = if basis == Basis::Mcub {
+                kept.family.min_cut_bound(&kept.weights)
+            } else {
+                total
+            };
             let mut rests = HashMap::new();
-            for (id, level) in levels_by_event(part).into_iter().filter(|(_, level)| used.binary_search(level).is_ok())
+            for (id, level) in levels_by_event(part)
+                .into_iter()
+                .filter(|(_, level)| used.binary_search(level).is_ok())
             {
                 let probability = kept.weights[level as usize];
                 let with = |weight: f64| {
@@ -63,7 +83,10 @@ impl SetImportance {
                     weights
                 };
                 let (birnbaum, own, rest) = if basis == Basis::Mcub {
-                    let holding = kept.select(|other| other == level, true, &families.budget).ok()?.family;
+                    let holding = kept
+                        .select(|other| other == level, true, &families.budget)
+                        .ok()?
+                        .family;
                     let log_rest = kept.family.log_complement(&with(0.0));
                     (
                         holding.min_cut_bound(&with(1.0)) * log_rest.exp(),
@@ -75,7 +98,11 @@ impl SetImportance {
                     (
                         slopes[level as usize],
                         own,
-                        if own < 0.999 * total { total - own } else { kept.family.sum(&with(0.0)) },
+                        if own < 0.999 * total {
+                            total - own
+                        } else {
+                            kept.family.sum(&with(0.0))
+                        },
                     )
                 };
                 let sum = sums.entry(id).or_default();
@@ -86,19 +113,32 @@ impl SetImportance {
         }
         let top: f64 = values.iter().map(|value| value.0).sum();
         let row = |(id, [probability, birnbaum, own]): (ElementId, [f64; 3])| {
-            let rest: f64 = values.iter().map(|(value, rests)| rests.get(&id).unwrap_or(value)).sum::<f64>() + 0.0;
+            let rest: f64 = values
+                .iter()
+                .map(|(value, rests)| rests.get(&id).unwrap_or(value))
+                .sum::<f64>()
+                + 0.0;
             SetMeasures {
                 event: case.model.elements.name(id).into(),
                 probability: case.probability_of(id).unwrap_or(probability),
                 birnbaum,
-                criticality: Ratio::share(if rest < 0.999_999 * top { top - rest } else { own }, top),
+                criticality: Ratio::share(
+                    if rest < 0.999_999 * top {
+                        top - rest
+                    } else {
+                        own
+                    },
+                    top,
+                ),
                 fussell_vesely: Ratio::share(own, top),
                 raw: Ratio((rest + birnbaum) / top),
                 rrw: Ratio(top / rest),
             }
         };
         let mut events: Vec<SetMeasures> = sums.into_iter().map(row).collect();
-        events.sort_by(|a, b| (descending(a.criticality.0), &a.event).cmp(&(descending(b.criticality.0), &b.event)));
+        events.sort_by(|a, b| {
+            (descending(a.criticality.0), &a.event).cmp(&(descending(b.criticality.0), &b.event))
+        });
         Some(Self { basis, events })
     }
 }

@@ -53,7 +53,10 @@ pub struct Distribution {
 /// By linear interpolation between neighbours.
 fn quantile(sorted: &[f64], level: f64) -> f64 {
     let position = level * (sorted.len() - 1) as f64;
-    let (below, above) = (sorted[position.floor() as usize], sorted[position.ceil() as usize]);
+    let (below, above) = (
+        sorted[position.floor() as usize],
+        sorted[position.ceil() as usize],
+    );
     below + position.fract() * (above - below)
 }
 
@@ -65,7 +68,10 @@ impl Spread {
         let mean = p50 + sample.iter().map(|value| value - p50).sum::<f64>() / count;
         // In units of the range, so that the squares of tiny probabilities do not underflow.
         let range = (sample[sample.len() - 1] - sample[0]).max(f64::MIN_POSITIVE);
-        let squares: f64 = sample.iter().map(|value| ((value - mean) / range).powi(2)).sum();
+        let squares: f64 = sample
+            .iter()
+            .map(|value| ((value - mean) / range).powi(2))
+            .sum();
         Self {
             mean,
             standard_deviation: range * (squares / (count - 1.0)).sqrt(),
@@ -79,17 +85,33 @@ impl Spread {
 impl Distribution {
     pub fn new(mut sample: Vec<f64>, percents: &[f64]) -> Self {
         let spread = Spread::new(&mut sample);
-        let (count, Spread { mean, standard_deviation, p05, p50, p95 }) = (sample.len() as f64, spread.clone());
+        let (
+            count,
+            Spread {
+                mean,
+                standard_deviation,
+                p05,
+                p50,
+                p95,
+            },
+        ) = (sample.len() as f64, spread.clone());
         let moment = |power| {
             Ratio(
-                sample.iter().map(|value| ((value - mean) / standard_deviation).powi(power)).sum::<f64>()
+                sample
+                    .iter()
+                    .map(|value| ((value - mean) / standard_deviation).powi(power))
+                    .sum::<f64>()
                     / (count - 1.0),
             )
         };
         let percentile = |percent: &f64| {
             let level = percent / 100.0;
             let radius = DEVIATIONS * (count * level * (1.0 - level)).sqrt();
-            let ranked = |rank: f64| (rank >= 1.0).then(|| sample.get(rank as usize - 1).copied()).flatten();
+            let ranked = |rank: f64| {
+                (rank >= 1.0)
+                    .then(|| sample.get(rank as usize - 1).copied())
+                    .flatten()
+            };
             Percentile {
                 percent: *percent,
                 value: quantile(&sample, level),
@@ -122,8 +144,13 @@ fn histogram(sorted: &[f64]) -> Vec<Bin> {
         share if is_logarithmic => least * (most / least).powf(share),
         share => least + share * (most - least),
     };
-    let below =
-        |index: usize| if index == bins { sorted.len() } else { sorted.partition_point(|value| *value < edge(index)) };
+    let below = |index: usize| {
+        if index == bins {
+            sorted.len()
+        } else {
+            sorted.partition_point(|value| *value < edge(index))
+        }
+    };
     (0..bins)
         .map(|index| Bin {
             from: edge(index),

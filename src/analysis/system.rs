@@ -109,19 +109,37 @@ pub struct System<'c> {
 
 impl<'c> System<'c> {
     pub fn new(case: &'c Case, target: &'c Target, structures: Vec<Box<dyn Structure>>) -> Self {
-        let initiates = case.problem.variables.iter().enumerate().map(|(index, variable)| {
-            case.inputs.traits_of(index).contains(Traits::MOVING)
-                && case.model.basic_event(variable.element).is_some_and(|event| !event.is_enabler)
-        });
+        let initiates = case
+            .problem
+            .variables
+            .iter()
+            .enumerate()
+            .map(|(index, variable)| {
+                case.inputs.traits_of(index).contains(Traits::MOVING)
+                    && case
+                        .model
+                        .basic_event(variable.element)
+                        .is_some_and(|event| !event.is_enabler)
+            });
         let mut events = case.events(target);
         events.sort_by_key(|event| event.id);
-        Self { case, target, structures, events, initiates: initiates.collect() }
+        Self {
+            case,
+            target,
+            structures,
+            events,
+            initiates: initiates.collect(),
+        }
     }
 
     /// What the term at a position is multiplied by; see [`Case::scales`].
     pub fn scale(&self, batch: &Batch, position: usize) -> Lanes {
         let TermFactors { weight, frequency } = batch.terms[self.target.terms[position]];
-        if self.case.problem.start(self.target).is_some() { weight } else { weight * frequency }
+        if self.case.problem.start(self.target).is_some() {
+            weight
+        } else {
+            weight * frequency
+        }
     }
 
     /// How often a variable that is critical to this extent triggers the top.
@@ -129,7 +147,8 @@ impl<'c> System<'c> {
         let Transitions { failures, repairs } = batch.transitions[variable.index()];
         // An infinite hazard at one instant, as a Weibull's can be at the start, does nothing
         // unless it is critical.
-        (critical.by_failure * failures).map(zero_if_undefined) + (critical.by_repair * repairs).map(zero_if_undefined)
+        (critical.by_failure * failures).map(zero_if_undefined)
+            + (critical.by_repair * repairs).map(zero_if_undefined)
     }
 
     /// The state under `variables`, which need not be the batch's own.
@@ -145,15 +164,26 @@ impl<'c> System<'c> {
         let mut instant = Instant::default();
         for (position, structure) in self.structures.iter().enumerate() {
             let scale = self.scale(batch, position);
-            let top = structure.criticals(variables, room, &mut |variable, Critical { by_failure, by_repair }| {
-                let critical = Critical { by_failure: scale * by_failure, by_repair: scale * by_repair };
-                let rate = Self::triggers(batch, variable, critical);
-                instant.rate_of_all += rate;
-                if self.initiates[variable.index()] {
-                    instant.rate += rate;
-                }
-                visit(variable, critical);
-            });
+            let top = structure.criticals(
+                variables,
+                room,
+                &mut |variable,
+                      Critical {
+                          by_failure,
+                          by_repair,
+                      }| {
+                    let critical = Critical {
+                        by_failure: scale * by_failure,
+                        by_repair: scale * by_repair,
+                    };
+                    let rate = Self::triggers(batch, variable, critical);
+                    instant.rate_of_all += rate;
+                    if self.initiates[variable.index()] {
+                        instant.rate += rate;
+                    }
+                    visit(variable, critical);
+                },
+            );
 
             instant.down += scale * top.yes;
             instant.up = if self.structures.len() == 1 {
@@ -179,7 +209,10 @@ impl<'c> System<'c> {
         let instant = self.instant(batch, &batch.variables, room, &mut |variable, critical| {
             birnbaums[variable.index()] += critical.birnbaum();
         });
-        Sensitivity { top: instant.down, birnbaums }
+        Sensitivity {
+            top: instant.down,
+            birnbaums,
+        }
     }
 
     /// What a batch and its sensitivity hold in one lane.
@@ -189,7 +222,11 @@ impl<'c> System<'c> {
             for (phase, variable) in event.variables.iter().enumerate() {
                 let chance = batch.variables[*variable].get(lane);
                 let birnbaum = sensitivity.birnbaums[*variable].0[lane];
-                let hazard = if chance.yes < 0.5 { -(-chance.yes).ln_1p() } else { -chance.no.ln() };
+                let hazard = if chance.yes < 0.5 {
+                    -(-chance.yes).ln_1p()
+                } else {
+                    -chance.no.ln()
+                };
 
                 effect.probability += self.case.problem.share_of(Id::new(phase)) * chance.yes;
                 effect.birnbaum += birnbaum;
@@ -199,21 +236,30 @@ impl<'c> System<'c> {
             }
             effect
         };
-        Snapshot { top: sensitivity.top.0[lane], events: self.events.iter().map(effect).collect() }
+        Snapshot {
+            top: sensitivity.top.0[lane],
+            events: self.events.iter().map(effect).collect(),
+        }
     }
 
     /// One snapshot for each time.
     pub fn snapshots(&self, times: &[f64]) -> Result<Vec<Snapshot>> {
         let batches = self.at_times(times, |batch, room| {
             let sensitivity = self.sensitivity(batch, room);
-            (0..WIDTH).map(|lane| self.snapshot(batch, &sensitivity, lane)).collect::<Vec<_>>()
+            (0..WIDTH)
+                .map(|lane| self.snapshot(batch, &sensitivity, lane))
+                .collect::<Vec<_>>()
         })?;
         Ok(batches.into_iter().flatten().take(times.len()).collect())
     }
 
     /// About how many vector operations one batch takes.
     pub fn cost(&self) -> usize {
-        let diagrams: usize = self.structures.iter().map(|structure| structure.cost()).sum();
+        let diagrams: usize = self
+            .structures
+            .iter()
+            .map(|structure| structure.cost())
+            .sum();
         diagrams + COST_OF_VARIABLE * self.initiates.len()
     }
 
@@ -241,17 +287,36 @@ impl<'c> System<'c> {
         };
 
         // Collected in full, so that the error reported is the earliest on any number of threads.
-        let tasks: Vec<Result<Vec<T>>> = times.par_chunks(WIDTH * runs_per_task).map(task).collect();
-        Ok(tasks.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+        let tasks: Vec<Result<Vec<T>>> =
+            times.par_chunks(WIDTH * runs_per_task).map(task).collect();
+        Ok(tasks
+            .into_iter()
+            .collect::<Result<Vec<_>>>()?
+            .into_iter()
+            .flatten()
+            .collect())
     }
 
     fn fill(&self, batch: &mut Batch, values: &mut Values, times: &[f64]) -> Result<()> {
-        let Case { inputs, model, problem, request, .. } = self.case;
+        let Case {
+            inputs,
+            model,
+            problem,
+            request,
+            ..
+        } = self.case;
         self.case.budget().check_requested("timeline")?;
 
         for lane in 0..WIDTH {
             if let Some(&time) = times.get(lane) {
-                inputs.update(values, &Conditions { time, ..request.conditions }, Draw::None);
+                inputs.update(
+                    values,
+                    &Conditions {
+                        time,
+                        ..request.conditions
+                    },
+                    Draw::None,
+                );
                 inputs.check(values, model, problem, time)?;
             }
             batch.set(lane, values);

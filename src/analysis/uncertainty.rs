@@ -84,10 +84,14 @@ impl<'c> Samples<'c> {
     /// With `over_hazard`, each value is the frequency over the model's whole hazard curve.
     pub fn draw(case: &'c Case, sampling: Sampling, over_hazard: bool) -> Result<Self> {
         let (targets, conditions) = (&case.problem.targets, case.request.conditions);
-        if let Some(first) = targets.first().filter(|_| !targets.iter().any(|target| case.is_exact(target))) {
+        if let Some(first) = targets
+            .first()
+            .filter(|_| !targets.iter().any(|target| case.is_exact(target)))
+        {
             return Err(case.needs_diagram(first, "sampling"));
         }
-        if sampling.trials.saturating_mul(targets.len() + 1) / 10 > case.budget().nodes.max(1 << 20) {
+        if sampling.trials.saturating_mul(targets.len() + 1) / 10 > case.budget().nodes.max(1 << 20)
+        {
             return Err(Error::Budget(format!(
                 "{} trials of {} result(s) do not fit the memory limit",
                 sampling.trials,
@@ -95,36 +99,59 @@ impl<'c> Samples<'c> {
             )));
         }
         if case.inputs.program.streams.is_empty() {
-            case.warn("no value of the model has a distribution, so every trial gives the same result");
+            case.warn(
+                "no value of the model has a distribution, so every trial gives the same result",
+            );
         }
         let is_seismic = over_hazard && !case.model.hazard.is_empty();
-        let bins = case
-            .model
-            .hazard
-            .iter()
-            .map(|bin| (Conditions { acceleration: bin.acceleration, ..conditions }, bin.frequency));
+        let bins = case.model.hazard.iter().map(|bin| {
+            (
+                Conditions {
+                    acceleration: bin.acceleration,
+                    ..conditions
+                },
+                bin.frequency,
+            )
+        });
         let mut samples = Self {
             case,
             sampling,
             streams: Streams::new(sampling, &case.inputs.program.streams),
-            settings: if is_seismic { bins.collect() } else { vec![(conditions, 1.0)] },
+            settings: if is_seismic {
+                bins.collect()
+            } else {
+                vec![(conditions, 1.0)]
+            },
             is_seismic,
             values: targets
                 .iter()
-                .map(|target| Vec::with_capacity(if case.is_exact(target) { sampling.trials } else { 0 }))
+                .map(|target| {
+                    Vec::with_capacity(if case.is_exact(target) {
+                        sampling.trials
+                    } else {
+                        0
+                    })
+                })
                 .collect(),
             clamped: 0,
             departures: vec![[Lanes::ZERO; 2]; case.problem.variables.len()],
         };
         let blocks = sampling.trials.div_ceil(BLOCK);
         for first in (0..blocks).step_by(WAVE) {
-            case.budget().report(&format!("trial {} of {}", first * BLOCK, sampling.trials), None);
+            case.budget().report(
+                &format!("trial {} of {}", first * BLOCK, sampling.trials),
+                None,
+            );
             let wave = (first..blocks.min(first + WAVE))
                 .into_par_iter()
                 .map_init(Workspace::default, |room, block| samples.block(block, room));
             for block in wave.collect::<Result<Vec<Block>>>()? {
                 samples.clamped += block.clamped;
-                samples.values.iter_mut().zip(block.values).for_each(|(all, values)| all.extend(values));
+                samples
+                    .values
+                    .iter_mut()
+                    .zip(block.values)
+                    .for_each(|(all, values)| all.extend(values));
                 samples
                     .departures
                     .iter_mut()
@@ -142,10 +169,17 @@ impl<'c> Samples<'c> {
     }
 
     /// Calls `visit` on each batch of a block: under each setting, with that setting's weight and the lanes in use.
-    fn for_each_batch(&self, block: usize, mut visit: impl FnMut(&[(Batch, f64)], usize, usize)) -> Result<()> {
+    fn for_each_batch(
+        &self,
+        block: usize,
+        mut visit: impl FnMut(&[(Batch, f64)], usize, usize),
+    ) -> Result<()> {
         let inputs = &self.case.inputs;
-        let mut batches: Vec<(Batch, f64)> =
-            self.settings.iter().map(|setting| (Batch::new(self.case), setting.1)).collect();
+        let mut batches: Vec<(Batch, f64)> = self
+            .settings
+            .iter()
+            .map(|setting| (Batch::new(self.case), setting.1))
+            .collect();
         let (mut trials, mut values): (_, Values) = (self.streams.block(block), inputs.blank());
         let count = BLOCK.min(self.sampling.trials - block * BLOCK);
         for first in (0..count).step_by(WIDTH) {
@@ -185,16 +219,32 @@ impl<'c> Samples<'c> {
                         };
                         let TermFactors { weight, frequency } = batch.terms[*term];
                         // A hazard curve takes the place of the frequencies of initiators.
-                        *sum += (chance * weight * if self.is_seismic { Lanes::ONE } else { frequency })
-                            .map(|value| value * share);
+                        *sum += (chance
+                            * weight
+                            * if self.is_seismic {
+                                Lanes::ONE
+                            } else {
+                                frequency
+                            })
+                        .map(|value| value * share);
                     }
                 }
             }
-            let exact = block.values.iter_mut().zip(sums).zip(targets).filter(|(_, target)| case.is_exact(target));
+            let exact = block
+                .values
+                .iter_mut()
+                .zip(sums)
+                .zip(targets)
+                .filter(|(_, target)| case.is_exact(target));
             exact.for_each(|((values, sum), _)| values.extend(&sum.0[..lanes]));
-            let in_use = Lanes(std::array::from_fn(|lane| f64::from(u8::from(lane < lanes))));
-            for ((sums, sampled), point) in
-                block.departures.iter_mut().zip(&batches[0].0.variables).zip(&case.values.chances)
+            let in_use = Lanes(std::array::from_fn(|lane| {
+                f64::from(u8::from(lane < lanes))
+            }));
+            for ((sums, sampled), point) in block
+                .departures
+                .iter_mut()
+                .zip(&batches[0].0.variables)
+                .zip(&case.values.chances)
             {
                 let departure = sampled.yes.map(|value| value - point.yes) * in_use;
                 *sums = [sums[0] + departure, sums[1] + departure * departure];
@@ -205,10 +255,18 @@ impl<'c> Samples<'c> {
     }
 
     /// `None`, with a warning, for a target that is not exact.
-    pub fn summary(&self, index: usize, percents: &[f64], importance: bool) -> Result<Option<Uncertainty>> {
+    pub fn summary(
+        &self,
+        index: usize,
+        percents: &[f64],
+        importance: bool,
+    ) -> Result<Option<Uncertainty>> {
         let (case, target) = (self.case, &self.case.problem.targets[index]);
         if !case.is_exact(target) {
-            case.warn(format!("no distribution for `{}`: sampling needs its exact diagram", target.name));
+            case.warn(format!(
+                "no distribution for `{}`: sampling needs its exact diagram",
+                target.name
+            ));
             return Ok(None);
         }
         let (of, point_value) = if self.is_seismic {
@@ -223,7 +281,11 @@ impl<'c> Samples<'c> {
             )
         } else {
             (
-                if case.problem.has_frequency(target) { Quantity::Frequency } else { Quantity::Probability },
+                if case.problem.has_frequency(target) {
+                    Quantity::Frequency
+                } else {
+                    Quantity::Probability
+                },
                 case.answer(target).range().0,
             )
         };
@@ -233,8 +295,10 @@ impl<'c> Samples<'c> {
             ));
         }
         let distribution = Distribution::new(self.values[index].clone(), percents);
-        let (importance_trials, importance) =
-            importance.then(|| self.importance(target, distribution.spread.standard_deviation)).transpose()?.unzip();
+        let (importance_trials, importance) = importance
+            .then(|| self.importance(target, distribution.spread.standard_deviation))
+            .transpose()?
+            .unzip();
         let importance = importance.unwrap_or_default();
         Ok(Some(Uncertainty {
             of,
@@ -251,17 +315,23 @@ impl<'c> Samples<'c> {
     fn importance(&self, target: &Target, spread: f64) -> Result<(usize, Vec<EventUncertainty>)> {
         let case = self.case;
         review_importance(case, target);
-        let structures =
-            case.trees(target, "sampling")?.into_iter().map(|tree| Box::new(Exact::signed(tree)) as Box<dyn Structure>);
+        let structures = case
+            .trees(target, "sampling")?
+            .into_iter()
+            .map(|tree| Box::new(Exact::signed(tree)) as Box<dyn Structure>);
         let system = System::new(case, target, structures.collect());
 
-        let wanted =
-            MOST_IMPORTANCE.0.min(MOST_IMPORTANCE.1 / system.events.len().max(1)).clamp(2, self.sampling.trials);
+        let wanted = MOST_IMPORTANCE
+            .0
+            .min(MOST_IMPORTANCE.1 / system.events.len().max(1))
+            .clamp(2, self.sampling.trials);
         let trials = self.importance_trials(&system, wanted)?;
 
         let mut at_point = Batch::new(case);
         at_point.set(0, &case.values);
-        let birnbaums = system.sensitivity(&at_point, &mut Workspace::default()).birnbaums;
+        let birnbaums = system
+            .sensitivity(&at_point, &mut Workspace::default())
+            .birnbaums;
         let frequency = common_frequency(&system, &at_point).first();
 
         let row = |(position, event): (usize, &Event)| {
@@ -273,7 +343,12 @@ impl<'c> Samples<'c> {
             }
 
             let spread_of = |measure: fn(&Sampled) -> f64| {
-                Spread::new(&mut trials.iter().map(|events| measure(&events[position])).collect::<Vec<_>>())
+                Spread::new(
+                    &mut trials
+                        .iter()
+                        .map(|events| measure(&events[position]))
+                        .collect::<Vec<_>>(),
+                )
             };
             EventUncertainty {
                 event: case.model.elements.name(event.id).into(),
@@ -285,7 +360,8 @@ impl<'c> Samples<'c> {
                 raw: spread_of(|sampled| sampled.raw),
             }
         };
-        let mut rows: Vec<EventUncertainty> = system.events.par_iter().enumerate().map(row).collect();
+        let mut rows: Vec<EventUncertainty> =
+            system.events.par_iter().enumerate().map(row).collect();
         rows.sort_by_key(|row| descending(row.uncertainty_importance.abs()));
         Ok((trials.len(), rows))
     }
@@ -298,14 +374,23 @@ impl<'c> Samples<'c> {
                 let batch = &batches[0].0;
                 let sensitivity = system.sensitivity(batch, room);
                 let frequency = common_frequency(system, batch);
-                trials.extend(
-                    (0..lanes).map(|lane| Sampled::all(&system.snapshot(batch, &sensitivity, lane), frequency.0[lane])),
-                );
+                trials.extend((0..lanes).map(|lane| {
+                    Sampled::all(
+                        &system.snapshot(batch, &sensitivity, lane),
+                        frequency.0[lane],
+                    )
+                }));
             })?;
             Ok(trials)
         };
-        let blocks = (0..wanted.div_ceil(BLOCK)).into_par_iter().map_init(Workspace::default, block);
-        Ok(blocks.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+        let blocks = (0..wanted.div_ceil(BLOCK))
+            .into_par_iter()
+            .map_init(Workspace::default, block);
+        Ok(blocks
+            .collect::<Result<Vec<_>>>()?
+            .into_iter()
+            .flatten()
+            .collect())
     }
 
     /// That of a variable's probability, over all trials.

@@ -18,7 +18,11 @@ pub fn one_by_one(files: &Files) -> Vec<Files> {
     files
         .paths
         .iter()
-        .map(|path| Files { paths: vec![path.clone()], encoding: files.encoding.clone(), strict: files.strict })
+        .map(|path| Files {
+            paths: vec![path.clone()],
+            encoding: files.encoding.clone(),
+            strict: files.strict,
+        })
         .collect()
 }
 
@@ -30,7 +34,12 @@ pub fn run(
     draws: bool,
     job: &Job,
 ) -> (Result<Report>, Option<Error>) {
-    let Common { files, scope, engine, output } = common;
+    let Common {
+        files,
+        scope,
+        engine,
+        output,
+    } = common;
     let run = |files: &Files, budget, is_trial| {
         let report = job(&Run {
             command,
@@ -56,30 +65,43 @@ pub fn run(
     let mut outcomes: Vec<Option<Result<Report>>> = models.iter().map(|_| None).collect();
     let queue = std::sync::Mutex::new(outcomes.iter_mut().zip(&models));
     let next = || queue.lock().ok()?.next();
-    (0..WIDTH.min(rayon::current_num_threads())).into_par_iter().with_max_len(1).for_each(|_| {
-        while let Some((outcome, files)) = next() {
-            *outcome = Some(files)
-                .filter(may_try)
-                .map(|files| run(files, share.clone(), true))
-                .filter(|outcome| !matches!(outcome, Err(Error::Budget(_))));
-        }
-    });
+    (0..WIDTH.min(rayon::current_num_threads()))
+        .into_par_iter()
+        .with_max_len(1)
+        .for_each(|_| {
+            while let Some((outcome, files)) = next() {
+                *outcome = Some(files)
+                    .filter(may_try)
+                    .map(|files| run(files, share.clone(), true))
+                    .filter(|outcome| !matches!(outcome, Err(Error::Budget(_))));
+            }
+        });
     let (mut report, mut worst) = (Report::new(command), None);
     for (done, (outcome, files)) in outcomes.into_iter().zip(&models).enumerate() {
         let name = files.paths[0].display().to_string();
-        let time = if done + 1 == models.len() { 1.0 } else { (4.0 / (models.len() - done) as f64).min(0.5) };
+        let time = if done + 1 == models.len() {
+            1.0
+        } else {
+            (4.0 / (models.len() - done) as f64).min(0.5)
+        };
         match outcome.unwrap_or_else(|| run(files, budget.share_of_time(time), false)) {
             Ok(own) => report.absorb(own, &name),
             Err(error) => {
                 let diagnostics = match &error {
                     Error::Input(diagnostics) => diagnostics.clone(),
-                    Error::Usage(message) | Error::Budget(message) => vec![Diagnostic::new(Severity::Error, message)],
+                    Error::Usage(message) | Error::Budget(message) => {
+                        vec![Diagnostic::new(Severity::Error, message)]
+                    }
                 };
-                report.errors.extend(diagnostics.into_iter().map(|diagnostic| Diagnostic {
-                    file: diagnostic.file.or_else(|| Some(name.clone())),
-                    ..diagnostic
-                }));
-                worst = worst.filter(|known| !matches!(known, Error::Budget(_))).or(Some(error));
+                report
+                    .errors
+                    .extend(diagnostics.into_iter().map(|diagnostic| Diagnostic {
+                        file: diagnostic.file.or_else(|| Some(name.clone())),
+                        ..diagnostic
+                    }));
+                worst = worst
+                    .filter(|known| !matches!(known, Error::Budget(_)))
+                    .or(Some(error));
             }
         }
     }

@@ -10,7 +10,10 @@ use std::sync::atomic::AtomicBool;
 
 pub fn init(path: Option<&Path>) -> Result<()> {
     if let Some(path) = path.filter(|path| path.symlink_metadata().is_ok()) {
-        return Err(Error::usage(format!("`{}` exists already, so it will not be overwritten", path.display())));
+        return Err(Error::usage(format!(
+            "`{}` exists already, so it will not be overwritten",
+            path.display()
+        )));
     }
     output::write_text(path, &[], include_str!("../../fixtures/cooling.yaml"))
 }
@@ -41,13 +44,21 @@ pub fn manual() -> Result<()> {
         page.render_name_section(out)?;
         page.render_synopsis_section(out)?;
         let sections = [("DESCRIPTION".to_owned(), &program)].into_iter();
-        for (title, command) in
-            sections.chain(program.get_subcommands().map(|command| (command.get_name().to_uppercase(), command)))
-        {
-            let help =
-                command.clone().term_width(78).render_long_help().to_string().replace('\\', "\\e").replace('-', "\\-");
+        for (title, command) in sections.chain(
+            program
+                .get_subcommands()
+                .map(|command| (command.get_name().to_uppercase(), command)),
+        ) {
+            let help = command
+                .clone()
+                .term_width(78)
+                .render_long_help()
+                .to_string()
+                .replace('\\', "\\e")
+                .replace('-', "\\-");
             writeln!(out, ".SH {title}\n.nf")?;
-            help.lines().try_for_each(|line| writeln!(out, "\\&{line}"))?;
+            help.lines()
+                .try_for_each(|line| writeln!(out, "\\&{line}"))?;
             writeln!(out, ".fi")?;
         }
         page.render_version_section(out)

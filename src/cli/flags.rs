@@ -6,7 +6,13 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
 
 #[derive(Parser)]
-#[command(name = "birnbaum", version, max_term_width = 110, propagate_version = true, infer_long_args = false)]
+#[command(
+    name = "birnbaum",
+    version,
+    max_term_width = 110,
+    propagate_version = true,
+    infer_long_args = false
+)]
 #[command(about = "Exact fault-tree and event-tree analysis on binary decision diagrams")]
 #[command(after_help = "\
 Examples:

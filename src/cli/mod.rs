@@ -31,7 +31,11 @@ enum Status {
 
 impl From<&Error> for Status {
     fn from(error: &Error) -> Self {
-        if matches!(error, Error::Budget(_)) { Self::OutOfBudget } else { Self::BadInput }
+        if matches!(error, Error::Budget(_)) {
+            Self::OutOfBudget
+        } else {
+            Self::BadInput
+        }
     }
 }
 
@@ -44,7 +48,11 @@ pub fn main() -> ExitCode {
         }),
         Err(usage) => {
             let _ = usage.print();
-            if usage.use_stderr() { Status::BadInput } else { Status::Answered }
+            if usage.use_stderr() {
+                Status::BadInput
+            } else {
+                Status::Answered
+            }
         }
     };
     ExitCode::from(status as u8)
@@ -53,14 +61,36 @@ pub fn main() -> ExitCode {
 /// The name, the common flags and the work of a command that analyses a model and writes nothing else.
 fn analysis(command: &Command) -> Option<(&'static str, &Common, each::Job<'_>)> {
     Some(match command {
-        Command::Analyze(flags) => ("analyze", &flags.common, Box::new(|run| commands::analyze::run(flags, run))),
-        Command::Compare(flags) => ("compare", &flags.common, Box::new(|run| commands::compare::run(flags, run))),
-        Command::Verify(flags) => ("verify", &flags.common, Box::new(|run| commands::verify::run(flags, run))),
-        Command::Timeline(flags) => ("timeline", &flags.common, Box::new(|run| commands::timeline::run(flags, run))),
-        Command::Uncertainty(flags) => {
-            ("uncertainty", &flags.common, Box::new(|run| commands::uncertainty::run(flags, run)))
-        }
-        Command::Assess(flags) => ("assess", &flags.common, Box::new(|run| commands::assess::run(flags, run))),
+        Command::Analyze(flags) => (
+            "analyze",
+            &flags.common,
+            Box::new(|run| commands::analyze::run(flags, run)),
+        ),
+        Command::Compare(flags) => (
+            "compare",
+            &flags.common,
+            Box::new(|run| commands::compare::run(flags, run)),
+        ),
+        Command::Verify(flags) => (
+            "verify",
+            &flags.common,
+            Box::new(|run| commands::verify::run(flags, run)),
+        ),
+        Command::Timeline(flags) => (
+            "timeline",
+            &flags.common,
+            Box::new(|run| commands::timeline::run(flags, run)),
+        ),
+        Command::Uncertainty(flags) => (
+            "uncertainty",
+            &flags.common,
+            Box::new(|run| commands::uncertainty::run(flags, run)),
+        ),
+        Command::Assess(flags) => (
+            "assess",
+            &flags.common,
+            Box::new(|run| commands::assess::run(flags, run)),
+        ),
         _ => return None,
     })
 }
@@ -68,7 +98,11 @@ fn analysis(command: &Command) -> Option<(&'static str, &Common, each::Job<'_>)>
 fn dispatch(command: &Command) -> Result<Status> {
     if let Command::Verify(flags::Verify { sets, common }) = command
         && (sets.cut_sets || sets.is_shaped() || sets.success.is_some())
-        && common.files.paths.iter().any(|path| suite::open(path).is_some())
+        && common
+            .files
+            .paths
+            .iter()
+            .any(|path| suite::open(path).is_some())
     {
         return Err(only_engine_flags());
     }
@@ -77,18 +111,41 @@ fn dispatch(command: &Command) -> Result<Status> {
     }
     match command {
         Command::Check(flags) => {
-            let mut report = if flags.output.each { Report::new("check") } else { commands::check::run(&flags.files) };
-            for files in each::one_by_one(&flags.files).iter().filter(|_| flags.output.each) {
-                report.absorb(commands::check::run(files), &files.paths[0].display().to_string());
+            let mut report = if flags.output.each {
+                Report::new("check")
+            } else {
+                commands::check::run(&flags.files)
+            };
+            for files in each::one_by_one(&flags.files)
+                .iter()
+                .filter(|_| flags.output.each)
+            {
+                report.absorb(
+                    commands::check::run(files),
+                    &files.paths[0].display().to_string(),
+                );
             }
             let path = flags.output.output.as_deref();
             output::refuse_inputs(path, flags.files.paths.iter().map(PathBuf::as_path))?;
-            return deliver(&report, output::format(flags.output.format, path, false)?, path, &AtomicBool::new(false));
+            return deliver(
+                &report,
+                output::format(flags.output.format, path, false)?,
+                path,
+                &AtomicBool::new(false),
+            );
         }
         Command::Reduce(flags) => {
-            let output = flags::Output { format: flags.format, output: None, each: false };
-            let common =
-                Common { files: flags.files.clone(), scope: flags.scope.clone(), engine: flags.engine.clone(), output };
+            let output = flags::Output {
+                format: flags.format,
+                output: None,
+                each: false,
+            };
+            let common = Common {
+                files: flags.files.clone(),
+                scope: flags.scope.clone(),
+                engine: flags.engine.clone(),
+                output,
+            };
             return analyse(
                 "reduce",
                 &common,
@@ -124,20 +181,33 @@ fn analyse(name: &'static str, common: &Common, job: &each::Job) -> Result<Statu
     let format = output::format(common.output.format, path, name == "verify")?;
     output::refuse_inputs(path, common.files.paths.iter().map(PathBuf::as_path))?;
     if let Some(threads) = common.engine.threads {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads.into())
+            .build_global();
         pool.map_err(|error| Error::usage(format!("cannot start {threads} threads: {error}")))?;
     }
     let display = progress::Display::start();
     budget.observer = display.as_ref().map(progress::Display::observer);
     let interrupt = budget.interrupt.clone();
-    let suites: Vec<_> =
-        common.files.paths.iter().filter(|_| name == "verify").filter_map(|path| suite::open(path)).collect();
+    let suites: Vec<_> = common
+        .files
+        .paths
+        .iter()
+        .filter(|_| name == "verify")
+        .filter_map(|path| suite::open(path))
+        .collect();
     let (report, lacking) = match suites.len() {
         0 => each::run(name, common, budget, format == Format::Html, job),
-        count if count == common.files.paths.len() => {
-            (suite::run(suites, &common.files, &flags_for_cases(common)?, &budget), None)
-        }
-        _ => (Err(Error::usage("give `verify` either a model or suites, not both")), None),
+        count if count == common.files.paths.len() => (
+            suite::run(suites, &common.files, &flags_for_cases(common)?, &budget),
+            None,
+        ),
+        _ => (
+            Err(Error::usage(
+                "give `verify` either a model or suites, not both",
+            )),
+            None,
+        ),
     };
     drop(display);
     let status = deliver(&report?, format, path, &interrupt)?;
@@ -160,26 +230,50 @@ fn flags_for_cases(Common { scope, engine, .. }: &Common) -> Result<Vec<OsString
     let flags = [
         (engine.kernel == flags::KernelFlag::Biodivine).then(|| "--kernel=biodivine".into()),
         (engine.method != flags::MethodFlag::Auto).then(|| {
-            format!("--method={}", if engine.method == flags::MethodFlag::Exact { "exact" } else { "bounds" })
+            format!(
+                "--method={}",
+                if engine.method == flags::MethodFlag::Exact {
+                    "exact"
+                } else {
+                    "bounds"
+                }
+            )
         }),
-        engine.order.0.map(|order| format!("--order={}", order.name())),
+        engine
+            .order
+            .0
+            .map(|order| format!("--order={}", order.name())),
         engine.max_nodes.map(|nodes| format!("--max-nodes={nodes}")),
-        engine.memory_limit.map(|bytes| format!("--memory-limit={bytes}")),
+        engine
+            .memory_limit
+            .map(|bytes| format!("--memory-limit={bytes}")),
     ];
     Ok(flags.into_iter().flatten().map(OsString::from).collect())
 }
 
 /// Writes a report, with its warnings on standard error.
-fn deliver(report: &Report, format: Format, path: Option<&Path>, interrupt: &AtomicBool) -> Result<Status> {
+fn deliver(
+    report: &Report,
+    format: Format,
+    path: Option<&Path>,
+    interrupt: &AtomicBool,
+) -> Result<Status> {
     let diagnostics = report.diagnostics.as_deref().unwrap_or_default();
     for listed in [&report.errors, &report.warnings, diagnostics] {
         output::complain_all(listed);
     }
-    output::write(path, &report.inputs, interrupt, |out| report.write(format, out))?;
+    output::write(path, &report.inputs, interrupt, |out| {
+        report.write(format, out)
+    })?;
     Ok(match &report.verification {
         Some(verification) if verification.failed > 0 => Status::VerificationFailed,
         Some(verification) if verification.is_inconclusive => Status::OutOfBudget,
-        _ if diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error) => Status::BadInput,
+        _ if diagnostics
+            .iter()
+            .any(|diagnostic| diagnostic.severity == Severity::Error) =>
+        {
+            Status::BadInput
+        }
         _ => Status::Answered,
     })
 }

@@ -8,10 +8,17 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+    path.extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_ascii_lowercase()
 }
 
-pub fn format(flag: Option<FormatFlag>, path: Option<&Path>, is_verification: bool) -> Result<Format> {
+pub fn format(
+    flag: Option<FormatFlag>,
+    path: Option<&Path>,
+    is_verification: bool,
+) -> Result<Format> {
     Ok(match (flag, path.map(extension).as_deref()) {
         (Some(FormatFlag::Json), _) | (None, Some("json")) => Format::Json,
         (Some(FormatFlag::Csv), _) | (None, Some("csv")) => Format::Csv,
@@ -32,16 +39,25 @@ pub fn is_same_file(a: &Path, b: &Path) -> bool {
     #[cfg(unix)]
     let identity = |path: &Path| {
         use std::os::unix::fs::MetadataExt;
-        std::fs::metadata(path).ok().filter(std::fs::Metadata::is_file).map(|metadata| (metadata.dev(), metadata.ino()))
+        std::fs::metadata(path)
+            .ok()
+            .filter(std::fs::Metadata::is_file)
+            .map(|metadata| (metadata.dev(), metadata.ino()))
     };
     #[cfg(not(unix))]
     let identity = |path: &Path| path.canonicalize().ok();
     identity(a).is_some_and(|known| Some(known) == identity(b))
 }
 
-pub fn refuse_inputs<'a>(path: Option<&Path>, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+pub fn refuse_inputs<'a>(
+    path: Option<&Path>,
+    inputs: impl IntoIterator<Item = &'a Path>,
+) -> Result<()> {
     match path.filter(|path| inputs.into_iter().any(|input| is_same_file(path, input))) {
-        Some(path) => Err(Error::usage(format!("`{}` is an input, so it will not be overwritten", path.display()))),
+        Some(path) => Err(Error::usage(format!(
+            "`{}` is an input, so it will not be overwritten",
+            path.display()
+        ))),
         None => Ok(()),
     }
 }
@@ -92,7 +108,10 @@ pub fn write(
     };
     match written {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            let name = path.map_or_else(|| "the output".into(), |path| format!("`{}`", path.display()));
+            let name = path.map_or_else(
+                || "the output".into(),
+                |path| format!("`{}`", path.display()),
+            );
             Err(Error::usage(format!("cannot write {name}: {error}")))
         }
         _ => Ok(()),
@@ -100,10 +119,14 @@ pub fn write(
 }
 
 fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder = path
+        .parent()
+        .filter(|parent| !parent.as_os_str().is_empty())
+        .unwrap_or(Path::new("."));
     // Made as any new file would be, and not private as a temporary one is.
-    let mut draft =
-        tempfile::Builder::new().prefix(".birnbaum-").make_in(folder, |path| std::fs::File::create_new(path))?;
+    let mut draft = tempfile::Builder::new()
+        .prefix(".birnbaum-")
+        .make_in(folder, |path| std::fs::File::create_new(path))?;
     fill(draft.as_file_mut())?;
     if let Ok(metadata) = std::fs::metadata(path) {
         draft.as_file().set_permissions(metadata.permissions())?;
@@ -112,7 +135,9 @@ fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> 
 }
 
 pub fn write_text(path: Option<&Path>, inputs: &[InputFile], text: &str) -> Result<()> {
-    write(path, inputs, &AtomicBool::new(false), |out| out.write_all(text.as_bytes()))
+    write(path, inputs, &AtomicBool::new(false), |out| {
+        out.write_all(text.as_bytes())
+    })
 }
 
 /// Standard error may be closed too, and there is then nobody to tell.

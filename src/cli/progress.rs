@@ -23,7 +23,8 @@ impl Display {
         if !std::io::stderr().is_terminal() {
             return None;
         }
-        let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::hidden()).with_message("reading the model");
+        let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::hidden())
+            .with_message("reading the model");
         bar.set_style(ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}").ok()?);
         let ((stop, stopped), shown) = (channel(), bar.clone());
         let ticker = std::thread::Builder::new().spawn(move || {
@@ -35,15 +36,18 @@ impl Display {
                 shown.finish_and_clear();
             }
         });
-        Some(Self { bar, ticker: Some((stop, ticker.ok()?)) })
+        Some(Self {
+            bar,
+            ticker: Some((stop, ticker.ok()?)),
+        })
     }
 
     pub fn observer(&self) -> Observer {
         let bar = self.bar.clone();
         Arc::new(move |Progress { activity, interval }| match interval {
-            Some((lower, upper)) => {
-                bar.set_message(format!("about {lower:.5e} to {upper:.5e}; {activity} (Ctrl-C for the bounds so far)"))
-            }
+            Some((lower, upper)) => bar.set_message(format!(
+                "about {lower:.5e} to {upper:.5e}; {activity} (Ctrl-C for the bounds so far)"
+            )),
             None => bar.set_message(activity.to_owned()),
         })
     }

@@ -11,12 +11,23 @@ use std::time::Duration;
 type Parsed<T> = Result<T, String>;
 
 pub fn not_negative(text: &str) -> Parsed<f64> {
-    number(text).and_then(|value| if value >= 0.0 { Ok(value) } else { Err("it cannot be negative".into()) })
+    number(text).and_then(|value| {
+        if value >= 0.0 {
+            Ok(value)
+        } else {
+            Err("it cannot be negative".into())
+        }
+    })
 }
 
 pub fn percent(text: &str) -> Parsed<f64> {
-    not_negative(text.trim_end_matches('%'))
-        .and_then(|value| if value <= 100.0 { Ok(value) } else { Err("it cannot be above 100".into()) })
+    not_negative(text.trim_end_matches('%')).and_then(|value| {
+        if value <= 100.0 {
+            Ok(value)
+        } else {
+            Err("it cannot be above 100".into())
+        }
+    })
 }
 
 pub fn hours(text: &str) -> Parsed<f64> {
@@ -63,21 +74,28 @@ pub fn bytes(text: &str) -> Parsed<u64> {
 
 pub fn assignment(text: &str) -> Parsed<(String, String)> {
     // A name may hold `=`, and so may the arguments of a distribution.
-    let split = text
-        .match_indices('=')
-        .map(|found| found.0)
-        .rfind(|at| !text[..*at].contains('(') || text[*at..].matches(')').count() <= text[*at..].matches('(').count());
-    let (name, value) = split.map(|at| (text[..at].trim(), text[at + 1..].trim())).ok_or("expected NAME=VALUE")?;
+    let split = text.match_indices('=').map(|found| found.0).rfind(|at| {
+        !text[..*at].contains('(')
+            || text[*at..].matches(')').count() <= text[*at..].matches('(').count()
+    });
+    let (name, value) = split
+        .map(|at| (text[..at].trim(), text[at + 1..].trim()))
+        .ok_or("expected NAME=VALUE")?;
     Ok((name.into(), value.into()))
 }
 
 pub fn amount(text: &str) -> Parsed<Amount> {
-    if text.eq_ignore_ascii_case("all") { Ok(Amount::All) } else { count::<0>(text).map(Amount::MostProbable) }
+    if text.eq_ignore_ascii_case("all") {
+        Ok(Amount::All)
+    } else {
+        count::<0>(text).map(Amount::MostProbable)
+    }
 }
 
 pub fn order() -> impl TypedValueParser<Value = OrderFlag> {
     let names = std::iter::once("auto").chain(Order::ALL.map(Order::name));
-    PossibleValuesParser::new(names).map(|name| OrderFlag(Order::ALL.into_iter().find(|order| order.name() == name)))
+    PossibleValuesParser::new(names)
+        .map(|name| OrderFlag(Order::ALL.into_iter().find(|order| order.name() == name)))
 }
 
 pub fn region(text: &str) -> Parsed<(f64, f64)> {
@@ -103,16 +121,25 @@ pub fn sweep(text: &str) -> Parsed<Sweep> {
     let (from, to, points, is_logarithmic) = match range.split(':').collect::<Vec<_>>()[..] {
         [from, to, points] => (from, to, points, false),
         [from, to, points, "log"] => (from, to, points, true),
-        _ => return Err("expected NAME=FROM:TO:POINTS, with :log after it for equal factors".into()),
+        _ => {
+            return Err("expected NAME=FROM:TO:POINTS, with :log after it for equal factors".into());
+        }
     };
-    let ((from, dimension), (to, other), points) = (quantity(from)?, quantity(to)?, count::<2>(points)?);
+    let ((from, dimension), (to, other), points) =
+        (quantity(from)?, quantity(to)?, count::<2>(points)?);
     if points > MOST_POINTS || (is_logarithmic && from.min(to) <= 0.0) || dimension != other {
-        return Err(format!("a sweep has at most {MOST_POINTS} points and two ends of one kind, above 0 for :log"));
+        return Err(format!(
+            "a sweep has at most {MOST_POINTS} points and two ends of one kind, above 0 for :log"
+        ));
     }
     let value = |point: usize| match point as f64 / (points - 1) as f64 {
         1.0 => to,
         share if is_logarithmic => from * (to / from).powf(share),
         share => from + share * (to - from),
     };
-    Ok(Sweep { name, values: (0..points).map(value).collect(), dimension })
+    Ok(Sweep {
+        name,
+        values: (0..points).map(value).collect(),
+        dimension,
+    })
 }

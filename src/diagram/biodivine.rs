@@ -22,13 +22,20 @@ impl Biodivine {
     fn keep(&mut self, diagram: Bdd) -> Function {
         self.nodes += diagram.size();
         self.work += diagram.size() as u64;
-        Function { diagram: Arc::new(diagram), is_negated: false }
+        Function {
+            diagram: Arc::new(diagram),
+            is_negated: false,
+        }
     }
 }
 
 impl Function {
     fn plain(&self) -> Arc<Bdd> {
-        if self.is_negated { Arc::new(self.diagram.not()) } else { self.diagram.clone() }
+        if self.is_negated {
+            Arc::new(self.diagram.not())
+        } else {
+            self.diagram.clone()
+        }
     }
 }
 
@@ -36,20 +43,34 @@ impl Kernel for Biodivine {
     type Function = Function;
 
     fn new(levels: usize) -> Option<Self> {
-        let count = u16::try_from(levels).ok().filter(|count| *count < u16::MAX - 1)?;
-        Some(Self { variables: BddVariableSet::new_anonymous(count), work: 0, nodes: 0 })
+        let count = u16::try_from(levels)
+            .ok()
+            .filter(|count| *count < u16::MAX - 1)?;
+        Some(Self {
+            variables: BddVariableSet::new_anonymous(count),
+            work: 0,
+            nodes: 0,
+        })
     }
 
     fn constant(&self, state: bool) -> Function {
-        Function { diagram: Arc::new(self.variables.mk_false()), is_negated: state }
+        Function {
+            diagram: Arc::new(self.variables.mk_false()),
+            is_negated: state,
+        }
     }
 
     fn not(&self, function: &Function) -> Function {
-        Function { diagram: function.diagram.clone(), is_negated: !function.is_negated }
+        Function {
+            diagram: function.diagram.clone(),
+            is_negated: !function.is_negated,
+        }
     }
 
     fn branch(&mut self, level: Level, low: &Function, high: &Function) -> Function {
-        let test = self.variables.mk_var(BddVariable::from_index(level as usize));
+        let test = self
+            .variables
+            .mk_var(BddVariable::from_index(level as usize));
         self.keep(Bdd::if_then_else(&test, &high.plain(), &low.plain()))
     }
 
@@ -60,7 +81,10 @@ impl Kernel for Biodivine {
             return Err(Halt::Paused);
         }
         let and = |left: Option<bool>, right: Option<bool>| {
-            op_function::and(left.map(|x| x != a.is_negated), right.map(|x| x != b.is_negated))
+            op_function::and(
+                left.map(|x| x != a.is_negated),
+                right.map(|x| x != b.is_negated),
+            )
         };
         let room = allowance.nodes.saturating_sub(self.nodes) / OVERHEAD;
         // An operation cannot be paused, so a long one is tried again once the allowance has grown.
@@ -83,9 +107,15 @@ impl Kernel for Biodivine {
             let diagram = function.plain();
             let mut images = vec![NodeId::FALSE, NodeId::TRUE];
             for pointer in diagram.pointers().skip(2) {
-                let (low, high) =
-                    (images[diagram.low_link_of(pointer).to_index()], images[diagram.high_link_of(pointer).to_index()]);
-                let node = Decision { level: diagram.var_of(pointer).to_index() as Level, low, high };
+                let (low, high) = (
+                    images[diagram.low_link_of(pointer).to_index()],
+                    images[diagram.high_link_of(pointer).to_index()],
+                );
+                let node = Decision {
+                    level: diagram.var_of(pointer).to_index() as Level,
+                    low,
+                    high,
+                };
                 images.push(*unique.entry(node).or_insert_with(|| {
                     nodes.push(node);
                     NodeId(nodes.len() as u32 - 1)

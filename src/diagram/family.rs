@@ -35,7 +35,10 @@ impl Family {
         let mut values = Vec::with_capacity(self.0.nodes.len());
         values.extend([0.0, 1.0]);
         for (_, node) in self.0.decisions() {
-            values.push(join(values[node.low.index()], weights[node.level as usize] * values[node.high.index()]));
+            values.push(join(
+                values[node.low.index()],
+                weights[node.level as usize] * values[node.high.index()],
+            ));
         }
         values
     }
@@ -50,7 +53,13 @@ impl Family {
 
     /// The least weight above zero, or zero if there is none.
     pub fn lightest(&self, weights: &[f64]) -> f64 {
-        self.gather(weights, |a, b| if a == 0.0 || b == 0.0 { a.max(b) } else { a.min(b) })[self.root().index()]
+        self.gather(weights, |a, b| {
+            if a == 0.0 || b == 0.0 {
+                a.max(b)
+            } else {
+                a.min(b)
+            }
+        })[self.root().index()]
     }
 
     /// The number of sets, rounded.
@@ -74,7 +83,10 @@ impl Family {
     /// For each level, the number of sets that hold it.
     pub fn occurrences(&self) -> Vec<BigUint> {
         let below = self.counts::<BigUint>();
-        let (mut above, mut totals) = (vec![BigUint::ZERO; below.len()], vec![BigUint::ZERO; self.0.levels()]);
+        let (mut above, mut totals) = (
+            vec![BigUint::ZERO; below.len()],
+            vec![BigUint::ZERO; self.0.levels()],
+        );
         above[self.root().index()] = 1u8.into();
         for (index, node) in self.0.decisions().rev() {
             let ways = std::mem::take(&mut above[index]);
@@ -97,14 +109,20 @@ impl Family {
 
     pub fn count(&self) -> BigUint {
         let root = self.root().index();
-        if self.size() < 1e38 { self.counts::<u128>()[root].into() } else { self.counts::<BigUint>().swap_remove(root) }
+        if self.size() < 1e38 {
+            self.counts::<u128>()[root].into()
+        } else {
+            self.counts::<BigUint>().swap_remove(root)
+        }
     }
 
     /// The number of sets of each size from 0, unless that would take a table of more than `most_cells`.
     pub fn count_by_size(&self, most_cells: usize) -> Option<Vec<BigUint>> {
         match self.size() {
             size if size < 1e38 => self.by_size::<u128>(most_cells),
-            size => self.by_size::<BigUint>(most_cells / (3 + size.log2().min(self.0.levels() as f64) as usize / 128)),
+            size => self.by_size::<BigUint>(
+                most_cells / (3 + size.log2().min(self.0.levels() as f64) as usize / 128),
+            ),
         }
     }
 
@@ -121,11 +139,12 @@ impl Family {
             let (start, last) = &runs[runs.len() - 1];
             runs.push((start + last.len(), sizes));
         }
-        let mut cells =
-            vec![
-                T::default();
-                runs.last().map(|(start, sizes)| start + sizes.len()).filter(|cells| *cells <= most_cells)?
-            ];
+        let mut cells = vec![
+            T::default();
+            runs.last()
+                .map(|(start, sizes)| start + sizes.len())
+                .filter(|cells| *cells <= most_cells)?
+        ];
         cells[0] = 1.into();
         for (index, node) in self.0.decisions() {
             let (earlier, own) = cells.split_at_mut(runs[index].0);
@@ -139,15 +158,13 @@ impl Family {
         let (start, sizes) = runs[self.root().index()].clone();
         Some(
             (0..sizes.end)
-                .map(
-                    |size| {
-                        if size < sizes.start {
-                            BigUint::ZERO
-                        } else {
-                            cells[start + size - sizes.start].clone().into()
-                        }
-                    },
-                )
+                .map(|size| {
+                    if size < sizes.start {
+                        BigUint::ZERO
+                    } else {
+                        cells[start + size - sizes.start].clone().into()
+                    }
+                })
                 .collect(),
         )
     }
@@ -162,16 +179,26 @@ impl Family {
         if total > 45.0 {
             return -total;
         }
-        let heavy: Vec<f64> = self.by_weight(weights).map(|set| set.1).take_while(|weight| *weight >= HEAVY).collect();
+        let heavy: Vec<f64> = self
+            .by_weight(weights)
+            .map(|set| set.1)
+            .take_while(|weight| *weight >= HEAVY)
+            .collect();
         let mut log: f64 = heavy.iter().map(|weight| (-weight).ln_1p()).sum();
         let largest = self.heaviest(weights).min(HEAVY);
         for power in 1.. {
             let sum = if power == 1 {
                 total
             } else {
-                self.sum(&weights.iter().map(|weight| weight.powi(power)).collect::<Vec<_>>())
+                self.sum(
+                    &weights
+                        .iter()
+                        .map(|weight| weight.powi(power))
+                        .collect::<Vec<_>>(),
+                )
             };
-            log -= (sum - heavy.iter().map(|weight| weight.powi(power)).sum::<f64>()).max(0.0) / f64::from(power);
+            log -= (sum - heavy.iter().map(|weight| weight.powi(power)).sum::<f64>()).max(0.0)
+                / f64::from(power);
             if largest.powi(power) < 1e-17 {
                 break;
             }
@@ -185,7 +212,10 @@ impl Family {
     }
 
     /// The sets with their weights, heaviest first. Each costs one walk from the root.
-    pub fn by_weight<'a>(&'a self, weights: &'a [f64]) -> impl Iterator<Item = (Vec<Level>, f64)> + 'a {
+    pub fn by_weight<'a>(
+        &'a self,
+        weights: &'a [f64],
+    ) -> impl Iterator<Item = (Vec<Level>, f64)> + 'a {
         let best = self.gather(weights, f64::max);
         // Paths share their beginnings: each link is a level and the link before it.
         let mut links: Vec<(Level, usize)> = vec![(0, 0)];
@@ -202,8 +232,14 @@ impl Family {
             while id != NodeId::TRUE {
                 let node = self.0.nodes[id.index()];
                 links.push((node.level, link));
-                let ways =
-                    [(node.high, links.len() - 1, weight * weights[node.level as usize]), (node.low, link, weight)];
+                let ways = [
+                    (
+                        node.high,
+                        links.len() - 1,
+                        weight * weights[node.level as usize],
+                    ),
+                    (node.low, link, weight),
+                ];
                 let reach = ways.map(|(child, _, weight)| weight * best[child.index()]);
                 let taken = usize::from(reach[1] > reach[0]);
                 let (other, other_link, other_weight) = ways[1 - taken];
@@ -215,7 +251,8 @@ impl Family {
                 )));
                 (id, link, weight) = ways[taken];
             }
-            let path = std::iter::successors(Some(link), |link| Some(links[*link].1)).take_while(|link| *link != 0);
+            let path = std::iter::successors(Some(link), |link| Some(links[*link].1))
+                .take_while(|link| *link != 0);
             Some((path.map(|link| links[link].0).collect(), weight))
         })
     }
@@ -232,7 +269,11 @@ impl Family {
             set.truncate(size);
             while !id.is_terminal() {
                 let node = self.0.nodes[id.index()];
-                pending.extend((node.low != NodeId::FALSE).then_some((node.low, set.len(), weight)));
+                pending.extend((node.low != NodeId::FALSE).then_some((
+                    node.low,
+                    set.len(),
+                    weight,
+                )));
                 set.push(node.level);
                 (id, weight) = (node.high, weight * weights[node.level as usize]);
             }
@@ -248,7 +289,11 @@ impl Family {
         let (mut id, mut rest) = (self.root(), set);
         while !id.is_terminal() {
             let node = self.0.nodes[id.index()];
-            (id, rest) = if rest.first() == Some(&node.level) { (node.high, &rest[1..]) } else { (node.low, rest) };
+            (id, rest) = if rest.first() == Some(&node.level) {
+                (node.high, &rest[1..])
+            } else {
+                (node.low, rest)
+            };
         }
         id == NodeId::TRUE && rest.is_empty()
     }

@@ -14,7 +14,10 @@ impl Chance {
     pub const ALWAYS: Self = Self { yes: 1.0, no: 0.0 };
 
     pub fn of(probability: f64) -> Self {
-        Self { yes: probability, no: 1.0 - probability }
+        Self {
+            yes: probability,
+            no: 1.0 - probability,
+        }
     }
 
     pub fn certain(state: bool) -> Self {
@@ -22,7 +25,14 @@ impl Chance {
     }
 
     pub fn negated_if(self, negate: bool) -> Self {
-        if negate { Self { yes: self.no, no: self.yes } } else { self }
+        if negate {
+            Self {
+                yes: self.no,
+                no: self.yes,
+            }
+        } else {
+            self
+        }
     }
 
     /// The chance of `high` if this occurs, and of `low` if not.
@@ -30,8 +40,15 @@ impl Chance {
     /// Only the smaller of its two numbers is used. The larger is rounded the same way for all like events, which
     /// would add up over a long chain.
     pub fn choose(self, low: Self, high: Self) -> Self {
-        let (weight, usual, rare) = if self.yes <= self.no { (self.yes, low, high) } else { (self.no, high, low) };
-        Self { yes: usual.yes + weight * (rare.yes - usual.yes), no: usual.no + weight * (rare.no - usual.no) }
+        let (weight, usual, rare) = if self.yes <= self.no {
+            (self.yes, low, high)
+        } else {
+            (self.no, high, low)
+        };
+        Self {
+            yes: usual.yes + weight * (rare.yes - usual.yes),
+            no: usual.no + weight * (rare.no - usual.no),
+        }
     }
 }
 
@@ -69,7 +86,13 @@ pub struct Frozen {
 impl Frozen {
     /// The terminals, to which nodes can be pushed.
     pub fn terminals(levels: usize) -> Vec<Decision> {
-        [NodeId::FALSE, NodeId::TRUE].map(|id| Decision { level: levels as Level, low: id, high: id }).into()
+        [NodeId::FALSE, NodeId::TRUE]
+            .map(|id| Decision {
+                level: levels as Level,
+                low: id,
+                high: id,
+            })
+            .into()
     }
 
     /// Keeps what the roots reach, and sorts it by level. Children must come before their parents.
@@ -84,18 +107,32 @@ impl Frozen {
                 next[node.level as usize] += 1;
             }
         }
-        let count = next.iter_mut().rev().fold(2, |start, count| start + std::mem::replace(count, start));
+        let count = next
+            .iter_mut()
+            .rev()
+            .fold(2, |start, count| start + std::mem::replace(count, start));
         let mut sorted = Self::terminals(levels);
         sorted.resize(count as usize, nodes[0]);
         let mut images = vec![NodeId::FALSE; nodes.len()];
         images[1] = NodeId::TRUE;
-        for (index, node) in nodes.iter().enumerate().skip(2).filter(|(index, _)| is_needed[*index]) {
+        for (index, node) in nodes
+            .iter()
+            .enumerate()
+            .skip(2)
+            .filter(|(index, _)| is_needed[*index])
+        {
             images[index] = NodeId(next[node.level as usize]);
             next[node.level as usize] += 1;
-            sorted[images[index].index()] =
-                Decision { level: node.level, low: images[node.low.index()], high: images[node.high.index()] };
+            sorted[images[index].index()] = Decision {
+                level: node.level,
+                low: images[node.low.index()],
+                high: images[node.high.index()],
+            };
         }
-        Self { nodes: sorted, roots: roots.iter().map(|root| images[root.index()]).collect() }
+        Self {
+            nodes: sorted,
+            roots: roots.iter().map(|root| images[root.index()]).collect(),
+        }
     }
 
     pub fn levels(&self) -> usize {
@@ -113,7 +150,10 @@ impl Frozen {
         values.reserve(self.nodes.len());
         values.extend([Chance::NEVER, Chance::ALWAYS]);
         for node in &self.nodes[2..] {
-            values.push(inputs[node.level as usize].choose(values[node.low.index()], values[node.high.index()]));
+            values.push(
+                inputs[node.level as usize]
+                    .choose(values[node.low.index()], values[node.high.index()]),
+            );
         }
     }
 }

@@ -32,9 +32,19 @@ pub trait Kernel: Send + Sized {
     fn not(&self, function: &Self::Function) -> Self::Function;
 
     /// A test of `level`, which must be above all that `low` and `high` test.
-    fn branch(&mut self, level: Level, low: &Self::Function, high: &Self::Function) -> Self::Function;
+    fn branch(
+        &mut self,
+        level: Level,
+        low: &Self::Function,
+        high: &Self::Function,
+    ) -> Self::Function;
 
-    fn and(&mut self, a: &Self::Function, b: &Self::Function, allowance: Allowance) -> Result<Self::Function, Halt>;
+    fn and(
+        &mut self,
+        a: &Self::Function,
+        b: &Self::Function,
+        allowance: Allowance,
+    ) -> Result<Self::Function, Halt>;
 
     /// Frees every node that these functions do not need, and updates them.
     fn collect<'f>(&mut self, live: impl Iterator<Item = &'f mut Self::Function>)

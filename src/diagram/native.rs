@@ -58,7 +58,11 @@ impl Sweep {
         if queue.is_empty() {
             self.waiting.push(Reverse(first.level()));
         }
-        queue.push(Request { first: first.link(), cell: cell as u32, second });
+        queue.push(Request {
+            first: first.link(),
+            cell: cell as u32,
+            second,
+        });
         self.queued += 1;
         Edge::FALSE
     }
@@ -73,9 +77,20 @@ impl Sweep {
         let size = 2 * count;
         self.seen.clear();
         self.seen.resize(size, [0; 3]);
-        for (index, &Request { first, cell, second }) in requests.iter().enumerate() {
+        for (
+            index,
+            &Request {
+                first,
+                cell,
+                second,
+            },
+        ) in requests.iter().enumerate()
+        {
             if let Some(later) = requests.get(index + AHEAD) {
-                prefetch(&self.seen, home(hash_pair(later.first, later.second.link()), size));
+                prefetch(
+                    &self.seen,
+                    home(hash_pair(later.first, later.second.link()), size),
+                );
                 prefetch(&store.nodes, (later.first >> 1) as usize);
                 prefetch(&store.nodes, later.second.index());
             }
@@ -89,8 +104,15 @@ impl Sweep {
                     let task = self.tasks.len();
                     self.seen[at] = [first, second.link(), task as u32];
                     let a = store.children(first);
-                    let b = if second.level() == level { store.children(second.link()) } else { [second; 2] };
-                    let children = [self.request(a[0], b[0], 2 * task), self.request(a[1], b[1], 2 * task + 1)];
+                    let b = if second.level() == level {
+                        store.children(second.link())
+                    } else {
+                        [second; 2]
+                    };
+                    let children = [
+                        self.request(a[0], b[0], 2 * task),
+                        self.request(a[1], b[1], 2 * task + 1),
+                    ];
                     self.tasks.push(children);
                     break task as u32;
                 }
@@ -108,7 +130,10 @@ impl Sweep {
 
     fn abandon(&mut self) {
         let queues = vec![Vec::new(); self.queues.len()];
-        *self = Self { queues, ..Self::default() };
+        *self = Self {
+            queues,
+            ..Self::default()
+        };
     }
 }
 
@@ -122,7 +147,11 @@ pub(super) fn reduce(
     mut on_level: impl FnMut(Level, usize),
 ) -> Edge {
     let resolved = |cells: &[Edge], cell: usize| {
-        cells[if cells[cell].level() == PENDING { 2 * cells[cell].link() as usize } else { cell }]
+        cells[if cells[cell].level() == PENDING {
+            2 * cells[cell].link() as usize
+        } else {
+            cell
+        }]
     };
     let mut end = tasks.len();
     while let Some((level, start)) = passed.pop() {
@@ -151,7 +180,10 @@ impl Kernel for Native {
     fn new(levels: usize) -> Option<Self> {
         Some(Self {
             store: Store::new(levels),
-            sweep: Sweep { queues: vec![Vec::new(); levels], ..Sweep::default() },
+            sweep: Sweep {
+                queues: vec![Vec::new(); levels],
+                ..Sweep::default()
+            },
             work: 0,
         })
     }
@@ -189,7 +221,12 @@ impl Kernel for Native {
             sweep.waiting.pop();
             self.work += sweep.expand(&self.store, level) as u64;
         }
-        Ok(reduce(&mut self.store, &mut sweep.tasks, &mut sweep.passed, |_, _| {}))
+        Ok(reduce(
+            &mut self.store,
+            &mut sweep.tasks,
+            &mut sweep.passed,
+            |_, _| {},
+        ))
     }
 
     fn collect<'f>(&mut self, live: impl Iterator<Item = &'f mut Edge>) {

@@ -19,7 +19,11 @@ pub enum Measure {
 
 impl Measure {
     pub fn join(self, a: f64, b: f64) -> f64 {
-        if self == Self::Total { (a + b).min(1.0) } else { a.max(b) }
+        if self == Self::Total {
+            (a + b).min(1.0)
+        } else {
+            a.max(b)
+        }
     }
 
     /// The weights of being true and false, for a test with the weights `test`.
@@ -61,7 +65,14 @@ pub struct Pruning {
 impl Pruning {
     pub fn new(levels: Vec<Chance>, measure: Measure) -> Self {
         let queues = levels.iter().map(|_| Vec::new()).collect();
-        Self { store: Store::new(levels.len()), measure, levels, weights: vec![Chance::ALWAYS], queues, work: 0 }
+        Self {
+            store: Store::new(levels.len()),
+            measure,
+            levels,
+            weights: vec![Chance::ALWAYS],
+            queues,
+            work: 0,
+        }
     }
 
     pub fn nodes(&self) -> usize {
@@ -76,7 +87,11 @@ impl Pruning {
     fn weigh(&mut self, level: Level, end: usize) {
         for index in self.weights.len()..end {
             let [low, high] = self.store.nodes[index];
-            self.weights.push(self.measure.choose(self.levels[level as usize], self.weight(low), self.weight(high)));
+            self.weights.push(self.measure.choose(
+                self.levels[level as usize],
+                self.weight(low),
+                self.weight(high),
+            ));
         }
     }
 
@@ -91,8 +106,16 @@ impl Pruning {
     fn stand_in(&self, [a, b]: [Edge; 2], side: Side) -> (Edge, f64) {
         let (of_a, of_b) = (self.weight(a), self.weight(b));
         let below = (Edge::FALSE, of_a.yes.min(of_b.yes));
-        let above = if of_b.no <= of_a.no { (a, of_b.no.min(of_a.yes)) } else { (b, of_a.no.min(of_b.yes)) };
-        if side == Side::Below || (side == Side::Either && below.1 <= above.1) { below } else { above }
+        let above = if of_b.no <= of_a.no {
+            (a, of_b.no.min(of_a.yes))
+        } else {
+            (b, of_a.no.min(of_b.yes))
+        };
+        if side == Side::Below || (side == Side::Either && below.1 <= above.1) {
+            below
+        } else {
+            above
+        }
     }
 
     /// The conjunction, wrong only on paths that each weigh less than `threshold`, and the weight of those together.
@@ -106,17 +129,27 @@ impl Pruning {
         allowance: Allowance,
     ) -> Result<(Edge, f64), Halt> {
         let mut waiting = BinaryHeap::new();
-        let request =
-            |queues: &mut [Vec<Request>], waiting: &mut BinaryHeap<_>, [a, b]: [Edge; 2], cell: usize, weight| {
-                let pair = [a.min(b), a.max(b)];
-                trivial_and(pair[0], pair[1]).unwrap_or_else(|| {
-                    let queue = &mut queues[pair[0].level() as usize];
-                    waiting.extend(queue.is_empty().then_some(Reverse(pair[0].level())));
-                    queue.push(Request { pair, cell: cell as u32, weight });
-                    Edge::FALSE
-                })
-            };
-        let mut tasks = vec![[request(&mut self.queues, &mut waiting, pair, 0, 1.0), Edge::FALSE]];
+        let request = |queues: &mut [Vec<Request>],
+                       waiting: &mut BinaryHeap<_>,
+                       [a, b]: [Edge; 2],
+                       cell: usize,
+                       weight| {
+            let pair = [a.min(b), a.max(b)];
+            trivial_and(pair[0], pair[1]).unwrap_or_else(|| {
+                let queue = &mut queues[pair[0].level() as usize];
+                waiting.extend(queue.is_empty().then_some(Reverse(pair[0].level())));
+                queue.push(Request {
+                    pair,
+                    cell: cell as u32,
+                    weight,
+                });
+                Edge::FALSE
+            })
+        };
+        let mut tasks = vec![[
+            request(&mut self.queues, &mut waiting, pair, 0, 1.0),
+            Edge::FALSE,
+        ]];
         let mut passed = Vec::new();
         let mut lost = 0.0;
         let mut seen: HashMap<[u32; 2], u32> = HashMap::new();
@@ -141,7 +174,9 @@ impl Pruning {
             distinct.clear();
             answers.clear();
             for request in &requests {
-                let index = *seen.entry(request.pair.map(Edge::link)).or_insert(distinct.len() as u32);
+                let index = *seen
+                    .entry(request.pair.map(Edge::link))
+                    .or_insert(distinct.len() as u32);
                 match distinct.get_mut(index as usize) {
                     Some(known) => known.1 = self.measure.join(known.1, request.weight),
                     None => distinct.push((request.pair, request.weight)),
@@ -164,10 +199,26 @@ impl Pruning {
                     continue;
                 }
                 let a = self.store.children(pair[0].link());
-                let b = if pair[1].level() == level { self.store.children(pair[1].link()) } else { [pair[1]; 2] };
+                let b = if pair[1].level() == level {
+                    self.store.children(pair[1].link())
+                } else {
+                    [pair[1]; 2]
+                };
                 let task = tasks.len();
-                let low = request(&mut self.queues, &mut waiting, [a[0], b[0]], 2 * task, *weight * test.no);
-                let high = request(&mut self.queues, &mut waiting, [a[1], b[1]], 2 * task + 1, *weight * test.yes);
+                let low = request(
+                    &mut self.queues,
+                    &mut waiting,
+                    [a[0], b[0]],
+                    2 * task,
+                    *weight * test.no,
+                );
+                let high = request(
+                    &mut self.queues,
+                    &mut waiting,
+                    [a[1], b[1]],
+                    2 * task + 1,
+                    *weight * test.yes,
+                );
                 tasks.push([low, high]);
                 pair[0] = Edge::new(PENDING, task as u32);
             }
@@ -179,15 +230,20 @@ impl Pruning {
             }
         }
         let mut made = Vec::new();
-        let result = reduce(&mut self.store, &mut tasks, &mut passed, |level, end| made.push((level, end)));
-        made.into_iter().for_each(|(level, end)| self.weigh(level, end));
+        let result = reduce(&mut self.store, &mut tasks, &mut passed, |level, end| {
+            made.push((level, end))
+        });
+        made.into_iter()
+            .for_each(|(level, end)| self.weigh(level, end));
         Ok((result, lost))
     }
 
     /// Also forgets an abandoned conjunction.
     pub fn collect<'e>(&mut self, live: impl Iterator<Item = &'e mut Edge>) {
         self.queues.iter_mut().for_each(|queue| *queue = Vec::new());
-        self.store.collect(live.collect(), |from, to| self.weights[to] = self.weights[from]);
+        self.store.collect(live.collect(), |from, to| {
+            self.weights[to] = self.weights[from]
+        });
         self.weights.truncate(self.store.nodes.len());
     }
 

@@ -69,13 +69,18 @@ impl<'a> Sets<'a> {
     }
 
     pub fn freeze(&self, roots: &[NodeId]) -> Frozen {
-        Frozen::new(&self.nodes[..=roots.iter().fold(1, |last, root| last.max(root.index()))], roots)
+        Frozen::new(
+            &self.nodes[..=roots.iter().fold(1, |last, root| last.max(root.index()))],
+            roots,
+        )
     }
 
     /// Counts one step of work.
     pub fn step(&mut self) -> Result<(), Exhausted> {
         self.steps += 1;
-        if self.steps > self.most_steps || (self.steps.is_multiple_of(1 << 14) && (self.is_cancelled)()) {
+        if self.steps > self.most_steps
+            || (self.steps.is_multiple_of(1 << 14) && (self.is_cancelled)())
+        {
             Err(Exhausted)
         } else {
             Ok(())
@@ -83,11 +88,18 @@ impl<'a> Sets<'a> {
     }
 
     fn intern(&mut self, node: Decision) -> Made {
-        let hash = hash_pair(node.low.0.wrapping_add(node.level.wrapping_mul(0x9e37_79b1)), node.high.0);
+        let hash = hash_pair(
+            node.low
+                .0
+                .wrapping_add(node.level.wrapping_mul(0x9e37_79b1)),
+            node.high.0,
+        );
         let mask = self.unique.len() - 1;
         let mut at = home(hash, mask + 1);
         while self.unique[at] != 0 {
-            if (self.unique[at] >> 32) as u32 == hash && self.nodes[self.unique[at] as u32 as usize] == node {
+            if (self.unique[at] >> 32) as u32 == hash
+                && self.nodes[self.unique[at] as u32 as usize] == node
+            {
                 return Ok(NodeId(self.unique[at] as u32));
             }
             at = (at + 1) & mask;
@@ -105,7 +117,10 @@ impl<'a> Sets<'a> {
 
     fn rehash(&mut self, size: usize) {
         let is_kept = |slot: &u64| *slot != 0 && (*slot as u32 as usize) < self.nodes.len();
-        for slot in std::mem::replace(&mut self.unique, vec![0; size]).into_iter().filter(is_kept) {
+        for slot in std::mem::replace(&mut self.unique, vec![0; size])
+            .into_iter()
+            .filter(is_kept)
+        {
             let mut at = home((slot >> 32) as u32, size);
             while self.unique[at] != 0 {
                 at = (at + 1) & (size - 1);
@@ -117,8 +132,9 @@ impl<'a> Sets<'a> {
 
     fn grow_cache(&mut self, size: usize) {
         if size > self.cache.len() {
-            for entry in
-                std::mem::replace(&mut self.cache, vec![[0; 4]; size]).into_iter().filter(|entry| entry[2] != 0)
+            for entry in std::mem::replace(&mut self.cache, vec![[0; 4]; size])
+                .into_iter()
+                .filter(|entry| entry[2] != 0)
             {
                 self.cache[home(hash_pair(entry[0] ^ entry[2] << 29, entry[1]), size)] = entry;
             }
@@ -127,18 +143,32 @@ impl<'a> Sets<'a> {
 
     /// The sets of `low`, and those of `high` with this level added.
     pub fn family(&mut self, level: Level, low: NodeId, high: NodeId) -> Made {
-        if high == NodeId::FALSE { Ok(low) } else { self.intern(Decision { level, low, high }) }
+        if high == NodeId::FALSE {
+            Ok(low)
+        } else {
+            self.intern(Decision { level, low, high })
+        }
     }
 
     pub fn function(&mut self, level: Level, low: NodeId, high: NodeId) -> Made {
-        if low == high { Ok(low) } else { self.intern(Decision { level, low, high }) }
+        if low == high {
+            Ok(low)
+        } else {
+            self.intern(Decision { level, low, high })
+        }
     }
 
     pub fn apply(&mut self, operation: Operation, a: NodeId, b: NodeId) -> Made {
         use Operation::*;
-        let (a, b) = if matches!(operation, Union | And | Or) { (a.max(b), a.min(b)) } else { (a, b) };
+        let (a, b) = if matches!(operation, Union | And | Or) {
+            (a.max(b), a.min(b))
+        } else {
+            (a, b)
+        };
         match (operation, a, b) {
-            (Difference | Without, NodeId::FALSE, _) | (Without, _, NodeId::TRUE) | (And, _, NodeId::FALSE) => {
+            (Difference | Without, NodeId::FALSE, _)
+            | (Without, _, NodeId::TRUE)
+            | (And, _, NodeId::FALSE) => {
                 return Ok(NodeId::FALSE);
             }
             (Difference | Without, ..) if a == b => return Ok(NodeId::FALSE),
@@ -166,7 +196,9 @@ impl<'a> Sets<'a> {
         }
         self.step()?;
         // Many steps that make few nodes need a cache too.
-        if self.steps > 8 * self.cache.len() as u64 && 2 * self.cache.len() < self.most_nodes.min(1 << 22) {
+        if self.steps > 8 * self.cache.len() as u64
+            && 2 * self.cache.len() < self.most_nodes.min(1 << 22)
+        {
             self.grow_cache(2 * self.cache.len());
         }
         let (level, is_function) = (x.level.min(y.level), matches!(operation, And | Or));
@@ -180,7 +212,11 @@ impl<'a> Sets<'a> {
         if operation == Without {
             high = self.apply(Without, high, y.0)?;
         }
-        let result = if is_function { self.function(level, low, high) } else { self.family(level, low, high) }?;
+        let result = if is_function {
+            self.function(level, low, high)
+        } else {
+            self.family(level, low, high)
+        }?;
         let at = home(hash, self.cache.len());
         self.cache[at] = [a.0, b.0, operation as u32, result.0];
         Ok(result)
@@ -195,7 +231,12 @@ impl<'a> Sets<'a> {
         let mut images = vec![NodeId::FALSE, NodeId::TRUE];
         for (_, node) in diagram.decisions() {
             self.step()?;
-            images.push(make(self, node.level, images[node.low.index()], images[node.high.index()])?);
+            images.push(make(
+                self,
+                node.level,
+                images[node.low.index()],
+                images[node.high.index()],
+            )?);
         }
         Ok(images)
     }
@@ -209,9 +250,21 @@ impl<'a> Sets<'a> {
     }
 
     /// The sets of a family that hold at least one of some levels, or those that hold none.
-    pub fn select(&mut self, family: &Frozen, is_chosen: impl Fn(Level) -> bool, wanted: bool) -> Made {
-        let all = if wanted { self.fold(family, Self::family)? } else { Vec::new() };
-        let mut images = vec![NodeId::FALSE, if wanted { NodeId::FALSE } else { NodeId::TRUE }];
+    pub fn select(
+        &mut self,
+        family: &Frozen,
+        is_chosen: impl Fn(Level) -> bool,
+        wanted: bool,
+    ) -> Made {
+        let all = if wanted {
+            self.fold(family, Self::family)?
+        } else {
+            Vec::new()
+        };
+        let mut images = vec![
+            NodeId::FALSE,
+            if wanted { NodeId::FALSE } else { NodeId::TRUE },
+        ];
         for (_, node) in family.decisions() {
             let high = match (is_chosen(node.level), wanted) {
                 (true, true) => all[node.high.index()],
@@ -227,12 +280,24 @@ impl<'a> Sets<'a> {
     pub fn within(&mut self, family: &Frozen, costs: &[f64], allowed: f64) -> Made {
         let mut ranges = vec![(f64::INFINITY, f64::NEG_INFINITY), (0.0, 0.0)];
         for (_, node) in family.decisions() {
-            let (low, high, cost) = (ranges[node.low.index()], ranges[node.high.index()], costs[node.level as usize]);
+            let (low, high, cost) = (
+                ranges[node.low.index()],
+                ranges[node.high.index()],
+                costs[node.level as usize],
+            );
             ranges.push((low.0.min(high.0 + cost), low.1.max(high.1 + cost)));
         }
         let all = self.fold(family, Self::family)?;
         let known = vec![Vec::new(); family.nodes.len()];
-        Ok(Trimming { family, costs, ranges, all, known }.trim(self, family.roots[0], allowed)?.result)
+        Ok(Trimming {
+            family,
+            costs,
+            ranges,
+            all,
+            known,
+        }
+        .trim(self, family.roots[0], allowed)?
+        .result)
     }
 }
 
@@ -259,22 +324,39 @@ impl Trimming<'_> {
     fn trim(&mut self, sets: &mut Sets, id: NodeId, allowed: f64) -> Result<Trimmed, Exhausted> {
         let (cheapest, dearest) = self.ranges[id.index()];
         if allowed < cheapest {
-            return Ok(Trimmed { result: NodeId::FALSE, least: f64::NEG_INFINITY, limit: cheapest });
+            return Ok(Trimmed {
+                result: NodeId::FALSE,
+                least: f64::NEG_INFINITY,
+                limit: cheapest,
+            });
         } else if allowed >= dearest {
-            return Ok(Trimmed { result: self.all[id.index()], least: dearest, limit: f64::INFINITY });
+            return Ok(Trimmed {
+                result: self.all[id.index()],
+                least: dearest,
+                limit: f64::INFINITY,
+            });
         }
         let at = self.known[id.index()].partition_point(|known| known.limit <= allowed);
-        if let Some(known) = self.known[id.index()].get(at).filter(|known| known.least <= allowed) {
+        if let Some(known) = self.known[id.index()]
+            .get(at)
+            .filter(|known| known.least <= allowed)
+        {
             return Ok(*known);
         }
         sets.step()?;
         let node = self.family.nodes[id.index()];
         let cost = self.costs[node.level as usize];
-        let (low, high) = (self.trim(sets, node.low, allowed)?, self.trim(sets, node.high, allowed - cost)?);
+        let (low, high) = (
+            self.trim(sets, node.low, allowed)?,
+            self.trim(sets, node.high, allowed - cost)?,
+        );
         let result = sets.family(node.level, low.result, high.result)?;
         // `max` passes over the undefined sum that an event of infinite cost gives.
-        let trimmed =
-            Trimmed { result, least: low.least.max(high.least + cost), limit: low.limit.min(high.limit + cost) };
+        let trimmed = Trimmed {
+            result,
+            least: low.least.max(high.least + cost),
+            limit: low.limit.min(high.limit + cost),
+        };
         self.known[id.index()].insert(at, trimmed);
         Ok(trimmed)
     }

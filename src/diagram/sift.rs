@@ -34,14 +34,20 @@ impl Sifter {
         }
         let at = self.slot(children);
         if self.table[at] == 0 {
-            let node = Node { variable, children, uses: 0 };
+            let node = Node {
+                variable,
+                children,
+                uses: 0,
+            };
             let index = self.free.pop().unwrap_or(self.nodes.len() as u32);
             if index as usize == self.nodes.len() {
                 self.nodes.push(node)
             } else {
                 self.nodes[index as usize] = node
             }
-            children.iter().for_each(|child| self.nodes[*child as usize].uses += 1);
+            children
+                .iter()
+                .for_each(|child| self.nodes[*child as usize].uses += 1);
             self.table[at] = index;
             list.push(index);
         }
@@ -51,7 +57,11 @@ impl Sifter {
     fn slot(&self, children: [u32; 2]) -> usize {
         let mut at = home(hash_pair(children[0], children[1]), self.table.len());
         while self.table[at] != 0 && self.nodes[self.table[at] as usize].children != children {
-            at = if at + 1 == self.table.len() { 0 } else { at + 1 };
+            at = if at + 1 == self.table.len() {
+                0
+            } else {
+                at + 1
+            };
         }
         at
     }
@@ -65,7 +75,10 @@ impl Sifter {
         let mut moving = std::mem::take(&mut self.moving);
         let nodes = &self.nodes;
         let reads_lower = |index: &mut u32| {
-            nodes[*index as usize].children.iter().any(|child| nodes[*child as usize].variable == lower)
+            nodes[*index as usize]
+                .children
+                .iter()
+                .any(|child| nodes[*child as usize].variable == lower)
         };
         moving.extend(uppers.extract_if(.., reads_lower));
         if !moving.is_empty() {
@@ -80,21 +93,32 @@ impl Sifter {
                 let mut split = |child: u32| {
                     let node = &mut self.nodes[child as usize];
                     node.uses -= 1;
-                    if node.variable == lower { node.children } else { [child; 2] }
+                    if node.variable == lower {
+                        node.children
+                    } else {
+                        [child; 2]
+                    }
                 };
                 let (low, high) = (split(low), split(high));
                 let children = [
                     self.find(upper, [low[0], high[0]], &mut uppers),
                     self.find(upper, [low[1], high[1]], &mut uppers),
                 ];
-                children.iter().for_each(|child| self.nodes[*child as usize].uses += 1);
-                (self.nodes[*index as usize].variable, self.nodes[*index as usize].children) = (lower, children);
+                children
+                    .iter()
+                    .for_each(|child| self.nodes[*child as usize].uses += 1);
+                (
+                    self.nodes[*index as usize].variable,
+                    self.nodes[*index as usize].children,
+                ) = (lower, children);
             }
             // What a dead node pointed to has been taken over by a new node, so nothing else dies.
             lowers.retain(|index| {
                 let Node { uses, children, .. } = self.nodes[*index as usize];
                 if uses == 0 {
-                    children.iter().for_each(|child| self.nodes[*child as usize].uses -= 1);
+                    children
+                        .iter()
+                        .for_each(|child| self.nodes[*child as usize].uses -= 1);
                     self.free.push(*index);
                 }
                 uses > 0
@@ -110,7 +134,11 @@ impl Sifter {
     fn place(&mut self, mut level: usize, goes_on: &impl Fn(u64) -> bool) {
         let (mut best, start) = ((self.size, level), level);
         let last = self.levels.len() - 1;
-        for goal in if level > last / 2 { [Some(last), Some(0), None] } else { [Some(0), Some(last), None] } {
+        for goal in if level > last / 2 {
+            [Some(last), Some(0), None]
+        } else {
+            [Some(0), Some(last), None]
+        } {
             let end = goal.unwrap_or(best.1);
             while level != end {
                 if self.levels[level].1.len() > 2000 && !goes_on(self.work) {
@@ -124,8 +152,12 @@ impl Sifter {
                 if self.size < best.0 {
                     best = (self.size, level);
                 }
-                let is_on_new_ground = (end > start && level > start) || (end < start && level < start);
-                if goal.is_some() && is_on_new_ground && self.size as f64 > best.0 as f64 * MOST_GROWTH {
+                let is_on_new_ground =
+                    (end > start && level > start) || (end < start && level < start);
+                if goal.is_some()
+                    && is_on_new_ground
+                    && self.size as f64 > best.0 as f64 * MOST_GROWTH
+                {
                     break;
                 }
             }
@@ -143,7 +175,9 @@ pub fn sift(diagram: &Frozen, goes_on: impl Fn(u64) -> bool) -> (Vec<Level>, u64
     let mut sifter = Sifter {
         nodes: diagram.nodes.iter().map(node).collect(),
         free: Vec::new(),
-        levels: (0..diagram.levels() as u32).map(|variable| (variable, Vec::new())).collect(),
+        levels: (0..diagram.levels() as u32)
+            .map(|variable| (variable, Vec::new()))
+            .collect(),
         size: diagram.nodes.len(),
         work: 0,
         table: Vec::new(),
@@ -151,11 +185,19 @@ pub fn sift(diagram: &Frozen, goes_on: impl Fn(u64) -> bool) -> (Vec<Level>, u64
     };
     for (index, decision) in diagram.decisions() {
         sifter.levels[decision.level as usize].1.push(index as u32);
-        [decision.low, decision.high].iter().for_each(|child| sifter.nodes[child.index()].uses += 1);
+        [decision.low, decision.high]
+            .iter()
+            .for_each(|child| sifter.nodes[child.index()].uses += 1);
     }
-    diagram.roots.iter().for_each(|root| sifter.nodes[root.index()].uses += 1);
-    let mut widest: Vec<(usize, u32)> =
-        sifter.levels.iter().map(|(variable, nodes)| (nodes.len(), *variable)).collect();
+    diagram
+        .roots
+        .iter()
+        .for_each(|root| sifter.nodes[root.index()].uses += 1);
+    let mut widest: Vec<(usize, u32)> = sifter
+        .levels
+        .iter()
+        .map(|(variable, nodes)| (nodes.len(), *variable))
+        .collect();
     widest.sort_unstable_by(|a, b| b.cmp(a));
     for (_, variable) in widest.into_iter().take_while(|entry| entry.0 > 0) {
         if !goes_on(sifter.work) {
@@ -165,5 +207,8 @@ pub fn sift(diagram: &Frozen, goes_on: impl Fn(u64) -> bool) -> (Vec<Level>, u64
             sifter.place(level, &goes_on);
         }
     }
-    (sifter.levels.iter().map(|level| level.0).collect(), sifter.work)
+    (
+        sifter.levels.iter().map(|level| level.0).collect(),
+        sifter.work,
+    )
 }

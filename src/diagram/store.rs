@@ -46,7 +46,10 @@ impl std::ops::Not for Edge {
 
 #[inline(always)]
 fn complemented_if([low, high]: [Edge; 2], complement: bool) -> [Edge; 2] {
-    [low.complemented_if(complement), high.complemented_if(complement)]
+    [
+        low.complemented_if(complement),
+        high.complemented_if(complement),
+    ]
 }
 
 #[inline(always)]
@@ -86,13 +89,19 @@ impl Table {
             return;
         }
         let old = std::mem::replace(&mut self.slots, vec![0; (self.len + more) * 5 / 2 + 2]);
-        old.into_iter().filter(|slot| *slot != 0).for_each(|slot| self.place(slot));
+        old.into_iter()
+            .filter(|slot| *slot != 0)
+            .for_each(|slot| self.place(slot));
     }
 
     fn place(&mut self, slot: u64) {
         let mut at = home((slot >> 32) as u32, self.slots.len());
         while self.slots[at] != 0 {
-            at = if at + 1 == self.slots.len() { 0 } else { at + 1 };
+            at = if at + 1 == self.slots.len() {
+                0
+            } else {
+                at + 1
+            };
         }
         self.slots[at] = slot;
     }
@@ -106,7 +115,10 @@ pub struct Store {
 
 impl Store {
     pub fn new(levels: usize) -> Self {
-        Self { nodes: vec![[Edge::TRUE; 2]], tables: vec![Table::default(); levels] }
+        Self {
+            nodes: vec![[Edge::TRUE; 2]],
+            tables: vec![Table::default(); levels],
+        }
     }
 
     pub fn levels(&self) -> usize {
@@ -128,7 +140,8 @@ impl Store {
     /// Replaces the first of each pair of children by the function that chooses between them.
     pub fn make_all(&mut self, level: Level, pairs: &mut [[Edge; 2]]) {
         const AHEAD: usize = 12;
-        let hash = |[low, high]: [Edge; 2]| hash_pair(low.link() & !1, high.link() ^ (low.link() & 1));
+        let hash =
+            |[low, high]: [Edge; 2]| hash_pair(low.link() & !1, high.link() ^ (low.link() & 1));
         let table = &mut self.tables[level as usize];
         table.reserve(pairs.len());
         let size = table.slots.len();
@@ -141,7 +154,10 @@ impl Store {
             if low == high {
                 continue;
             }
-            let (tag, node) = (hash([low, high]), complemented_if([low, high], low.is_complemented()));
+            let (tag, node) = (
+                hash([low, high]),
+                complemented_if([low, high], low.is_complemented()),
+            );
             let mut at = home(tag, size);
             let found = loop {
                 let slot = table.slots[at];
@@ -166,52 +182,73 @@ impl Store {
     pub fn collect(&mut self, mut live: Vec<&mut Edge>, mut on_move: impl FnMut(usize, usize)) {
         // First the level of each needed node, then its new index.
         let mut marks = vec![Level::MAX; self.nodes.len()];
-        live.iter().for_each(|edge| marks[edge.index()] = edge.level());
+        live.iter()
+            .for_each(|edge| marks[edge.index()] = edge.level());
         self.tables.fill(Table::default());
         let mut counts = vec![0; self.tables.len()];
         for index in (1..self.nodes.len()).rev() {
             if marks[index] != Level::MAX {
                 counts[marks[index] as usize] += 1;
-                self.nodes[index].iter().for_each(|child| marks[child.index()] = child.level());
+                self.nodes[index]
+                    .iter()
+                    .for_each(|child| marks[child.index()] = child.level());
             }
         }
-        for (table, count) in self.tables.iter_mut().zip(counts).filter(|(_, count)| *count > 0) {
+        for (table, count) in self
+            .tables
+            .iter_mut()
+            .zip(counts)
+            .filter(|(_, count)| *count > 0)
+        {
             table.reserve(count);
             table.len = count;
         }
         marks[0] = 0;
         let moved = |marks: &[u32], edge: Edge| {
-            Edge::new(edge.level(), marks[edge.index()] << 1).complemented_if(edge.is_complemented())
+            Edge::new(edge.level(), marks[edge.index()] << 1)
+                .complemented_if(edge.is_complemented())
         };
         let mut kept = 1;
         for index in 1..self.nodes.len() {
             if marks[index] != Level::MAX {
-                let node = [moved(&marks, self.nodes[index][0]), moved(&marks, self.nodes[index][1])];
-                self.tables[marks[index] as usize]
-                    .place(u64::from(hash_pair(node[0].link(), node[1].link())) << 32 | kept as u64);
+                let node = [
+                    moved(&marks, self.nodes[index][0]),
+                    moved(&marks, self.nodes[index][1]),
+                ];
+                self.tables[marks[index] as usize].place(
+                    u64::from(hash_pair(node[0].link(), node[1].link())) << 32 | kept as u64,
+                );
                 (self.nodes[kept], marks[index]) = (node, kept as u32);
                 on_move(index, kept);
                 kept += 1;
             }
         }
         self.nodes.truncate(kept);
-        live.iter_mut().for_each(|edge| **edge = moved(&marks, **edge));
+        live.iter_mut()
+            .for_each(|edge| **edge = moved(&marks, **edge));
     }
 
     pub fn freeze(&self, roots: &[Edge]) -> Frozen {
         let (levels, nodes) = (self.levels(), &self.nodes);
         // For each sign of each node, first its level if it is needed, then its index in the frozen diagram.
         let mut marks = vec![Level::MAX; 2 * nodes.len()];
-        roots.iter().for_each(|edge| marks[edge.link() as usize] = edge.level());
+        roots
+            .iter()
+            .for_each(|edge| marks[edge.link() as usize] = edge.level());
         let children = |link: usize| complemented_if(nodes[link >> 1], link & 1 == 1);
         let mut next = vec![0u32; levels];
         for link in (2..marks.len()).rev() {
             if marks[link] != Level::MAX {
                 next[marks[link] as usize] += 1;
-                children(link).iter().for_each(|child| marks[child.link() as usize] = child.level());
+                children(link)
+                    .iter()
+                    .for_each(|child| marks[child.link() as usize] = child.level());
             }
         }
-        let count = next.iter_mut().rev().fold(2, |start, count| start + std::mem::replace(count, start));
+        let count = next
+            .iter_mut()
+            .rev()
+            .fold(2, |start, count| start + std::mem::replace(count, start));
         let mut frozen = Frozen::terminals(levels);
         frozen.resize(count as usize, frozen[0]);
         (marks[0], marks[1]) = (NodeId::TRUE.0, NodeId::FALSE.0);
@@ -224,6 +261,12 @@ impl Store {
                 frozen[marks[link] as usize] = Decision { level, low, high };
             }
         }
-        Frozen { nodes: frozen, roots: roots.iter().map(|edge| NodeId(marks[edge.link() as usize])).collect() }
+        Frozen {
+            nodes: frozen,
+            roots: roots
+                .iter()
+                .map(|edge| NodeId(marks[edge.link() as usize]))
+                .collect(),
+        }
     }
 }

@@ -9,10 +9,23 @@ use hashbrown::HashMap;
 
 /// Each column, which is a key of our YAML format unless it is the first three, and the headings that mean it.
 const COLUMNS: [(&str, &[&str]); 16] = [
-    ("name", &["event", "id", "basic-event", "event-name", "event-id"]),
+    (
+        "name",
+        &["event", "id", "basic-event", "event-name", "event-id"],
+    ),
     ("label", &["description"]),
     ("error-factor", &["ef"]),
-    ("probability", &["prob", "p", "q", "value", "unavailability", "failure-probability"]),
+    (
+        "probability",
+        &[
+            "prob",
+            "p",
+            "q",
+            "value",
+            "unavailability",
+            "failure-probability",
+        ],
+    ),
     ("frequency", &[]),
     ("rate", &["lambda", "failure-rate"]),
     ("exposure", &["exposure-time", "mission-time"]),
@@ -33,11 +46,20 @@ type Column = (&'static str, String);
 
 fn column(heading: &str) -> Option<Column> {
     let (name, unit) = heading.split_once(['(', '[']).unwrap_or((heading, ""));
-    let words: Vec<&str> =
-        name.split(|c: char| c.is_whitespace() || c == '_' || c == '-').filter(|word| !word.is_empty()).collect();
+    let words: Vec<&str> = name
+        .split(|c: char| c.is_whitespace() || c == '_' || c == '-')
+        .filter(|word| !word.is_empty())
+        .collect();
     let name = words.join("-").to_lowercase();
-    let unit = unit.trim_end_matches([')', ']']).trim().replace("per ", "/").replace("1/", "/");
-    COLUMNS.iter().find(|(key, others)| *key == name || others.contains(&&*name)).map(|(key, _)| (*key, unit))
+    let unit = unit
+        .trim_end_matches([')', ']'])
+        .trim()
+        .replace("per ", "/")
+        .replace("1/", "/");
+    COLUMNS
+        .iter()
+        .find(|(key, others)| *key == name || others.contains(&&*name))
+        .map(|(key, _)| (*key, unit))
 }
 
 struct Sheet {
@@ -55,19 +77,37 @@ fn sheet(text: &str) -> Option<Sheet> {
             .flexible(true)
             .from_reader(text.as_bytes());
         let rows = reader.records().flatten().map(|row| {
-            let start = row.position().map_or(0, |position| position.byte() as usize);
-            let blank_lines = text.bytes().skip(start).take_while(|byte| *byte == b'\n').count();
+            let start = row
+                .position()
+                .map_or(0, |position| position.byte() as usize);
+            let blank_lines = text
+                .bytes()
+                .skip(start)
+                .take_while(|byte| *byte == b'\n')
+                .count();
             (
                 start + blank_lines,
-                row.iter().map(|cell| cell.trim().trim_matches('"').trim().to_owned()).collect::<Vec<_>>(),
+                row.iter()
+                    .map(|cell| cell.trim().trim_matches('"').trim().to_owned())
+                    .collect::<Vec<_>>(),
             )
         });
         let mut rows = rows.filter(|row| row.1.iter().any(|cell| !cell.is_empty()));
         let header = rows.by_ref().take(50).find(|row| {
-            let keys: Vec<&str> = row.1.iter().filter_map(|cell| Some(column(cell)?.0)).collect();
-            keys.contains(&"name") && keys.iter().any(|key| VALUE_COLUMNS.contains(key) || *key == "label")
+            let keys: Vec<&str> = row
+                .1
+                .iter()
+                .filter_map(|cell| Some(column(cell)?.0))
+                .collect();
+            keys.contains(&"name")
+                && keys
+                    .iter()
+                    .any(|key| VALUE_COLUMNS.contains(key) || *key == "label")
         })?;
-        Some(Sheet { delimiter, rows: std::iter::once(header).chain(rows).collect() })
+        Some(Sheet {
+            delimiter,
+            rows: std::iter::once(header).chain(rows).collect(),
+        })
     })
 }
 
@@ -87,7 +127,10 @@ fn with_decimal_point(cell: &str, key: &str, delimiter: u8) -> Result<String, St
     let foreign = if delimiter == b';' { '.' } else { ',' };
     let groups_thousands = cell.split_once(foreign).is_some_and(|(whole, rest)| {
         let digits = rest.bytes().take_while(u8::is_ascii_digit).count();
-        (1..=3).contains(&whole.len()) && !whole.starts_with('0') && digits == 3 && !rest[3..].starts_with(['e', 'E'])
+        (1..=3).contains(&whole.len())
+            && !whole.starts_with('0')
+            && digits == 3
+            && !rest[3..].starts_with(['e', 'E'])
     });
     if groups_thousands && key != "probability" {
         return Err(format!(
@@ -104,14 +147,29 @@ pub fn overlay(builder: &mut Builder, file: &File) -> Result<(), Fault> {
     })?;
     let (header_place, headings) = (file.start.at(rows[0].0), &rows[0].1);
     let columns: Vec<Option<Column>> = headings.iter().map(|heading| column(heading)).collect();
-    for (index, heading) in headings.iter().enumerate().filter(|heading| !heading.1.is_empty()) {
+    for (index, heading) in headings
+        .iter()
+        .enumerate()
+        .filter(|heading| !heading.1.is_empty())
+    {
         match &columns[index] {
             None => {
                 let hint = did_you_mean(heading, COLUMNS.iter().map(|column| column.0));
-                builder.warn(Fault::new(header_place, format!("the column `{heading}` is not used")).maybe_hint(hint));
+                builder.warn(
+                    Fault::new(header_place, format!("the column `{heading}` is not used"))
+                        .maybe_hint(hint),
+                );
             }
-            Some((key, _)) if columns[..index].iter().flatten().any(|earlier| earlier.0 == *key) => {
-                return Err(Fault::new(header_place, format!("two columns give the {key}")));
+            Some((key, _))
+                if columns[..index]
+                    .iter()
+                    .flatten()
+                    .any(|earlier| earlier.0 == *key) =>
+            {
+                return Err(Fault::new(
+                    header_place,
+                    format!("two columns give the {key}"),
+                ));
             }
             Some(_) => {}
         }
@@ -119,27 +177,31 @@ pub fn overlay(builder: &mut Builder, file: &File) -> Result<(), Fault> {
     let mut seen: HashMap<String, &[String]> = HashMap::new();
     for (offset, cells) in rows[1..].iter().filter(|row| row.1 != *headings) {
         let place = file.start.at(*offset);
-        if cells
-            .iter()
-            .enumerate()
-            .any(|(index, cell)| !cell.is_empty() && headings.get(index).is_none_or(String::is_empty))
-        {
+        if cells.iter().enumerate().any(|(index, cell)| {
+            !cell.is_empty() && headings.get(index).is_none_or(String::is_empty)
+        }) {
             builder.error(
                 Fault::new(place, "a cell has no heading")
                     .hint("with commas between cells, a decimal comma needs quotes"),
             );
             continue;
         }
-        let filled = columns
-            .iter()
-            .zip(cells)
-            .filter_map(|(column, cell)| column.as_ref().zip(Some(cell)).filter(|_| !cell.is_empty()));
+        let filled = columns.iter().zip(cells).filter_map(|(column, cell)| {
+            column.as_ref().zip(Some(cell)).filter(|_| !cell.is_empty())
+        });
         let mut row: Vec<(&Column, &String)> = filled.collect();
-        let Some(name) = row.iter().position(|cell| cell.0.0 == "name").map(|index| row.remove(index).1) else {
+        let Some(name) = row
+            .iter()
+            .position(|cell| cell.0.0 == "name")
+            .map(|index| row.remove(index).1)
+        else {
             builder.error(Fault::new(place, "the row has no event name"));
             continue;
         };
-        if seen.insert(name.clone(), cells).is_some_and(|earlier| earlier != cells) {
+        if seen
+            .insert(name.clone(), cells)
+            .is_some_and(|earlier| earlier != cells)
+        {
             builder.error(
                 Fault::new(place, format!("conflicting definition of event `{name}`"))
                     .hint("an earlier row differs; keep one"),
@@ -150,7 +212,9 @@ pub fn overlay(builder: &mut Builder, file: &File) -> Result<(), Fault> {
     }
     // A row may turn a house event into a basic event, or the reverse.
     let elements = &builder.model.elements;
-    builder.expectations.retain(|(id, expected, _)| *expected == "gate" || !seen.contains_key(elements.name(*id)));
+    builder
+        .expectations
+        .retain(|(id, expected, _)| *expected == "gate" || !seen.contains_key(elements.name(*id)));
     Ok(())
 }
 
@@ -167,35 +231,65 @@ fn read_row(
         let hint = (model.elements.len() < 20_000)
             .then(|| did_you_mean(name, model.elements.ids().map(|id| model.elements.name(id))));
         builder.warn(
-            Fault::new(place, format!("the model has no event `{name}`, so the row is not used"))
-                .maybe_hint(hint.flatten()),
+            Fault::new(
+                place,
+                format!("the model has no event `{name}`, so the row is not used"),
+            )
+            .maybe_hint(hint.flatten()),
         );
         return Ok(());
     }
-    let cell = |key: &str| row.iter().find(|cell| cell.0.0 == key).map(|cell| cell.1.as_str());
+    let cell = |key: &str| {
+        row.iter()
+            .find(|cell| cell.0.0 == key)
+            .map(|cell| cell.1.as_str())
+    };
     if let Some((id, label)) = element.zip(cell("label")) {
         model.elements.entry_mut(id).about.label = Some(label.into());
     }
     let earlier = element.and_then(|id| model.basic_event(id)).cloned();
-    let is_frequency = initiator.is_some() || earlier.as_ref().is_some_and(|event| event.is_frequency);
+    let is_frequency =
+        initiator.is_some() || earlier.as_ref().is_some_and(|event| event.is_frequency);
     let text = |text: &str| Node::from_text(text, place);
     let mut pairs = Vec::new();
-    for ((key, unit), given) in row.iter().filter(|cell| !["label", "error-factor"].contains(&cell.0.0)) {
-        let pointed =
-            |cell: &str| with_decimal_point(cell, key, delimiter).map_err(|message| Fault::new(place, message));
+    for ((key, unit), given) in row
+        .iter()
+        .filter(|cell| !["label", "error-factor"].contains(&cell.0.0))
+    {
+        let pointed = |cell: &str| {
+            with_decimal_point(cell, key, delimiter).map_err(|message| Fault::new(place, message))
+        };
         let has_no_unit = number(&given.replace(',', ".")).is_ok();
-        let mut value =
-            text(&pointed(&if has_no_unit && unit != "-" { format!("{given}{unit}") } else { given.to_string() })?);
+        let mut value = text(&pointed(&if has_no_unit && unit != "-" {
+            format!("{given}{unit}")
+        } else {
+            given.to_string()
+        })?);
         if let Some(factor) = cell("error-factor").filter(|_| VALUE_COLUMNS.contains(key)) {
-            let arguments =
-                Node::from_pairs(vec![(text("mean"), value), (text("error-factor"), text(&pointed(factor)?))], place);
+            let arguments = Node::from_pairs(
+                vec![
+                    (text("mean"), value),
+                    (text("error-factor"), text(&pointed(factor)?)),
+                ],
+                place,
+            );
             value = Node::from_pairs(vec![(text("lognormal"), arguments)], place);
         }
-        pairs.push((text(if is_frequency && *key == "probability" { "frequency" } else { key }), value));
+        pairs.push((
+            text(if is_frequency && *key == "probability" {
+                "frequency"
+            } else {
+                key
+            }),
+            value,
+        ));
     }
     if pairs.is_empty() {
         if cell("label").is_none() {
-            builder.warn(Fault::new(place, format!("the row of `{name}` has no value, so the model's own is used")));
+            builder.warn(Fault::new(
+                place,
+                format!("the row of `{name}` has no value, so the model's own is used"),
+            ));
         }
         return Ok(());
     }
@@ -209,7 +303,11 @@ fn read_row(
                 initiator.correlation = new.correlation.clone().or(initiator.correlation.take());
             }
             let old = earlier.unwrap_or(BasicEvent::new(Expr::Missing));
-            let is_enabler = if cell("role").is_some() { new.is_enabler } else { old.is_enabler };
+            let is_enabler = if cell("role").is_some() {
+                new.is_enabler
+            } else {
+                old.is_enabler
+            };
             Element::Basic(BasicEvent {
                 value: new.value,
                 is_frequency: new.is_frequency,
@@ -219,10 +317,19 @@ fn read_row(
             })
         }
     };
-    let Some(entry) = element.map(|id| model.elements.entry_mut(id)) else { return Ok(()) };
+    let Some(entry) = element.map(|id| model.elements.entry_mut(id)) else {
+        return Ok(());
+    };
     match entry.definition {
-        Some(Element::Gate(_)) => return Err(Fault::new(place, "it is a gate").hint("override a gate with --set")),
-        Some(Element::Member { .. }) => return Err(Fault::new(place, "its value comes from its common-cause group")),
+        Some(Element::Gate(_)) => {
+            return Err(Fault::new(place, "it is a gate").hint("override a gate with --set"));
+        }
+        Some(Element::Member { .. }) => {
+            return Err(Fault::new(
+                place,
+                "its value comes from its common-cause group",
+            ));
+        }
         _ => (entry.definition, entry.place) = (Some(definition), place),
     }
     Ok(())

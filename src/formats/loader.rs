@@ -49,7 +49,11 @@ pub struct Loader {
 pub fn load(inputs: &[Input], encoding: Option<&str>) -> Result<Model> {
     let find = |label: &str| {
         let found = Encoding::for_label(label.as_bytes());
-        found.ok_or_else(|| Error::usage(format!("unknown encoding `{label}`; try windows-1251 or shift_jis")))
+        found.ok_or_else(|| {
+            Error::usage(format!(
+                "unknown encoding `{label}`; try windows-1251 or shift_jis"
+            ))
+        })
     };
     let mut loader = Loader {
         builder: Builder::new(),
@@ -67,8 +71,10 @@ pub fn load(inputs: &[Input], encoding: Option<&str>) -> Result<Model> {
             let read = match input {
                 Input::Path(path) => loader.read_path(path, Place::NOWHERE),
                 Input::Text(text) => {
-                    let file =
-                        loader.register(text::decode("<text>".into(), text.as_bytes().to_vec(), None), Place::NOWHERE);
+                    let file = loader.register(
+                        text::decode("<text>".into(), text.as_bytes().to_vec(), None),
+                        Place::NOWHERE,
+                    );
                     file.and_then(|file| loader.interpret(file, None))
                 }
             };
@@ -95,20 +101,28 @@ impl Loader {
         decoded: std::result::Result<Decoded, String>,
         from: Place,
     ) -> std::result::Result<File, Fault> {
-        let Decoded { source, assumed_at } = decoded.map_err(|message| Fault::new(from, message))?;
+        let Decoded { source, assumed_at } =
+            decoded.map_err(|message| Fault::new(from, message))?;
         (self.bytes, self.files) = (self.bytes + source.text.len() as u64, self.files + 1);
         if self.bytes > MOST_BYTES || self.files > MOST_FILES {
             return Err(Fault::new(
                 from,
-                format!("a model is limited to {MOST_FILES} files and {} MB", MOST_BYTES >> 20),
+                format!(
+                    "a model is limited to {MOST_FILES} files and {} MB",
+                    MOST_BYTES >> 20
+                ),
             ));
         }
         let source = Arc::new(source);
         let start = self.builder.model.sources.add(source.clone());
         if let Some(offset) = assumed_at {
-            let fault =
-                Fault::new(start.at(offset), "the file is not UTF-8, so its encoding was taken to be Windows-1252");
-            self.builder.warn(fault.hint("if names or labels look wrong, name the code page with --encoding"));
+            let fault = Fault::new(
+                start.at(offset),
+                "the file is not UTF-8, so its encoding was taken to be Windows-1252",
+            );
+            self.builder.warn(
+                fault.hint("if names or labels look wrong, name the code page with --encoding"),
+            );
         }
         Ok(File { source, start })
     }
@@ -126,14 +140,21 @@ impl Loader {
     ) -> std::result::Result<T, Fault> {
         let identity = identity(path);
         if let Some(first) = self.chain.iter().position(|open| *open == identity) {
-            let names = self.chain[first..].iter().chain([&identity]).map(|path| path.file_name().unwrap_or_default());
+            let names = self.chain[first..]
+                .iter()
+                .chain([&identity])
+                .map(|path| path.file_name().unwrap_or_default());
             let names: Vec<_> = names.map(|name| name.to_string_lossy()).collect();
             return Err(
-                Fault::new(from, format!("cycle of includes: {}", names.join(" -> "))).hint("remove one of them")
+                Fault::new(from, format!("cycle of includes: {}", names.join(" -> ")))
+                    .hint("remove one of them"),
             );
         }
         if self.chain.len() > DEEPEST_INCLUDE {
-            return Err(Fault::new(from, format!("includes are nested more than {DEEPEST_INCLUDE} deep")));
+            return Err(Fault::new(
+                from,
+                format!("includes are nested more than {DEEPEST_INCLUDE} deep"),
+            ));
         }
         let file = self.open(path, from)?;
         self.chain.push(identity);
@@ -147,7 +168,9 @@ impl Loader {
         if self.read.contains(&identity(path)) {
             return Ok(());
         }
-        self.enter(path, from, |loader, file| loader.interpret(file, Format::from_extension(path)))?;
+        self.enter(path, from, |loader, file| {
+            loader.interpret(file, Format::from_extension(path))
+        })?;
         self.read.push(identity(path));
         Ok(())
     }
@@ -156,10 +179,12 @@ impl Loader {
         if file.source.text.trim().is_empty() && !matches!(format, Some(Format::MardPart(_))) {
             return Err(Fault::new(file.start, "the file is empty"));
         }
-        let format = format.or_else(|| Format::from_content(&file.source.text)).ok_or_else(|| {
-            Fault::new(file.start, "cannot tell the format of this file")
-                .hint("name it .xml, .yaml, .JSInp, .ftp, .MARD, .FTL, .BEI, .dft or .csv")
-        })?;
+        let format = format
+            .or_else(|| Format::from_content(&file.source.text))
+            .ok_or_else(|| {
+                Fault::new(file.start, "cannot tell the format of this file")
+                    .hint("name it .xml, .yaml, .JSInp, .ftp, .MARD, .FTL, .BEI, .dft or .csv")
+            })?;
         match format {
             Format::Mef => mef::read(self, &file)?,
             Format::Yaml => yaml::gather(self, &file)?,
@@ -179,23 +204,47 @@ fn identity(path: &Path) -> PathBuf {
 }
 
 /// The local file that another one names. Windows users write `\` and do not mind letter case.
-pub fn included_path(includer: &File, name: &str, from: Place) -> std::result::Result<PathBuf, Fault> {
+pub fn included_path(
+    includer: &File,
+    name: &str,
+    from: Place,
+) -> std::result::Result<PathBuf, Fault> {
     let name = name.trim().replace('\\', "/");
     if name.contains("://") || name.starts_with("//") {
-        return Err(Fault::new(from, format!("cannot include `{name}`: only local files can be included")));
+        return Err(Fault::new(
+            from,
+            format!("cannot include `{name}`: only local files can be included"),
+        ));
     }
-    let mut path = Path::new(&includer.source.path).parent().unwrap_or(Path::new("")).to_owned();
+    let mut path = Path::new(&includer.source.path)
+        .parent()
+        .unwrap_or(Path::new(""))
+        .to_owned();
     for part in Path::new(&name) {
         let listed = || {
             let entries = std::fs::read_dir(path.join(".")).ok()?;
-            entries.flatten().map(|entry| entry.file_name()).filter(|entry| entry.eq_ignore_ascii_case(part)).min()
+            entries
+                .flatten()
+                .map(|entry| entry.file_name())
+                .filter(|entry| entry.eq_ignore_ascii_case(part))
+                .min()
         };
-        let part = if path.join(part).exists() { part.to_owned() } else { listed().unwrap_or_else(|| part.to_owned()) };
+        let part = if path.join(part).exists() {
+            part.to_owned()
+        } else {
+            listed().unwrap_or_else(|| part.to_owned())
+        };
         path.push(part);
     }
     // A device or a pipe might never end.
     if !path.is_file() {
-        return Err(Fault::new(from, format!("cannot include `{}`: there is no such regular file", path.display())));
+        return Err(Fault::new(
+            from,
+            format!(
+                "cannot include `{}`: there is no such regular file",
+                path.display()
+            ),
+        ));
     }
     Ok(path)
 }

@@ -4,7 +4,9 @@ use super::loader::{File, Loader, included_path};
 use super::saphire::{gate_formula, house_setting, list_sequence};
 use super::syntax::{Argument, distribution};
 use super::text::number;
-use crate::model::{About, BasicEvent, Builder, Element, Expr, Fault, Formula, Gate, Initiator, Law, Place, Process};
+use crate::model::{
+    About, BasicEvent, Builder, Element, Expr, Fault, Formula, Gate, Initiator, Law, Place, Process,
+};
 use hashbrown::HashMap;
 use std::path::Path;
 
@@ -40,15 +42,27 @@ impl Part {
 }
 
 pub fn read_index(loader: &mut Loader, index: &File) -> Result<(), Fault> {
-    for line in index.source.text.lines().map(str::trim).filter(|line| !line.starts_with('*')) {
-        if let Some(part) = line.rsplit_once('.').and_then(|(_, extension)| Part::from_extension(extension)) {
+    for line in index
+        .source
+        .text
+        .lines()
+        .map(str::trim)
+        .filter(|line| !line.starts_with('*'))
+    {
+        if let Some(part) = line
+            .rsplit_once('.')
+            .and_then(|(_, extension)| Part::from_extension(extension))
+        {
             let place = index.place_of(line);
             let file = loader.open(&included_path(index, line, place)?, place)?;
             loader.mard_parts.push((part, file));
         }
     }
     if loader.mard_parts.is_empty() {
-        Err(Fault::new(index.start, "the index names no .FTL or .BEI file"))
+        Err(Fault::new(
+            index.start,
+            "the index names no .FTL or .BEI file",
+        ))
     } else {
         Ok(())
     }
@@ -70,7 +84,9 @@ fn cells(line: &str) -> Vec<&str> {
 impl<'f> Record<'f> {
     fn cell(&self, line: &'f str, column: &str) -> &'f str {
         let index = self.columns.iter().position(|name| name == column);
-        index.and_then(|index| line.split(',').nth(index)).map_or("", str::trim)
+        index
+            .and_then(|index| line.split(',').nth(index))
+            .map_or("", str::trim)
     }
 }
 
@@ -78,16 +94,26 @@ fn records(parts: &[(Part, File)], wanted: Part) -> Vec<Record<'_>> {
     let mut records: Vec<Record> = Vec::new();
     for (_, file) in parts.iter().filter(|part| part.0 == wanted) {
         let mut is_open = false;
-        for line in file.source.text.lines().filter(|line| !line.trim().is_empty()) {
+        for line in file
+            .source
+            .text
+            .lines()
+            .filter(|line| !line.trim().is_empty())
+        {
             match (line.trim(), records.last_mut().filter(|_| is_open)) {
                 (end, _) if end.eq_ignore_ascii_case("^EOS") => is_open = false,
                 ("=", _) => {}
                 (comment, record) if comment.starts_with('*') => {
                     if let Some(record) = record.filter(|record| record.columns.is_empty()) {
-                        record.columns = cells(&comment[1..]).iter().map(|name| name.to_lowercase()).collect();
+                        record.columns = cells(&comment[1..])
+                            .iter()
+                            .map(|name| name.to_lowercase())
+                            .collect();
                     }
                 }
-                (text, Some(record)) if !text.ends_with('=') || wanted == Part::Descriptions => record.lines.push(line),
+                (text, Some(record)) if !text.ends_with('=') || wanted == Part::Descriptions => {
+                    record.lines.push(line)
+                }
                 (header, _) => {
                     records.push(Record {
                         file,
@@ -105,26 +131,42 @@ fn records(parts: &[(Part, File)], wanted: Part) -> Vec<Record<'_>> {
 
 /// Reads all the parts that were given, since each draws on the others.
 pub fn read(loader: &mut Loader) -> Result<(), Fault> {
-    let logic = loader.mard_parts.iter().find(|part| part.0 == Part::Logic).map(|part| part.1.clone());
-    if let Some(logic) = logic.filter(|_| !loader.mard_parts.iter().any(|part| part.0 == Part::EventData)) {
+    let logic = loader
+        .mard_parts
+        .iter()
+        .find(|part| part.0 == Part::Logic)
+        .map(|part| part.1.clone());
+    if let Some(logic) = logic.filter(|_| {
+        !loader
+            .mard_parts
+            .iter()
+            .any(|part| part.0 == Part::EventData)
+    }) {
         let beside = Path::new(&logic.source.path).with_extension("BEI");
-        if let Ok(path) = included_path(&logic, &beside.file_name().unwrap_or_default().to_string_lossy(), logic.start)
-        {
+        if let Ok(path) = included_path(
+            &logic,
+            &beside.file_name().unwrap_or_default().to_string_lossy(),
+            logic.start,
+        ) {
             let file = loader.open(&path, logic.start)?;
             loader.mard_parts.push((Part::EventData, file));
         }
     }
     let (builder, parts) = (&mut loader.builder, &loader.mard_parts[..]);
-    let transfers: Vec<_> = records(parts, Part::Logic).iter().flat_map(|record| fault_tree(builder, record)).collect();
+    let transfers: Vec<_> = records(parts, Part::Logic)
+        .iter()
+        .flat_map(|record| fault_tree(builder, record))
+        .collect();
     let mut frequencies = HashMap::new();
     let mut seen = HashMap::new();
     for record in records(parts, Part::EventData) {
         for line in &record.lines {
             let (name, place) = (cells(line)[0], record.file.place_of(line));
             let read = match seen.insert(name, cells(line)) {
-                Some(earlier) if earlier != cells(line) => {
-                    Err(Fault::new(place, "it has several failure models or phases, which are not supported"))
-                }
+                Some(earlier) if earlier != cells(line) => Err(Fault::new(
+                    place,
+                    "it has several failure models or phases, which are not supported",
+                )),
                 _ => event(builder, &record, line, &mut frequencies),
             };
             builder.note(read.map_err(|fault| fault.within("event", name)));
@@ -133,8 +175,10 @@ pub fn read(loader: &mut Loader) -> Result<(), Fault> {
     for (name, place) in transfers {
         let id = builder.mention(name, place);
         if builder.model.basic_event(id).is_some() {
-            builder
-                .warn(Fault::new(place, format!("the transfer `{name}` leads to no tree, so its basic event is used")));
+            builder.warn(Fault::new(
+                place,
+                format!("the transfer `{name}` leads to no tree, so its basic event is used"),
+            ));
         }
     }
     sequences(builder, parts, &frequencies)?;
@@ -143,29 +187,64 @@ pub fn read(loader: &mut Loader) -> Result<(), Fault> {
             // A description may hold commas; the fields after it are the project and, for trees and gates, flags.
             let fields = cells(line);
             let is_flag = |field: &&&str| field.len() < 2;
-            let flags = fields.iter().skip(2).rev().skip(1).take_while(is_flag).count();
-            let label = fields.get(1..(fields.len() - 1 - flags).max(2)).unwrap_or_default().join(", ");
-            if let Some(id) = builder.model.elements.find(fields[0]).filter(|_| !label.is_empty()) {
-                builder.model.elements.entry_mut(id).about.label.get_or_insert(label);
+            let flags = fields
+                .iter()
+                .skip(2)
+                .rev()
+                .skip(1)
+                .take_while(is_flag)
+                .count();
+            let label = fields
+                .get(1..(fields.len() - 1 - flags).max(2))
+                .unwrap_or_default()
+                .join(", ");
+            if let Some(id) = builder
+                .model
+                .elements
+                .find(fields[0])
+                .filter(|_| !label.is_empty())
+            {
+                builder
+                    .model
+                    .elements
+                    .entry_mut(id)
+                    .about
+                    .label
+                    .get_or_insert(label);
             }
         }
     }
-    for record in [Part::TreeAttributes, Part::SequenceAttributes].into_iter().flat_map(|part| records(parts, part)) {
+    for record in [Part::TreeAttributes, Part::SequenceAttributes]
+        .into_iter()
+        .flat_map(|part| records(parts, part))
+    {
         for line in record.lines.iter().filter(|line| {
-            !record.cell(line, "def flags").is_empty() && !record.cell(line, "def flags").starts_with("--")
+            !record.cell(line, "def flags").is_empty()
+                && !record.cell(line, "def flags").starts_with("--")
         }) {
-            let message = format!("the flag set `{}` (`Def Flags`) is not applied", record.cell(line, "def flags"));
-            builder.warn(Fault::new(record.file.place_of(line), message).hint("give its settings with --set"));
+            let message = format!(
+                "the flag set `{}` (`Def Flags`) is not applied",
+                record.cell(line, "def flags")
+            );
+            builder.warn(
+                Fault::new(record.file.place_of(line), message)
+                    .hint("give its settings with --set"),
+            );
         }
     }
     for (part, file) in parts {
         let has_content = || {
-            records(std::slice::from_ref(&(*part, file.clone())), *part).iter().any(|record| !record.lines.is_empty())
+            records(std::slice::from_ref(&(*part, file.clone())), *part)
+                .iter()
+                .any(|record| !record.lines.is_empty())
         };
         if let Part::Unsupported(what) = part
             && has_content()
         {
-            builder.warn(Fault::new(file.start, format!("{what} are not applied, so SAPHIRE's results may differ")));
+            builder.warn(Fault::new(
+                file.start,
+                format!("{what} are not applied, so SAPHIRE's results may differ"),
+            ));
         }
     }
     Ok(())
@@ -173,7 +252,10 @@ pub fn read(loader: &mut Loader) -> Result<(), Fault> {
 
 fn literal(builder: &mut Builder, word: &str, place: Place) -> Formula {
     let name = word.strip_prefix('/').unwrap_or(word);
-    Formula::literal(builder.declare(name, place, About::default()), name.len() < word.len())
+    Formula::literal(
+        builder.declare(name, place, About::default()),
+        name.len() < word.len(),
+    )
 }
 
 /// Defines the gates of one tree, and returns its transfers.
@@ -181,7 +263,10 @@ fn fault_tree<'f>(builder: &mut Builder, record: &Record<'f>) -> Vec<(&'f str, P
     let mut gates: Vec<Vec<&str>> = Vec::new();
     for line in &record.lines {
         let words: Vec<&str> = line.split_whitespace().collect();
-        let kind = words.get(1).map(|kind| kind.to_ascii_uppercase()).unwrap_or_default();
+        let kind = words
+            .get(1)
+            .map(|kind| kind.to_ascii_uppercase())
+            .unwrap_or_default();
         let is_gate = ["AND", "OR", "NAND", "NOR", "TRAN"].contains(&kind.as_str());
         match gates.last_mut() {
             Some(gate) if kind == "CONT" => gate.extend(&words[2..]),
@@ -191,14 +276,24 @@ fn fault_tree<'f>(builder: &mut Builder, record: &Record<'f>) -> Vec<(&'f str, P
     }
     let mut transfers = Vec::new();
     for words in &gates {
-        let (name, kind, place) = (words[0], words.get(1).unwrap_or(&""), record.file.place_of(words[0]));
+        let (name, kind, place) = (
+            words[0],
+            words.get(1).unwrap_or(&""),
+            record.file.place_of(words[0]),
+        );
         if kind.eq_ignore_ascii_case("TRAN") {
             transfers.push((name, place));
             continue;
         }
-        let operands = words.iter().skip(2).map(|word| literal(builder, word, record.file.place_of(word))).collect();
-        let formula = builder
-            .note(gate_formula(kind, operands).map_err(|message| Fault::new(place, message).within("gate", name)));
+        let operands = words
+            .iter()
+            .skip(2)
+            .map(|word| literal(builder, word, record.file.place_of(word)))
+            .collect();
+        let formula = builder.note(
+            gate_formula(kind, operands)
+                .map_err(|message| Fault::new(place, message).within("gate", name)),
+        );
         builder.define_element(
             name,
             place,
@@ -207,8 +302,11 @@ fn fault_tree<'f>(builder: &mut Builder, record: &Record<'f>) -> Vec<(&'f str, P
         );
     }
     // Sequences and transfers name a tree, which need not be the name of its top gate.
-    if let Some((tree, top)) =
-        record.header.get(1).zip(gates.first()).filter(|(tree, _)| gates.iter().all(|gate| gate[0] != **tree))
+    if let Some((tree, top)) = record
+        .header
+        .get(1)
+        .zip(gates.first())
+        .filter(|(tree, _)| gates.iter().all(|gate| gate[0] != **tree))
     {
         let place = record.file.place_of(tree);
         let top = Formula::Element(builder.mention(top[0], place));
@@ -247,13 +345,17 @@ fn event<'f>(
         }
         _ => record.cell(line, column),
     };
-    let value =
-        |column: &str| number(text(column)).map_err(|message| Fault::new(place, format!("in `{column}`, {message}")));
+    let value = |column: &str| {
+        number(text(column))
+            .map_err(|message| Fault::new(place, format!("in `{column}`, {message}")))
+    };
     let given = |column: &str| value(column).map(Expr::Number);
     let (name, calculation) = (fields[0], text("fdt").to_ascii_uppercase());
     let used = builder.model.elements.find(name);
     if let Some(setting) = house_setting(name, &calculation) {
-        used.into_iter().for_each(|id| builder.model.elements.entry_mut(id).definition = Some(Element::House(setting)));
+        used.into_iter().for_each(|id| {
+            builder.model.elements.entry_mut(id).definition = Some(Element::House(setting))
+        });
         if used.is_none() && !name.starts_with('<') {
             builder.define_element(name, place, About::default(), Element::House(setting));
         }
@@ -265,19 +367,40 @@ fn event<'f>(
         "3" => Expr::law(Law::Exponential, [given("lambda")?, given("mission")?]),
         "5" => Expr::law(
             Law::Glm,
-            [Expr::Number(0.0), given("lambda")?, Expr::Number(1.0) / given("tau")?, given("mission")?],
+            [
+                Expr::Number(0.0),
+                given("lambda")?,
+                Expr::Number(1.0) / given("tau")?,
+                given("mission")?,
+            ],
         ),
         "7" => Expr::law(Law::Standby, [given("lambda")?, given("tau")?]),
         other => {
-            return Err(Fault::new(place, format!("the calculation type `{other}` needs the column `Calc. Prob`")));
+            return Err(Fault::new(
+                place,
+                format!("the calculation type `{other}` needs the column `Calc. Prob`"),
+            ));
         }
     };
-    if let Some(Element::Gate(gate)) = used.and_then(|id| builder.model.elements.entry_mut(id).definition.as_mut()) {
-        let process = Process::from_letter(text("pf"))
-            .ok_or_else(|| Fault::new(place, format!("the process flag `{}` is not supported", text("pf"))))?;
-        let developed =
-            if process.needs_developed_event() { value("calc. prob").or_else(|_| value("prob")).ok() } else { None };
-        *gate = Gate { process, developed, formula: gate.formula.clone() };
+    if let Some(Element::Gate(gate)) =
+        used.and_then(|id| builder.model.elements.entry_mut(id).definition.as_mut())
+    {
+        let process = Process::from_letter(text("pf")).ok_or_else(|| {
+            Fault::new(
+                place,
+                format!("the process flag `{}` is not supported", text("pf")),
+            )
+        })?;
+        let developed = if process.needs_developed_event() {
+            value("calc. prob").or_else(|_| value("prob")).ok()
+        } else {
+            None
+        };
+        *gate = Gate {
+            process,
+            developed,
+            formula: gate.formula.clone(),
+        };
         return Ok(());
     }
     let (family, keys): (&str, &[&str]) = match text("udt").to_ascii_uppercase().as_str() {
@@ -300,7 +423,10 @@ fn event<'f>(
             ("", &[])
         }
     };
-    let pure = |key: &str, value| Argument { key: key.to_owned(), value };
+    let pure = |key: &str, value| Argument {
+        key: key.to_owned(),
+        value,
+    };
     let mut arguments = vec![pure("mean", point.clone())];
     for (key, column) in keys.iter().zip(["udvalue", "udvalue2"]) {
         arguments.push(pure(key, given(column)?));
@@ -309,14 +435,18 @@ fn event<'f>(
     let value = if is_fixed {
         point
     } else {
-        distribution(family, &arguments, place, &mut builder.model).map_err(|message| Fault::new(place, message))?
+        distribution(family, &arguments, place, &mut builder.model)
+            .map_err(|message| Fault::new(place, message))?
     };
     let is_frequency = text("init").eq_ignore_ascii_case("I");
     // SAPHIRE's tables give a class to many events that have no distribution.
     let correlation = Some(text("udc").to_owned()).filter(|class| !class.is_empty() && !is_fixed);
     if is_frequency {
-        let initiator =
-            Initiator { frequency: Some(value.clone()), correlation: correlation.clone(), ..Initiator::default() };
+        let initiator = Initiator {
+            frequency: Some(value.clone()),
+            correlation: correlation.clone(),
+            ..Initiator::default()
+        };
         frequencies.insert(name, initiator);
     }
     if used.is_some() || !(is_frequency || name.starts_with('<')) {
@@ -325,7 +455,12 @@ fn event<'f>(
             name,
             place,
             About::default(),
-            Element::Basic(BasicEvent { is_frequency, is_zoned, correlation, ..BasicEvent::new(value) }),
+            Element::Basic(BasicEvent {
+                is_frequency,
+                is_zoned,
+                correlation,
+                ..BasicEvent::new(value)
+            }),
         );
     }
     Ok(())
@@ -345,34 +480,57 @@ fn sequences(
     let attributes = records(parts, Part::SequenceAttributes);
     let mut end_states = HashMap::new();
     for record in &attributes {
-        end_states.extend(
-            record
-                .lines
-                .iter()
-                .map(|line| ((record.header.get(1).copied(), cells(line)[0]), record.cell(line, "end state name"))),
-        );
+        end_states.extend(record.lines.iter().map(|line| {
+            (
+                (record.header.get(1).copied(), cells(line)[0]),
+                record.cell(line, "end state name"),
+            )
+        }));
     }
     for record in records(parts, Part::SequenceLogic) {
         let place = record.file.place_of(record.header[0]);
         let [_, tree, number, ..] = record.header[..] else {
-            return Err(Fault::new(place, "expected `project, event tree, sequence =`"));
+            return Err(Fault::new(
+                place,
+                "expected `project, event tree, sequence =`",
+            ));
         };
-        let words = record.lines.iter().flat_map(|line| line.split_whitespace()).filter(|word| *word != ".");
-        let conditions = words.map(|word| literal(builder, word, record.file.place_of(word))).collect();
+        let words = record
+            .lines
+            .iter()
+            .flat_map(|line| line.split_whitespace())
+            .filter(|word| *word != ".");
+        let conditions = words
+            .map(|word| literal(builder, word, record.file.place_of(word)))
+            .collect();
         let initiator = initiators.get(tree).copied().unwrap_or(tree);
         let start = frequencies.get(initiator).cloned().unwrap_or_else(|| {
             if builder.model.initiators.find(initiator).is_none() {
                 let fault = Fault::new(
                     place,
-                    format!("event tree `{tree}` has no initiator with a frequency, so 1 a year is used"),
+                    format!(
+                        "event tree `{tree}` has no initiator with a frequency, so 1 a year is used"
+                    ),
                 );
                 builder.warn(fault.hint("give the .ETA and .BEI files too"));
             }
-            Initiator { frequency: Some(Expr::Number(1.0)), ..Initiator::default() }
+            Initiator {
+                frequency: Some(Expr::Number(1.0)),
+                ..Initiator::default()
+            }
         });
-        let end_state =
-            end_states.get(&(Some(tree), number)).filter(|state| !state.is_empty()).map(|state| state.to_string());
-        list_sequence(builder, place, [initiator, tree, &format!("{tree}:{number}")], start, end_state, conditions);
+        let end_state = end_states
+            .get(&(Some(tree), number))
+            .filter(|state| !state.is_empty())
+            .map(|state| state.to_string());
+        list_sequence(
+            builder,
+            place,
+            [initiator, tree, &format!("{tree}:{number}")],
+            start,
+            end_state,
+            conditions,
+        );
     }
     Ok(())
 }

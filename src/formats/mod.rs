@@ -54,7 +54,10 @@ impl Format {
 
     fn from_content(text: &str) -> Option<Self> {
         let has_line = |start: &str| {
-            let begins = |line: &str| line.get(..start.len()).is_some_and(|head| head.eq_ignore_ascii_case(start));
+            let begins = |line: &str| {
+                line.get(..start.len())
+                    .is_some_and(|head| head.eq_ignore_ascii_case(start))
+            };
             text.lines().any(|line| begins(line.trim_start()))
         };
         Some(match text.trim_start().chars().next()? {

@@ -1,6 +1,8 @@
 //! What SAPHIRE's formats have in common.
 
-use crate::model::{About, Builder, Connective, EventTree, Formula, Initiator, Place, Sequence, Setting};
+use crate::model::{
+    About, Builder, Connective, EventTree, Formula, Initiator, Place, Sequence, Setting,
+};
 
 /// The event that SAPHIRE means by a reserved name or by the calculation type T, F or I.
 pub fn house_setting(name: &str, calculation: &str) -> Option<Setting> {
@@ -19,9 +21,14 @@ pub fn gate_formula(kind: &str, operands: Vec<Formula>) -> Result<Formula, Strin
         "or" => Connective::Or,
         "nand" => Connective::Nand,
         "nor" => Connective::Nor,
-        vote => match vote.split_once('/').map(|(least, of)| (least.parse(), of.parse::<usize>())) {
+        vote => match vote
+            .split_once('/')
+            .map(|(least, of)| (least.parse(), of.parse::<usize>()))
+        {
             Some((Ok(least), Ok(of))) if of == operands.len() => Connective::AtLeast(least),
-            Some((Ok(_), Ok(_))) => return Err(format!("a {vote} gate has {} inputs", operands.len())),
+            Some((Ok(_), Ok(_))) => {
+                return Err(format!("a {vote} gate has {} inputs", operands.len()));
+            }
             _ => return Err(format!("the gate type `{kind}` is not supported")),
         },
     };
@@ -41,21 +48,34 @@ pub fn list_sequence(
 ) {
     let model = &mut builder.model;
     // An initiator has one tree, and a tree's sequences all follow its initiator.
-    let tree = model.initiators.find(initiator).and_then(|id| model.initiators.get(id)?.tree);
-    let tree = tree.unwrap_or_else(|| model.event_trees.mention(&model.event_trees.fresh_name(tree_name), place));
+    let tree = model
+        .initiators
+        .find(initiator)
+        .and_then(|id| model.initiators.get(id)?.tree);
+    let tree = tree.unwrap_or_else(|| {
+        model
+            .event_trees
+            .mention(&model.event_trees.fresh_name(tree_name), place)
+    });
     builder.define(
         |model| &mut model.initiators,
         initiator,
         place,
         About::default(),
-        Initiator { tree: Some(tree), ..start },
+        Initiator {
+            tree: Some(tree),
+            ..start
+        },
     );
     let sequence = builder.define(
         |model| &mut model.sequences,
         name,
         place,
         About::default(),
-        Sequence { instructions: Vec::new(), end_state },
+        Sequence {
+            instructions: Vec::new(),
+            end_state,
+        },
     );
     builder
         .model

@@ -3,7 +3,8 @@
 use super::loader::File;
 use super::saphire::{gate_formula, house_setting, list_sequence};
 use crate::model::{
-    About, BasicEvent, Builder, Element, ElementId, Expr, Fault, Formula, Gate, Initiator, Place, Process,
+    About, BasicEvent, Builder, Element, ElementId, Expr, Fault, Formula, Gate, Initiator, Place,
+    Process,
 };
 use hashbrown::HashMap;
 use serde::Deserialize;
@@ -22,8 +23,12 @@ impl TryFrom<Value> for Key {
     type Error = String;
 
     fn try_from(value: Value) -> Result<Self, String> {
-        let number = value.as_u64().or_else(|| value.as_str()?.trim().parse().ok());
-        number.map(Self).ok_or_else(|| format!("{value} is not an id"))
+        let number = value
+            .as_u64()
+            .or_else(|| value.as_str()?.trim().parse().ok());
+        number
+            .map(Self)
+            .ok_or_else(|| format!("{value} is not an id"))
     }
 }
 
@@ -124,7 +129,8 @@ struct Reader<'a> {
 pub fn read(builder: &mut Builder, file: &File) -> Result<(), Fault> {
     let document: Document = serde_json::from_str(&file.source.text).map_err(|error| {
         Fault::new(
-            file.start.at(file.source.offset(error.line(), error.column())),
+            file.start
+                .at(file.source.offset(error.line(), error.column())),
             format!("not a SAPHSOLVE file that can be read: {error}"),
         )
     })?;
@@ -132,7 +138,9 @@ pub fn read(builder: &mut Builder, file: &File) -> Result<(), Fault> {
     warn_of_unsupported_fields(builder, file, &input);
     let mut events = HashMap::new();
     for event in &input.eventlist {
-        if events.insert(event.id, event).is_some_and(|other| (&other.name, other.value) != (&event.name, event.value))
+        if events
+            .insert(event.id, event)
+            .is_some_and(|other| (&other.name, other.value) != (&event.name, event.value))
         {
             builder.error(Fault::new(
                 file.place_of(&event.name),
@@ -140,40 +148,85 @@ pub fn read(builder: &mut Builder, file: &File) -> Result<(), Fault> {
             ));
         }
     }
-    let mut reader = Reader { builder, file, events, defined: HashMap::new() };
+    let mut reader = Reader {
+        builder,
+        file,
+        events,
+        defined: HashMap::new(),
+    };
     let mut tops = HashMap::new();
     for tree in &input.faulttreelist {
-        let system = input.sysgatelist.iter().find(|system| system.id == tree.ftheader.ftid);
-        if tops.insert(tree.ftheader.ftid.0, reader.fault_tree(tree, system)?).is_some() {
-            return Err(reader.fault("ftid", format!("two fault trees have the id {}", tree.ftheader.ftid.0)));
+        let system = input
+            .sysgatelist
+            .iter()
+            .find(|system| system.id == tree.ftheader.ftid);
+        if tops
+            .insert(tree.ftheader.ftid.0, reader.fault_tree(tree, system)?)
+            .is_some()
+        {
+            return Err(reader.fault(
+                "ftid",
+                format!("two fault trees have the id {}", tree.ftheader.ftid.0),
+            ));
         }
     }
-    let tree_name = input.header["eventtree"]["name"].as_str().map_or("event-tree", str::trim);
-    input.sequencelist.iter().flatten().try_for_each(|sequence| reader.sequence(sequence, tree_name, &tops))
+    let tree_name = input.header["eventtree"]["name"]
+        .as_str()
+        .map_or("event-tree", str::trim);
+    input
+        .sequencelist
+        .iter()
+        .flatten()
+        .try_for_each(|sequence| reader.sequence(sequence, tree_name, &tops))
 }
 
 fn field_place(file: &File, field: &str) -> Place {
-    file.start.at(file.source.text.find(&format!("\"{field}\"")).unwrap_or(0))
+    file.start
+        .at(file.source.text.find(&format!("\"{field}\"")).unwrap_or(0))
 }
 
 fn warn_of_unsupported_fields(builder: &mut Builder, file: &File, input: &Input) {
-    let is_set = |value: &Value| value == true || value.as_str().is_some_and(|text| !text.trim().is_empty());
+    let is_set =
+        |value: &Value| value == true || value.as_str().is_some_and(|text| !text.trim().is_empty());
     let truncation = &input.header["truncparam"];
-    let of_systems = |field| input.sysgatelist.iter().any(|system| system.others.get(field).is_some_and(is_set));
-    let is_other_method =
-        |sequence: &Logic| sequence.qmethod.as_ref().is_some_and(|method| !["M", ""].contains(&method.trim()));
+    let of_systems = |field| {
+        input
+            .sysgatelist
+            .iter()
+            .any(|system| system.others.get(field).is_some_and(is_set))
+    };
+    let is_other_method = |sequence: &Logic| {
+        sequence
+            .qmethod
+            .as_ref()
+            .is_some_and(|method| !["M", ""].contains(&method.trim()))
+    };
     let fields = [
         ("transrepl", is_set(&truncation["transrepl"])),
         ("transzones", is_set(&truncation["transzones"])),
         ("usedual", is_set(&truncation["usedual"])),
-        ("sizeopt", truncation["sizeopt"].as_str().is_some_and(|option| option != "ENoTrunc")),
+        (
+            "sizeopt",
+            truncation["sizeopt"]
+                .as_str()
+                .is_some_and(|option| option != "ENoTrunc"),
+        ),
         ("mthigh", input.header["mthigh"].as_u64() > Some(1)),
         ("phhigh", input.header["phhigh"].as_u64() > Some(1)),
         ("compflag", of_systems("compflag")),
         ("gateflag", of_systems("gateflag")),
         ("bddsuccess", of_systems("bddsuccess")),
-        ("defflag", input.faulttreelist.iter().any(|tree| tree.ftheader.defflag != 0)),
-        ("qmethod", input.sequencelist.iter().flatten().any(is_other_method)),
+        (
+            "defflag",
+            input
+                .faulttreelist
+                .iter()
+                .any(|tree| tree.ftheader.defflag != 0),
+        ),
+        (
+            "qmethod",
+            input.sequencelist.iter().flatten().any(is_other_method),
+        ),
     ];
     for (field, _) in fields.into_iter().filter(|field| field.1) {
         builder.warn(Fault::new(
@@ -198,14 +251,22 @@ impl Reader<'_> {
     /// Files of one plant differ in their flags and in what those recalculate, so one name can mean two things.
     fn name_for(&mut self, name: &str, element: Option<&Element>) -> String {
         let elements = &self.builder.model.elements;
-        let Some(earlier) =
-            elements.find(name).and_then(|id| elements.get(id)).filter(|earlier| Some(*earlier) != element)
+        let Some(earlier) = elements
+            .find(name)
+            .and_then(|id| elements.get(id))
+            .filter(|earlier| Some(*earlier) != element)
         else {
             return name.into();
         };
-        let stem = std::path::Path::new(&self.file.source.path).file_stem().unwrap_or_default().to_string_lossy();
+        let stem = std::path::Path::new(&self.file.source.path)
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy();
         let own = elements.fresh_name(&format!("{name}@{stem}"));
-        if matches!((earlier, element), (Element::Basic(_), Some(Element::Basic(_)))) {
+        if matches!(
+            (earlier, element),
+            (Element::Basic(_), Some(Element::Basic(_)))
+        ) {
             self.builder.warn(Fault::new(
                 self.file.start,
                 format!("event `{name}` has another value elsewhere, so here it is `{own}`"),
@@ -219,7 +280,10 @@ impl Reader<'_> {
             return Ok(*id);
         }
         let event = self.listed(key)?;
-        let (name, place) = (event.name.trim().to_owned(), self.file.place_of(&event.name));
+        let (name, place) = (
+            event.name.trim().to_owned(),
+            self.file.place_of(&event.name),
+        );
         let element = match house_setting(&name, event.calctype) {
             Some(setting) => Element::House(setting),
             None => Element::Basic(BasicEvent {
@@ -228,7 +292,9 @@ impl Reader<'_> {
             }),
         };
         let name = self.name_for(&name, Some(&element));
-        let id = self.builder.define_element(&name, place, About::default(), element);
+        let id = self
+            .builder
+            .define_element(&name, place, About::default(), element);
         self.defined.insert(key, id);
         Ok(id)
     }
@@ -239,7 +305,10 @@ impl Reader<'_> {
         if gates.is_empty() {
             return self.event(header.evid);
         }
-        let name = system.map_or_else(|| format!("FT{}", header.ftid.0), |system| system.name.trim().to_owned());
+        let name = system.map_or_else(
+            || format!("FT{}", header.ftid.0),
+            |system| system.name.trim().to_owned(),
+        );
         let name = self.name_for(&name, None);
         let letter = system.map_or("", |system| system.gatet.trim());
         let process = Process::from_letter(letter).unwrap_or_else(|| {
@@ -248,10 +317,18 @@ impl Reader<'_> {
             self.builder.warn(self.fault("gatet", message));
             Process::DeleteTerm
         });
-        let developed = if process.needs_developed_event() { Some(self.listed(header.evid)?.value) } else { None };
+        let developed = if process.needs_developed_event() {
+            Some(self.listed(header.evid)?.value)
+        } else {
+            None
+        };
         let mut ids = HashMap::new();
         for gate in gates {
-            let own_name = if gate.gateid == header.gtid { name.clone() } else { format!("{name}-G{}", gate.gateid.0) };
+            let own_name = if gate.gateid == header.gtid {
+                name.clone()
+            } else {
+                format!("{name}-G{}", gate.gateid.0)
+            };
             let place = self.file.place_of(gate.gatetype);
             // Claimed at once, so that an event of the same name is told apart.
             let id = self.builder.define_element(
@@ -261,15 +338,25 @@ impl Reader<'_> {
                 Element::gate(Formula::Constant(false)),
             );
             if ids.insert(gate.gateid, id).is_some() {
-                return Err(Fault::new(place, format!("conflicting definition of gate {} in `{name}`", gate.gateid.0)));
+                return Err(Fault::new(
+                    place,
+                    format!(
+                        "conflicting definition of gate {} in `{name}`",
+                        gate.gateid.0
+                    ),
+                ));
             }
         }
         for gate in gates {
-            let fault = |message| Fault::new(self.file.place_of(gate.gatetype), message).within("fault tree", &name);
+            let fault = |message| {
+                Fault::new(self.file.place_of(gate.gatetype), message).within("fault tree", &name)
+            };
             let mut operands = Vec::new();
             for (keys, negated) in [(&gate.gateinput, false), (&gate.compgateinput, true)] {
                 for key in keys.iter().flatten() {
-                    let id = ids.get(key).ok_or_else(|| fault(format!("undefined gate with id {}", key.0)))?;
+                    let id = ids
+                        .get(key)
+                        .ok_or_else(|| fault(format!("undefined gate with id {}", key.0)))?;
                     operands.push(Formula::literal(*id, negated));
                 }
             }
@@ -279,36 +366,74 @@ impl Reader<'_> {
                 }
             }
             if gate.numinputs.is_some_and(|count| count != operands.len()) {
-                return Err(fault(format!("`numinputs` of gate {} is not the number of its inputs", gate.gateid.0)));
+                return Err(fault(format!(
+                    "`numinputs` of gate {} is not the number of its inputs",
+                    gate.gateid.0
+                )));
             }
             let formula = gate_formula(gate.gatetype, operands).map_err(fault)?;
             self.builder.model.elements[ids[&gate.gateid]] = if gate.gateid == header.gtid {
-                Element::Gate(Gate { formula, process, developed })
+                Element::Gate(Gate {
+                    formula,
+                    process,
+                    developed,
+                })
             } else {
                 Element::gate(formula)
             };
         }
-        ids.get(&header.gtid)
-            .copied()
-            .ok_or_else(|| self.fault("gtid", format!("`{name}` has no gate {}, its top", header.gtid.0)))
+        ids.get(&header.gtid).copied().ok_or_else(|| {
+            self.fault(
+                "gtid",
+                format!("`{name}` has no gate {}, its top", header.gtid.0),
+            )
+        })
     }
 
-    fn sequence(&mut self, sequence: &Logic, tree_name: &str, tops: &HashMap<u64, ElementId>) -> Result<(), Fault> {
+    fn sequence(
+        &mut self,
+        sequence: &Logic,
+        tree_name: &str,
+        tops: &HashMap<u64, ElementId>,
+    ) -> Result<(), Fault> {
         let name = sequence.seqid.0.to_string();
-        let fault = |message: String| self.fault("sequencelist", message).within("sequence", &name);
-        if sequence.numlogic.is_some_and(|count| count != sequence.logiclist.len()) {
+        let fault = |message: String| {
+            self.fault("sequencelist", message)
+                .within("sequence", &name)
+        };
+        if sequence
+            .numlogic
+            .is_some_and(|count| count != sequence.logiclist.len())
+        {
             return Err(fault("`numlogic` is not the length of `logiclist`".into()));
         }
         let condition = |code: &u64| match tops.get(&(code & TREE_BITS)) {
             Some(top) => Ok(Formula::literal(*top, code & SUCCESS_BIT != 0)),
-            None => Err(fault(format!("undefined fault tree with id {}", code & TREE_BITS))),
+            None => Err(fault(format!(
+                "undefined fault tree with id {}",
+                code & TREE_BITS
+            ))),
         };
-        let conditions = sequence.logiclist.iter().map(condition).collect::<Result<_, _>>()?;
+        let conditions = sequence
+            .logiclist
+            .iter()
+            .map(condition)
+            .collect::<Result<_, _>>()?;
         let initiator = self.listed(sequence.initid)?;
         let (place, frequency) = (self.file.place_of(&initiator.name), initiator.value);
         let initiator = initiator.name.trim().to_owned();
-        let start = Initiator { frequency: Some(Expr::Number(frequency)), ..Initiator::default() };
-        list_sequence(self.builder, place, [&initiator, tree_name, &name], start, None, conditions);
+        let start = Initiator {
+            frequency: Some(Expr::Number(frequency)),
+            ..Initiator::default()
+        };
+        list_sequence(
+            self.builder,
+            place,
+            [&initiator, tree_name, &name],
+            start,
+            None,
+            conditions,
+        );
         Ok(())
     }
 }

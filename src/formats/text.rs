@@ -18,10 +18,17 @@ pub struct Decoded {
 /// Reads and decodes a file, or standard input for `-`.
 pub fn read_source(path: &Path, encoding: Option<&'static Encoding>) -> Result<Decoded, String> {
     let name = path.display().to_string();
-    let too_large = || format!("`{name}` is larger than the limit of {} MB", MOST_BYTES >> 20);
+    let too_large = || {
+        format!(
+            "`{name}` is larger than the limit of {} MB",
+            MOST_BYTES >> 20
+        )
+    };
     let mut bytes = Vec::new();
     let read = if name == "-" {
-        std::io::stdin().take(MOST_BYTES + 1).read_to_end(&mut bytes)
+        std::io::stdin()
+            .take(MOST_BYTES + 1)
+            .read_to_end(&mut bytes)
     } else {
         let size = std::fs::metadata(path).map_or(0, |metadata| metadata.len());
         if size > MOST_BYTES {
@@ -40,14 +47,29 @@ pub fn read_source(path: &Path, encoding: Option<&'static Encoding>) -> Result<D
 /// The encoding that the file itself shows, and the length of its byte-order mark.
 fn marked_encoding(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
     let head = &bytes[..bytes.len().min(400)];
-    let zeros = |parity| head.iter().skip(parity).step_by(2).filter(|byte| **byte == 0).count();
+    let zeros = |parity| {
+        head.iter()
+            .skip(parity)
+            .step_by(2)
+            .filter(|byte| **byte == 0)
+            .count()
+    };
     let declared = || {
         let head = String::from_utf8_lossy(head).to_ascii_lowercase();
-        let declaration = head.trim_start().strip_prefix("<?xml")?.split("?>").next()?;
-        let label = declaration.split("encoding").nth(1)?.split(['"', '\'']).nth(1)?;
+        let declaration = head
+            .trim_start()
+            .strip_prefix("<?xml")?
+            .split("?>")
+            .next()?;
+        let label = declaration
+            .split("encoding")
+            .nth(1)?
+            .split(['"', '\''])
+            .nth(1)?;
         // Editors change the encoding and leave the declaration.
         let is_utf8 = std::str::from_utf8(bytes).is_ok();
-        Encoding::for_label(label.as_bytes()).filter(|found| !is_utf8 && found.is_ascii_compatible() && *found != UTF_8)
+        Encoding::for_label(label.as_bytes())
+            .filter(|found| !is_utf8 && found.is_ascii_compatible() && *found != UTF_8)
     };
     Encoding::for_bom(bytes)
         .or_else(|| (zeros(1) > head.len() / 4 && zeros(0) < zeros(1)).then_some((UTF_16LE, 0)))
@@ -55,56 +77,86 @@ fn marked_encoding(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
         .or_else(|| declared().map(|encoding| (encoding, 0)))
 }
 
-pub fn decode(name: String, mut bytes: Vec<u8>, chosen: Option<&'static Encoding>) -> Result<Decoded, String> {
-    let sha256 = Sha256::digest(&bytes).iter().map(|byte| format!("{byte:02x}")).collect();
+pub fn decode(
+    name: String,
+    mut bytes: Vec<u8>,
+    chosen: Option<&'static Encoding>,
+) -> Result<Decoded, String> {
+    let sha256 = Sha256::digest(&bytes)
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect();
     let (marked, mark) = marked_encoding(&bytes).unzip();
     bytes.drain(..mark.unwrap_or(0));
     let strictly = |encoding: &'static Encoding, bytes: &[u8]| {
         let text = encoding.decode_without_bom_handling_and_without_replacement(bytes);
-        text.map(String::from).ok_or_else(|| format!("`{name}` is not valid {}", encoding.name()))
+        text.map(String::from)
+            .ok_or_else(|| format!("`{name}` is not valid {}", encoding.name()))
     };
     let (mut text, is_assumed) = match marked {
         Some(encoding) => (strictly(encoding, &bytes)?, false),
         None => match String::from_utf8(bytes) {
             Ok(text) => (text, false),
-            Err(error) => (strictly(chosen.unwrap_or(WINDOWS_1252), error.as_bytes())?, chosen.is_none()),
+            Err(error) => (
+                strictly(chosen.unwrap_or(WINDOWS_1252), error.as_bytes())?,
+                chosen.is_none(),
+            ),
         },
     };
     text.truncate(text.trim_end_matches(['\u{1a}', '\0']).len());
     if text.contains('\0') {
-        return Err(format!("`{name}` is not text in UTF-8, UTF-16 or a code page; save it as UTF-8"));
+        return Err(format!(
+            "`{name}` is not text in UTF-8, UTF-16 or a code page; save it as UTF-8"
+        ));
     }
     if text.contains('\r') {
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+        text = text
+            .replace("\r\r\n", "\n")
+            .replace("\r\n", "\n")
+            .replace('\r', "\n");
     }
     if text.contains('\u{feff}') {
         text = text.replace('\u{feff}', "");
     }
-    let assumed_at = if is_assumed { text.find(|c: char| !c.is_ascii()) } else { None };
-    Ok(Decoded { source: Source::new(name, text, sha256), assumed_at })
+    let assumed_at = if is_assumed {
+        text.find(|c: char| !c.is_ascii())
+    } else {
+        None
+    };
+    Ok(Decoded {
+        source: Source::new(name, text, sha256),
+        assumed_at,
+    })
 }
 
 /// A finite number, also with Fortran's `D` for the exponent or a typographic minus.
 pub fn number(text: &str) -> Result<f64, String> {
     let text = text.trim();
     let parse = |text: &str| text.parse::<f64>().ok().filter(|value| value.is_finite());
-    parse(text).or_else(|| parse(&text.replace(['d', 'D'], "e").replace('\u{2212}', "-"))).ok_or_else(|| {
-        if parse(&text.replace(',', ".")).is_some() {
-            format!("`{text}` has a decimal comma; write a point")
-        } else {
-            format!("`{text}` is not a number")
-        }
-    })
+    parse(text)
+        .or_else(|| parse(&text.replace(['d', 'D'], "e").replace('\u{2212}', "-")))
+        .ok_or_else(|| {
+            if parse(&text.replace(',', ".")).is_some() {
+                format!("`{text}` has a decimal comma; write a point")
+            } else {
+                format!("`{text}` is not a number")
+            }
+        })
 }
 
 /// How many bytes at the start of the text look like an unsigned number.
 pub fn number_length(text: &str) -> usize {
     let digits = |from: usize, extra: u8| {
-        from + text.bytes().skip(from).take_while(|b| b.is_ascii_digit() || *b == extra).count()
+        from + text
+            .bytes()
+            .skip(from)
+            .take_while(|b| b.is_ascii_digit() || *b == extra)
+            .count()
     };
     let mantissa = digits(0, b'.');
-    let after =
-        text[mantissa..].strip_prefix(['e', 'E', 'd', 'D']).map(|rest| rest.strip_prefix(['+', '-']).unwrap_or(rest));
+    let after = text[mantissa..]
+        .strip_prefix(['e', 'E', 'd', 'D'])
+        .map(|rest| rest.strip_prefix(['+', '-']).unwrap_or(rest));
     match after {
         Some(rest) if mantissa > 0 && rest.starts_with(|c: char| c.is_ascii_digit()) => {
             digits(text.len() - rest.len(), b'0')
@@ -121,17 +173,24 @@ pub fn quantity(text: &str) -> Result<(f64, Dimension), String> {
     if suffix.is_empty() || suffix.starts_with(',') || digits.len() == sign {
         return Ok((number(text)?, Dimension::Pure));
     }
-    let unit =
-        Unit::from_suffix(suffix.trim()).ok_or_else(|| format!("unknown unit `{}`; {SUFFIX_HINT}", suffix.trim()))?;
+    let unit = Unit::from_suffix(suffix.trim())
+        .ok_or_else(|| format!("unknown unit `{}`; {SUFFIX_HINT}", suffix.trim()))?;
     Ok((number(digits)? * unit.scale(), unit.dimension()))
 }
 
 /// Where a slice of a text starts in it; 0 if it is a copy.
 pub fn offset_in(text: &str, part: &str) -> usize {
-    (part.as_ptr() as usize).checked_sub(text.as_ptr() as usize).filter(|offset| *offset <= text.len()).unwrap_or(0)
+    (part.as_ptr() as usize)
+        .checked_sub(text.as_ptr() as usize)
+        .filter(|offset| *offset <= text.len())
+        .unwrap_or(0)
 }
 
 /// The shortest text that reads back as the same number.
 pub fn shortest(value: f64) -> String {
-    if value == 0.0 || (1e-3..1e7).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
+    if value == 0.0 || (1e-3..1e7).contains(&value.abs()) {
+        format!("{value}")
+    } else {
+        format!("{value:e}")
+    }
 }

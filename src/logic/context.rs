@@ -26,11 +26,21 @@ impl Dominators {
                 continue;
             }
             let parent = tree.parent[node] as usize;
-            let (near, far) = (tree.jump[parent] as usize, tree.jump[tree.jump[parent] as usize] as usize);
-            let is_even = tree.depth[parent] - tree.depth[near] == tree.depth[near] - tree.depth[far];
-            (tree.depth[node], tree.jump[node]) = (tree.depth[parent] + 1, if is_even { far } else { parent } as u32);
-            for operand in
-                graph.operands(node).iter().map(|operand| operand.node()).filter(|operand| graph.is_gate(*operand))
+            let (near, far) = (
+                tree.jump[parent] as usize,
+                tree.jump[tree.jump[parent] as usize] as usize,
+            );
+            let is_even =
+                tree.depth[parent] - tree.depth[near] == tree.depth[near] - tree.depth[far];
+            (tree.depth[node], tree.jump[node]) = (
+                tree.depth[parent] + 1,
+                if is_even { far } else { parent } as u32,
+            );
+            for operand in graph
+                .operands(node)
+                .iter()
+                .map(|operand| operand.node())
+                .filter(|operand| graph.is_gate(*operand))
             {
                 tree.parent[operand] = match tree.parent[operand] {
                     Self::UNREACHED => node as u32,
@@ -51,7 +61,11 @@ impl Dominators {
             } else {
                 self.depth[self.jump[a] as usize] >= self.depth[b]
             };
-            a = if can_jump { self.jump[a] } else { self.parent[a] } as usize;
+            a = if can_jump {
+                self.jump[a]
+            } else {
+                self.parent[a]
+            } as usize;
         }
         a
     }
@@ -74,7 +88,9 @@ pub fn propagate(graph: &Graph, roots: &[Lit]) -> (Graph, Vec<Lit>) {
                 Some((by, _)) if by == node => known[operand.node()] = None,
                 _ if is_leaving => {}
                 Some((_, state)) => settled.push((node, position, state != operand.is_negated())),
-                None if graph.op(node) == Op::And => known[operand.node()] = Some((node, !operand.is_negated())),
+                None if graph.op(node) == Op::And => {
+                    known[operand.node()] = Some((node, !operand.is_negated()))
+                }
                 None => {}
             }
         }

@@ -106,7 +106,12 @@ fn spread(hash: u32) -> u64 {
 
 impl Graph {
     pub fn new() -> Self {
-        Self { ops: vec![Op::True], starts: vec![0, 0], operands: Vec::new(), unique: HashTable::new() }
+        Self {
+            ops: vec![Op::True],
+            starts: vec![0, 0],
+            operands: Vec::new(),
+            unique: HashTable::new(),
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -148,13 +153,18 @@ impl Graph {
         });
         let hash = (mixed >> 32) as u32;
         let is_equal = |&(known, node): &(u32, u32)| {
-            known == hash && self.op(node as usize) == op && self.operands(node as usize) == operands
+            known == hash
+                && self.op(node as usize) == op
+                && self.operands(node as usize) == operands
         };
         if let Some((_, node)) = self.unique.find(spread(hash), is_equal) {
             return Lit::of(*node as usize);
         }
         let lit = self.push(op, operands.iter().copied());
-        self.unique.insert_unique(spread(hash), (hash, lit.node() as u32), |entry| spread(entry.0));
+        self.unique
+            .insert_unique(spread(hash), (hash, lit.node() as u32), |entry| {
+                spread(entry.0)
+            });
         lit
     }
 
@@ -180,7 +190,12 @@ impl Graph {
     }
 
     pub fn at_least(&mut self, least: usize, mut operands: Vec<Lit>) -> Lit {
-        let least = least.saturating_sub(operands.iter().filter(|operand| **operand == Lit::TRUE).count());
+        let least = least.saturating_sub(
+            operands
+                .iter()
+                .filter(|operand| **operand == Lit::TRUE)
+                .count(),
+        );
         operands.retain(|operand| !operand.is_constant());
         operands.sort_unstable();
         match least {
@@ -193,7 +208,10 @@ impl Graph {
     }
 
     pub fn xor(&mut self, a: Lit, b: Lit) -> Lit {
-        let (first, second) = (Lit::of(a.node().min(b.node())), Lit::of(a.node().max(b.node())));
+        let (first, second) = (
+            Lit::of(a.node().min(b.node())),
+            Lit::of(a.node().max(b.node())),
+        );
         let plain = match first {
             _ if first == second => Lit::FALSE,
             Lit::TRUE => !second,
@@ -220,28 +238,47 @@ impl Graph {
         roots.iter().for_each(|root| uses[root.node()] += 1);
         for node in (1..self.len()).rev() {
             if uses[node] > 0 {
-                self.operands(node).iter().for_each(|operand| uses[operand.node()] += 1);
+                self.operands(node)
+                    .iter()
+                    .for_each(|operand| uses[operand.node()] += 1);
             }
         }
         uses
     }
 
     /// A copy of what is under the roots. `rebuild` makes each node from its old index and its new operands.
-    pub fn map(&self, roots: &[Lit], mut rebuild: impl FnMut(&mut Self, usize, Vec<Lit>) -> Lit) -> (Self, Vec<Lit>) {
+    pub fn map(
+        &self,
+        roots: &[Lit],
+        mut rebuild: impl FnMut(&mut Self, usize, Vec<Lit>) -> Lit,
+    ) -> (Self, Vec<Lit>) {
         let uses = self.uses(roots);
         let mut copy = Self::new();
         let mut images = vec![Lit::TRUE; self.len()];
         for node in (1..self.len()).filter(|node| uses[*node] > 0) {
-            let operands = self.operands(node).iter().map(|operand| operand.through(&images)).collect();
+            let operands = self
+                .operands(node)
+                .iter()
+                .map(|operand| operand.through(&images))
+                .collect();
             images[node] = rebuild(&mut copy, node, operands);
         }
-        (copy, roots.iter().map(|root| root.through(&images)).collect())
+        (
+            copy,
+            roots.iter().map(|root| root.through(&images)).collect(),
+        )
     }
 
     /// A copy of what is under the roots, with some variables fixed.
-    pub fn restrict(&self, roots: &[Lit], state: impl Fn(VariableId) -> Option<bool>) -> (Self, Vec<Lit>) {
+    pub fn restrict(
+        &self,
+        roots: &[Lit],
+        state: impl Fn(VariableId) -> Option<bool>,
+    ) -> (Self, Vec<Lit>) {
         self.map(roots, |copy, node, operands| match self.op(node) {
-            Op::Variable(variable) => state(variable).map_or_else(|| copy.variable(variable), Lit::constant),
+            Op::Variable(variable) => {
+                state(variable).map_or_else(|| copy.variable(variable), Lit::constant)
+            }
             op => copy.apply(op, operands),
         })
     }
@@ -253,8 +290,16 @@ impl Graph {
         let mut images = vec![Lit::TRUE; self.len()];
         for node in 1..images.len() {
             images[node] = match self.op(node) {
-                Op::Variable(variable) => replacement(variable).map_or(Lit::of(node), |lit| lit.through(&images)),
-                op => self.apply(op, self.operands(node).iter().map(|operand| operand.through(&images)).collect()),
+                Op::Variable(variable) => {
+                    replacement(variable).map_or(Lit::of(node), |lit| lit.through(&images))
+                }
+                op => self.apply(
+                    op,
+                    self.operands(node)
+                        .iter()
+                        .map(|operand| operand.through(&images))
+                        .collect(),
+                ),
             };
         }
         images
@@ -263,23 +308,54 @@ impl Graph {
     /// The variables under the roots.
     pub fn support(&self, roots: &[Lit]) -> Vec<VariableId> {
         let uses = self.uses(roots);
-        let variable = |node| if let Op::Variable(variable) = self.op(node) { Some(variable) } else { None };
-        (1..self.len()).filter(|node| uses[*node] > 0).filter_map(variable).collect()
+        let variable = |node| {
+            if let Op::Variable(variable) = self.op(node) {
+                Some(variable)
+            } else {
+                None
+            }
+        };
+        (1..self.len())
+            .filter(|node| uses[*node] > 0)
+            .filter_map(variable)
+            .collect()
     }
 
     pub fn polarities(&self, roots: &[Lit]) -> Vec<Polarity> {
         let mut polarities = vec![Polarity::default(); self.len()];
         let reach = |polarities: &mut [Polarity], lit: Lit, Polarity { positive, negative }| {
-            let (positive, negative) = if lit.is_negated() { (negative, positive) } else { (positive, negative) };
+            let (positive, negative) = if lit.is_negated() {
+                (negative, positive)
+            } else {
+                (positive, negative)
+            };
             polarities[lit.node()].positive |= positive;
             polarities[lit.node()].negative |= negative;
         };
-        roots.iter().for_each(|root| reach(&mut polarities, *root, Polarity { positive: true, negative: false }));
+        roots.iter().for_each(|root| {
+            reach(
+                &mut polarities,
+                *root,
+                Polarity {
+                    positive: true,
+                    negative: false,
+                },
+            )
+        });
         for node in (1..self.len()).rev() {
             let own = polarities[node];
             let either = own.positive || own.negative;
-            let passed = if self.op(node) == Op::Xor { Polarity { positive: either, negative: either } } else { own };
-            self.operands(node).iter().for_each(|operand| reach(&mut polarities, *operand, passed));
+            let passed = if self.op(node) == Op::Xor {
+                Polarity {
+                    positive: either,
+                    negative: either,
+                }
+            } else {
+                own
+            };
+            self.operands(node)
+                .iter()
+                .for_each(|operand| reach(&mut polarities, *operand, passed));
         }
         polarities
     }
@@ -300,14 +376,18 @@ impl Graph {
             let operands = self.operands(node).iter().map(|operand| words.of(*operand));
             let word = match self.op(node) {
                 Op::Variable(variable) => state(variable),
-                Op::True | Op::And | Op::Sealed(_) => operands.fold(u64::MAX, |all, word| all & word),
+                Op::True | Op::And | Op::Sealed(_) => {
+                    operands.fold(u64::MAX, |all, word| all & word)
+                }
                 Op::Xor => operands.fold(0, |parity, word| parity ^ word),
                 Op::AtLeast(least) => {
                     reached.clear();
                     reached.resize(least as usize + 1, 0);
                     reached[0] = u64::MAX;
                     operands.for_each(|word| {
-                        (1..reached.len()).rev().for_each(|count| reached[count] |= reached[count - 1] & word)
+                        (1..reached.len())
+                            .rev()
+                            .for_each(|count| reached[count] |= reached[count - 1] & word)
                     });
                     reached[least as usize]
                 }
@@ -323,6 +403,10 @@ pub struct Simulation(Vec<u64>);
 
 impl Simulation {
     pub fn of(&self, lit: Lit) -> u64 {
-        if lit.is_negated() { !self.0[lit.node()] } else { self.0[lit.node()] }
+        if lit.is_negated() {
+            !self.0[lit.node()]
+        } else {
+            self.0[lit.node()]
+        }
     }
 }

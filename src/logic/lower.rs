@@ -39,8 +39,16 @@ pub struct GateLogic {
 pub fn lower_gate(model: &Model, gate: ElementId, flags: &Settings) -> Option<GateLogic> {
     let mut lowering = Lowering::new(model);
     let root = lowering.lower(&Formula::Element(gate), flags, Phase::FIRST)?;
-    let events = lowering.variables.iter().map(|variable| variable.element).collect();
-    Some(GateLogic { graph: lowering.graph, root, events })
+    let events = lowering
+        .variables
+        .iter()
+        .map(|variable| variable.element)
+        .collect();
+    Some(GateLogic {
+        graph: lowering.graph,
+        root,
+        events,
+    })
 }
 
 pub struct Lowering<'m> {
@@ -80,9 +88,17 @@ impl<'m> Lowering<'m> {
 
     /// A lowering in which each source of a substitution is one variable, so that it can be taken out of a cut set.
     pub fn keeping_sources_whole(model: &'m Model) -> Self {
-        let sources = model.substitutions.iter().flat_map(|(_, rule)| &rule.source);
-        let kept_whole = sources.map(|id| model.behind_aliases(*id)).filter(|id| model.basic_event(*id).is_none());
-        Self { kept_whole: kept_whole.collect(), ..Self::new(model) }
+        let sources = model
+            .substitutions
+            .iter()
+            .flat_map(|(_, rule)| &rule.source);
+        let kept_whole = sources
+            .map(|id| model.behind_aliases(*id))
+            .filter(|id| model.basic_event(*id).is_none());
+        Self {
+            kept_whole: kept_whole.collect(),
+            ..Self::new(model)
+        }
     }
 
     fn push(&mut self, variable: Variable) -> VariableId {
@@ -99,14 +115,24 @@ impl<'m> Lowering<'m> {
     }
 
     pub fn variable(&mut self, element: ElementId, kind: VariableKind, phase: Id<Phase>) -> Lit {
-        self.intern(Variable { element, kind, is_success: false, phase })
+        self.intern(Variable {
+            element,
+            kind,
+            is_success: false,
+            phase,
+        })
     }
 
     fn composite(&mut self, element: ElementId, logic: Lit, phase: Id<Phase>) -> Lit {
         if let Some(known) = self.composite_of.get(&(element, logic)) {
             return *known;
         }
-        let variable = self.push(Variable { element, kind: VariableKind::Composite, is_success: false, phase });
+        let variable = self.push(Variable {
+            element,
+            kind: VariableKind::Composite,
+            is_success: false,
+            phase,
+        });
         let lit = self.graph.variable(variable);
         self.composites.push(Composite { variable, logic });
         self.composite_of.insert((element, logic), lit);
@@ -118,7 +144,12 @@ impl<'m> Lowering<'m> {
         if phases == 1 {
             return;
         }
-        for variable in self.variables.clone().into_iter().filter(|variable| variable.kind == VariableKind::Event) {
+        for variable in self
+            .variables
+            .clone()
+            .into_iter()
+            .filter(|variable| variable.kind == VariableKind::Event)
+        {
             for phase in 0..phases {
                 self.variable(variable.element, VariableKind::Event, Id::new(phase));
             }
@@ -126,14 +157,29 @@ impl<'m> Lowering<'m> {
     }
 
     /// A formula under some settings, or `None` if everything in it is ignored.
-    pub fn lower(&mut self, formula: &Formula, settings: &Settings, phase: Id<Phase>) -> Option<Lit> {
+    pub fn lower(
+        &mut self,
+        formula: &Formula,
+        settings: &Settings,
+        phase: Id<Phase>,
+    ) -> Option<Lit> {
         let key = (settings.clone(), phase);
-        let flagged = || settings.iter().map(|(id, setting)| (*id, constant(*setting))).collect();
+        let flagged = || {
+            settings
+                .iter()
+                .map(|(id, setting)| (*id, constant(*setting)))
+                .collect()
+        };
         let mut images = self.contexts.remove(&key).unwrap_or_else(flagged);
 
-        for id in self.model.cone(&formula.elements(), |id| images.contains_key(&id)) {
+        for id in self
+            .model
+            .cone(&formula.elements(), |id| images.contains_key(&id))
+        {
             let mut image = self.element(id, &images, phase);
-            if let Some(logic) = image.filter(|logic| !logic.is_constant() && self.kept_whole.contains(&id)) {
+            if let Some(logic) =
+                image.filter(|logic| !logic.is_constant() && self.kept_whole.contains(&id))
+            {
                 image = Some(self.composite(id, logic, phase));
             }
             images.insert(id, image);
@@ -154,9 +200,10 @@ impl<'m> Lowering<'m> {
                 self.gates.push(LoweredGate { gate: id, lit });
                 Some(lit)
             }
-            Element::Member { causes, .. } => {
-                Some(self.graph.or(causes.iter().filter_map(|cause| images[cause]).collect()))
-            }
+            Element::Member { causes, .. } => Some(
+                self.graph
+                    .or(causes.iter().filter_map(|cause| images[cause]).collect()),
+            ),
         }
     }
 
@@ -167,27 +214,42 @@ impl<'m> Lowering<'m> {
             Formula::Apply(connective, operands) => (connective, operands),
         };
         let first = self.combine(&operands[0], images);
-        let lits: Vec<Lit> =
-            first.into_iter().chain(operands[1..].iter().filter_map(|operand| self.combine(operand, images))).collect();
+        let lits: Vec<Lit> = first
+            .into_iter()
+            .chain(
+                operands[1..]
+                    .iter()
+                    .filter_map(|operand| self.combine(operand, images)),
+            )
+            .collect();
         let (a, b) = (*lits.first()?, *lits.last()?);
         let graph = &mut self.graph;
-        Some(match connective.after_ignoring(operands.len() - lits.len(), first.is_none()) {
-            Connective::And | Connective::Inhibit => graph.and(lits),
-            Connective::Or => graph.or(lits),
-            Connective::Not => !a,
-            Connective::Nand => !graph.and(lits),
-            Connective::Nor => !graph.or(lits),
-            Connective::Xor => lits[1..].iter().fold(a, |parity, lit| graph.xor(parity, *lit)),
-            Connective::Iff => lits[1..].iter().fold(a, |parity, lit| !graph.xor(parity, *lit)),
-            Connective::Imply => graph.or(vec![!a, b]),
-            Connective::AndNot => graph.and(vec![a, !b]),
-            Connective::OrNot => graph.or(vec![a, !b]),
-            Connective::AtLeast(least) => graph.at_least(least, lits),
-            Connective::Cardinality(least, most) => {
-                let bounds = vec![graph.at_least(least, lits.clone()), !graph.at_least(most.saturating_add(1), lits)];
-                graph.and(bounds)
-            }
-        })
+        Some(
+            match connective.after_ignoring(operands.len() - lits.len(), first.is_none()) {
+                Connective::And | Connective::Inhibit => graph.and(lits),
+                Connective::Or => graph.or(lits),
+                Connective::Not => !a,
+                Connective::Nand => !graph.and(lits),
+                Connective::Nor => !graph.or(lits),
+                Connective::Xor => lits[1..]
+                    .iter()
+                    .fold(a, |parity, lit| graph.xor(parity, *lit)),
+                Connective::Iff => lits[1..]
+                    .iter()
+                    .fold(a, |parity, lit| !graph.xor(parity, *lit)),
+                Connective::Imply => graph.or(vec![!a, b]),
+                Connective::AndNot => graph.and(vec![a, !b]),
+                Connective::OrNot => graph.or(vec![a, !b]),
+                Connective::AtLeast(least) => graph.at_least(least, lits),
+                Connective::Cardinality(least, most) => {
+                    let bounds = vec![
+                        graph.at_least(least, lits.clone()),
+                        !graph.at_least(most.saturating_add(1), lits),
+                    ];
+                    graph.and(bounds)
+                }
+            },
+        )
     }
 
     /// The formula with its negations pushed down to the events, where each becomes an event of its own.
@@ -202,26 +264,46 @@ impl<'m> Lowering<'m> {
             let operands = self.graph.operands(lit.node());
             let needed: Vec<Lit> = match op {
                 Op::Xor => {
-                    vec![operands[0], (!operands[1]).negated_if(negated), !operands[0], operands[1].negated_if(negated)]
+                    vec![
+                        operands[0],
+                        (!operands[1]).negated_if(negated),
+                        !operands[0],
+                        operands[1].negated_if(negated),
+                    ]
                 }
-                _ => operands.iter().map(|operand| operand.negated_if(negated)).collect(),
+                _ => operands
+                    .iter()
+                    .map(|operand| operand.negated_if(negated))
+                    .collect(),
             };
-            let Some(rails) =
-                needed.iter().map(|operand| self.rails.get(operand).copied()).collect::<Option<Vec<Lit>>>()
+            let Some(rails) = needed
+                .iter()
+                .map(|operand| self.rails.get(operand).copied())
+                .collect::<Option<Vec<Lit>>>()
             else {
                 pending.extend(needed);
                 continue;
             };
             let rail = match op {
-                Op::Variable(id) if self.variables[id.index()].kind == VariableKind::Composite => lit,
-                Op::Variable(id) if negated => self.intern(Variable { is_success: true, ..self.variables[id.index()] }),
+                Op::Variable(id) if self.variables[id.index()].kind == VariableKind::Composite => {
+                    lit
+                }
+                Op::Variable(id) if negated => self.intern(Variable {
+                    is_success: true,
+                    ..self.variables[id.index()]
+                }),
                 Op::True | Op::Variable(_) => lit,
                 Op::And if negated => self.graph.or(rails),
                 Op::And | Op::Sealed(_) => self.graph.and(rails),
-                Op::AtLeast(least) if negated => self.graph.at_least(rails.len() + 1 - least as usize, rails),
+                Op::AtLeast(least) if negated => {
+                    self.graph.at_least(rails.len() + 1 - least as usize, rails)
+                }
                 Op::AtLeast(least) => self.graph.at_least(least as usize, rails),
                 Op::Xor => {
-                    let sides = rails.chunks(2).map(|side| self.graph.and(side.to_vec())).collect();
+                    let sides = rails
+                        .chunks(2)
+                        .map(|side| self.graph.and(side.to_vec()))
+                        .collect();
                     self.graph.or(sides)
                 }
             };
@@ -235,10 +317,19 @@ impl<'m> Lowering<'m> {
         if !self.variables.iter().any(|variable| variable.is_success) {
             return Lit::TRUE;
         }
-        let support: hashbrown::HashSet<VariableId> = self.graph.support(&[root]).into_iter().collect();
+        let support: hashbrown::HashSet<VariableId> =
+            self.graph.support(&[root]).into_iter().collect();
         let mut pairs: Vec<(VariableId, VariableId)> = (support.iter())
             .filter(|id| self.variables[id.index()].is_success)
-            .filter_map(|id| Some((*id, *self.ids.get(&Variable { is_success: false, ..self.variables[id.index()] })?)))
+            .filter_map(|id| {
+                Some((
+                    *id,
+                    *self.ids.get(&Variable {
+                        is_success: false,
+                        ..self.variables[id.index()]
+                    })?,
+                ))
+            })
             .filter(|pair| support.contains(&pair.1))
             .collect();
         pairs.sort_unstable();

@@ -13,7 +13,9 @@ mod totals;
 pub use graph::{Graph, Lit, Op, Polarity, VariableId};
 pub use lower::{Variable, VariableKind, lower_gate};
 pub use modules::{Decomposition, Input, Output, Piece, decompose, module_nodes, whole};
-pub use problem::{Cause, Composite, Condition, Edit, EditRule, Kind, LoweredGate, Origin, Problem, Reading};
+pub use problem::{
+    Cause, Composite, Condition, Edit, EditRule, Kind, LoweredGate, Origin, Problem, Reading,
+};
 pub use problem::{Start, Target, Term, Weight};
 pub use rewrite::rewrite;
 pub use selection::Selection;

@@ -1,10 +1,15 @@
 //! From a model to its [`Problem`]: a term for each phase, initiator and way to a sequence.
 
 use super::lower::Lowering;
-use super::{Cause, Condition, Edit, EditRule, Kind, Lit, Origin, Problem, Reading, Selection, Start, Target, Term};
+use super::{
+    Cause, Condition, Edit, EditRule, Kind, Lit, Origin, Problem, Reading, Selection, Start,
+    Target, Term,
+};
 use super::{VariableKind, Weight, totals};
 use crate::error::{Diagnostic, Error, Result};
-use crate::model::{Compiler, Connective, DeadEnd, Element, ElementId, Formula, Guard, Id, Initiator, Model, Path};
+use crate::model::{
+    Compiler, Connective, DeadEnd, Element, ElementId, Formula, Guard, Id, Initiator, Model, Path,
+};
 use crate::model::{Phase, Process, Route, Sequence, Settings, Traits, Walk};
 use hashbrown::{HashMap, HashSet};
 
@@ -68,7 +73,12 @@ impl Problem {
 
         for initiator in model.initiators.ids() {
             let walks = poser.walks(initiator, varying)?;
-            poser.sequences(initiator, &walks, &selected.sequences, selection.lists_unreached)?;
+            poser.sequences(
+                initiator,
+                &walks,
+                &selected.sequences,
+                selection.lists_unreached,
+            )?;
         }
         let totals = totals::over(&poser.targets, &poser.terms, selection);
         poser.targets.extend(totals);
@@ -93,7 +103,9 @@ impl<'m> Poser<'_, 'm> {
 
     /// The settings of a phase in which only this initiator, of those in fault trees, has occurred.
     fn after(&self, occurred: Option<ElementId>, phase: Id<Phase>) -> Settings {
-        self.compiler.frequency_events.after(occurred, &self.phases[phase.index()].settings)
+        self.compiler
+            .frequency_events
+            .after(occurred, &self.phases[phase.index()].settings)
     }
 
     fn gate(&mut self, gate: ElementId) {
@@ -105,7 +117,12 @@ impl<'m> Poser<'_, 'm> {
         for phase in self.phase_ids() {
             for initiator in initiators.iter().copied().map(Some).chain([None]) {
                 let settings = self.after(initiator, phase);
-                let Some(root) = self.lowering.lower(&Formula::Element(gate), &settings, phase) else { continue };
+                let Some(root) = self
+                    .lowering
+                    .lower(&Formula::Element(gate), &settings, phase)
+                else {
+                    continue;
+                };
                 if initiator.is_some() || initiators.is_empty() {
                     ways.push((root, initiator, phase, settings));
                 } else if root != Lit::FALSE {
@@ -116,7 +133,9 @@ impl<'m> Poser<'_, 'm> {
             }
         }
         if ways.is_empty() {
-            self.warnings.push(Diagnostic::warning(format!("`{name}` has no result: everything under it is ignored")));
+            self.warnings.push(Diagnostic::warning(format!(
+                "`{name}` has no result: everything under it is ignored"
+            )));
             return;
         }
         if initiators.len() > 1 && ways.iter().any(|(root, ..)| *root != Lit::FALSE) {
@@ -124,13 +143,36 @@ impl<'m> Poser<'_, 'm> {
         }
 
         let label = model.elements.label(gate).map(String::from);
-        self.targets.push(Target { name: name.into(), label, kind: Kind::Gate, end_state: None, terms: Vec::new() });
+        self.targets.push(Target {
+            name: name.into(),
+            label,
+            kind: Kind::Gate,
+            end_state: None,
+            terms: Vec::new(),
+        });
         for (_, initiator, phase, settings) in ways {
-            let start =
-                initiator.map(|id| Start { name: model.elements.name(id).into(), origin: Origin::FaultTree(id) });
-            let conditions = vec![Condition { formula: Formula::Element(gate), settings: settings.clone() }];
-            let weight = Weight { phase, start, cause: None, factors: Vec::new(), guards: Vec::new() };
-            self.term(vec![Alternative { conditions, settings }], weight);
+            let start = initiator.map(|id| Start {
+                name: model.elements.name(id).into(),
+                origin: Origin::FaultTree(id),
+            });
+            let conditions = vec![Condition {
+                formula: Formula::Element(gate),
+                settings: settings.clone(),
+            }];
+            let weight = Weight {
+                phase,
+                start,
+                cause: None,
+                factors: Vec::new(),
+                guards: Vec::new(),
+            };
+            self.term(
+                vec![Alternative {
+                    conditions,
+                    settings,
+                }],
+                weight,
+            );
         }
     }
 
@@ -138,9 +180,11 @@ impl<'m> Poser<'_, 'm> {
     fn walks(&mut self, initiator: Id<Initiator>, varying: Traits) -> Result<Vec<Vec<Route<'m>>>> {
         let mut walks = Vec::new();
         for phase in self.phase_ids() {
-            let Walk { routes, dead_ends } =
-                self.model.walk(initiator, &mut |condition| self.compiler.decide(condition, phase, varying))?;
-            self.dead_ends.extend(dead_ends.into_iter().map(|dead_end| (phase, dead_end)));
+            let Walk { routes, dead_ends } = self.model.walk(initiator, &mut |condition| {
+                self.compiler.decide(condition, phase, varying)
+            })?;
+            self.dead_ends
+                .extend(dead_ends.into_iter().map(|dead_end| (phase, dead_end)));
             walks.push(routes);
         }
         Ok(walks)
@@ -154,13 +198,19 @@ impl<'m> Poser<'_, 'm> {
         lists_unreached: bool,
     ) -> Result<()> {
         let model = self.model;
-        let start = Start { name: model.initiators.name(initiator).into(), origin: Origin::EventTree(initiator) };
+        let start = Start {
+            name: model.initiators.name(initiator).into(),
+            origin: Origin::EventTree(initiator),
+        };
 
         let mut paths: HashMap<(Id<Sequence>, Id<Phase>), Vec<&Path>> = HashMap::new();
         let mut order = Vec::new();
         for (phase, routes) in self.phase_ids().zip(walks) {
             for route in routes {
-                paths.entry((route.sequence, phase)).or_default().push(&route.path);
+                paths
+                    .entry((route.sequence, phase))
+                    .or_default()
+                    .push(&route.path);
                 order.push(route.sequence);
             }
         }
@@ -179,8 +229,13 @@ impl<'m> Poser<'_, 'm> {
                 terms: Vec::new(),
             });
             for phase in self.phase_ids() {
-                let plain =
-                    Weight { phase, start: Some(start.clone()), cause: None, factors: Vec::new(), guards: Vec::new() };
+                let plain = Weight {
+                    phase,
+                    start: Some(start.clone()),
+                    cause: None,
+                    factors: Vec::new(),
+                    guards: Vec::new(),
+                };
                 match paths.get(&(sequence, phase)) {
                     Some(paths) => {
                         for onset in self.onsets(initiator, phase) {
@@ -200,30 +255,51 @@ impl<'m> Poser<'_, 'm> {
         let mut settings = self.after(namesake, phase);
 
         let Some(cause) = model.initiators[initiator].cause else {
-            return vec![Onset { settings, cause: None }];
+            return vec![Onset {
+                settings,
+                cause: None,
+            }];
         };
         if model.basic_event(cause).is_some() {
             settings.insert(cause, true.into());
-            return vec![Onset { settings, cause: None }];
+            return vec![Onset {
+                settings,
+                cause: None,
+            }];
         }
 
         let triggers = self.compiler.frequency_events.under(model, cause);
         if triggers.is_empty() {
-            return vec![Onset { settings, cause: Some(Cause { gate: cause, trigger: None }) }];
+            return vec![Onset {
+                settings,
+                cause: Some(Cause {
+                    gate: cause,
+                    trigger: None,
+                }),
+            }];
         }
         let onset = |trigger: ElementId| Onset {
             settings: self.after(Some(trigger), phase),
-            cause: Some(Cause { gate: cause, trigger: Some(trigger) }),
+            cause: Some(Cause {
+                gate: cause,
+                trigger: Some(trigger),
+            }),
         };
         triggers.into_iter().map(onset).collect()
     }
 
     /// Adds the terms of the paths to one sequence in one phase.
-    fn ways_to_sequence(&mut self, paths: &[&Path<'m>], onset: &Onset, plain: &Weight) -> Result<()> {
+    fn ways_to_sequence(
+        &mut self,
+        paths: &[&Path<'m>],
+        onset: &Onset,
+        plain: &Weight,
+    ) -> Result<()> {
         let alternative = |path: &Path| {
-            let cause = onset
-                .cause
-                .map(|cause| Condition { formula: Formula::Element(cause.gate), settings: onset.settings.clone() });
+            let cause = onset.cause.map(|cause| Condition {
+                formula: Formula::Element(cause.gate),
+                settings: onset.settings.clone(),
+            });
             let collected = path.formulas.iter().map(|collected| Condition {
                 formula: collected.formula.clone(),
                 settings: with_flags(&onset.settings, &collected.settings),
@@ -233,12 +309,20 @@ impl<'m> Poser<'_, 'm> {
                 settings: with_flags(&onset.settings, &path.flags),
             }
         };
-        let plain = Weight { cause: onset.cause, ..plain.clone() };
+        let plain = Weight {
+            cause: onset.cause,
+            ..plain.clone()
+        };
 
         // A split fraction is the chance of a path of its own. Paths of pure logic may overlap.
-        let (logical, split): (Vec<&Path>, Vec<&Path>) = paths.iter().partition(|path| path.factors.is_empty());
+        let (logical, split): (Vec<&Path>, Vec<&Path>) =
+            paths.iter().partition(|path| path.factors.is_empty());
         for path in split {
-            let weight = Weight { factors: path.factors.clone(), guards: path.guards.clone(), ..plain.clone() };
+            let weight = Weight {
+                factors: path.factors.clone(),
+                guards: path.guards.clone(),
+                ..plain.clone()
+            };
             self.term(vec![alternative(path)], weight);
         }
 
@@ -249,7 +333,13 @@ impl<'m> Poser<'_, 'm> {
             ))
         };
         for Combination { guards, paths } in combinations(logical).ok_or_else(too_many)? {
-            self.term(paths.into_iter().map(alternative).collect(), Weight { guards, ..plain.clone() });
+            self.term(
+                paths.into_iter().map(alternative).collect(),
+                Weight {
+                    guards,
+                    ..plain.clone()
+                },
+            );
         }
         Ok(())
     }
@@ -257,30 +347,56 @@ impl<'m> Poser<'_, 'm> {
     /// Adds a term to the last target.
     fn term(&mut self, alternatives: Vec<Alternative>, weight: Weight) {
         let target = self.targets.len() - 1;
-        let reading = if self.targets[target].kind == Kind::Gate { Reading::Exact } else { self.reading };
+        let reading = if self.targets[target].kind == Kind::Gate {
+            Reading::Exact
+        } else {
+            self.reading
+        };
 
         let mut roots = Vec::new();
         let mut paths = Vec::new();
-        for Alternative { mut conditions, settings } in alternatives {
+        for Alternative {
+            mut conditions,
+            settings,
+        } in alternatives
+        {
             conditions.extend(self.constraints(&settings, weight.phase));
             roots.push((self.path(&conditions, reading, weight.phase), settings));
             paths.push(conditions);
         }
         self.plan_edits(&roots, weight.phase);
 
-        let root = self.lowering.graph.or(roots.into_iter().map(|(root, _)| root).collect());
+        let root = self
+            .lowering
+            .graph
+            .or(roots.into_iter().map(|(root, _)| root).collect());
         self.targets[target].terms.push(self.terms.len());
-        self.terms.push(Term { root, paths, weight, target });
+        self.terms.push(Term {
+            root,
+            paths,
+            weight,
+            target,
+        });
     }
 
     /// What the substitutions without a source demand. One that is ignored demands nothing.
     fn constraints(&mut self, settings: &Settings, phase: Id<Phase>) -> Vec<Condition> {
         let mut constraints = Vec::new();
-        for (_, rule) in self.model.substitutions.iter().filter(|(_, rule)| rule.source.is_empty()) {
+        for (_, rule) in self
+            .model
+            .substitutions
+            .iter()
+            .filter(|(_, rule)| rule.source.is_empty())
+        {
             let parts = vec![rule.hypothesis.clone(), rule.target.clone()];
-            if parts.iter().all(|part| self.lowering.lower(part, settings, phase).is_some()) {
-                constraints
-                    .push(Condition { formula: Formula::Apply(Connective::Imply, parts), settings: settings.clone() });
+            if parts
+                .iter()
+                .all(|part| self.lowering.lower(part, settings, phase).is_some())
+            {
+                constraints.push(Condition {
+                    formula: Formula::Apply(Connective::Imply, parts),
+                    settings: settings.clone(),
+                });
             }
         }
         constraints
@@ -289,7 +405,13 @@ impl<'m> Poser<'_, 'm> {
     /// Notes how the substitutions with a source are to edit the paths of the next term.
     fn plan_edits(&mut self, paths: &[(Lit, Settings)], phase: Id<Phase>) {
         let model = self.model;
-        let rules = || model.substitutions.iter().map(|(_, rule)| rule).filter(|rule| !rule.source.is_empty());
+        let rules = || {
+            model
+                .substitutions
+                .iter()
+                .map(|(_, rule)| rule)
+                .filter(|rule| !rule.source.is_empty())
+        };
         if rules().next().is_none() {
             return;
         }
@@ -304,11 +426,23 @@ impl<'m> Poser<'_, 'm> {
                 let hypothesis = self.lowering.lower(&rule.hypothesis, settings, phase);
                 let target = self.lowering.lower(&rule.target, settings, phase);
                 if let (Some(hypothesis), Some(target)) = (hypothesis, target) {
-                    let sources = rule.source.iter().map(|source| model.behind_aliases(*source)).collect();
-                    lowered.push(EditRule { hypothesis, sources, target });
+                    let sources = rule
+                        .source
+                        .iter()
+                        .map(|source| model.behind_aliases(*source))
+                        .collect();
+                    lowered.push(EditRule {
+                        hypothesis,
+                        sources,
+                        target,
+                    });
                 }
             }
-            self.edits.push(Edit { term: self.terms.len(), root: self.lowering.graph.or(roots), rules: lowered });
+            self.edits.push(Edit {
+                term: self.terms.len(),
+                root: self.lowering.graph.or(roots),
+                rules: lowered,
+            });
         }
     }
 
@@ -318,7 +452,9 @@ impl<'m> Poser<'_, 'm> {
         for Condition { formula, settings } in conditions {
             let is_success = formula.negation_of().is_some();
             let system = formula.negation_of().unwrap_or(formula);
-            let Some(failure) = self.lowering.lower(system, settings, phase) else { continue };
+            let Some(failure) = self.lowering.lower(system, settings, phase) else {
+                continue;
+            };
 
             let condition = match reading {
                 Reading::Exact => failure.negated_if(is_success),
@@ -332,18 +468,32 @@ impl<'m> Poser<'_, 'm> {
     }
 
     /// The failure or the success of a system, as its process flag has cut-set tools read it.
-    fn conventional(&mut self, system: &Formula, failure: Lit, is_success: bool, phase: Id<Phase>) -> Lit {
+    fn conventional(
+        &mut self,
+        system: &Formula,
+        failure: Lit,
+        is_success: bool,
+        phase: Id<Phase>,
+    ) -> Lit {
         let as_written = failure.negated_if(is_success);
-        let Formula::Element(id) = system else { return as_written };
-        let Element::Gate(gate) = &self.model.elements[*id] else { return as_written };
+        let Formula::Element(id) = system else {
+            return as_written;
+        };
+        let Element::Gate(gate) = &self.model.elements[*id] else {
+            return as_written;
+        };
 
         let condition = match (gate.process, is_success) {
             (Process::Logic, true) => as_written,
-            (Process::Developed, _) | (Process::DevelopedSuccess, true) | (Process::DevelopedFailure, false) => {
+            (Process::Developed, _)
+            | (Process::DevelopedSuccess, true)
+            | (Process::DevelopedFailure, false) => {
                 if failure.is_constant() {
                     return as_written;
                 }
-                self.lowering.variable(*id, VariableKind::Developed, phase).negated_if(is_success)
+                self.lowering
+                    .variable(*id, VariableKind::Developed, phase)
+                    .negated_if(is_success)
             }
             _ => return as_written,
         };
@@ -353,7 +503,9 @@ impl<'m> Poser<'_, 'm> {
     fn finish(mut self) -> Result<Problem> {
         if self.targets.is_empty() {
             let reason = self.warnings.pop().map(|warning| warning.message);
-            let reason = reason.as_deref().unwrap_or("the model has no gate and no sequence");
+            let reason = reason
+                .as_deref()
+                .unwrap_or("the model has no gate and no sequence");
             return Err(Error::usage(format!("there is nothing to solve: {reason}")));
         }
 
@@ -377,13 +529,26 @@ impl<'m> Poser<'_, 'm> {
 /// Splits paths by the truths of their open conditions; `None` if there are too many ways.
 fn combinations<'p, 'm>(paths: Vec<&'p Path<'m>>) -> Option<Vec<Combination<'p, 'm>>> {
     let mut done = Vec::new();
-    let mut pending = vec![Combination { guards: Vec::new(), paths }];
+    let mut pending = vec![Combination {
+        guards: Vec::new(),
+        paths,
+    }];
     while let Some(combination) = pending.pop() {
         if combination.paths.is_empty() {
             continue;
         }
-        let is_open = |guard: &&Guard| !combination.guards.iter().any(|known| known.is_on(&guard.condition));
-        let Some(open) = combination.paths.iter().flat_map(|path| &path.guards).find(is_open) else {
+        let is_open = |guard: &&Guard| {
+            !combination
+                .guards
+                .iter()
+                .any(|known| known.is_on(&guard.condition))
+        };
+        let Some(open) = combination
+            .paths
+            .iter()
+            .flat_map(|path| &path.guards)
+            .find(is_open)
+        else {
             done.push(combination);
             if done.len() > MOST_COMBINATIONS {
                 return None;
@@ -393,9 +558,17 @@ fn combinations<'p, 'm>(paths: Vec<&'p Path<'m>>) -> Option<Vec<Combination<'p, 
 
         for holds in [false, true] {
             let contradicts = |guard: &Guard| guard.is_on(&open.condition) && guard.holds != holds;
-            let paths = combination.paths.iter().copied().filter(|path| !path.guards.iter().any(contradicts)).collect();
+            let paths = combination
+                .paths
+                .iter()
+                .copied()
+                .filter(|path| !path.guards.iter().any(contradicts))
+                .collect();
             let mut guards = combination.guards.clone();
-            guards.push(Guard { condition: open.condition.clone(), holds });
+            guards.push(Guard {
+                condition: open.condition.clone(),
+                holds,
+            });
             pending.push(Combination { guards, paths });
         }
     }

@@ -142,26 +142,42 @@ impl Problem {
     /// The initiator of a target, if all its terms have the same one.
     pub fn start(&self, target: &Target) -> Option<&Start> {
         let first = self.terms[*target.terms.first()?].weight.start.as_ref()?;
-        target.terms.iter().all(|term| self.terms[*term].weight.start.as_ref() == Some(first)).then_some(first)
+        target
+            .terms
+            .iter()
+            .all(|term| self.terms[*term].weight.start.as_ref() == Some(first))
+            .then_some(first)
     }
 
     /// Whether a target's value is a frequency.
     pub fn has_frequency(&self, target: &Target) -> bool {
-        target.terms.iter().any(|term| self.terms[*term].weight.start.is_some())
+        target
+            .terms
+            .iter()
+            .any(|term| self.terms[*term].weight.start.is_some())
     }
 
     /// Whether any path leads to a target; see [`super::Selection::lists_unreached`].
     pub fn is_reached(&self, target: &Target) -> bool {
-        target.terms.iter().any(|term| !self.terms[*term].paths.is_empty())
+        target
+            .terms
+            .iter()
+            .any(|term| !self.terms[*term].paths.is_empty())
     }
 
     /// The phase of a term, if the model has an alignment.
     pub fn phase(&self, term: &Term) -> Option<&Phase> {
-        self.has_alignment.then(|| &self.phases[term.weight.phase.index()])
+        self.has_alignment
+            .then(|| &self.phases[term.weight.phase.index()])
     }
 
     /// The share of the mission that a phase takes, such that the shares add up to exactly 1.
     pub fn share_of(&self, phase: Id<Phase>) -> f64 {
-        self.phases[phase.index()].time_fraction / self.phases.iter().map(|phase| phase.time_fraction).sum::<f64>()
+        self.phases[phase.index()].time_fraction
+            / self
+                .phases
+                .iter()
+                .map(|phase| phase.time_fraction)
+                .sum::<f64>()
     }
 }

@@ -28,13 +28,17 @@ impl Selection {
 
         for name in &self.names {
             let is_named = |id: &Id<Sequence>| {
-                model.sequences.name(*id) == name || model.sequences[*id].end_state.as_ref() == Some(name)
+                model.sequences.name(*id) == name
+                    || model.sequences[*id].end_state.as_ref() == Some(name)
             };
             let named: Vec<_> = model.sequences.ids().filter(is_named).collect();
             let gate = model.elements.find(name);
             if gate.is_none() && named.is_empty() {
-                let hint = or_did_you_mean(name, model.elements.names().chain(model.sequences.names()));
-                return Err(Error::usage(format!("the model has no gate, sequence or end state `{name}`{hint}")));
+                let hint =
+                    or_did_you_mean(name, model.elements.names().chain(model.sequences.names()));
+                return Err(Error::usage(format!(
+                    "the model has no gate, sequence or end state `{name}`{hint}"
+                )));
             }
             gates.extend(gate);
             sequences.extend(named);

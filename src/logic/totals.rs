@@ -16,14 +16,21 @@ pub fn over(sequences: &[Target], terms: &[Term], selection: &Selection) -> Vec<
                 _ => Some("total"),
             };
             let Some(name) = name else { continue };
-            let is_named = kind == Kind::EndState && selection.names.iter().any(|named| named == name);
+            let is_named =
+                kind == Kind::EndState && selection.names.iter().any(|named| named == name);
             if !(selection.names.is_empty() || is_named) {
                 continue;
             }
 
             let position = *positions.entry((kind, name)).or_insert(totals.len());
             if position == totals.len() {
-                totals.push(Target { name: name.into(), label: None, kind, end_state: None, terms: Vec::new() });
+                totals.push(Target {
+                    name: name.into(),
+                    label: None,
+                    kind,
+                    end_state: None,
+                    terms: Vec::new(),
+                });
             }
             totals[position].terms.push(index);
         }

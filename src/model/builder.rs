@@ -1,6 +1,9 @@
 //! What readers fill in, and the step from there to a validated model.
 
-use super::{About, CommonCauseGroup, DeclaredUnit, Element, ElementId, Expr, Fault, Formula, Id, Model, Parameter};
+use super::{
+    About, CommonCauseGroup, DeclaredUnit, Element, ElementId, Expr, Fault, Formula, Id, Model,
+    Parameter,
+};
 use super::{PathValue, Place, Table, common_cause, validate};
 use crate::error::{Error, Result, Severity};
 use hashbrown::HashMap;
@@ -63,25 +66,45 @@ impl Builder {
         about: About,
         definition: T,
     ) -> Id<T> {
-        table(&mut self.model).define(name, place, about, definition).unwrap_or_else(|conflict| {
-            let earlier = self.model.sources.describe(conflict.earlier);
-            self.error(conflict.fault.hint(format!("it is defined differently at {earlier}; rename or remove one")));
-            table(&mut self.model).mention(name, place)
-        })
+        table(&mut self.model)
+            .define(name, place, about, definition)
+            .unwrap_or_else(|conflict| {
+                let earlier = self.model.sources.describe(conflict.earlier);
+                self.error(conflict.fault.hint(format!(
+                    "it is defined differently at {earlier}; rename or remove one"
+                )));
+                table(&mut self.model).mention(name, place)
+            })
     }
 
-    pub fn define_element(&mut self, name: &str, place: Place, about: About, element: Element) -> ElementId {
+    pub fn define_element(
+        &mut self,
+        name: &str,
+        place: Place,
+        about: About,
+        element: Element,
+    ) -> ElementId {
         self.define(|model| &mut model.elements, name, place, about, element)
     }
 
-    pub fn define_parameter(&mut self, name: &str, place: Place, about: About, parameter: Parameter) -> Id<Parameter> {
+    pub fn define_parameter(
+        &mut self,
+        name: &str,
+        place: Place,
+        about: About,
+        parameter: Parameter,
+    ) -> Id<Parameter> {
         self.define(|model| &mut model.parameters, name, place, about, parameter)
     }
 
     /// A factor or a condition of an event tree, with a serial number of its own.
     pub fn path_value(&mut self, value: Expr, place: Place) -> PathValue {
         self.path_values += 1;
-        PathValue { value, place, serial: self.path_values }
+        PathValue {
+            value,
+            place,
+            serial: self.path_values,
+        }
     }
 
     /// Declares a basic event whose value must come from elsewhere.
@@ -95,21 +118,46 @@ impl Builder {
         id
     }
 
-    pub fn define_common_cause(&mut self, name: &str, place: Place, about: About, group: CommonCauseGroup) {
+    pub fn define_common_cause(
+        &mut self,
+        name: &str,
+        place: Place,
+        about: About,
+        group: CommonCauseGroup,
+    ) {
         let members = group.members.clone();
         let group = self.define(|model| &mut model.common_causes, name, place, about, group);
         for member in members {
             let entry = self.model.elements.entry(member);
             let (name, about) = (entry.name.clone(), entry.about.clone());
-            self.define_element(&name, place, about, Element::Member { group, causes: Vec::new() });
+            self.define_element(
+                &name,
+                place,
+                about,
+                Element::Member {
+                    group,
+                    causes: Vec::new(),
+                },
+            );
         }
     }
 
     pub fn set_mission_time(&mut self, hours: f64, place: Place) {
         if !(hours >= 0.0 && hours.is_finite()) {
-            self.error(Fault::new(place, format!("the mission time must be finite and not negative; it is {hours}")));
-        } else if self.model.mission_time.replace(hours).is_some_and(|earlier| earlier != hours) {
-            self.error(Fault::new(place, "another file gives a different mission time"));
+            self.error(Fault::new(
+                place,
+                format!("the mission time must be finite and not negative; it is {hours}"),
+            ));
+        } else if self
+            .model
+            .mission_time
+            .replace(hours)
+            .is_some_and(|earlier| earlier != hours)
+        {
+            self.error(Fault::new(
+                place,
+                "another file gives a different mission time",
+            ));
         }
     }
 
@@ -124,14 +172,25 @@ impl Builder {
             self.settle_expected_units();
             validate::everything(&mut self);
         }
-        let Self { mut model, errors, warnings, .. } = self;
+        let Self {
+            mut model,
+            errors,
+            warnings,
+            ..
+        } = self;
         let locate = |faults: Vec<Fault>, severity| -> Vec<_> {
-            let mut located: Vec<_> = faults.into_iter().map(|fault| model.sources.locate(severity, fault)).collect();
+            let mut located: Vec<_> = faults
+                .into_iter()
+                .map(|fault| model.sources.locate(severity, fault))
+                .collect();
             located.sort_by(|a, b| (&a.file, a.line).cmp(&(&b.file, b.line)));
             located.dedup();
             located
         };
-        let (mut errors, warnings) = (locate(errors, Severity::Error), locate(warnings, Severity::Warning));
+        let (mut errors, warnings) = (
+            locate(errors, Severity::Error),
+            locate(warnings, Severity::Warning),
+        );
         model.warnings.extend(warnings);
         if errors.is_empty() {
             return Ok(model);
@@ -142,10 +201,16 @@ impl Builder {
 
     /// A name that is undefined, but is an alias, stands for what it is an alias of.
     fn resolve_aliases(&mut self) {
-        fn resolve<T>(table: &mut Table<T>, aliases: &HashMap<String, String>, reference: impl Fn(Id<T>) -> T) {
+        fn resolve<T>(
+            table: &mut Table<T>,
+            aliases: &HashMap<String, String>,
+            reference: impl Fn(Id<T>) -> T,
+        ) {
             for id in table.ids() {
                 if table.get(id).is_none()
-                    && let Some(target) = aliases.get(table.name(id)).and_then(|name| table.find(name))
+                    && let Some(target) = aliases
+                        .get(table.name(id))
+                        .and_then(|name| table.find(name))
                 {
                     table.entry_mut(id).definition = Some(reference(target));
                 }
@@ -155,21 +220,34 @@ impl Builder {
             return;
         }
         let elements = &mut self.model.elements;
-        self.expectations.retain(|(id, ..)| elements.get(*id).is_some());
-        resolve(elements, &self.aliases, |id| Element::gate(Formula::Element(id)));
-        resolve(&mut self.model.parameters, &self.aliases, |id| Parameter { value: Expr::Parameter(id), unit: None });
+        self.expectations
+            .retain(|(id, ..)| elements.get(*id).is_some());
+        resolve(elements, &self.aliases, |id| {
+            Element::gate(Formula::Element(id))
+        });
+        resolve(&mut self.model.parameters, &self.aliases, |id| Parameter {
+            value: Expr::Parameter(id),
+            unit: None,
+        });
     }
 
     /// A reference can state the unit of a parameter that declares none, but not contradict one.
     fn settle_expected_units(&mut self) {
         for (id, expected, place) in &self.expected_units {
             let entry = self.model.parameters.entry_mut(*id);
-            let Some(parameter) = &mut entry.definition else { continue };
+            let Some(parameter) = &mut entry.definition else {
+                continue;
+            };
             let unit = *parameter.unit.get_or_insert(*expected);
             if unit != *expected {
-                let message =
-                    format!("parameter `{}` is in {}, but is read in {}", entry.name, unit.name(), expected.name());
-                self.errors.push(Fault::new(*place, message).hint("use one unit for it everywhere"));
+                let message = format!(
+                    "parameter `{}` is in {}, but is read in {}",
+                    entry.name,
+                    unit.name(),
+                    expected.name()
+                );
+                self.errors
+                    .push(Fault::new(*place, message).hint("use one unit for it everywhere"));
             }
         }
     }

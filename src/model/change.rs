@@ -1,6 +1,9 @@
 //! Overrides of events, gates, parameters and initiators.
 
-use super::{BasicEvent, Conversion, DeclaredUnit, Element, ElementId, Expr, Fault, Id, Initiator, Model, Parameter};
+use super::{
+    BasicEvent, Conversion, DeclaredUnit, Element, ElementId, Expr, Fault, Id, Initiator, Model,
+    Parameter,
+};
 use super::{Place, Setting, validate};
 use crate::error::{Diagnostic, Error, Result, Severity};
 use crate::strings::or_did_you_mean;
@@ -34,7 +37,11 @@ pub struct Change {
 impl Change {
     /// A change that no file holds.
     pub fn new(name: &str, value: NewValue) -> Self {
-        Self { name: name.into(), value, place: Place::NOWHERE }
+        Self {
+            name: name.into(),
+            value,
+            place: Place::NOWHERE,
+        }
     }
 }
 
@@ -59,14 +66,28 @@ pub(super) struct Replacement {
 ///
 /// A bare number in place of a value in hours is in hours too. In place of any other unit it
 /// stays bare, as if the file had been edited, and each place of use gives it a unit.
-pub(super) fn replacement(conversion: &Conversion, id: Id<Parameter>, change: &Change, value: Expr) -> Replacement {
+pub(super) fn replacement(
+    conversion: &Conversion,
+    id: Id<Parameter>,
+    change: &Change,
+    value: Expr,
+) -> Replacement {
     let earlier = conversion.parameter(id);
     let is_bare = !value.any(|part| !matches!(part, Expr::Number(_) | Expr::Call(..)));
     let Some(unit) = earlier.unit().filter(|_| is_bare) else {
-        return Replacement { parameter: Parameter { value, unit: None }, warning: None };
+        return Replacement {
+            parameter: Parameter { value, unit: None },
+            warning: None,
+        };
     };
     if earlier.is_written_in_hours() || value == Expr::Number(0.0) {
-        return Replacement { parameter: Parameter { value, unit: Some(unit) }, warning: None };
+        return Replacement {
+            parameter: Parameter {
+                value,
+                unit: Some(unit),
+            },
+            warning: None,
+        };
     }
 
     let reading = if unit == DeclaredUnit::Hours {
@@ -74,14 +95,24 @@ pub(super) fn replacement(conversion: &Conversion, id: Id<Parameter>, change: &C
     } else {
         "a failure rate is taken per hour, but a frequency per year"
     };
-    let message = format!("the new value of `{}` has no unit, where the earlier one had: {reading}", change.name);
-    let warning = Fault::new(change.place, message).hint("write it with its unit, such as 10y or 0.1/y");
-    Replacement { parameter: Parameter { value, unit: None }, warning: Some(warning) }
+    let message = format!(
+        "the new value of `{}` has no unit, where the earlier one had: {reading}",
+        change.name
+    );
+    let warning =
+        Fault::new(change.place, message).hint("write it with its unit, such as 10y or 0.1/y");
+    Replacement {
+        parameter: Parameter { value, unit: None },
+        warning: Some(warning),
+    }
 }
 
 impl Model {
     /// The model with some values overridden. Its default tops stay those of the original.
-    pub(crate) fn changed<'a>(&self, changes: impl IntoIterator<Item = &'a Change>) -> Result<Self> {
+    pub(crate) fn changed<'a>(
+        &self,
+        changes: impl IntoIterator<Item = &'a Change>,
+    ) -> Result<Self> {
         let conversion = Conversion::new(self);
         let mut model = self.clone();
         for change in changes {
@@ -99,17 +130,27 @@ impl Model {
     pub(crate) fn after_initiator(&self, name: &str) -> Result<Self> {
         let names = self.initiator_names();
         if !names.contains(&name) {
-            return Err(Error::usage(format!("the model has no initiator `{name}`{}", or_did_you_mean(name, names))));
+            return Err(Error::usage(format!(
+                "the model has no initiator `{name}`{}",
+                or_did_you_mean(name, names)
+            )));
         }
 
         let mut model = self.clone();
-        let event = self.elements.find(name).filter(|event| self.is_frequency_event(*event));
+        let event = self
+            .elements
+            .find(name)
+            .filter(|event| self.is_frequency_event(*event));
         for id in self.initiators.ids() {
             let is_named = self.initiators.name(id) == name;
             let causes = self.cone(self.initiators[id].cause.as_slice(), |_| false);
             // With no frequency, an initiator occurs as often as the event brings its cause about.
             let follows = !is_named && event.is_some_and(|event| causes.contains(&event));
-            model.initiators[id].frequency = if follows { None } else { Some(Expr::truth(is_named)) };
+            model.initiators[id].frequency = if follows {
+                None
+            } else {
+                Some(Expr::truth(is_named))
+            };
         }
         for id in self.elements.ids() {
             if let Element::Basic(event) = &mut model.elements[id]
@@ -124,14 +165,23 @@ impl Model {
     }
 
     fn is_under_cause_of(&self, initiator: &str, event: ElementId) -> bool {
-        let cause = self.initiators.find(initiator).and_then(|id| self.initiators[id].cause);
+        let cause = self
+            .initiators
+            .find(initiator)
+            .and_then(|id| self.initiators[id].cause);
         cause.is_some_and(|cause| cause != event && self.cone(&[cause], |_| false).contains(&event))
     }
 
     /// The initiators of event trees, and those that are written into fault trees.
     pub(crate) fn initiator_names(&self) -> Vec<&str> {
-        let events = self.elements.ids().filter(|id| self.is_frequency_event(*id));
-        self.initiators.names().chain(events.map(|id| self.elements.name(id))).collect()
+        let events = self
+            .elements
+            .ids()
+            .filter(|id| self.is_frequency_event(*id));
+        self.initiators
+            .names()
+            .chain(events.map(|id| self.elements.name(id)))
+            .collect()
     }
 
     /// Adds a warning, unless the model has it already.
@@ -156,29 +206,47 @@ impl Model {
             (None, Some(id), _) => Ok(Subject::Element(id)),
             (None, None, Some(id)) => Ok(Subject::Parameter(id)),
             (None, None, None) => {
-                let names = self.elements.names().chain(self.parameters.names()).chain(self.initiators.names());
+                let names = self
+                    .elements
+                    .names()
+                    .chain(self.parameters.names())
+                    .chain(self.initiators.names());
                 let hint = or_did_you_mean(name, names);
-                Err(format!("the model has no event, gate, parameter or initiator of that name{hint}"))
+                Err(format!(
+                    "the model has no event, gate, parameter or initiator of that name{hint}"
+                ))
             }
         }
     }
 
     /// `conversion` is that of the model before any change.
-    fn apply(&mut self, change: &Change, conversion: &Conversion) -> std::result::Result<(), String> {
-        let number = || change.value.expression().ok_or("only an event or a gate can be ignored");
+    fn apply(
+        &mut self,
+        change: &Change,
+        conversion: &Conversion,
+    ) -> std::result::Result<(), String> {
+        let number = || {
+            change
+                .value
+                .expression()
+                .ok_or("only an event or a gate can be ignored")
+        };
         match self.subject(&change.name)? {
             Subject::Element(id) => self.replace_element(id, &change.value),
             Subject::Initiator(id, event) => {
                 self.initiators[id].frequency = Some(number()?);
                 if let NewValue::Event(event) = &change.value {
-                    self.initiators[id].correlation.clone_from(&event.correlation);
+                    self.initiators[id]
+                        .correlation
+                        .clone_from(&event.correlation);
                 }
                 if let Some(event) = event {
                     self.replace_element(event, &change.value);
                 }
             }
             Subject::Parameter(id) => {
-                let Replacement { parameter, warning } = replacement(conversion, id, change, number()?);
+                let Replacement { parameter, warning } =
+                    replacement(conversion, id, change, number()?);
                 self.parameters[id] = parameter;
                 self.parameters.entry_mut(id).is_hidden = false;
                 warning.into_iter().for_each(|warning| self.warn(warning));
@@ -198,9 +266,10 @@ impl Model {
         self.elements[id] = match (value, &self.elements[id]) {
             (NewValue::Event(event), _) => Element::Basic(event.clone()),
             (NewValue::State(setting), _) => Element::House(*setting),
-            (NewValue::Value(value), Element::Basic(event)) => {
-                Element::Basic(BasicEvent { value: value.clone(), ..event.clone() })
-            }
+            (NewValue::Value(value), Element::Basic(event)) => Element::Basic(BasicEvent {
+                value: value.clone(),
+                ..event.clone()
+            }),
             (NewValue::Value(value), _) => Element::basic(value.clone()),
         };
         // A cause of a common-cause group no longer follows from the group, so it must be written.

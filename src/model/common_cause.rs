@@ -1,6 +1,8 @@
 //! Common-cause groups, and their expansion into one independent event for each subset of components.
 
-use super::{About, BasicEvent, Element, ElementId, Expr, Fault, Function, Id, Model, Operator, Parameter};
+use super::{
+    About, BasicEvent, Element, ElementId, Expr, Fault, Function, Id, Model, Operator, Parameter,
+};
 use super::{Place, TestPart};
 
 /// How far factors may be from adding up to 1. Published ones are rounded to about four decimals.
@@ -62,7 +64,10 @@ impl CommonCauseGroup {
     /// The share of the total that falls on one particular subset of this size, unless it is zero by construction.
     fn share(&self, factors: &[Expr], size: usize) -> Option<Expr> {
         let members = self.members.len();
-        let subsets = Expr::Number(statrs::function::factorial::binomial(members as u64 - 1, size as u64 - 1));
+        let subsets = Expr::Number(statrs::function::factorial::binomial(
+            members as u64 - 1,
+            size as u64 - 1,
+        ));
         let rest = |factor: &Expr| Expr::Number(1.0) - factor.clone();
         match self.model {
             CommonCauseModel::BetaFactor if size == 1 => Some(rest(&factors[0])),
@@ -73,11 +78,18 @@ impl CommonCauseGroup {
                 Some(Expr::operate(Operator::Mul, product) / subsets)
             }
             CommonCauseModel::AlphaFactor => {
-                let weighted = |level: usize| Some(Expr::Number(level as f64) * factors.get(level - 1)?.clone());
-                let total = Expr::operate(Operator::Add, (1..=members).filter_map(weighted).collect::<Vec<_>>());
+                let weighted = |level: usize| {
+                    Some(Expr::Number(level as f64) * factors.get(level - 1)?.clone())
+                };
+                let total = Expr::operate(
+                    Operator::Add,
+                    (1..=members).filter_map(weighted).collect::<Vec<_>>(),
+                );
                 Some(weighted(size)? / total / subsets)
             }
-            CommonCauseModel::StaggeredAlphaFactor => Some(factors.get(size - 1)?.clone() / subsets),
+            CommonCauseModel::StaggeredAlphaFactor => {
+                Some(factors.get(size - 1)?.clone() / subsets)
+            }
             CommonCauseModel::PhiFactor => factors.get(size - 1).cloned(),
         }
     }
@@ -90,9 +102,14 @@ impl CommonCauseGroup {
         } else if (1..members).any(|i| self.members[..i].contains(&self.members[i])) {
             Some("a member is listed twice".into())
         } else if members > MOST_MEMBERS && self.model != CommonCauseModel::BetaFactor {
-            Some(format!("{members} members are too many; only a beta-factor group may have more than {MOST_MEMBERS}"))
+            Some(format!(
+                "{members} members are too many; only a beta-factor group may have more than {MOST_MEMBERS}"
+            ))
         } else if self.factors.is_empty() || self.factors.len() > most_factors {
-            Some(format!("it has {} factors, where {members} members take 1 to {most_factors}", self.factors.len()))
+            Some(format!(
+                "it has {} factors, where {members} members take 1 to {most_factors}",
+                self.factors.len()
+            ))
         } else {
             None
         }
@@ -118,7 +135,10 @@ impl CommonCauseGroup {
 impl Model {
     /// The causes of each member that is still in a group, in order, once for each such member.
     fn causes_by_member(&self, id: Id<CommonCauseGroup>) -> Vec<ElementId> {
-        let members = self.common_causes[id].members.iter().map(|member| &self.elements[*member]);
+        let members = self.common_causes[id]
+            .members
+            .iter()
+            .map(|member| &self.elements[*member]);
         let remaining = members.filter(|member| matches!(member, Element::Member { .. }));
         let mut causes: Vec<ElementId> = remaining.flat_map(Element::operands).collect();
         causes.sort_unstable();
@@ -135,7 +155,11 @@ impl Model {
     /// Those of them that fail several members.
     pub fn shared_causes_of_group(&self, id: Id<CommonCauseGroup>) -> Vec<ElementId> {
         let causes = self.causes_by_member(id);
-        causes.chunk_by(|a, b| a == b).filter(|run| run.len() > 1).map(|run| run[0]).collect()
+        causes
+            .chunk_by(|a, b| a == b)
+            .filter(|run| run.len() > 1)
+            .map(|run| run[0])
+            .collect()
     }
 }
 
@@ -147,7 +171,13 @@ pub(super) fn expand(model: &mut Model, id: Id<CommonCauseGroup>) -> Result<(), 
     if let Some(objection) = group.objection() {
         return Err(Fault::new(place, objection).within("common-cause group", &name));
     }
-    let mut expander = Expander { model, group: &group, name, place, expansion: Expansion::default() };
+    let mut expander = Expander {
+        model,
+        group: &group,
+        name,
+        place,
+        expansion: Expansion::default(),
+    };
 
     // As parameters, their distributions are sampled once for the whole group.
     let total = expander.parameter("total", group.total.value.clone());
@@ -158,8 +188,13 @@ pub(super) fn expand(model: &mut Model, id: Id<CommonCauseGroup>) -> Result<(), 
 
     let count = group.members.len();
     for size in 1..=count {
-        let Some(share) = group.share(&factors, size) else { continue };
-        let value = expander.parameter(&format!("{size} of {count}"), value_of_cause(&group, &total, share, size));
+        let Some(share) = group.share(&factors, size) else {
+            continue;
+        };
+        let value = expander.parameter(
+            &format!("{size} of {count}"),
+            value_of_cause(&group, &total, share, size),
+        );
 
         let mut subset: Vec<usize> = (0..size).collect();
         expander.cause(&subset, &value);
@@ -181,13 +216,20 @@ fn value_of_cause(group: &CommonCauseGroup, total: &Expr, share: Expr, size: usi
     }
     let part = |part: TestPart| Expr::Call(Function::Test(part), vec![total.clone()]);
     let failure = part(TestPart::Failure) * share;
-    if size == 1 { Expr::operate(Operator::Any, [failure, part(TestPart::Outage)]) } else { failure }
+    if size == 1 {
+        Expr::operate(Operator::Any, [failure, part(TestPart::Outage)])
+    } else {
+        failure
+    }
 }
 
 /// Moves to the next subset of `0..count` of the same size, and says whether there was one.
 fn advance(subset: &mut [usize], count: usize) -> bool {
     let size = subset.len();
-    let Some(moved) = (0..size).rfind(|position| subset[*position] < count - size + position) else { return false };
+    let Some(moved) = (0..size).rfind(|position| subset[*position] < count - size + position)
+    else {
+        return false;
+    };
 
     let start = subset[moved] + 1;
     for (member, next) in subset[moved..].iter_mut().zip(start..) {
@@ -207,7 +249,10 @@ struct Expander<'a> {
 impl Expander<'_> {
     fn parameter(&mut self, part: &str, value: Expr) -> Expr {
         let parameters = &mut self.model.parameters;
-        let id = parameters.mention(&parameters.fresh_name(&format!("{}[{part}]", self.name)), self.place);
+        let id = parameters.mention(
+            &parameters.fresh_name(&format!("{}[{part}]", self.name)),
+            self.place,
+        );
 
         let entry = parameters.entry_mut(id);
         entry.definition = Some(Parameter { value, unit: None });
@@ -219,8 +264,14 @@ impl Expander<'_> {
     /// Adds the event that fails the members at these positions.
     fn cause(&mut self, subset: &[usize], value: &Expr) {
         let elements = &mut self.model.elements;
-        let members: Vec<ElementId> = subset.iter().map(|position| self.group.members[*position]).collect();
-        let names: Vec<&str> = members.iter().map(|member| elements.name(*member)).collect();
+        let members: Vec<ElementId> = subset
+            .iter()
+            .map(|position| self.group.members[*position])
+            .collect();
+        let names: Vec<&str> = members
+            .iter()
+            .map(|member| elements.name(*member))
+            .collect();
         let label = match names[..] {
             [only] => format!("{only} fails on its own"),
             _ => format!("{} fail from a common cause", names.join(", ")),
@@ -229,13 +280,17 @@ impl Expander<'_> {
         let name = elements.fresh_name(&format!("{}[{}]", self.name, names.join(",")));
         let cause = elements.mention(&name, self.place);
         let entry = elements.entry_mut(cause);
-        entry.definition = Some(Element::Basic(BasicEvent { value: value.clone(), ..self.group.total.clone() }));
+        entry.definition = Some(Element::Basic(BasicEvent {
+            value: value.clone(),
+            ..self.group.total.clone()
+        }));
         entry.about = About::labelled(&label);
         entry.is_hidden = true;
 
         self.expansion.causes.push(cause);
         for member in members {
-            if let Some(Element::Member { causes, .. }) = &mut elements.entry_mut(member).definition {
+            if let Some(Element::Member { causes, .. }) = &mut elements.entry_mut(member).definition
+            {
                 causes.push(cause);
             }
         }

@@ -21,7 +21,11 @@ pub enum Element {
 
 impl Element {
     pub fn gate(formula: Formula) -> Self {
-        Self::Gate(Gate { formula, process: Process::DeleteTerm, developed: None })
+        Self::Gate(Gate {
+            formula,
+            process: Process::DeleteTerm,
+            developed: None,
+        })
     }
 
     pub fn basic(value: Expr) -> Self {
@@ -86,11 +90,17 @@ impl Process {
     ];
 
     pub fn from_letter(letter: &str) -> Option<Self> {
-        Self::LETTERS.iter().find(|(known, _)| known.eq_ignore_ascii_case(letter.trim())).map(|(_, flag)| *flag)
+        Self::LETTERS
+            .iter()
+            .find(|(known, _)| known.eq_ignore_ascii_case(letter.trim()))
+            .map(|(_, flag)| *flag)
     }
 
     pub fn letter(self) -> &'static str {
-        Self::LETTERS.iter().find(|(_, flag)| *flag == self).map_or("", |(letter, _)| letter)
+        Self::LETTERS
+            .iter()
+            .find(|(_, flag)| *flag == self)
+            .map_or("", |(letter, _)| letter)
     }
 
     pub fn needs_developed_event(self) -> bool {
@@ -137,7 +147,9 @@ pub enum Setting {
 
 impl Setting {
     pub fn from_word(word: &str) -> Option<Self> {
-        [Self::False, Self::True, Self::Ignore].into_iter().find(|s| s.word().eq_ignore_ascii_case(word.trim()))
+        [Self::False, Self::True, Self::Ignore]
+            .into_iter()
+            .find(|s| s.word().eq_ignore_ascii_case(word.trim()))
     }
 
     pub fn word(self) -> &'static str {
@@ -168,7 +180,11 @@ impl Formula {
     }
 
     pub fn literal(element: ElementId, negated: bool) -> Self {
-        if negated { Self::Element(element).negated() } else { Self::Element(element) }
+        if negated {
+            Self::Element(element).negated()
+        } else {
+            Self::Element(element)
+        }
     }
 
     /// What this formula negates, if it is a negation.
@@ -189,7 +205,9 @@ impl Formula {
         match self {
             Self::Constant(_) => {}
             Self::Element(id) => visit(*id),
-            Self::Apply(_, operands) => operands.iter().for_each(|operand| operand.for_each_element(visit)),
+            Self::Apply(_, operands) => operands
+                .iter()
+                .for_each(|operand| operand.for_each_element(visit)),
         }
     }
 }
@@ -220,9 +238,23 @@ impl Connective {
     /// The connective of this name, with any counts at zero.
     pub fn from_name(name: &str) -> Option<Self> {
         use Connective::*;
-        [And, Or, Not, Xor, Nand, Nor, Iff, Imply, AtLeast(0), Cardinality(0, 0), Inhibit, AndNot, OrNot]
-            .into_iter()
-            .find(|connective| connective.name().eq_ignore_ascii_case(name))
+        [
+            And,
+            Or,
+            Not,
+            Xor,
+            Nand,
+            Nor,
+            Iff,
+            Imply,
+            AtLeast(0),
+            Cardinality(0, 0),
+            Inhibit,
+            AndNot,
+            OrNot,
+        ]
+        .into_iter()
+        .find(|connective| connective.name().eq_ignore_ascii_case(name))
     }
 
     pub fn name(self) -> &'static str {
@@ -268,6 +300,9 @@ impl Connective {
 
     /// Whether a repeated operand would be counted twice.
     pub fn counts_operands(self) -> bool {
-        matches!(self, Self::Xor | Self::Iff | Self::AtLeast(_) | Self::Cardinality(..))
+        matches!(
+            self,
+            Self::Xor | Self::Iff | Self::AtLeast(_) | Self::Cardinality(..)
+        )
     }
 }

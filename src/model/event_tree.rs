@@ -24,15 +24,30 @@ impl EventTree {
     pub const LIST: &str = "sequence";
 
     pub fn empty_list() -> Self {
-        let next = Next::Fork { event: Self::LIST.into(), paths: Vec::new() };
-        Self { start: Branch { instructions: Vec::new(), next }, functional_events: Vec::new() }
+        let next = Next::Fork {
+            event: Self::LIST.into(),
+            paths: Vec::new(),
+        };
+        Self {
+            start: Branch {
+                instructions: Vec::new(),
+                next,
+            },
+            functional_events: Vec::new(),
+        }
     }
 
     /// Adds a sequence, given as the conditions that it meets, to a tree made by [`Self::empty_list`].
     pub fn list(&mut self, name: &str, sequence: Id<Sequence>, conditions: Vec<Formula>) {
         if let Next::Fork { paths, .. } = &mut self.start.next {
             let instructions = conditions.into_iter().map(Instruction::Collect).collect();
-            paths.push((name.into(), Branch { instructions, next: Next::Sequence(sequence) }));
+            paths.push((
+                name.into(),
+                Branch {
+                    instructions,
+                    next: Next::Sequence(sequence),
+                },
+            ));
         }
     }
 }
@@ -114,7 +129,10 @@ impl Instruction {
     /// Its factor or its condition.
     pub fn value(&self) -> Option<&PathValue> {
         match self {
-            Self::Factor(value) | Self::If { condition: value, .. } => Some(value),
+            Self::Factor(value)
+            | Self::If {
+                condition: value, ..
+            } => Some(value),
             _ => None,
         }
     }
@@ -122,8 +140,13 @@ impl Instruction {
     /// Calls `visit` on this instruction and on those nested in it, without following references.
     pub fn for_each<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
         visit(self);
-        if let Self::If { then, otherwise, .. } = self {
-            then.iter().chain(otherwise).for_each(|instruction| instruction.for_each(visit));
+        if let Self::If {
+            then, otherwise, ..
+        } = self
+        {
+            then.iter()
+                .chain(otherwise)
+                .for_each(|instruction| instruction.for_each(visit));
         }
     }
 }
@@ -144,7 +167,9 @@ impl Direction {
     }
 
     pub fn from_name(name: &str) -> Option<Self> {
-        [Self::Forward, Self::Backward, Self::Both].into_iter().find(|d| d.name().eq_ignore_ascii_case(name.trim()))
+        [Self::Forward, Self::Backward, Self::Both]
+            .into_iter()
+            .find(|d| d.name().eq_ignore_ascii_case(name.trim()))
     }
 }
 
@@ -174,6 +199,10 @@ impl Phase {
 
     /// The only phase of a model that has no alignment.
     pub fn whole_mission() -> Self {
-        Self { name: String::new(), time_fraction: 1.0, settings: Settings::new() }
+        Self {
+            name: String::new(),
+            time_fraction: 1.0,
+            settings: Settings::new(),
+        }
     }
 }

@@ -10,7 +10,13 @@ pub struct FrequencyEvents(Vec<ElementId>);
 
 impl FrequencyEvents {
     pub fn of(model: &Model) -> Self {
-        Self(model.elements.ids().filter(|id| model.is_frequency_event(*id)).collect())
+        Self(
+            model
+                .elements
+                .ids()
+                .filter(|id| model.is_frequency_event(*id))
+                .collect(),
+        )
     }
 
     pub fn all(&self) -> &[ElementId] {
@@ -34,7 +40,11 @@ impl FrequencyEvents {
             return found;
         }
         for id in model.operands_first() {
-            if model.elements[id].operands().iter().any(|operand| found.contains(operand)) {
+            if model.elements[id]
+                .operands()
+                .iter()
+                .any(|operand| found.contains(operand))
+            {
                 found.insert(id);
             }
         }
@@ -44,7 +54,11 @@ impl FrequencyEvents {
     /// The flags, with one of the events true if one has `occurred`, and the others false.
     pub fn after(&self, occurred: Option<ElementId>, flags: &Settings) -> Settings {
         let mut settings = flags.clone();
-        settings.extend(self.0.iter().map(|id| (*id, Setting::from(Some(*id) == occurred))));
+        settings.extend(
+            self.0
+                .iter()
+                .map(|id| (*id, Setting::from(Some(*id) == occurred))),
+        );
         settings
     }
 }

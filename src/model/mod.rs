@@ -19,10 +19,12 @@ mod walk;
 pub use builder::Builder;
 pub use change::{Change, ChangeSet, NewValue};
 pub use common_cause::{CommonCauseGroup, CommonCauseModel, Expansion};
-pub use element::{BasicEvent, Connective, Element, ElementId, Formula, Gate, Process, Setting, Settings};
+pub use element::{
+    BasicEvent, Connective, Element, ElementId, Formula, Gate, Process, Setting, Settings,
+};
 pub use event_tree::{
-    Alignment, Branch, Direction, EventTree, Initiator, Instruction, Next, PathValue, Phase, Rule, Sequence,
-    Substitution,
+    Alignment, Branch, Direction, EventTree, Initiator, Instruction, Next, PathValue, Phase, Rule,
+    Sequence, Substitution,
 };
 pub use frequency_events::FrequencyEvents;
 pub use source::{Fault, Place, Source, Sources};
@@ -112,20 +114,30 @@ impl Model {
     pub fn conditions(&self) -> Conditions {
         Conditions {
             time: self.mission_time.unwrap_or(HOURS_PER_YEAR),
-            acceleration: self.hazard.iter().map(|bin| bin.acceleration).fold(0.0, f64::max),
+            acceleration: self
+                .hazard
+                .iter()
+                .map(|bin| bin.acceleration)
+                .fold(0.0, f64::max),
             curve: Curve::Median,
         }
     }
 
     /// The phases of its alignment, or else one phase that is the whole mission.
     pub fn phases(&self) -> Result<Vec<Phase>> {
-        let alignments: Vec<&Alignment> = self.alignments.iter().map(|(_, alignment)| alignment).collect();
+        let alignments: Vec<&Alignment> = self
+            .alignments
+            .iter()
+            .map(|(_, alignment)| alignment)
+            .collect();
         match alignments[..] {
             [] => Ok(vec![Phase::whole_mission()]),
             [only] => Ok(only.0.clone()),
             _ => {
                 let names = self.alignments.names().collect::<Vec<_>>().join(", ");
-                Err(Error::usage(format!("the model has several alignments ({names}); choose one with --alignment")))
+                Err(Error::usage(format!(
+                    "the model has several alignments ({names}); choose one with --alignment"
+                )))
             }
         }
     }
@@ -134,7 +146,8 @@ impl Model {
     ///
     /// If it holds a distribution, it becomes a parameter.
     pub fn shared(&mut self, value: Expr, place: Place) -> Expr {
-        let asks_about_path = value.any(|part| matches!(part, Expr::InitiatorIs(_) | Expr::StateIs(..)));
+        let asks_about_path =
+            value.any(|part| matches!(part, Expr::InitiatorIs(_) | Expr::StateIs(..)));
         if !value.has_distribution() || asks_about_path {
             return value;
         }
@@ -146,7 +159,9 @@ impl Model {
     }
 
     pub fn has_sequences(&self) -> bool {
-        self.initiators.iter().any(|(_, initiator)| initiator.tree.is_some())
+        self.initiators
+            .iter()
+            .any(|(_, initiator)| initiator.tree.is_some())
     }
 
     pub fn is_gate(&self, id: ElementId) -> bool {
@@ -167,7 +182,11 @@ impl Model {
 
     /// What an element is another name for, through any gates that only name one other element.
     pub fn behind_aliases(&self, mut id: ElementId) -> ElementId {
-        while let Element::Gate(Gate { formula: Formula::Element(other), .. }) = &self.elements[id] {
+        while let Element::Gate(Gate {
+            formula: Formula::Element(other),
+            ..
+        }) = &self.elements[id]
+        {
             id = *other;
         }
         id
@@ -187,9 +206,14 @@ impl Model {
     }
 
     /// The elements under `roots`, each after its operands. The search stops at those that `is_closed` accepts.
-    pub fn cone(&self, roots: &[ElementId], is_closed: impl Fn(ElementId) -> bool) -> Vec<ElementId> {
+    pub fn cone(
+        &self,
+        roots: &[ElementId],
+        is_closed: impl Fn(ElementId) -> bool,
+    ) -> Vec<ElementId> {
         let mut seen = hashbrown::HashSet::new();
-        let mut pending: Vec<(ElementId, bool)> = roots.iter().rev().map(|id| (*id, false)).collect();
+        let mut pending: Vec<(ElementId, bool)> =
+            roots.iter().rev().map(|id| (*id, false)).collect();
         let mut order = Vec::new();
         while let Some((id, is_opened)) = pending.pop() {
             if is_opened {
@@ -230,15 +254,26 @@ impl Model {
     /// Calls `visit` on every instruction, with the place of the definition that holds it.
     pub fn for_each_instruction<'a>(&'a self, visit: &mut impl FnMut(Place, &'a Instruction)) {
         let mut list = |place, instructions: &'a [Instruction]| {
-            instructions.iter().for_each(|outer| outer.for_each(&mut |instruction| visit(place, instruction)));
+            instructions
+                .iter()
+                .for_each(|outer| outer.for_each(&mut |instruction| visit(place, instruction)));
         };
-        let trees = self.event_trees.iter().map(|(id, tree)| (self.event_trees.entry(id).place, &tree.start));
-        for (place, start) in
-            trees.chain(self.branches.iter().map(|(id, branch)| (self.branches.entry(id).place, branch)))
-        {
+        let trees = self
+            .event_trees
+            .iter()
+            .map(|(id, tree)| (self.event_trees.entry(id).place, &tree.start));
+        for (place, start) in trees.chain(
+            self.branches
+                .iter()
+                .map(|(id, branch)| (self.branches.entry(id).place, branch)),
+        ) {
             start.for_each(&mut |branch| list(place, &branch.instructions));
         }
-        self.sequences.iter().for_each(|(id, sequence)| list(self.sequences.entry(id).place, &sequence.instructions));
-        self.rules.iter().for_each(|(id, rule)| list(self.rules.entry(id).place, &rule.0));
+        self.sequences.iter().for_each(|(id, sequence)| {
+            list(self.sequences.entry(id).place, &sequence.instructions)
+        });
+        self.rules
+            .iter()
+            .for_each(|(id, rule)| list(self.rules.entry(id).place, &rule.0));
     }
 }

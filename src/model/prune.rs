@@ -16,23 +16,30 @@ impl Folder {
         match formula {
             Formula::Constant(_) => false,
             Formula::Element(id) => self.ignorable.contains(id),
-            Formula::Apply(_, operands) => operands.iter().all(|operand| self.can_be_ignored(operand)),
+            Formula::Apply(_, operands) => {
+                operands.iter().all(|operand| self.can_be_ignored(operand))
+            }
         }
     }
 
     fn fold(&self, formula: &Formula) -> Formula {
         match formula {
-            Formula::Element(id) if self.known.contains_key(id) => Formula::Constant(self.known[id]),
-            Formula::Apply(connective, operands) => {
-                self.simplify(*connective, operands.iter().map(|operand| self.fold(operand)).collect())
+            Formula::Element(id) if self.known.contains_key(id) => {
+                Formula::Constant(self.known[id])
             }
+            Formula::Apply(connective, operands) => self.simplify(
+                *connective,
+                operands.iter().map(|operand| self.fold(operand)).collect(),
+            ),
             _ => formula.clone(),
         }
     }
 
     fn simplify(&self, connective: Connective, mut operands: Vec<Formula>) -> Formula {
         // Beside an ignored operand, a constant is what keeps the gate from being ignored too.
-        let has_constant = operands.iter().any(|operand| matches!(operand, Formula::Constant(_)));
+        let has_constant = operands
+            .iter()
+            .any(|operand| matches!(operand, Formula::Constant(_)));
         if !has_constant || operands.iter().any(|operand| self.can_be_ignored(operand)) {
             return Formula::Apply(connective, operands);
         }
@@ -46,9 +53,18 @@ impl Folder {
             Connective::Imply | Connective::AndNot | Connective::OrNot => {
                 let negated = usize::from(connective != Connective::Imply);
                 operands[negated] = negation(operands[negated].clone());
-                vote(if connective == Connective::AndNot { 2 } else { 1 }, operands)
+                vote(
+                    if connective == Connective::AndNot {
+                        2
+                    } else {
+                        1
+                    },
+                    operands,
+                )
             }
-            Connective::Xor | Connective::Iff | Connective::Cardinality(..) => Formula::Apply(connective, operands),
+            Connective::Xor | Connective::Iff | Connective::Cardinality(..) => {
+                Formula::Apply(connective, operands)
+            }
         }
     }
 }
@@ -62,7 +78,10 @@ fn negation(formula: Formula) -> Formula {
 
 /// "At least so many of the operands", without the constants among them.
 fn vote(least: usize, mut operands: Vec<Formula>) -> Formula {
-    let trues = operands.iter().filter(|operand| **operand == Formula::Constant(true)).count();
+    let trues = operands
+        .iter()
+        .filter(|operand| **operand == Formula::Constant(true))
+        .count();
     operands.retain(|operand| !matches!(operand, Formula::Constant(_)));
 
     match least.saturating_sub(trues) {
@@ -78,7 +97,9 @@ fn vote(least: usize, mut operands: Vec<Formula>) -> Formula {
 /// The formula of a gate, without the ORs of one operand at its top.
 fn unwrapped(formula: Formula) -> Formula {
     match formula {
-        Formula::Apply(Connective::Or, mut operands) if operands.len() == 1 => unwrapped(operands.remove(0)),
+        Formula::Apply(Connective::Or, mut operands) if operands.len() == 1 => {
+            unwrapped(operands.remove(0))
+        }
         _ => formula,
     }
 }
@@ -86,7 +107,9 @@ fn unwrapped(formula: Formula) -> Formula {
 impl Model {
     /// What cannot be removed without changing some value: all that values take probabilities from.
     pub(crate) fn pinned_by_values(&self) -> HashSet<ElementId> {
-        self.cone(&self.read_by_values(), |_| false).into_iter().collect()
+        self.cone(&self.read_by_values(), |_| false)
+            .into_iter()
+            .collect()
     }
 
     /// The model with some events false. What nothing then needs is hidden from writers.
@@ -105,7 +128,10 @@ impl Model {
         let switched: HashSet<ElementId> = switches.iter().map(|switch| switch.element).collect();
         let mut folder = Folder::default();
         folder.ignorable.extend(
-            switches.iter().filter(|switch| switch.setting == Some(Setting::Ignore)).map(|switch| switch.element),
+            switches
+                .iter()
+                .filter(|switch| switch.setting == Some(Setting::Ignore))
+                .map(|switch| switch.element),
         );
         // A gate that lost its initiators would have a probability where it had a frequency.
         let kept_whole = super::FrequencyEvents::of(self).with_gates_over(self);
@@ -121,7 +147,12 @@ impl Model {
                 Element::Gate(gate) => {
                     let folded = unwrapped(folder.fold(&gate.formula));
                     let kept: HashSet<ElementId> = folded.elements().into_iter().collect();
-                    if gate.formula.elements().iter().all(|id| !kept_whole.contains(id) || kept.contains(id)) {
+                    if gate
+                        .formula
+                        .elements()
+                        .iter()
+                        .all(|id| !kept_whole.contains(id) || kept.contains(id))
+                    {
                         gate.formula = folded;
                     }
                     if folder.can_be_ignored(&gate.formula) {
@@ -143,10 +174,19 @@ impl Model {
     }
 
     fn hide_what_is_not_needed(&mut self) {
-        let mut roots =
-            [self.named_tops.clone(), self.collected(), self.read_by_values(), self.in_substitutions()].concat();
+        let mut roots = [
+            self.named_tops.clone(),
+            self.collected(),
+            self.read_by_values(),
+            self.in_substitutions(),
+        ]
+        .concat();
         roots.extend(self.switches().iter().map(|switch| switch.element));
-        roots.extend(self.common_causes.written().flat_map(|(_, _, group)| &group.members));
+        roots.extend(
+            self.common_causes
+                .written()
+                .flat_map(|(_, _, group)| &group.members),
+        );
 
         let needed: HashSet<ElementId> = self.cone(&roots, |_| false).into_iter().collect();
         for id in self.elements.ids() {

@@ -15,17 +15,29 @@ pub struct Source {
 
 impl Source {
     pub fn new(path: String, text: String, sha256: String) -> Self {
-        Self { path, text, sha256, line_starts: OnceLock::new() }
+        Self {
+            path,
+            text,
+            sha256,
+            line_starts: OnceLock::new(),
+        }
     }
 
     fn line_starts(&self) -> &[usize] {
-        self.line_starts
-            .get_or_init(|| std::iter::once(0).chain(self.text.match_indices('\n').map(|(at, _)| at + 1)).collect())
+        self.line_starts.get_or_init(|| {
+            std::iter::once(0)
+                .chain(self.text.match_indices('\n').map(|(at, _)| at + 1))
+                .collect()
+        })
     }
 
     /// The byte offset of a line and a byte column, both counted from 1.
     pub fn offset(&self, line: usize, column: usize) -> usize {
-        let start = self.line_starts().get(line.saturating_sub(1)).copied().unwrap_or(self.text.len());
+        let start = self
+            .line_starts()
+            .get(line.saturating_sub(1))
+            .copied()
+            .unwrap_or(self.text.len());
         start + column.saturating_sub(1)
     }
 
@@ -36,8 +48,13 @@ impl Source {
         let number = starts.partition_point(|start| *start <= offset);
         let start = starts[number - 1];
         let end = starts.get(number).copied().unwrap_or(self.text.len());
-        let from = if end - start > 160 { start.max(offset.saturating_sub(30)) } else { start };
-        let range = self.text.floor_char_boundary(from)..self.text.floor_char_boundary(end.min(from + 160));
+        let from = if end - start > 160 {
+            start.max(offset.saturating_sub(30))
+        } else {
+            start
+        };
+        let range =
+            self.text.floor_char_boundary(from)..self.text.floor_char_boundary(end.min(from + 160));
         (number, self.text[range].trim())
     }
 }
@@ -51,11 +68,17 @@ pub struct Place {
 
 impl Place {
     /// For what was not read from a file.
-    pub const NOWHERE: Self = Self { file: u32::MAX, offset: 0 };
+    pub const NOWHERE: Self = Self {
+        file: u32::MAX,
+        offset: 0,
+    };
 
     /// Another offset in the same file.
     pub fn at(self, offset: usize) -> Self {
-        Self { file: self.file, offset: u32::try_from(offset).unwrap_or(u32::MAX) }
+        Self {
+            file: self.file,
+            offset: u32::try_from(offset).unwrap_or(u32::MAX),
+        }
     }
 
     /// A place so many bytes further on.
@@ -74,7 +97,11 @@ pub struct Fault {
 
 impl Fault {
     pub fn new(place: Place, message: impl Into<String>) -> Self {
-        Self { place, message: message.into(), hint: None }
+        Self {
+            place,
+            message: message.into(),
+            hint: None,
+        }
     }
 
     pub fn hint(self, hint: impl Into<String>) -> Self {
@@ -101,7 +128,10 @@ impl Sources {
     /// Adds a file and returns the place where it starts.
     pub fn add(&mut self, source: Arc<Source>) -> Place {
         self.0.push(source);
-        Place { file: self.0.len() as u32 - 1, offset: 0 }
+        Place {
+            file: self.0.len() as u32 - 1,
+            offset: 0,
+        }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Source> {

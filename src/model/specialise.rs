@@ -2,7 +2,8 @@
 
 use super::walk::Collected;
 use super::{
-    About, Branch, Compiler, Direction, Element, ElementId, EventTree, Formula, Gate, Instruction, Model, Next,
+    About, Branch, Compiler, Direction, Element, ElementId, EventTree, Formula, Gate, Instruction,
+    Model, Next,
 };
 use super::{Phase, Place, Route, Sequence, Setting, Settings, Table, Traits};
 use crate::error::Result;
@@ -16,10 +17,14 @@ fn substitute(formula: &Formula, images: &Images) -> Option<Formula> {
         Formula::Constant(_) => Some(formula.clone()),
         Formula::Element(id) => images[id].clone(),
         Formula::Apply(connective, operands) => {
-            let images: Vec<_> = operands.iter().map(|operand| substitute(operand, images)).collect();
+            let images: Vec<_> = operands
+                .iter()
+                .map(|operand| substitute(operand, images))
+                .collect();
             let first_is_ignored = images.first().is_some_and(Option::is_none);
             let kept: Vec<_> = images.into_iter().flatten().collect();
-            let connective = connective.after_ignoring(operands.len() - kept.len(), first_is_ignored);
+            let connective =
+                connective.after_ignoring(operands.len() - kept.len(), first_is_ignored);
             (!kept.is_empty()).then_some(Formula::Apply(connective, kept))
         }
     }
@@ -28,11 +33,20 @@ fn substitute(formula: &Formula, images: &Images) -> Option<Formula> {
 impl Model {
     /// Whether it has a flag that is more than setting a house event from some point on.
     pub(crate) fn has_general_flags(&self) -> bool {
-        let mut found = self.elements.iter().any(|(_, element)| *element == Element::House(Setting::Ignore));
+        let mut found = self
+            .elements
+            .iter()
+            .any(|(_, element)| *element == Element::House(Setting::Ignore));
         self.for_each_instruction(&mut |_, instruction| {
-            if let Instruction::Set { target, setting, direction } = instruction {
+            if let Instruction::Set {
+                target,
+                setting,
+                direction,
+            } = instruction
+            {
                 let is_house = matches!(self.elements[*target], Element::House(_));
-                found |= !is_house || *setting == Setting::Ignore || *direction != Direction::Forward;
+                found |=
+                    !is_house || *setting == Setting::Ignore || *direction != Direction::Forward;
             }
         });
         found
@@ -47,33 +61,61 @@ impl Model {
         (plain.sequences, plain.rules) = (Table::new("sequence"), Table::new("rule"));
 
         let mut images: HashMap<Settings, Images> = HashMap::new();
-        for initiator in self.initiators.ids().filter(|id| self.initiators[*id].tree.is_some()) {
+        for initiator in self
+            .initiators
+            .ids()
+            .filter(|id| self.initiators[*id].tree.is_some())
+        {
             let mut paths = Vec::new();
-            let walk =
-                self.walk(initiator, &mut |condition| compiler.decide(condition, Phase::FIRST, Traits::empty()))?;
+            let walk = self.walk(initiator, &mut |condition| {
+                compiler.decide(condition, Phase::FIRST, Traits::empty())
+            })?;
             compiler.check_gates()?;
             for Route { sequence: id, path } in walk.routes {
-                let mut instructions: Vec<_> = path.factors.into_iter().map(Instruction::Factor).collect();
+                let mut instructions: Vec<_> =
+                    path.factors.into_iter().map(Instruction::Factor).collect();
                 for Collected { formula, settings } in path.formulas {
                     let images = images.entry(settings.clone()).or_default();
                     self.specialise(&formula.elements(), &settings, images, &mut plain);
                     instructions.extend(substitute(formula, images).map(Instruction::Collect));
                 }
                 let entry = self.sequences.entry(id);
-                let sequence = Sequence { instructions: Vec::new(), end_state: self.sequences[id].end_state.clone() };
-                let id = plain.sequences.define(&entry.name, entry.place, entry.about.clone(), sequence).unwrap_or(id);
-                paths.push((format!("path-{}", paths.len() + 1), Branch { instructions, next: Next::Sequence(id) }));
+                let sequence = Sequence {
+                    instructions: Vec::new(),
+                    end_state: self.sequences[id].end_state.clone(),
+                };
+                let id = plain
+                    .sequences
+                    .define(&entry.name, entry.place, entry.about.clone(), sequence)
+                    .unwrap_or(id);
+                paths.push((
+                    format!("path-{}", paths.len() + 1),
+                    Branch {
+                        instructions,
+                        next: Next::Sequence(id),
+                    },
+                ));
             }
 
             let mut tree = EventTree::empty_list();
-            tree.start.next = Next::Fork { event: EventTree::LIST.into(), paths };
+            tree.start.next = Next::Fork {
+                event: EventTree::LIST.into(),
+                paths,
+            };
             let name = self.initiators.name(initiator);
-            plain.initiators[initiator].tree =
-                plain.event_trees.define(name, Place::NOWHERE, About::default(), tree).ok();
+            plain.initiators[initiator].tree = plain
+                .event_trees
+                .define(name, Place::NOWHERE, About::default(), tree)
+                .ok();
         }
 
         let mut base = images.remove(&Settings::new()).unwrap_or_default();
-        self.specialise(&self.elements.ids().collect::<Vec<_>>(), &Settings::new(), &mut base, &mut plain);
+        self.specialise(
+            &self.elements.ids().collect::<Vec<_>>(),
+            &Settings::new(),
+            &mut base,
+            &mut plain,
+        );
         for (id, _) in base.iter().filter(|(_, image)| image.is_none()) {
             plain.elements[*id] = Element::House(Setting::False);
             plain.named_tops.retain(|top| top != id);
@@ -82,9 +124,19 @@ impl Model {
     }
 
     /// Finds the images of `roots`. Without settings, gates are changed in place; with them, they are copied.
-    fn specialise(&self, roots: &[ElementId], settings: &Settings, images: &mut Images, plain: &mut Self) {
+    fn specialise(
+        &self,
+        roots: &[ElementId],
+        settings: &Settings,
+        images: &mut Images,
+        plain: &mut Self,
+    ) {
         for (id, setting) in settings {
-            images.insert(*id, (*setting != Setting::Ignore).then_some(Formula::Constant(*setting == Setting::True)));
+            images.insert(
+                *id,
+                (*setting != Setting::Ignore)
+                    .then_some(Formula::Constant(*setting == Setting::True)),
+            );
         }
         for id in self.cone(roots, |id| images.contains_key(&id)) {
             let image = match &self.elements[id] {
@@ -93,10 +145,13 @@ impl Model {
                     let mut image = id;
                     if formula != gate.formula {
                         if !settings.is_empty() {
-                            let name = plain.elements.fresh_name(&format!("{}-flagged", self.elements.name(id)));
+                            let name = plain
+                                .elements
+                                .fresh_name(&format!("{}-flagged", self.elements.name(id)));
                             image = plain.elements.mention(&name, Place::NOWHERE);
                         }
-                        plain.elements.entry_mut(image).definition = Some(Element::Gate(Gate { formula, ..*gate }));
+                        plain.elements.entry_mut(image).definition =
+                            Some(Element::Gate(Gate { formula, ..*gate }));
                     }
                     Formula::Element(image)
                 }),

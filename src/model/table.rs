@@ -63,7 +63,10 @@ pub struct About {
 
 impl About {
     pub fn labelled(label: &str) -> Self {
-        Self { label: (!label.is_empty()).then(|| label.to_owned()), attributes: Vec::new() }
+        Self {
+            label: (!label.is_empty()).then(|| label.to_owned()),
+            attributes: Vec::new(),
+        }
     }
 }
 
@@ -89,7 +92,12 @@ pub struct Table<T> {
 
 impl<T> Table<T> {
     pub fn new(noun: &'static str) -> Self {
-        Self { noun, entries: Vec::new(), by_name: HashTable::new(), hasher: DefaultHashBuilder::default() }
+        Self {
+            noun,
+            entries: Vec::new(),
+            by_name: HashTable::new(),
+            hasher: DefaultHashBuilder::default(),
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -106,7 +114,9 @@ impl<T> Table<T> {
     }
 
     pub fn find(&self, name: &str) -> Option<Id<T>> {
-        let found = self.by_name.find(self.hasher.hash_one(name), |i| self.entries[*i as usize].name == name);
+        let found = self.by_name.find(self.hasher.hash_one(name), |i| {
+            self.entries[*i as usize].name == name
+        });
         found.map(|i| Id::new(*i as usize))
     }
 
@@ -115,15 +125,34 @@ impl<T> Table<T> {
         if let Some(id) = self.find(name) {
             return id;
         }
-        let Self { entries, by_name, hasher, .. } = self;
+        let Self {
+            entries,
+            by_name,
+            hasher,
+            ..
+        } = self;
         let id = Id::new(entries.len());
-        entries.push(Entry { name: name.into(), place, about: About::default(), definition: None, is_hidden: false });
-        by_name.insert_unique(hasher.hash_one(name), id.0, |i| hasher.hash_one(entries[*i as usize].name.as_str()));
+        entries.push(Entry {
+            name: name.into(),
+            place,
+            about: About::default(),
+            definition: None,
+            is_hidden: false,
+        });
+        by_name.insert_unique(hasher.hash_one(name), id.0, |i| {
+            hasher.hash_one(entries[*i as usize].name.as_str())
+        });
         id
     }
 
     /// Defines a name. Saying the same thing again is harmless; saying something else is a fault.
-    pub fn define(&mut self, name: &str, place: Place, about: About, definition: T) -> Result<Id<T>, Conflict>
+    pub fn define(
+        &mut self,
+        name: &str,
+        place: Place,
+        about: About,
+        definition: T,
+    ) -> Result<Id<T>, Conflict>
     where
         T: PartialEq,
     {
@@ -135,8 +164,14 @@ impl<T> Table<T> {
                 entry.about.label = entry.about.label.take().or(about.label);
             }
             Some(_) => {
-                let fault = Fault::new(place, format!("conflicting definition of {} `{name}`", self.noun));
-                return Err(Conflict { fault, earlier: entry.place });
+                let fault = Fault::new(
+                    place,
+                    format!("conflicting definition of {} `{name}`", self.noun),
+                );
+                return Err(Conflict {
+                    fault,
+                    earlier: entry.place,
+                });
             }
         }
         Ok(id)
@@ -145,7 +180,10 @@ impl<T> Table<T> {
     /// A name that nothing has yet, as close to `wanted` as possible.
     pub fn fresh_name(&self, wanted: &str) -> String {
         let numbered = (2..).map(|n| format!("{wanted}-{n}"));
-        std::iter::once(wanted.to_owned()).chain(numbered).find(|name| self.find(name).is_none()).unwrap_or_default()
+        std::iter::once(wanted.to_owned())
+            .chain(numbered)
+            .find(|name| self.find(name).is_none())
+            .unwrap_or_default()
     }
 
     pub fn entry(&self, id: Id<T>) -> &Entry<T> {
@@ -178,12 +216,16 @@ impl<T> Table<T> {
     }
 
     pub fn definitions_mut(&mut self) -> impl Iterator<Item = &mut T> {
-        self.entries.iter_mut().filter_map(|entry| entry.definition.as_mut())
+        self.entries
+            .iter_mut()
+            .filter_map(|entry| entry.definition.as_mut())
     }
 
     /// The entries that a writer must write.
     pub fn written(&self) -> impl Iterator<Item = (Id<T>, &Entry<T>, &T)> {
-        self.iter().map(|(id, definition)| (id, self.entry(id), definition)).filter(|(_, entry, _)| !entry.is_hidden)
+        self.iter()
+            .map(|(id, definition)| (id, self.entry(id), definition))
+            .filter(|(_, entry, _)| !entry.is_hidden)
     }
 
     /// The names that have a definition.
@@ -208,6 +250,9 @@ impl<T> Index<Id<T>> for Table<T> {
 
 impl<T> IndexMut<Id<T>> for Table<T> {
     fn index_mut(&mut self, id: Id<T>) -> &mut T {
-        self.entries[id.index()].definition.as_mut().expect("a validated model defines every name")
+        self.entries[id.index()]
+            .definition
+            .as_mut()
+            .expect("a validated model defines every name")
     }
 }

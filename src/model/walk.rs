@@ -3,7 +3,9 @@
 //! A condition whose truth can change, with time or from trial to trial, is not decided here. The
 //! walk goes both ways, and each path keeps a guard that says when it is the one that is taken.
 
-use super::{Branch, Direction, EventTree, Expr, Formula, Id, Initiator, Instruction, Model, Next, PathValue};
+use super::{
+    Branch, Direction, EventTree, Expr, Formula, Id, Initiator, Instruction, Model, Next, PathValue,
+};
 use super::{Sequence, Settings};
 use crate::error::{Error, Result};
 use hashbrown::HashSet;
@@ -27,7 +29,8 @@ impl Guard {
     /// Whether another condition always has the same truth as this one's.
     pub fn is_on(&self, condition: &PathValue) -> bool {
         let own = &self.condition;
-        own.value == condition.value && (own.serial == condition.serial || !own.value.has_distribution())
+        own.value == condition.value
+            && (own.serial == condition.serial || !own.value.has_distribution())
     }
 }
 
@@ -97,7 +100,12 @@ struct Position<'m> {
 
 impl<'m> Position<'m> {
     fn new(path: Path<'m>, instructions: &'m [Instruction], then: Then<'m>) -> Self {
-        Self { path, instructions: instructions.iter().rev().collect(), link: None, then }
+        Self {
+            path,
+            instructions: instructions.iter().rev().collect(),
+            link: None,
+            then,
+        }
     }
 
     fn entering(path: Path<'m>, branch: &'m Branch) -> Self {
@@ -121,13 +129,18 @@ struct Walker<'m, 'd> {
 impl Model {
     /// Every path from an initiator.
     pub fn walk(&self, initiator: Id<Initiator>, decide: Decide) -> Result<Walk<'_>> {
-        let start = self.initiators[initiator].tree.map(|tree| &self.event_trees[tree].start);
+        let start = self.initiators[initiator]
+            .tree
+            .map(|tree| &self.event_trees[tree].start);
         let mut walker = Walker {
             model: self,
             initiator: self.initiators.name(initiator),
             decide,
             steps: 0,
-            pending: start.map(|start| Position::entering(Path::default(), start)).into_iter().collect(),
+            pending: start
+                .map(|start| Position::entering(Path::default(), start))
+                .into_iter()
+                .collect(),
             walk: Walk::default(),
         };
         while let Some(position) = walker.pending.pop() {
@@ -138,18 +151,27 @@ impl Model {
 
     /// The sequences in which an initiator could end, whatever the conditions of instructions say.
     pub fn possible_sequences(&self, initiator: Id<Initiator>) -> Vec<Id<Sequence>> {
-        let mut branches: Vec<&Branch> =
-            self.initiators[initiator].tree.iter().map(|tree| &self.event_trees[*tree].start).collect();
-        let (mut seen_branches, mut seen_sequences, mut seen_trees) = (HashSet::new(), HashSet::new(), HashSet::new());
+        let mut branches: Vec<&Branch> = self.initiators[initiator]
+            .tree
+            .iter()
+            .map(|tree| &self.event_trees[*tree].start)
+            .collect();
+        let (mut seen_branches, mut seen_sequences, mut seen_trees) =
+            (HashSet::new(), HashSet::new(), HashSet::new());
 
         let mut sequences = Vec::new();
         while let Some(branch) = branches.pop() {
             match &branch.next {
-                Next::Fork { paths, .. } => branches.extend(paths.iter().rev().map(|(_, path)| path)),
+                Next::Fork { paths, .. } => {
+                    branches.extend(paths.iter().rev().map(|(_, path)| path))
+                }
                 Next::Branch(id) if seen_branches.insert(*id) => branches.push(&self.branches[*id]),
                 Next::Sequence(id) if seen_sequences.insert(*id) => {
                     sequences.push(*id);
-                    let trees = self.links(*id).into_iter().filter(|tree| seen_trees.insert(*tree));
+                    let trees = self
+                        .links(*id)
+                        .into_iter()
+                        .filter(|tree| seen_trees.insert(*tree));
                     branches.extend(trees.map(|tree| &self.event_trees[tree].start));
                 }
                 _ => {}
@@ -166,8 +188,12 @@ impl Model {
         while let Some(instruction) = pending.pop() {
             match instruction {
                 Instruction::Link(tree) => links.push(*tree),
-                Instruction::If { then, otherwise, .. } => pending.extend(then.iter().chain(otherwise)),
-                Instruction::Rule(rule) if seen_rules.insert(*rule) => pending.extend(&self.rules[*rule].0),
+                Instruction::If {
+                    then, otherwise, ..
+                } => pending.extend(then.iter().chain(otherwise)),
+                Instruction::Rule(rule) if seen_rules.insert(*rule) => {
+                    pending.extend(&self.rules[*rule].0)
+                }
                 _ => {}
             }
         }
@@ -180,7 +206,10 @@ impl<'m> Walker<'m, '_> {
     fn count(&mut self, items: usize) -> Result<()> {
         self.steps += 1 + items / ITEMS_PER_STEP;
         if self.steps > MOST_STEPS {
-            let message = format!("the event tree of `{}` takes more than {MOST_STEPS} steps to walk", self.initiator);
+            let message = format!(
+                "the event tree of `{}` takes more than {MOST_STEPS} steps to walk",
+                self.initiator
+            );
             return Err(Error::input(message));
         }
         Ok(())
@@ -195,7 +224,10 @@ impl<'m> Walker<'m, '_> {
         if path.guards.is_empty() {
             return Err(Error::input(message));
         }
-        self.walk.dead_ends.push(DeadEnd { guards: path.guards, message });
+        self.walk.dead_ends.push(DeadEnd {
+            guards: path.guards,
+            message,
+        });
         Ok(())
     }
 
@@ -204,23 +236,44 @@ impl<'m> Walker<'m, '_> {
         self.count(0)?;
         while let Some(instruction) = position.instructions.pop() {
             if matches!(instruction, Instruction::Link(_)) && position.link.is_some() {
-                return self
-                    .dead_end(position.path, format!("a sequence of `{}` links to two event trees", self.initiator));
+                return self.dead_end(
+                    position.path,
+                    format!(
+                        "a sequence of `{}` links to two event trees",
+                        self.initiator
+                    ),
+                );
             }
             self.carry_out(instruction, &mut position)?;
         }
 
-        let (model, Position { path, link, then, .. }) = (self.model, position);
+        let (
+            model,
+            Position {
+                path, link, then, ..
+            },
+        ) = (self.model, position);
         match (then, link) {
             (Then::EndOf(sequence), None) => self.walk.routes.push(Route { sequence, path }),
-            (Then::EndOf(_), Some(tree)) => self.pending.push(Position::entering(path, &model.event_trees[tree].start)),
+            (Then::EndOf(_), Some(tree)) => self
+                .pending
+                .push(Position::entering(path, &model.event_trees[tree].start)),
             (Then::Next(_), Some(_)) => {
-                let message = format!("after `{}`, a link to an event tree is not in a sequence", self.initiator);
+                let message = format!(
+                    "after `{}`, a link to an event tree is not in a sequence",
+                    self.initiator
+                );
                 return self.dead_end(path, message);
             }
-            (Then::Next(Next::Branch(id)), None) => self.pending.push(Position::entering(path, &model.branches[*id])),
+            (Then::Next(Next::Branch(id)), None) => self
+                .pending
+                .push(Position::entering(path, &model.branches[*id])),
             (Then::Next(Next::Sequence(id)), None) => {
-                self.pending.push(Position::new(path, &model.sequences[*id].instructions, Then::EndOf(*id)));
+                self.pending.push(Position::new(
+                    path,
+                    &model.sequences[*id].instructions,
+                    Then::EndOf(*id),
+                ));
             }
             (Then::Next(Next::Fork { event, paths }), None) => {
                 for (state, branch) in paths.iter().rev() {
@@ -234,16 +287,29 @@ impl<'m> Walker<'m, '_> {
         Ok(())
     }
 
-    fn carry_out(&mut self, instruction: &'m Instruction, position: &mut Position<'m>) -> Result<()> {
+    fn carry_out(
+        &mut self,
+        instruction: &'m Instruction,
+        position: &mut Position<'m>,
+    ) -> Result<()> {
         let path = &mut position.path;
         self.count(path.forward.len())?;
 
         match instruction {
-            Instruction::Collect(formula) => path.formulas.push(Collected { formula, settings: path.forward.clone() }),
-            Instruction::Factor(factor) => path.factors.push(self.with_tests_answered(factor, path)),
+            Instruction::Collect(formula) => path.formulas.push(Collected {
+                formula,
+                settings: path.forward.clone(),
+            }),
+            Instruction::Factor(factor) => {
+                path.factors.push(self.with_tests_answered(factor, path))
+            }
             Instruction::Rule(rule) => position.do_first(&self.model.rules[*rule].0),
             Instruction::Link(tree) => position.link = Some(*tree),
-            Instruction::Set { target, setting, direction } => {
+            Instruction::Set {
+                target,
+                setting,
+                direction,
+            } => {
                 path.flags.insert(*target, *setting);
                 if *direction != Direction::Backward {
                     path.forward.insert(*target, *setting);
@@ -255,20 +321,38 @@ impl<'m> Walker<'m, '_> {
                     }
                 }
             }
-            Instruction::If { condition, then, otherwise } => {
+            Instruction::If {
+                condition,
+                then,
+                otherwise,
+            } => {
                 let condition = self.with_tests_answered(condition, path);
-                let guarded = path.guards.iter().find(|guard| guard.is_on(&condition)).map(|guard| guard.holds);
+                let guarded = path
+                    .guards
+                    .iter()
+                    .find(|guard| guard.is_on(&condition))
+                    .map(|guard| guard.holds);
                 let holds = guarded.or_else(|| (self.decide)(&condition));
 
                 if holds.is_none() {
                     self.count_copy(path)?;
                     let mut other = position.clone();
-                    other.path.guards.push(Guard { condition: condition.clone(), holds: false });
+                    other.path.guards.push(Guard {
+                        condition: condition.clone(),
+                        holds: false,
+                    });
                     other.do_first(otherwise);
                     self.pending.push(other);
-                    position.path.guards.push(Guard { condition, holds: true });
+                    position.path.guards.push(Guard {
+                        condition,
+                        holds: true,
+                    });
                 }
-                position.do_first(if holds == Some(false) { otherwise } else { then });
+                position.do_first(if holds == Some(false) {
+                    otherwise
+                } else {
+                    then
+                });
             }
         }
         Ok(())

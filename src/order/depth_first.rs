@@ -10,7 +10,11 @@ pub fn postorder(piece: &Piece, key: impl Fn(usize) -> (f64, f64)) -> Vec<usize>
     let push = |pending: &mut Vec<(usize, bool)>, operands: &[Lit]| {
         let floor = pending.len();
         pending.extend(operands.iter().rev().map(|operand| (operand.node(), false)));
-        pending[floor..].sort_by(|a, b| key(b.0).partial_cmp(&key(a.0)).unwrap_or(std::cmp::Ordering::Equal));
+        pending[floor..].sort_by(|a, b| {
+            key(b.0)
+                .partial_cmp(&key(a.0))
+                .unwrap_or(std::cmp::Ordering::Equal)
+        });
     };
     push(&mut pending, &piece.roots);
     let mut order = Vec::with_capacity(piece.graph.len());
@@ -27,14 +31,23 @@ pub fn postorder(piece: &Piece, key: impl Fn(usize) -> (f64, f64)) -> Vec<usize>
 
 /// The inputs among some nodes.
 pub fn inputs(piece: &Piece, nodes: impl IntoIterator<Item = usize>) -> Vec<usize> {
-    nodes.into_iter().filter(|node| (1..=piece.inputs.len()).contains(node)).map(|node| node - 1).collect()
+    nodes
+        .into_iter()
+        .filter(|node| (1..=piece.inputs.len()).contains(node))
+        .map(|node| node - 1)
+        .collect()
 }
 
 /// How many leaves each node would have if nothing were shared.
 pub fn weights(piece: &Piece) -> Vec<f64> {
     let mut weights = vec![1.0; piece.graph.len()];
     for node in piece.inputs.len() + 1..piece.graph.len() {
-        weights[node] = piece.graph.operands(node).iter().map(|operand| weights[operand.node()]).sum();
+        weights[node] = piece
+            .graph
+            .operands(node)
+            .iter()
+            .map(|operand| weights[operand.node()])
+            .sum();
     }
     weights
 }
@@ -46,12 +59,23 @@ pub fn as_written(piece: &Piece) -> Vec<usize> {
 /// Lightest first if `sign` is positive.
 pub fn by_weight(piece: &Piece, sign: f64) -> Vec<usize> {
     let (weights, uses) = (weights(piece), piece.graph.uses(&piece.roots));
-    inputs(piece, postorder(piece, |node| (sign * weights[node], -f64::from(uses[node]))))
+    inputs(
+        piece,
+        postorder(piece, |node| (sign * weights[node], -f64::from(uses[node]))),
+    )
 }
 
 pub fn most_shared(piece: &Piece) -> Vec<usize> {
     let (supports, uses) = (Supports::new(piece), piece.graph.uses(&piece.roots));
-    inputs(piece, postorder(piece, |node| (-f64::from(uses[node]) * supports.size(node), -f64::from(uses[node]))))
+    inputs(
+        piece,
+        postorder(piece, |node| {
+            (
+                -f64::from(uses[node]) * supports.size(node),
+                -f64::from(uses[node]),
+            )
+        }),
+    )
 }
 
 /// The choice is made again after each operand, since placing one changes how much the others overlap.
@@ -59,17 +83,27 @@ pub fn overlap(piece: &Piece) -> Vec<usize> {
     /// A wide gate chooses among this many operands at a time, to stay linear.
     const WINDOW: usize = 200;
     let (supports, uses) = (Supports::new(piece), piece.graph.uses(&piece.roots));
-    let mut lacking: Vec<f64> = (0..piece.graph.len()).map(|node| supports.size(node)).collect();
+    let mut lacking: Vec<f64> = (0..piece.graph.len())
+        .map(|node| supports.size(node))
+        .collect();
     let mut is_seen = vec![false; piece.graph.len()];
-    let nodes = |operands: &[Lit]| operands.iter().rev().map(|operand| operand.node()).collect::<Vec<_>>();
+    let nodes = |operands: &[Lit]| {
+        operands
+            .iter()
+            .rev()
+            .map(|operand| operand.node())
+            .collect::<Vec<_>>()
+    };
     let mut open = vec![nodes(&piece.roots)];
     let mut order = Vec::with_capacity(piece.inputs.len());
     while let Some(operands) = open.last_mut() {
         let key = |node: usize| {
-            lacking[node] / supports.size(node) + 1e-4 * supports.size(node) - 1e-6 * f64::from(uses[node])
+            lacking[node] / supports.size(node) + 1e-4 * supports.size(node)
+                - 1e-6 * f64::from(uses[node])
         };
         let window = (operands.len().saturating_sub(WINDOW)..operands.len()).rev();
-        let Some(best) = window.min_by(|a, b| key(operands[*a]).total_cmp(&key(operands[*b]))) else {
+        let Some(best) = window.min_by(|a, b| key(operands[*a]).total_cmp(&key(operands[*b])))
+        else {
             open.pop();
             continue;
         };

@@ -10,17 +10,30 @@ pub const MOST_STEPS: usize = 40_000_000;
 pub fn force(piece: &Piece) -> Vec<usize> {
     let graph = &piece.graph;
     let gates = piece.inputs.len() + 1..graph.len();
-    let nets: Vec<Vec<usize>> =
-        gates.map(|gate| graph.operands(gate).iter().map(|operand| operand.node()).chain([gate]).collect()).collect();
+    let nets: Vec<Vec<usize>> = gates
+        .map(|gate| {
+            graph
+                .operands(gate)
+                .iter()
+                .map(|operand| operand.node())
+                .chain([gate])
+                .collect()
+        })
+        .collect();
     let weights = weights(piece);
     let mut nodes = postorder(piece, |node| (-weights[node], 0.0));
     let mut positions = vec![0; graph.len()];
     for _ in 0..ROUNDS {
-        nodes.iter().enumerate().for_each(|(position, node)| positions[*node] = position);
+        nodes
+            .iter()
+            .enumerate()
+            .for_each(|(position, node)| positions[*node] = position);
         let mut pulls = vec![(0.0, 0.0); graph.len()];
         for net in &nets {
-            let centre = net.iter().map(|node| positions[*node]).sum::<usize>() as f64 / net.len() as f64;
-            net.iter().for_each(|node| pulls[*node] = (pulls[*node].0 + centre, pulls[*node].1 + 1.0));
+            let centre =
+                net.iter().map(|node| positions[*node]).sum::<usize>() as f64 / net.len() as f64;
+            net.iter()
+                .for_each(|node| pulls[*node] = (pulls[*node].0 + centre, pulls[*node].1 + 1.0));
         }
         let targets: Vec<f64> = pulls.into_iter().map(|(sum, count)| sum / count).collect();
         nodes.sort_by(|a, b| targets[*a].total_cmp(&targets[*b]));
@@ -35,15 +48,24 @@ pub fn force(piece: &Piece) -> Vec<usize> {
 
 /// Moves a node to where the spans of all nets add up to least.
 fn reinsert(nodes: &mut Vec<usize>, moved: usize, nets: &[Vec<usize>], positions: &mut [usize]) {
-    let Some(from) = nodes.iter().position(|node| *node == moved) else { return };
+    let Some(from) = nodes.iter().position(|node| *node == moved) else {
+        return;
+    };
     nodes.remove(from);
-    nodes.iter().enumerate().for_each(|(position, node)| positions[*node] = position);
+    nodes
+        .iter()
+        .enumerate()
+        .for_each(|(position, node)| positions[*node] = position);
     // Going right, other nets add steps to the cost, and the node's own nets change its slope.
     let mut changes = vec![(0i64, 0i64); nodes.len() + 2];
     for net in nets {
-        let others = net.iter().filter(|node| **node != moved).map(|node| positions[*node]);
-        let (first, last, count) =
-            others.fold((usize::MAX, 0, 0), |(first, last, count), at| (first.min(at), last.max(at), count + 1));
+        let others = net
+            .iter()
+            .filter(|node| **node != moved)
+            .map(|node| positions[*node]);
+        let (first, last, count) = others.fold((usize::MAX, 0, 0), |(first, last, count), at| {
+            (first.min(at), last.max(at), count + 1)
+        });
         if count == net.len() {
             changes[first + 1].0 += 1;
             changes[last + 1].0 -= 1;

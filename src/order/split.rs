@@ -11,7 +11,11 @@ const FEWEST_USERS: u32 = 3;
 /// `order` with the most shared inputs moved to the front.
 pub fn shared_first(piece: &Piece, mut order: Vec<usize>) -> Vec<usize> {
     let uses = piece.graph.uses(&piece.roots);
-    let mut shared: Vec<usize> = order.iter().copied().filter(|input| uses[input + 1] >= FEWEST_USERS).collect();
+    let mut shared: Vec<usize> = order
+        .iter()
+        .copied()
+        .filter(|input| uses[input + 1] >= FEWEST_USERS)
+        .collect();
     shared.sort_by_key(|input| Reverse(uses[input + 1]));
     shared.truncate(MOST_SPLITS);
     order.sort_by_key(|input| !shared.contains(input));

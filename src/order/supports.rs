@@ -20,17 +20,23 @@ impl Supports {
         let mut gates: Vec<Vec<u32>> = vec![Vec::new(); inputs + 1];
         let mut last_seen = vec![0; inputs + 1];
         for gate in inputs + 1..graph.len() {
-            let lists = || graph.operands(gate).iter().map(|operand| &variables[operand.node()]);
+            let lists = || {
+                graph
+                    .operands(gate)
+                    .iter()
+                    .map(|operand| &variables[operand.node()])
+            };
             let mut own = Vec::new();
             if lists().all(|list| !list.is_empty()) {
-                own.extend(
-                    lists().flatten().filter(|node| std::mem::replace(&mut last_seen[**node as usize], gate) != gate),
-                );
+                own.extend(lists().flatten().filter(|node| {
+                    std::mem::replace(&mut last_seen[**node as usize], gate) != gate
+                }));
             }
             if own.len() > widest {
                 own = Vec::new();
             }
-            own.iter().for_each(|node: &u32| gates[*node as usize].push(gate as u32));
+            own.iter()
+                .for_each(|node: &u32| gates[*node as usize].push(gate as u32));
             variables.push(own);
         }
         Self { variables, gates }
@@ -38,6 +44,10 @@ impl Supports {
 
     /// How many variables a node has; all of them, as a guess, if it was left out.
     pub fn size(&self, node: usize) -> f64 {
-        (if self.variables[node].is_empty() { self.gates.len() } else { self.variables[node].len() }) as f64
+        (if self.variables[node].is_empty() {
+            self.gates.len()
+        } else {
+            self.variables[node].len()
+        }) as f64
     }
 }

@@ -16,14 +16,24 @@ pub fn dynamic(piece: &Piece) -> Vec<usize> {
     let mut order = Vec::with_capacity(count);
     while !unplaced.is_empty() {
         gates.retain(|gate| {
-            open[*gate] = graph.operands(*gate).iter().map(|operand| u32::from(open[operand.node()] > 0)).sum();
+            open[*gate] = graph
+                .operands(*gate)
+                .iter()
+                .map(|operand| u32::from(open[operand.node()] > 0))
+                .sum();
             open[*gate] > 0
         });
         weights.fill(0.0);
-        piece.roots.iter().for_each(|root| weights[root.node()] += 1.0);
+        piece
+            .roots
+            .iter()
+            .for_each(|root| weights[root.node()] += 1.0);
         for gate in gates.iter().rev() {
             let share = weights[*gate] / f64::from(open[*gate]);
-            graph.operands(*gate).iter().for_each(|operand| weights[operand.node()] += share);
+            graph
+                .operands(*gate)
+                .iter()
+                .for_each(|operand| weights[operand.node()] += share);
         }
         let heavier = |a: &usize, b: &usize| weights[*a].total_cmp(&weights[*b]).then(b.cmp(a));
         let rest = unplaced.len().saturating_sub(per_round);

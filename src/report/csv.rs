@@ -5,16 +5,35 @@ use serde_json::{Map, Value};
 use std::io::{self, Write};
 
 /// The keys that say what a row is about, which the rows under it repeat.
-const IDENTITY: [&str; 6] = ["model", "name", "initiator.name", "assessment.case", "event", "hazard"];
-const SET_COLUMNS: [&str; 8] =
-    ["events", "negated", "probability", "frequency", "share", "sequence", "initiator", "phase"];
+const IDENTITY: [&str; 6] = [
+    "model",
+    "name",
+    "initiator.name",
+    "assessment.case",
+    "event",
+    "hazard",
+];
+const SET_COLUMNS: [&str; 8] = [
+    "events",
+    "negated",
+    "probability",
+    "frequency",
+    "share",
+    "sequence",
+    "initiator",
+    "phase",
+];
 
 type Row = Vec<(String, String)>;
 
 /// Text that a spreadsheet will not run as a formula.
 fn inert(text: &str) -> String {
     let text = crate::strings::printable(text);
-    if text.trim_start().starts_with(['=', '+', '-', '@']) && text != "-inf" { format!("'{text}") } else { text }
+    if text.trim_start().starts_with(['=', '+', '-', '@']) && text != "-inf" {
+        format!("'{text}")
+    } else {
+        text
+    }
 }
 
 fn cell(value: &Value) -> String {
@@ -28,11 +47,18 @@ fn cell(value: &Value) -> String {
 }
 
 /// Puts an object's own values into a row, and returns the lists of objects inside it.
-fn flatten<'v>(prefix: &str, object: &'v Map<String, Value>, row: &mut Row, lists: &mut Vec<(String, &'v [Value])>) {
+fn flatten<'v>(
+    prefix: &str,
+    object: &'v Map<String, Value>,
+    row: &mut Row,
+    lists: &mut Vec<(String, &'v [Value])>,
+) {
     for (key, value) in object {
         match value {
             Value::Object(inner) => flatten(&format!("{prefix}{key}."), inner, row, lists),
-            Value::Array(items) if items.iter().all(Value::is_object) => lists.push((format!("{prefix}{key}"), items)),
+            Value::Array(items) if items.iter().all(Value::is_object) => {
+                lists.push((format!("{prefix}{key}"), items))
+            }
             _ => row.push((format!("{prefix}{key}"), cell(value))),
         }
     }
@@ -48,10 +74,20 @@ fn add_rows(table: &str, path: &str, items: &[Value], identity: &Row, rows: &mut
             .iter_mut()
             .filter(|cell| identity.iter().any(|outer| outer.0 == cell.0))
             .for_each(|cell| cell.0 = format!("{table}.{}", cell.0));
-        let inner: Row = row.iter().filter(|cell| IDENTITY.contains(&cell.0.as_str())).cloned().collect();
+        let inner: Row = row
+            .iter()
+            .filter(|cell| IDENTITY.contains(&cell.0.as_str()))
+            .cloned()
+            .collect();
         rows.push(row);
         for (key, items) in lists {
-            add_rows(&format!("{path}{key}"), &format!("{path}{key}."), items, &inner, rows);
+            add_rows(
+                &format!("{path}{key}"),
+                &format!("{path}{key}."),
+                items,
+                &inner,
+                rows,
+            );
         }
     }
 }
@@ -67,20 +103,34 @@ fn io_error(error: csv::Error) -> io::Error {
 pub fn write(report: &Report, out: &mut impl Write) -> io::Result<()> {
     let mut rows: Vec<Row> = Vec::new();
     let mut streams = Vec::new();
-    for (table, entry) in
-        report.results.iter().map(|entry| ("results", entry)).chain(report.totals.iter().map(|entry| ("totals", entry)))
+    for (table, entry) in report
+        .results
+        .iter()
+        .map(|entry| ("results", entry))
+        .chain(report.totals.iter().map(|entry| ("totals", entry)))
     {
         let mut held = entry.clone();
-        for family in [&mut held.cut_sets, &mut held.modular_cut_sets, &mut held.prime_implicants, &mut held.path_sets]
-            .into_iter()
-            .flatten()
+        for family in [
+            &mut held.cut_sets,
+            &mut held.modular_cut_sets,
+            &mut held.prime_implicants,
+            &mut held.path_sets,
+        ]
+        .into_iter()
+        .flatten()
         {
             if family.listed.is_streamed() {
                 family.listed = Default::default();
             }
         }
         let own_row = rows.len();
-        add_rows(table, "", &[serde_json::to_value(&held)?], &Row::new(), &mut rows);
+        add_rows(
+            table,
+            "",
+            &[serde_json::to_value(&held)?],
+            &Row::new(),
+            &mut rows,
+        );
         let streamed = entry
             .families()
             .into_iter()
@@ -90,19 +140,39 @@ pub fn write(report: &Report, out: &mut impl Write) -> io::Result<()> {
     }
     let mut rest = Map::from_iter([(
         "checks".into(),
-        serde_json::to_value(report.verification.as_ref().map(|verification| &verification.checks))?,
+        serde_json::to_value(
+            report
+                .verification
+                .as_ref()
+                .map(|verification| &verification.checks),
+        )?,
     )]);
     rest.extend([
-        ("diagnostics".into(), serde_json::to_value(&report.diagnostics)?),
+        (
+            "diagnostics".into(),
+            serde_json::to_value(&report.diagnostics)?,
+        ),
         ("models".into(), serde_json::to_value(&report.models)?),
     ]);
-    rest.insert("stats".into(), Value::from_iter((!report.stats.is_empty()).then(|| report.stats.clone())));
+    rest.insert(
+        "stats".into(),
+        Value::from_iter((!report.stats.is_empty()).then(|| report.stats.clone())),
+    );
     rest.iter().for_each(|(table, items)| {
-        add_rows(table, "", items.as_array().map_or(&[], Vec::as_slice), &Row::new(), &mut rows)
+        add_rows(
+            table,
+            "",
+            items.as_array().map_or(&[], Vec::as_slice),
+            &Row::new(),
+            &mut rows,
+        )
     });
     let mut columns: Vec<&str> = vec!["table"];
-    for key in
-        rows.iter().flatten().map(|cell| cell.0.as_str()).chain(SET_COLUMNS.into_iter().filter(|_| !streams.is_empty()))
+    for key in rows
+        .iter()
+        .flatten()
+        .map(|cell| cell.0.as_str())
+        .chain(SET_COLUMNS.into_iter().filter(|_| !streams.is_empty()))
     {
         if !columns.contains(&key) {
             columns.push(key);
@@ -111,23 +181,54 @@ pub fn write(report: &Report, out: &mut impl Write) -> io::Result<()> {
     let spread = |row: &Row| {
         columns
             .iter()
-            .map(|column| row.iter().find(|cell| cell.0 == *column).map(|cell| cell.1.clone()).unwrap_or_default())
+            .map(|column| {
+                row.iter()
+                    .find(|cell| cell.0 == *column)
+                    .map(|cell| cell.1.clone())
+                    .unwrap_or_default()
+            })
             .collect::<Vec<_>>()
     };
     let mut writer = csv::Writer::from_writer(out);
-    writer.write_record(columns.iter().map(|column| inert(column))).map_err(io_error)?;
-    rows.iter().try_for_each(|row| writer.write_record(spread(row))).map_err(io_error)?;
-    let places = SET_COLUMNS.map(|key| columns.iter().position(|column| *column == key).unwrap_or(0));
+    writer
+        .write_record(columns.iter().map(|column| inert(column)))
+        .map_err(io_error)?;
+    rows.iter()
+        .try_for_each(|row| writer.write_record(spread(row)))
+        .map_err(io_error)?;
+    let places = SET_COLUMNS.map(|key| {
+        columns
+            .iter()
+            .position(|column| *column == key)
+            .unwrap_or(0)
+    });
     for (own_row, table, listing) in streams {
-        let mut record =
-            spread(&rows[own_row].iter().filter(|cell| IDENTITY.contains(&cell.0.as_str())).cloned().collect());
+        let mut record = spread(
+            &rows[own_row]
+                .iter()
+                .filter(|cell| IDENTITY.contains(&cell.0.as_str()))
+                .cloned()
+                .collect(),
+        );
         record[0] = table;
-        let names = |names: &[&str]| names.iter().map(|name| inert(name)).collect::<Vec<_>>().join(" | ");
+        let names = |names: &[&str]| {
+            names
+                .iter()
+                .map(|name| inert(name))
+                .collect::<Vec<_>>()
+                .join(" | ")
+        };
         let written = listing.try_for_each(|set| {
             let sets = [&set.events[..], set.negated.as_deref().unwrap_or_default()].map(names);
-            let numbers = [Some(set.probability), set.frequency, set.share].map(|number| cell(&number.into()));
-            let origins = [set.sequence, set.initiator, set.phase].map(|origin| inert(origin.unwrap_or_default()));
-            sets.into_iter().chain(numbers).chain(origins).zip(places).for_each(|(text, place)| record[place] = text);
+            let numbers = [Some(set.probability), set.frequency, set.share]
+                .map(|number| cell(&number.into()));
+            let origins = [set.sequence, set.initiator, set.phase]
+                .map(|origin| inert(origin.unwrap_or_default()));
+            sets.into_iter()
+                .chain(numbers)
+                .chain(origins)
+                .zip(places)
+                .for_each(|(text, place)| record[place] = text);
             writer.write_record(&record)
         });
         written.map_err(io_error)?;
@@ -138,11 +239,15 @@ pub fn write(report: &Report, out: &mut impl Write) -> io::Result<()> {
 pub fn write_columns(names: &[String], values: &[&[f64]], out: &mut impl Write) -> io::Result<()> {
     let mut writer = csv::Writer::from_writer(out);
     writer
-        .write_record(std::iter::once("trial".to_owned()).chain(names.iter().map(|name| inert(name))))
+        .write_record(
+            std::iter::once("trial".to_owned()).chain(names.iter().map(|name| inert(name))),
+        )
         .map_err(io_error)?;
     for trial in 0..values.first().map_or(0, |column| column.len()) {
         let cells = values.iter().map(|column| cell(&column[trial].into()));
-        writer.write_record(std::iter::once((trial + 1).to_string()).chain(cells)).map_err(io_error)?;
+        writer
+            .write_record(std::iter::once((trial + 1).to_string()).chain(cells))
+            .map_err(io_error)?;
     }
     writer.flush()
 }

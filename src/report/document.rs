@@ -28,7 +28,10 @@ pub struct Cell {
 
 impl Cell {
     fn of(value: Option<f64>, show: impl Fn(f64) -> String) -> Self {
-        Self { text: value.map(show).unwrap_or_default(), number: value }
+        Self {
+            text: value.map(show).unwrap_or_default(),
+            number: value,
+        }
     }
 
     /// A result: six digits.
@@ -46,7 +49,9 @@ impl Cell {
     }
 
     pub fn ratio(value: impl Into<Option<Ratio>>) -> Self {
-        Self::of(value.into().map(|ratio| ratio.0), |value| numbers::plain(value, 4))
+        Self::of(value.into().map(|ratio| ratio.0), |value| {
+            numbers::plain(value, 4)
+        })
     }
 
     pub fn percent(share: impl Into<Option<Ratio>>) -> Self {
@@ -55,11 +60,17 @@ impl Cell {
 
     pub fn count(count: impl ToString) -> Self {
         let count = count.to_string();
-        Self { text: numbers::grouped(&count), number: count.parse().ok() }
+        Self {
+            text: numbers::grouped(&count),
+            number: count.parse().ok(),
+        }
     }
 
     pub fn text(text: impl Into<String>) -> Self {
-        Self { text: text.into(), number: None }
+        Self {
+            text: text.into(),
+            number: None,
+        }
     }
 
     pub fn optional(text: &Option<String>) -> Self {
@@ -76,12 +87,27 @@ impl Table {
     /// Each row is its cells with their headings. A column that is empty throughout is left out.
     pub fn new<const N: usize>(rows: impl IntoIterator<Item = [(&'static str, Cell); N]>) -> Self {
         let rows: Vec<_> = rows.into_iter().collect();
-        let is_used: [bool; N] = std::array::from_fn(|column| rows.iter().any(|row| !row[column].1.text.is_empty()));
-        let headings = rows.iter().take(1).flatten().zip(is_used).filter(|cell| cell.1).map(|cell| cell.0.0).collect();
-        let rows = rows
-            .into_iter()
-            .map(|row| row.into_iter().zip(is_used).filter(|cell| cell.1).map(|cell| cell.0.1).collect());
-        Self { headings, rows: rows.collect() }
+        let is_used: [bool; N] =
+            std::array::from_fn(|column| rows.iter().any(|row| !row[column].1.text.is_empty()));
+        let headings = rows
+            .iter()
+            .take(1)
+            .flatten()
+            .zip(is_used)
+            .filter(|cell| cell.1)
+            .map(|cell| cell.0.0)
+            .collect();
+        let rows = rows.into_iter().map(|row| {
+            row.into_iter()
+                .zip(is_used)
+                .filter(|cell| cell.1)
+                .map(|cell| cell.0.1)
+                .collect()
+        });
+        Self {
+            headings,
+            rows: rows.collect(),
+        }
     }
 
     pub fn of_sets(sets: &[CutSet]) -> Self {
@@ -93,7 +119,13 @@ impl Table {
                 ("Initiator", Cell::text(set.initiator.unwrap_or_default())),
                 ("Sequence", Cell::text(set.sequence.unwrap_or_default())),
                 ("Phase", Cell::text(set.phase.unwrap_or_default())),
-                ("Events", Cell::text(members(&set.events, set.negated.as_deref().unwrap_or_default()))),
+                (
+                    "Events",
+                    Cell::text(members(
+                        &set.events,
+                        set.negated.as_deref().unwrap_or_default(),
+                    )),
+                ),
             ]
         }))
     }
@@ -117,7 +149,9 @@ pub fn write_members(events: &[impl AsRef<str>], negated: &[impl AsRef<str>], te
         text.push_str(name.as_ref());
         text.push_str(", ");
     }
-    negated.iter().for_each(|name| text.extend(["not ", name.as_ref(), ", "]));
+    negated
+        .iter()
+        .for_each(|name| text.extend(["not ", name.as_ref(), ", "]));
     match text.len().checked_sub(2) {
         Some(length) => text.truncate(length),
         None => text.push_str("(empty set)"),

@@ -7,7 +7,11 @@ use std::io::{self, Write};
 pub fn write(value: &impl Serialize, out: &mut impl Write) -> io::Result<()> {
     value.serialize(&mut Serializer::with_formatter(
         &mut *out,
-        Rows { pretty: PrettyFormatter::new(), is_array: Vec::new(), compact_from: None },
+        Rows {
+            pretty: PrettyFormatter::new(),
+            is_array: Vec::new(),
+            compact_from: None,
+        },
     ))?;
     writeln!(out)
 }
@@ -30,27 +34,45 @@ impl Rows {
     /// Whether the container was on one line.
     fn close(&mut self) -> bool {
         let was_compact = self.compact_from.is_some();
-        self.compact_from = self.compact_from.filter(|depth| *depth < self.is_array.len());
+        self.compact_from = self
+            .compact_from
+            .filter(|depth| *depth < self.is_array.len());
         self.is_array.pop();
         was_compact
     }
 
     fn separate<W: ?Sized + Write>(out: &mut W, is_first: bool) -> io::Result<()> {
-        if is_first { Ok(()) } else { out.write_all(b", ") }
+        if is_first {
+            Ok(())
+        } else {
+            out.write_all(b", ")
+        }
     }
 }
 
 impl Formatter for Rows {
     fn begin_array<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
         self.open(true);
-        if self.compact_from.is_some() { out.write_all(b"[") } else { self.pretty.begin_array(out) }
+        if self.compact_from.is_some() {
+            out.write_all(b"[")
+        } else {
+            self.pretty.begin_array(out)
+        }
     }
 
     fn end_array<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
-        if self.close() { out.write_all(b"]") } else { self.pretty.end_array(out) }
+        if self.close() {
+            out.write_all(b"]")
+        } else {
+            self.pretty.end_array(out)
+        }
     }
 
-    fn begin_array_value<W: ?Sized + Write>(&mut self, out: &mut W, is_first: bool) -> io::Result<()> {
+    fn begin_array_value<W: ?Sized + Write>(
+        &mut self,
+        out: &mut W,
+        is_first: bool,
+    ) -> io::Result<()> {
         if self.compact_from.is_some() {
             Self::separate(out, is_first)
         } else {
@@ -64,14 +86,26 @@ impl Formatter for Rows {
 
     fn begin_object<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
         self.open(false);
-        if self.compact_from.is_some() { out.write_all(b"{") } else { self.pretty.begin_object(out) }
+        if self.compact_from.is_some() {
+            out.write_all(b"{")
+        } else {
+            self.pretty.begin_object(out)
+        }
     }
 
     fn end_object<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
-        if self.close() { out.write_all(b"}") } else { self.pretty.end_object(out) }
+        if self.close() {
+            out.write_all(b"}")
+        } else {
+            self.pretty.end_object(out)
+        }
     }
 
-    fn begin_object_key<W: ?Sized + Write>(&mut self, out: &mut W, is_first: bool) -> io::Result<()> {
+    fn begin_object_key<W: ?Sized + Write>(
+        &mut self,
+        out: &mut W,
+        is_first: bool,
+    ) -> io::Result<()> {
         if self.compact_from.is_some() {
             Self::separate(out, is_first)
         } else {

@@ -92,7 +92,13 @@ entry!(
 impl Entry {
     /// Each family that it can have, under its key.
     fn families(&self) -> [(&'static str, Option<&CutSets>); 4] {
-        let Self { cut_sets, modular_cut_sets, prime_implicants, path_sets, .. } = self;
+        let Self {
+            cut_sets,
+            modular_cut_sets,
+            prime_implicants,
+            path_sets,
+            ..
+        } = self;
         [
             ("cut_sets", cut_sets),
             ("modular_cut_sets", modular_cut_sets),
@@ -137,7 +143,10 @@ pub struct Report {
     pub event_trees: Vec<(String, Vec<Route>)>,
 }
 
-fn headlines<S: serde::Serializer>(diagnostics: &[Diagnostic], serializer: S) -> Result<S::Ok, S::Error> {
+fn headlines<S: serde::Serializer>(
+    diagnostics: &[Diagnostic],
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
     serializer.collect_seq(diagnostics.iter().map(Diagnostic::headline))
 }
 
@@ -145,7 +154,10 @@ impl Report {
     pub fn new(command: &'static str) -> Self {
         Self {
             schema: SCHEMA,
-            tool: Tool { name: env!("CARGO_PKG_NAME"), version: env!("CARGO_PKG_VERSION") },
+            tool: Tool {
+                name: env!("CARGO_PKG_NAME"),
+                version: env!("CARGO_PKG_VERSION"),
+            },
             command,
             inputs: Vec::new(),
             settings: Map::new(),
@@ -181,9 +193,13 @@ impl Report {
             .flat_map(|shape| &mut shape.operands)
             .for_each(|operand| *operand += offset);
         for entry in other.results.iter_mut().chain(&mut other.totals) {
-            (entry.model, entry.shape) = (Some(model.into()), entry.shape.map(|shape| shape + offset));
+            (entry.model, entry.shape) =
+                (Some(model.into()), entry.shape.map(|shape| shape + offset));
         }
-        other.warnings.iter_mut().for_each(|warning| warning.file = warning.file.take().or_else(|| Some(model.into())));
+        other
+            .warnings
+            .iter_mut()
+            .for_each(|warning| warning.file = warning.file.take().or_else(|| Some(model.into())));
         self.add_inputs(other.inputs);
         for (key, value) in other.settings {
             // A setting in which the models differ has no one value.
@@ -194,14 +210,23 @@ impl Report {
         self.results.append(&mut other.results);
         self.totals.append(&mut other.totals);
         self.models.append(&mut other.models);
-        self.fault_trees.shapes.append(&mut other.fault_trees.shapes);
+        self.fault_trees
+            .shapes
+            .append(&mut other.fault_trees.shapes);
         self.event_trees.append(&mut other.event_trees);
-        self.assumptions.extend(other.assumptions.iter().map(|assumption| format!("{model}: {assumption}")));
+        self.assumptions.extend(
+            other
+                .assumptions
+                .iter()
+                .map(|assumption| format!("{model}: {assumption}")),
+        );
         if let Some(diagnostics) = other.diagnostics {
             self.diagnostics.get_or_insert_default().extend(diagnostics);
         }
         if let Some(verification) = other.verification {
-            self.verification.get_or_insert_default().absorb(verification, model);
+            self.verification
+                .get_or_insert_default()
+                .absorb(verification, model);
         }
         if !other.stats.is_empty() {
             self.stats.insert(model.into(), Value::Object(other.stats));

@@ -19,12 +19,23 @@ pub fn plain(value: f64, digits: usize) -> String {
     if !(1e-3..1e6).contains(&value.abs()) {
         return scientific(value, digits.min(4));
     }
-    let text = format!("{value:.*}", (digits as i32 - 1 - value.abs().log10().floor() as i32).max(0) as usize);
-    if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').into() } else { text }
+    let text = format!(
+        "{value:.*}",
+        (digits as i32 - 1 - value.abs().log10().floor() as i32).max(0) as usize
+    );
+    if text.contains('.') {
+        text.trim_end_matches('0').trim_end_matches('.').into()
+    } else {
+        text
+    }
 }
 
 pub fn percent(share: f64) -> String {
-    if share.is_finite() { format!("{}%", plain(100.0 * share, 4)) } else { scientific(share, 1) }
+    if share.is_finite() {
+        format!("{}%", plain(100.0 * share, 4))
+    } else {
+        scientific(share, 1)
+    }
 }
 
 /// Six digits, rounded away from the value that is bounded, so that it is still a bound.
@@ -44,7 +55,12 @@ pub fn range(lower: f64, upper: f64) -> String {
 
 /// A decimal count with commas between thousands.
 pub fn grouped(count: &str) -> String {
-    let groups: Vec<_> = count.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    let groups: Vec<_> = count
+        .as_bytes()
+        .rchunks(3)
+        .rev()
+        .map(String::from_utf8_lossy)
+        .collect();
     groups.join(",")
 }
 
@@ -54,8 +70,14 @@ mod tests {
 
     #[test]
     fn printed_bounds_still_hold() {
-        assert_eq!(range(1.234_569e-5, 1.234_561e-4), "1.23456e-5 to 1.23457e-4");
-        assert_eq!(range(9.999_999e-3, 9.999_991e-3), "9.99999e-3 to 1.00000e-2");
+        assert_eq!(
+            range(1.234_569e-5, 1.234_561e-4),
+            "1.23456e-5 to 1.23457e-4"
+        );
+        assert_eq!(
+            range(9.999_999e-3, 9.999_991e-3),
+            "9.99999e-3 to 1.00000e-2"
+        );
         assert_eq!(range(0.0, 1.0), "0 to 1.00000e0");
     }
 }

@@ -39,11 +39,20 @@ pub(super) fn symbols() -> String {
         ("house", &["M0 0L16 12V32H-16V12Z"]),
         ("transfer", &["M0-6V0L11 17H-11L0 0"]),
     ];
-    format!("<defs>{}</defs>", paths.map(|(id, parts)| format!(r#"<path id="{id}" d="{}"/>"#, parts.concat())).concat())
+    format!(
+        "<defs>{}</defs>",
+        paths
+            .map(|(id, parts)| format!(r#"<path id="{id}" d="{}"/>"#, parts.concat()))
+            .concat()
+    )
 }
 
 pub(super) fn shortened(text: &str, length: usize) -> String {
-    if text.chars().count() > length { text.chars().take(length - 1).chain(['…']).collect() } else { text.into() }
+    if text.chars().count() > length {
+        text.chars().take(length - 1).chain(['…']).collect()
+    } else {
+        text.into()
+    }
 }
 
 fn symbol_name(symbol: Symbol) -> String {
@@ -52,16 +61,22 @@ fn symbol_name(symbol: Symbol) -> String {
 
 fn vote(shape: &Shape) -> Option<String> {
     let count = shape.operands.len();
-    shape
-        .range
-        .map(|(least, most)| if most < count { format!("{least}-{most}/{count}") } else { format!("{least}/{count}") })
+    shape.range.map(|(least, most)| {
+        if most < count {
+            format!("{least}-{most}/{count}")
+        } else {
+            format!("{least}/{count}")
+        }
+    })
 }
 
 fn value(shape: &Shape) -> String {
     shape
         .state
         .map(String::from)
-        .or(shape.probability.map(|probability| scientific(probability, 4)))
+        .or(shape
+            .probability
+            .map(|probability| scientific(probability, 4)))
         .unwrap_or_default()
 }
 
@@ -78,7 +93,8 @@ struct Placed {
 
 pub fn fault_tree_svg(trees: &FaultTrees, tops: &[usize]) -> String {
     let mut is_drawn = vec![false; trees.shapes.len()];
-    let mut pending: Vec<(usize, Option<usize>)> = tops.iter().rev().map(|top| (*top, None)).collect();
+    let mut pending: Vec<(usize, Option<usize>)> =
+        tops.iter().rev().map(|top| (*top, None)).collect();
     let (mut placed, mut columns): (Vec<Placed>, f64) = (Vec::new(), 0.0);
     while let Some((shape, parent)) = pending.pop() {
         let operands = &trees.shapes[shape].operands;
@@ -88,7 +104,12 @@ pub fn fault_tree_svg(trees: &FaultTrees, tops: &[usize]) -> String {
             span = (COLUMN * (columns + 0.5), COLUMN * (columns + 0.5));
             columns += 1.0;
         } else {
-            pending.extend(operands.iter().rev().map(|operand| (*operand, Some(placed.len()))));
+            pending.extend(
+                operands
+                    .iter()
+                    .rev()
+                    .map(|operand| (*operand, Some(placed.len()))),
+            );
         }
         placed.push(Placed {
             shape,
@@ -101,13 +122,14 @@ pub fn fault_tree_svg(trees: &FaultTrees, tops: &[usize]) -> String {
     let centre = |node: &Placed| 0.5 * (node.span.0 + node.span.1);
     for index in (0..placed.len()).rev() {
         let x = centre(&placed[index]);
-        placed[index]
-            .parent
-            .into_iter()
-            .for_each(|parent| placed[parent].span = (placed[parent].span.0.min(x), placed[parent].span.1.max(x)));
+        placed[index].parent.into_iter().for_each(|parent| {
+            placed[parent].span = (placed[parent].span.0.min(x), placed[parent].span.1.max(x))
+        });
     }
-    let (width, height) =
-        (COLUMN * columns, ROW * placed.iter().map(|node| node.depth + 1).max().unwrap_or(0) as f64 + 15.0);
+    let (width, height) = (
+        COLUMN * columns,
+        ROW * placed.iter().map(|node| node.depth + 1).max().unwrap_or(0) as f64 + 15.0,
+    );
     let mut svg = format!(
         r#"<svg xmlns="http://www.w3.org/2000/svg" class="fault-tree" viewBox="0 0 {width} {height}" width="{width}" height="{height}">"#
     );
@@ -145,9 +167,15 @@ pub fn fault_tree_svg(trees: &FaultTrees, tops: &[usize]) -> String {
         let _ = write!(
             svg,
             r##"<use href="#{}" y="60"/>"##,
-            if node.is_transfer { "transfer".into() } else { symbol_name(shape.symbol) }
+            if node.is_transfer {
+                "transfer".into()
+            } else {
+                symbol_name(shape.symbol)
+            }
         );
-        let vote = vote(shape).filter(|_| !node.is_transfer).unwrap_or_default();
+        let vote = vote(shape)
+            .filter(|_| !node.is_transfer)
+            .unwrap_or_default();
         for (y, class, text) in [
             (15, "name", shortened(&shape.name, 19)),
             (30, "label", shortened(&shape.label, 24)),
@@ -155,7 +183,11 @@ pub fn fault_tree_svg(trees: &FaultTrees, tops: &[usize]) -> String {
             (82, "vote", vote),
         ] {
             if !text.is_empty() {
-                let _ = write!(svg, r#"<text y="{y}" class="{class}">{}</text>"#, escape(&text));
+                let _ = write!(
+                    svg,
+                    r#"<text y="{y}" class="{class}">{}</text>"#,
+                    escape(&text)
+                );
             }
         }
         svg.push_str("</g>\n");
@@ -165,20 +197,38 @@ pub fn fault_tree_svg(trees: &FaultTrees, tops: &[usize]) -> String {
 
 /// Lines of text as a Graphviz string.
 fn quoted(lines: &[&str]) -> String {
-    let line =
-        |text: &&str| crate::strings::printable(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
-    format!("\"{}\"", lines.iter().filter(|text| !text.is_empty()).map(line).collect::<Vec<_>>().join("\\n"))
+    let line = |text: &&str| {
+        crate::strings::printable(text)
+            .replace('\\', "\\\\")
+            .replace('"', "\\\"")
+            .replace('&', "&amp;")
+    };
+    format!(
+        "\"{}\"",
+        lines
+            .iter()
+            .filter(|text| !text.is_empty())
+            .map(line)
+            .collect::<Vec<_>>()
+            .join("\\n")
+    )
 }
 
 pub fn fault_tree_dot(trees: &FaultTrees) -> String {
-    let mut dot = String::from("digraph fault_tree {\n  node [fontname=\"sans-serif\"];\n  edge [dir=none];\n");
+    let mut dot = String::from(
+        "digraph fault_tree {\n  node [fontname=\"sans-serif\"];\n  edge [dir=none];\n",
+    );
     for (index, shape) in trees.shapes.iter().enumerate() {
         let (outline, kind) = match shape.symbol {
             Symbol::Basic => ("ellipse", String::new()),
             Symbol::Undeveloped => ("diamond", String::new()),
             Symbol::House => ("house", String::new()),
             symbol => (
-                if symbol == Symbol::Inhibit { "hexagon" } else { "box" },
+                if symbol == Symbol::Inhibit {
+                    "hexagon"
+                } else {
+                    "box"
+                },
                 vote(shape).unwrap_or_else(|| symbol_name(symbol).to_uppercase()),
             ),
         };
@@ -187,7 +237,10 @@ pub fn fault_tree_dot(trees: &FaultTrees) -> String {
             "  n{index} [shape={outline}, label={}];",
             quoted(&[&shape.name, &shape.label, &value(shape), &kind])
         );
-        shape.operands.iter().for_each(|operand| dot.push_str(&format!("  n{index} -> n{operand};\n")));
+        shape
+            .operands
+            .iter()
+            .for_each(|operand| dot.push_str(&format!("  n{index} -> n{operand};\n")));
     }
     dot + "}\n"
 }
@@ -195,7 +248,9 @@ pub fn fault_tree_dot(trees: &FaultTrees) -> String {
 /// A solid edge is taken when the event has occurred, and a dashed one when it has not.
 pub fn diagram_dot(diagram: &Frozen, names: &[String]) -> String {
     let mut dot = String::from("digraph bdd {\n  node [fontname=\"sans-serif\"];\n");
-    for terminal in (0..2).filter(|terminal| diagram.nodes.len() > 2 || diagram.roots[0].0 == *terminal) {
+    for terminal in
+        (0..2).filter(|terminal| diagram.nodes.len() > 2 || diagram.roots[0].0 == *terminal)
+    {
         let _ = writeln!(dot, "  n{terminal} [shape=box, label=\"{terminal}\"];");
     }
     let nodes: Vec<_> = diagram.decisions().rev().collect();
@@ -212,7 +267,10 @@ pub fn diagram_dot(diagram: &Frozen, names: &[String]) -> String {
         let _ = writeln!(
             dot,
             "  {{ rank=same; {}}}",
-            level.iter().map(|node| format!("n{}; ", node.0)).collect::<String>()
+            level
+                .iter()
+                .map(|node| format!("n{}; ", node.0))
+                .collect::<String>()
         );
     }
     dot + "}\n"

@@ -18,7 +18,9 @@ pub fn write(blocks: &[Block], out: &mut impl Write) -> io::Result<()> {
             Block::Title(title) => writeln!(out, "\n{}", printable(title))?,
             Block::Facts(facts) => {
                 let width = facts.iter().map(|fact| fact.0.len()).max().unwrap_or(0);
-                facts.iter().try_for_each(|(name, value)| writeln!(out, "  {name:width$}  {}", printable(value)))?;
+                facts.iter().try_for_each(|(name, value)| {
+                    writeln!(out, "  {name:width$}  {}", printable(value))
+                })?;
             }
             Block::Table(rows) => table(rows, out)?,
             Block::Sets(listing, _) if listing.is_streamed() => stream(listing, out)?,
@@ -32,18 +34,39 @@ pub fn write(blocks: &[Block], out: &mut impl Write) -> io::Result<()> {
 }
 
 fn table(table: &Table, out: &mut impl Write) -> io::Result<()> {
-    let headings = table.headings.iter().map(|heading| heading.to_string()).collect();
+    let headings = table
+        .headings
+        .iter()
+        .map(|heading| heading.to_string())
+        .collect();
     let rows: Vec<Vec<String>> = std::iter::once(headings)
-        .chain(table.rows.iter().map(|row| row.iter().map(|cell| printable(&cell.text)).collect()))
+        .chain(
+            table
+                .rows
+                .iter()
+                .map(|row| row.iter().map(|cell| printable(&cell.text)).collect()),
+        )
         .collect();
     let columns: Vec<(usize, bool)> = (0..table.headings.len())
-        .map(|column| (rows.iter().map(|row| row[column].width()).max().unwrap_or(0), table.is_numeric(column)))
+        .map(|column| {
+            (
+                rows.iter()
+                    .map(|row| row[column].width())
+                    .max()
+                    .unwrap_or(0),
+                table.is_numeric(column),
+            )
+        })
         .collect();
     for row in rows.iter().filter(|row| !row.is_empty()) {
         let mut line = String::new();
         for (text, (width, is_numeric)) in row.iter().zip(&columns) {
             let padding = " ".repeat(width - text.width());
-            line.extend(if *is_numeric { ["  ", &padding, text] } else { ["  ", text, &padding] });
+            line.extend(if *is_numeric {
+                ["  ", &padding, text]
+            } else {
+                ["  ", text, &padding]
+            });
         }
         writeln!(out, "{}", line.trim_end())?;
     }
@@ -52,7 +75,15 @@ fn table(table: &Table, out: &mut impl Write) -> io::Result<()> {
 
 fn stream(listing: &Listing, out: &mut impl Write) -> io::Result<()> {
     let has_frequency = listing.first(1).iter().any(|set| set.frequency.is_some());
-    writeln!(out, "  {:>12}  Events", if has_frequency { "Frequency" } else { "Probability" })?;
+    writeln!(
+        out,
+        "  {:>12}  Events",
+        if has_frequency {
+            "Frequency"
+        } else {
+            "Probability"
+        }
+    )?;
     // Neighbours often have the same value, and formatting it is most of the work.
     let (mut value, mut start, mut names) = (f64::NAN, String::new(), String::new());
     listing.try_for_each(|set| {
@@ -60,28 +91,45 @@ fn stream(listing: &Listing, out: &mut impl Write) -> io::Result<()> {
             value = set.frequency.unwrap_or(set.probability);
             start = format!("  {value:>12.5e}  ");
         }
-        write_members(&set.events, set.negated.as_deref().unwrap_or_default(), &mut names);
+        write_members(
+            &set.events,
+            set.negated.as_deref().unwrap_or_default(),
+            &mut names,
+        );
         if !names.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
             names = printable(&names);
         }
-        [start.as_bytes(), names.as_bytes(), b"\n"].into_iter().try_for_each(|part| out.write_all(part))
+        [start.as_bytes(), names.as_bytes(), b"\n"]
+            .into_iter()
+            .try_for_each(|part| out.write_all(part))
     })
 }
 
 fn plot(chart: &Chart, out: &mut impl Write) -> io::Result<()> {
     let (width, height) = PLOT;
-    let Some((_, points)) = chart.series.first().filter(|series| series.1.len() > 1) else { return Ok(()) };
+    let Some((_, points)) = chart.series.first().filter(|series| series.1.len() > 1) else {
+        return Ok(());
+    };
     let (start, end) = (points[0].0, points[points.len() - 1].0);
     let top = points.iter().map(|point| point.1).fold(0.0, f64::max);
     let mut grid = vec![vec![' '; width]; height];
     for (x, y) in points {
-        let place = |share: f64, size: usize| ((share * (size - 1) as f64).round() as usize).min(size - 1);
+        let place =
+            |share: f64, size: usize| ((share * (size - 1) as f64).round() as usize).min(size - 1);
         grid[place(y / top, height)][place((x - start) / (end - start), width)] = '*';
     }
     writeln!(out, "\n  {}", chart.y_label)?;
     for (row, cells) in grid.iter().enumerate().rev() {
-        let label = if row == height - 1 { scientific(top, 3) } else { if row == 0 { "0" } else { "" }.into() };
-        writeln!(out, "  {label:>9} |{}", cells.iter().collect::<String>().trim_end())?;
+        let label = if row == height - 1 {
+            scientific(top, 3)
+        } else {
+            if row == 0 { "0" } else { "" }.into()
+        };
+        writeln!(
+            out,
+            "  {label:>9} |{}",
+            cells.iter().collect::<String>().trim_end()
+        )?;
     }
     let last = format!("{} {}", plain(end, 6), chart.x_label);
     writeln!(
@@ -100,8 +148,11 @@ fn bars(chart: &Bars, out: &mut impl Write) -> io::Result<()> {
     let width = chart.bars.iter().map(|bar| bar.0.len()).max().unwrap_or(0);
     writeln!(out, "\n  {}", chart.label)?;
     let length = |value: f64| (LONGEST_BAR * value / longest).round() as usize;
-    chart
-        .bars
-        .iter()
-        .try_for_each(|(name, value, text)| writeln!(out, "  {name:>width$} |{} {text}", "#".repeat(length(*value))))
+    chart.bars.iter().try_for_each(|(name, value, text)| {
+        writeln!(
+            out,
+            "  {name:>width$} |{} {text}",
+            "#".repeat(length(*value))
+        )
+    })
 }

@@ -87,8 +87,15 @@ impl Budget {
         Self {
             nodes: fitting.min(nodes.unwrap_or(usize::MAX)),
             fitting,
-            effort: if time.is_some() { u64::MAX >> 8 } else { DEFAULT_EFFORT },
-            deadline: Instant::now() + time.unwrap_or(DEFAULT_TIME).min(Duration::from_secs(1 << 30)),
+            effort: if time.is_some() {
+                u64::MAX >> 8
+            } else {
+                DEFAULT_EFFORT
+            },
+            deadline: Instant::now()
+                + time
+                    .unwrap_or(DEFAULT_TIME)
+                    .min(Duration::from_secs(1 << 30)),
             is_timed: time.is_some(),
             interrupt: Arc::default(),
             observer: None,
@@ -105,24 +112,42 @@ impl Budget {
 
     /// For long work whose amount the user chose, which the default time limit does not cut short.
     pub fn check_requested(&self, work: &str) -> Result<(), Error> {
-        if self.is_interrupted() || (self.is_timed && self.is_spent()) { Err(self.exhausted(work)) } else { Ok(()) }
+        if self.is_interrupted() || (self.is_timed && self.is_spent()) {
+            Err(self.exhausted(work))
+        } else {
+            Ok(())
+        }
     }
 
     /// The same budget with only a share of the time that is left.
     pub fn share_of_time(&self, share: f64) -> Self {
         let now = Instant::now();
-        Self { deadline: now + self.deadline.saturating_duration_since(now).mul_f64(share), ..self.clone() }
+        Self {
+            deadline: now + self.deadline.saturating_duration_since(now).mul_f64(share),
+            ..self.clone()
+        }
     }
 
     /// The budget for a further stage of work. A default time limit starts again; the user's does not.
     pub fn renewed(&self) -> Self {
-        Self { deadline: if self.is_timed { self.deadline } else { Instant::now() + DEFAULT_TIME }, ..self.clone() }
+        Self {
+            deadline: if self.is_timed {
+                self.deadline
+            } else {
+                Instant::now() + DEFAULT_TIME
+            },
+            ..self.clone()
+        }
     }
 
     /// This budget, ending no later than another.
     pub fn until_deadline_of(&self, other: &Self) -> Self {
         Self {
-            deadline: if self.is_timed { self.deadline.min(other.deadline) } else { other.deadline },
+            deadline: if self.is_timed {
+                self.deadline.min(other.deadline)
+            } else {
+                other.deadline
+            },
             is_timed: true,
             ..self.clone()
         }
@@ -130,26 +155,43 @@ impl Budget {
 
     /// A moment's more work after an interrupt, to have something to show.
     pub fn grace(&self) -> Self {
-        Self { deadline: Instant::now() + Duration::from_millis(300), interrupt: Arc::default(), ..self.clone() }
+        Self {
+            deadline: Instant::now() + Duration::from_millis(300),
+            interrupt: Arc::default(),
+            ..self.clone()
+        }
     }
 
     /// A budget under which each result gets one try, of a second or two.
     pub fn brief(&self) -> Self {
-        Self { effort: 0, ..self.clone() }
+        Self {
+            effort: 0,
+            ..self.clone()
+        }
     }
 
     /// What is left beside a model that was read from so many bytes.
     pub fn beside_model(&self, bytes: usize) -> Self {
         let taken = (bytes as u64 * 24 / BYTES_PER_NODE) as usize;
-        Self { nodes: self.nodes.min(self.fitting.saturating_sub(taken).max(self.fitting / 16)), ..self.clone() }
+        Self {
+            nodes: self
+                .nodes
+                .min(self.fitting.saturating_sub(taken).max(self.fitting / 16)),
+            ..self.clone()
+        }
     }
 
     pub fn with_nodes(&self, nodes: usize) -> Self {
-        Self { nodes: nodes.min(self.nodes), ..self.clone() }
+        Self {
+            nodes: nodes.min(self.nodes),
+            ..self.clone()
+        }
     }
 
     pub fn report(&self, activity: &str, interval: Option<(f64, f64)>) {
-        self.observer.iter().for_each(|observer| observer(Progress { activity, interval }));
+        self.observer
+            .iter()
+            .for_each(|observer| observer(Progress { activity, interval }));
     }
 
     /// Which budget ran out.
@@ -161,12 +203,18 @@ impl Budget {
         } else if self.is_timed {
             format!("it needs more than {} nodes", self.nodes)
         } else {
-            format!("it needs more than {} nodes, or more work than is done by default", self.nodes)
+            format!(
+                "it needs more than {} nodes, or more work than is done by default",
+                self.nodes
+            )
         }
     }
 
     pub fn exhausted(&self, work: &str) -> Error {
-        Error::Budget(format!("no {work}: {}; raise --time-limit, --memory-limit or --max-nodes", self.reason()))
+        Error::Budget(format!(
+            "no {work}: {}; raise --time-limit, --memory-limit or --max-nodes",
+            self.reason()
+        ))
     }
 }
 
@@ -175,19 +223,27 @@ fn default_memory_limit() -> u64 {
     static LIMIT: std::sync::OnceLock<u64> = std::sync::OnceLock::new();
     let read = |path: &str| std::fs::read_to_string(path).ok();
     *LIMIT.get_or_init(|| {
-        let machine =
-            read("/proc/meminfo").and_then(|text| Some(text.split_whitespace().nth(1)?.parse::<u64>().ok()? << 10));
+        let machine = read("/proc/meminfo")
+            .and_then(|text| Some(text.split_whitespace().nth(1)?.parse::<u64>().ok()? << 10));
         let groups = read("/proc/self/cgroup").unwrap_or_default();
-        let own = groups.lines().find_map(|line| line.strip_prefix("0::")).unwrap_or("/");
-        let files =
-            std::path::Path::new(own).ancestors().map(|group| format!("/sys/fs/cgroup{}/memory.max", group.display()));
+        let own = groups
+            .lines()
+            .find_map(|line| line.strip_prefix("0::"))
+            .unwrap_or("/");
+        let files = std::path::Path::new(own)
+            .ancestors()
+            .map(|group| format!("/sys/fs/cgroup{}/memory.max", group.display()));
         let files = files.chain(["/sys/fs/cgroup/memory/memory.limit_in_bytes".into()]);
         let container = files.filter_map(|file| read(&file)?.trim().parse::<u64>().ok());
         // The soft limit on address space, which the allocator's reservations also count against.
         let limits = read("/proc/self/limits").unwrap_or_default();
-        let address_space = limits
-            .lines()
-            .find_map(|line| line.strip_prefix("Max address space")?.split_whitespace().next()?.parse::<u64>().ok());
+        let address_space = limits.lines().find_map(|line| {
+            line.strip_prefix("Max address space")?
+                .split_whitespace()
+                .next()?
+                .parse::<u64>()
+                .ok()
+        });
         container
             .chain(machine)
             .chain(address_space.map(|bytes| bytes / 2))

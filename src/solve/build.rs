@@ -30,11 +30,14 @@ impl<T: Clone> Registers<T> {
     }
 
     pub fn get(&self, lit: Lit) -> &T {
-        self.values[lit.node()].as_ref().expect("a step is kept until its last use")
+        self.values[lit.node()]
+            .as_ref()
+            .expect("a step is kept until its last use")
     }
 
     pub fn finish(&mut self, step: Step, value: T) {
-        self.values.push((self.uses[self.next()] > 0).then_some(value));
+        self.values
+            .push((self.uses[self.next()] > 0).then_some(value));
         for operand in step.operands() {
             self.uses[operand.node()] -= 1;
             if self.uses[operand.node()] == 0 {
@@ -65,12 +68,24 @@ impl<K: Kernel> Build<K> {
     pub fn new(plan: Plan) -> Option<Self> {
         let kernel = K::new(plan.order.len())?;
         let registers = Registers::new(&plan, kernel.constant(true));
-        Some(Self { plan, kernel, registers, survivors: 0, is_paused: false, milestones: Vec::new(), peak: 0 })
+        Some(Self {
+            plan,
+            kernel,
+            registers,
+            survivors: 0,
+            is_paused: false,
+            milestones: Vec::new(),
+            peak: 0,
+        })
     }
 
     fn function(&self, lit: Lit) -> K::Function {
         let function = self.registers.get(lit);
-        if lit.is_negated() { self.kernel.not(function) } else { function.clone() }
+        if lit.is_negated() {
+            self.kernel.not(function)
+        } else {
+            function.clone()
+        }
     }
 
     fn collect(&mut self) {
@@ -84,7 +99,9 @@ impl<K: Kernel> Build<K> {
             let is_crowded = self.kernel.nodes() > allowance.nodes;
             // A collection just before the end frees nothing that would be used again.
             let is_late = self.plan.steps.len() - self.registers.next() < 4;
-            if !self.is_paused && (is_crowded || (!is_late && is_worth_collecting(self.kernel.nodes(), self.survivors)))
+            if !self.is_paused
+                && (is_crowded
+                    || (!is_late && is_worth_collecting(self.kernel.nodes(), self.survivors)))
             {
                 self.collect();
                 if is_crowded && self.survivors > allowance.nodes - allowance.nodes / 16 {
@@ -102,10 +119,19 @@ impl<K: Kernel> Build<K> {
             self.is_paused = matches!(made, Err(Halt::Paused));
             self.peak = self.peak.max(self.kernel.nodes());
             match made {
-                Err(Halt::OutOfNodes) if self.kernel.nodes() > self.survivors + allowance.nodes / 16 => self.collect(),
+                Err(Halt::OutOfNodes)
+                    if self.kernel.nodes() > self.survivors + allowance.nodes / 16 =>
+                {
+                    self.collect()
+                }
                 made => self.registers.finish(step, made?),
             }
-            while self.plan.gate_ends.get(self.milestones.len()).is_some_and(|end| *end <= self.registers.next()) {
+            while self
+                .plan
+                .gate_ends
+                .get(self.milestones.len())
+                .is_some_and(|end| *end <= self.registers.next())
+            {
                 self.milestones.push(self.kernel.work());
             }
         }
@@ -114,11 +140,24 @@ impl<K: Kernel> Build<K> {
 
     /// Everything that is alive, part of the way through.
     pub fn snapshot(&mut self) -> Frozen {
-        self.kernel.freeze(&self.registers.live().map(|function| function.clone()).collect::<Vec<_>>())
+        self.kernel.freeze(
+            &self
+                .registers
+                .live()
+                .map(|function| function.clone())
+                .collect::<Vec<_>>(),
+        )
     }
 
     /// The roots, once the plan is done.
     pub fn freeze(&self) -> Frozen {
-        self.kernel.freeze(&self.plan.roots.iter().map(|root| self.function(*root)).collect::<Vec<_>>())
+        self.kernel.freeze(
+            &self
+                .plan
+                .roots
+                .iter()
+                .map(|root| self.function(*root))
+                .collect::<Vec<_>>(),
+        )
     }
 }

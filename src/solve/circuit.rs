@@ -24,14 +24,24 @@ pub struct Module {
 
 impl Module {
     /// `module_of` says where the pieces that this one reads have gone.
-    pub(super) fn new(piece: &Piece, diagram: Frozen, order: &[usize], module_of: impl Fn(usize) -> usize) -> Self {
+    pub(super) fn new(
+        piece: &Piece,
+        diagram: Frozen,
+        order: &[usize],
+        module_of: impl Fn(usize) -> usize,
+    ) -> Self {
         let polarities = piece.graph.polarities(&piece.roots);
         let signal = |input: &usize| match piece.inputs[*input] {
             Input::Variable(variable) => Signal::Variable(variable),
             Input::Piece(piece) => Signal::Module(module_of(piece)),
         };
         let polarities = order.iter().map(|input| polarities[input + 1]).collect();
-        Self { diagram: Arc::new(diagram), inputs: order.iter().map(signal).collect(), polarities, seal: piece.seal }
+        Self {
+            diagram: Arc::new(diagram),
+            inputs: order.iter().map(signal).collect(),
+            polarities,
+            seal: piece.seal,
+        }
     }
 
     /// Its first root.
@@ -55,15 +65,30 @@ impl Module {
         }
         let root = self.diagram.roots[root];
         let mut diagram = Frozen::new(&self.diagram.nodes[..=root.index().max(1)], &[root]);
-        let mut kept: Vec<Level> = diagram.nodes[2..].iter().rev().map(|node| node.level).collect();
+        let mut kept: Vec<Level> = diagram.nodes[2..]
+            .iter()
+            .rev()
+            .map(|node| node.level)
+            .collect();
         kept.dedup();
-        diagram
-            .nodes
-            .iter_mut()
-            .for_each(|node| node.level = kept.partition_point(|level| *level < node.level) as Level);
-        let (inputs, polarities) =
-            kept.iter().map(|level| (self.inputs[*level as usize], self.polarities[*level as usize])).unzip();
-        Self { diagram: Arc::new(diagram), inputs, polarities, seal: self.seal }
+        diagram.nodes.iter_mut().for_each(|node| {
+            node.level = kept.partition_point(|level| *level < node.level) as Level
+        });
+        let (inputs, polarities) = kept
+            .iter()
+            .map(|level| {
+                (
+                    self.inputs[*level as usize],
+                    self.polarities[*level as usize],
+                )
+            })
+            .unzip();
+        Self {
+            diagram: Arc::new(diagram),
+            inputs,
+            polarities,
+            seal: self.seal,
+        }
     }
 }
 
@@ -75,8 +100,10 @@ pub struct Circuit {
 
 impl Circuit {
     pub fn constant(state: bool) -> Self {
-        let diagram =
-            Frozen { nodes: Frozen::terminals(0), roots: vec![if state { NodeId::TRUE } else { NodeId::FALSE }] };
+        let diagram = Frozen {
+            nodes: Frozen::terminals(0),
+            roots: vec![if state { NodeId::TRUE } else { NodeId::FALSE }],
+        };
         Self {
             modules: vec![Module {
                 diagram: Arc::new(diagram),
@@ -88,7 +115,10 @@ impl Circuit {
     }
 
     pub fn nodes(&self) -> usize {
-        self.modules.iter().map(|module| module.diagram.nodes.len() - 2).sum()
+        self.modules
+            .iter()
+            .map(|module| module.diagram.nodes.len() - 2)
+            .sum()
     }
 
     /// The last module, which is the top of a circuit that [`Self::tree`] made.
@@ -101,8 +131,17 @@ impl Circuit {
         let mut roots: Vec<Vec<Chance>> = Vec::with_capacity(self.modules.len());
         let mut values = Vec::new();
         for module in &self.modules {
-            module.diagram.evaluate(&module.input_chances(variables, &roots), &mut values);
-            roots.push(module.diagram.roots.iter().map(|root| values[root.index()]).collect());
+            module
+                .diagram
+                .evaluate(&module.input_chances(variables, &roots), &mut values);
+            roots.push(
+                module
+                    .diagram
+                    .roots
+                    .iter()
+                    .map(|root| values[root.index()])
+                    .collect(),
+            );
         }
         roots
     }

@@ -81,16 +81,25 @@ impl Solution {
             let mut values = vec![[true, false], [false, true]];
             for (_, node) in module.diagram.decisions() {
                 let test = match module.inputs[node.level as usize] {
-                    Signal::Variable(variable) => {
-                        [variables[variable.index()].no > 0.0, variables[variable.index()].yes > 0.0]
-                    }
+                    Signal::Variable(variable) => [
+                        variables[variable.index()].no > 0.0,
+                        variables[variable.index()].yes > 0.0,
+                    ],
                     Signal::Module(module) => roots[module][0],
                 };
                 values.push([0, 1].map(|end| {
-                    (test[0] && values[node.low.index()][end]) || (test[1] && values[node.high.index()][end])
+                    (test[0] && values[node.low.index()][end])
+                        || (test[1] && values[node.high.index()][end])
                 }));
             }
-            roots.push(module.diagram.roots.iter().map(|root| values[root.index()]).collect());
+            roots.push(
+                module
+                    .diagram
+                    .roots
+                    .iter()
+                    .map(|root| values[root.index()])
+                    .collect(),
+            );
         }
         self.outcomes
             .iter()
@@ -119,8 +128,9 @@ pub fn solve_together(graph: &Graph, roots: &[Lit], strategy: &Strategy) -> Solu
         shortfall: None,
     };
     let mut job = Job::new(graph, roots, strategy);
-    let limit =
-        |piece: &Piece| (SHARED_STEPS * piece.roots.len() as u64).min(PATIENCE) + 50 * piece.graph.size() as u64;
+    let limit = |piece: &Piece| {
+        (SHARED_STEPS * piece.roots.len() as u64).min(PATIENCE) + 50 * piece.graph.size() as u64
+    };
     job.race(strategy, &strategy.budget.share_of_time(0.3), limit);
     solution.outcomes = job.finish(&mut solution.circuit, &mut solution.statistics);
     solution
@@ -132,28 +142,60 @@ pub fn solve(graph: &Graph, roots: &[Lit], variables: &[Chance], strategy: &Stra
     let unknown = Outcome::Bounded(Interval::UNKNOWN);
     let outcomes = roots
         .iter()
-        .map(|root| if root.is_constant() { Outcome::Constant(*root == Lit::TRUE) } else { unknown })
+        .map(|root| {
+            if root.is_constant() {
+                Outcome::Constant(*root == Lit::TRUE)
+            } else {
+                unknown
+            }
+        })
         .collect();
-    let mut solution =
-        Solution { circuit: Circuit::default(), outcomes, statistics: Statistics::default(), shortfall: None };
+    let mut solution = Solution {
+        circuit: Circuit::default(),
+        outcomes,
+        statistics: Statistics::default(),
+        shortfall: None,
+    };
     budget.report("building the diagram", None);
-    if roots.iter().filter(|root| !root.is_constant()).count() > 1 && strategy.method != Method::Bounds {
+    if roots.iter().filter(|root| !root.is_constant()).count() > 1
+        && strategy.method != Method::Bounds
+    {
         solution = solve_together(graph, roots, strategy);
     }
-    let mut open: Vec<Lit> =
-        roots.iter().enumerate().filter(|(index, _)| !solution.is_exact(*index)).map(|(_, root)| *root).collect();
+    let mut open: Vec<Lit> = roots
+        .iter()
+        .enumerate()
+        .filter(|(index, _)| !solution.is_exact(*index))
+        .map(|(_, root)| *root)
+        .collect();
     open.sort_unstable();
     open.dedup();
-    let room = budget.with_nodes(budget.nodes.saturating_sub(solution.circuit.nodes() / 3).max(budget.nodes / 16));
+    let room = budget.with_nodes(
+        budget
+            .nodes
+            .saturating_sub(solution.circuit.nodes() / 3)
+            .max(budget.nodes / 16),
+    );
     let mut jobs: Vec<Option<Job>> = open.iter().map(|_| None).collect();
-    Solver { graph, roots: &open, variables, strategy, jobs: &mut jobs }.run(&room);
+    Solver {
+        graph,
+        roots: &open,
+        variables,
+        strategy,
+        jobs: &mut jobs,
+    }
+    .run(&room);
     let is_out_of_nodes = jobs.iter().flatten().all(Job::is_hopeless);
     let mut alone = Vec::new();
     for job in jobs {
-        alone.push(job.map_or(unknown, |job| job.finish(&mut solution.circuit, &mut solution.statistics)[0]));
+        alone.push(job.map_or(unknown, |job| {
+            job.finish(&mut solution.circuit, &mut solution.statistics)[0]
+        }));
     }
     for (outcome, root) in solution.outcomes.iter_mut().zip(roots) {
-        *outcome = open.binary_search(root).map_or(*outcome, |index| alone[index]);
+        *outcome = open
+            .binary_search(root)
+            .map_or(*outcome, |index| alone[index]);
     }
     if strategy.method != Method::Bounds && (0..roots.len()).any(|root| !solution.is_exact(root)) {
         // The last of the time is kept back, so the clock does not show that it ran out.
@@ -184,7 +226,9 @@ struct Solver<'a> {
 
 impl Solver<'_> {
     fn open(&self) -> Vec<usize> {
-        (0..self.jobs.len()).filter(|index| !self.jobs[*index].as_ref().is_some_and(Job::is_exact)).collect()
+        (0..self.jobs.len())
+            .filter(|index| !self.jobs[*index].as_ref().is_some_and(Job::is_exact))
+            .collect()
     }
 
     fn run(&mut self, budget: &Budget) {
@@ -192,28 +236,46 @@ impl Solver<'_> {
         // Some time is kept back for bounds, and for what follows.
         let first = budget.share_of_time(if method == Method::Auto { 0.35 } else { 0.97 });
         let budget = &budget.share_of_time(0.95);
-        let mut limit = if self.roots.len() > 1 { SIDE_BY_SIDE.1 } else { PATIENCE };
+        let mut limit = if self.roots.len() > 1 {
+            SIDE_BY_SIDE.1
+        } else {
+            PATIENCE
+        };
         if method == Method::Bounds {
             // A lone gate over independent operands has no cheaper bound than its value.
             self.each(budget, |job, solver, budget| {
                 job.race(solver.strategy, budget, |piece| {
-                    if piece.graph.len() <= piece.inputs.len() + 2 { PATIENCE } else { 0 }
+                    if piece.graph.len() <= piece.inputs.len() + 2 {
+                        PATIENCE
+                    } else {
+                        0
+                    }
                 })
             });
         } else if self.roots.len() > 1 {
             self.side_by_side(&first);
         }
         while method != Method::Bounds && limit <= PATIENCE && !first.is_spent() {
-            self.each(&first, |job, solver, budget| job.race(solver.strategy, budget, |_| limit));
+            self.each(&first, |job, solver, budget| {
+                job.race(solver.strategy, budget, |_| limit)
+            });
             limit *= 4;
         }
         if self.open().is_empty() {
             return;
         }
-        let mut limit = if method == Method::Exact { PATIENCE } else { SIDE_BY_SIDE.1 };
+        let mut limit = if method == Method::Exact {
+            PATIENCE
+        } else {
+            SIDE_BY_SIDE.1
+        };
         loop {
             if method != Method::Exact {
-                let budget = if budget.is_interrupted() { budget.grace() } else { budget.clone() };
+                let budget = if budget.is_interrupted() {
+                    budget.grace()
+                } else {
+                    budget.clone()
+                };
                 self.each(&budget, |job, solver, budget| {
                     job.narrow(
                         solver.variables,
@@ -224,17 +286,31 @@ impl Solver<'_> {
                 });
             }
             let can_improve = |job: &Job| {
-                (method != Method::Bounds && !job.is_hopeless()) || (method != Method::Exact && !job.is_narrowest())
+                (method != Method::Bounds && !job.is_hopeless())
+                    || (method != Method::Exact && !job.is_narrowest())
             };
-            if limit >= budget.effort || budget.is_spent() || !self.jobs.iter().flatten().any(can_improve) {
+            if limit >= budget.effort
+                || budget.is_spent()
+                || !self.jobs.iter().flatten().any(can_improve)
+            {
                 return;
             }
             limit = (limit * 2).min(budget.effort);
             if method != Method::Bounds {
                 // Wide bounds need the time more than a diagram that may never fit.
-                let share = if self.jobs.iter().flatten().all(is_useful) { 0.7 } else { 0.2 };
-                let exact = if method == Method::Auto { budget.share_of_time(share) } else { budget.clone() };
-                self.each(&exact, |job, solver, budget| job.race(solver.strategy, budget, |_| limit));
+                let share = if self.jobs.iter().flatten().all(is_useful) {
+                    0.7
+                } else {
+                    0.2
+                };
+                let exact = if method == Method::Auto {
+                    budget.share_of_time(share)
+                } else {
+                    budget.clone()
+                };
+                self.each(&exact, |job, solver, budget| {
+                    job.race(solver.strategy, budget, |_| limit)
+                });
             }
         }
     }
@@ -266,22 +342,31 @@ impl Solver<'_> {
             if budget.is_spent() && self.jobs[*index].is_none() && done > 0 {
                 continue;
             }
-            let mut job = self.jobs[*index]
-                .take()
-                .unwrap_or_else(|| Job::new(self.graph, &self.roots[*index..=*index], self.strategy));
-            let known =
-                Some((job.interval.lower.yes, job.interval.upper.yes)).filter(|_| job.interval != Interval::UNKNOWN);
-            budget.report(&format!("building the diagram of {} of {} hard results", done + 1, open.len()), known);
+            let mut job = self.jobs[*index].take().unwrap_or_else(|| {
+                Job::new(self.graph, &self.roots[*index..=*index], self.strategy)
+            });
+            let known = Some((job.interval.lower.yes, job.interval.upper.yes))
+                .filter(|_| job.interval != Interval::UNKNOWN);
+            budget.report(
+                &format!(
+                    "building the diagram of {} of {} hard results",
+                    done + 1,
+                    open.len()
+                ),
+                known,
+            );
             held -= job.nodes();
             let room = budget.with_nodes(budget.nodes.saturating_sub(held).max(budget.nodes / 16));
             work(
                 &mut job,
                 self,
-                &room.share_of_time((4.0 / (open.len() - done) as f64).min(if done + 1 < open.len() {
-                    0.7
-                } else {
-                    1.0
-                })),
+                &room.share_of_time(
+                    (4.0 / (open.len() - done) as f64).min(if done + 1 < open.len() {
+                        0.7
+                    } else {
+                        1.0
+                    }),
+                ),
             );
             if open.len() > 1 {
                 job.release();

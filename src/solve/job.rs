@@ -34,11 +34,19 @@ impl Job {
             decompose(&graph, &roots)
         };
         let (states, narrowings) = pieces.iter().map(|_| (State::Waiting, None)).unzip();
-        Self { pieces, outputs, states, narrowings, interval: Interval::UNKNOWN }
+        Self {
+            pieces,
+            outputs,
+            states,
+            narrowings,
+            interval: Interval::UNKNOWN,
+        }
     }
 
     pub fn is_exact(&self) -> bool {
-        self.states.iter().all(|state| matches!(state, State::Exact(_)))
+        self.states
+            .iter()
+            .all(|state| matches!(state, State::Exact(_)))
     }
 
     /// Whether more work cannot make it exact.
@@ -53,9 +61,13 @@ impl Job {
     /// Whether more work cannot narrow its bounds.
     pub fn is_narrowest(&self) -> bool {
         let is_done = |(state, narrowing): (&State, &Option<Box<Narrowing>>)| {
-            matches!(state, State::Exact(_)) || narrowing.as_ref().is_some_and(|narrowing| narrowing.is_finished())
+            matches!(state, State::Exact(_))
+                || narrowing
+                    .as_ref()
+                    .is_some_and(|narrowing| narrowing.is_finished())
         };
-        self.states.iter().zip(&self.narrowings).all(is_done) || self.interval.relative_width() < 1e-10
+        self.states.iter().zip(&self.narrowings).all(is_done)
+            || self.interval.relative_width() < 1e-10
     }
 
     /// The nodes that it holds, counting a frozen one as a third, since it is that much smaller.
@@ -82,7 +94,13 @@ impl Job {
         let mut held: usize = self
             .states
             .iter()
-            .map(|state| if let State::Exact(finish) = state { finish.diagram.nodes.len() / 3 } else { 0 })
+            .map(|state| {
+                if let State::Exact(finish) = state {
+                    finish.diagram.nodes.len() / 3
+                } else {
+                    0
+                }
+            })
             .sum();
         let mut last_paused: Option<usize> = None;
         for (index, piece) in self.pieces.iter().enumerate() {
@@ -91,7 +109,9 @@ impl Job {
             }
             // Only one paused race keeps its nodes, and only until another hard piece needs the room.
             let is_small = piece.graph.size() < 100;
-            if let Some(State::Racing(race)) = last_paused.filter(|_| !is_small).map(|paused| &mut self.states[paused])
+            if let Some(State::Racing(race)) = last_paused
+                .filter(|_| !is_small)
+                .map(|paused| &mut self.states[paused])
             {
                 race.release();
             }
@@ -118,10 +138,27 @@ impl Job {
     }
 
     /// Narrows the bounds on the first root, giving the open pieces `limit` steps in all.
-    pub fn narrow(&mut self, variables: &[Chance], strategy: &Strategy, limit: u64, budget: &Budget) {
-        let Output::Root { piece: top, .. } = self.outputs[0] else { return };
-        let open = self.states.iter().filter(|state| !matches!(state, State::Exact(_))).count();
-        let budget = budget.with_nodes(budget.nodes.saturating_sub(self.nodes()).max(budget.nodes / 16));
+    pub fn narrow(
+        &mut self,
+        variables: &[Chance],
+        strategy: &Strategy,
+        limit: u64,
+        budget: &Budget,
+    ) {
+        let Output::Root { piece: top, .. } = self.outputs[0] else {
+            return;
+        };
+        let open = self
+            .states
+            .iter()
+            .filter(|state| !matches!(state, State::Exact(_)))
+            .count();
+        let budget = budget.with_nodes(
+            budget
+                .nodes
+                .saturating_sub(self.nodes())
+                .max(budget.nodes / 16),
+        );
         let mut intervals: Vec<Interval> = Vec::with_capacity(self.pieces.len());
         let mut waiting = open;
         for (index, piece) in self.pieces.iter().enumerate() {
@@ -133,10 +170,15 @@ impl Job {
             intervals.push(match &self.states[index] {
                 State::Exact(finish) => Interval::of_diagram(
                     &finish.diagram,
-                    &finish.order.iter().map(|input| inputs[*input]).collect::<Vec<_>>(),
+                    &finish
+                        .order
+                        .iter()
+                        .map(|input| inputs[*input])
+                        .collect::<Vec<_>>(),
                 )[0],
                 state => {
-                    let narrowing = self.narrowings[index].get_or_insert_with(|| Box::new(Narrowing::new()));
+                    let narrowing =
+                        self.narrowings[index].get_or_insert_with(|| Box::new(Narrowing::new()));
                     if let State::Racing(race) = state
                         && let Some(order) = race.leading_order().filter(|_| !budget.is_spent())
                     {
@@ -144,11 +186,25 @@ impl Job {
                     }
                     let known = self.interval;
                     let mut show = |found: Interval| {
-                        let shown = if index == top { known.intersect(found) } else { known };
-                        budget.report("narrowing the bounds", Some((shown.lower.yes, shown.upper.yes)));
+                        let shown = if index == top {
+                            known.intersect(found)
+                        } else {
+                            known
+                        };
+                        budget.report(
+                            "narrowing the bounds",
+                            Some((shown.lower.yes, shown.upper.yes)),
+                        );
                     };
                     let share = budget.share_of_time(1.0 / waiting as f64);
-                    narrowing.narrow(piece, &inputs, strategy.order, limit / open as u64 + 1, &share, &mut show);
+                    narrowing.narrow(
+                        piece,
+                        &inputs,
+                        strategy.order,
+                        limit / open as u64 + 1,
+                        &share,
+                        &mut show,
+                    );
                     waiting -= 1;
                     narrowing.interval
                 }
@@ -161,14 +217,19 @@ impl Job {
     pub fn finish(self, circuit: &mut Circuit, statistics: &mut Statistics) -> Vec<Outcome> {
         let mut modules: Vec<Option<usize>> = Vec::with_capacity(self.pieces.len());
         for (piece, state) in self.pieces.iter().zip(self.states) {
-            let has_inputs =
-                piece.inputs.iter().all(|input| !matches!(input, Input::Piece(piece) if modules[*piece].is_none()));
+            let has_inputs = piece
+                .inputs
+                .iter()
+                .all(|input| !matches!(input, Input::Piece(piece) if modules[*piece].is_none()));
             modules.push(match state {
                 State::Exact(finish) if has_inputs => {
                     statistics.add(&finish);
-                    circuit.modules.push(Module::new(piece, finish.diagram, &finish.order, |piece| {
-                        modules[piece].unwrap_or_default()
-                    }));
+                    circuit.modules.push(Module::new(
+                        piece,
+                        finish.diagram,
+                        &finish.order,
+                        |piece| modules[piece].unwrap_or_default(),
+                    ));
                     Some(circuit.modules.len() - 1)
                 }
                 _ => None,
@@ -177,7 +238,10 @@ impl Job {
         let outcome = |output: &Output| match *output {
             Output::Constant(state) => Outcome::Constant(state),
             Output::Root { piece, root } => {
-                modules[piece].map_or(Outcome::Bounded(self.interval), |module| Outcome::Exact { module, root })
+                modules[piece].map_or(Outcome::Bounded(self.interval), |module| Outcome::Exact {
+                    module,
+                    root,
+                })
             }
         };
         self.outputs.iter().map(outcome).collect()
@@ -194,11 +258,18 @@ mod tests {
 
     fn random_graph(seed: u64) -> (Graph, Lit) {
         let (mut graph, mut random) = (Graph::new(), rand_pcg::Pcg64::seed_from_u64(seed));
-        let mut nodes: Vec<Lit> = (0..EVENTS).map(|event| graph.variable(VariableId(event))).collect();
+        let mut nodes: Vec<Lit> = (0..EVENTS)
+            .map(|event| graph.variable(VariableId(event)))
+            .collect();
         for _ in 0..40 {
-            let mut pick = || nodes[random.random_range(0..nodes.len())].negated_if(random.random_bool(0.3));
+            let mut pick =
+                || nodes[random.random_range(0..nodes.len())].negated_if(random.random_bool(0.3));
             let operands = vec![nodes[nodes.len() - 1], pick(), pick()];
-            nodes.push(if random.random_bool(0.5) { graph.at_least(2, operands) } else { !graph.and(operands) });
+            nodes.push(if random.random_bool(0.5) {
+                graph.at_least(2, operands)
+            } else {
+                !graph.and(operands)
+            });
         }
         (graph, nodes[nodes.len() - 1])
     }
@@ -208,18 +279,40 @@ mod tests {
         let mut narrowed = 0;
         for seed in 0..60 {
             let (graph, root) = random_graph(seed);
-            let holds = |state: &u32| graph.simulate(|event| u64::from(state >> event.0 & 1)).of(root) & 1 == 1;
-            let weight =
-                |state: u32| 0.1f64.powi(state.count_ones() as i32) * 0.9f64.powi((EVENTS - state.count_ones()) as i32);
+            let holds = |state: &u32| {
+                graph
+                    .simulate(|event| u64::from(state >> event.0 & 1))
+                    .of(root)
+                    & 1
+                    == 1
+            };
+            let weight = |state: u32| {
+                0.1f64.powi(state.count_ones() as i32)
+                    * 0.9f64.powi((EVENTS - state.count_ones()) as i32)
+            };
             let exact: f64 = (0..1 << EVENTS).filter(holds).map(weight).sum();
-            let (strategy, budget) = (Strategy::default(), Budget::new(Some(60 + 5 * seed as usize), None, None));
+            let (strategy, budget) = (
+                Strategy::default(),
+                Budget::new(Some(60 + 5 * seed as usize), None, None),
+            );
             let mut job = Job::new(&graph, &[root], &strategy);
             for limit in (0..14).map(|doublings| 20 << doublings) {
                 let before = job.interval;
-                job.narrow(&[Chance::of(0.1); EVENTS as usize], &strategy, limit, &budget);
+                job.narrow(
+                    &[Chance::of(0.1); EVENTS as usize],
+                    &strategy,
+                    limit,
+                    &budget,
+                );
                 let Interval { lower, upper } = job.interval;
-                assert!(before.lower.yes <= lower.yes && upper.yes <= before.upper.yes, "seed {seed}");
-                assert!(lower.yes <= exact * (1.0 + 1e-12) && exact * (1.0 - 1e-12) <= upper.yes, "seed {seed}");
+                assert!(
+                    before.lower.yes <= lower.yes && upper.yes <= before.upper.yes,
+                    "seed {seed}"
+                );
+                assert!(
+                    lower.yes <= exact * (1.0 + 1e-12) && exact * (1.0 - 1e-12) <= upper.yes,
+                    "seed {seed}"
+                );
                 narrowed += usize::from(job.interval != before);
             }
         }

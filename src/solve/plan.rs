@@ -64,14 +64,20 @@ impl Plan {
         }
         let mut gate_ends = Vec::new();
         for node in order.len() + 1..graph.len() {
-            let mut operands: Vec<Lit> = graph.operands(node).iter().map(|operand| operand.through(&images)).collect();
+            let mut operands: Vec<Lit> = graph
+                .operands(node)
+                .iter()
+                .map(|operand| operand.through(&images))
+                .collect();
             operands.sort_by_key(|operand| std::cmp::Reverse(planner.tops[operand.node()]));
             images[node] = match graph.op(node) {
                 Op::AtLeast(least) => planner.vote(least as usize, &operands),
                 Op::Xor => planner.choose(operands[1], [operands[0], !operands[0]]),
                 _ if defers_events => {
                     let events = operands
-                        .extract_if(.., |operand| operand.node() <= order.len() && !operand.is_negated())
+                        .extract_if(.., |operand| {
+                            operand.node() <= order.len() && !operand.is_negated()
+                        })
                         .collect();
                     let parts = [events, operands].map(|operands| planner.conjunction(operands));
                     planner.and(parts[0], parts[1])
@@ -83,7 +89,11 @@ impl Plan {
         Self {
             gate_ends,
             steps: planner.steps,
-            roots: piece.roots.iter().map(|root| root.through(&images)).collect(),
+            roots: piece
+                .roots
+                .iter()
+                .map(|root| root.through(&images))
+                .collect(),
             order,
         }
     }
@@ -103,8 +113,20 @@ impl Plan {
 impl Planner {
     fn push(&mut self, step: Step) -> Lit {
         let [a, b] = step.operands().map(Lit::node);
-        self.tops.push(if let Step::Branch(level, _) = step { level } else { self.tops[a].min(self.tops[b]) });
-        self.weights.push(self.weights[a] + self.weights[b] + if let Step::Branch(..) = step { 1.0 } else { 0.0 });
+        self.tops.push(if let Step::Branch(level, _) = step {
+            level
+        } else {
+            self.tops[a].min(self.tops[b])
+        });
+        self.weights.push(
+            self.weights[a]
+                + self.weights[b]
+                + if let Step::Branch(..) = step {
+                    1.0
+                } else {
+                    0.0
+                },
+        );
         self.steps.push(step);
         Lit::of(self.steps.len() - 1)
     }
@@ -112,8 +134,18 @@ impl Planner {
     /// The test as one step, if it is a variable above both branches.
     fn branch(&mut self, test: Lit, [low, high]: [Lit; 2]) -> Option<Lit> {
         let level = self.tops[test.node()];
-        let is_above = test.node() <= self.levels && level < self.tops[low.node()].min(self.tops[high.node()]);
-        is_above.then(|| self.push(Step::Branch(level, if test.is_negated() { [high, low] } else { [low, high] })))
+        let is_above =
+            test.node() <= self.levels && level < self.tops[low.node()].min(self.tops[high.node()]);
+        is_above.then(|| {
+            self.push(Step::Branch(
+                level,
+                if test.is_negated() {
+                    [high, low]
+                } else {
+                    [low, high]
+                },
+            ))
+        })
     }
 
     fn and(&mut self, a: Lit, b: Lit) -> Lit {
@@ -121,11 +153,14 @@ impl Planner {
         match pair {
             [Lit::TRUE, other] => other,
             [Lit::FALSE, _] => Lit::FALSE,
-            _ => self.branch(b, [Lit::FALSE, a]).or_else(|| self.known.get(&pair).copied()).unwrap_or_else(|| {
-                let step = self.push(Step::And(pair));
-                self.known.insert(pair, step);
-                step
-            }),
+            _ => self
+                .branch(b, [Lit::FALSE, a])
+                .or_else(|| self.known.get(&pair).copied())
+                .unwrap_or_else(|| {
+                    let step = self.push(Step::And(pair));
+                    self.known.insert(pair, step);
+                    step
+                }),
         }
     }
 
@@ -139,13 +174,22 @@ impl Planner {
     /// Variables go in deepest first, which costs one node each. Then the two lightest parts are joined, again and again.
     fn conjunction(&mut self, mut operands: Vec<Lit>) -> Lit {
         let levels = self.levels;
-        let variables: Vec<Lit> = operands.extract_if(.., |operand| operand.node() <= levels).collect();
-        operands.push(variables.into_iter().fold(Lit::TRUE, |all, operand| self.and(all, operand)));
+        let variables: Vec<Lit> = operands
+            .extract_if(.., |operand| operand.node() <= levels)
+            .collect();
+        operands.push(
+            variables
+                .into_iter()
+                .fold(Lit::TRUE, |all, operand| self.and(all, operand)),
+        );
         // Wide gates are joined in the order of their levels instead, so that each join sees few levels of the other part.
         while operands.len() > 16 {
             operands = operands
                 .chunks(2)
-                .map(|pair| pair.iter().fold(Lit::TRUE, |all, operand| self.and(all, *operand)))
+                .map(|pair| {
+                    pair.iter()
+                        .fold(Lit::TRUE, |all, operand| self.and(all, *operand))
+                })
                 .collect();
         }
         loop {
@@ -164,10 +208,12 @@ impl Planner {
         for (index, operand) in operands.iter().enumerate() {
             let fewest = least.saturating_sub(operands.len() - 1 - index).max(1);
             for count in (fewest..=least.min(index + 1)).rev() {
-                reached[count] = self.branch(*operand, [reached[count], reached[count - 1]]).unwrap_or_else(|| {
-                    let completed = self.and(*operand, reached[count - 1]);
-                    !self.and(!reached[count], !completed)
-                });
+                reached[count] = self
+                    .branch(*operand, [reached[count], reached[count - 1]])
+                    .unwrap_or_else(|| {
+                        let completed = self.and(*operand, reached[count - 1]);
+                        !self.and(!reached[count], !completed)
+                    });
             }
         }
         reached[least]

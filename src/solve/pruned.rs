@@ -32,13 +32,25 @@ pub fn run(
     allowance: Allowance,
 ) -> (Result<Pruned, Halt>, u64) {
     // Brackets hold however the work is spread.
-    let relevances =
-        relevances(plan, &levels, measure, if keep == Keep::Brackets { Purpose::Guess } else { Purpose::Bound });
+    let relevances = relevances(
+        plan,
+        &levels,
+        measure,
+        if keep == Keep::Brackets {
+            Purpose::Guess
+        } else {
+            Purpose::Bound
+        },
+    );
     let mut kernel = Pruning::new(levels, measure);
     let mut registers = Registers::new(plan, [Edge::TRUE; 2]);
     let ends = |registers: &Registers<[Edge; 2]>, lit: Lit| {
         let [lower, upper] = *registers.get(lit);
-        if lit.is_negated() { [!upper, !lower] } else { [lower, upper] }
+        if lit.is_negated() {
+            [!upper, !lower]
+        } else {
+            [lower, upper]
+        }
     };
     let (mut lost, mut survivors, mut is_short) = (0.0, 0, false);
     while let Some(&step) = plan.steps.get(registers.next()) {
@@ -47,16 +59,22 @@ pub fn run(
         }
         let relevance = relevances[registers.next()].max(f64::MIN_POSITIVE);
         let [a, b] = step.operands().map(|lit| ends(&registers, lit));
-        let mut and = |end: usize, side| kernel.and([a[end], b[end]], side, threshold / relevance, allowance);
+        let mut and =
+            |end: usize, side| kernel.and([a[end], b[end]], side, threshold / relevance, allowance);
         let made = match (step, keep) {
-            (Step::Branch(level, _), _) => Ok(([0, 1].map(|end| kernel.branch(level, [a[end], b[end]])), 0.0)),
+            (Step::Branch(level, _), _) => Ok((
+                [0, 1].map(|end| kernel.branch(level, [a[end], b[end]])),
+                0.0,
+            )),
             (_, Keep::Nearest) => and(0, Side::Either).map(|(edge, error)| ([edge; 2], error)),
-            (_, Keep::Brackets) => and(0, Side::Below)
-                .and_then(|lower| and(1, Side::Above).map(|upper| ([lower.0, upper.0], lower.1 + upper.1))),
+            (_, Keep::Brackets) => and(0, Side::Below).and_then(|lower| {
+                and(1, Side::Above).map(|upper| ([lower.0, upper.0], lower.1 + upper.1))
+            }),
         };
         // A step gets one more try, since its own first half leaves garbage each time.
-        is_short =
-            !is_short && matches!(made, Err(Halt::OutOfNodes)) && kernel.nodes() > survivors + allowance.nodes / 16;
+        is_short = !is_short
+            && matches!(made, Err(Halt::OutOfNodes))
+            && kernel.nodes() > survivors + allowance.nodes / 16;
         match made {
             Ok((edges, error)) => {
                 lost = measure.join(lost, error * relevance);
@@ -70,5 +88,11 @@ pub fn run(
             survivors = kernel.nodes();
         }
     }
-    (Ok(Pruned { diagram: kernel.freeze(&ends(&registers, plan.roots[0])), lost }), kernel.work)
+    (
+        Ok(Pruned {
+            diagram: kernel.freeze(&ends(&registers, plan.roots[0])),
+            lost,
+        }),
+        kernel.work,
+    )
 }

@@ -12,18 +12,30 @@ const MOST_WORDS: usize = 1 << 22;
 
 /// For each step, whether its operands certainly share no variable, and about how many variables it has.
 fn supports(plan: &Plan) -> Vec<(bool, u32)> {
-    let words = plan.order.len().div_ceil(64).min(MOST_WORDS / plan.steps.len()).max(1);
+    let words = plan
+        .order
+        .len()
+        .div_ceil(64)
+        .min(MOST_WORDS / plan.steps.len())
+        .max(1);
     let mut bits = vec![0u64; words * plan.steps.len()];
     let mut found = vec![(true, 0)];
     for (index, step) in plan.steps.iter().enumerate().skip(1) {
         let (earlier, own) = bits[..(index + 1) * words].split_at_mut(index * words);
-        let [a, b] = step.operands().map(|lit| &earlier[lit.node() * words..][..words]);
-        own.iter_mut().zip(a.iter().zip(b)).for_each(|(own, (a, b))| *own = a | b);
+        let [a, b] = step
+            .operands()
+            .map(|lit| &earlier[lit.node() * words..][..words]);
+        own.iter_mut()
+            .zip(a.iter().zip(b))
+            .for_each(|(own, (a, b))| *own = a | b);
         if let Step::Branch(level, _) = *step {
             let bit = level as usize * words * 64 / plan.order.len();
             own[bit / 64] |= 1 << (bit % 64);
         }
-        found.push((a.iter().zip(b).all(|(a, b)| a & b == 0), own.iter().map(|word| word.count_ones()).sum()));
+        found.push((
+            a.iter().zip(b).all(|(a, b)| a & b == 0),
+            own.iter().map(|word| word.count_ones()).sum(),
+        ));
     }
     found
 }
@@ -45,25 +57,39 @@ pub fn relevances(plan: &Plan, levels: &[Chance], measure: Measure, purpose: Pur
         let [a, b] = step.operands().map(|lit| weight(&weights, lit));
         weights.push(match *step {
             Step::Branch(level, _) => measure.choose(levels[level as usize], a, b),
-            Step::And(_) => {
-                Chance { yes: if *is_apart { a.yes * b.yes } else { a.yes.min(b.yes) }, no: measure.join(a.no, b.no) }
-            }
+            Step::And(_) => Chance {
+                yes: if *is_apart {
+                    a.yes * b.yes
+                } else {
+                    a.yes.min(b.yes)
+                },
+                no: measure.join(a.no, b.no),
+            },
         });
     }
-    let paths = if purpose == Purpose::Guess { Measure::Likeliest } else { measure };
+    let paths = if purpose == Purpose::Guess {
+        Measure::Likeliest
+    } else {
+        measure
+    };
     let mut relevances = vec![0.0; plan.steps.len()];
     relevances[plan.roots[0].node()] = 1.0;
     for (index, step) in plan.steps.iter().enumerate().skip(1).rev() {
         let factors = match *step {
             Step::Branch(level, _) => [levels[level as usize].no, levels[level as usize].yes],
-            Step::And([a, b]) if purpose == Purpose::Guess => [b, a].map(|sibling| weight(&weights, sibling).yes),
+            Step::And([a, b]) if purpose == Purpose::Guess => {
+                [b, a].map(|sibling| weight(&weights, sibling).yes)
+            }
             Step::And(_) if !supports[index].0 => [1.0; 2],
             // Both operands can be wrong at once, so only one of them may count on the other's true value.
-            Step::And([a, b]) if supports[a.node()].1 >= supports[b.node()].1 => [weight(&weights, b).yes, 1.0],
+            Step::And([a, b]) if supports[a.node()].1 >= supports[b.node()].1 => {
+                [weight(&weights, b).yes, 1.0]
+            }
             Step::And([a, _]) => [1.0, weight(&weights, a).yes],
         };
         for (operand, factor) in step.operands().into_iter().zip(factors) {
-            relevances[operand.node()] = paths.join(relevances[operand.node()], relevances[index] * factor);
+            relevances[operand.node()] =
+                paths.join(relevances[operand.node()], relevances[index] * factor);
         }
     }
     relevances

@@ -20,7 +20,12 @@ pub struct Rescue {
 
 impl Rescue {
     pub fn new(order: Vec<usize>) -> Self {
-        Self { limit: 20_000 + 20 * order.len() as u64, order, work: 0, dead_ends: 0 }
+        Self {
+            limit: 20_000 + 20 * order.len() as u64,
+            order,
+            work: 0,
+            dead_ends: 0,
+        }
     }
 
     /// Works until it has done `work` steps in all. Returns its order, unless that has not changed.
@@ -29,16 +34,24 @@ impl Rescue {
         while self.work < work && self.dead_ends < 4 && !budget.is_spent() {
             budget.report("sifting for a better variable order", None);
             let mut build = Build::<Native>::new(Plan::new(piece, self.order.clone()))?;
-            let outcome =
-                build.advance(Allowance { work: self.limit, nodes: budget.nodes, is_cancelled: &|| budget.is_spent() });
+            let outcome = build.advance(Allowance {
+                work: self.limit,
+                nodes: budget.nodes,
+                is_cancelled: &|| budget.is_spent(),
+            });
             self.work += build.kernel.work();
             if outcome.is_ok() {
                 break;
             }
             let snapshot = build.snapshot();
             drop(build);
-            let (levels, steps) = sift(&snapshot, |steps| steps / SIFT_STEPS_PER_STEP < work / 2 && !budget.is_spent());
-            self.order = levels.into_iter().map(|level| self.order[level as usize]).collect();
+            let (levels, steps) = sift(&snapshot, |steps| {
+                steps / SIFT_STEPS_PER_STEP < work / 2 && !budget.is_spent()
+            });
+            self.order = levels
+                .into_iter()
+                .map(|level| self.order[level as usize])
+                .collect();
             self.work += steps / SIFT_STEPS_PER_STEP;
             self.limit += self.limit / 2;
             self.dead_ends += u32::from(outcome == Err(Halt::OutOfNodes));

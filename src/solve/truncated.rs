@@ -12,7 +12,12 @@ use crate::diagram::{Allowance, Chance, Frozen, Measure, Sets};
 use crate::logic::{Decomposition, Graph, Input, Lit, Output, Piece, decompose, rewrite};
 use crate::order::Order;
 
-const ORDERS: [Order; 4] = [Order::Overlap, Order::DynamicWeights, Order::Completion, Order::Force];
+const ORDERS: [Order; 4] = [
+    Order::Overlap,
+    Order::DynamicWeights,
+    Order::Completion,
+    Order::Force,
+];
 /// Keeps a set that equals the cut-off, however it is rounded.
 const SLACK: f64 = 1e-6;
 /// An order that is the cheapest at this much work is trusted with any lower cut-off.
@@ -37,8 +42,14 @@ impl Search<'_> {
             is_cancelled: &|| budget.is_spent(),
         };
         let levels = plan.order.iter().map(self.weight).collect();
-        let (outcome, steps) =
-            pruned::run(plan, levels, Measure::Likeliest, Keep::Nearest, cutoff * (1.0 - SLACK), allowance);
+        let (outcome, steps) = pruned::run(
+            plan,
+            levels,
+            Measure::Likeliest,
+            Keep::Nearest,
+            cutoff * (1.0 - SLACK),
+            allowance,
+        );
         self.work += steps;
         outcome.ok().map(|pruned| (pruned.diagram, steps))
     }
@@ -56,7 +67,9 @@ impl Search<'_> {
         while rung > cutoff && !self.budget.is_spent() {
             let mut costs: Vec<(u64, Plan)> = Vec::new();
             for plan in plans {
-                let cost = self.attempt(&plan, rung, limit).map_or(u64::MAX, |found| found.1);
+                let cost = self
+                    .attempt(&plan, rung, limit)
+                    .map_or(u64::MAX, |found| found.1);
                 limit = limit.min(cost);
                 costs.push((cost, plan));
             }
@@ -69,16 +82,27 @@ impl Search<'_> {
             (rung, limit) = (rung / 100.0, easy + 8 * TELLING_WORK);
         }
         // The others get their turn if the best runs out of nodes.
-        plans.into_iter().find_map(|plan| self.attempt(&plan, cutoff, u64::MAX).map(|found| (plan, found.0)))
+        plans.into_iter().find_map(|plan| {
+            self.attempt(&plan, cutoff, u64::MAX)
+                .map(|found| (plan, found.0))
+        })
     }
 }
 
 /// Only the paths of this weight or more. Each minimal cut set is a path, and the others would be costly to minimise.
-fn likely_paths(diagram: &Frozen, levels: &[Chance], cutoff: f64, budget: &Budget) -> Option<Frozen> {
+fn likely_paths(
+    diagram: &Frozen,
+    levels: &[Chance],
+    cutoff: f64,
+    budget: &Budget,
+) -> Option<Frozen> {
     let costs: Vec<f64> = levels.iter().map(|level| -level.yes.ln()).collect();
     let is_spent = || budget.is_spent();
     let mut sets = Sets::new(levels.len(), budget.nodes / 2, &is_spent);
-    let root = Sets::with_room(levels.len(), || sets.within(diagram, &costs, SLACK - cutoff.ln())).ok()?;
+    let root = Sets::with_room(levels.len(), || {
+        sets.within(diagram, &costs, SLACK - cutoff.ln())
+    })
+    .ok()?;
     Some(sets.freeze(&[root]))
 }
 
@@ -104,20 +128,37 @@ pub fn above_cutoff(
     let mut work = 0;
     for piece in &pieces {
         let weight = |input: &usize| match piece.inputs[*input] {
-            Input::Variable(variable) => Chance { yes: weights[variable.index()], no: 1.0 },
-            Input::Piece(piece) => Chance { yes: likeliest[piece], no: 1.0 },
+            Input::Variable(variable) => Chance {
+                yes: weights[variable.index()],
+                no: 1.0,
+            },
+            Input::Piece(piece) => Chance {
+                yes: likeliest[piece],
+                no: 1.0,
+            },
         };
-        let mut search = Search { piece, weight: &weight, budget, effort: effort.checked_sub(work)?, work: 0 };
+        let mut search = Search {
+            piece,
+            weight: &weight,
+            budget,
+            effort: effort.checked_sub(work)?,
+            work: 0,
+        };
         let (plan, diagram) = search.build(cutoff)?;
         work += search.work;
         let levels: Vec<Chance> = plan.order.iter().map(weight).collect();
         let diagram = likely_paths(&diagram, &levels, cutoff, budget)?;
         let mut best = vec![0.0, 1.0];
         for (_, node) in diagram.decisions() {
-            best.push(f64::max(best[node.low.index()], levels[node.level as usize].yes * best[node.high.index()]));
+            best.push(f64::max(
+                best[node.low.index()],
+                levels[node.level as usize].yes * best[node.high.index()],
+            ));
         }
         likeliest.push(best[diagram.roots[0].index()]);
-        circuit.modules.push(Module::new(piece, diagram, &plan.order, |piece| piece));
+        circuit
+            .modules
+            .push(Module::new(piece, diagram, &plan.order, |piece| piece));
     }
     Some((circuit.tree(top, 0), work))
 }

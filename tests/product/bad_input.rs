@@ -33,36 +33,78 @@ events:
         "more.yaml:3: conflicting definition",
     ]);
     let ran = crate::program::tree("top: a", "a: 0.1, spare: 0.1").run("check m.yaml");
-    assert!(ran.status == Some(0) && ran.err.contains("warning") && ran.err.contains("spare"), "{}", ran.err);
+    assert!(
+        ran.status == Some(0) && ran.err.contains("warning") && ran.err.contains("spare"),
+        "{}",
+        ran.err
+    );
 }
 
 #[test]
 fn input_beyond_the_limits_is_refused() {
-    let entities: String =
-        (1..30).map(|level| format!("<!ENTITY e{level} \"&e{0};&e{0};&e{0};\">", level - 1)).collect();
-    let aliases: String =
-        (1..30).map(|level| format!("  a{level}: &a{level} [*a{0}, *a{0}, *a{0}]\n", level - 1)).collect();
-    let nested = |open: &str, close: &str| format!("{}a{}", open.repeat(100_000), close.repeat(100_000));
+    let entities: String = (1..30)
+        .map(|level| format!("<!ENTITY e{level} \"&e{0};&e{0};&e{0};\">", level - 1))
+        .collect();
+    let aliases: String = (1..30)
+        .map(|level| format!("  a{level}: &a{level} [*a{0}, *a{0}, *a{0}]\n", level - 1))
+        .collect();
+    let nested =
+        |open: &str, close: &str| format!("{}a{}", open.repeat(100_000), close.repeat(100_000));
     for (file, content, cause) in [
         (
             "m.xml",
-            format!("<!DOCTYPE o [<!ENTITY e0 \"ha\">{entities}]><opsa-mef><label>&e29;</label></opsa-mef>"),
+            format!(
+                "<!DOCTYPE o [<!ENTITY e0 \"ha\">{entities}]><opsa-mef><label>&e29;</label></opsa-mef>"
+            ),
             "entit",
         ),
-        ("m.yaml", format!("version: 1\nattributes:\n  a0: &a0 [x]\n{aliases}"), "alias"),
-        ("m.xml", format!("<opsa-mef>{}</opsa-mef>", nested("<not>", "</not>")), "nest"),
-        ("m.yaml", format!("version: 1\ngates:\n  top: {}\n", nested("(", ")")), "nest"),
-        ("m.yaml", format!("version: 1\nevents:\n  a: {}\n", nested("-(", ")")), "nest"),
-        ("m.yaml", format!("version: 1\ngates: {}\n", nested("[", "]")), "m.yaml:2"),
-        ("m.yaml", "version: 1\ninclude: m.yaml\n".into(), "cycle of includes"),
-        ("m.yaml", "version: 1\ninclude: ftp://example.invalid/m.yaml\n".into(), "only local files"),
+        (
+            "m.yaml",
+            format!("version: 1\nattributes:\n  a0: &a0 [x]\n{aliases}"),
+            "alias",
+        ),
+        (
+            "m.xml",
+            format!("<opsa-mef>{}</opsa-mef>", nested("<not>", "</not>")),
+            "nest",
+        ),
+        (
+            "m.yaml",
+            format!("version: 1\ngates:\n  top: {}\n", nested("(", ")")),
+            "nest",
+        ),
+        (
+            "m.yaml",
+            format!("version: 1\nevents:\n  a: {}\n", nested("-(", ")")),
+            "nest",
+        ),
+        (
+            "m.yaml",
+            format!("version: 1\ngates: {}\n", nested("[", "]")),
+            "m.yaml:2",
+        ),
+        (
+            "m.yaml",
+            "version: 1\ninclude: m.yaml\n".into(),
+            "cycle of includes",
+        ),
+        (
+            "m.yaml",
+            "version: 1\ninclude: ftp://example.invalid/m.yaml\n".into(),
+            "only local files",
+        ),
         ("m.yaml", "version: 2\n".into(), "version 2"),
         ("m.yaml", String::new(), "empty"),
     ] {
-        Desk::with(file, content).run(&format!("analyze {file}")).refused(&[cause]);
+        Desk::with(file, content)
+            .run(&format!("analyze {file}"))
+            .refused(&[cause]);
     }
     let desk = Desk::new();
-    std::fs::File::create(desk.path("huge.xml")).unwrap().set_len(600 << 20).unwrap();
+    std::fs::File::create(desk.path("huge.xml"))
+        .unwrap()
+        .set_len(600 << 20)
+        .unwrap();
     desk.run("check huge.xml").refused(&["limit of 512 MB"]);
 }
 
@@ -94,9 +136,14 @@ fn mutate(text: &str, seed: u64) -> Vec<u8> {
         "*",
     ];
     let mut random = generator(seed);
-    let mut pieces: Vec<&str> = text.split_inclusive(|c: char| !c.is_alphanumeric() && !"-.".contains(c)).collect();
+    let mut pieces: Vec<&str> = text
+        .split_inclusive(|c: char| !c.is_alphanumeric() && !"-.".contains(c))
+        .collect();
     for _ in 0..random.random_range(1..4) {
-        let (at, other) = (random.random_range(0..pieces.len()), *pieces.choose(&mut random).unwrap());
+        let (at, other) = (
+            random.random_range(0..pieces.len()),
+            *pieces.choose(&mut random).unwrap(),
+        );
         let word = |piece: &str| piece.char_indices().next_back().map_or(0, |last| last.0);
         let (own, odd) = (pieces[at], *ODD.choose(&mut random).unwrap());
         match random.random_range(0..12) {
@@ -139,15 +186,30 @@ fn mutated_files_give_an_answer_or_a_message() {
             desk.write(file, &mutated);
             let attempt = || {
                 let model = birnbaum::Model::load(inputs.split(' ').map(|input| desk.path(input)))?;
-                model.compile(&birnbaum::Options::default()).map(|compiled| compiled.results())
+                model
+                    .compile(&birnbaum::Options::default())
+                    .map(|compiled| compiled.results())
             };
             let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(attempt));
-            match outcome.unwrap_or_else(|_| panic!("{file}, seed {seed}:\n{}", String::from_utf8_lossy(&mutated))) {
+            match outcome.unwrap_or_else(|_| {
+                panic!(
+                    "{file}, seed {seed}:\n{}",
+                    String::from_utf8_lossy(&mutated)
+                )
+            }) {
                 Ok(results) => {
                     let is_sound = |result: &birnbaum::Outcome| {
-                        (0.0..=if result.frequency.is_some() { f64::MAX } else { 1.0 }).contains(&result.bounds.1)
+                        (0.0..=if result.frequency.is_some() {
+                            f64::MAX
+                        } else {
+                            1.0
+                        })
+                            .contains(&result.bounds.1)
                     };
-                    assert!(results.iter().all(is_sound), "{file}, seed {seed}: {results:?}");
+                    assert!(
+                        results.iter().all(is_sound),
+                        "{file}, seed {seed}: {results:?}"
+                    );
                     answers += 1;
                 }
                 Err(error) => messages += usize::from(!error.to_string().is_empty()),
@@ -155,5 +217,8 @@ fn mutated_files_give_an_answer_or_a_message() {
         }
         desk.write(file, clean);
     }
-    assert!(answers > 100 && messages > 100, "{answers} answers and {messages} messages");
+    assert!(
+        answers > 100 && messages > 100,
+        "{answers} answers and {messages} messages"
+    );
 }

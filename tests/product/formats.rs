@@ -21,14 +21,19 @@ pub const SAMPLES: [(&str, &str); 9] = [
 pub fn samples() -> Desk {
     let desk = Desk::new();
     for file in files_in(&fixture("formats"), |_| true) {
-        desk.write(&file.file_name().unwrap().to_string_lossy(), std::fs::read(&file).unwrap());
+        desk.write(
+            &file.file_name().unwrap().to_string_lossy(),
+            std::fs::read(&file).unwrap(),
+        );
     }
     desk
 }
 
 #[test]
 fn every_reader_gives_the_same_tree_however_its_file_was_saved() {
-    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+    };
     for (file, inputs) in SAMPLES {
         let desk = samples();
         let clean = desk.read(file);
@@ -40,7 +45,14 @@ fn every_reader_gives_the_same_tree_however_its_file_was_saved() {
             encoding_rs::WINDOWS_1252.encode(&clean).0.into_owned(),
             clean.replace('\n', "  \r\n").into_bytes(),
             clean
-                .replace("0.05", if file.ends_with("JSInp") { "5.0E-002" } else { "5.0D-002" })
+                .replace(
+                    "0.05",
+                    if file.ends_with("JSInp") {
+                        "5.0E-002"
+                    } else {
+                        "5.0D-002"
+                    },
+                )
                 .replace("E-02", "D-002")
                 .into_bytes(),
             clean.replace("POWER", "电源").into_bytes(),
@@ -52,7 +64,11 @@ fn every_reader_gives_the_same_tree_however_its_file_was_saved() {
                 continue;
             }
             desk.write(file, saved);
-            assert_close(&desk.result(&format!("analyze {inputs}"))["probability"], TRAINS, 1e-12);
+            assert_close(
+                &desk.result(&format!("analyze {inputs}"))["probability"],
+                TRAINS,
+                1e-12,
+            );
         }
     }
 }
@@ -60,11 +76,23 @@ fn every_reader_gives_the_same_tree_however_its_file_was_saved() {
 #[test]
 fn the_format_is_told_from_the_extension_in_any_case_or_from_the_content() {
     let desk = samples();
-    for file in ["trains.yaml", "trains.xml", "trains.JSInp", "trains.ftp", "trains.dft"] {
+    for file in [
+        "trains.yaml",
+        "trains.xml",
+        "trains.JSInp",
+        "trains.ftp",
+        "trains.dft",
+    ] {
         desk.write(&file.to_uppercase(), desk.read(file));
-        assert_close(&desk.result(&format!("analyze {}", file.to_uppercase()))["probability"], TRAINS, 1e-12);
+        assert_close(
+            &desk.result(&format!("analyze {}", file.to_uppercase()))["probability"],
+            TRAINS,
+            1e-12,
+        );
         let mut piped = desk.command("analyze - --format json");
-        let output = crate::program::finish(piped.stdin(std::fs::File::open(desk.path(file)).unwrap())).json();
+        let output =
+            crate::program::finish(piped.stdin(std::fs::File::open(desk.path(file)).unwrap()))
+                .json();
         assert_close(&output["results"][0]["probability"], TRAINS, 1e-12);
     }
 }
@@ -72,10 +100,18 @@ fn the_format_is_told_from_the_extension_in_any_case_or_from_the_content() {
 #[test]
 fn a_spreadsheet_with_a_title_semicolons_and_decimal_commas_overlays_a_model() {
     let desk = samples();
-    desk.write("data.csv", "Plant data, revision 3;\n;\nEvent;Probability\nS1;0\n;\nS2;0,0\nPUMP-A;0,5\n");
-    assert_close(&desk.result("analyze trains.xml data.csv")["probability"], 0.01 + 0.99 * 0.1, 1e-12);
+    desk.write(
+        "data.csv",
+        "Plant data, revision 3;\n;\nEvent;Probability\nS1;0\n;\nS2;0,0\nPUMP-A;0,5\n",
+    );
+    assert_close(
+        &desk.result("analyze trains.xml data.csv")["probability"],
+        0.01 + 0.99 * 0.1,
+        1e-12,
+    );
     desk.write("data.csv", "Event;Rate;Exposure\nS1;1e-6;1.500\n");
-    desk.run("analyze trains.xml data.csv").refused(&["data.csv:2", "1.500"]);
+    desk.run("analyze trains.xml data.csv")
+        .refused(&["data.csv:2", "1.500"]);
 }
 
 #[test]
@@ -108,7 +144,10 @@ fn mef_resolves_private_names_and_includes() {
 #[test]
 fn every_fixture_keeps_its_results_through_yaml_and_mef() {
     let examples = files_in(&fixture("examples"), |name| name != "sample-logic.yaml");
-    for file in examples.into_iter().chain(["plant.yaml", "cooling.yaml", "formats/trains.JSInp"].map(fixture)) {
+    for file in examples
+        .into_iter()
+        .chain(["plant.yaml", "cooling.yaml", "formats/trains.JSInp"].map(fixture))
+    {
         let desk = Desk::new();
         crate::program::finish(desk.command("convert -o a.yaml").arg(&file)).text();
         desk.run("convert a.yaml -o b.xml").text();
@@ -132,8 +171,20 @@ fn every_fixture_keeps_its_results_through_yaml_and_mef() {
 #[test]
 fn a_field_that_is_not_supported_is_named() {
     let desk = samples();
-    desk.write("m.JSInp", desk.read("trains.JSInp").replace(r#""evid": 1"#, r#""evid": 1, "defflag": 3"#));
-    assert!(desk.json("analyze m.JSInp")["warnings"].to_string().contains("defflag"));
-    desk.write("m.dft", desk.read("trains.dft").replace("prob=0.1", "prob=0.1 cov=0.9"));
+    desk.write(
+        "m.JSInp",
+        desk.read("trains.JSInp")
+            .replace(r#""evid": 1"#, r#""evid": 1, "defflag": 3"#),
+    );
+    assert!(
+        desk.json("analyze m.JSInp")["warnings"]
+            .to_string()
+            .contains("defflag")
+    );
+    desk.write(
+        "m.dft",
+        desk.read("trains.dft")
+            .replace("prob=0.1", "prob=0.1 cov=0.9"),
+    );
     desk.run("analyze m.dft").refused(&["cov"]);
 }

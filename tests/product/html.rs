@@ -10,16 +10,39 @@ fn probe(desk: &Desk, script: &str) -> Option<Value> {
     let added = format!(
         "<script>document.body.dataset.found = encodeURIComponent(JSON.stringify((() => {{ {helpers} {script} }})()))</script></body>"
     );
-    desk.write("probed.html", desk.read("report.html").replace("</body>", &added));
+    desk.write(
+        "probed.html",
+        desk.read("report.html").replace("</body>", &added),
+    );
     let mut chromium = tool("chromium")?;
-    chromium.args(["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking", "--dump-dom"]);
-    chromium.arg(format!("--user-data-dir={}", desk.path("profile").display()));
-    let page = finish(chromium.arg(format!("file://{}", desk.path("probed.html").display()))).text();
-    let encoded = page.split("data-found=\"").nth(1).expect("the script ran").split('"').next().unwrap();
+    chromium.args([
+        "--headless",
+        "--no-sandbox",
+        "--disable-gpu",
+        "--disable-background-networking",
+        "--dump-dom",
+    ]);
+    chromium.arg(format!(
+        "--user-data-dir={}",
+        desk.path("profile").display()
+    ));
+    let page =
+        finish(chromium.arg(format!("file://{}", desk.path("probed.html").display()))).text();
+    let encoded = page
+        .split("data-found=\"")
+        .nth(1)
+        .expect("the script ran")
+        .split('"')
+        .next()
+        .unwrap();
     let mut parts = encoded.split('%');
     let start = parts.next().unwrap().to_owned();
     let decoded = parts.fold(start, |text, part| {
-        format!("{text}{}{}", char::from(u8::from_str_radix(&part[..2], 16).unwrap()), &part[2..])
+        format!(
+            "{text}{}{}",
+            char::from(u8::from_str_radix(&part[..2], 16).unwrap()),
+            &part[2..]
+        )
     });
     Some(serde_json::from_str(&decoded).unwrap())
 }
@@ -27,7 +50,8 @@ fn probe(desk: &Desk, script: &str) -> Option<Value> {
 #[test]
 fn a_cut_set_lights_up_and_tables_sort_and_search() {
     let desk = Desk::new();
-    desk.run("analyze @examples/five-events.yaml --importance --cut-sets -o report.html").text();
+    desk.run("analyze @examples/five-events.yaml --importance --cut-sets -o report.html")
+        .text();
     let script = "
         click(all('tr[data-set]')[0]);
         const lit = [...new Set(all('g.lit .name').map(name => name.textContent))].sort();
@@ -37,7 +61,9 @@ fn a_cut_set_lights_up_and_tables_sort_and_search() {
         search.value = 'b4';
         search.dispatchEvent(new Event('input'));
         return {answer: all('.answer')[0].textContent, lit, sorted, shown: rows().filter(row => !row.hidden).length};";
-    let Some(found) = probe(&desk, script) else { return };
+    let Some(found) = probe(&desk, script) else {
+        return;
+    };
     let expected = json!({
         "answer": "TOP: probability 6.94024e-4 (exact)",
         "lit": ["B1", "B4", "GATE1", "GATE2", "GATE3", "TOP"],
@@ -54,17 +80,25 @@ fn a_tree_of_2000_gates_starts_folded_and_unfolds() {
     let script = "const count = () => all('.tree g').length, before = count();
         click(all('.tree .foldable').at(-1));
         return [before, count()];";
-    let Some(found) = probe(&desk, script) else { return };
+    let Some(found) = probe(&desk, script) else {
+        return;
+    };
     let [before, after]: [usize; 2] = serde_json::from_value(found).unwrap();
-    assert!((10..50).contains(&before) && after == before + 2, "{before} shapes, then {after}");
+    assert!(
+        (10..50).contains(&before) && after == before + 2,
+        "{before} shapes, then {after}"
+    );
 }
 
 #[test]
 fn names_and_labels_stay_text() {
     let desk = crate::files::hostile();
-    desk.run("analyze m.yaml --importance --cut-sets -o report.html").text();
+    desk.run("analyze m.yaml --importance --cut-sets -o report.html")
+        .text();
     let script = "return [document.title, all('b').length, all('.name').some(name => name.textContent === '<b>&')];";
-    let Some(found) = probe(&desk, script) else { return };
+    let Some(found) = probe(&desk, script) else {
+        return;
+    };
     assert_eq!(found, json!(["m.yaml: birnbaum analyze", 0, true]));
 }
 
@@ -80,6 +114,9 @@ fn every_analysis_writes_a_page_that_needs_no_other_file() {
         ("reduce @cooling.yaml -o small.yaml", "Inputs and settings"),
     ] {
         let page = Desk::new().run(&format!("{line} --format html")).text();
-        assert!(page.contains(part) && !page.contains(" src=") && !page.contains("<link"), "{line}");
+        assert!(
+            page.contains(part) && !page.contains(" src=") && !page.contains("<link"),
+            "{line}"
+        );
     }
 }

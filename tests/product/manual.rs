@@ -7,7 +7,12 @@ use std::process::Command;
 /// The insides of a page's fenced blocks, each with the words after its opening fence.
 fn blocks(page: &str) -> Vec<(String, String)> {
     let text = std::fs::read_to_string(Path::new(ROOT).join(page)).unwrap();
-    let parted = |block: &str| block.split_once('\n').map(|(info, body)| (info.to_owned(), body.to_owned())).unwrap();
+    let parted = |block: &str| {
+        block
+            .split_once('\n')
+            .map(|(info, body)| (info.to_owned(), body.to_owned()))
+            .unwrap()
+    };
     text.split("```").skip(1).step_by(2).map(parted).collect()
 }
 
@@ -17,13 +22,19 @@ fn the_readme_and_the_tutorial_show_what_the_commands_print() {
     for page in ["README.md", "docs/tutorial.md"] {
         let (desk, mut commands) = (Desk::new(), 0);
         for (info, body) in blocks(page) {
-            if let Some(name) = body.strip_prefix("# ").and_then(|rest| rest.lines().next()).filter(|_| info == "yaml")
+            if let Some(name) = body
+                .strip_prefix("# ")
+                .and_then(|rest| rest.lines().next())
+                .filter(|_| info == "yaml")
             {
                 desk.write(name, &body);
             }
             for exchange in format!("\n{body}").split("\n$ ").skip(1) {
                 let (line, shown) = exchange.split_once('\n').unwrap_or((exchange, ""));
-                let Some(line) = line.strip_prefix("birnbaum ").or(line.strip_prefix("cargo run --release -- ")) else {
+                let Some(line) = line
+                    .strip_prefix("birnbaum ")
+                    .or(line.strip_prefix("cargo run --release -- "))
+                else {
                     continue;
                 };
                 let printed = desk.run(&line.replace("fixtures/", "@")).text();
@@ -53,12 +64,24 @@ for path in sys.argv[2:]:
 /// What a schema finds wrong with some files, unless there is no validator.
 fn faults(kind: &str, files: &[PathBuf]) -> Option<String> {
     let python = || Command::new("/usr/bin/python3");
-    if !python().args(["-c", "import jsonschema, ruamel.yaml"]).output().is_ok_and(|output| output.status.success()) {
+    if !python()
+        .args(["-c", "import jsonschema, ruamel.yaml"])
+        .output()
+        .is_ok_and(|output| output.status.success())
+    {
         return lacking("python3-jsonschema and python3-ruamel.yaml");
     }
     let desk = Desk::new();
     desk.write("schema.json", desk.run(&format!("schema {kind}")).text());
-    Some(finish(python().args(["-c", VALIDATOR]).arg(desk.path("schema.json")).args(files)).text())
+    Some(
+        finish(
+            python()
+                .args(["-c", VALIDATOR])
+                .arg(desk.path("schema.json"))
+                .args(files),
+        )
+        .text(),
+    )
 }
 
 #[track_caller]
@@ -68,19 +91,33 @@ fn assert_valid(kind: &str, files: &[PathBuf]) {
 
 #[test]
 fn the_model_schema_takes_our_models_and_refuses_a_misspelt_key() {
-    let desk = Desk::with("misspelt.yaml", "{version: 1, events: {a: {probabilty: 0.1}}}");
-    desk.run("convert @formats/trains.JSInp -o written.yaml").text();
+    let desk = Desk::with(
+        "misspelt.yaml",
+        "{version: 1, events: {a: {probabilty: 0.1}}}",
+    );
+    desk.run("convert @formats/trains.JSInp -o written.yaml")
+        .text();
     let mut files = files_in(&fixture("examples"), |_| true);
-    files.extend([fixture("plant.yaml"), fixture("cooling.yaml"), desk.path("written.yaml")]);
+    files.extend([
+        fixture("plant.yaml"),
+        fixture("cooling.yaml"),
+        desk.path("written.yaml"),
+    ]);
     assert_valid("model", &files);
     assert_valid("suite", &[fixture("suite.yaml")]);
-    assert!(faults("model", &[desk.path("misspelt.yaml")]).is_none_or(|faults| faults.contains("misspelt.yaml")));
+    assert!(
+        faults("model", &[desk.path("misspelt.yaml")])
+            .is_none_or(|faults| faults.contains("misspelt.yaml"))
+    );
 }
 
 #[test]
 fn the_examples_of_the_model_format_form_one_valid_model() {
-    let parts: String =
-        blocks("docs/model.md").into_iter().filter(|block| block.0 == "yaml").map(|block| block.1).collect();
+    let parts: String = blocks("docs/model.md")
+        .into_iter()
+        .filter(|block| block.0 == "yaml")
+        .map(|block| block.1)
+        .collect();
     let desk = Desk::with("m.yaml", parts);
     assert!(desk.run("analyze m.yaml").text().contains("exact"));
     assert_valid("model", &[desk.path("m.yaml")]);
@@ -115,7 +152,15 @@ fn the_starter_model_completions_and_manual_page_are_written() {
     let desk = Desk::new();
     desk.run("init m.yaml").text();
     assert!(desk.run("analyze m.yaml").text().contains("(exact)"));
-    assert!(desk.run("completions bash").text().contains("--prime-implicants"));
+    assert!(
+        desk.run("completions bash")
+            .text()
+            .contains("--prime-implicants")
+    );
     assert!(desk.run("man").text().contains(r"\-\-prime\-implicants"));
-    assert!(desk.run("timeline --help").text().contains("birnbaum timeline plant.yaml"));
+    assert!(
+        desk.run("timeline --help")
+            .text()
+            .contains("birnbaum timeline plant.yaml")
+    );
 }

@@ -23,23 +23,57 @@ impl Tree {
     pub fn new(seed: u64, events: usize, gates: usize) -> Self {
         let mut random = generator(seed);
         let is_coherent = seed.is_multiple_of(3);
-        let probabilities = (0..events).map(|_| 0.8 * random.random::<f64>().powi(3) + 1e-3).collect();
+        let probabilities = (0..events)
+            .map(|_| 0.8 * random.random::<f64>().powi(3) + 1e-3)
+            .collect();
         let mut nodes: Vec<(String, Vec<bool>)> = (0..events)
-            .map(|event| (format!("e{event}"), (0..1 << events).map(|state| state >> event & 1 == 1).collect()))
+            .map(|event| {
+                (
+                    format!("e{event}"),
+                    (0..1 << events)
+                        .map(|state| state >> event & 1 == 1)
+                        .collect(),
+                )
+            })
             .collect();
         let mut formulas = Vec::new();
         for gate in 0..gates {
-            let kinds = ["and", "or", "and", "or", "atleast", "xor", "nand", "nor", "imply", "iff", "cardinality"];
-            let kind =
-                *kinds[..if is_coherent || random.random_bool(0.5) { 5 } else { 11 }].choose(&mut random).unwrap();
-            let count = if ["xor", "imply", "iff"].contains(&kind) { 2 } else { random.random_range(2..=4) };
-            let mut operands: Vec<(String, Vec<bool>)> = nodes.sample(&mut random, count).cloned().collect();
+            let kinds = [
+                "and",
+                "or",
+                "and",
+                "or",
+                "atleast",
+                "xor",
+                "nand",
+                "nor",
+                "imply",
+                "iff",
+                "cardinality",
+            ];
+            let kind = *kinds[..if is_coherent || random.random_bool(0.5) {
+                5
+            } else {
+                11
+            }]
+                .choose(&mut random)
+                .unwrap();
+            let count = if ["xor", "imply", "iff"].contains(&kind) {
+                2
+            } else {
+                random.random_range(2..=4)
+            };
+            let mut operands: Vec<(String, Vec<bool>)> =
+                nodes.sample(&mut random, count).cloned().collect();
             // Each gate builds on a recent one, so that the last is over most of the tree.
             let recent = &nodes[nodes.len() - 1 - random.random_range(0..2)];
             if !operands.contains(recent) {
                 operands[0] = recent.clone();
             }
-            for (name, table) in operands.iter_mut().filter(|_| !is_coherent && random.random_bool(0.15)) {
+            for (name, table) in operands
+                .iter_mut()
+                .filter(|_| !is_coherent && random.random_bool(0.15))
+            {
                 *name = format!("not {name}");
                 table.iter_mut().for_each(|value| *value = !*value);
             }
@@ -66,17 +100,33 @@ impl Tree {
             formulas.push(format!("{kind}({counts}{})", names.join(", ")));
             nodes.push((format!("g{gate}"), (0..1 << events).map(value).collect()));
         }
-        Self { probabilities, formulas, tables: nodes.drain(events..).map(|node| node.1).collect() }
+        Self {
+            probabilities,
+            formulas,
+            tables: nodes.drain(events..).map(|node| node.1).collect(),
+        }
     }
 
     pub fn gates_yaml(&self) -> String {
-        let gates = self.formulas.iter().enumerate().map(|(gate, formula)| format!("  g{gate}: {formula}\n"));
+        let gates = self
+            .formulas
+            .iter()
+            .enumerate()
+            .map(|(gate, formula)| format!("  g{gate}: {formula}\n"));
         format!("version: 1\ngates:\n{}", gates.collect::<String>())
     }
 
     pub fn yaml(&self) -> String {
-        let events = self.probabilities.iter().enumerate().map(|(event, value)| format!("  e{event}: {value:e}\n"));
-        format!("{}events:\n{}", self.gates_yaml(), events.collect::<String>())
+        let events = self
+            .probabilities
+            .iter()
+            .enumerate()
+            .map(|(event, value)| format!("  e{event}: {value:e}\n"));
+        format!(
+            "{}events:\n{}",
+            self.gates_yaml(),
+            events.collect::<String>()
+        )
     }
 
     pub fn top(&self) -> String {
@@ -97,10 +147,14 @@ impl Tree {
 
     pub fn probability(&self, holds: impl Fn(State) -> bool) -> f64 {
         let weight = |state: State| -> f64 {
-            let factor = |(event, p): (usize, &f64)| if state >> event & 1 == 1 { *p } else { 1.0 - p };
+            let factor =
+                |(event, p): (usize, &f64)| if state >> event & 1 == 1 { *p } else { 1.0 - p };
             self.probabilities.iter().enumerate().map(factor).product()
         };
-        self.states().filter(|state| holds(*state)).map(weight).sum()
+        self.states()
+            .filter(|state| holds(*state))
+            .map(weight)
+            .sum()
     }
 
     /// The states with a property that no subset of theirs has.
@@ -117,7 +171,8 @@ impl Tree {
     /// Products, each as its true and its false events, in the form of [`crate::program::sets`].
     pub fn named(&self, products: impl IntoIterator<Item = (State, State)>) -> Vec<String> {
         let text = |(on, off)| {
-            let mut names: Vec<String> = self.members(on).map(|event| format!("e{event}")).collect();
+            let mut names: Vec<String> =
+                self.members(on).map(|event| format!("e{event}")).collect();
             names.extend(self.members(off).map(|event| format!("/e{event}")));
             names.sort();
             names.join(" ")

@@ -12,8 +12,13 @@ const FREE_TO_CHANGE: [&str; 3] = ["warnings", "diagnostics", "tool"];
 fn assert_kept(released: &Value, current: &Value, path: &str) {
     match (released, current) {
         (Value::Object(entries), Value::Object(_)) => {
-            for (key, value) in entries.iter().filter(|entry| !FREE_TO_CHANGE.contains(&entry.0.as_str())) {
-                let now = current.get(key).unwrap_or_else(|| panic!("{path} has lost `{key}`"));
+            for (key, value) in entries
+                .iter()
+                .filter(|entry| !FREE_TO_CHANGE.contains(&entry.0.as_str()))
+            {
+                let now = current
+                    .get(key)
+                    .unwrap_or_else(|| panic!("{path} has lost `{key}`"));
                 assert_kept(value, now, &format!("{path} > {key}"));
             }
         }
@@ -25,7 +30,10 @@ fn assert_kept(released: &Value, current: &Value, path: &str) {
         }
         (Value::Number(before), Value::Number(now)) => {
             let (before, now) = (before.as_f64().unwrap(), now.as_f64().unwrap());
-            assert!((before - now).abs() <= 1e-8 * before.abs() + 1e-15, "{path} was {before}, and is {now}");
+            assert!(
+                (before - now).abs() <= 1e-8 * before.abs() + 1e-15,
+                "{path} was {before}, and is {now}"
+            );
         }
         _ => assert_eq!(released, current, "{path}"),
     }
@@ -34,10 +42,13 @@ fn assert_kept(released: &Value, current: &Value, path: &str) {
 #[test]
 fn every_released_model_opens() {
     let folder = fixture(FOLDER);
-    let mut models =
-        files_in(&folder, |name| name.ends_with(".yaml") && !["suite.yaml", "changes.yaml"].contains(&name));
+    let mut models = files_in(&folder, |name| {
+        name.ends_with(".yaml") && !["suite.yaml", "changes.yaml"].contains(&name)
+    });
     // The sample's logic has no events of its own; the other samples include it.
-    models.extend(files_in(&folder.join("examples"), |name| name != "sample-logic.yaml"));
+    models.extend(files_in(&folder.join("examples"), |name| {
+        name != "sample-logic.yaml"
+    }));
     models.extend(files_in(&folder.join("written"), |_| true));
 
     let output = Desk::new().json_of("check --each", &models);
@@ -47,7 +58,9 @@ fn every_released_model_opens() {
 #[test]
 fn the_released_suite_holds() {
     let found = &Desk::new().json(&format!("verify @{FOLDER}/suite.yaml"))["verification"];
-    assert!(found["passed"].as_u64().unwrap() > 500 && found["failed"] == 0 && found["not_run"] == 0);
+    assert!(
+        found["passed"].as_u64().unwrap() > 500 && found["failed"] == 0 && found["not_run"] == 0
+    );
 }
 
 #[test]
@@ -57,8 +70,15 @@ fn released_results_keep_their_keys_and_values() {
 
     for line in commands.lines() {
         let (name, command) = line.split_once(": ").unwrap();
-        let released = std::fs::read_to_string(folder.join(format!("results/{name}.json"))).unwrap();
-        let current = finish(Desk::new().command(command).arg("--format=json").current_dir(&folder)).json();
+        let released =
+            std::fs::read_to_string(folder.join(format!("results/{name}.json"))).unwrap();
+        let current = finish(
+            Desk::new()
+                .command(command)
+                .arg("--format=json")
+                .current_dir(&folder),
+        )
+        .json();
         assert_kept(&serde_json::from_str(&released).unwrap(), &current, name);
     }
 }

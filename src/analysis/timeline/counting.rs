@@ -17,14 +17,29 @@ impl Counting {
     /// Warns of whatever is left out.
     pub fn new(system: &System, has_onsets: bool) -> Self {
         let (case, target) = (system.case, system.target);
-        let roots: Vec<_> = target.terms.iter().map(|term| case.problem.terms[*term].root).collect();
+        let roots: Vec<_> = target
+            .terms
+            .iter()
+            .map(|term| case.problem.terms[*term].root)
+            .collect();
         let support = case.problem.graph.support(&roots);
-        let has = |variable: &VariableId, traits: Traits| case.inputs.traits_of(variable.index()).contains(traits);
+        let has = |variable: &VariableId, traits: Traits| {
+            case.inputs.traits_of(variable.index()).contains(traits)
+        };
 
         let element = |variable: &VariableId| case.problem.variables[variable.index()].element;
-        let fixed = support.iter().filter(|variable| has(variable, Traits::FIXED_EXPOSURE)).map(element);
-        let fixed = fixed.filter(|id| case.model.basic_event(*id).is_some_and(|event| !event.is_enabler));
-        let mut uncounted: Vec<String> = fixed.map(|id| case.model.elements.name(id).into()).collect();
+        let fixed = support
+            .iter()
+            .filter(|variable| has(variable, Traits::FIXED_EXPOSURE))
+            .map(element);
+        let fixed = fixed.filter(|id| {
+            case.model
+                .basic_event(*id)
+                .is_some_and(|event| !event.is_enabler)
+        });
+        let mut uncounted: Vec<String> = fixed
+            .map(|id| case.model.elements.name(id).into())
+            .collect();
         uncounted.sort_unstable();
         uncounted.dedup();
 
@@ -41,16 +56,29 @@ impl Counting {
             ));
         }
 
-        if let Some(Start { name, origin: Origin::FaultTree(_) }) = case.problem.start(target) {
-            warn(format!("`{name}`: the timeline is that of the gate given this initiator"));
+        if let Some(Start {
+            name,
+            origin: Origin::FaultTree(_),
+        }) = case.problem.start(target)
+        {
+            warn(format!(
+                "`{name}`: the timeline is that of the gate given this initiator"
+            ));
             uncounted.push(name.clone());
         }
 
-        let weight_moves =
-            |term: &usize| case.inputs.program.traits(case.inputs.weight_slot(*term)).contains(Traits::TIME);
+        let weight_moves = |term: &usize| {
+            case.inputs
+                .program
+                .traits(case.inputs.weight_slot(*term))
+                .contains(Traits::TIME)
+        };
         let has_moving_weight = target.terms.iter().any(weight_moves);
         for (is_left_out, what) in [
-            (has_moving_weight, "factors and conditions that change with time"),
+            (
+                has_moving_weight,
+                "factors and conditions that change with time",
+            ),
             (!has_onsets, "tests, whose outages are too costly to count"),
         ] {
             if is_left_out {
@@ -61,10 +89,14 @@ impl Counting {
 
         Self {
             is_enabling_only: uncounted.is_empty()
-                && !support.iter().any(|variable| system.initiates[variable.index()]),
+                && !support
+                    .iter()
+                    .any(|variable| system.initiates[variable.index()]),
             sees_every_onset: has_onsets
                 && !has_moving_weight
-                && !support.iter().any(|variable| has(variable, Traits::HIDDEN_ENABLER)),
+                && !support
+                    .iter()
+                    .any(|variable| has(variable, Traits::HIDDEN_ENABLER)),
             uncounted,
         }
     }

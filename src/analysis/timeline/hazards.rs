@@ -51,11 +51,16 @@ pub fn points(
     }
     if !is_coherent {
         let name = &system.target.name;
-        return Err(Error::usage(format!("--top-probability needs a tree without negation, and `{name}` has some")));
+        return Err(Error::usage(format!(
+            "--top-probability needs a tree without negation, and `{name}` has some"
+        )));
     }
 
     let hazards = Hazards::new(system)?;
-    probabilities.iter().map(|probability| hazards.point(*probability, facts)).collect()
+    probabilities
+        .iter()
+        .map(|probability| hazards.point(*probability, facts))
+        .collect()
 }
 
 struct Hazards<'s> {
@@ -72,23 +77,32 @@ impl<'s> Hazards<'s> {
                 "--top-probability needs events that are constant or have a rate and no repair; {what}"
             ))
         };
-        if system
-            .target
-            .terms
-            .iter()
-            .any(|term| inputs.program.traits(inputs.weight_slot(*term)).contains(Traits::TIME))
-        {
-            return Err(refuse(format!("`{}` has a factor or a condition that changes with time", system.target.name)));
+        if system.target.terms.iter().any(|term| {
+            inputs
+                .program
+                .traits(inputs.weight_slot(*term))
+                .contains(Traits::TIME)
+        }) {
+            return Err(refuse(format!(
+                "`{}` has a factor or a condition that changes with time",
+                system.target.name
+            )));
         }
 
         let mut rates = vec![None; case.problem.variables.len()];
         for event in &system.events {
-            for &variable in
-                event.variables.iter().filter(|variable| inputs.traits_of(**variable).contains(Traits::TIME))
+            for &variable in event
+                .variables
+                .iter()
+                .filter(|variable| inputs.traits_of(**variable).contains(Traits::TIME))
             {
                 let rate = inputs.program.constant_hazard(inputs.slot_of(variable));
-                rates[variable] =
-                    Some(rate.ok_or_else(|| refuse(format!("`{}` is neither", case.model.elements.name(event.id))))?);
+                rates[variable] = Some(rate.ok_or_else(|| {
+                    refuse(format!(
+                        "`{}` is neither",
+                        case.model.elements.name(event.id)
+                    ))
+                })?);
             }
         }
         Ok(Self { system, rates })
@@ -100,7 +114,13 @@ impl<'s> Hazards<'s> {
         batch.set(0, &self.system.case.values);
         for (chances, rate) in batch.variables.iter_mut().zip(&self.rates) {
             if let Some(rate) = rate {
-                chances.set(0, Chance { yes: -(-rate * hazard).exp_m1(), no: (-rate * hazard).exp() });
+                chances.set(
+                    0,
+                    Chance {
+                        yes: -(-rate * hazard).exp_m1(),
+                        no: (-rate * hazard).exp(),
+                    },
+                );
             }
         }
         batch
@@ -113,7 +133,9 @@ impl<'s> Hazards<'s> {
         };
         if is_past(-LOG_REACH) || !is_past(LOG_REACH) {
             let name = &self.system.target.name;
-            return Err(Error::usage(format!("`{name}` has the probability {probability:e} at no hazard")));
+            return Err(Error::usage(format!(
+                "`{name}` has the probability {probability:e} at no hazard"
+            )));
         }
         Ok(bisect(-LOG_REACH, LOG_REACH, is_past).exp())
     }
@@ -125,26 +147,43 @@ impl<'s> Hazards<'s> {
         let batch = self.batch(hazard);
         let snapshot = system.snapshot(&batch, &system.sensitivity(&batch, &mut room), 0);
 
-        let rows = system.events.iter().zip(&snapshot.events).map(|(event, effect)| HazardEvent {
-            event: system.case.model.elements.name(event.id).into(),
-            probability: effect.probability,
-            birnbaum: effect.birnbaum,
-            criticality: Ratio(effect.contribution / probability),
-            upgrading: self.rates[event.variables[0]].map(|_| Ratio::share(effect.upgrading, probability)),
-        });
+        let rows = system
+            .events
+            .iter()
+            .zip(&snapshot.events)
+            .map(|(event, effect)| HazardEvent {
+                event: system.case.model.elements.name(event.id).into(),
+                probability: effect.probability,
+                birnbaum: effect.birnbaum,
+                criticality: Ratio(effect.contribution / probability),
+                upgrading: self.rates[event.variables[0]]
+                    .map(|_| Ratio::share(effect.upgrading, probability)),
+            });
         let mut importance: Vec<HazardEvent> = rows.collect();
         importance.sort_by_key(|row| descending(row.upgrading.map_or(f64::NAN, |value| value.0)));
 
         let share = |set: &Vec<VariableId>| {
-            let product: f64 = set.iter().map(|variable| batch.variables[variable.index()].yes.first()).product();
+            let product: f64 = set
+                .iter()
+                .map(|variable| batch.variables[variable.index()].yes.first())
+                .product();
             HazardSet {
                 events: names(system, set),
                 fussell_vesely: system.scale(&batch, 0).first() * product / probability,
             }
         };
-        let mut cut_sets: Vec<HazardSet> = facts.iter().flat_map(|facts| &facts.sets).map(share).collect();
+        let mut cut_sets: Vec<HazardSet> = facts
+            .iter()
+            .flat_map(|facts| &facts.sets)
+            .map(share)
+            .collect();
         cut_sets.sort_by_key(|set| descending(set.fussell_vesely));
 
-        Ok(HazardPoint { probability, hazard, importance, cut_sets })
+        Ok(HazardPoint {
+            probability,
+            hazard,
+            importance,
+            cut_sets,
+        })
     }
 }

@@ -66,8 +66,12 @@ pub struct Failures<'a> {
 /// The names of the events of a set, in order.
 pub fn names(system: &System, set: &[VariableId]) -> Vec<String> {
     let case = system.case;
-    let name =
-        |variable: &VariableId| case.model.elements.name(case.problem.variables[variable.index()].element).into();
+    let name = |variable: &VariableId| {
+        case.model
+            .elements
+            .name(case.problem.variables[variable.index()].element)
+            .into()
+    };
     let mut names: Vec<String> = set.iter().map(name).collect();
     names.sort_unstable();
     names
@@ -75,9 +79,22 @@ pub fn names(system: &System, set: &[VariableId]) -> Vec<String> {
 
 impl Shares {
     /// `hours` is the time over which `rates` and `failures` were gathered.
-    fn new(system: &System, facts: Option<&SetFacts>, rates: &PartialRates<f64>, failures: f64, hours: f64) -> Self {
+    fn new(
+        system: &System,
+        facts: Option<&SetFacts>,
+        rates: &PartialRates<f64>,
+        failures: f64,
+        hours: f64,
+    ) -> Self {
         let share = |rates: &[f64], event: &Event| {
-            Ratio::share(event.variables.iter().map(|variable| rates[*variable]).sum(), failures)
+            Ratio::share(
+                event
+                    .variables
+                    .iter()
+                    .map(|variable| rates[*variable])
+                    .sum(),
+                failures,
+            )
         };
         let events = system.events.iter().map(|event| EventShare {
             event: system.case.model.elements.name(event.id).into(),
@@ -87,12 +104,19 @@ impl Shares {
             points: Vec::new(),
         });
 
-        let sets = facts.iter().flat_map(|facts| &facts.sets).zip(&rates.sets).map(|(set, rate)| SetShare {
-            events: names(system, set),
-            initiator: Ratio::share(*rate, failures),
-            mean_time_to_occurrence: Ratio::share(hours, *rate),
-        });
-        Self { events: events.collect(), sets: sets.collect() }
+        let sets = facts
+            .iter()
+            .flat_map(|facts| &facts.sets)
+            .zip(&rates.sets)
+            .map(|(set, rate)| SetShare {
+                events: names(system, set),
+                initiator: Ratio::share(*rate, failures),
+                mean_time_to_occurrence: Ratio::share(hours, *rate),
+            });
+        Self {
+            events: events.collect(),
+            sets: sets.collect(),
+        }
     }
 
     fn ranked(mut self) -> Self {
@@ -101,8 +125,11 @@ impl Shares {
             let last_criticality = row.points.last().map_or(0.0, |point| point.criticality.0);
             [row.initiator.0, enabler, last_criticality].map(descending)
         };
-        self.events.sort_by(|a, b| (rank(a), &a.event).cmp(&(rank(b), &b.event)));
-        self.sets.sort_by(|a, b| (descending(a.initiator.0), &a.events).cmp(&(descending(b.initiator.0), &b.events)));
+        self.events
+            .sort_by(|a, b| (rank(a), &a.event).cmp(&(rank(b), &b.event)));
+        self.sets.sort_by(|a, b| {
+            (descending(a.initiator.0), &a.events).cmp(&(descending(b.initiator.0), &b.events))
+        });
         self
     }
 }
@@ -137,7 +164,8 @@ pub fn over_mission(
 /// Whether the measures that need cut sets fit the budget. If not, it warns.
 fn is_affordable(system: &System, facts: &SetFacts, failures: &Failures) -> bool {
     let evaluations = facts.evaluations() * (failures.panels.len() + failures.onsets.len());
-    let fits = system.case.budget().is_timed || evaluations as f64 * system.cost() as f64 <= MOST_WORK;
+    let fits =
+        system.case.budget().is_timed || evaluations as f64 * system.cost() as f64 <= MOST_WORK;
     if !fits {
         system.case.warn(format!(
             "no enabler or cut-set importance over the mission for `{}`: it is too costly; --time-limit allows more work",
@@ -147,7 +175,11 @@ fn is_affordable(system: &System, facts: &SetFacts, failures: &Failures) -> bool
     fits
 }
 
-fn integrated_rates(system: &System, facts: &SetFacts, failures: &Failures) -> Result<Option<PartialRates<f64>>> {
+fn integrated_rates(
+    system: &System,
+    facts: &SetFacts,
+    failures: &Failures,
+) -> Result<Option<PartialRates<f64>>> {
     let mut total: Option<PartialRates<f64>> = None;
     let mut add = |part: PartialRates<f64>| {
         total = Some(match total.take() {
@@ -158,7 +190,9 @@ fn integrated_rates(system: &System, facts: &SetFacts, failures: &Failures) -> R
 
     for panels in failures.panels.chunks(PANELS_AT_ONCE) {
         let times = quadrature::times(panels.iter().map(|panel| (panel.from, panel.to)));
-        let rates = system.at_times(&times, |batch, room| PartialRates::new(system, facts, batch, room))?;
+        let rates = system.at_times(&times, |batch, room| {
+            PartialRates::new(system, facts, batch, room)
+        })?;
         for (rates, panel) in rates.iter().zip(panels) {
             add(rates.map(|lanes| quadrature::integral(panel.from, panel.to, lanes)));
         }
@@ -166,7 +200,9 @@ fn integrated_rates(system: &System, facts: &SetFacts, failures: &Failures) -> R
 
     let mut room = Workspace::default();
     for onset in failures.onsets.iter().filter(|onset| onset.counted > 0.0) {
-        let Some(batch) = jumps::halfway(system, onset)? else { continue };
+        let Some(batch) = jumps::halfway(system, onset)? else {
+            continue;
+        };
         let parts = PartialRates::new(system, facts, &batch, &mut room);
         let whole: f64 = parts.initiator.iter().map(|lanes| lanes.first()).sum();
         if whole > 0.0 {
@@ -202,13 +238,23 @@ fn add_points(system: &System, rows: &mut [EventShare], points: &[Point]) -> Res
 fn add_upgrading(system: &System, rows: &mut [EventShare]) -> Result<()> {
     let case = system.case;
     let is_unrepaired = |event: &Event| {
-        let value = case.model.basic_event(event.id).map(|event| case.model.behind_parameters(&event.value));
-        matches!(value, Some(Expr::Call(Function::Law(Law::Exponential | Law::Weibull), _)))
+        let value = case
+            .model
+            .basic_event(event.id)
+            .map(|event| case.model.behind_parameters(&event.value));
+        matches!(
+            value,
+            Some(Expr::Call(
+                Function::Law(Law::Exponential | Law::Weibull),
+                _
+            ))
+        )
     };
 
     for snapshot in system.snapshots(&[case.request.conditions.time])? {
         for ((row, effect), event) in rows.iter_mut().zip(&snapshot.events).zip(&system.events) {
-            row.upgrading = is_unrepaired(event).then(|| Ratio::share(effect.upgrading, snapshot.top));
+            row.upgrading =
+                is_unrepaired(event).then(|| Ratio::share(effect.upgrading, snapshot.top));
         }
     }
     Ok(())

@@ -15,7 +15,10 @@ const SIDE: f64 = 1e-12;
 
 /// Just before and just after a breakpoint.
 pub fn sides(time: f64) -> [f64; 2] {
-    [time * (1.0 - SIDE), (time * (1.0 + SIDE)).max(f64::MIN_POSITIVE)]
+    [
+        time * (1.0 - SIDE),
+        (time * (1.0 + SIDE)).max(f64::MIN_POSITIVE),
+    ]
 }
 
 /// The chance that the top comes about at one breakpoint.
@@ -42,15 +45,27 @@ impl Change {
 
         // Nothing that begins with the end of the mission is part of it, but its value there is.
         let [earlier, later] = sides(time).map(|side| side.min(case.request.conditions.time));
-        let [before, after] =
-            [earlier, later].map(|time| case.inputs.values(&Conditions { time, ..case.request.conditions }));
-        Ok(case.inputs.jumps(&before, &after, later - earlier).map(|jumps| Self { after, jumps }))
+        let [before, after] = [earlier, later].map(|time| {
+            case.inputs.values(&Conditions {
+                time,
+                ..case.request.conditions
+            })
+        });
+        Ok(case
+            .inputs
+            .jumps(&before, &after, later - earlier)
+            .map(|jumps| Self { after, jumps }))
     }
 
     /// The jumps with the enablers in their later states all along.
     fn of_initiators(&self, system: &System) -> Vec<Jump> {
-        let counted = |(jump, initiates): (&Jump, &bool)| if *initiates { *jump } else { jump.settled() };
-        self.jumps.iter().zip(&system.initiates).map(counted).collect()
+        let counted =
+            |(jump, initiates): (&Jump, &bool)| if *initiates { *jump } else { jump.settled() };
+        self.jumps
+            .iter()
+            .zip(&system.initiates)
+            .map(counted)
+            .collect()
     }
 }
 
@@ -65,12 +80,17 @@ pub fn onsets(system: &System, breakpoints: &[f64]) -> Result<Option<Vec<Onset>>
     let problem = &system.case.problem;
     let shape = |term: &usize| {
         let root = problem.terms[*term].root;
-        Shape { support: problem.graph.support(&[root]), is_coherent: problem.graph.is_free_of_negation(root) }
+        Shape {
+            support: problem.graph.support(&[root]),
+            is_coherent: problem.graph.is_free_of_negation(root),
+        }
     };
     let shapes: Vec<Shape> = system.target.terms.iter().map(shape).collect();
 
     let onset = |room: &mut Workspace, time: &f64| -> Result<Option<Onset>> {
-        let Some(change) = Change::at(system, *time)? else { return Ok(None) };
+        let Some(change) = Change::at(system, *time)? else {
+            return Ok(None);
+        };
         let initiators = change.of_initiators(system);
         let of_all = sum_over_terms(system, &shapes, &change, &change.jumps, room);
         let counted = if initiators == change.jumps {
@@ -78,17 +98,30 @@ pub fn onsets(system: &System, breakpoints: &[f64]) -> Result<Option<Vec<Onset>>
         } else {
             sum_over_terms(system, &shapes, &change, &initiators, room)
         };
-        Ok(counted.zip(of_all).map(|(counted, of_all)| Onset { time: *time, counted, of_all }))
+        Ok(counted.zip(of_all).map(|(counted, of_all)| Onset {
+            time: *time,
+            counted,
+            of_all,
+        }))
     };
-    let onsets: Vec<Option<Onset>> =
-        breakpoints.par_iter().map_init(Workspace::default, onset).collect::<Result<_>>()?;
-    Ok(onsets.into_iter().filter(|onset| onset.is_none_or(|onset| onset.counted + onset.of_all > 0.0)).collect())
+    let onsets: Vec<Option<Onset>> = breakpoints
+        .par_iter()
+        .map_init(Workspace::default, onset)
+        .collect::<Result<_>>()?;
+    Ok(onsets
+        .into_iter()
+        .filter(|onset| onset.is_none_or(|onset| onset.counted + onset.of_all > 0.0))
+        .collect())
 }
 
 /// The scale of a term without the share of its phase. A jump counts in full, however short that is.
 fn whole(scale: f64, problem: &Problem, term: usize) -> f64 {
     let fraction = problem.phases[problem.terms[term].weight.phase.index()].time_fraction;
-    if fraction > 0.0 { scale / fraction } else { 0.0 }
+    if fraction > 0.0 {
+        scale / fraction
+    } else {
+        0.0
+    }
 }
 
 fn sum_over_terms(
@@ -124,7 +157,9 @@ fn sum_over_terms(
 ///
 /// The rates that it gives are in proportion to the part that each event has in the onset.
 pub fn halfway(system: &System, onset: &Onset) -> Result<Option<Batch>> {
-    let Some(change) = Change::at(system, onset.time)? else { return Ok(None) };
+    let Some(change) = Change::at(system, onset.time)? else {
+        return Ok(None);
+    };
     let mut batch = Batch::new(system.case);
     batch.set(0, &change.after);
     for (term, factors) in batch.terms.iter_mut().enumerate() {
@@ -133,8 +168,10 @@ pub fn halfway(system: &System, onset: &Onset) -> Result<Option<Batch>> {
 
     for (variable, jump) in change.of_initiators(system).into_iter().enumerate() {
         let moving = 0.5 * (jump.fails + jump.recovers);
-        batch.variables[variable] =
-            Chances::everywhere(Chance { yes: jump.stays_failed + moving, no: jump.keeps_working + moving });
+        batch.variables[variable] = Chances::everywhere(Chance {
+            yes: jump.stays_failed + moving,
+            no: jump.keeps_working + moving,
+        });
         batch.transitions[variable].failures = Lanes::everywhere(jump.fails);
         batch.transitions[variable].repairs = Lanes::everywhere(jump.recovers);
     }

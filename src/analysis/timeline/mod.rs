@@ -119,23 +119,50 @@ pub struct Timeline {
 }
 
 /// The exact timeline. With `families`, it has the measures that need cut sets too.
-pub fn exact(case: &Case, target: &Target, families: Option<&Families>, options: &Options) -> Result<Timeline> {
+pub fn exact(
+    case: &Case,
+    target: &Target,
+    families: Option<&Families>,
+    options: &Options,
+) -> Result<Timeline> {
     let budget = case.budget().renewed();
     let has_repairs = case.inputs.program.has(Traits::MOVING);
     let structure = |tree| -> Result<Box<dyn Structure>> {
-        let exact = if has_repairs { Exact::new(tree, &budget) } else { Ok(Exact::signed(tree)) };
-        Ok(Box::new(exact.map_err(|_| budget.exhausted(&format!("failure frequency for `{}`", target.name)))?))
+        let exact = if has_repairs {
+            Exact::new(tree, &budget)
+        } else {
+            Ok(Exact::signed(tree))
+        };
+        Ok(Box::new(exact.map_err(|_| {
+            budget.exhausted(&format!("failure frequency for `{}`", target.name))
+        })?))
     };
-    let structures = case.trees(target, "`timeline`")?.into_iter().map(structure).collect::<Result<_>>()?;
-    timeline(&System::new(case, target, structures), families, options, true)
+    let structures = case
+        .trees(target, "`timeline`")?
+        .into_iter()
+        .map(structure)
+        .collect::<Result<_>>()?;
+    timeline(
+        &System::new(case, target, structures),
+        families,
+        options,
+        true,
+    )
 }
 
 /// The same figures with the min-cut upper bound of the kept sets in place of the probability. `None` if too costly.
-pub fn by_min_cut_bound(families: &Families, target: &Target, options: &Options) -> Result<Option<Timeline>> {
-    let Some(parts) = families
-        .parts(target)
-        .filter(|parts| parts.iter().map(|part| part.kept.family.size()).sum::<f64>() <= MOST_BOUND_SETS)
-    else {
+pub fn by_min_cut_bound(
+    families: &Families,
+    target: &Target,
+    options: &Options,
+) -> Result<Option<Timeline>> {
+    let Some(parts) = families.parts(target).filter(|parts| {
+        parts
+            .iter()
+            .map(|part| part.kept.family.size())
+            .sum::<f64>()
+            <= MOST_BOUND_SETS
+    }) else {
         families.case.warn(format!(
             "the bound forms of the frequency of `{}` are skipped: they are too costly for over {MOST_BOUND_SETS} sets",
             target.name
@@ -145,30 +172,53 @@ pub fn by_min_cut_bound(families: &Families, target: &Target, options: &Options)
     let structure = |part: &&super::families::Part| -> Box<dyn Structure> {
         let sets = part.kept.family.by_weight(&part.kept.weights);
         Box::new(MinCutBound::new(
-            sets.map(|set| set.0.iter().filter_map(|level| part.kept.variable(*level)).collect()).collect(),
+            sets.map(|set| {
+                set.0
+                    .iter()
+                    .filter_map(|level| part.kept.variable(*level))
+                    .collect()
+            })
+            .collect(),
         ))
     };
-    timeline(&System::new(families.case, target, parts.iter().map(structure).collect()), Some(families), options, false)
-        .map(Some)
+    timeline(
+        &System::new(families.case, target, parts.iter().map(structure).collect()),
+        Some(families),
+        options,
+        false,
+    )
+    .map(Some)
 }
 
 fn instants(system: &System, times: &[f64]) -> Result<Vec<Point>> {
     let batches = system.at_times(times, |batch, room| {
-        let Instant { down, rate, .. } = system.instant(batch, &batch.variables, room, &mut |_, _| {});
+        let Instant { down, rate, .. } =
+            system.instant(batch, &batch.variables, room, &mut |_, _| {});
         (down, rate)
     })?;
     let point = |(index, time): (usize, &f64)| {
         let (down, rate) = &batches[index / WIDTH];
-        Point { time: *time, probability: down.0[index % WIDTH], failure_frequency: Ratio(rate.0[index % WIDTH]) }
+        Point {
+            time: *time,
+            probability: down.0[index % WIDTH],
+            failure_frequency: Ratio(rate.0[index % WIDTH]),
+        }
     };
     Ok(times.iter().enumerate().map(point).collect())
 }
 
 fn level(value: f64, limit_of_one: f64) -> u8 {
-    (0..4).filter(|band| value < limit_of_one / 10f64.powi(*band)).count() as u8
+    (0..4)
+        .filter(|band| value < limit_of_one / 10f64.powi(*band))
+        .count() as u8
 }
 
-fn timeline(system: &System, families: Option<&Families>, options: &Options, is_exact: bool) -> Result<Timeline> {
+fn timeline(
+    system: &System,
+    families: Option<&Families>,
+    options: &Options,
+    is_exact: bool,
+) -> Result<Timeline> {
     let (case, target) = (system.case, system.target);
     let horizon = case.request.conditions.time;
     if !(horizon > 0.0 && horizon.is_finite()) {
@@ -178,8 +228,12 @@ fn timeline(system: &System, families: Option<&Families>, options: &Options, is_
 
     let breakpoints = quadrature::breakpoints(system, horizon)?;
     let panels = quadrature::panels(system, &breakpoints)?;
-    let [downtime, gradual, gradual_of_all] =
-        std::array::from_fn(|curve| panels.iter().map(|panel| panel.integrals[curve]).sum::<f64>());
+    let [downtime, gradual, gradual_of_all] = std::array::from_fn(|curve| {
+        panels
+            .iter()
+            .map(|panel| panel.integrals[curve])
+            .sum::<f64>()
+    });
     let points = instants(system, &options.times)?;
     let peak = peak::peak(system, &breakpoints, &panels)?;
 
@@ -192,41 +246,75 @@ fn timeline(system: &System, families: Option<&Families>, options: &Options, is_
     let failures_at_jumps = onsets.iter().map(|onset| onset.counted).sum::<f64>() + 0.0;
     let failures = gradual + failures_at_jumps;
 
-    let is_coherent =
-        target.terms.iter().all(|term| case.problem.graph.is_free_of_negation(case.problem.terms[*term].root));
+    let is_coherent = target.terms.iter().all(|term| {
+        case.problem
+            .graph
+            .is_free_of_negation(case.problem.terms[*term].root)
+    });
     let facts = set_facts(system, families, options, is_coherent);
     let shares = if options.importance {
-        let failures = Failures { panels: &panels, onsets: &onsets, expected: failures };
+        let failures = Failures {
+            panels: &panels,
+            onsets: &onsets,
+            expected: failures,
+        };
         importance::over_mission(system, facts.as_ref(), &failures, &points)?
     } else {
         Shares::default()
     };
 
     // Each phase starts anew, and the top may hold at the start of any of them.
-    let shortest_phase = case.problem.phases.iter().map(|phase| phase.time_fraction).fold(1.0, f64::min);
+    let shortest_phase = case
+        .problem
+        .phases
+        .iter()
+        .map(|phase| phase.time_fraction)
+        .fold(1.0, f64::min);
     let at_start = instants(system, &[0.0])?[0].probability / shortest_phase;
     let lower = peak.probability.min(1.0);
-    let upper = if counting.sees_every_onset { (at_start + of_all) * (1.0 + QUADRATURE_MARGIN) } else { 1.0 };
+    let upper = if counting.sees_every_onset {
+        (at_start + of_all) * (1.0 + QUADRATURE_MARGIN)
+    } else {
+        1.0
+    };
 
     let is_complete = counting.uncounted.is_empty();
-    let for_each_failure = |hours: f64| if is_complete { Ratio::share(hours, failures) } else { Ratio(f64::NAN) };
+    let for_each_failure = |hours: f64| {
+        if is_complete {
+            Ratio::share(hours, failures)
+        } else {
+            Ratio(f64::NAN)
+        }
+    };
     Ok(Timeline {
         mean: downtime / horizon,
-        mesh_mean: if options.is_own_mesh { mean_by_trapezoids(&points) } else { None },
+        mesh_mean: if options.is_own_mesh {
+            mean_by_trapezoids(&points)
+        } else {
+            None
+        },
         enabling_only: counting.is_enabling_only,
         expected_failures: failures,
         failures_at_jumps,
         mean_failure_frequency: failures / horizon,
         mean_time_to_occurrence: for_each_failure(horizon - downtime),
         mean_duration: for_each_failure(downtime),
-        unreliability: is_exact.then_some(Bracket { lower, upper: upper.clamp(lower, 1.0) }),
+        unreliability: is_exact.then_some(Bracket {
+            lower,
+            upper: upper.clamp(lower, 1.0),
+        }),
         integrity_level: IntegrityLevels {
             low_demand: level(downtime / horizon, SIL_1_LOW_DEMAND),
             high_demand: (is_complete && !counting.is_enabling_only)
                 .then(|| level(failures / horizon, SIL_1_HIGH_DEMAND)),
         },
         steady_state: steady_state(system, facts.as_ref(), options)?,
-        proportional_hazards: hazards::points(system, facts.as_ref(), is_coherent, &options.top_probabilities)?,
+        proportional_hazards: hazards::points(
+            system,
+            facts.as_ref(),
+            is_coherent,
+            &options.top_probabilities,
+        )?,
         uncounted: counting.uncounted,
         peak,
         points,
@@ -236,29 +324,51 @@ fn timeline(system: &System, families: Option<&Families>, options: &Options, is_
 }
 
 /// What the measures of cut sets need, if they are wanted and the target has a single term.
-fn set_facts(system: &System, families: Option<&Families>, options: &Options, is_coherent: bool) -> Option<SetFacts> {
+fn set_facts(
+    system: &System,
+    families: Option<&Families>,
+    options: &Options,
+    is_coherent: bool,
+) -> Option<SetFacts> {
     let families = families?;
-    let [part] = families.parts(system.target)?[..] else { return None };
+    let [part] = families.parts(system.target)?[..] else {
+        return None;
+    };
     if !options.importance && options.top_probabilities.is_empty() {
         return None;
     }
-    SetFacts::new(system, part, if is_coherent { options.listed } else { 0 }, &families.budget)
+    SetFacts::new(
+        system,
+        part,
+        if is_coherent { options.listed } else { 0 },
+        &families.budget,
+    )
 }
 
 fn mean_by_trapezoids(points: &[Point]) -> Option<f64> {
     let span = points.last()?.time - points.first()?.time;
-    let area = |pair: &[Point]| 0.5 * (pair[0].probability + pair[1].probability) * (pair[1].time - pair[0].time);
+    let area = |pair: &[Point]| {
+        0.5 * (pair[0].probability + pair[1].probability) * (pair[1].time - pair[0].time)
+    };
     (span > 0.0).then(|| points.windows(2).map(area).sum::<f64>() / span)
 }
 
-fn steady_state(system: &System, facts: Option<&SetFacts>, options: &Options) -> Result<Option<SteadyState>> {
+fn steady_state(
+    system: &System,
+    facts: Option<&SetFacts>,
+    options: &Options,
+) -> Result<Option<SteadyState>> {
     let case = system.case;
-    let limit = case.inputs.values(&Conditions { time: f64::INFINITY, ..case.request.conditions });
+    let limit = case.inputs.values(&Conditions {
+        time: f64::INFINITY,
+        ..case.request.conditions
+    });
     if limit.is_clamped || case.inputs.program.periodic_laws() > 0 {
         return Ok(None);
     }
-    let instant = system
-        .at_times(&[f64::INFINITY], |batch, room| system.instant(batch, &batch.variables, room, &mut |_, _| {}))?[0];
+    let instant = system.at_times(&[f64::INFINITY], |batch, room| {
+        system.instant(batch, &batch.variables, room, &mut |_, _| {})
+    })?[0];
     let [down, up, rate] = [instant.down, instant.up, instant.rate].map(|lanes| lanes.0[0]);
     let shares = if options.importance && rate > 0.0 {
         importance::in_steady_state(system, facts, rate)?

@@ -15,9 +15,13 @@ const ROUNDS: usize = 10;
 /// The highest of the values beside the breakpoints and at the quadrature's points, the latter refined.
 pub fn peak(system: &System, breakpoints: &[f64], panels: &[Panel]) -> Result<Peak> {
     let at_corner = beside_breakpoints(system, breakpoints)?;
-    let highest = panels.iter().max_by(|a, b| a.peak.probability.total_cmp(&b.peak.probability));
+    let highest = panels
+        .iter()
+        .max_by(|a, b| a.peak.probability.total_cmp(&b.peak.probability));
     match highest {
-        Some(panel) if panel.peak.probability > at_corner.probability * (1.0 + TIE) => inside(system, panel),
+        Some(panel) if panel.peak.probability > at_corner.probability * (1.0 + TIE) => {
+            inside(system, panel)
+        }
         _ => Ok(at_corner),
     }
 }
@@ -33,10 +37,16 @@ fn beside_breakpoints(system: &System, breakpoints: &[f64]) -> Result<Peak> {
         }
     }
 
-    let mut best = Peak { time: 0.0, probability: f64::NEG_INFINITY };
+    let mut best = Peak {
+        time: 0.0,
+        probability: f64::NEG_INFINITY,
+    };
     for (point, time) in instants(system, &taken)?.into_iter().zip(reported) {
         if point.probability > best.probability + TIE * best.probability.max(0.0) {
-            best = Peak { time, probability: point.probability };
+            best = Peak {
+                time,
+                probability: point.probability,
+            };
         }
     }
     Ok(best)
@@ -49,10 +59,15 @@ fn inside(system: &System, panel: &Panel) -> Result<Peak> {
 
     for _ in 0..ROUNDS {
         let offset = |lane: usize| radius * (2.0 * lane as f64 / (WIDTH - 1) as f64 - 1.0);
-        let around: Vec<f64> = (0..WIDTH).map(|lane| (best.time + offset(lane)).clamp(0.0, horizon)).collect();
+        let around: Vec<f64> = (0..WIDTH)
+            .map(|lane| (best.time + offset(lane)).clamp(0.0, horizon))
+            .collect();
         for point in instants(system, &around)? {
             if point.probability > best.probability {
-                best = Peak { time: point.time, probability: point.probability };
+                best = Peak {
+                    time: point.time,
+                    probability: point.probability,
+                };
             }
         }
         radius /= 3.0;

@@ -30,12 +30,20 @@ impl<'c> Diagrams<'c> {
         let budget = case.budget().renewed();
         let again = |strategy: Strategy, share: f64| {
             budget.report("verifying", None);
-            let budget = if budget.is_timed { budget.share_of_time(share) } else { budget.brief() };
+            let budget = if budget.is_timed {
+                budget.share_of_time(share)
+            } else {
+                budget.brief()
+            };
             solve(
                 &case.problem.graph,
                 &case.problem.roots(),
                 &[],
-                &Strategy { method: Method::Exact, budget, ..strategy },
+                &Strategy {
+                    method: Method::Exact,
+                    budget,
+                    ..strategy
+                },
             )
         };
 
@@ -43,11 +51,29 @@ impl<'c> Diagrams<'c> {
             KernelChoice::Native => KernelChoice::Biodivine,
             KernelChoice::Biodivine => KernelChoice::Native,
         };
-        let by_other_kernel = again(Strategy { kernel, is_plain: true, ..Strategy::default() }, KERNEL_SHARE);
+        let by_other_kernel = again(
+            Strategy {
+                kernel,
+                is_plain: true,
+                ..Strategy::default()
+            },
+            KERNEL_SHARE,
+        );
 
         let winner = case.solution.statistics.hardest.map(|(_, name)| name);
-        let others: Vec<Order> = OTHER_ORDERS.into_iter().filter(|order| Some(order.name()) != winner).collect();
-        let with_order = |order| again(Strategy { order: Some(order), ..Strategy::default() }, ORDER_SHARE);
+        let others: Vec<Order> = OTHER_ORDERS
+            .into_iter()
+            .filter(|order| Some(order.name()) != winner)
+            .collect();
+        let with_order = |order| {
+            again(
+                Strategy {
+                    order: Some(order),
+                    ..Strategy::default()
+                },
+                ORDER_SHARE,
+            )
+        };
         let mut other_order = others[0];
         let mut by_other_order = with_order(other_order);
         if !(0..case.problem.terms.len()).all(|term| by_other_order.is_exact(term)) {
@@ -55,7 +81,12 @@ impl<'c> Diagrams<'c> {
             by_other_order = with_order(other_order);
         }
 
-        Self { case, by_other_kernel, by_other_order, other_order }
+        Self {
+            case,
+            by_other_kernel,
+            by_other_order,
+            other_order,
+        }
     }
 
     /// The name of the check with the other package.
@@ -67,21 +98,35 @@ impl<'c> Diagrams<'c> {
     }
 
     pub fn by_other_kernel(&self, target: &Target) -> Result<Finding, String> {
-        self.compare(target, &self.by_other_kernel, "on the same logic, with no rewrite and no module".into())
+        self.compare(
+            target,
+            &self.by_other_kernel,
+            "on the same logic, with no rewrite and no module".into(),
+        )
     }
 
     pub fn by_other_order(&self, target: &Target) -> Result<Finding, String> {
-        self.compare(target, &self.by_other_order, format!("with the order {}", self.other_order.name()))
+        self.compare(
+            target,
+            &self.by_other_order,
+            format!("with the order {}", self.other_order.name()),
+        )
     }
 
     /// Whether each term's value in another solution is within the engine's answer for it.
-    fn compare(&self, target: &Target, solution: &Solution, detail: String) -> Result<Finding, String> {
+    fn compare(
+        &self,
+        target: &Target,
+        solution: &Solution,
+        detail: String,
+    ) -> Result<Finding, String> {
         let case = self.case;
         let mut holds = true;
         let mut sum = 0.0;
         for (term, scale) in target.terms.iter().zip(case.scales(target, &case.values)) {
-            let tree =
-                solution.tree(*term).ok_or("the diagram did not fit the budgets; --time-limit allows more work")?;
+            let tree = solution
+                .tree(*term)
+                .ok_or("the diagram did not fit the budgets; --time-limit allows more work")?;
             let found = tree.chance(&case.values.chances).yes;
 
             let Interval { lower, upper } = case.chances[*term];
@@ -92,8 +137,14 @@ impl<'c> Diagrams<'c> {
         }
 
         Ok(Finding {
-            status: if holds { Status::Passed } else { Status::Failed },
-            expected: case.is_exact(target).then(|| case.level(target, &case.values, &case.chances)),
+            status: if holds {
+                Status::Passed
+            } else {
+                Status::Failed
+            },
+            expected: case
+                .is_exact(target)
+                .then(|| case.level(target, &case.values, &case.chances)),
             found: Some(sum),
             detail,
         })
@@ -106,8 +157,14 @@ impl<'c> Diagrams<'c> {
 
         let mut checked = 0;
         for &term in &target.terms {
-            let tree = case.solution.tree(term).ok_or("it needs the exact diagram")?;
-            let other = self.by_other_kernel.tree(term).or_else(|| self.by_other_order.tree(term));
+            let tree = case
+                .solution
+                .tree(term)
+                .ok_or("it needs the exact diagram")?;
+            let other = self
+                .by_other_kernel
+                .tree(term)
+                .or_else(|| self.by_other_order.tree(term));
             let other = other.as_ref().unwrap_or(&tree);
 
             let mut found = conditionals(&tree, &case.values.chances);
@@ -117,10 +174,15 @@ impl<'c> Diagrams<'c> {
 
             let mut chances = case.values.chances.clone();
             for (signal, reported) in found {
-                let Signal::Variable(variable) = signal else { continue };
+                let Signal::Variable(variable) = signal else {
+                    continue;
+                };
                 let conditioned = condition(other, &mut chances, variable.index());
                 if !agree(reported, conditioned) {
-                    let name = case.model.elements.name(case.problem.variables[variable.index()].element);
+                    let name = case
+                        .model
+                        .elements
+                        .name(case.problem.variables[variable.index()].element);
                     let (own, by_conditioning) = (reported.birnbaum, conditioned.birnbaum);
                     return Ok(Finding::new(
                         Status::Failed,
@@ -134,7 +196,10 @@ impl<'c> Diagrams<'c> {
         if checked == 0 {
             return Err("no event matters".into());
         }
-        Ok(Finding::new(Status::Passed, format!("{checked} event(s), each set failed and then working")))
+        Ok(Finding::new(
+            Status::Passed,
+            format!("{checked} event(s), each set failed and then working"),
+        ))
     }
 }
 
@@ -146,12 +211,19 @@ fn condition(tree: &Circuit, chances: &mut [Chance], variable: usize) -> Conditi
         tree.chance(chances).yes
     });
     chances[variable] = own;
-    Conditional { birnbaum: if_failed - if_working, if_failed, if_working }
+    Conditional {
+        birnbaum: if_failed - if_working,
+        if_failed,
+        if_working,
+    }
 }
 
 fn agree(reported: Conditional, found: Conditional) -> bool {
     let is_near = |a: f64, b: f64, size: f64| (a - b).abs() <= ENGINE_TOLERANCE * size + SMALLEST;
-    is_near(reported.birnbaum, found.birnbaum, found.if_failed.max(found.if_working))
-        && is_near(reported.if_failed, found.if_failed, found.if_failed)
+    is_near(
+        reported.birnbaum,
+        found.birnbaum,
+        found.if_failed.max(found.if_working),
+    ) && is_near(reported.if_failed, found.if_failed, found.if_failed)
         && is_near(reported.if_working, found.if_working, found.if_working)
 }

@@ -25,7 +25,11 @@ pub fn event_values(written: &Written) -> Known<Finding> {
         match reference.phases[variable.phase.index()].event(variable.element) {
             Ok(amount) if is_near(chance.yes, amount.number, WRITTEN_TOLERANCE) => checked += 1,
             Ok(amount) => {
-                return Ok(Finding::mismatch(format!("the probability of `{name}`"), chance.yes, amount.number));
+                return Ok(Finding::mismatch(
+                    format!("the probability of `{name}`"),
+                    chance.yes,
+                    amount.number,
+                ));
             }
             Err(reason) => left_out = Some(format!("`{name}` was not checked: {reason}")),
         }
@@ -34,7 +38,10 @@ pub fn event_values(written: &Written) -> Known<Finding> {
     match left_out {
         Some(reason) => Err(reason),
         None if checked == 0 => Err("no event has a probability".into()),
-        None => Ok(Finding::new(Status::Passed, format!("{checked} value(s), each from its definition as written"))),
+        None => Ok(Finding::new(
+            Status::Passed,
+            format!("{checked} value(s), each from its definition as written"),
+        )),
     }
 }
 
@@ -48,7 +55,9 @@ struct Solved<'a> {
 impl Solved<'_> {
     /// Its probability with an event at some value.
     fn given(&self, event: ElementId, value: f64) -> f64 {
-        let Some(level) = self.diagram.events.iter().position(|own| *own == event) else { return self.probability };
+        let Some(level) = self.diagram.events.iter().position(|own| *own == event) else {
+            return self.probability;
+        };
         let mut events = self.events.clone();
         events[level] = Amount::plain(value);
         self.diagram.probability(&events).number
@@ -60,39 +69,74 @@ fn solve<'a>(subject: &Subject<'a>) -> Known<Vec<Solved<'a>>> {
     for share in &subject.shares {
         let diagram = subject.diagram(share)?;
         let events = subject.written.reference.phases[share.part.phase].amounts(&diagram.events)?;
-        solved.push(Solved { diagram, probability: diagram.probability(&events).number, events });
+        solved.push(Solved {
+            diagram,
+            probability: diagram.probability(&events).number,
+            events,
+        });
     }
     Ok(solved)
 }
 
 /// The probability, the frequency and the phases of a result.
 pub fn probability(subject: &Subject) -> Known<Finding> {
-    let probabilities: Vec<f64> = solve(subject)?.iter().map(|solved| solved.probability).collect();
+    let probabilities: Vec<f64> = solve(subject)?
+        .iter()
+        .map(|solved| solved.probability)
+        .collect();
 
     for reported in &subject.answer.phases {
-        let initiator = subject.answer.initiator.as_ref().map(|initiator| initiator.name.as_str());
-        let parts = subject.shares.iter().map(|share| share.part).zip(&probabilities).filter(|(part, _)| {
-            part.initiator == initiator && subject.written.reference.phases[part.phase].name == reported.name
-        });
-        let found: f64 = parts.map(|(part, probability)| part.factor * probability).sum();
-        if let Some(value) = reported.probability.filter(|value| !is_near(*value, found, WRITTEN_TOLERANCE)) {
-            return Ok(Finding::mismatch(format!("the probability in the phase `{}`", reported.name), value, found));
+        let initiator = subject
+            .answer
+            .initiator
+            .as_ref()
+            .map(|initiator| initiator.name.as_str());
+        let parts = subject
+            .shares
+            .iter()
+            .map(|share| share.part)
+            .zip(&probabilities)
+            .filter(|(part, _)| {
+                part.initiator == initiator
+                    && subject.written.reference.phases[part.phase].name == reported.name
+            });
+        let found: f64 = parts
+            .map(|(part, probability)| part.factor * probability)
+            .sum();
+        if let Some(value) = reported
+            .probability
+            .filter(|value| !is_near(*value, found, WRITTEN_TOLERANCE))
+        {
+            return Ok(Finding::mismatch(
+                format!("the probability in the phase `{}`", reported.name),
+                value,
+                found,
+            ));
         }
     }
-    Ok(subject.judge_exact(&probabilities, "a diagram of the model as written, with its own values".into()))
+    Ok(subject.judge_exact(
+        &probabilities,
+        "a diagram of the model as written, with its own values".into(),
+    ))
 }
 
 /// A total against the reported rows of its sequences.
 pub fn sum_of_rows(written: &Written, total: &Answer, all: &[Reported]) -> Finding {
     let sequences = &written.case.model.sequences;
     let belongs = |row: &&Answer| match total.kind {
-        Kind::EndState => {
-            sequences.find(&row.name).is_some_and(|id| sequences[id].end_state.as_ref() == Some(&total.name))
-        }
-        Kind::Initiator => row.initiator.as_ref().is_some_and(|initiator| initiator.name == total.name),
+        Kind::EndState => sequences
+            .find(&row.name)
+            .is_some_and(|id| sequences[id].end_state.as_ref() == Some(&total.name)),
+        Kind::Initiator => row
+            .initiator
+            .as_ref()
+            .is_some_and(|initiator| initiator.name == total.name),
         _ => true,
     };
-    let rows = all.iter().map(|reported| &reported.answer).filter(|row| row.kind == Kind::Sequence);
+    let rows = all
+        .iter()
+        .map(|reported| &reported.answer)
+        .filter(|row| row.kind == Kind::Sequence);
     let rows: Vec<&Answer> = rows.filter(belongs).collect();
 
     let (lower, upper) = total.range();
@@ -100,7 +144,11 @@ pub fn sum_of_rows(written: &Written, total: &Answer, all: &[Reported]) -> Findi
     let most: f64 = rows.iter().map(|row| row.range().1).sum();
     let holds = is_near(lower, least, ENGINE_TOLERANCE) && is_near(upper, most, ENGINE_TOLERANCE);
     Finding {
-        status: if holds { Status::Passed } else { Status::Failed },
+        status: if holds {
+            Status::Passed
+        } else {
+            Status::Failed
+        },
         expected: total.value(),
         found: total.value().map(|_| least),
         detail: format!("the frequencies of its {} sequence(s)", rows.len()),
@@ -114,16 +162,28 @@ pub fn importance(subject: &Subject, reported: Option<&Importance>) -> Known<Fin
 
     let model = subject.written.reference.model;
     let listed: hashbrown::HashSet<&str> = rows.iter().map(|row| row.event.as_str()).collect();
-    let mut events = solved.iter().flat_map(|solved| &solved.diagram.events).map(|id| model.elements.name(*id));
+    let mut events = solved
+        .iter()
+        .flat_map(|solved| &solved.diagram.events)
+        .map(|id| model.elements.name(*id));
     if let Some(missing) = events.find(|name| !listed.contains(name)) {
-        return Ok(Finding::new(Status::Failed, format!("`{missing}` has no row")));
+        return Ok(Finding::new(
+            Status::Failed,
+            format!("`{missing}` has no row"),
+        ));
     }
 
     // The first rows matter most. The others are spread over the rest of the table.
-    let size: usize = solved.iter().map(|solved| solved.diagram.size() + solved.events.len()).sum();
+    let size: usize = solved
+        .iter()
+        .map(|solved| solved.diagram.size() + solved.events.len())
+        .sum();
     let affordable = (subject.written.steps() / size.max(1)).max(FEWEST_ROWS);
     let stride = rows.len().div_ceil(affordable).max(1);
-    let chosen = rows.iter().enumerate().filter(|(position, _)| *position < FEWEST_ROWS || position % stride == 0);
+    let chosen = rows
+        .iter()
+        .enumerate()
+        .filter(|(position, _)| *position < FEWEST_ROWS || position % stride == 0);
 
     let mut checked = 0;
     for (_, row) in chosen {
@@ -136,22 +196,44 @@ pub fn importance(subject: &Subject, reported: Option<&Importance>) -> Known<Fin
     if checked == 0 {
         return Err("it has no event".into());
     }
-    Ok(Finding::new(Status::Passed, format!("{checked} of {} row(s), on the model as written", rows.len())))
+    Ok(Finding::new(
+        Status::Passed,
+        format!(
+            "{checked} of {} row(s), on the model as written",
+            rows.len()
+        ),
+    ))
 }
 
 /// The first measure of a row that is wrong, if any is.
-fn importance_row(subject: &Subject, solved: &[Solved], row: &EventImportance) -> Known<Option<Finding>> {
+fn importance_row(
+    subject: &Subject,
+    solved: &[Solved],
+    row: &EventImportance,
+) -> Known<Option<Finding>> {
     let reference = subject.written.reference;
-    let event = reference.model.elements.find(&row.event).ok_or("a row is of no event")?;
+    let event = reference
+        .model
+        .elements
+        .find(&row.event)
+        .ok_or("a row is of no event")?;
     let figure = |probabilities: Vec<f64>| subject.main_figure(&probabilities);
 
-    let failed: Vec<f64> = solved.iter().map(|solved| solved.given(event, 1.0)).collect();
+    let failed: Vec<f64> = solved
+        .iter()
+        .map(|solved| solved.given(event, 1.0))
+        .collect();
     let mut with_event = Vec::new();
     for (share, failed) in subject.shares.iter().zip(&failed) {
         with_event.push(reference.phases[share.part.phase].event(event)?.number * failed);
     }
     let top = figure(solved.iter().map(|solved| solved.probability).collect());
-    let if_working = figure(solved.iter().map(|solved| solved.given(event, 0.0)).collect());
+    let if_working = figure(
+        solved
+            .iter()
+            .map(|solved| solved.given(event, 0.0))
+            .collect(),
+    );
     let (if_failed, with_event) = (figure(failed), figure(with_event));
     let probability = reference.mean(|_, phase| Ok(phase.event(event)?.number))?;
 
@@ -159,21 +241,55 @@ fn importance_row(subject: &Subject, solved: &[Solved], row: &EventImportance) -
     let (own, drop_size) = (&row.measures, top.max(if_working));
     let measures = [
         ("probability", own.probability, probability, probability),
-        ("Birnbaum importance", own.birnbaum, if_failed - if_working, if_failed.max(if_working)),
-        ("RAW difference", own.raw_difference, if_failed - top, if_failed.max(top)),
-        ("RRW difference", own.rrw_difference, top - if_working, drop_size),
-        ("criticality", own.criticality.0, (top - if_working) / top, drop_size / top),
-        ("diagnostic importance", own.diagnostic.0, with_event / top, with_event / top),
+        (
+            "Birnbaum importance",
+            own.birnbaum,
+            if_failed - if_working,
+            if_failed.max(if_working),
+        ),
+        (
+            "RAW difference",
+            own.raw_difference,
+            if_failed - top,
+            if_failed.max(top),
+        ),
+        (
+            "RRW difference",
+            own.rrw_difference,
+            top - if_working,
+            drop_size,
+        ),
+        (
+            "criticality",
+            own.criticality.0,
+            (top - if_working) / top,
+            drop_size / top,
+        ),
+        (
+            "diagnostic importance",
+            own.diagnostic.0,
+            with_event / top,
+            with_event / top,
+        ),
         ("RAW", own.raw.0, if_failed / top, if_failed / top),
         ("RRW", own.rrw.0, top / if_working, top / if_working),
     ];
-    let defined = if top > SMALLEST { &measures[..] } else { &measures[..4] };
+    let defined = if top > SMALLEST {
+        &measures[..]
+    } else {
+        &measures[..4]
+    };
 
     for &(name, reported, found, size) in defined {
-        let agrees =
-            reported == found || (found.is_finite() && (reported - found).abs() <= WRITTEN_TOLERANCE * size + SMALLEST);
+        let agrees = reported == found
+            || (found.is_finite()
+                && (reported - found).abs() <= WRITTEN_TOLERANCE * size + SMALLEST);
         if !agrees {
-            return Ok(Some(Finding::mismatch(format!("the {name} of `{}`", row.event), reported, found)));
+            return Ok(Some(Finding::mismatch(
+                format!("the {name} of `{}`", row.event),
+                reported,
+                found,
+            )));
         }
     }
     Ok(None)

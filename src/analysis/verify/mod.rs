@@ -92,10 +92,16 @@ impl Verification {
     /// Takes in the verification of one of several separate models.
     pub fn absorb(&mut self, other: Self, model: &str) {
         self.is_inconclusive |= other.is_inconclusive;
-        self.unconfirmed.extend(other.unconfirmed.iter().map(|subject| format!("{model}: {subject}")));
-        self.add(
-            other.checks.into_iter().map(|check| Check { subject: format!("{model}: {}", check.subject), ..check }),
+        self.unconfirmed.extend(
+            other
+                .unconfirmed
+                .iter()
+                .map(|subject| format!("{model}: {subject}")),
         );
+        self.add(other.checks.into_iter().map(|check| Check {
+            subject: format!("{model}: {}", check.subject),
+            ..check
+        }));
     }
 }
 
@@ -117,7 +123,12 @@ struct Finding {
 
 impl Finding {
     fn new(status: Status, detail: impl Into<String>) -> Self {
-        Self { status, expected: None, found: None, detail: detail.into() }
+        Self {
+            status,
+            expected: None,
+            found: None,
+            detail: detail.into(),
+        }
     }
 
     /// The finding of a check, or why it could not run.
@@ -127,7 +138,12 @@ impl Finding {
 
     /// A figure that differs from the reported one.
     fn mismatch(what: String, reported: f64, found: f64) -> Self {
-        Self { status: Status::Failed, expected: Some(reported), found: Some(found), detail: what }
+        Self {
+            status: Status::Failed,
+            expected: Some(reported),
+            found: Some(found),
+            detail: what,
+        }
     }
 
     fn named(self, subject: &str, check: &str) -> Check {
@@ -160,36 +176,61 @@ struct Checked {
 }
 
 /// Checks what is reported for each target of a case, and `listed` of the cut sets of each term.
-pub fn verify(case: &Case, reported: &[Reported], families: &Families, listed: usize) -> Verification {
+pub fn verify(
+    case: &Case,
+    reported: &[Reported],
+    families: &Families,
+    listed: usize,
+) -> Verification {
     let targets = &case.problem.targets;
     let gates = targets.iter().filter(|target| target.kind == Kind::Gate);
-    let gates: Vec<_> = gates.filter_map(|target| case.model.elements.find(&target.name)).collect();
+    let gates: Vec<_> = gates
+        .filter_map(|target| case.model.elements.find(&target.name))
+        .collect();
     let has_sequences = gates.len() < targets.len();
 
     let diagrams = Diagrams::new(case);
     let reference = Reference::new(&case.model, case.request.conditions, &gates, has_sequences);
     let written = Written::new(case, &reference);
-    let verifier = Verifier { diagrams, written: &written, reported, families, listed };
+    let verifier = Verifier {
+        diagrams,
+        written: &written,
+        reported,
+        families,
+        listed,
+    };
 
     // A total uses the diagrams of its sequences, so those come first.
     let is_total = |target: &Target| !matches!(target.kind, Kind::Gate | Kind::Sequence);
     let check = |wants_totals: bool| -> Vec<(&Reported, Checked)> {
-        let pairs = targets.par_iter().zip(reported).filter(|(target, _)| is_total(target) == wants_totals);
-        pairs.map(|(target, reported)| (reported, verifier.check(target, reported))).collect()
+        let pairs = targets
+            .par_iter()
+            .zip(reported)
+            .filter(|(target, _)| is_total(target) == wants_totals);
+        pairs
+            .map(|(target, reported)| (reported, verifier.check(target, reported)))
+            .collect()
     };
     let (results, totals) = (check(false), check(true));
 
     let mut verification = Verification::default();
-    let passed_any =
-        results.iter().flat_map(|(_, checked)| &checked.checks).any(|check| check.status == Status::Passed);
-    verification.is_inconclusive = !passed_any || results.iter().any(|(reported, _)| is_too_wide(&reported.answer));
+    let passed_any = results
+        .iter()
+        .flat_map(|(_, checked)| &checked.checks)
+        .any(|check| check.status == Status::Passed);
+    verification.is_inconclusive = !passed_any
+        || results
+            .iter()
+            .any(|(reported, _)| is_too_wide(&reported.answer));
     for (reported, checked) in results.into_iter().chain(totals) {
         if !checked.is_confirmed {
             verification.unconfirmed.push(reported.answer.name.clone());
         }
         verification.add(checked.checks);
     }
-    verification.add([written.excusing(figures::event_values(&written)).named("events", "values")]);
+    verification.add([written
+        .excusing(figures::event_values(&written))
+        .named("events", "values")]);
     verification.is_inconclusive |= written.has_excused_a_mismatch();
     verification
 }
@@ -206,29 +247,47 @@ impl Verifier<'_> {
     fn check(&self, target: &Target, reported: &Reported) -> Checked {
         let subject = Subject::new(self.written, target, &reported.answer);
         let as_written = |check: &dyn Fn(&Subject) -> Result<Finding, String>| {
-            self.written.excusing(subject.as_ref().map_err(String::clone).and_then(check))
+            self.written
+                .excusing(subject.as_ref().map_err(String::clone).and_then(check))
         };
 
         let mut of_figure = Vec::new();
         let mut of_details = Vec::new();
         let mut of_engine = 0;
         if matches!(target.kind, Kind::Gate | Kind::Sequence) {
-            of_figure.push((self.diagrams.other_kernel(), Finding::of(self.diagrams.by_other_kernel(target))));
-            of_figure.push(("second-order", Finding::of(self.diagrams.by_other_order(target))));
+            of_figure.push((
+                self.diagrams.other_kernel(),
+                Finding::of(self.diagrams.by_other_kernel(target)),
+            ));
+            of_figure.push((
+                "second-order",
+                Finding::of(self.diagrams.by_other_order(target)),
+            ));
             of_engine = of_figure.len();
             of_figure.push(("enumeration", as_written(&states::enumeration)));
             of_figure.push(("simulation", as_written(&states::simulation)));
-            of_details.push(("cut-sets", as_written(&|subject| states::cut_sets(subject, self.families, self.listed))));
+            of_details.push((
+                "cut-sets",
+                as_written(&|subject| states::cut_sets(subject, self.families, self.listed)),
+            ));
             of_details.push(("birnbaum", Finding::of(self.diagrams.birnbaum(target))));
         } else {
-            of_figure.push(("sum", figures::sum_of_rows(self.written, &reported.answer, self.reported)));
+            of_figure.push((
+                "sum",
+                figures::sum_of_rows(self.written, &reported.answer, self.reported),
+            ));
         }
         of_figure.push(("as-written", as_written(&figures::probability)));
-        of_details
-            .push(("importance", as_written(&|subject| figures::importance(subject, reported.importance.as_ref()))));
+        of_details.push((
+            "importance",
+            as_written(&|subject| figures::importance(subject, reported.importance.as_ref())),
+        ));
 
         if is_too_wide(&reported.answer) {
-            for (_, finding) in of_figure.iter_mut().filter(|(_, finding)| finding.status == Status::Passed) {
+            for (_, finding) in of_figure
+                .iter_mut()
+                .filter(|(_, finding)| finding.status == Status::Passed)
+            {
                 finding.status = Status::NotRun;
                 finding.detail =
                     "not checked: it is within the bounds, but they are too wide for that to say anything".into();
@@ -236,8 +295,16 @@ impl Verifier<'_> {
         }
 
         // The checks that start from the engine's own logic and values confirm only the solving.
-        let is_confirmed = of_figure[of_engine..].iter().any(|(_, finding)| finding.status == Status::Passed);
-        let checks = of_figure.into_iter().chain(of_details).map(|(name, finding)| finding.named(&target.name, name));
-        Checked { checks: checks.collect(), is_confirmed }
+        let is_confirmed = of_figure[of_engine..]
+            .iter()
+            .any(|(_, finding)| finding.status == Status::Passed);
+        let checks = of_figure
+            .into_iter()
+            .chain(of_details)
+            .map(|(name, finding)| finding.named(&target.name, name));
+        Checked {
+            checks: checks.collect(),
+            is_confirmed,
+        }
     }
 }

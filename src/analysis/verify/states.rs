@@ -34,12 +34,20 @@ fn cases_with_bit(first: usize, bit: usize) -> u64 {
     if bit >= EVENTS_IN_A_WORD {
         return if first >> bit & 1 == 1 { u64::MAX } else { 0 };
     }
-    (0..64).filter(|case| case >> bit & 1 == 1).fold(0, |word, case| word | 1 << case)
+    (0..64)
+        .filter(|case| case >> bit & 1 == 1)
+        .fold(0, |word, case| word | 1 << case)
 }
 
 /// The probability of one state of some events.
 fn weight(events: &[Amount], state: usize) -> f64 {
-    let factor = |(bit, event): (usize, &Amount)| if state >> bit & 1 == 1 { event.number } else { event.complement };
+    let factor = |(bit, event): (usize, &Amount)| {
+        if state >> bit & 1 == 1 {
+            event.number
+        } else {
+            event.complement
+        }
+    };
     events.iter().enumerate().map(factor).product()
 }
 
@@ -49,7 +57,9 @@ pub fn enumeration(subject: &Subject) -> Known<Finding> {
     for share in &subject.shares {
         let tape = subject.tape(share)?;
         let count = tape.events.len();
-        if count > MOST_ENUMERATED || cost(&tape) << count.saturating_sub(EVENTS_IN_A_WORD) > subject.written.steps() {
+        if count > MOST_ENUMERATED
+            || cost(&tape) << count.saturating_sub(EVENTS_IN_A_WORD) > subject.written.steps()
+        {
             return Err(format!("{count} events have too many states"));
         }
 
@@ -57,13 +67,20 @@ pub fn enumeration(subject: &Subject) -> Known<Finding> {
         probabilities.push(sum_over_states(&tape, &events));
         states += 1 << count;
     }
-    Ok(subject.judge_exact(&probabilities, format!("all {states} states of the model as written")))
+    Ok(subject.judge_exact(
+        &probabilities,
+        format!("all {states} states of the model as written"),
+    ))
 }
 
 fn sum_over_states(tape: &Tape, events: &[Amount]) -> f64 {
     let (inner, outer) = events.split_at(events.len().min(EVENTS_IN_A_WORD));
-    let inner_weights: Vec<f64> = (0..1 << inner.len()).map(|state| weight(inner, state)).collect();
-    let mut words: Vec<u64> = (0..events.len()).map(|bit| cases_with_bit(0, bit)).collect();
+    let inner_weights: Vec<f64> = (0..1 << inner.len())
+        .map(|state| weight(inner, state))
+        .collect();
+    let mut words: Vec<u64> = (0..events.len())
+        .map(|bit| cases_with_bit(0, bit))
+        .collect();
 
     let mut sum = 0.0;
     for state in 0..1 << outer.len() {
@@ -71,7 +88,10 @@ fn sum_over_states(tape: &Tape, events: &[Amount]) -> f64 {
             *word = cases_with_bit(state << EVENTS_IN_A_WORD, bit);
         }
         let result = tape.run(&words);
-        let holding = inner_weights.iter().enumerate().filter(|(case, _)| result >> case & 1 == 1);
+        let holding = inner_weights
+            .iter()
+            .enumerate()
+            .filter(|(case, _)| result >> case & 1 == 1);
         sum += weight(outer, state) * holding.map(|(_, weight)| weight).sum::<f64>();
     }
     sum
@@ -89,12 +109,18 @@ pub fn simulation(subject: &Subject) -> Known<Finding> {
     for share in &subject.shares {
         subject.written.check_budget()?;
         let tape = subject.tape(share)?;
-        let wanted =
-            if expected > 0.0 { (HITS_SOUGHT / expected).clamp(FEWEST_ROUNDS, MOST_ROUNDS) } else { FEWEST_ROUNDS };
-        let rounds = (subject.written.steps() / (cost(&tape) + tape.events.len())).min(wanted as usize);
+        let wanted = if expected > 0.0 {
+            (HITS_SOUGHT / expected).clamp(FEWEST_ROUNDS, MOST_ROUNDS)
+        } else {
+            FEWEST_ROUNDS
+        };
+        let rounds =
+            (subject.written.steps() / (cost(&tape) + tape.events.len())).min(wanted as usize);
         let trials = 64.0 * rounds as f64;
         if rounds == 0 || (expected > 0.0 && expected * trials < FEWEST_HITS) {
-            return Err(format!("the probability is too small to be seen in {trials} trials"));
+            return Err(format!(
+                "the probability is too small to be seen in {trials} trials"
+            ));
         }
 
         let events = subject.written.reference.phases[share.part.phase].amounts(&tape.events)?;
@@ -107,8 +133,14 @@ pub fn simulation(subject: &Subject) -> Known<Finding> {
     }
 
     let (lower, upper) = (subject.main_figure(&least), subject.main_figure(&most));
-    let detail = format!("{all_trials} trials; 99.9999% confidence interval {lower:.4e} to {upper:.4e}");
-    Ok(subject.judge(subject.figures(&least), subject.figures(&found), subject.figures(&most), detail))
+    let detail =
+        format!("{all_trials} trials; 99.9999% confidence interval {lower:.4e} to {upper:.4e}");
+    Ok(subject.judge(
+        subject.figures(&least),
+        subject.figures(&found),
+        subject.figures(&most),
+        detail,
+    ))
 }
 
 fn hits(tape: &Tape, events: &[Amount], rounds: usize, random: &mut Pcg64Mcg) -> f64 {
@@ -129,7 +161,11 @@ fn hits(tape: &Tape, events: &[Amount], rounds: usize, random: &mut Pcg64Mcg) ->
                 *wait = gap(event).saturating_add(*wait + 1);
             }
             *wait -= 64;
-            *word = if event.number <= event.complement { rare } else { !rare };
+            *word = if event.number <= event.complement {
+                rare
+            } else {
+                !rare
+            };
         }
         hits += f64::from(tape.run(&words).count_ones());
     }
@@ -140,8 +176,9 @@ fn hits(tape: &Tape, events: &[Amount], rounds: usize, random: &mut Pcg64Mcg) ->
 fn confidence_interval(hits: f64, trials: f64) -> [f64; 2] {
     let square = DEVIATIONS * DEVIATIONS;
     let centre = (hits + square / 2.0) / (trials + square);
-    let radius =
-        DEVIATIONS * (hits * (trials - hits) / trials + square / 4.0).sqrt() / (trials + square) + square / trials;
+    let radius = DEVIATIONS * (hits * (trials - hits) / trials + square / 4.0).sqrt()
+        / (trials + square)
+        + square / trials;
 
     // One hit proves that the probability is not 0.
     let lower = (centre - radius).max(if hits > 0.0 { f64::EPSILON } else { 0.0 });
@@ -151,22 +188,37 @@ fn confidence_interval(hits: f64, trials: f64) -> [f64; 2] {
 /// Whether each listed set is a minimal cut set of some part of the result, in its phase.
 pub fn cut_sets(subject: &Subject, families: &Families, listed: usize) -> Known<Finding> {
     let case = subject.written.case;
-    let tapes: Vec<Tape> = subject.shares.iter().map(|share| subject.tape(share)).collect::<Known<_>>()?;
+    let tapes: Vec<Tape> = subject
+        .shares
+        .iter()
+        .map(|share| subject.tape(share))
+        .collect::<Known<_>>()?;
 
     let mut checked = 0;
     for &index in &subject.target.terms {
-        let (term, part) =
-            (&case.problem.terms[index], families.part(index).ok_or("the cut sets did not fit the budgets")?);
+        let (term, part) = (
+            &case.problem.terms[index],
+            families
+                .part(index)
+                .ok_or("the cut sets did not fit the budgets")?,
+        );
         let is_coherent = case.problem.graph.is_free_of_negation(term.root);
-        let in_phase =
-            tapes.iter().zip(&subject.shares).filter(|(_, share)| share.part.phase == term.weight.phase.index());
+        let in_phase = tapes
+            .iter()
+            .zip(&subject.shares)
+            .filter(|(_, share)| share.part.phase == term.weight.phase.index());
         let tapes: Vec<&Tape> = in_phase.map(|(tape, _)| tape).collect();
 
         for (levels, _) in part.kept.family.by_weight(&part.kept.weights).take(listed) {
             subject.written.check_budget()?;
-            let set: Vec<ElementId> =
-                levels.iter().filter_map(|level| Some(part.members[*level as usize]?.element)).collect();
-            let best = tapes.iter().map(|tape| verdict(tape, &set, is_coherent)).max();
+            let set: Vec<ElementId> = levels
+                .iter()
+                .filter_map(|level| Some(part.members[*level as usize]?.element))
+                .collect();
+            let best = tapes
+                .iter()
+                .map(|tape| verdict(tape, &set, is_coherent))
+                .max();
 
             let fault = match best {
                 Some(Verdict::Minimal) => {
@@ -178,7 +230,10 @@ pub fn cut_sets(subject: &Subject, families: &Families, listed: usize) -> Known<
             };
             let mut names: Vec<&str> = set.iter().map(|id| case.model.elements.name(*id)).collect();
             names.sort_unstable();
-            return Ok(Finding::new(Status::Failed, format!("{{{}}} {fault}", names.join(", "))));
+            return Ok(Finding::new(
+                Status::Failed,
+                format!("{{{}}} {fault}", names.join(", ")),
+            ));
         }
     }
 
@@ -187,7 +242,9 @@ pub fn cut_sets(subject: &Subject, families: &Families, listed: usize) -> Known<
     }
     Ok(Finding::new(
         Status::Passed,
-        format!("each of {checked} set(s) causes the top event in the model as written, and is minimal"),
+        format!(
+            "each of {checked} set(s) causes the top event in the model as written, and is minimal"
+        ),
     ))
 }
 
@@ -201,7 +258,11 @@ enum Verdict {
 fn verdict(tape: &Tape, set: &[ElementId], is_coherent: bool) -> Verdict {
     // Case 0 is the whole set. With negation, a subset can cause the top although none in between does.
     let tries_all = !is_coherent && set.len() <= MOST_SUBSETS_OF;
-    let cases = if tries_all { 1 << set.len() } else { set.len() + 1 };
+    let cases = if tries_all {
+        1 << set.len()
+    } else {
+        set.len() + 1
+    };
     let members: hashbrown::HashMap<ElementId, usize> = set.iter().copied().zip(0..).collect();
 
     for first in (0..cases).step_by(64) {
@@ -210,8 +271,11 @@ fn verdict(tape: &Tape, set: &[ElementId], is_coherent: bool) -> Verdict {
             Some(case) if case < 64 => 1 << case,
             _ => 0,
         };
-        let words: Vec<u64> =
-            tape.events.iter().map(|id| members.get(id).map_or(0, |member| !dropped(*member))).collect();
+        let words: Vec<u64> = tape
+            .events
+            .iter()
+            .map(|id| members.get(id).map_or(0, |member| !dropped(*member)))
+            .collect();
 
         let mut causing = tape.run(&words) & (u64::MAX >> (64 - (cases - first).min(64)));
         if first == 0 {

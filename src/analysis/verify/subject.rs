@@ -53,7 +53,10 @@ impl<'a> Written<'a> {
         if finding.status == Status::Failed && self.has_doubtful_units {
             self.has_excused.store(true, Ordering::Relaxed);
             finding.status = Status::NotRun;
-            finding.detail = format!("not checked, since the model's units are in doubt: {}", finding.detail);
+            finding.detail = format!(
+                "not checked, since the model's units are in doubt: {}",
+                finding.detail
+            );
         }
         finding
     }
@@ -68,7 +71,11 @@ impl<'a> Written<'a> {
     }
 
     pub fn check_budget(&self) -> Known<()> {
-        if self.budget.is_spent() { Err(self.budget.reason()) } else { Ok(()) }
+        if self.budget.is_spent() {
+            Err(self.budget.reason())
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -101,25 +108,56 @@ impl<'a> Subject<'a> {
     pub fn new(written: &'a Written<'a>, target: &'a Target, answer: &'a Answer) -> Known<Self> {
         let reference = written.reference;
         let parts = reference.parts.as_ref().map_err(String::clone)?;
-        let initiator = answer.initiator.as_ref().map(|initiator| initiator.name.as_str());
+        let initiator = answer
+            .initiator
+            .as_ref()
+            .map(|initiator| initiator.name.as_str());
         let positions = positions(written, parts, answer);
 
         // A sequence need not be reached in every phase, but its initiator reaches something in each.
         let is_gate = answer.kind == Kind::Gate;
-        let is_own = |part: &&Part| part.initiator == initiator && matches!(part.outcome, Outcome::Gate(_)) == is_gate;
+        let is_own = |part: &&Part| {
+            part.initiator == initiator && matches!(part.outcome, Outcome::Gate(_)) == is_gate
+        };
         let frequency = reference.mean(|position, _| {
-            let own = positions.iter().map(|position| &parts[*position]).chain(parts).filter(is_own);
-            Ok(own.into_iter().find(|part| part.phase == position).map_or(1.0, |part| part.frequency))
+            let own = positions
+                .iter()
+                .map(|position| &parts[*position])
+                .chain(parts)
+                .filter(is_own);
+            Ok(own
+                .into_iter()
+                .find(|part| part.phase == position)
+                .map_or(1.0, |part| part.frequency))
         })?;
 
         let share = |position: usize| {
             let part = &parts[position];
             let in_time = reference.phases[part.phase].fraction * part.factor;
-            let relative = if frequency == 0.0 { 1.0 } else { part.frequency / frequency };
-            let in_probability = if part.initiator == initiator { in_time * relative } else { 0.0 };
-            Share { position, part, in_probability, in_frequency: in_time * part.frequency }
+            let relative = if frequency == 0.0 {
+                1.0
+            } else {
+                part.frequency / frequency
+            };
+            let in_probability = if part.initiator == initiator {
+                in_time * relative
+            } else {
+                0.0
+            };
+            Share {
+                position,
+                part,
+                in_probability,
+                in_frequency: in_time * part.frequency,
+            }
         };
-        Ok(Self { written, target, answer, shares: positions.into_iter().map(share).collect(), frequency })
+        Ok(Self {
+            written,
+            target,
+            answer,
+            shares: positions.into_iter().map(share).collect(),
+            frequency,
+        })
     }
 
     pub fn tape(&self, share: &Share) -> Known<Tape> {
@@ -130,22 +168,38 @@ impl<'a> Subject<'a> {
         let written = self.written;
         let build = || {
             let room = (written.budget.nodes / NODE_SIZE).max(MOST_STEPS / 1000);
-            let most = if written.budget.is_timed { usize::MAX } else { written.steps() };
-            let may_go_on = |made: usize| (made < most && !written.budget.is_spent()).then(|| room.min(most - made));
+            let most = if written.budget.is_timed {
+                usize::MAX
+            } else {
+                written.steps()
+            };
+            let may_go_on = |made: usize| {
+                (made < most && !written.budget.is_spent()).then(|| room.min(most - made))
+            };
             Diagram::new(&self.tape(share)?, &self.ranks(), may_go_on)
         };
-        written.diagrams[share.position].get_or_init(build).as_ref().map_err(String::clone)
+        written.diagrams[share.position]
+            .get_or_init(build)
+            .as_ref()
+            .map_err(String::clone)
     }
 
     /// The order of events that the engine found. No order can make a result wrong.
     fn ranks(&self) -> HashMap<ElementId, usize> {
         let case = self.written.case;
         let mut ranks = HashMap::new();
-        for tree in self.target.terms.iter().filter_map(|term| case.solution.tree(*term)) {
+        for tree in self
+            .target
+            .terms
+            .iter()
+            .filter_map(|term| case.solution.tree(*term))
+        {
             for signal in Layout::new(&tree).signals {
                 if let Signal::Variable(variable) = signal {
                     let rank = ranks.len();
-                    ranks.entry(case.problem.variables[variable.index()].element).or_insert(rank);
+                    ranks
+                        .entry(case.problem.variables[variable.index()].element)
+                        .or_insert(rank);
                 }
             }
         }
@@ -155,16 +209,27 @@ impl<'a> Subject<'a> {
     /// The result's figures, given the probability of the paths of each share.
     pub fn figures(&self, probabilities: &[f64]) -> Figures {
         let sum = |factor: fn(&Share) -> f64| {
-            self.shares.iter().zip(probabilities).map(|(share, probability)| factor(share) * probability).sum::<f64>()
+            self.shares
+                .iter()
+                .zip(probabilities)
+                .map(|(share, probability)| factor(share) * probability)
+                .sum::<f64>()
                 + 0.0
         };
-        Figures { probability: sum(|share| share.in_probability), frequency: sum(|share| share.in_frequency) }
+        Figures {
+            probability: sum(|share| share.in_probability),
+            frequency: sum(|share| share.in_frequency),
+        }
     }
 
     /// The figure that importance is about: the probability if the result has one, and else the frequency.
     pub fn main_figure(&self, probabilities: &[f64]) -> f64 {
         let figures = self.figures(probabilities);
-        if self.answer.upper.is_some() { figures.probability } else { figures.frequency }
+        if self.answer.upper.is_some() {
+            figures.probability
+        } else {
+            figures.frequency
+        }
     }
 
     /// Holds the reported figures against figures that are known to lie between `least` and `most`.
@@ -178,7 +243,11 @@ impl<'a> Subject<'a> {
         if let Some((lower, upper)) = answer.lower.zip(answer.upper)
             && !overlaps(lower, upper, |figures| figures.probability)
         {
-            return Finding::mismatch(format!("the probability, by {detail}"), lower, found.probability);
+            return Finding::mismatch(
+                format!("the probability, by {detail}"),
+                lower,
+                found.probability,
+            );
         }
         if let Some(initiator) = &answer.initiator
             && !is_near(initiator.frequency, self.frequency, WRITTEN_TOLERANCE)
@@ -190,7 +259,11 @@ impl<'a> Subject<'a> {
             );
         }
         if let Some(frequency) = &answer.frequency
-            && !overlaps(frequency.frequency_lower, frequency.frequency_upper, |figures| figures.frequency)
+            && !overlaps(
+                frequency.frequency_lower,
+                frequency.frequency_upper,
+                |figures| figures.frequency,
+            )
         {
             return Finding::mismatch(
                 format!("the frequency, by {detail}"),
@@ -199,16 +272,27 @@ impl<'a> Subject<'a> {
             );
         }
 
-        let has_frequency = self.shares.iter().any(|share| share.part.initiator.is_some());
+        let has_frequency = self
+            .shares
+            .iter()
+            .any(|share| share.part.initiator.is_some());
         if has_frequency && answer.frequency.is_none() {
-            return Finding::new(Status::Failed, "it has an initiator, but no frequency is reported");
+            return Finding::new(
+                Status::Failed,
+                "it has an initiator, but no frequency is reported",
+            );
         }
 
         let (expected, found) = match &answer.frequency {
             Some(frequency) if answer.upper.is_none() => (frequency.frequency, found.frequency),
             _ => (answer.probability, found.probability),
         };
-        Finding { status: Status::Passed, expected, found: Some(found), detail }
+        Finding {
+            status: Status::Passed,
+            expected,
+            found: Some(found),
+            detail,
+        }
     }
 
     /// The same, for figures that are exact.
@@ -223,7 +307,10 @@ fn positions(written: &Written, parts: &[Part], answer: &Answer) -> Vec<usize> {
     let model = written.reference.model;
     let name = answer.name.as_str();
     let of_outcome = |outcome: Option<Outcome>| {
-        outcome.and_then(|outcome| written.by_outcome.get(&outcome)).cloned().unwrap_or_default()
+        outcome
+            .and_then(|outcome| written.by_outcome.get(&outcome))
+            .cloned()
+            .unwrap_or_default()
     };
 
     match answer.kind {
@@ -238,11 +325,15 @@ fn positions(written: &Written, parts: &[Part], answer: &Answer) -> Vec<usize> {
         Kind::EndState | Kind::Initiator | Kind::Total => {
             let is_in_total = |part: &Part| match (part.outcome, answer.kind) {
                 (Outcome::Gate(_), _) => false,
-                (Outcome::Sequence(id), Kind::EndState) => model.sequences[id].end_state.as_deref() == Some(name),
+                (Outcome::Sequence(id), Kind::EndState) => {
+                    model.sequences[id].end_state.as_deref() == Some(name)
+                }
                 (_, Kind::Initiator) => part.initiator == Some(name),
                 _ => true,
             };
-            (0..parts.len()).filter(|position| is_in_total(&parts[*position])).collect()
+            (0..parts.len())
+                .filter(|position| is_in_total(&parts[*position]))
+                .collect()
         }
     }
 }

@@ -55,14 +55,20 @@ fn solved(text: &str) -> Case {
 /// The names of the checks that fail, after `tamper` has had the reported figures.
 fn failed_checks(case: &Case, tamper: impl Fn(&mut Reported)) -> Vec<String> {
     let ranking = Ranking::new(case, None);
-    let report = |target| Reported { answer: case.answer(target), importance: ranking.of(target) };
+    let report = |target| Reported {
+        answer: case.answer(target),
+        importance: ranking.of(target),
+    };
     let mut reported: Vec<Reported> = case.problem.targets.iter().map(report).collect();
     reported.iter_mut().for_each(tamper);
 
     let families = Families::new(case, Sought::CutSets, &Truncation::default()).unwrap();
     let checks = verify(case, &reported, &families, 20).checks;
-    let mut failed: Vec<String> =
-        checks.into_iter().filter(|check| check.status == Status::Failed).map(|check| check.check).collect();
+    let mut failed: Vec<String> = checks
+        .into_iter()
+        .filter(|check| check.status == Status::Failed)
+        .map(|check| check.check)
+        .collect();
     failed.sort();
     failed.dedup();
     failed
@@ -76,7 +82,12 @@ fn assert_caught(written: &str, misread: &str, checks: &[&str]) {
     case.model = model(PLANT);
 
     let failed = failed_checks(&case, |_| {});
-    assert!(checks.iter().all(|check| failed.iter().any(|name| name == check)), "only {failed:?} failed");
+    assert!(
+        checks
+            .iter()
+            .all(|check| failed.iter().any(|name| name == check)),
+        "only {failed:?} failed"
+    );
 }
 
 #[test]
@@ -86,39 +97,77 @@ fn the_plant_passes_with_no_fault_in_it() {
 
 #[test]
 fn a_fault_in_the_units_is_caught() {
-    assert_caught("1 / mtbf", "1 / mtbf / 8760", &["as-written", "enumeration", "simulation"]);
+    assert_caught(
+        "1 / mtbf",
+        "1 / mtbf / 8760",
+        &["as-written", "enumeration", "simulation"],
+    );
     assert_caught("2 / 30d", "2 / 30h", &["values", "as-written"]);
 }
 
 #[test]
 fn a_fault_in_a_component_law_is_caught() {
-    assert_caught("test-interval: 100h", "test-interval: 100h, first-test: 0.001h", &["values", "as-written"]);
+    assert_caught(
+        "test-interval: 100h",
+        "test-interval: 100h, first-test: 0.001h",
+        &["values", "as-written"],
+    );
 }
 
 #[test]
 fn a_fault_in_the_value_of_a_gate_is_caught() {
-    assert_caught("power: valve or crew", "power: valve xor crew", &["values", "as-written"]);
+    assert_caught(
+        "power: valve or crew",
+        "power: valve xor crew",
+        &["values", "as-written"],
+    );
 }
 
 #[test]
 fn a_fault_in_the_common_causes_is_caught() {
-    assert_caught("factors: [0.25]", "factors: [0.75]", &["values", "as-written", "importance"]);
+    assert_caught(
+        "factors: [0.25]",
+        "factors: [0.75]",
+        &["values", "as-written", "importance"],
+    );
 }
 
 #[test]
 fn a_fault_in_the_walk_is_caught() {
-    assert_caught("gt(time, 100)", "gt(time, 50)", &["as-written", "enumeration"]);
-    assert_caught("flags: {signal: true}", "flags: {signal: false}", &["as-written", "enumeration"]);
+    assert_caught(
+        "gt(time, 100)",
+        "gt(time, 50)",
+        &["as-written", "enumeration"],
+    );
+    assert_caught(
+        "flags: {signal: true}",
+        "flags: {signal: false}",
+        &["as-written", "enumeration"],
+    );
 }
 
 #[test]
 fn a_fault_in_the_phases_is_caught() {
-    assert_caught("flags: {winter: true}", "flags: {winter: false}", &["as-written", "enumeration"]);
+    assert_caught(
+        "flags: {winter: true}",
+        "flags: {winter: false}",
+        &["as-written", "enumeration"],
+    );
 }
 
 #[test]
 fn a_fault_in_lowering_is_caught() {
-    assert_caught("atleast(2,", "atleast(1,", &["as-written", "enumeration", "simulation", "cut-sets", "importance"]);
+    assert_caught(
+        "atleast(2,",
+        "atleast(1,",
+        &[
+            "as-written",
+            "enumeration",
+            "simulation",
+            "cut-sets",
+            "importance",
+        ],
+    );
 }
 
 #[test]
@@ -126,21 +175,42 @@ fn a_fault_in_the_diagram_is_caught() {
     let mut case = solved(
         "{version: 1, gates: {top: (a and b) or (b and c) or (c and d)}, events: {a: 0.1, b: 0.2, c: 0.3, d: 0.4}}",
     );
-    let module = Arc::make_mut(&mut case.solution).circuit.modules.last_mut().unwrap();
+    let module = Arc::make_mut(&mut case.solution)
+        .circuit
+        .modules
+        .last_mut()
+        .unwrap();
     let root = module.root().index();
     Arc::make_mut(&mut module.diagram).nodes[root].high = crate::diagram::NodeId::TRUE;
     case.chances = case.solution.evaluate(&case.values.chances);
 
-    let all =
-        ["as-written", "biodivine", "birnbaum", "cut-sets", "enumeration", "importance", "second-order", "simulation"];
+    let all = [
+        "as-written",
+        "biodivine",
+        "birnbaum",
+        "cut-sets",
+        "enumeration",
+        "importance",
+        "second-order",
+        "simulation",
+    ];
     assert_eq!(failed_checks(&case, |_| {}), all);
 }
 
 #[test]
 fn a_fault_in_a_total_is_caught() {
     let mut case = solved(PLANT);
-    case.problem.targets.iter_mut().find(|target| target.name == "safe").unwrap().terms.pop();
-    assert_eq!(failed_checks(&case, |_| {}), ["as-written", "importance", "sum"]);
+    case.problem
+        .targets
+        .iter_mut()
+        .find(|target| target.name == "safe")
+        .unwrap()
+        .terms
+        .pop();
+    assert_eq!(
+        failed_checks(&case, |_| {}),
+        ["as-written", "importance", "sum"]
+    );
 }
 
 #[test]
@@ -156,10 +226,15 @@ fn a_fault_in_a_reported_frequency_is_caught() {
 #[test]
 fn a_fault_in_an_importance_row_is_caught() {
     let case = solved(PLANT);
-    let wrong_measure =
-        |reported: &mut Reported| reported.importance.as_mut().unwrap().events[0].measures.criticality.0 *= 1.001;
+    let wrong_measure = |reported: &mut Reported| {
+        reported.importance.as_mut().unwrap().events[0]
+            .measures
+            .criticality
+            .0 *= 1.001
+    };
     assert_eq!(failed_checks(&case, wrong_measure), ["importance"]);
 
-    let lost_row = |reported: &mut Reported| drop(reported.importance.as_mut().unwrap().events.remove(0));
+    let lost_row =
+        |reported: &mut Reported| drop(reported.importance.as_mut().unwrap().events.remove(0));
     assert_eq!(failed_checks(&case, lost_row), ["importance"]);
 }

@@ -7,7 +7,9 @@ use crate::cli::flags::Assess;
 use crate::cli::setup::{self, Run, changed, note_settings};
 use crate::cli::values::Sweep;
 use crate::error::{Diagnostic, Error, Result};
-use crate::model::{Change, Dimension, Expr, HOURS_PER_YEAR, Model, NewValue, Quantity, Traits, Unit};
+use crate::model::{
+    Change, Dimension, Expr, HOURS_PER_YEAR, Model, NewValue, Quantity, Traits, Unit,
+};
 use crate::report::{Entry, Report};
 use serde_json::json;
 use std::sync::Arc;
@@ -24,37 +26,90 @@ fn after_initiator(model: Model, name: Option<&str>) -> Result<Model> {
 fn cases(flags: &Assess, run: &Run, model: &Model) -> Result<Vec<(String, Vec<String>)>> {
     let scope = run.scope;
     let mut parts = scope.change_set.clone();
-    parts.extend(scope.set.iter().map(|(name, value)| format!("{name}={value}")));
-    parts.extend(flags.initiator.iter().map(|name| format!("{name} has occurred")));
-    parts.extend(flags.sweep.iter().map(|sweep| format!("sweep of {}", sweep.name)));
+    parts.extend(
+        scope
+            .set
+            .iter()
+            .map(|(name, value)| format!("{name}={value}")),
+    );
+    parts.extend(
+        flags
+            .initiator
+            .iter()
+            .map(|name| format!("{name} has occurred")),
+    );
+    parts.extend(
+        flags
+            .sweep
+            .iter()
+            .map(|sweep| format!("sweep of {}", sweep.name)),
+    );
     if !parts.is_empty() {
         return Ok(vec![(parts.join(", "), scope.change_set.clone())]);
     }
-    let cases: Vec<_> = model.change_sets.names().map(|name| (name.to_owned(), vec![name.to_owned()])).collect();
+    let cases: Vec<_> = model
+        .change_sets
+        .names()
+        .map(|name| (name.to_owned(), vec![name.to_owned()]))
+        .collect();
     if cases.is_empty() {
-        Err(Error::usage("nothing is changed; give --set, --change-set, --initiator or --sweep"))
+        Err(Error::usage(
+            "nothing is changed; give --set, --change-set, --initiator or --sweep",
+        ))
     } else {
         Ok(cases)
     }
 }
 
 pub fn run(flags: &Assess, run: &Run) -> Result<Report> {
-    let varying = if flags.trials.is_given() { Traits::SAMPLE } else { Traits::empty() };
-    let run = &Run { lists_unreached: true, ..run.over(varying) };
+    let varying = if flags.trials.is_given() {
+        Traits::SAMPLE
+    } else {
+        Traits::empty()
+    };
+    let run = &Run {
+        lists_unreached: true,
+        ..run.over(varying)
+    };
     let model = run.load(|scope, files| scope.aligned(setup::read(files)?))?;
     let cases = cases(flags, run, &model)?;
-    let changed_model =
-        |sets: &[String]| after_initiator(changed(model.clone(), sets, &run.scope.set)?, flags.initiator.as_deref());
-    let models = cases.iter().map(|case| changed_model(&case.1)).collect::<Result<Vec<_>>>()?;
+    let changed_model = |sets: &[String]| {
+        after_initiator(
+            changed(model.clone(), sets, &run.scope.set)?,
+            flags.initiator.as_deref(),
+        )
+    };
+    let models = cases
+        .iter()
+        .map(|case| changed_model(&case.1))
+        .collect::<Result<Vec<_>>>()?;
     let share = |done: usize| 0.8 / (cases.len() + 1 - done) as f64;
     let base = run.solve(model.clone(), share(0), None)?;
-    if flags.duration.is_some() && !base.problem.targets.iter().any(|target| base.problem.has_frequency(target)) {
-        return Err(Error::usage("--duration needs results that are frequencies, and the model has no initiator"));
+    if flags.duration.is_some()
+        && !base
+            .problem
+            .targets
+            .iter()
+            .any(|target| base.problem.has_frequency(target))
+    {
+        return Err(Error::usage(
+            "--duration needs results that are frequencies, and the model has no initiator",
+        ));
     }
     let mut report = run.report(&base);
-    note_settings(&mut report, [("duration", json!(flags.duration)), ("initiator", json!(flags.initiator))]);
+    note_settings(
+        &mut report,
+        [
+            ("duration", json!(flags.duration)),
+            ("initiator", json!(flags.initiator)),
+        ],
+    );
     flags.sets.describe(&mut report, &base.model);
-    report.assumptions.extend(flags.duration.map(|hours| format!("The condition lasts {hours} h")));
+    report.assumptions.extend(
+        flags
+            .duration
+            .map(|hours| format!("The condition lasts {hours} h")),
+    );
     if flags.trials.is_given() {
         flags.trials.describe(&mut report);
         report.assumptions.push(format!(
@@ -69,7 +124,13 @@ pub fn run(flags: &Assess, run: &Run) -> Result<Report> {
         && run.scope.set.is_empty()
         && run.scope.change_set.is_empty();
     let wants_sets = flags.sets.count() > 0 && !is_brief;
-    let conventional = |case: &Case| if wants_sets { flags.sets.conventional(case) } else { Ok(None) };
+    let conventional = |case: &Case| {
+        if wants_sets {
+            flags.sets.conventional(case)
+        } else {
+            Ok(None)
+        }
+    };
     let base_conventional = conventional(&base)?;
     let before = Side::new(flags, &base, base_conventional.as_ref(), wants_sets)?;
     for (done, ((name, _), model)) in cases.iter().zip(models).enumerate() {
@@ -86,7 +147,14 @@ pub fn run(flags: &Assess, run: &Run) -> Result<Report> {
             *is_reached |= case.problem.is_reached(target);
         }
         if let Some(sweep) = &flags.sweep {
-            add_sweep(sweep, run, &case, &mut entries, &mut is_reached, &mut warnings)?;
+            add_sweep(
+                sweep,
+                run,
+                &case,
+                &mut entries,
+                &mut is_reached,
+                &mut warnings,
+            )?;
         }
         warnings.extend(incomparable(&base, &case));
         for warning in warnings {
@@ -95,9 +163,18 @@ pub fn run(flags: &Assess, run: &Run) -> Result<Report> {
             }
         }
 
-        entries.iter_mut().zip(is_reached).for_each(|(entry, is_reached)| entry.is_listed = is_reached);
-        let others: Vec<&Case> =
-            [Some(&base), base_conventional.as_ref(), case_conventional.as_ref()].into_iter().flatten().collect();
+        entries
+            .iter_mut()
+            .zip(is_reached)
+            .for_each(|(entry, is_reached)| entry.is_listed = is_reached);
+        let others: Vec<&Case> = [
+            Some(&base),
+            base_conventional.as_ref(),
+            case_conventional.as_ref(),
+        ]
+        .into_iter()
+        .flatten()
+        .collect();
         run.finish(&mut report, &case, &others, entries);
     }
     Ok(report)
@@ -111,17 +188,42 @@ struct Side<'c> {
 }
 
 impl<'c> Side<'c> {
-    fn new(flags: &Assess, case: &'c Case, conventional: Option<&'c Case>, wants_sets: bool) -> Result<Self> {
+    fn new(
+        flags: &Assess,
+        case: &'c Case,
+        conventional: Option<&'c Case>,
+        wants_sets: bool,
+    ) -> Result<Self> {
         let families = wants_sets
-            .then(|| Families::new(conventional.unwrap_or(case), Sought::CutSets, &flags.sets.truncation()))
+            .then(|| {
+                Families::new(
+                    conventional.unwrap_or(case),
+                    Sought::CutSets,
+                    &flags.sets.truncation(),
+                )
+            })
             .transpose()?;
-        let samples =
-            flags.trials.is_given().then(|| Samples::draw(case, flags.trials.sampling(), false)).transpose()?;
-        Ok(Self { case, families, samples })
+        let samples = flags
+            .trials
+            .is_given()
+            .then(|| Samples::draw(case, flags.trials.sampling(), false))
+            .transpose()?;
+        Ok(Self {
+            case,
+            families,
+            samples,
+        })
     }
 }
 
-fn assess(flags: &Assess, name: &str, before: &Side, after: &Side, index: usize, entry: &Entry) -> Assessment {
+fn assess(
+    flags: &Assess,
+    name: &str,
+    before: &Side,
+    after: &Side,
+    index: usize,
+    entry: &Entry,
+) -> Assessment {
     let target = &after.case.problem.targets[index];
     let earlier = counterpart(target, after.case, before.case);
     let base = earlier.map(|index| &before.case.problem.targets[index]);
@@ -133,14 +235,20 @@ fn assess(flags: &Assess, name: &str, before: &Side, after: &Side, index: usize,
         is_reused,
         flags.duration,
     );
-    assessment.conditional_probability =
-        assessment.changed.filter(|_| flags.initiator.is_some() && entry.answer.frequency.is_some());
+    assessment.conditional_probability = assessment
+        .changed
+        .filter(|_| flags.initiator.is_some() && entry.answer.frequency.is_some());
     if let (Some(base), Some(earlier), Some(later)) = (base, &before.families, &after.families) {
         assessment.cut_sets = drivers((earlier, base), (later, target), flags.sets.count());
     }
     if let (Some(base), Some(earlier), Some(later)) = (earlier, &before.samples, &after.samples) {
         let duration = flags.duration.filter(|_| entry.answer.frequency.is_some());
-        assessment.uncertainty = Paired::new((earlier, base), (later, index), duration, flags.trials.percents());
+        assessment.uncertainty = Paired::new(
+            (earlier, base),
+            (later, index),
+            duration,
+            flags.trials.percents(),
+        );
     }
     assessment
 }
@@ -148,7 +256,8 @@ fn assess(flags: &Assess, name: &str, before: &Side, after: &Side, index: usize,
 /// For each target of a case, whether a path leads to it in another case.
 fn reached(case: &Case, other: &Case) -> Vec<bool> {
     let is_reached = |target| {
-        counterpart(target, case, other).is_some_and(|index| other.problem.is_reached(&other.problem.targets[index]))
+        counterpart(target, case, other)
+            .is_some_and(|index| other.problem.is_reached(&other.problem.targets[index]))
     };
     case.problem.targets.iter().map(is_reached).collect()
 }
@@ -158,8 +267,12 @@ fn incomparable(base: &Case, changed: &Case) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     for target in &base.problem.targets {
         let name = &target.name;
-        let Some(other) = counterpart(target, base, changed).map(|index| &changed.problem.targets[index]) else {
-            warnings.push(format!("`{name}` has a result in the base case, but none in the changed case"));
+        let Some(other) =
+            counterpart(target, base, changed).map(|index| &changed.problem.targets[index])
+        else {
+            warnings.push(format!(
+                "`{name}` has a result in the base case, but none in the changed case"
+            ));
             continue;
         };
         let is_never = |case: &Case, target| case.answer(target).value() == Some(0.0);
@@ -185,8 +298,12 @@ fn add_sweep(
     is_reached: &mut [bool],
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<()> {
-    let is_yearly = case.model.initiator_names().contains(&sweep.name.as_str()) && sweep.dimension == Dimension::Rate;
-    if sweep.dimension != Dimension::Pure && !is_yearly && case.model.elements.find(&sweep.name).is_some() {
+    let is_yearly = case.model.initiator_names().contains(&sweep.name.as_str())
+        && sweep.dimension == Dimension::Rate;
+    if sweep.dimension != Dimension::Pure
+        && !is_yearly
+        && case.model.elements.find(&sweep.name).is_some()
+    {
         return Err(Error::usage(format!(
             "a sweep of the event `{}` moves its probability, which has no unit; sweep a parameter for a rate",
             sweep.name
@@ -198,16 +315,40 @@ fn add_sweep(
         run.budget.check_requested("sweep")?;
         let written = match sweep.dimension {
             Dimension::Pure => Expr::Number(number),
-            Dimension::Time => Expr::Quantity(Quantity { number, unit: Unit::HOURS }),
-            Dimension::Rate => Expr::Quantity(Quantity { number, unit: Unit::PER_HOUR }),
+            Dimension::Time => Expr::Quantity(Quantity {
+                number,
+                unit: Unit::HOURS,
+            }),
+            Dimension::Rate => Expr::Quantity(Quantity {
+                number,
+                unit: Unit::PER_HOUR,
+            }),
         };
-        let model = case.model.changed(&[Change::new(&sweep.name, NewValue::Value(written))])?;
+        let model = case
+            .model
+            .changed(&[Change::new(&sweep.name, NewValue::Value(written))])?;
         warnings.extend(model.warnings[case.model.warnings.len()..].iter().cloned());
-        let point = run.solve(model, 1.0 / (sweep.values.len() - done) as f64, previous.as_ref().or(Some(case)))?;
+        let point = run.solve(
+            model,
+            1.0 / (sweep.values.len() - done) as f64,
+            previous.as_ref().or(Some(case)),
+        )?;
 
-        let value = if is_yearly { number * HOURS_PER_YEAR } else { number };
-        for ((target, entry), is_reached) in case.problem.targets.iter().zip(&mut *entries).zip(&mut *is_reached) {
-            let Some(own) = counterpart(target, case, &point).map(|index| &point.problem.targets[index]) else {
+        let value = if is_yearly {
+            number * HOURS_PER_YEAR
+        } else {
+            number
+        };
+        for ((target, entry), is_reached) in case
+            .problem
+            .targets
+            .iter()
+            .zip(&mut *entries)
+            .zip(&mut *is_reached)
+        {
+            let Some(own) =
+                counterpart(target, case, &point).map(|index| &point.problem.targets[index])
+            else {
                 continue;
             };
             *is_reached |= point.problem.is_reached(own);
@@ -215,7 +356,12 @@ fn add_sweep(
             let answer = point.answer(own);
             let (lower, upper) = answer.range();
             if let Some(assessment) = &mut entry.assessment {
-                assessment.sweep.push(SweepPoint { value, result: answer.value(), lower, upper });
+                assessment.sweep.push(SweepPoint {
+                    value,
+                    result: answer.value(),
+                    lower,
+                    upper,
+                });
             }
         }
         previous = Some(point);

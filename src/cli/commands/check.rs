@@ -11,24 +11,34 @@ use serde_json::{Map, Value, json};
 /// The faults are the report, so this cannot fail.
 pub fn run(files: &Files) -> Report {
     let mut report = Report::new("check");
-    report.diagnostics = Some(match setup::read(files).and_then(|model| Ok((event_trees::check(&model)?, model))) {
-        Ok((warnings, model)) => {
-            report.add_inputs(setup::inputs(&model));
-            report.models.push(contents(&model));
-            let warnings = [model.all_warnings(), warnings].concat();
-            match files.admit(&warnings) {
-                Err(Error::Input(errors)) => errors,
-                _ => warnings,
+    report.diagnostics = Some(
+        match setup::read(files).and_then(|model| Ok((event_trees::check(&model)?, model))) {
+            Ok((warnings, model)) => {
+                report.add_inputs(setup::inputs(&model));
+                report.models.push(contents(&model));
+                let warnings = [model.all_warnings(), warnings].concat();
+                match files.admit(&warnings) {
+                    Err(Error::Input(errors)) => errors,
+                    _ => warnings,
+                }
             }
-        }
-        Err(Error::Input(diagnostics)) => diagnostics,
-        Err(Error::Usage(message) | Error::Budget(message)) => vec![Diagnostic::new(Severity::Error, message)],
-    });
+            Err(Error::Input(diagnostics)) => diagnostics,
+            Err(Error::Usage(message) | Error::Budget(message)) => {
+                vec![Diagnostic::new(Severity::Error, message)]
+            }
+        },
+    );
     report
 }
 
 fn contents(model: &Model) -> Map<String, Value> {
-    let count = |noun: &str| model.elements.written().filter(|(_, _, element)| Element::noun(element) == noun).count();
+    let count = |noun: &str| {
+        model
+            .elements
+            .written()
+            .filter(|(_, _, element)| Element::noun(element) == noun)
+            .count()
+    };
     let counts = [
         ("gates", count("gate")),
         ("basic_events", count("basic event")),
@@ -38,8 +48,16 @@ fn contents(model: &Model) -> Map<String, Value> {
         ("initiators", model.initiators.len()),
         ("sequences", model.sequences.len()),
     ];
-    let file = ("file".to_owned(), json!(model.sources.iter().next().map(|source| &source.path)));
+    let file = (
+        "file".to_owned(),
+        json!(model.sources.iter().next().map(|source| &source.path)),
+    );
     std::iter::once(file)
-        .chain(counts.into_iter().filter(|count| count.1 > 0).map(|(key, count)| (key.to_owned(), json!(count))))
+        .chain(
+            counts
+                .into_iter()
+                .filter(|count| count.1 > 0)
+                .map(|(key, count)| (key.to_owned(), json!(count))),
+        )
         .collect()
 }

@@ -28,7 +28,13 @@ fn entries(
         fill(index, target, &mut entry).map(|()| entry)
     };
     if is_light && targets.len() > 1 {
-        targets.par_iter().enumerate().map(entry).collect::<Vec<_>>().into_iter().collect()
+        targets
+            .par_iter()
+            .enumerate()
+            .map(entry)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .collect()
     } else {
         targets.iter().enumerate().map(entry).collect()
     }

@@ -22,7 +22,8 @@ pub fn run(flags: &Reduce, run: &Run) -> Result<Report> {
         .ok_or_else(|| Error::usage("`reduce` writes a .yaml, .xml or .ftp file"))??;
     let after = run.solve(smaller, 1.0, None)?;
     let entries = super::entries(&case, false, |_, target, entry| {
-        let answer = counterpart(target, &case, &after).map(|index| after.answer(&after.problem.targets[index]));
+        let answer = counterpart(target, &case, &after)
+            .map(|index| after.answer(&after.problem.targets[index]));
         entry.reduction = Some(Reduction::new(&case, target, &removed, answer.as_ref()));
         Ok(())
     })?;

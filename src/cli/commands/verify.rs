@@ -19,16 +19,24 @@ pub fn run(flags: &Verify, run: &Run) -> Result<Report> {
     let case = run.solve(run.load(Scope::model)?, 0.3, None)?;
     let families = Families::new(&case, Sought::CutSets, &flags.sets.truncation())?;
 
-    let summaries = flags.sets.cut_sets.then(|| Summaries::new(&families, &case));
+    let summaries = flags
+        .sets
+        .cut_sets
+        .then(|| Summaries::new(&families, &case));
     let entries = super::entries(&case, false, |_, target, entry| {
-        entry.cut_sets = summaries.as_ref().and_then(|summaries| summaries.of(target, flags.sets.amount()));
+        entry.cut_sets = summaries
+            .as_ref()
+            .and_then(|summaries| summaries.of(target, flags.sets.amount()));
         Ok(())
     })?;
 
     let ranking = Ranking::new(&case, None);
     let pairs = entries.par_iter().zip(&case.problem.targets);
     let reported: Vec<Reported> = pairs
-        .map(|(entry, target)| Reported { answer: entry.answer.clone(), importance: ranking.of(target) })
+        .map(|(entry, target)| Reported {
+            answer: entry.answer.clone(),
+            importance: ranking.of(target),
+        })
         .collect();
 
     let mut report = run.report(&case);

@@ -4,19 +4,35 @@ use crate::error::{Diagnostic, Error, Result};
 use crate::formats::names::Names;
 use crate::formats::{Written, with_room_to_nest};
 use crate::model::{
-    Compiler, Connective, Definition, Element, ElementId, Expr, Formula, GateSolver, Model, Phase, Setting, Traits,
+    Compiler, Connective, Definition, Element, ElementId, Expr, Formula, GateSolver, Model, Phase,
+    Setting, Traits,
 };
 use std::fmt::Write as _;
 
 const LINE_WIDTH: usize = 200;
 
 fn legal(name: &str) -> String {
-    let name: String = name.chars().map(|c| if c.is_whitespace() || c.is_control() { '_' } else { c }).collect();
-    let is_reserved =
-        ["", "ENDTREE", "PROCESS", "IMPORT", "LIMIT", "PUNCH", "NOPRINT", "ALL", "MODSIZE", "ENDJOB", "STATUS"]
-            .iter()
-            .any(|word| word.eq_ignore_ascii_case(&name));
-    if is_reserved || name.starts_with(['-', '*', '+']) { format!("_{name}") } else { name }
+    let name: String = name
+        .chars()
+        .map(|c| {
+            if c.is_whitespace() || c.is_control() {
+                '_'
+            } else {
+                c
+            }
+        })
+        .collect();
+    let is_reserved = [
+        "", "ENDTREE", "PROCESS", "IMPORT", "LIMIT", "PUNCH", "NOPRINT", "ALL", "MODSIZE",
+        "ENDJOB", "STATUS",
+    ]
+    .iter()
+    .any(|word| word.eq_ignore_ascii_case(&name));
+    if is_reserved || name.starts_with(['-', '*', '+']) {
+        format!("_{name}")
+    } else {
+        name
+    }
 }
 
 struct Writer<'m> {
@@ -44,12 +60,17 @@ fn line(out: &mut String, head: &str, words: &[String]) {
 }
 
 fn negated(operand: &str) -> String {
-    operand.strip_prefix('-').map_or_else(|| format!("-{operand}"), String::from)
+    operand
+        .strip_prefix('-')
+        .map_or_else(|| format!("-{operand}"), String::from)
 }
 
 /// `solver` gives the values that are taken from gates.
 pub fn write(model: &Model, solver: &dyn GateSolver) -> Result<Written> {
-    let has_causes = model.initiators.iter().any(|(_, initiator)| initiator.cause.is_some());
+    let has_causes = model
+        .initiators
+        .iter()
+        .any(|(_, initiator)| initiator.cause.is_some());
     if !model.substitutions.is_empty() || !model.alignments.is_empty() || has_causes {
         return Err(Error::usage(
             "the .ftp format has no substitutions, alignments or causes of initiators; convert to MEF or YAML instead",
@@ -60,8 +81,14 @@ pub fn write(model: &Model, solver: &dyn GateSolver) -> Result<Written> {
     let mut compiler = Compiler::without_phases(original, original.conditions(), Some(solver));
     let model = &original.without_flags(&mut compiler)?;
     let names = Names::new(legal, model.elements.names());
-    let mut writer =
-        Writer { model, names, compiler, gates: String::new(), data: String::new(), constants: Default::default() };
+    let mut writer = Writer {
+        model,
+        names,
+        compiler,
+        gates: String::new(),
+        data: String::new(),
+        constants: Default::default(),
+    };
 
     let tops = with_room_to_nest(|| {
         // The causes of a common-cause group are hidden, but its members are gates over them here.
@@ -71,16 +98,28 @@ pub fn write(model: &Model, solver: &dyn GateSolver) -> Result<Written> {
         needed.into_iter().for_each(|id| writer.element(id));
         writer.sequences()
     })?;
-    let given = if model.named_tops.is_empty() { &model.unreferenced_gates } else { &model.named_tops };
+    let given = if model.named_tops.is_empty() {
+        &model.unreferenced_gates
+    } else {
+        &model.named_tops
+    };
     let tops = if tops.is_empty() {
-        given.iter().filter(|id| model.is_gate(**id)).map(|id| writer.name(*id)).collect()
+        given
+            .iter()
+            .filter(|id| model.is_gate(**id))
+            .map(|id| writer.name(*id))
+            .collect()
     } else {
         tops
     };
     writer.compiler.check_gates()?;
 
     let mut text = format!("**CHAR32\n{}ENDTREE\n", writer.gates);
-    for (statement, names) in [("PROCESS", &tops), ("FALSE", &writer.constants[0]), ("TRUE", &writer.constants[1])] {
+    for (statement, names) in [
+        ("PROCESS", &tops),
+        ("FALSE", &writer.constants[0]),
+        ("TRUE", &writer.constants[1]),
+    ] {
         if !names.is_empty() {
             line(&mut text, statement, names);
         }
@@ -88,7 +127,9 @@ pub fn write(model: &Model, solver: &dyn GateSolver) -> Result<Written> {
     let _ = write!(text, "IMPORT\n{}*XEQ\n", writer.data);
     let mut warnings = Vec::from_iter(Names::warning(&[&writer.names], "the .ftp format", ""));
     if !model.change_sets.is_empty() || !model.hazard.is_empty() {
-        warnings.push(Diagnostic::warning("the .ftp format has no change sets and no hazard curve"));
+        warnings.push(Diagnostic::warning(
+            "the .ftp format has no change sets and no hazard curve",
+        ));
     }
     if writer.compiler.program.has(Traits::VARYING | Traits::PHASE) {
         let hours = writer.compiler.program.conditions.time;
@@ -101,7 +142,11 @@ pub fn write(model: &Model, solver: &dyn GateSolver) -> Result<Written> {
             "the .ftp format has no event trees: each sequence is a gate, and end states are not kept",
         ));
     }
-    if model.elements.ids().any(|id| original.elements.len() > id.index() && original.elements.label(id).is_some()) {
+    if model
+        .elements
+        .ids()
+        .any(|id| original.elements.len() > id.index() && original.elements.label(id).is_some())
+    {
         warnings.push(Diagnostic::warning("the .ftp format has no labels"));
     }
     Ok(Written { text, warnings })
@@ -113,16 +158,24 @@ impl Writer<'_> {
     }
 
     fn datum(&mut self, name: &str, value: f64, is_frequency: bool) {
-        let _ = writeln!(self.data, "         {value:E} {name}{}", if is_frequency { " I" } else { "" });
+        let _ = writeln!(
+            self.data,
+            "         {value:E} {name}{}",
+            if is_frequency { " I" } else { "" }
+        );
     }
 
     fn element(&mut self, id: ElementId) {
         let name = self.name(id);
         match &self.model.elements[id] {
-            Element::House(setting) => self.constants[usize::from(*setting == Setting::True)].push(name),
+            Element::House(setting) => {
+                self.constants[usize::from(*setting == Setting::True)].push(name)
+            }
             Element::Basic(event) if event.value == Expr::Missing => {}
             Element::Basic(event) => {
-                let slot = self.compiler.definition(Definition::Element(id), Phase::FIRST);
+                let slot = self
+                    .compiler
+                    .definition(Definition::Element(id), Phase::FIRST);
                 self.datum(&name, self.compiler.program.value(slot), event.is_frequency);
             }
             Element::Member { causes, .. } => {
@@ -164,7 +217,10 @@ impl Writer<'_> {
         let Formula::Apply(connective, operands) = formula else {
             return ("+".into(), vec![self.operand(formula, owner)]);
         };
-        let mut operands: Vec<String> = operands.iter().map(|operand| self.operand(operand, owner)).collect();
+        let mut operands: Vec<String> = operands
+            .iter()
+            .map(|operand| self.operand(operand, owner))
+            .collect();
         let opposites: Vec<String> = operands.iter().map(|operand| negated(operand)).collect();
         let (operator, operands) = match *connective {
             Connective::And | Connective::Inhibit => ("*", operands),
@@ -178,15 +234,28 @@ impl Writer<'_> {
             Connective::Cardinality(least, most) => {
                 let working = operands.len().saturating_sub(most);
                 let votes = [(least, operands), (working, opposites)];
-                ("*", votes.iter().map(|(least, operands)| self.gate(owner, &least.to_string(), operands)).collect())
+                (
+                    "*",
+                    votes
+                        .iter()
+                        .map(|(least, operands)| self.gate(owner, &least.to_string(), operands))
+                        .collect(),
+                )
             }
             Connective::Xor | Connective::Iff => {
                 let is_flipped = *connective == Connective::Iff && operands.len().is_multiple_of(2);
                 let parity = operands.into_iter().reduce(|a, b| {
-                    let sides = [[a.clone(), negated(&b)], [negated(&a), b]].map(|side| self.gate(owner, "*", &side));
+                    let sides = [[a.clone(), negated(&b)], [negated(&a), b]]
+                        .map(|side| self.gate(owner, "*", &side));
                     self.gate(owner, "+", &sides)
                 });
-                ("+", parity.map(|parity| if is_flipped { negated(&parity) } else { parity }).into_iter().collect())
+                (
+                    "+",
+                    parity
+                        .map(|parity| if is_flipped { negated(&parity) } else { parity })
+                        .into_iter()
+                        .collect(),
+                )
             }
         };
         (operator.into(), operands)
@@ -196,14 +265,22 @@ impl Writer<'_> {
     fn sequences(&mut self) -> Result<Vec<String>> {
         let model = self.model;
         let mut tops = Vec::new();
-        for (id, entry, _) in model.initiators.written().filter(|written| written.2.tree.is_some()) {
+        for (id, entry, _) in model
+            .initiators
+            .written()
+            .filter(|written| written.2.tree.is_some())
+        {
             let frequency = self.compiler.initiator_frequency(id, Phase::FIRST);
             let is_event = model
                 .elements
                 .find(&entry.name)
                 .and_then(|id| model.basic_event(id))
                 .is_some_and(|event| event.is_frequency);
-            let start = if is_event { self.names.get(&entry.name).to_owned() } else { self.names.fresh(&entry.name) };
+            let start = if is_event {
+                self.names.get(&entry.name).to_owned()
+            } else {
+                self.names.fresh(&entry.name)
+            };
             if !is_event {
                 self.datum(&start, self.compiler.program.value(frequency), true);
             }
@@ -220,18 +297,25 @@ impl Writer<'_> {
                 for way in ways {
                     let mut conditions = vec![start.clone()];
                     conditions.extend(
-                        way.path
-                            .formulas
-                            .iter()
-                            .map(|collected| self.operand(collected.formula, &format!("{name}-part"))),
+                        way.path.formulas.iter().map(|collected| {
+                            self.operand(collected.formula, &format!("{name}-part"))
+                        }),
                     );
                     alternatives.push(self.gate(
-                        &if ways.len() == 1 { name.into() } else { format!("{name}-path") },
+                        &if ways.len() == 1 {
+                            name.into()
+                        } else {
+                            format!("{name}-path")
+                        },
                         "*",
                         &conditions,
                     ));
                 }
-                tops.push(if ways.len() == 1 { alternatives.remove(0) } else { self.gate(name, "+", &alternatives) });
+                tops.push(if ways.len() == 1 {
+                    alternatives.remove(0)
+                } else {
+                    self.gate(name, "+", &alternatives)
+                });
             }
         }
         Ok(tops)

@@ -4,7 +4,10 @@
 
 use super::arguments;
 use crate::error::Diagnostic;
-use crate::model::{Compiler, Connective, Definition, Draw, Element, ElementId, Formula, HOURS_PER_YEAR, Instruction};
+use crate::model::{
+    Compiler, Connective, Definition, Draw, Element, ElementId, Formula, HOURS_PER_YEAR,
+    Instruction,
+};
 use crate::model::{Model, Next, Phase, Program, Setting, Slot, State, Substitution, Traits};
 use crate::strings::listed;
 
@@ -13,27 +16,56 @@ const REACH: [f64; 2] = [0.00135, 0.99865];
 
 /// Whether a phase of MEF can have this flag.
 pub fn is_phase_flag(model: &Model, target: ElementId, setting: Setting) -> bool {
-    setting != Setting::Ignore && matches!(model.elements[target], Element::House(Setting::True | Setting::False))
+    setting != Setting::Ignore
+        && matches!(
+            model.elements[target],
+            Element::House(Setting::True | Setting::False)
+        )
 }
 
 /// The names of what phases have flags on that MEF cannot hold.
 pub fn lost_phase_flags(model: &Model) -> Vec<&str> {
-    let flags = model.alignments.iter().flat_map(|(_, alignment)| &alignment.0).flat_map(|phase| &phase.settings);
+    let flags = model
+        .alignments
+        .iter()
+        .flat_map(|(_, alignment)| &alignment.0)
+        .flat_map(|phase| &phase.settings);
     let lost = flags.filter(|(target, setting)| !is_phase_flag(model, **target, **setting));
-    lost.map(|(target, _)| model.elements.name(*target)).collect()
+    lost.map(|(target, _)| model.elements.name(*target))
+        .collect()
 }
 
 /// `model` is the model as it is, and `written` the form of it that goes into the file.
 pub fn warnings(model: &Model, written: &Model, compiler: &mut Compiler) -> Vec<Diagnostic> {
-    let events = model.elements.ids().filter(|id| model.basic_event(*id).is_some_and(|event| !event.is_frequency));
-    let slots: Vec<_> = events.map(|id| (id, compiler.definition(Definition::Element(id), Phase::FIRST))).collect();
+    let events = model.elements.ids().filter(|id| {
+        model
+            .basic_event(*id)
+            .is_some_and(|event| !event.is_frequency)
+    });
+    let slots: Vec<_> = events
+        .map(|id| {
+            (
+                id,
+                compiler.definition(Definition::Element(id), Phase::FIRST),
+            )
+        })
+        .collect();
     let extremes = extremes(&compiler.program);
-    let is_illegal = |slot: &Slot| extremes.iter().any(|states| !(0.0..=1.0).contains(&states[slot.index()].value));
-    let out_of_range =
-        slots.iter().filter(|(_, slot)| is_illegal(slot)).map(|(id, _)| model.elements.name(*id)).collect();
+    let is_illegal = |slot: &Slot| {
+        extremes
+            .iter()
+            .any(|states| !(0.0..=1.0).contains(&states[slot.index()].value))
+    };
+    let out_of_range = slots
+        .iter()
+        .filter(|(_, slot)| is_illegal(slot))
+        .map(|(id, _)| model.elements.name(*id))
+        .collect();
 
-    let mut messages: Vec<String> =
-        arguments::differences(model, &compiler.program, &extremes).into_iter().map(String::from).collect();
+    let mut messages: Vec<String> = arguments::differences(model, &compiler.program, &extremes)
+        .into_iter()
+        .map(String::from)
+        .collect();
     let mut about = |names: Vec<&str>, before: &str, after: &str| {
         if !names.is_empty() {
             messages.push(format!("{before} {}{after}", listed(names)));
@@ -45,9 +77,15 @@ pub fn warnings(model: &Model, written: &Model, compiler: &mut Compiler) -> Vec<
         "a phase in MEF can only switch a house event, so other tools miss the flags that phases set on",
         "",
     );
-    about(classes(model), "MEF has no correlation classes, so other tools sample the members of", " independently");
     about(
-        initiators(model, |initiator| initiator.frequency.is_some() || initiator.cause.is_some()),
+        classes(model),
+        "MEF has no correlation classes, so other tools sample the members of",
+        " independently",
+    );
+    about(
+        initiators(model, |initiator| {
+            initiator.frequency.is_some() || initiator.cause.is_some()
+        }),
         "other tools do not read the frequency of",
         ", or end states: they give only the probability of each sequence",
     );
@@ -76,20 +114,38 @@ pub fn warnings(model: &Model, written: &Model, compiler: &mut Compiler) -> Vec<
         "SCRAM refuses a distribution that reaches outside 0 to 1, as under",
         "; birnbaum clamps the samples",
     );
-    about(mixed_trees(written), "SCRAM refuses an event tree with both formulas and factors, such as", "");
+    about(
+        mixed_trees(written),
+        "SCRAM refuses an event tree with both formulas and factors, such as",
+        "",
+    );
 
     for (_, entry, rule) in model.substitutions.written() {
-        messages.extend(substitution(model, rule).map(|how| format!("substitution `{}`: {how}", entry.name)));
+        messages.extend(
+            substitution(model, rule).map(|how| format!("substitution `{}`: {how}", entry.name)),
+        );
     }
     if let Some(hours) = model.mission_time.filter(|hours| *hours != HOURS_PER_YEAR) {
-        messages.push(format!("MEF has no mission time: give other tools {hours} h yourself"));
+        messages.push(format!(
+            "MEF has no mission time: give other tools {hours} h yourself"
+        ));
     }
     messages.into_iter().map(Diagnostic::warning).collect()
 }
 
 fn classes(model: &Model) -> Vec<&str> {
-    let events = model.elements.ids().filter_map(|id| model.basic_event(id)?.correlation.as_deref());
-    events.chain(model.initiators.iter().filter_map(|(_, initiator)| initiator.correlation.as_deref())).collect()
+    let events = model
+        .elements
+        .ids()
+        .filter_map(|id| model.basic_event(id)?.correlation.as_deref());
+    events
+        .chain(
+            model
+                .initiators
+                .iter()
+                .filter_map(|(_, initiator)| initiator.correlation.as_deref()),
+        )
+        .collect()
 }
 
 fn initiators(model: &Model, is_wanted: fn(&crate::model::Initiator) -> bool) -> Vec<&str> {
@@ -104,7 +160,10 @@ fn initiators(model: &Model, is_wanted: fn(&crate::model::Initiator) -> bool) ->
 fn groups_with_outages<'m>(model: &'m Model, compiler: &mut Compiler) -> Vec<&'m str> {
     let mut names = Vec::new();
     for (_, entry, group) in model.common_causes.written() {
-        let total = compiler.definition(Definition::Parameter(group.expansion.parameters[0]), Phase::FIRST);
+        let total = compiler.definition(
+            Definition::Parameter(group.expansion.parameters[0]),
+            Phase::FIRST,
+        );
         if compiler.program.traits(total).contains(Traits::OUTAGE) {
             names.push(entry.name.as_str());
         }
@@ -119,7 +178,11 @@ fn extremes(program: &Program) -> Vec<Vec<State>> {
     }
     let at_level = |level: f64| {
         let mut states = program.states.clone();
-        program.run(&mut states, &program.conditions, Draw::All(&vec![level; program.streams.len()]));
+        program.run(
+            &mut states,
+            &program.conditions,
+            Draw::All(&vec![level; program.streams.len()]),
+        );
         states
     };
     REACH.into_iter().map(at_level).collect()
@@ -135,7 +198,10 @@ fn mixed_trees(model: &Model) -> Vec<&str> {
         let mut branches = vec![&tree.start];
 
         while !(branches.is_empty() && lists.is_empty()) {
-            if let Some(branch) = branches.pop().filter(|branch| seen.insert(std::ptr::from_ref(*branch).addr())) {
+            if let Some(branch) = branches
+                .pop()
+                .filter(|branch| seen.insert(std::ptr::from_ref(*branch).addr()))
+            {
                 lists.push(&branch.instructions);
                 match &branch.next {
                     Next::Fork { paths, .. } => branches.extend(paths.iter().map(|(_, path)| path)),
@@ -147,9 +213,13 @@ fn mixed_trees(model: &Model) -> Vec<&str> {
                 match instruction {
                     Instruction::Collect(_) => has_formula = true,
                     Instruction::Factor(_) => has_factor = true,
-                    Instruction::If { then, otherwise, .. } => lists.extend([&then[..], otherwise]),
+                    Instruction::If {
+                        then, otherwise, ..
+                    } => lists.extend([&then[..], otherwise]),
                     Instruction::Link(tree) => branches.push(&model.event_trees[*tree].start),
-                    Instruction::Rule(id) if seen.insert(std::ptr::from_ref(&model.rules[*id]).addr()) => {
+                    Instruction::Rule(id)
+                        if seen.insert(std::ptr::from_ref(&model.rules[*id]).addr()) =>
+                    {
                         lists.push(&model.rules[*id].0);
                     }
                     Instruction::Rule(_) | Instruction::Set { .. } => {}
@@ -174,14 +244,23 @@ fn substitution(model: &Model, rule: &Substitution) -> Option<&'static str> {
     };
 
     if !(is_event(&rule.target) || matches!(rule.target, Formula::Constant(_))) {
-        Some("its target is no basic event, which the MEF standard does not allow, so other tools refuse the file")
+        Some(
+            "its target is no basic event, which the MEF standard does not allow, so other tools refuse the file",
+        )
     } else if !is_flat {
         Some("SCRAM refuses a hypothesis that is more than one AND, OR or vote of basic events")
     } else if !rule.source.is_empty() {
-        Some("SCRAM applies one with a source only to its approximations, and not with event trees or common causes")
+        Some(
+            "SCRAM applies one with a source only to its approximations, and not with event trees or common causes",
+        )
     } else if rule.target == Formula::Constant(true) {
         Some("SCRAM refuses one that has no effect")
-    } else if model.has_sequences() || model.switches().iter().any(|switch| switch.setting.is_some()) {
+    } else if model.has_sequences()
+        || model
+            .switches()
+            .iter()
+            .any(|switch| switch.setting.is_some())
+    {
         Some("other tools may read it without the flags of sequences and phases")
     } else {
         None

@@ -4,7 +4,9 @@ use super::read::{Reader, Space, about, constant};
 use super::xml::Xml;
 use super::{CAUSE, CORRELATION, END_STATE, FREQUENCY};
 use crate::formats::{syntax, text};
-use crate::model::{Alignment, Branch, Direction, EventTree, Fault, Formula, Id, Initiator, Instruction, Next};
+use crate::model::{
+    Alignment, Branch, Direction, EventTree, Fault, Formula, Id, Initiator, Instruction, Next,
+};
 use crate::model::{PathValue, Phase, Rule, Sequence, Substitution};
 
 impl Reader<'_> {
@@ -16,8 +18,11 @@ impl Reader<'_> {
     pub fn initiator(&mut self, node: Xml) -> Result<(), Fault> {
         let mut initiator = Initiator::default();
         if let Some(given) = node.annotation(FREQUENCY) {
-            initiator.frequency =
-                Some(syntax::parse_expression(given.require("value")?, given.place(), &mut self.builder.model)?);
+            initiator.frequency = Some(syntax::parse_expression(
+                given.require("value")?,
+                given.place(),
+                &mut self.builder.model,
+            )?);
         }
         if let Some(given) = node.annotation(CAUSE) {
             initiator.cause = Some(self.builder.mention(given.require("value")?, given.place()));
@@ -37,9 +42,17 @@ impl Reader<'_> {
             None => {}
         }
 
-        initiator.tree = node.attribute("event-tree").map(|name| self.tree_named(name, node));
+        initiator.tree = node
+            .attribute("event-tree")
+            .map(|name| self.tree_named(name, node));
         let name = self.own_name(node)?;
-        self.builder.define(|model| &mut model.initiators, &name, node.place(), about(node), initiator);
+        self.builder.define(
+            |model| &mut model.initiators,
+            &name,
+            node.place(),
+            about(node),
+            initiator,
+        );
         Ok(())
     }
 
@@ -50,26 +63,50 @@ impl Reader<'_> {
 
     pub fn event_tree(&mut self, node: Xml) -> Result<(), Fault> {
         let tree = self.own_name(node)?;
-        let declared = node.body().filter(|part| part.tag() == "define-functional-event");
-        let declared =
-            declared.map(|part| Ok((part.require("name")?.to_owned(), about(part).label.unwrap_or_default())));
+        let declared = node
+            .body()
+            .filter(|part| part.tag() == "define-functional-event");
+        let declared = declared.map(|part| {
+            Ok((
+                part.require("name")?.to_owned(),
+                about(part).label.unwrap_or_default(),
+            ))
+        });
         let functional_events = declared.collect::<Result<Vec<_>, Fault>>()?;
         let mut start = None;
         for part in node.body() {
             match part.tag() {
                 "define-functional-event" => {}
                 "define-sequence" => {
-                    let end_state = part.annotation(END_STATE).map(|given| given.require("value")).transpose()?;
+                    let end_state = part
+                        .annotation(END_STATE)
+                        .map(|given| given.require("value"))
+                        .transpose()?;
                     let sequence = Sequence {
                         instructions: self.instructions(part.body())?,
                         end_state: end_state.map(String::from),
                     };
                     let name = self.own_name(part)?;
-                    self.builder.define(|model| &mut model.sequences, &name, part.place(), about(part), sequence);
+                    self.builder.define(
+                        |model| &mut model.sequences,
+                        &name,
+                        part.place(),
+                        about(part),
+                        sequence,
+                    );
                 }
                 "define-branch" => {
-                    let (name, branch) = (format!("{tree}.{}", part.require("name")?), self.branch(part, &tree)?);
-                    self.builder.define(|model| &mut model.branches, &name, part.place(), about(part), branch);
+                    let (name, branch) = (
+                        format!("{tree}.{}", part.require("name")?),
+                        self.branch(part, &tree)?,
+                    );
+                    self.builder.define(
+                        |model| &mut model.branches,
+                        &name,
+                        part.place(),
+                        about(part),
+                        branch,
+                    );
                 }
                 "initial-state" if start.is_none() => start = Some(self.branch(part, &tree)?),
                 _ => return Err(part.unsupported()),
@@ -79,7 +116,8 @@ impl Reader<'_> {
             let event = fork.require("functional-event")?;
             if !functional_events.iter().any(|declared| declared.0 == event) {
                 self.builder.error(
-                    fork.fault(format!("undefined functional event `{event}`")).hint("add a <define-functional-event>"),
+                    fork.fault(format!("undefined functional event `{event}`"))
+                        .hint("add a <define-functional-event>"),
                 );
             }
         }
@@ -89,7 +127,10 @@ impl Reader<'_> {
             &tree,
             node.place(),
             about(node),
-            EventTree { start, functional_events },
+            EventTree {
+                start,
+                functional_events,
+            },
         );
         Ok(())
     }
@@ -103,7 +144,10 @@ impl Reader<'_> {
                 Next::Sequence(self.builder.model.sequences.mention(&name, end.place()))
             }
             "branch" => Next::Branch(
-                self.builder.model.branches.mention(&format!("{tree}.{}", end.require("name")?), end.place()),
+                self.builder
+                    .model
+                    .branches
+                    .mention(&format!("{tree}.{}", end.require("name")?), end.place()),
             ),
             "fork" => {
                 let path = |path: Xml| match path.tag() {
@@ -117,10 +161,16 @@ impl Reader<'_> {
             }
             _ => return Err(end.fault("a branch must end in <fork>, <sequence> or <branch>")),
         };
-        Ok(Branch { instructions: self.instructions(body.into_iter())?, next })
+        Ok(Branch {
+            instructions: self.instructions(body.into_iter())?,
+            next,
+        })
     }
 
-    fn instructions<'t>(&mut self, nodes: impl Iterator<Item = Xml<'t>>) -> Result<Vec<Instruction>, Fault> {
+    fn instructions<'t>(
+        &mut self,
+        nodes: impl Iterator<Item = Xml<'t>>,
+    ) -> Result<Vec<Instruction>, Fault> {
         let mut instructions = Vec::new();
         for node in nodes {
             self.instruction(node, &mut instructions)?;
@@ -130,7 +180,11 @@ impl Reader<'_> {
 
     fn instruction(&mut self, node: Xml, instructions: &mut Vec<Instruction>) -> Result<(), Fault> {
         instructions.push(match node.tag() {
-            "block" => return node.children().try_for_each(|child| self.instruction(child, instructions)),
+            "block" => {
+                return node
+                    .children()
+                    .try_for_each(|child| self.instruction(child, instructions));
+            }
             "collect-formula" => Instruction::Collect(self.formula(node.only_child()?)?),
             "collect-expression" => Instruction::Factor(self.path_value(node.only_child()?)?),
             "event-tree" => Instruction::Link(self.tree_named(node.require("name")?, node)),
@@ -139,8 +193,11 @@ impl Reader<'_> {
                 Instruction::Rule(self.builder.model.rules.mention(&name, node.place()))
             }
             "set-house-event" => {
-                let direction = node.attribute("direction").map_or(Some(Direction::Forward), Direction::from_name);
-                let direction = direction.ok_or_else(|| node.fault("a direction is forward, backward or both"))?;
+                let direction = node
+                    .attribute("direction")
+                    .map_or(Some(Direction::Forward), Direction::from_name);
+                let direction = direction
+                    .ok_or_else(|| node.fault("a direction is forward, backward or both"))?;
                 Instruction::Set {
                     target: self.reference(node)?,
                     setting: constant(node.only_child()?)?.into(),
@@ -162,19 +219,30 @@ impl Reader<'_> {
 
     pub fn rule(&mut self, node: Xml) -> Result<(), Fault> {
         let (name, rule) = (self.own_name(node)?, Rule(self.instructions(node.body())?));
-        self.builder.define(|model| &mut model.rules, &name, node.place(), about(node), rule);
+        self.builder.define(
+            |model| &mut model.rules,
+            &name,
+            node.place(),
+            about(node),
+            rule,
+        );
         Ok(())
     }
 
     pub fn alignment(&mut self, node: Xml) -> Result<(), Fault> {
         let mut phases = Vec::new();
         for phase in node.body() {
-            let time_fraction =
-                text::number(phase.require("time-fraction")?).map_err(|message| phase.fault(message))?;
-            let settings = self.instructions(phase.body())?.into_iter().map(|instruction| match instruction {
-                Instruction::Set { target, setting, .. } => Ok((target, setting)),
-                _ => Err(phase.fault("a phase can only set house events")),
-            });
+            let time_fraction = text::number(phase.require("time-fraction")?)
+                .map_err(|message| phase.fault(message))?;
+            let settings = self
+                .instructions(phase.body())?
+                .into_iter()
+                .map(|instruction| match instruction {
+                    Instruction::Set {
+                        target, setting, ..
+                    } => Ok((target, setting)),
+                    _ => Err(phase.fault("a phase can only set house events")),
+                });
             phases.push(Phase {
                 settings: settings.collect::<Result<_, _>>()?,
                 name: self.own_name(phase)?,
@@ -182,7 +250,13 @@ impl Reader<'_> {
             });
         }
         let name = self.own_name(node)?;
-        self.builder.define(|model| &mut model.alignments, &name, node.place(), about(node), Alignment(phases));
+        self.builder.define(
+            |model| &mut model.alignments,
+            &name,
+            node.place(),
+            about(node),
+            Alignment(phases),
+        );
         Ok(())
     }
 
@@ -190,17 +264,23 @@ impl Reader<'_> {
         let (mut hypothesis, mut source, mut target) = (None, Vec::new(), None);
         for part in node.body() {
             match part.tag() {
-                "hypothesis" if hypothesis.is_none() => hypothesis = Some(self.formula(part.only_child()?)?),
-                "target" if target.is_none() => target = Some(self.formula(part.only_child()?)?),
-                "source" => {
-                    source.extend(part.children().map(|event| self.reference(event)).collect::<Result<Vec<_>, _>>()?)
+                "hypothesis" if hypothesis.is_none() => {
+                    hypothesis = Some(self.formula(part.only_child()?)?)
                 }
+                "target" if target.is_none() => target = Some(self.formula(part.only_child()?)?),
+                "source" => source.extend(
+                    part.children()
+                        .map(|event| self.reference(event))
+                        .collect::<Result<Vec<_>, _>>()?,
+                ),
                 _ => return Err(part.unsupported()),
             }
         }
-        let (Some(hypothesis), Some(target @ (Formula::Element(_) | Formula::Constant(_)))) = (hypothesis, target)
+        let (Some(hypothesis), Some(target @ (Formula::Element(_) | Formula::Constant(_)))) =
+            (hypothesis, target)
         else {
-            return Err(node.fault("it needs a <hypothesis>, and a <target> that is an event or a constant"));
+            return Err(node
+                .fault("it needs a <hypothesis>, and a <target> that is an event or a constant"));
         };
         let name = match node.attribute("name") {
             Some(_) => self.own_name(node)?,
@@ -211,7 +291,11 @@ impl Reader<'_> {
             &name,
             node.place(),
             about(node),
-            Substitution { hypothesis, source, target },
+            Substitution {
+                hypothesis,
+                source,
+                target,
+            },
         );
         Ok(())
     }

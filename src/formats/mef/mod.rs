@@ -52,7 +52,9 @@ fn tag(function: Function) -> Option<&'static str> {
         Function::Law(Law::PeriodicTest) => "periodic-test",
         Function::Deviate(Deviate::Uniform) => "uniform-deviate",
         Function::Deviate(Deviate::Normal) => "normal-deviate",
-        Function::Deviate(Deviate::LognormalByMean | Deviate::LognormalByLog) => "lognormal-deviate",
+        Function::Deviate(Deviate::LognormalByMean | Deviate::LognormalByLog) => {
+            "lognormal-deviate"
+        }
         Function::Deviate(Deviate::Gamma) => "gamma-deviate",
         Function::Deviate(Deviate::Beta) => "beta-deviate",
         Function::Deviate(Deviate::Histogram) => "histogram",
@@ -71,5 +73,8 @@ fn digest<'a>(elements: impl IntoIterator<Item = (&'a str, Vec<(&'a str, &'a str
             hash.update(format!("{} {attributes:?}", tag.to_ascii_lowercase()));
         }
     }
-    hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+    hash.finalize()
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect()
 }

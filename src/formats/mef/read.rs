@@ -2,11 +2,14 @@
 
 use super::xml::{Tree, Xml};
 use super::{
-    CAUSE, COMMON_CAUSE_MODELS, CORRELATION, END_STATE, FREQUENCY, MEMBER_NAMES, OWN_FORMAT, TRUE_NAME, WHOLE_MODEL,
+    CAUSE, COMMON_CAUSE_MODELS, CORRELATION, END_STATE, FREQUENCY, MEMBER_NAMES, OWN_FORMAT,
+    TRUE_NAME, WHOLE_MODEL,
 };
 use crate::formats::loader::{File, Loader};
 use crate::formats::{text, yaml};
-use crate::model::{About, BasicEvent, Builder, CommonCauseGroup, Connective, Element, ElementId, Expr, Fault};
+use crate::model::{
+    About, BasicEvent, Builder, CommonCauseGroup, Connective, Element, ElementId, Expr, Fault,
+};
 use crate::model::{Expansion, Formula, Parameter, Setting};
 use hashbrown::HashMap;
 
@@ -30,14 +33,24 @@ struct Scope {
 
 impl Scope {
     fn join(&self, name: &str) -> String {
-        if self.path.is_empty() { name.into() } else { format!("{}.{name}", self.path) }
+        if self.path.is_empty() {
+            name.into()
+        } else {
+            format!("{}.{name}", self.path)
+        }
     }
 
     fn is_private(&self, node: Xml) -> Result<bool, Fault> {
-        match node.attribute("role").map(str::to_ascii_lowercase).as_deref() {
+        match node
+            .attribute("role")
+            .map(str::to_ascii_lowercase)
+            .as_deref()
+        {
             None => Ok(self.is_private),
             Some(role @ ("private" | "public")) => Ok(role == "private"),
-            Some(role) => Err(node.fault(format!("unknown role `{role}`")).hint("a role is private or public")),
+            Some(role) => Err(node
+                .fault(format!("unknown role `{role}`"))
+                .hint("a role is private or public")),
         }
     }
 }
@@ -51,10 +64,12 @@ pub struct Reader<'b> {
 
 pub fn read(loader: &mut Loader, file: &File) -> Result<(), Fault> {
     let tree = Tree::parse(loader, file)?;
-    let Some(root) = tree.root().filter(|root| matches!(root.tag(), "opsa-mef" | "open-psa")) else {
-        return Err(
-            Fault::new(file.start, "this is XML, but not Open-PSA MEF").hint("the root element must be <opsa-mef>")
-        );
+    let Some(root) = tree
+        .root()
+        .filter(|root| matches!(root.tag(), "opsa-mef" | "open-psa"))
+    else {
+        return Err(Fault::new(file.start, "this is XML, but not Open-PSA MEF")
+            .hint("the root element must be <opsa-mef>"));
     };
     if let Some(model) = whole_model(root)? {
         loader.yaml_documents.push(model);
@@ -63,8 +78,15 @@ pub fn read(loader: &mut Loader, file: &File) -> Result<(), Fault> {
     if let Some(settings) = own_format(root)? {
         loader.yaml_documents.push(settings);
     }
-    let mut reader = Reader { builder: &mut loader.builder, scope: Scope::default(), names: HashMap::new() };
-    for node in root.descendants().filter(|node| !node.text().is_empty() && node.tag() != "label") {
+    let mut reader = Reader {
+        builder: &mut loader.builder,
+        scope: Scope::default(),
+        names: HashMap::new(),
+    };
+    for node in root
+        .descendants()
+        .filter(|node| !node.text().is_empty() && node.tag() != "label")
+    {
         reader.builder.error(
             node.fault(format!("<{}> cannot hold text", node.tag()))
                 .hint("a value is written as <float value=\"...\"/>"),
@@ -80,14 +102,21 @@ pub fn read(loader: &mut Loader, file: &File) -> Result<(), Fault> {
 }
 
 pub fn about(node: Xml) -> About {
-    let label = node.children().find(|child| child.tag() == "label").map_or("", Xml::text);
+    let label = node
+        .children()
+        .find(|child| child.tag() == "label")
+        .map_or("", Xml::text);
     let is_ours = |name: &str| match name {
         FREQUENCY => node.tag() == "define-initiating-event",
         END_STATE => node.tag() == "define-sequence",
         _ => [OWN_FORMAT, TRUE_NAME, MEMBER_NAMES, CAUSE, CORRELATION].contains(&name),
     };
-    let attributes = node.annotations().filter_map(|item| item.attribute("name").zip(item.attribute("value")));
-    let attributes = attributes.filter(|(name, _)| !is_ours(name)).map(|(name, value)| (name.into(), value.into()));
+    let attributes = node
+        .annotations()
+        .filter_map(|item| item.attribute("name").zip(item.attribute("value")));
+    let attributes = attributes
+        .filter(|(name, _)| !is_ours(name))
+        .map(|(name, value)| (name.into(), value.into()));
     About {
         attributes: attributes.collect(),
         ..About::labelled(&label.split_whitespace().collect::<Vec<_>>().join(" "))
@@ -96,15 +125,24 @@ pub fn about(node: Xml) -> About {
 
 /// The definition in our own format that an element carries, unless its stand-in has been edited since.
 fn own_format(node: Xml) -> Result<Option<yaml::Node>, Fault> {
-    let Some(annotation) = node.annotation(OWN_FORMAT) else { return Ok(None) };
+    let Some(annotation) = node.annotation(OWN_FORMAT) else {
+        return Ok(None);
+    };
     if let Some(written) = annotation.attribute("type") {
-        let present =
-            node.descendants().filter(|part| part.tag() == "float").filter_map(|part| part.attribute("value"));
-        if !present.map(text::number).eq(written.split_whitespace().map(text::number)) {
+        let present = node
+            .descendants()
+            .filter(|part| part.tag() == "float")
+            .filter_map(|part| part.attribute("value"));
+        if !present
+            .map(text::number)
+            .eq(written.split_whitespace().map(text::number))
+        {
             let fault = node.fault(format!(
                 "its value was edited, but its attribute `{OWN_FORMAT}` still holds the earlier definition"
             ));
-            return Err(fault.hint("remove that attribute to use the new value, or edit the attribute instead"));
+            return Err(fault.hint(
+                "remove that attribute to use the new value, or edit the attribute instead",
+            ));
         }
     }
     yaml::Node::parse(annotation.require("value")?, &|_, _| annotation.place()).map(Some)
@@ -112,11 +150,16 @@ fn own_format(node: Xml) -> Result<Option<yaml::Node>, Fault> {
 
 /// The model in our own format that the root carries, unless the rest has been edited since.
 fn whole_model(root: Xml) -> Result<Option<yaml::Node>, Fault> {
-    let Some(annotation) = root.annotation(WHOLE_MODEL) else { return Ok(None) };
-    let elements = root.descendants().map(|node| (node.tag(), node.attributes().collect()));
+    let Some(annotation) = root.annotation(WHOLE_MODEL) else {
+        return Ok(None);
+    };
+    let elements = root
+        .descendants()
+        .map(|node| (node.tag(), node.attributes().collect()));
     if annotation.attribute("type") != Some(&super::digest(elements)) {
-        let fault = annotation
-            .fault(format!("the file was edited, but its attribute `{WHOLE_MODEL}` still holds the earlier model"));
+        let fault = annotation.fault(format!(
+            "the file was edited, but its attribute `{WHOLE_MODEL}` still holds the earlier model"
+        ));
         return Err(fault.hint(
             "remove that attribute to read the file as other tools do, or edit the model that it was written from",
         ));
@@ -133,13 +176,20 @@ pub fn boolean(node: Xml) -> Result<bool, Fault> {
 }
 
 pub fn constant(node: Xml) -> Result<bool, Fault> {
-    if matches!(node.tag(), "constant" | "bool") { boolean(node) } else { Err(node.unsupported()) }
+    if matches!(node.tag(), "constant" | "bool") {
+        boolean(node)
+    } else {
+        Err(node.unsupported())
+    }
 }
 
 fn count(node: Xml, attribute: &str) -> Result<usize, Fault> {
     let text = node.require(attribute)?;
-    text.parse()
-        .map_err(|_| node.fault(format!("`{attribute}` must be a whole number that is not negative, not `{text}`")))
+    text.parse().map_err(|_| {
+        node.fault(format!(
+            "`{attribute}` must be a whole number that is not negative, not `{text}`"
+        ))
+    })
 }
 
 fn is_container(node: Xml) -> bool {
@@ -159,7 +209,13 @@ impl Reader<'_> {
             let is_private = scope.is_private(node)?;
             let space = match node.tag() {
                 _ if is_container(node) => {
-                    self.survey(node, &Scope { path: scope.join(name), is_private })?;
+                    self.survey(
+                        node,
+                        &Scope {
+                            path: scope.join(name),
+                            is_private,
+                        },
+                    )?;
                     continue;
                 }
                 "define-gate" | "define-basic-event" | "define-house-event" => Space::Event,
@@ -171,14 +227,22 @@ impl Reader<'_> {
                     Space::EventTree
                 }
                 "define-ccf-group" => {
-                    for member in node.body().filter(|part| part.tag() == "members").flat_map(Xml::children) {
+                    for member in node
+                        .body()
+                        .filter(|part| part.tag() == "members")
+                        .flat_map(Xml::children)
+                    {
                         self.record(Space::Event, member, scope, is_private)?;
                     }
                     if let Some(renamed) = node.annotation(MEMBER_NAMES) {
                         for (name, true_name) in
-                            yaml::Node::parse(renamed.require("value")?, &|_, _| renamed.place())?.pairs()?
+                            yaml::Node::parse(renamed.require("value")?, &|_, _| renamed.place())?
+                                .pairs()?
                         {
-                            self.names.insert((Space::Event, name.text()?.into()), true_name.text()?.into());
+                            self.names.insert(
+                                (Space::Event, name.text()?.into()),
+                                true_name.text()?.into(),
+                            );
                         }
                     }
                     Space::Other
@@ -190,14 +254,21 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn record(&mut self, space: Space, node: Xml, scope: &Scope, is_private: bool) -> Result<(), Fault> {
+    fn record(
+        &mut self,
+        space: Space,
+        node: Xml,
+        scope: &Scope,
+        is_private: bool,
+    ) -> Result<(), Fault> {
         let name = node.require("name")?;
         if let Some(annotation) = node.annotation(TRUE_NAME) {
             let true_name = annotation.require("value")?;
             self.names.insert((space, name.into()), true_name.into());
             self.builder.aliases.insert(name.into(), true_name.into());
         } else if is_private {
-            self.names.insert((space, scope.join(name)), scope.join(name));
+            self.names
+                .insert((space, scope.join(name)), scope.join(name));
         }
         if !is_private && !scope.path.is_empty() {
             self.builder.aliases.insert(scope.join(name), name.into());
@@ -213,7 +284,11 @@ impl Reader<'_> {
                 if let Some(name) = self.names.get(&(space, format!("{container}.{reference}"))) {
                     return name.clone();
                 }
-                if self.builder.aliases.contains_key(&format!("{container}.{reference}")) {
+                if self
+                    .builder
+                    .aliases
+                    .contains_key(&format!("{container}.{reference}"))
+                {
                     break;
                 }
                 path = container.rsplit_once('.').map(|(outer, _)| outer);
@@ -225,8 +300,11 @@ impl Reader<'_> {
         if !reference.contains('.') {
             return reference.into();
         }
-        let public =
-            self.builder.aliases.get(&self.scope.join(reference)).or_else(|| self.builder.aliases.get(reference));
+        let public = self
+            .builder
+            .aliases
+            .get(&self.scope.join(reference))
+            .or_else(|| self.builder.aliases.get(reference));
         public.map_or(reference, String::as_str).into()
     }
 
@@ -248,8 +326,13 @@ impl Reader<'_> {
 
     fn container(&mut self, container: Xml) {
         for node in container.body() {
-            let Err(fault) = self.definition(node) else { continue };
-            let noun = node.tag().strip_prefix("define-").map(|noun| noun.replace('-', " "));
+            let Err(fault) = self.definition(node) else {
+                continue;
+            };
+            let noun = node
+                .tag()
+                .strip_prefix("define-")
+                .map(|noun| noun.replace('-', " "));
             let name = self.own_name(node).ok();
             self.builder.error(match noun.zip(name.as_ref()) {
                 Some((noun, name)) => fault.within(&noun, name),
@@ -263,9 +346,12 @@ impl Reader<'_> {
                 _ => None,
             };
             match name.zip(stand_in) {
-                Some((name, element)) => {
-                    drop(self.builder.model.elements.define(&name, node.place(), About::default(), element))
-                }
+                Some((name, element)) => drop(self.builder.model.elements.define(
+                    &name,
+                    node.place(),
+                    About::default(),
+                    element,
+                )),
                 None => self.builder.is_incomplete = true,
             }
         }
@@ -277,8 +363,10 @@ impl Reader<'_> {
             "model-data" => self.container(node),
             _ if is_container(node) => {
                 self.describe_model(node);
-                let inner =
-                    Scope { path: self.scope.join(node.require("name")?), is_private: self.scope.is_private(node)? };
+                let inner = Scope {
+                    path: self.scope.join(node.require("name")?),
+                    is_private: self.scope.is_private(node)?,
+                };
                 let outer = std::mem::replace(&mut self.scope, inner);
                 self.container(node);
                 self.scope = outer;
@@ -294,12 +382,18 @@ impl Reader<'_> {
                     )?;
                     self.describe(|model| &mut model.elements, &name, node);
                 } else {
-                    self.builder.define_element(&name, place, about(node), Element::gate(formula));
+                    self.builder
+                        .define_element(&name, place, about(node), Element::gate(formula));
                 }
             }
             "define-house-event" => {
                 let state = node.optional_child()?.map_or(Ok(false), constant)?;
-                self.builder.define_element(&self.own_name(node)?, place, about(node), Element::House(state.into()));
+                self.builder.define_element(
+                    &self.own_name(node)?,
+                    place,
+                    about(node),
+                    Element::House(state.into()),
+                );
             }
             "define-basic-event" => {
                 let name = self.own_name(node)?;
@@ -308,7 +402,8 @@ impl Reader<'_> {
                     self.describe(|model| &mut model.elements, &name, node);
                 } else if let Some(value) = node.optional_child()? {
                     let event = Element::basic(self.expression(value)?);
-                    self.builder.define_element(&name, place, about(node), event);
+                    self.builder
+                        .define_element(&name, place, about(node), event);
                 } else {
                     self.builder.declare(&name, place, about(node));
                 }
@@ -319,9 +414,12 @@ impl Reader<'_> {
                     yaml::Reader::new(self.builder).parameter(&name, place, &body)?;
                     self.describe(|model| &mut model.parameters, &name, node);
                 } else {
-                    let parameter =
-                        Parameter { value: self.expression(node.only_child()?)?, unit: super::expression::unit(node)? };
-                    self.builder.define_parameter(&name, place, about(node), parameter);
+                    let parameter = Parameter {
+                        value: self.expression(node.only_child()?)?,
+                        unit: super::expression::unit(node)?,
+                    };
+                    self.builder
+                        .define_parameter(&name, place, about(node), parameter);
                 }
             }
             "define-ccf-group" => self.common_cause(node)?,
@@ -353,9 +451,14 @@ impl Reader<'_> {
         let id = if self.names.is_empty() && !name.contains('.') {
             self.builder.mention(name, node.place())
         } else {
-            self.builder.mention(&self.resolve(Space::Event, name), node.place())
+            self.builder
+                .mention(&self.resolve(Space::Event, name), node.place())
         };
-        let kind = if node.tag() == "event" { node.attribute("type") } else { Some(node.tag()) };
+        let kind = if node.tag() == "event" {
+            node.attribute("type")
+        } else {
+            Some(node.tag())
+        };
         let expected = match kind {
             None => return Ok(id),
             Some("gate") => "gate",
@@ -383,7 +486,12 @@ impl Reader<'_> {
                 node.unsupported().hint(hint)
             })?,
         };
-        Ok(Formula::Apply(connective, node.children().map(|child| self.formula(child)).collect::<Result<_, _>>()?))
+        Ok(Formula::Apply(
+            connective,
+            node.children()
+                .map(|child| self.formula(child))
+                .collect::<Result<_, _>>()?,
+        ))
     }
 
     fn common_cause(&mut self, node: Xml) -> Result<(), Fault> {
@@ -394,17 +502,25 @@ impl Reader<'_> {
             return Ok(());
         }
         let wanted = node.require("model")?;
-        let model = COMMON_CAUSE_MODELS.iter().find(|known| known.0.eq_ignore_ascii_case(wanted)).map(|known| known.1);
+        let model = COMMON_CAUSE_MODELS
+            .iter()
+            .find(|known| known.0.eq_ignore_ascii_case(wanted))
+            .map(|known| known.1);
         let model = model.ok_or_else(|| {
-            node.fault(format!("unknown model `{wanted}`")).hint("use beta-factor, MGL, alpha-factor or phi-factor")
+            node.fault(format!("unknown model `{wanted}`"))
+                .hint("use beta-factor, MGL, alpha-factor or phi-factor")
         })?;
         let (mut members, mut total, mut listed) = (Vec::new(), None, Vec::new());
         for part in node.body() {
             match part.tag() {
-                "members" => {
-                    members.extend(part.children().map(|member| self.reference(member)).collect::<Result<Vec<_>, _>>()?)
+                "members" => members.extend(
+                    part.children()
+                        .map(|member| self.reference(member))
+                        .collect::<Result<Vec<_>, _>>()?,
+                ),
+                "distribution" if total.is_none() => {
+                    total = Some(self.expression(part.only_child()?)?)
                 }
-                "distribution" if total.is_none() => total = Some(self.expression(part.only_child()?)?),
                 "factors" => listed.extend(part.children()),
                 "factor" => listed.push(part),
                 _ => return Err(part.unsupported()),
@@ -417,10 +533,16 @@ impl Reader<'_> {
                 level = count(factor, "level")?;
             }
             if !(first..=members.len()).contains(&level) {
-                return Err(factor.fault(format!("the level {level} is not between {first} and {}", members.len())));
+                return Err(factor.fault(format!(
+                    "the level {level} is not between {first} and {}",
+                    members.len()
+                )));
             }
             factors.resize(factors.len().max(level - first + 1), None);
-            if factors[level - first].replace(self.expression(factor.only_child()?)?).is_some() {
+            if factors[level - first]
+                .replace(self.expression(factor.only_child()?)?)
+                .is_some()
+            {
                 return Err(factor.fault(format!("the level {level} has two factors")));
             }
             level += 1;
@@ -434,7 +556,13 @@ impl Reader<'_> {
             &name,
             node.place(),
             about(node),
-            CommonCauseGroup { model, members, total, factors, expansion: Expansion::default() },
+            CommonCauseGroup {
+                model,
+                members,
+                total,
+                factors,
+                expansion: Expansion::default(),
+            },
         );
         Ok(())
     }

@@ -29,11 +29,17 @@ impl Writer<'_> {
         for operand in operands {
             let tag = self.formula(operand, owner);
             // SCRAM refuses an operand that is there twice, unless it is nested.
-            let is_repeated =
-                tag.attributes.first().is_some_and(|first| tag.children.is_empty() && !seen.insert(first.1.clone()));
+            let is_repeated = tag
+                .attributes
+                .first()
+                .is_some_and(|first| tag.children.is_empty() && !seen.insert(first.1.clone()));
             tags.push(if is_repeated { not(not(tag)) } else { tag });
         }
-        let xor = |tags: Vec<Tag>| tags.into_iter().reduce(|a, b| Tag::new("xor", [a, b])).unwrap_or(constant(false));
+        let xor = |tags: Vec<Tag>| {
+            tags.into_iter()
+                .reduce(|a, b| Tag::new("xor", [a, b]))
+                .unwrap_or(constant(false))
+        };
         match connective {
             Connective::Not | Connective::Nand => not(join("and", tags)),
             Connective::Nor => not(join("or", tags)),
@@ -43,15 +49,31 @@ impl Writer<'_> {
             Connective::Xor | Connective::Iff => xor(self.shallow(tags, owner)),
             Connective::Imply | Connective::AndNot | Connective::OrNot => {
                 let negated = usize::from(connective != Connective::Imply);
-                let tags =
-                    tags.into_iter().enumerate().map(|(index, tag)| if index == negated { not(tag) } else { tag });
-                Tag::new(if connective == Connective::AndNot { "and" } else { "or" }, tags)
+                let tags = tags
+                    .into_iter()
+                    .enumerate()
+                    .map(|(index, tag)| if index == negated { not(tag) } else { tag });
+                Tag::new(
+                    if connective == Connective::AndNot {
+                        "and"
+                    } else {
+                        "or"
+                    },
+                    tags,
+                )
             }
             Connective::AtLeast(least) => vote(least, tags),
             Connective::Cardinality(least, most) => {
-                let names: Vec<String> = tags.into_iter().map(|tag| self.hoist(tag, owner)).collect();
+                let names: Vec<String> =
+                    tags.into_iter().map(|tag| self.hoist(tag, owner)).collect();
                 let operands = || names.iter().map(|name| Tag::named("event", name)).collect();
-                join("and", vec![vote(least, operands()), not(vote(most.saturating_add(1), operands()))])
+                join(
+                    "and",
+                    vec![
+                        vote(least, operands()),
+                        not(vote(most.saturating_add(1), operands())),
+                    ],
+                )
             }
         }
     }
@@ -75,7 +97,8 @@ impl Writer<'_> {
             return name.clone();
         }
         let name = self.elements.fresh(&format!("{owner}-part"));
-        self.extra_gates.push(Tag::named("define-gate", &name).holding([tag]));
+        self.extra_gates
+            .push(Tag::named("define-gate", &name).holding([tag]));
         name
     }
 }
@@ -86,7 +109,11 @@ fn not(tag: Tag) -> Tag {
 
 /// SCRAM wants at least two operands.
 fn join(name: &'static str, mut tags: Vec<Tag>) -> Tag {
-    if tags.len() == 1 { tags.remove(0) } else { Tag::new(name, tags) }
+    if tags.len() == 1 {
+        tags.remove(0)
+    } else {
+        Tag::new(name, tags)
+    }
 }
 
 /// SCRAM wants a vote that is neither an AND nor an OR.

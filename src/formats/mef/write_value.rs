@@ -5,7 +5,9 @@
 
 use super::write::{Tag, Writer, float};
 use crate::error::{Error, Result};
-use crate::model::{BasicEvent, Definition, Deviate, Expr, Function, HOURS_PER_YEAR, Id, Law, Operator, Parameter};
+use crate::model::{
+    BasicEvent, Definition, Deviate, Expr, Function, HOURS_PER_YEAR, Id, Law, Operator, Parameter,
+};
 use crate::model::{PathValue, Phase, Slot, Use};
 
 pub struct WrittenValue {
@@ -31,31 +33,57 @@ fn rephrased(function: Function, arguments: &[Expr]) -> Option<Expr> {
     let is_repeatable = !arguments.iter().any(Expr::has_distribution);
     Some(match (function, arguments) {
         (Function::Operator(Operator::InYears), [hours]) => hours.clone() / Number(HOURS_PER_YEAR),
-        (Function::Deviate(Deviate::LognormalByMedian), [median, Number(factor), Number(level)]) => {
-            let mean = median.clone() * Number(Deviate::LognormalByMedian.mean(&[1.0, *factor, *level]));
-            Expr::deviate(Deviate::LognormalByMean, [mean, Number(*factor), Number(*level)])
+        (
+            Function::Deviate(Deviate::LognormalByMedian),
+            [median, Number(factor), Number(level)],
+        ) => {
+            let mean =
+                median.clone() * Number(Deviate::LognormalByMedian.mean(&[1.0, *factor, *level]));
+            Expr::deviate(
+                Deviate::LognormalByMean,
+                [mean, Number(*factor), Number(*level)],
+            )
         }
-        (Function::Deviate(Deviate::BetaByMean), [mean, beta]) if is_repeatable => {
-            Expr::deviate(Deviate::Beta, [mean.clone() * beta.clone() / (Number(1.0) - mean.clone()), beta.clone()])
-        }
-        (Function::Law(Law::Tested), [rate, interval, first, Number(0.0), Number(0.0), _, time]) => {
-            Expr::law(Law::PeriodicTest, [rate.clone(), interval.clone(), first.clone(), time.clone()])
-        }
+        (Function::Deviate(Deviate::BetaByMean), [mean, beta]) if is_repeatable => Expr::deviate(
+            Deviate::Beta,
+            [
+                mean.clone() * beta.clone() / (Number(1.0) - mean.clone()),
+                beta.clone(),
+            ],
+        ),
+        (
+            Function::Law(Law::Tested),
+            [rate, interval, first, Number(0.0), Number(0.0), _, time],
+        ) => Expr::law(
+            Law::PeriodicTest,
+            [rate.clone(), interval.clone(), first.clone(), time.clone()],
+        ),
         _ => return None,
     })
 }
 
 /// Whether the words of an expression change on the way to MEF and back.
 fn changes_meaning(expression: &Expr) -> bool {
-    let functions =
-        [Function::Operator(Operator::InYears), Function::Law(Law::Tested), Function::Deviate(Deviate::BetaByMean)];
+    let functions = [
+        Function::Operator(Operator::InYears),
+        Function::Law(Law::Tested),
+        Function::Deviate(Deviate::BetaByMean),
+    ];
     expression.any(|part| matches!(part, Expr::Call(function, _) if functions.contains(function)))
 }
 
 impl Writer<'_> {
-    pub fn event_value(&mut self, event: &BasicEvent, definition: Definition, name: &str) -> WrittenValue {
+    pub fn event_value(
+        &mut self,
+        event: &BasicEvent,
+        definition: Definition,
+        name: &str,
+    ) -> WrittenValue {
         if event.is_frequency {
-            return WrittenValue { tag: float(1.0), is_whole: false };
+            return WrittenValue {
+                tag: float(1.0),
+                is_whole: false,
+            };
         }
         let mut written = self.value(&event.value, Use::Probability, definition, name);
         written.is_whole &= *event == BasicEvent::new(event.value.clone());
@@ -63,7 +91,13 @@ impl Writer<'_> {
     }
 
     /// The value of a definition, as it is written there.
-    pub fn value(&mut self, value: &Expr, usage: Use, definition: Definition, name: &str) -> WrittenValue {
+    pub fn value(
+        &mut self,
+        value: &Expr,
+        usage: Use,
+        definition: Definition,
+        name: &str,
+    ) -> WrittenValue {
         let (plain, keeps_units) = self.in_hours(value, usage);
         self.or_stand_in(&plain, keeps_units, definition, name)
     }
@@ -72,7 +106,13 @@ impl Writer<'_> {
         let conversion = &self.compiler.conversion;
         let own = conversion.parameter(id);
         let plain = own.converted.value.clone();
-        let read_back = conversion.define(id, &Parameter { value: plain.clone(), unit: own.unit() });
+        let read_back = conversion.define(
+            id,
+            &Parameter {
+                value: plain.clone(),
+                unit: own.unit(),
+            },
+        );
         let keeps_units = read_back.is_like(own);
         self.or_stand_in(&plain, keeps_units, Definition::Parameter(id), name)
     }
@@ -89,10 +129,14 @@ impl Writer<'_> {
         // Only the parts that MEF lacks are fixed, since the others may ask about the path.
         self.is_whole = false;
         plain.rewrite(&mut |part| {
-            let asks_about_path = part.any(|inner| matches!(inner, Expr::InitiatorIs(_) | Expr::StateIs(..)));
+            let asks_about_path =
+                part.any(|inner| matches!(inner, Expr::InitiatorIs(_) | Expr::StateIs(..)));
             if !asks_about_path && self.expression(part).is_err() {
                 let slot = self.compiler.path_value(
-                    &PathValue { value: part.clone(), ..*written },
+                    &PathValue {
+                        value: part.clone(),
+                        ..*written
+                    },
                     Use::Condition,
                     Phase::FIRST,
                 );
@@ -111,12 +155,24 @@ impl Writer<'_> {
         (converted.value, keeps_units)
     }
 
-    fn or_stand_in(&mut self, plain: &Expr, keeps_units: bool, definition: Definition, name: &str) -> WrittenValue {
+    fn or_stand_in(
+        &mut self,
+        plain: &Expr,
+        keeps_units: bool,
+        definition: Definition,
+        name: &str,
+    ) -> WrittenValue {
         match self.expression(plain) {
-            Ok(tag) => WrittenValue { tag, is_whole: keeps_units && !changes_meaning(plain) },
+            Ok(tag) => WrittenValue {
+                tag,
+                is_whole: keeps_units && !changes_meaning(plain),
+            },
             Err(_) => {
                 let slot = self.compiler.definition(definition, Phase::FIRST);
-                WrittenValue { tag: float(self.stand_in(slot, name)), is_whole: false }
+                WrittenValue {
+                    tag: float(self.stand_in(slot, name)),
+                    is_whole: false,
+                }
             }
         }
     }
@@ -129,15 +185,24 @@ impl Writer<'_> {
 
     /// An expression whose units have been converted, or an error if MEF lacks something in it.
     fn expression(&self, expression: &Expr) -> Result<Tag> {
-        let lacking = |what: &str| Error::usage(format!("MEF has nothing for {what}; convert to YAML instead"));
+        let lacking = |what: &str| {
+            Error::usage(format!(
+                "MEF has nothing for {what}; convert to YAML instead"
+            ))
+        };
         Ok(match expression {
             Expr::Number(value) => float(*value),
             Expr::Quantity(quantity) => float(quantity.in_hours()),
             Expr::Time => Tag::new("system-mission-time", []),
-            Expr::Parameter(id) => Tag::named("parameter", self.parameters.get(self.model.parameters.name(*id))),
+            Expr::Parameter(id) => Tag::named(
+                "parameter",
+                self.parameters.get(self.model.parameters.name(*id)),
+            ),
             Expr::InitiatorIs(name) => Tag::named("test-initiating-event", self.others.get(name)),
-            Expr::StateIs(event, state) => Tag::named("test-functional-event", self.fork_words.get(event))
-                .with("state", self.fork_words.get(state)),
+            Expr::StateIs(event, state) => {
+                Tag::named("test-functional-event", self.fork_words.get(event))
+                    .with("state", self.fork_words.get(state))
+            }
             Expr::Missing | Expr::Acceleration | Expr::Probability(_) => {
                 return Err(lacking("a value taken from an event or an acceleration"));
             }
@@ -148,7 +213,10 @@ impl Writer<'_> {
                     call(
                         tag,
                         *function,
-                        arguments.iter().map(|argument| self.expression(argument)).collect::<Result<_>>()?,
+                        arguments
+                            .iter()
+                            .map(|argument| self.expression(argument))
+                            .collect::<Result<_>>()?,
                     )
                 }
             },
@@ -159,11 +227,14 @@ impl Writer<'_> {
 fn call(tag: &'static str, function: Function, mut arguments: Vec<Tag>) -> Tag {
     let pairs = |tag, arguments: Vec<Tag>| {
         let mut arguments = arguments.into_iter();
-        std::iter::from_fn(|| Some(Tag::new(tag, [arguments.next()?, arguments.next()?]))).collect::<Vec<_>>()
+        std::iter::from_fn(|| Some(Tag::new(tag, [arguments.next()?, arguments.next()?])))
+            .collect::<Vec<_>>()
     };
 
     match function {
-        Function::Deviate(Deviate::Histogram) => Tag::new(tag, [arguments.remove(0)]).holding(pairs("bin", arguments)),
+        Function::Deviate(Deviate::Histogram) => {
+            Tag::new(tag, [arguments.remove(0)]).holding(pairs("bin", arguments))
+        }
         Function::Operator(Operator::Ite) if arguments.len() != 3 => {
             let otherwise = arguments.pop();
             Tag::new("switch", pairs("case", arguments)).holding(otherwise)

@@ -50,7 +50,11 @@ fn check_limits(file: &File) -> Result<(), Fault> {
                     }
                     byte == b'<' || (byte == b'>' && quote.is_none())
                 };
-                let length = 1 + rest.bytes().skip(1).position(ends).unwrap_or(rest.len() - 1);
+                let length = 1 + rest
+                    .bytes()
+                    .skip(1)
+                    .position(ends)
+                    .unwrap_or(rest.len() - 1);
                 depth += usize::from(!rest[..length].ends_with('/'));
                 if depth > DEEPEST {
                     return Err(Fault::new(
@@ -63,18 +67,25 @@ fn check_limits(file: &File) -> Result<(), Fault> {
         };
         rest = &rest[length..];
     }
-    let Some(first) = text.find("<!ENTITY") else { return Ok(()) };
+    let Some(first) = text.find("<!ENTITY") else {
+        return Ok(());
+    };
     let values = text[first..].split("<!ENTITY").filter_map(|entity| {
         let value = &entity[entity.find(['"', '\''])?..];
         Some(&text[offset_in(text, value) + 1..]).and_then(|rest| rest.split(&value[..1]).next())
     });
-    let (longest, nests) =
-        values.fold((0, false), |(longest, nests), value| (longest.max(value.len()), nests || value.contains('&')));
+    let (longest, nests) = values.fold((0, false), |(longest, nests), value| {
+        (longest.max(value.len()), nests || value.contains('&'))
+    });
     // The parser itself stops at 255 references within one.
-    if longest * if nests { 255 } else { 1 } > MOST_ENTITY_BYTES / text.matches('&').count().max(1) {
+    if longest * if nests { 255 } else { 1 } > MOST_ENTITY_BYTES / text.matches('&').count().max(1)
+    {
         return Err(Fault::new(
             file.start.at(first),
-            format!("entities could expand to more than {} MB", MOST_ENTITY_BYTES >> 20),
+            format!(
+                "entities could expand to more than {} MB",
+                MOST_ENTITY_BYTES >> 20
+            ),
         ));
     }
     Ok(())
@@ -88,37 +99,72 @@ impl Tree {
     }
 
     pub fn root(&self) -> Option<Xml<'_>> {
-        (!self.records.is_empty()).then_some(Xml { tree: self, index: 0 })
+        (!self.records.is_empty()).then_some(Xml {
+            tree: self,
+            index: 0,
+        })
     }
 
     /// Adds the root element, or the elements at the end of a path of tags.
-    fn add_file(&mut self, loader: &mut Loader, file: &File, pointer: Option<&str>, depth: usize) -> Result<(), Fault> {
+    fn add_file(
+        &mut self,
+        loader: &mut Loader,
+        file: &File,
+        pointer: Option<&str>,
+        depth: usize,
+    ) -> Result<(), Fault> {
         check_limits(file)?;
         let text = file.source.text.trim_start();
         let skipped = &file.source.text[..file.source.text.len() - text.len()];
-        let options = roxmltree::ParsingOptions { allow_dtd: true, nodes_limit: MOST_NODES, ..Default::default() };
+        let options = roxmltree::ParsingOptions {
+            allow_dtd: true,
+            nodes_limit: MOST_NODES,
+            ..Default::default()
+        };
         let document = roxmltree::Document::parse_with_options(text, options).map_err(|error| {
-            let is_cut_short =
-                matches!(error, roxmltree::Error::UnclosedRootNode | roxmltree::Error::UnexpectedEndOfStream);
+            let is_cut_short = matches!(
+                error,
+                roxmltree::Error::UnclosedRootNode | roxmltree::Error::UnexpectedEndOfStream
+            );
             let line = error.pos().row as usize + skipped.matches('\n').count();
             let offset = if is_cut_short {
                 file.source.text.trim_end().len()
             } else {
                 file.source.offset(line, error.pos().col as usize)
             };
-            Fault::new(file.start.at(offset), format!("not well-formed XML: {error}"))
+            Fault::new(
+                file.start.at(offset),
+                format!("not well-formed XML: {error}"),
+            )
         })?;
-        let is_model = document.root_element().tag_name().name().eq_ignore_ascii_case("opsa-mef");
+        let is_model = document
+            .root_element()
+            .tag_name()
+            .name()
+            .eq_ignore_ascii_case("opsa-mef");
         let mut chosen = vec![document.root()];
-        for step in pointer.unwrap_or(if is_model && depth > 0 { "*/*" } else { "*" }).split('/') {
-            let children = chosen.iter().flat_map(roxmltree::Node::children).filter(roxmltree::Node::is_element);
-            chosen = children.filter(|child| step == "*" || child.tag_name().name() == step).collect();
+        for step in pointer
+            .unwrap_or(if is_model && depth > 0 { "*/*" } else { "*" })
+            .split('/')
+        {
+            let children = chosen
+                .iter()
+                .flat_map(roxmltree::Node::children)
+                .filter(roxmltree::Node::is_element);
+            chosen = children
+                .filter(|child| step == "*" || child.tag_name().name() == step)
+                .collect();
         }
         if chosen.is_empty() && pointer.is_some() {
-            return Err(Fault::new(file.start, "the xpointer of the include selects nothing in this file"));
+            return Err(Fault::new(
+                file.start,
+                "the xpointer of the include selects nothing in this file",
+            ));
         }
         let start = file.start.at(skipped.len());
-        chosen.into_iter().try_for_each(|node| self.add(loader, file, start, node, depth))
+        chosen
+            .into_iter()
+            .try_for_each(|node| self.add(loader, file, start, node, depth))
     }
 
     fn keep(&mut self, text: &str, is_name: bool) -> Range<u32> {
@@ -140,19 +186,36 @@ impl Tree {
     ) -> Result<(), Fault> {
         let place = start.plus(node.range().start);
         if depth > DEEPEST {
-            return Err(Fault::new(place, format!("elements are nested more than {DEEPEST} deep")));
+            return Err(Fault::new(
+                place,
+                format!("elements are nested more than {DEEPEST} deep"),
+            ));
         }
         if node.tag_name().name().eq_ignore_ascii_case("include") && depth > 0 {
             return self.include(loader, file, place, node, depth);
         }
         let first_attribute = self.attributes.len() as u32;
-        for attribute in node.attributes().filter(|attribute| attribute.namespace().is_none()) {
-            let pair = (self.keep(attribute.name(), true), self.keep(attribute.value(), false));
+        for attribute in node
+            .attributes()
+            .filter(|attribute| attribute.namespace().is_none())
+        {
+            let pair = (
+                self.keep(attribute.name(), true),
+                self.keep(attribute.value(), false),
+            );
             self.attributes.push(pair);
         }
-        let texts = node.children().filter(roxmltree::Node::is_text).filter_map(|child| child.text());
-        let text = texts.filter(|text| !text.trim_ascii().is_empty()).collect::<String>();
-        let (tag, text) = (self.keep(node.tag_name().name(), true), self.keep(&text, false));
+        let texts = node
+            .children()
+            .filter(roxmltree::Node::is_text)
+            .filter_map(|child| child.text());
+        let text = texts
+            .filter(|text| !text.trim_ascii().is_empty())
+            .collect::<String>();
+        let (tag, text) = (
+            self.keep(node.tag_name().name(), true),
+            self.keep(&text, false),
+        );
         let index = self.records.len();
         self.records.push(Record {
             tag,
@@ -181,19 +244,31 @@ impl Tree {
             .or(node.attribute("file"))
             .ok_or_else(|| Fault::new(place, "an include needs `href`"))?;
         if node.attribute("parse").is_some_and(|mode| mode != "xml") {
-            return Err(Fault::new(place, "an include with parse=\"text\" is not supported"));
+            return Err(Fault::new(
+                place,
+                "an include with parse=\"text\" is not supported",
+            ));
         }
         let pointer = node.attribute("xpointer").map(|pointer| {
-            let path = pointer.trim().strip_prefix("xpointer(/").and_then(|rest| rest.strip_suffix(')'));
-            path.filter(|path| !path.contains(['[', '(', '@', '|']) && !path.split('/').any(str::is_empty)).ok_or_else(
-                || {
-                    Fault::new(place, format!("the xpointer `{pointer}` is not supported"))
-                        .hint("use a plain path, like xpointer(/opsa-mef/*)")
-                },
-            )
+            let path = pointer
+                .trim()
+                .strip_prefix("xpointer(/")
+                .and_then(|rest| rest.strip_suffix(')'));
+            path.filter(|path| {
+                !path.contains(['[', '(', '@', '|']) && !path.split('/').any(str::is_empty)
+            })
+            .ok_or_else(|| {
+                Fault::new(place, format!("the xpointer `{pointer}` is not supported"))
+                    .hint("use a plain path, like xpointer(/opsa-mef/*)")
+            })
         });
-        let (path, pointer) = (included_path(file, &name.replace("%20", " "), place)?, pointer.transpose()?);
-        loader.enter(&path, place, |loader, included| self.add_file(loader, &included, pointer, depth))
+        let (path, pointer) = (
+            included_path(file, &name.replace("%20", " "), place)?,
+            pointer.transpose()?,
+        );
+        loader.enter(&path, place, |loader, included| {
+            self.add_file(loader, &included, pointer, depth)
+        })
     }
 
     fn string(&self, range: &Range<u32>) -> &str {
@@ -236,7 +311,9 @@ impl<'t> Xml<'t> {
     }
 
     pub fn attribute(self, name: &str) -> Option<&'t str> {
-        self.attributes().find(|attribute| attribute.0 == name).map(|attribute| attribute.1)
+        self.attributes()
+            .find(|attribute| attribute.0 == name)
+            .map(|attribute| attribute.1)
     }
 
     pub fn require(self, name: &str) -> Result<&'t str, Fault> {
@@ -255,28 +332,36 @@ impl<'t> Xml<'t> {
 
     /// The children other than a label and attributes.
     pub fn body(self) -> impl Iterator<Item = Self> {
-        self.children().filter(|child| !matches!(child.tag(), "label" | "attributes"))
+        self.children()
+            .filter(|child| !matches!(child.tag(), "label" | "attributes"))
     }
 
     /// The one child of its body, if it has any.
     pub fn optional_child(self) -> Result<Option<Self>, Fault> {
         match self.body().nth(1) {
-            Some(second) => Err(second.fault(format!("<{}> can hold only one formula or expression", self.tag()))),
+            Some(second) => Err(second.fault(format!(
+                "<{}> can hold only one formula or expression",
+                self.tag()
+            ))),
             None => Ok(self.body().next()),
         }
     }
 
     pub fn only_child(self) -> Result<Self, Fault> {
-        self.optional_child()?.ok_or_else(|| self.fault(format!("<{}> is empty", self.tag())))
+        self.optional_child()?
+            .ok_or_else(|| self.fault(format!("<{}> is empty", self.tag())))
     }
 
     /// The `<attribute>` elements that describe it.
     pub fn annotations(self) -> impl Iterator<Item = Self> {
-        self.children().filter(|child| child.tag() == "attributes").flat_map(Self::children)
+        self.children()
+            .filter(|child| child.tag() == "attributes")
+            .flat_map(Self::children)
     }
 
     pub fn annotation(self, name: &str) -> Option<Self> {
-        self.annotations().find(|annotation| annotation.attribute("name") == Some(name))
+        self.annotations()
+            .find(|annotation| annotation.attribute("name") == Some(name))
     }
 
     pub fn unsupported(self) -> Fault {

@@ -12,20 +12,38 @@ fn n(value: f64) -> Expr {
 
 /// SAPHIRE's forms, which all start from the mean, and the usual level of an error factor.
 const FORMS: [Form; 7] = [
-    ("lognormal", &["mean", "error-factor"], |x| Expr::deviate(Deviate::LognormalByMean, [x, &[n(0.95)]].concat())),
-    ("lognormal", &["median", "error-factor"], |x| Expr::deviate(Deviate::LognormalByMedian, [x, &[n(0.95)]].concat())),
-    ("gamma", &["mean", "shape"], |x| Expr::deviate(Deviate::Gamma, [x[1].clone(), x[0].clone() / x[1].clone()])),
-    ("chi-squared", &["mean", "degrees"], |x| {
-        Expr::deviate(Deviate::Gamma, [x[1].clone() / n(2.0), n(2.0) * x[0].clone() / x[1].clone()])
+    ("lognormal", &["mean", "error-factor"], |x| {
+        Expr::deviate(Deviate::LognormalByMean, [x, &[n(0.95)]].concat())
     }),
-    ("exponential", &["mean"], |x| Expr::deviate(Deviate::Gamma, [n(1.0), x[0].clone()])),
+    ("lognormal", &["median", "error-factor"], |x| {
+        Expr::deviate(Deviate::LognormalByMedian, [x, &[n(0.95)]].concat())
+    }),
+    ("gamma", &["mean", "shape"], |x| {
+        Expr::deviate(Deviate::Gamma, [x[1].clone(), x[0].clone() / x[1].clone()])
+    }),
+    ("chi-squared", &["mean", "degrees"], |x| {
+        Expr::deviate(
+            Deviate::Gamma,
+            [x[1].clone() / n(2.0), n(2.0) * x[0].clone() / x[1].clone()],
+        )
+    }),
+    ("exponential", &["mean"], |x| {
+        Expr::deviate(Deviate::Gamma, [n(1.0), x[0].clone()])
+    }),
     ("uniform", &["mean", "upper"], |x| {
-        Expr::deviate(Deviate::Uniform, [n(2.0) * x[0].clone() - x[1].clone(), x[1].clone()])
+        Expr::deviate(
+            Deviate::Uniform,
+            [n(2.0) * x[0].clone() - x[1].clone(), x[1].clone()],
+        )
     }),
     ("triangular", &["mean", "mode", "upper"], |x| {
         Expr::deviate(
             Deviate::Triangular,
-            [n(3.0) * x[0].clone() - x[1].clone() - x[2].clone(), x[1].clone(), x[2].clone()],
+            [
+                n(3.0) * x[0].clone() - x[1].clone() - x[2].clone(),
+                x[1].clone(),
+                x[2].clone(),
+            ],
         )
     }),
 ];
@@ -38,13 +56,33 @@ pub struct Argument {
 
 /// The values for exactly these keys, in their order.
 fn matching(arguments: &[Argument], keys: &[&str]) -> Option<Vec<Expr>> {
-    let value = |key: &&str| Some(arguments.iter().find(|argument| argument.key == *key)?.value.clone());
-    keys.iter().map(value).collect::<Option<Vec<Expr>>>().filter(|values| values.len() == arguments.len())
+    let value = |key: &&str| {
+        Some(
+            arguments
+                .iter()
+                .find(|argument| argument.key == *key)?
+                .value
+                .clone(),
+        )
+    };
+    keys.iter()
+        .map(value)
+        .collect::<Option<Vec<Expr>>>()
+        .filter(|values| values.len() == arguments.len())
 }
 
 /// The distribution of this name that takes exactly these arguments, or a message that lists its forms.
-pub fn distribution(name: &str, arguments: &[Argument], place: Place, model: &mut Model) -> Result<Expr, String> {
-    let direct = || Deviate::ALL.into_iter().filter(|deviate| !deviate.argument_names().is_empty());
+pub fn distribution(
+    name: &str,
+    arguments: &[Argument],
+    place: Place,
+    model: &mut Model,
+) -> Result<Expr, String> {
+    let direct = || {
+        Deviate::ALL
+            .into_iter()
+            .filter(|deviate| !deviate.argument_names().is_empty())
+    };
     let named = || direct().filter(|deviate| deviate.name() == name);
     let derived = || FORMS.iter().filter(|(known, ..)| *known == name);
 
@@ -63,11 +101,21 @@ pub fn distribution(name: &str, arguments: &[Argument], place: Place, model: &mu
         }
     }
 
-    let forms = derived().map(|(_, keys, _)| *keys).chain(named().map(Deviate::argument_names));
+    let forms = derived()
+        .map(|(_, keys, _)| *keys)
+        .chain(named().map(Deviate::argument_names));
     let forms: Vec<String> = forms.map(|keys| format!("({})", keys.join(", "))).collect();
     if forms.is_empty() {
-        let hint = or_did_you_mean(name, direct().map(Deviate::name).chain(FORMS.iter().map(|(known, ..)| *known)));
+        let hint = or_did_you_mean(
+            name,
+            direct()
+                .map(Deviate::name)
+                .chain(FORMS.iter().map(|(known, ..)| *known)),
+        );
         return Err(format!("unknown distribution `{name}`{hint}"));
     }
-    Err(format!("`{name}` needs its arguments by name, as one of {}", forms.join(", ")))
+    Err(format!(
+        "`{name}` needs its arguments by name, as one of {}",
+        forms.join(", ")
+    ))
 }

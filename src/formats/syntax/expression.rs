@@ -8,27 +8,43 @@ use crate::strings::did_you_mean;
 /// A longer chain of one operator is nested, which bounds the work of its derivatives.
 const MOST_OPERANDS: usize = 100;
 /// Loosest first.
-const INFIX: [[(char, Operator); 2]; 2] =
-    [[('+', Operator::Add), ('-', Operator::Sub)], [('*', Operator::Mul), ('/', Operator::Div)]];
+const INFIX: [[(char, Operator); 2]; 2] = [
+    [('+', Operator::Add), ('-', Operator::Sub)],
+    [('*', Operator::Mul), ('/', Operator::Div)],
+];
 const RESERVED: [&str; 5] = ["time", "acceleration", "pi", "true", "false"];
 
 /// The expression in a text. Its units are kept as they are written.
 pub fn parse_expression(text: &str, start: Place, model: &mut Model) -> Result<Expr, Fault> {
     match number(text) {
         Ok(value) => return Ok(Expr::Number(value)),
-        Err(message) if number(&text.replace(',', ".")).is_ok() => return Err(Fault::new(start, message)),
+        Err(message) if number(&text.replace(',', ".")).is_ok() => {
+            return Err(Fault::new(start, message));
+        }
         Err(_) => {}
     }
 
-    let mut parser = Parser { cursor: Cursor::new(text, start), model };
+    let mut parser = Parser {
+        cursor: Cursor::new(text, start),
+        model,
+    };
     let expression = parser.infix(0)?;
-    if parser.cursor.rest.is_empty() { Ok(expression) } else { Err(parser.cursor.expected("an operator")) }
+    if parser.cursor.rest.is_empty() {
+        Ok(expression)
+    } else {
+        Err(parser.cursor.expected("an operator"))
+    }
 }
 
 /// How many bytes at the start of the text are a name. A hyphen is part of it, so a minus needs a space before it.
 fn name_length(text: &str) -> usize {
     let starts = text.starts_with(|c: char| c.is_alphabetic() || c == '_');
-    if starts { text.find(|c: char| !c.is_alphanumeric() && !"_-.".contains(c)).unwrap_or(text.len()) } else { 0 }
+    if starts {
+        text.find(|c: char| !c.is_alphanumeric() && !"_-.".contains(c))
+            .unwrap_or(text.len())
+    } else {
+        0
+    }
 }
 
 struct Parser<'t, 'm> {
@@ -38,22 +54,33 @@ struct Parser<'t, 'm> {
 
 impl Parser<'_, '_> {
     fn infix(&mut self, level: usize) -> Result<Expr, Fault> {
-        let Some(operators) = INFIX.get(level) else { return self.operand() };
+        let Some(operators) = INFIX.get(level) else {
+            return self.operand();
+        };
         let depth = self.cursor.depth;
         let mut left = self.infix(level + 1)?;
 
         let mut last = None;
-        while let Some(&(_, operator)) = operators.iter().find(|(symbol, _)| self.cursor.eat(*symbol)) {
+        while let Some(&(_, operator)) = operators
+            .iter()
+            .find(|(symbol, _)| self.cursor.eat(*symbol))
+        {
             let right = self.infix(level + 1)?;
             if matches!(operator, Operator::Add | Operator::Sub)
-                && let (Some(own), Some(other)) = (right.evident_dimension(), left.evident_dimension())
+                && let (Some(own), Some(other)) =
+                    (right.evident_dimension(), left.evident_dimension())
                 && own != other
             {
-                return Err(Fault::new(self.cursor.place(), "a time and a rate cannot be added"));
+                return Err(Fault::new(
+                    self.cursor.place(),
+                    "a time and a rate cannot be added",
+                ));
             }
 
             match &mut left {
-                Expr::Call(_, arguments) if last == Some(operator) && arguments.len() < MOST_OPERANDS => {
+                Expr::Call(_, arguments)
+                    if last == Some(operator) && arguments.len() < MOST_OPERANDS =>
+                {
                     arguments.push(right)
                 }
                 _ => {
@@ -73,7 +100,10 @@ impl Parser<'_, '_> {
         let mut operand = if self.cursor.eat('-') {
             match self.operand()? {
                 Expr::Number(value) => Expr::Number(-value),
-                Expr::Quantity(quantity) => Expr::Quantity(Quantity { number: -quantity.number, ..quantity }),
+                Expr::Quantity(quantity) => Expr::Quantity(Quantity {
+                    number: -quantity.number,
+                    ..quantity
+                }),
                 other => Expr::operate(Operator::Neg, [other]),
             }
         } else if self.cursor.eat('(') {
@@ -100,16 +130,27 @@ impl Parser<'_, '_> {
         let number = number(digits).map_err(|message| Fault::new(place, message))?;
 
         let slash = usize::from(self.cursor.rest.starts_with('/'));
-        let letters: usize =
-            self.cursor.rest[slash..].chars().take_while(|c| c.is_alphabetic()).map(char::len_utf8).sum();
+        let letters: usize = self.cursor.rest[slash..]
+            .chars()
+            .take_while(|c| c.is_alphabetic())
+            .map(char::len_utf8)
+            .sum();
         if letters == 0 {
             return Ok(Expr::Number(number));
         }
 
         let suffix = self.cursor.take(slash + letters);
-        let division = if slash == 0 { "" } else { "; to divide by a parameter, put a space after the slash" };
-        let unknown = || Fault::new(place, format!("unknown unit `{suffix}`{division}")).hint(SUFFIX_HINT);
-        Ok(Expr::Quantity(Quantity { number, unit: Unit::from_suffix(suffix).ok_or_else(unknown)? }))
+        let division = if slash == 0 {
+            ""
+        } else {
+            "; to divide by a parameter, put a space after the slash"
+        };
+        let unknown =
+            || Fault::new(place, format!("unknown unit `{suffix}`{division}")).hint(SUFFIX_HINT);
+        Ok(Expr::Quantity(Quantity {
+            number,
+            unit: Unit::from_suffix(suffix).ok_or_else(unknown)?,
+        }))
     }
 
     fn name(&mut self) -> Result<String, Fault> {
@@ -123,7 +164,11 @@ impl Parser<'_, '_> {
     fn named(&mut self) -> Result<Expr, Fault> {
         let (place, is_bare) = (self.cursor.place(), name_length(self.cursor.rest) > 0);
         let name = self.name()?;
-        let word = if is_bare { name.to_lowercase() } else { String::new() };
+        let word = if is_bare {
+            name.to_lowercase()
+        } else {
+            String::new()
+        };
         if is_bare && self.cursor.eat('(') {
             let call = self.call(&word, place)?;
             self.cursor.expect(')')?;
@@ -159,7 +204,10 @@ impl Parser<'_, '_> {
             if length > 0 && self.cursor.rest[length..].trim_start().starts_with('=') {
                 let key = self.cursor.take(length).to_lowercase();
                 self.cursor.expect('=')?;
-                named.push(Argument { key, value: self.infix(0)? });
+                named.push(Argument {
+                    key,
+                    value: self.infix(0)?,
+                });
             } else {
                 listed.push(self.infix(0)?);
             }
@@ -169,15 +217,20 @@ impl Parser<'_, '_> {
         }
         let fault = |message: String| Fault::new(place, message);
         match Function::all().find(|known| known.name() == function) {
-            _ if !named.is_empty() && !listed.is_empty() => {
-                Err(fault(format!("name all the arguments of `{function}`, or none")))
+            _ if !named.is_empty() && !listed.is_empty() => Err(fault(format!(
+                "name all the arguments of `{function}`, or none"
+            ))),
+            _ if listed.is_empty() => {
+                distribution(function, &named, place, self.model).map_err(fault)
             }
-            _ if listed.is_empty() => distribution(function, &named, place, self.model).map_err(fault),
             Some(Function::Deviate(deviate)) if !deviate.argument_names().is_empty() => {
                 distribution(function, &named, place, self.model).map_err(fault)
             }
             Some(known) if known.accepts(listed.len()) => Ok(Expr::Call(known, listed)),
-            Some(_) => Err(fault(format!("`{function}` cannot take {} argument(s)", listed.len()))),
+            Some(_) => Err(fault(format!(
+                "`{function}` cannot take {} argument(s)",
+                listed.len()
+            ))),
             None => Err(fault(format!("unknown function `{function}`"))
                 .maybe_hint(did_you_mean(function, Function::all().map(Function::name)))),
         }
@@ -186,13 +239,21 @@ impl Parser<'_, '_> {
 
 pub fn write_expression(expression: &Expr, model: &Model) -> String {
     let name = |name: &str| {
-        let is_bare = !name.is_empty() && name_length(name) == name.len() && !RESERVED.contains(&&*name.to_lowercase());
-        if is_bare { name.to_owned() } else { quote(name) }
+        let is_bare = !name.is_empty()
+            && name_length(name) == name.len()
+            && !RESERVED.contains(&&*name.to_lowercase());
+        if is_bare {
+            name.to_owned()
+        } else {
+            quote(name)
+        }
     };
     let symbol = |expression: &Expr| match expression {
-        Expr::Call(Function::Operator(operator), arguments) if arguments.len() > 1 => {
-            INFIX.iter().flatten().find(|infix| infix.1 == *operator).map(|infix| infix.0)
-        }
+        Expr::Call(Function::Operator(operator), arguments) if arguments.len() > 1 => INFIX
+            .iter()
+            .flatten()
+            .find(|infix| infix.1 == *operator)
+            .map(|infix| infix.0),
         _ => None,
     };
     match expression {
@@ -207,13 +268,21 @@ pub fn write_expression(expression: &Expr, model: &Model) -> String {
         Expr::StateIs(event, state) => format!("state-is({}, {})", name(event), name(state)),
         Expr::Call(function, arguments) => {
             let outer = symbol(expression);
-            let keys = if let Function::Deviate(deviate) = function { deviate.argument_names() } else { &[] };
-            let argument =
-                |(index, argument): (usize, &Expr)| match (write_expression(argument, model), keys.get(index)) {
-                    (text, Some(key)) => format!("{key}={text}"),
-                    (text, None) if outer.is_some() && symbol(argument).is_some() => format!("({text})"),
-                    (text, None) => text,
-                };
+            let keys = if let Function::Deviate(deviate) = function {
+                deviate.argument_names()
+            } else {
+                &[]
+            };
+            let argument = |(index, argument): (usize, &Expr)| match (
+                write_expression(argument, model),
+                keys.get(index),
+            ) {
+                (text, Some(key)) => format!("{key}={text}"),
+                (text, None) if outer.is_some() && symbol(argument).is_some() => {
+                    format!("({text})")
+                }
+                (text, None) => text,
+            };
             let arguments: Vec<String> = arguments.iter().enumerate().map(argument).collect();
             match outer {
                 Some(symbol) => arguments.join(&format!(" {symbol} ")),

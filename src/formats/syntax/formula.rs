@@ -10,8 +10,15 @@ fn ends_word(c: char) -> bool {
     c.is_whitespace() || "(),".contains(c)
 }
 
-pub fn parse_formula(text: &str, start: Place, elements: &mut Table<Element>) -> Result<Formula, Fault> {
-    let mut parser = Parser { cursor: Cursor::new(text, start), elements };
+pub fn parse_formula(
+    text: &str,
+    start: Place,
+    elements: &mut Table<Element>,
+) -> Result<Formula, Fault> {
+    let mut parser = Parser {
+        cursor: Cursor::new(text, start),
+        elements,
+    };
     let formula = parser.infix(0)?;
     if parser.cursor.rest.is_empty() {
         return Ok(formula);
@@ -31,7 +38,9 @@ impl<'t> Parser<'t, '_> {
     }
 
     fn infix(&mut self, level: usize) -> Result<Formula, Fault> {
-        let Some(connective) = INFIX.get(level) else { return self.operand() };
+        let Some(connective) = INFIX.get(level) else {
+            return self.operand();
+        };
         let first = self.infix(level + 1)?;
         if !self.word().eq_ignore_ascii_case(connective.name()) {
             return Ok(first);
@@ -57,7 +66,9 @@ impl<'t> Parser<'t, '_> {
             let word = self.word();
             let connective = Connective::from_name(word);
             let is_call = self.cursor.rest[word.len()..].trim_start().starts_with('(');
-            if word.is_empty() || (!is_call && connective.is_some_and(|found| INFIX.contains(&found))) {
+            if word.is_empty()
+                || (!is_call && connective.is_some_and(|found| INFIX.contains(&found)))
+            {
                 return Err(self.cursor.expected("a name"));
             }
             self.cursor.take(word.len());
@@ -79,7 +90,10 @@ impl<'t> Parser<'t, '_> {
     }
 
     fn count(&mut self) -> Result<usize, Fault> {
-        let count = self.word().parse().map_err(|_| self.cursor.expected("a whole number"))?;
+        let count = self
+            .word()
+            .parse()
+            .map_err(|_| self.cursor.expected("a whole number"))?;
         self.cursor.take(self.word().len());
         self.cursor.expect(',')?;
         Ok(count)
@@ -107,29 +121,46 @@ fn is_infix(formula: &Formula) -> bool {
 
 pub fn write_formula(formula: &Formula, elements: &Table<Element>) -> String {
     let plain = |operand: &Formula| write_formula(operand, elements);
-    let bracketed =
-        |operand: &Formula| if is_infix(operand) { format!("({})", plain(operand)) } else { plain(operand) };
+    let bracketed = |operand: &Formula| {
+        if is_infix(operand) {
+            format!("({})", plain(operand))
+        } else {
+            plain(operand)
+        }
+    };
     match formula {
         Formula::Constant(state) => state.to_string(),
         Formula::Element(id) => {
             let name = elements.name(*id);
-            let is_keyword = Connective::from_name(name).is_some() || name.to_lowercase().parse::<bool>().is_ok();
-            let is_word = !name.is_empty() && !name.contains(ends_word) && !name.starts_with(QUOTES);
-            if is_word && !is_keyword { name.into() } else { quote(name) }
+            let is_keyword = Connective::from_name(name).is_some()
+                || name.to_lowercase().parse::<bool>().is_ok();
+            let is_word =
+                !name.is_empty() && !name.contains(ends_word) && !name.starts_with(QUOTES);
+            if is_word && !is_keyword {
+                name.into()
+            } else {
+                quote(name)
+            }
         }
         Formula::Apply(Connective::Not, operands) => {
             format!("not {}", operands.iter().map(bracketed).collect::<String>())
         }
-        Formula::Apply(connective, operands) if is_infix(formula) => {
-            operands.iter().map(bracketed).collect::<Vec<_>>().join(&format!(" {} ", connective.name()))
-        }
+        Formula::Apply(connective, operands) if is_infix(formula) => operands
+            .iter()
+            .map(bracketed)
+            .collect::<Vec<_>>()
+            .join(&format!(" {} ", connective.name())),
         Formula::Apply(connective, operands) => {
             let counts = match connective {
                 Connective::AtLeast(least) => format!("{least}, "),
                 Connective::Cardinality(least, most) => format!("{least}, {most}, "),
                 _ => String::new(),
             };
-            format!("{}({counts}{})", connective.name(), operands.iter().map(plain).collect::<Vec<_>>().join(", "))
+            format!(
+                "{}({counts}{})",
+                connective.name(),
+                operands.iter().map(plain).collect::<Vec<_>>().join(", ")
+            )
         }
     }
 }

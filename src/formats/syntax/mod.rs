@@ -23,11 +23,17 @@ struct Cursor<'t> {
 
 impl<'t> Cursor<'t> {
     fn new(text: &'t str, start: Place) -> Self {
-        Self { text, rest: text.trim_start(), start, depth: 0 }
+        Self {
+            text,
+            rest: text.trim_start(),
+            start,
+            depth: 0,
+        }
     }
 
     fn place(&self) -> Place {
-        self.start.plus((self.text.len() - self.rest.len()).min(self.text.len().saturating_sub(1)))
+        self.start
+            .plus((self.text.len() - self.rest.len()).min(self.text.len().saturating_sub(1)))
     }
 
     fn take(&mut self, bytes: usize) -> &'t str {
@@ -53,7 +59,11 @@ impl<'t> Cursor<'t> {
     }
 
     fn expect(&mut self, symbol: char) -> Result<(), Fault> {
-        if self.eat(symbol) { Ok(()) } else { Err(self.expected(&format!("`{symbol}`"))) }
+        if self.eat(symbol) {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{symbol}`")))
+        }
     }
 
     /// Counts one more level of nesting; the caller restores `depth`.
@@ -61,7 +71,8 @@ impl<'t> Cursor<'t> {
         self.depth += 1;
         if self.depth > DEEPEST {
             return Err(
-                Fault::new(self.place(), format!("nested more than {DEEPEST} deep")).hint("give the parts names")
+                Fault::new(self.place(), format!("nested more than {DEEPEST} deep"))
+                    .hint("give the parts names"),
             );
         }
         Ok(())
@@ -69,11 +80,14 @@ impl<'t> Cursor<'t> {
 
     /// A name in quotes, in which a doubled quote stands for itself.
     fn quoted(&mut self) -> Result<Option<String>, Fault> {
-        let Some(quote) = self.rest.chars().next().filter(|c| QUOTES.contains(c)) else { return Ok(None) };
+        let Some(quote) = self.rest.chars().next().filter(|c| QUOTES.contains(c)) else {
+            return Ok(None);
+        };
         let (mut name, mut rest) = (String::new(), &self.rest[1..]);
         loop {
-            let (part, after) =
-                rest.split_once(quote).ok_or_else(|| Fault::new(self.place(), "a quote is not closed"))?;
+            let (part, after) = rest
+                .split_once(quote)
+                .ok_or_else(|| Fault::new(self.place(), "a quote is not closed"))?;
             name.push_str(part);
             match after.strip_prefix(quote) {
                 Some(more) => rest = more,

@@ -2,7 +2,10 @@
 
 use super::node::{Fields, Node};
 use crate::formats::syntax::{Argument, distribution, parse_expression};
-use crate::model::{BasicEvent, Deviate, Dimension, Expr, Fault, Law, Model, NewValue, Place, Quantity, Setting, Unit};
+use crate::model::{
+    BasicEvent, Deviate, Dimension, Expr, Fault, Law, Model, NewValue, Place, Quantity, Setting,
+    Unit,
+};
 
 /// The keys that say how an event fails.
 const LAW_KEYS: [&str; 13] = [
@@ -20,7 +23,15 @@ const LAW_KEYS: [&str; 13] = [
     "averaged",
     "duration",
 ];
-const OTHER_KEYS: [&str; 7] = ["role", "undeveloped", "zoned", "correlation", "template", "label", "attributes"];
+const OTHER_KEYS: [&str; 7] = [
+    "role",
+    "undeveloped",
+    "zoned",
+    "correlation",
+    "template",
+    "label",
+    "attributes",
+];
 
 pub fn event_keys() -> Vec<&'static str> {
     [&LAW_KEYS[..], &OTHER_KEYS].concat()
@@ -38,9 +49,14 @@ pub fn parse_value(node: &Node, model: &mut Model) -> Result<Expr, Fault> {
     };
     let name = name.text()?.to_lowercase();
 
-    if let Some(deviate) = [Deviate::Histogram, Deviate::Discrete].into_iter().find(|deviate| deviate.name() == name) {
+    if let Some(deviate) = [Deviate::Histogram, Deviate::Discrete]
+        .into_iter()
+        .find(|deviate| deviate.name() == name)
+    {
         let items = arguments.items().iter().flat_map(Node::items);
-        let listed = items.map(|item| parse_value(item, model)).collect::<Result<Vec<_>, _>>()?;
+        let listed = items
+            .map(|item| parse_value(item, model))
+            .collect::<Result<Vec<_>, _>>()?;
         if !deviate.accepts(listed.len()) {
             return Err(node.fault(format!("`{name}` cannot take {} number(s)", listed.len())));
         }
@@ -49,7 +65,10 @@ pub fn parse_value(node: &Node, model: &mut Model) -> Result<Expr, Fault> {
 
     let mut named = Vec::new();
     for (key, value) in arguments.pairs()? {
-        named.push(Argument { key: key.text()?.to_lowercase(), value: parse_value(value, model)? });
+        named.push(Argument {
+            key: key.text()?.to_lowercase(),
+            value: parse_value(value, model)?,
+        });
     }
     distribution(&name, &named, node.place, model).map_err(|message| node.fault(message))
 }
@@ -60,12 +79,21 @@ pub fn parse_value(node: &Node, model: &mut Model) -> Result<Expr, Fault> {
 pub fn read_value(node: &Node, model: &mut Model, wanted: Dimension) -> Result<Expr, Fault> {
     let value = parse_value(node, model)?;
     match wanted {
-        _ if value.evident_dimension().is_none_or(|found| found == wanted) => Ok(value),
+        _ if value
+            .evident_dimension()
+            .is_none_or(|found| found == wanted) =>
+        {
+            Ok(value)
+        }
         Dimension::Pure => Err(node
             .fault("a plain number is needed here, not one with a unit")
             .hint("a failure rate goes under `rate`")),
-        Dimension::Time => Err(node.fault("a time is needed here, not a rate").hint("write it like 8h or 30d")),
-        Dimension::Rate => Err(node.fault("a rate is needed here, not a time").hint("write it like 1e-5/h or 2/y")),
+        Dimension::Time => Err(node
+            .fault("a time is needed here, not a rate")
+            .hint("write it like 8h or 30d")),
+        Dimension::Rate => Err(node
+            .fault("a rate is needed here, not a time")
+            .hint("write it like 1e-5/h or 2/y")),
     }
 }
 
@@ -79,13 +107,19 @@ pub fn read_number(node: &Node, model: &mut Model, unit: Unit) -> Result<Option<
 }
 
 /// The right-hand side of `--set` or of a change set.
-pub fn setting_or_value(name: &str, text: &str, place: Place, model: &mut Model) -> Result<NewValue, Fault> {
+pub fn setting_or_value(
+    name: &str,
+    text: &str,
+    place: Place,
+    model: &mut Model,
+) -> Result<NewValue, Fault> {
     if let Some(setting) = Setting::from_word(text) {
         return Ok(NewValue::State(setting));
     }
 
     let event = model.elements.find(name);
-    let is_frequency = model.initiators.find(name).is_some() || event.is_some_and(|id| model.is_frequency_event(id));
+    let is_frequency = model.initiators.find(name).is_some()
+        || event.is_some_and(|id| model.is_frequency_event(id));
     let node = Node::from_text(text, place);
     Ok(NewValue::Value(match event {
         _ if is_frequency => read_value(&node, model, Dimension::Rate)?,
@@ -100,11 +134,21 @@ pub fn read_event(pairs: &Node, model: &mut Model) -> Result<BasicEvent, Fault> 
 }
 
 pub fn event_from(fields: &Fields, model: &mut Model) -> Result<BasicEvent, Fault> {
-    let mut reader = LawReader { fields, model, used: Vec::new() };
+    let mut reader = LawReader {
+        fields,
+        model,
+        used: Vec::new(),
+    };
     let value = reader.law()?;
-    if let Some((key, node)) = fields.found.iter().find(|(key, _)| LAW_KEYS.contains(key) && !reader.used.contains(key))
+    if let Some((key, node)) = fields
+        .found
+        .iter()
+        .find(|(key, _)| LAW_KEYS.contains(key) && !reader.used.contains(key))
     {
-        let fault = node.fault(format!("`{key}` has no meaning beside `{}`", reader.used.join("`, `")));
+        let fault = node.fault(format!(
+            "`{key}` has no meaning beside `{}`",
+            reader.used.join("`, `")
+        ));
         return Err(fault.hint("keep the keys of one component model"));
     }
     let role = |node: &Node| node.choice(&[("initiator", false), ("enabler", true)]);
@@ -133,15 +177,24 @@ impl LawReader<'_> {
     }
 
     fn value(&mut self, key: &'static str, wanted: Dimension) -> Result<Option<Expr>, Fault> {
-        self.node(key).map(|node| read_value(&node, self.model, wanted)).transpose()
+        self.node(key)
+            .map(|node| read_value(&node, self.model, wanted))
+            .transpose()
     }
 
-    fn value_or(&mut self, key: &'static str, wanted: Dimension, default: f64) -> Result<Expr, Fault> {
+    fn value_or(
+        &mut self,
+        key: &'static str,
+        wanted: Dimension,
+        default: f64,
+    ) -> Result<Expr, Fault> {
         Ok(self.value(key, wanted)?.unwrap_or(Expr::Number(default)))
     }
 
     fn time(&mut self) -> Result<Expr, Fault> {
-        Ok(self.value("exposure", Dimension::Time)?.unwrap_or(Expr::Time))
+        Ok(self
+            .value("exposure", Dimension::Time)?
+            .unwrap_or(Expr::Time))
     }
 
     fn law(&mut self) -> Result<Expr, Fault> {
@@ -154,9 +207,17 @@ impl LawReader<'_> {
         if let Some(node) = self.node("fragility") {
             let fields = node.fields(&["median", "randomness", "uncertainty"])?;
             let mut value = |node| read_value(node, self.model, Dimension::Pure);
-            let uncertainty = fields.get("uncertainty").map_or(Ok(Expr::Number(0.0)), &mut value)?;
-            let (median, randomness) = (value(fields.require("median")?)?, value(fields.require("randomness")?)?);
-            return Ok(Expr::law(Law::Fragility, [median, randomness, uncertainty, Expr::Acceleration]));
+            let uncertainty = fields
+                .get("uncertainty")
+                .map_or(Ok(Expr::Number(0.0)), &mut value)?;
+            let (median, randomness) = (
+                value(fields.require("median")?)?,
+                value(fields.require("randomness")?)?,
+            );
+            return Ok(Expr::law(
+                Law::Fragility,
+                [median, randomness, uncertainty, Expr::Acceleration],
+            ));
         }
         let rate = self.value("rate", Dimension::Rate)?.ok_or_else(|| {
             Fault::new(self.fields.place, "it has no value")
@@ -166,7 +227,10 @@ impl LawReader<'_> {
             return Ok(Expr::law(Law::Product, [rate, duration]));
         }
         if let Some(mut interval) = self.value("test-interval", Dimension::Time)? {
-            if self.node("averaged").map_or(Ok(false), |node| node.boolean())? {
+            if self
+                .node("averaged")
+                .map_or(Ok(false), |node| node.boolean())?
+            {
                 return Ok(Expr::law(Law::Standby, [rate, interval]));
             }
             let first = match self.value("first-test", Dimension::Time)? {
@@ -179,22 +243,41 @@ impl LawReader<'_> {
             let test = self.value_or("test-duration", Dimension::Time, 0.0)?;
             let repair = self.value_or("repair-time", Dimension::Time, 0.0)?;
             let out_of_service = self.value_or("override", Dimension::Pure, 1.0)?;
-            return Ok(Expr::law(Law::Tested, [rate, interval, first, test, repair, out_of_service, self.time()?]));
+            return Ok(Expr::law(
+                Law::Tested,
+                [
+                    rate,
+                    interval,
+                    first,
+                    test,
+                    repair,
+                    out_of_service,
+                    self.time()?,
+                ],
+            ));
         }
         let repair_rate = match self.value("repair-time", Dimension::Time)? {
-            Some(Expr::Number(number) | Expr::Quantity(Quantity { number, .. })) if number <= 0.0 => {
+            Some(Expr::Number(number) | Expr::Quantity(Quantity { number, .. }))
+                if number <= 0.0 =>
+            {
                 let fault = Fault::new(self.fields.place, "the repair time must be above 0");
                 return Err(fault.hint("leave it out for a component that is not repaired"));
             }
             Some(hours) => Some(Expr::Number(1.0) / hours),
             None => None,
         };
-        Ok(match (self.value("initially-failed", Dimension::Pure)?, repair_rate) {
-            (None, None) => Expr::law(Law::Exponential, [rate, self.time()?]),
-            (start, repair_rate) => {
-                let [start, repair_rate] = [start, repair_rate].map(|value| value.unwrap_or(Expr::Number(0.0)));
-                Expr::law(Law::Glm, [start, rate, repair_rate, self.time()?])
-            }
-        })
+        Ok(
+            match (
+                self.value("initially-failed", Dimension::Pure)?,
+                repair_rate,
+            ) {
+                (None, None) => Expr::law(Law::Exponential, [rate, self.time()?]),
+                (start, repair_rate) => {
+                    let [start, repair_rate] =
+                        [start, repair_rate].map(|value| value.unwrap_or(Expr::Number(0.0)));
+                    Expr::law(Law::Glm, [start, rate, repair_rate, self.time()?])
+                }
+            },
+        )
     }
 }

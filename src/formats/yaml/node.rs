@@ -36,11 +36,17 @@ struct Open {
 
 impl Node {
     pub fn from_text(text: &str, place: Place) -> Self {
-        Self { place, value: Value::Text(text.into()) }
+        Self {
+            place,
+            value: Value::Text(text.into()),
+        }
     }
 
     pub fn from_pairs(pairs: Vec<(Self, Self)>, place: Place) -> Self {
-        Self { place, value: Value::Map(pairs.into()) }
+        Self {
+            place,
+            value: Value::Map(pairs.into()),
+        }
     }
 
     /// `locate` is given a line and a column, both counted from 1.
@@ -59,12 +65,22 @@ impl Node {
             let place = locate(span.start.line(), span.start.col() + 1);
             let too_deep = || Fault::new(place, format!("nested more than {DEEPEST} deep"));
             let (node, anchor, weight, height) = match event {
-                Event::Scalar(.., Some(_)) | Event::SequenceStart(_, Some(_)) | Event::MappingStart(_, Some(_)) => {
-                    return Err(Fault::new(place, "YAML tags are not supported").hint("for negation, write `not`"));
+                Event::Scalar(.., Some(_))
+                | Event::SequenceStart(_, Some(_))
+                | Event::MappingStart(_, Some(_)) => {
+                    return Err(Fault::new(place, "YAML tags are not supported")
+                        .hint("for negation, write `not`"));
                 }
                 Event::Scalar(text, style, anchor, None) => {
                     let is_null = style == ScalarStyle::Plain && matches!(&*text, "" | "~");
-                    let node = if is_null { Self { place, value: Value::Null } } else { Self::from_text(&text, place) };
+                    let node = if is_null {
+                        Self {
+                            place,
+                            value: Value::Null,
+                        }
+                    } else {
+                        Self::from_text(&text, place)
+                    };
                     (node, anchor, NODE_WEIGHT + text.len(), 0)
                 }
                 Event::Alias(anchor) => {
@@ -82,14 +98,29 @@ impl Node {
                     (node, 0, weight, height)
                 }
                 Event::SequenceStart(anchor, None) | Event::MappingStart(anchor, None) => {
-                    open.push(Open { place, anchor, items: Vec::new(), weight: NODE_WEIGHT, height: 0 });
+                    open.push(Open {
+                        place,
+                        anchor,
+                        items: Vec::new(),
+                        weight: NODE_WEIGHT,
+                        height: 0,
+                    });
                     if open.len() > DEEPEST {
                         return Err(too_deep());
                     }
                     continue;
                 }
                 Event::SequenceEnd | Event::MappingEnd => {
-                    let Some(Open { place, anchor, items, weight, height }) = open.pop() else { continue };
+                    let Some(Open {
+                        place,
+                        anchor,
+                        items,
+                        weight,
+                        height,
+                    }) = open.pop()
+                    else {
+                        continue;
+                    };
                     let value = if event == Event::MappingEnd {
                         Value::Map(merged(items)?.into())
                     } else {
@@ -108,10 +139,16 @@ impl Node {
             match open.last_mut() {
                 Some(parent) => {
                     parent.items.push(node);
-                    (parent.weight, parent.height) = (parent.weight + weight, parent.height.max(height));
+                    (parent.weight, parent.height) =
+                        (parent.weight + weight, parent.height.max(height));
                 }
                 None if node.is_null() => {}
-                None if root.is_some() => return Err(Fault::new(node.place, "a file can hold only one YAML document")),
+                None if root.is_some() => {
+                    return Err(Fault::new(
+                        node.place,
+                        "a file can hold only one YAML document",
+                    ));
+                }
                 None => root = Some(node),
             }
         }
@@ -158,10 +195,15 @@ impl Node {
     /// One of some words, in any letter case.
     pub fn choice<T: Copy>(&self, choices: &[(&str, T)]) -> Result<T, Fault> {
         let word = self.text()?;
-        choices.iter().find(|choice| choice.0.eq_ignore_ascii_case(word)).map(|choice| choice.1).ok_or_else(|| {
-            let words: Vec<&str> = choices.iter().map(|choice| choice.0).collect();
-            self.fault(format!("`{word}` is not known here")).hint(format!("use one of {}", words.join(", ")))
-        })
+        choices
+            .iter()
+            .find(|choice| choice.0.eq_ignore_ascii_case(word))
+            .map(|choice| choice.1)
+            .ok_or_else(|| {
+                let words: Vec<&str> = choices.iter().map(|choice| choice.0).collect();
+                self.fault(format!("`{word}` is not known here"))
+                    .hint(format!("use one of {}", words.join(", ")))
+            })
     }
 
     /// The items of a list. Anything else is a list of one.
@@ -183,8 +225,13 @@ impl Node {
 
     /// A map whose keys must be among `known`.
     pub fn fields(&self, known: &[&'static str]) -> Result<Fields, Fault> {
-        let mut fields = Fields { place: self.place, found: Vec::new() };
-        self.pairs()?.iter().try_for_each(|(key, value)| fields.add(key, value, known))?;
+        let mut fields = Fields {
+            place: self.place,
+            found: Vec::new(),
+        };
+        self.pairs()?
+            .iter()
+            .try_for_each(|(key, value)| fields.add(key, value, known))?;
         Ok(fields)
     }
 }
@@ -196,8 +243,10 @@ fn merged(items: Vec<Node>) -> Result<Vec<(Node, Node)>, Fault> {
     let (merges, mut pairs): (Vec<_>, Vec<_>) =
         pairs.partition(|(key, _)| matches!(&key.value, Value::Text(text) if &**text == "<<"));
     if !merges.is_empty() {
-        let mut keys =
-            pairs.iter().map(|pair| pair.0.text().map(String::from)).collect::<Result<hashbrown::HashSet<_>, _>>()?;
+        let mut keys = pairs
+            .iter()
+            .map(|pair| pair.0.text().map(String::from))
+            .collect::<Result<hashbrown::HashSet<_>, _>>()?;
         for map in merges.iter().flat_map(|merge| merge.1.items()) {
             for pair in map.pairs()? {
                 if keys.insert(pair.0.text()?.into()) {
@@ -220,23 +269,30 @@ impl Fields {
     pub fn add(&mut self, key: &Node, value: &Node, known: &[&'static str]) -> Result<(), Fault> {
         let word = key.text()?;
         let Some(name) = known.iter().find(|name| name.eq_ignore_ascii_case(word)) else {
-            let fault =
-                key.fault(format!("unknown key `{word}`")).hint(format!("the keys here are {}", known.join(", ")));
+            let fault = key
+                .fault(format!("unknown key `{word}`"))
+                .hint(format!("the keys here are {}", known.join(", ")));
             return Err(fault.maybe_hint(did_you_mean(word, known.iter().copied())));
         };
         if self.get(name).is_some() {
-            return Err(key.fault(format!("the key `{word}` is given twice")).hint("join the two"));
+            return Err(key
+                .fault(format!("the key `{word}` is given twice"))
+                .hint("join the two"));
         }
         self.found.push((name, value.clone()));
         Ok(())
     }
 
     pub fn get(&self, key: &str) -> Option<&Node> {
-        self.found.iter().find(|field| field.0 == key).map(|field| &field.1)
+        self.found
+            .iter()
+            .find(|field| field.0 == key)
+            .map(|field| &field.1)
     }
 
     pub fn require(&self, key: &str) -> Result<&Node, Fault> {
-        self.get(key).ok_or_else(|| Fault::new(self.place, format!("the key `{key}` is missing")))
+        self.get(key)
+            .ok_or_else(|| Fault::new(self.place, format!("the key `{key}` is missing")))
     }
 
     pub fn flag(&self, key: &str) -> Result<bool, Fault> {
@@ -244,7 +300,9 @@ impl Fields {
     }
 
     pub fn text(&self, key: &str) -> Result<Option<String>, Fault> {
-        self.get(key).map(|node| node.text().map(String::from)).transpose()
+        self.get(key)
+            .map(|node| node.text().map(String::from))
+            .transpose()
     }
 
     pub fn items(&self, key: &str) -> &[Node] {

@@ -1,13 +1,19 @@
 //! The sections of a model file.
 
 use super::VERSION;
-use super::event::{event_from, event_keys, parse_value, read_number, read_value, setting_or_value};
+use super::event::{
+    event_from, event_keys, parse_value, read_number, read_value, setting_or_value,
+};
 use super::node::{Fields, Node};
 use crate::formats::loader::{File, Loader, included_path};
 use crate::formats::syntax::parse_formula;
-use crate::model::{About, BasicEvent, Builder, Change, ChangeSet, CommonCauseGroup, CommonCauseModel, Deviate};
+use crate::model::{
+    About, BasicEvent, Builder, Change, ChangeSet, CommonCauseGroup, CommonCauseModel, Deviate,
+};
 use crate::model::{DeclaredUnit, Expansion, Model};
-use crate::model::{Dimension, Element, ElementId, EventGroup, Expr, Fault, Formula, Gate, HazardBin, NewValue};
+use crate::model::{
+    Dimension, Element, ElementId, EventGroup, Expr, Fault, Formula, Gate, HazardBin, NewValue,
+};
 use crate::model::{Operator, Parameter, Place, Process, Setting, Unit};
 use crate::strings::did_you_mean;
 use hashbrown::HashMap;
@@ -50,23 +56,38 @@ pub(super) const COMMON_CAUSE_MODELS: [(&str, CommonCauseModel); 4] = [
 
 fn section<'n>(document: &'n Node, key: &str) -> Option<&'n Node> {
     let is_key = |node: &Node| node.text().is_ok_and(|text| text.eq_ignore_ascii_case(key));
-    document.pairs().ok()?.iter().find(|pair| is_key(&pair.0)).map(|pair| &pair.1)
+    document
+        .pairs()
+        .ok()?
+        .iter()
+        .find(|pair| is_key(&pair.0))
+        .map(|pair| &pair.1)
 }
 
 /// Parses a file, checks its version and opens what it includes.
 pub fn gather(loader: &mut Loader, file: &File) -> Result<(), Fault> {
-    let document = Node::parse(&file.source.text, &|line, column| file.start.at(file.source.offset(line, column)))?;
+    let document = Node::parse(&file.source.text, &|line, column| {
+        file.start.at(file.source.offset(line, column))
+    })?;
     document.pairs()?;
-    let missing =
-        || document.fault("the key `version` is missing").hint(format!("start the file with `version: {VERSION}`"));
+    let missing = || {
+        document
+            .fault("the key `version` is missing")
+            .hint(format!("start the file with `version: {VERSION}`"))
+    };
     let version = section(&document, "version").ok_or_else(missing)?;
     if version.number()? != f64::from(VERSION) {
         let fault = version.fault(format!("format version {} is not known", version.text()?));
-        return Err(fault.hint(format!("this release reads version {VERSION}; a newer one may read this file")));
+        return Err(fault.hint(format!(
+            "this release reads version {VERSION}; a newer one may read this file"
+        )));
     }
     loader.yaml_documents.push(document.clone());
     for include in section(&document, "include").map_or(&[][..], Node::items) {
-        loader.read_path(&included_path(file, include.text()?, include.place)?, include.place)?;
+        loader.read_path(
+            &included_path(file, include.text()?, include.place)?,
+            include.place,
+        )?;
     }
     Ok(())
 }
@@ -76,7 +97,10 @@ pub fn read(builder: &mut Builder, documents: &[Node]) {
     let mut reader = Reader::new(builder);
     let mut all_fields = Vec::new();
     for document in documents {
-        let mut fields = Fields { place: document.place, found: Vec::new() };
+        let mut fields = Fields {
+            place: document.place,
+            found: Vec::new(),
+        };
         for (key, value) in document.pairs().unwrap_or_default() {
             let added = fields.add(key, value, &KEYS);
             reader.builder.note(added);
@@ -85,13 +109,22 @@ pub fn read(builder: &mut Builder, documents: &[Node]) {
         all_fields.push(fields);
     }
     // A parameter that is made for a shared distribution must not take a name that a file defines.
-    for (name, _) in all_fields.iter().flat_map(|fields| fields.pairs("parameters").unwrap_or_default()) {
-        if let Some(text) = name.text().ok().filter(|text| text.starts_with(Model::SHARED_PARAMETER)) {
+    for (name, _) in all_fields
+        .iter()
+        .flat_map(|fields| fields.pairs("parameters").unwrap_or_default())
+    {
+        if let Some(text) = name
+            .text()
+            .ok()
+            .filter(|text| text.starts_with(Model::SHARED_PARAMETER))
+        {
             reader.builder.model.parameters.mention(text, name.place);
         }
     }
     all_fields.iter().for_each(|fields| reader.sections(fields));
-    all_fields.iter().for_each(|fields| reader.each(fields, "change-sets", "change set", Reader::change_set));
+    all_fields
+        .iter()
+        .for_each(|fields| reader.each(fields, "change-sets", "change set", Reader::change_set));
 }
 
 pub struct Reader<'b> {
@@ -101,10 +134,22 @@ pub struct Reader<'b> {
 }
 
 pub(super) fn about(fields: &Fields) -> Result<About, Fault> {
-    let attribute = |(key, value): &(Node, Node)| Ok((key.text()?.to_owned(), value.raw_text()?.to_owned()));
-    let attributes = fields.pairs("attributes")?.iter().map(attribute).collect::<Result<_, Fault>>()?;
-    let label = fields.get("label").filter(|label| !label.is_null()).map(Node::text).transpose()?;
-    Ok(About { attributes, ..About::labelled(label.unwrap_or_default()) })
+    let attribute =
+        |(key, value): &(Node, Node)| Ok((key.text()?.to_owned(), value.raw_text()?.to_owned()));
+    let attributes = fields
+        .pairs("attributes")?
+        .iter()
+        .map(attribute)
+        .collect::<Result<_, Fault>>()?;
+    let label = fields
+        .get("label")
+        .filter(|label| !label.is_null())
+        .map(Node::text)
+        .transpose()?;
+    Ok(About {
+        attributes,
+        ..About::labelled(label.unwrap_or_default())
+    })
 }
 
 /// The fields of a definition that may also be written as just the value of its first key.
@@ -112,28 +157,44 @@ pub(super) fn short_or_long(node: &Node, keys: &[&'static str]) -> Result<Fields
     if node.is_map() {
         node.fields(keys)
     } else {
-        Ok(Fields { place: node.place, found: vec![(keys[0], node.clone())] })
+        Ok(Fields {
+            place: node.place,
+            found: vec![(keys[0], node.clone())],
+        })
     }
 }
 
 pub(super) fn setting(node: &Node) -> Result<Setting, Fault> {
-    node.choice(&[("true", Setting::True), ("false", Setting::False), ("ignore", Setting::Ignore)])
+    node.choice(&[
+        ("true", Setting::True),
+        ("false", Setting::False),
+        ("ignore", Setting::Ignore),
+    ])
 }
 
 /// Whether a map is a distribution, where it could also hold some of these keys.
 fn is_distribution(node: &Node, keys: &[&str]) -> bool {
-    let is_key = |key: &Node| key.text().is_ok_and(|text| keys.iter().any(|key| key.eq_ignore_ascii_case(text)));
+    let is_key = |key: &Node| {
+        key.text()
+            .is_ok_and(|text| keys.iter().any(|key| key.eq_ignore_ascii_case(text)))
+    };
     matches!(node.pairs(), Ok([(key, value)]) if !is_key(key) && value.raw_text().is_err())
 }
 
 impl<'b> Reader<'b> {
     pub fn new(builder: &'b mut Builder) -> Self {
-        Self { builder, templates: HashMap::new(), event_keys: event_keys() }
+        Self {
+            builder,
+            templates: HashMap::new(),
+            event_keys: event_keys(),
+        }
     }
 
     fn each(&mut self, fields: &Fields, key: &str, noun: &str, define: Definer<'b>) {
         for (name_node, body) in self.builder.note(fields.pairs(key)).unwrap_or_default() {
-            let Some(name) = self.builder.note(name_node.text()) else { continue };
+            let Some(name) = self.builder.note(name_node.text()) else {
+                continue;
+            };
             if let Err(fault) = define(self, name, name_node.place, body) {
                 self.builder.error(fault.within(noun, name));
                 self.stand_in(key, name, name_node.place);
@@ -145,13 +206,24 @@ impl<'b> Reader<'b> {
     fn stand_in(&mut self, section: &str, name: &str, place: Place) {
         let model = &mut self.builder.model;
         match section {
-            "gates" => {
-                drop(model.elements.define(name, place, About::default(), Element::gate(Formula::Constant(false))))
-            }
-            "events" => drop(model.elements.define(name, place, About::default(), Element::basic(Expr::Number(0.0)))),
-            "house-events" => {
-                drop(model.elements.define(name, place, About::default(), Element::House(Setting::False)))
-            }
+            "gates" => drop(model.elements.define(
+                name,
+                place,
+                About::default(),
+                Element::gate(Formula::Constant(false)),
+            )),
+            "events" => drop(model.elements.define(
+                name,
+                place,
+                About::default(),
+                Element::basic(Expr::Number(0.0)),
+            )),
+            "house-events" => drop(model.elements.define(
+                name,
+                place,
+                About::default(),
+                Element::House(Setting::False),
+            )),
             "groups" | "change-sets" | "alignments" | "substitutions" => {}
             _ => self.builder.is_incomplete = true,
         }
@@ -162,14 +234,22 @@ impl<'b> Reader<'b> {
         self.each(fields, "events", "event", Self::event);
         self.each(fields, "house-events", "house event", Self::house_event);
         self.each(fields, "parameters", "parameter", Self::parameter);
-        self.each(fields, "common-cause", "common-cause group", Self::common_cause);
+        self.each(
+            fields,
+            "common-cause",
+            "common-cause group",
+            Self::common_cause,
+        );
         self.each(fields, "groups", "group", Self::group);
         self.each(fields, "initiators", "initiator", Self::initiator);
         self.each(fields, "event-trees", "event tree", Self::event_tree);
         self.each(fields, "branches", "branch", Self::named_branch);
-        self.each(fields, "sequences", "sequence", |reader, name, place, body| {
-            reader.sequence(name, place, body, None)
-        });
+        self.each(
+            fields,
+            "sequences",
+            "sequence",
+            |reader, name, place, body| reader.sequence(name, place, body, None),
+        );
         self.each(fields, "rules", "rule", Self::rule);
         self.each(fields, "substitutions", "substitution", Self::substitution);
         self.each(fields, "alignments", "alignment", Self::alignment);
@@ -181,7 +261,11 @@ impl<'b> Reader<'b> {
         if let Some(node) = fields.get("mission-time") {
             match read_number(node, &mut self.builder.model, Unit::HOURS)? {
                 Some(hours) => self.builder.set_mission_time(hours, node.place),
-                None => return Err(node.fault("the mission time must be a number, with or without a unit")),
+                None => {
+                    return Err(
+                        node.fault("the mission time must be a number, with or without a unit")
+                    );
+                }
             }
         }
         let tops = self.names(fields.items("tops"))?;
@@ -201,7 +285,10 @@ impl<'b> Reader<'b> {
                 read_number(bin.require("frequency")?, model, Unit::PER_YEAR)?,
             ) {
                 (acceleration, Some(frequency)) if acceleration > 0.0 && frequency >= 0.0 => {
-                    model.hazard.push(HazardBin { acceleration, frequency });
+                    model.hazard.push(HazardBin {
+                        acceleration,
+                        frequency,
+                    });
                 }
                 _ => {
                     return Err(node.fault(
@@ -226,33 +313,77 @@ impl<'b> Reader<'b> {
     }
 
     fn gate(&mut self, name: &str, place: Place, body: &Node) -> Result<(), Fault> {
-        let fields =
-            short_or_long(body, &["formula", "transfer", "expand", "process", "developed", "label", "attributes"])?;
-        let formula = match (fields.get("formula"), fields.get("transfer"), fields.get("expand")) {
+        let fields = short_or_long(
+            body,
+            &[
+                "formula",
+                "transfer",
+                "expand",
+                "process",
+                "developed",
+                "label",
+                "attributes",
+            ],
+        )?;
+        let formula = match (
+            fields.get("formula"),
+            fields.get("transfer"),
+            fields.get("expand"),
+        ) {
             (Some(formula), None, None) => self.formula(formula)?,
             (None, Some(target), Some(expand)) if !expand.boolean()? => {
-                let event =
-                    BasicEvent { is_undeveloped: true, ..BasicEvent::new(Expr::Probability(self.name(target)?)) };
-                self.builder.define_element(name, place, about(&fields)?, Element::Basic(event));
+                let event = BasicEvent {
+                    is_undeveloped: true,
+                    ..BasicEvent::new(Expr::Probability(self.name(target)?))
+                };
+                self.builder
+                    .define_element(name, place, about(&fields)?, Element::Basic(event));
                 return Ok(());
             }
             (None, Some(target), _) => Formula::Element(self.name(target)?),
-            _ => return Err(body.fault("a gate has either a `formula`, or a `transfer` with an optional `expand`")),
+            _ => {
+                return Err(body.fault(
+                    "a gate has either a `formula`, or a `transfer` with an optional `expand`",
+                ));
+            }
         };
         self.gate_with(name, place, &fields, formula)
     }
 
     /// Defines a gate from its formula and its other fields.
-    pub fn gate_with(&mut self, name: &str, place: Place, fields: &Fields, formula: Formula) -> Result<(), Fault> {
+    pub fn gate_with(
+        &mut self,
+        name: &str,
+        place: Place,
+        fields: &Fields,
+        formula: Formula,
+    ) -> Result<(), Fault> {
         let letter = |node: &Node| {
-            Process::from_letter(node.text()?).ok_or_else(|| node.fault("the process flags are I, W, X and Y"))
+            Process::from_letter(node.text()?)
+                .ok_or_else(|| node.fault("the process flags are I, W, X and Y"))
         };
-        let process = fields.get("process").map_or(Ok(Process::DeleteTerm), letter)?;
+        let process = fields
+            .get("process")
+            .map_or(Ok(Process::DeleteTerm), letter)?;
         let developed = fields.get("developed").map(Node::number).transpose()?;
-        if developed.is_some_and(|value| !(0.0..=1.0).contains(&value) || !process.needs_developed_event()) {
-            return Err(Fault::new(place, "`developed` is a probability, and goes with the process flag W, X or Y"));
+        if developed
+            .is_some_and(|value| !(0.0..=1.0).contains(&value) || !process.needs_developed_event())
+        {
+            return Err(Fault::new(
+                place,
+                "`developed` is a probability, and goes with the process flag W, X or Y",
+            ));
         }
-        self.builder.define_element(name, place, about(fields)?, Element::Gate(Gate { formula, process, developed }));
+        self.builder.define_element(
+            name,
+            place,
+            about(fields)?,
+            Element::Gate(Gate {
+                formula,
+                process,
+                developed,
+            }),
+        );
         Ok(())
     }
 
@@ -267,16 +398,25 @@ impl<'b> Reader<'b> {
     /// The fields of an event, with those of its template where it has none of its own.
     fn event_fields(&self, body: &Node, extra_keys: &[&'static str]) -> Result<Fields, Fault> {
         if extra_keys.is_empty() && (!body.is_map() || is_distribution(body, &self.event_keys)) {
-            return Ok(Fields { place: body.place, found: vec![("probability", body.clone())] });
+            return Ok(Fields {
+                place: body.place,
+                found: vec![("probability", body.clone())],
+            });
         }
         let mut fields = body.fields(&[&self.event_keys, extra_keys].concat())?;
         if let Some(node) = fields.get("template") {
             let name = node.text()?;
             let mut known: Vec<&str> = self.templates.keys().map(String::as_str).collect();
             known.sort_unstable();
-            let unknown = || node.fault(format!("undefined template `{name}`")).maybe_hint(did_you_mean(name, known));
+            let unknown = || {
+                node.fault(format!("undefined template `{name}`"))
+                    .maybe_hint(did_you_mean(name, known))
+            };
             let lent = self.templates.get(name).ok_or_else(unknown)?.found.iter();
-            let lent: Vec<_> = lent.filter(|field| fields.get(field.0).is_none()).cloned().collect();
+            let lent: Vec<_> = lent
+                .filter(|field| fields.get(field.0).is_none())
+                .cloned()
+                .collect();
             fields.found.extend(lent);
         }
         Ok(fields)
@@ -287,31 +427,48 @@ impl<'b> Reader<'b> {
             self.builder.declare(name, place, About::default());
             return Ok(());
         }
-        if let Some(word) = body.text().ok().filter(|text| Setting::from_word(text).is_some()) {
+        if let Some(word) = body
+            .text()
+            .ok()
+            .filter(|text| Setting::from_word(text).is_some())
+        {
             return Err(body
                 .fault(format!("`{word}` is not a probability"))
                 .hint("a switch goes under `house-events`"));
         }
         let fields = self.event_fields(body, &[])?;
-        if fields.found.iter().all(|field| ["label", "attributes"].contains(&field.0)) {
+        if fields
+            .found
+            .iter()
+            .all(|field| ["label", "attributes"].contains(&field.0))
+        {
             self.builder.declare(name, place, about(&fields)?);
             return Ok(());
         }
         let event = event_from(&fields, &mut self.builder.model)?;
-        self.builder.define_element(name, place, about(&fields)?, Element::Basic(event));
+        self.builder
+            .define_element(name, place, about(&fields)?, Element::Basic(event));
         Ok(())
     }
 
     fn house_event(&mut self, name: &str, place: Place, body: &Node) -> Result<(), Fault> {
         let fields = short_or_long(body, &["state", "label", "attributes"])?;
-        self.builder.define_element(name, place, about(&fields)?, Element::House(setting(fields.require("state")?)?));
+        self.builder.define_element(
+            name,
+            place,
+            about(&fields)?,
+            Element::House(setting(fields.require("state")?)?),
+        );
         Ok(())
     }
 
     pub fn parameter(&mut self, name: &str, place: Place, body: &Node) -> Result<(), Fault> {
         const KEYS: [&str; 5] = ["value", "unit", "dirichlet", "label", "attributes"];
         let fields = if is_distribution(body, &KEYS) {
-            Fields { place, found: vec![("value", body.clone())] }
+            Fields {
+                place,
+                found: vec![("value", body.clone())],
+            }
         } else {
             short_or_long(body, &KEYS)?
         };
@@ -328,24 +485,37 @@ impl<'b> Reader<'b> {
                 return Err(node.fault("the value has a unit already"));
             }
             let word = node.text()?;
-            DeclaredUnit::from_name(word)
-                .ok_or_else(|| node.fault(format!("unknown unit `{word}`")).hint(DeclaredUnit::HINT))
+            DeclaredUnit::from_name(word).ok_or_else(|| {
+                node.fault(format!("unknown unit `{word}`"))
+                    .hint(DeclaredUnit::HINT)
+            })
         };
         let unit = fields.get("unit").map(declared).transpose()?;
-        self.builder.define_parameter(name, place, about(&fields)?, Parameter { value, unit });
+        self.builder
+            .define_parameter(name, place, about(&fields)?, Parameter { value, unit });
         Ok(())
     }
 
     /// Defines `name.share` for each share: independent gamma variables, each divided by their sum.
     fn dirichlet(&mut self, name: &str, shares: &Node, about: About) -> Result<(), Fault> {
         let define = |builder: &mut Builder, name: String, place, value| {
-            Expr::Parameter(builder.define_parameter(&name, place, about.clone(), Parameter { value, unit: None }))
+            Expr::Parameter(builder.define_parameter(
+                &name,
+                place,
+                about.clone(),
+                Parameter { value, unit: None },
+            ))
         };
         let mut weights = Vec::new();
         for (share, alpha) in shares.pairs()? {
             let alpha = read_value(alpha, &mut self.builder.model, Dimension::Pure)?;
             let gamma = Expr::deviate(Deviate::Gamma, [alpha, Expr::Number(1.0)]);
-            weights.push(define(self.builder, format!("{name}.{}.weight", share.text()?), share.place, gamma));
+            weights.push(define(
+                self.builder,
+                format!("{name}.{}.weight", share.text()?),
+                share.place,
+                gamma,
+            ));
         }
         if weights.len() < 2 {
             return Err(shares.fault("a Dirichlet distribution needs at least two shares"));
@@ -357,14 +527,22 @@ impl<'b> Reader<'b> {
             Expr::operate(Operator::Add, weights.clone()),
         );
         for ((share, _), weight) in shares.pairs()?.iter().zip(weights) {
-            define(self.builder, format!("{name}.{}", share.text()?), share.place, weight / total.clone());
+            define(
+                self.builder,
+                format!("{name}.{}", share.text()?),
+                share.place,
+                weight / total.clone(),
+            );
         }
         Ok(())
     }
 
     pub fn common_cause(&mut self, name: &str, place: Place, body: &Node) -> Result<(), Fault> {
         let fields = self.event_fields(body, &["model", "members", "factors", "staggered"])?;
-        let model = match (fields.require("model")?.choice(&COMMON_CAUSE_MODELS)?, fields.get("staggered")) {
+        let model = match (
+            fields.require("model")?.choice(&COMMON_CAUSE_MODELS)?,
+            fields.get("staggered"),
+        ) {
             (CommonCauseModel::AlphaFactor, Some(staggered)) if staggered.boolean()? => {
                 CommonCauseModel::StaggeredAlphaFactor
             }
@@ -374,7 +552,9 @@ impl<'b> Reader<'b> {
                     .fault("an alpha-factor group must say how it is tested")
                     .hint("add `staggered: true` or `staggered: false`"));
             }
-            (_, Some(staggered)) => return Err(staggered.fault("`staggered` is only for the alpha-factor model")),
+            (_, Some(staggered)) => {
+                return Err(staggered.fault("`staggered` is only for the alpha-factor model"));
+            }
             (model, None) => model,
         };
         let members = self.names(fields.require("members")?.items())?;
@@ -391,14 +571,21 @@ impl<'b> Reader<'b> {
             factors: factors.collect::<Result<_, _>>()?,
             expansion: Expansion::default(),
         };
-        self.builder.define_common_cause(name, place, about(&fields)?, group);
+        self.builder
+            .define_common_cause(name, place, about(&fields)?, group);
         Ok(())
     }
 
     fn group(&mut self, name: &str, place: Place, body: &Node) -> Result<(), Fault> {
         let fields = short_or_long(body, &["events", "label", "attributes"])?;
         let group = EventGroup(self.names(fields.require("events")?.items())?);
-        self.builder.define(|model| &mut model.event_groups, name, place, about(&fields)?, group);
+        self.builder.define(
+            |model| &mut model.event_groups,
+            name,
+            place,
+            about(&fields)?,
+            group,
+        );
         Ok(())
     }
 
@@ -412,11 +599,24 @@ impl<'b> Reader<'b> {
             } else if is_distribution(node, &self.event_keys) {
                 NewValue::Value(parse_value(node, &mut self.builder.model)?)
             } else {
-                NewValue::Event(event_from(&self.event_fields(node, &[])?, &mut self.builder.model)?)
+                NewValue::Event(event_from(
+                    &self.event_fields(node, &[])?,
+                    &mut self.builder.model,
+                )?)
             };
-            changes.push(Change { name, value, place: target.place });
+            changes.push(Change {
+                name,
+                value,
+                place: target.place,
+            });
         }
-        self.builder.define(|model| &mut model.change_sets, name, place, about(&fields)?, ChangeSet(changes));
+        self.builder.define(
+            |model| &mut model.change_sets,
+            name,
+            place,
+            about(&fields)?,
+            ChangeSet(changes),
+        );
         Ok(())
     }
 }

@@ -7,7 +7,8 @@ use serde::de::DeserializeOwned;
 use std::sync::Arc;
 
 pub fn to_text(document: &serde_json::Value) -> Result<String> {
-    serde_yaml::to_string(document).map_err(|error| Error::usage(format!("cannot write YAML: {error}")))
+    serde_yaml::to_string(document)
+        .map_err(|error| Error::usage(format!("cannot write YAML: {error}")))
 }
 
 /// Reads a file that is plain data, such as a verification suite.
@@ -17,10 +18,16 @@ pub fn parse_as<T: DeserializeOwned>(source: Arc<Source>) -> Result<T> {
     let locate = |fault| Error::Input(vec![sources.locate(Severity::Error, fault)]);
     // Our own parser goes first, because it has the limits on nesting and aliases.
     crate::formats::with_room_to_nest(|| {
-        Node::parse(&source.text, &|line, column| start.at(source.offset(line, column))).map(drop)
+        Node::parse(&source.text, &|line, column| {
+            start.at(source.offset(line, column))
+        })
+        .map(drop)
     })
     .map_err(locate)?;
     serde_yaml::from_str(&source.text).map_err(|error| {
-        locate(Fault::new(start.at(error.location().map_or(0, |location| location.index())), error.to_string()))
+        locate(Fault::new(
+            start.at(error.location().map_or(0, |location| location.index())),
+            error.to_string(),
+        ))
     })
 }

@@ -29,7 +29,12 @@ fn find(count: usize, mut successors: impl FnMut(usize, &mut Vec<usize>)) -> Vec
                 successors(node, &mut pending);
             }
             Mark::OnPath if cycles.len() < MOST_CYCLES => {
-                cycles.push(path.iter().map(|step| step.0).skip_while(|step| *step != node).collect());
+                cycles.push(
+                    path.iter()
+                        .map(|step| step.0)
+                        .skip_while(|step| *step != node)
+                        .collect(),
+                );
             }
             _ => {}
         }
@@ -38,7 +43,11 @@ fn find(count: usize, mut successors: impl FnMut(usize, &mut Vec<usize>)) -> Vec
 }
 
 fn describe<'a>(cycle: &[usize], entry: impl Fn(usize) -> (&'a str, Place)) -> Fault {
-    let mut names: Vec<&str> = cycle.iter().chain(&cycle[..1]).map(|node| entry(*node).0).collect();
+    let mut names: Vec<&str> = cycle
+        .iter()
+        .chain(&cycle[..1])
+        .map(|node| entry(*node).0)
+        .collect();
     if names.len() > 60 {
         names.splice(30..names.len() - 30, ["..."]);
     }
@@ -54,7 +63,9 @@ pub(super) fn in_definitions(model: &Model) -> Vec<Fault> {
         Some(index) => Definition::Parameter(Id::new(index)),
     };
     let cycles = find(elements + model.parameters.len(), |node, pending| {
-        model.for_each_value_input(definition(node), &mut |input| pending.push(model.position(input)));
+        model.for_each_value_input(definition(node), &mut |input| {
+            pending.push(model.position(input))
+        });
         if let Definition::Element(id) = definition(node)
             && let Some(element) = model.elements.get(id)
         {
@@ -70,7 +81,13 @@ pub(super) fn in_definitions(model: &Model) -> Vec<Fault> {
 
 /// Cycles among event trees, named branches, sequences and rules.
 pub(super) fn in_event_trees(model: &Model) -> Vec<Fault> {
-    let Model { event_trees, branches, sequences, rules, .. } = model;
+    let Model {
+        event_trees,
+        branches,
+        sequences,
+        rules,
+        ..
+    } = model;
     let first_branch = event_trees.len();
     let first_sequence = first_branch + branches.len();
     let first_rule = first_sequence + sequences.len();
@@ -97,17 +114,31 @@ pub(super) fn in_event_trees(model: &Model) -> Vec<Fault> {
         });
         next
     };
-    fn nodes<T>(table: &crate::model::Table<T>, next: impl Fn(&T) -> Vec<usize>) -> Vec<(&str, Place, Vec<usize>)> {
-        let node = |id| (table.name(id), table.entry(id).place, table.get(id).map(&next).unwrap_or_default());
+    fn nodes<T>(
+        table: &crate::model::Table<T>,
+        next: impl Fn(&T) -> Vec<usize>,
+    ) -> Vec<(&str, Place, Vec<usize>)> {
+        let node = |id| {
+            (
+                table.name(id),
+                table.entry(id).place,
+                table.get(id).map(&next).unwrap_or_default(),
+            )
+        };
         table.ids().map(node).collect()
     }
     let graph = [
         nodes(event_trees, |tree| of_branch(&tree.start)),
         nodes(branches, of_branch),
-        nodes(sequences, |sequence| of_instructions(&sequence.instructions)),
+        nodes(sequences, |sequence| {
+            of_instructions(&sequence.instructions)
+        }),
         nodes(rules, |rule| of_instructions(&rule.0)),
     ]
     .concat();
     let cycles = find(graph.len(), |node, pending| pending.extend(&graph[node].2));
-    cycles.iter().map(|cycle| describe(cycle, |node| (graph[node].0, graph[node].1))).collect()
+    cycles
+        .iter()
+        .map(|cycle| describe(cycle, |node| (graph[node].0, graph[node].1)))
+        .collect()
 }

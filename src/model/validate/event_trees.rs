@@ -18,14 +18,22 @@ pub fn faults(model: &Model) -> Vec<Fault> {
     }
 
     model.for_each_instruction(&mut |_, instruction| {
-        let Some(written) = instruction.value() else { return };
+        let Some(written) = instruction.value() else {
+            return;
+        };
         written.value.for_each(&mut |part| match part {
             Expr::InitiatorIs(name) if model.initiators.find(name).is_none() => {
                 let hint = did_you_mean(name, model.initiators.names());
-                faults.push(Fault::new(written.place, format!("undefined initiator `{name}`")).maybe_hint(hint));
+                faults.push(
+                    Fault::new(written.place, format!("undefined initiator `{name}`"))
+                        .maybe_hint(hint),
+                );
             }
             Expr::StateIs(event, _) if !forked.contains(event.as_str()) => {
-                faults.push(Fault::new(written.place, format!("no fork is on the functional event `{event}`")));
+                faults.push(Fault::new(
+                    written.place,
+                    format!("no fork is on the functional event `{event}`"),
+                ));
             }
             _ => {}
         });
@@ -33,8 +41,12 @@ pub fn faults(model: &Model) -> Vec<Fault> {
 
     for (_, entry, alignment) in model.alignments.written() {
         let total: f64 = alignment.0.iter().map(|phase| phase.time_fraction).sum();
-        if (total - 1.0).abs() > FRACTION_TOLERANCE || !alignment.0.iter().all(|phase| phase.time_fraction > 0.0) {
-            let message = format!("the time fractions must be above 0 and add up to 1; they add up to {total}");
+        if (total - 1.0).abs() > FRACTION_TOLERANCE
+            || !alignment.0.iter().all(|phase| phase.time_fraction > 0.0)
+        {
+            let message = format!(
+                "the time fractions must be above 0 and add up to 1; they add up to {total}"
+            );
             faults.push(Fault::new(entry.place, message).within("alignment", &entry.name));
         }
     }
@@ -42,17 +54,30 @@ pub fn faults(model: &Model) -> Vec<Fault> {
 }
 
 /// Checks the forks in a branch, and adds their functional events to `forked`.
-fn check_forks<'m>(start: &'m Branch, place: Place, forked: &mut HashSet<&'m str>, faults: &mut Vec<Fault>) {
+fn check_forks<'m>(
+    start: &'m Branch,
+    place: Place,
+    forked: &mut HashSet<&'m str>,
+    faults: &mut Vec<Fault>,
+) {
     start.for_each(&mut |branch| {
-        let Next::Fork { event, paths } = &branch.next else { return };
+        let Next::Fork { event, paths } = &branch.next else {
+            return;
+        };
         forked.insert(event);
         if paths.is_empty() {
-            faults.push(Fault::new(place, format!("the fork on `{event}` has no path")));
+            faults.push(Fault::new(
+                place,
+                format!("the fork on `{event}` has no path"),
+            ));
         }
 
         let mut seen = HashSet::new();
         for (state, _) in paths.iter().filter(|(state, _)| !seen.insert(state)) {
-            faults.push(Fault::new(place, format!("the fork on `{event}` has the state `{state}` twice")));
+            faults.push(Fault::new(
+                place,
+                format!("the fork on `{event}` has the state `{state}` twice"),
+            ));
         }
     });
 }
@@ -64,13 +89,16 @@ pub fn split_end_states(model: &Model) -> Vec<Fault> {
 
     let mut warnings = Vec::new();
     for (_, entry, sequence) in model.sequences.written() {
-        let Some(state) = sequence.end_state.as_deref() else { continue };
+        let Some(state) = sequence.end_state.as_deref() else {
+            continue;
+        };
         let first = *first_spellings.entry(state.to_lowercase()).or_insert(state);
         if first != state && reported.insert(state) {
             let message = format!(
                 "the end states `{first}` and `{state}` differ only in letter case, and are added up separately"
             );
-            warnings.push(Fault::new(entry.place, message).hint("spell them alike if they are one"));
+            warnings
+                .push(Fault::new(entry.place, message).hint("spell them alike if they are one"));
         }
     }
     warnings

@@ -1,6 +1,8 @@
 //! Finding gates that ask for two initiators at once. Only one occurs at a time.
 
-use crate::model::{Connective, Element, ElementId, Fault, Formula, FrequencyEvents, Instruction, Model};
+use crate::model::{
+    Connective, Element, ElementId, Fault, Formula, FrequencyEvents, Instruction, Model,
+};
 use hashbrown::{HashMap, HashSet};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -38,8 +40,15 @@ impl Search {
                 return None;
             }
         };
-        let least = if truth { votes } else { (operands.len() + 1).saturating_sub(votes) };
-        let all: Vec<Needs> = operands.iter().map(|operand| self.needs(operand, truth)).collect();
+        let least = if truth {
+            votes
+        } else {
+            (operands.len() + 1).saturating_sub(votes)
+        };
+        let all: Vec<Needs> = operands
+            .iter()
+            .map(|operand| self.needs(operand, truth))
+            .collect();
 
         let free = all.iter().filter(|needs| needs.is_none()).count();
         if free >= least {
@@ -71,8 +80,17 @@ fn after_others(model: &Model, initiators: &FrequencyEvents) -> Vec<Fault> {
     if initiators.all().is_empty() {
         return Vec::new();
     }
-    let mut starts: Vec<ElementId> = model.initiators.iter().filter_map(|(_, initiator)| initiator.cause).collect();
-    starts.extend(model.initiators.names().filter_map(|name| model.elements.find(name)));
+    let mut starts: Vec<ElementId> = model
+        .initiators
+        .iter()
+        .filter_map(|(_, initiator)| initiator.cause)
+        .collect();
+    starts.extend(
+        model
+            .initiators
+            .names()
+            .filter_map(|name| model.elements.find(name)),
+    );
     starts.extend(model.switches().iter().map(|switch| switch.element));
     let can_occur: HashSet<ElementId> = model.cone(&starts, |_| false).into_iter().collect();
 
@@ -92,8 +110,15 @@ fn conjunctions(model: &Model, initiators: &FrequencyEvents) -> Vec<Fault> {
     if initiators.all().len() < 2 {
         return Vec::new();
     }
-    let needs = initiators.all().iter().map(|id| ((*id, true), BTreeSet::from([*id]))).collect();
-    let mut search = Search { needs, has_clash: false };
+    let needs = initiators
+        .all()
+        .iter()
+        .map(|id| ((*id, true), BTreeSet::from([*id])))
+        .collect();
+    let mut search = Search {
+        needs,
+        has_clash: false,
+    };
     let warning = |place| {
         Fault::new(place, "an AND of initiators is never true, since only one initiator occurs at a time").hint(
             "give all but one of them the probability of occurring during the mission, as with `rate` and `exposure`",
@@ -102,7 +127,9 @@ fn conjunctions(model: &Model, initiators: &FrequencyEvents) -> Vec<Fault> {
 
     let mut warnings = Vec::new();
     for id in model.operands_first() {
-        let Element::Gate(gate) = &model.elements[id] else { continue };
+        let Element::Gate(gate) = &model.elements[id] else {
+            continue;
+        };
         for truth in [true, false] {
             if let Some(needs) = search.needs(&gate.formula, truth) {
                 search.needs.insert((id, truth), needs);

@@ -5,7 +5,10 @@ mod event_trees;
 mod initiators;
 mod values;
 
-use super::{Builder, Connective, Conversion, Element, Expr, Fault, Formula, Instruction, Model, Parameter, Table};
+use super::{
+    Builder, Connective, Conversion, Element, Expr, Fault, Formula, Instruction, Model, Parameter,
+    Table,
+};
 use crate::error::{Diagnostic, Error, Result, Severity};
 use crate::strings::did_you_mean;
 
@@ -14,12 +17,19 @@ const MOST_SUGGESTIONS: usize = 100;
 
 pub(super) fn everything(builder: &mut Builder) {
     let model = &mut builder.model;
-    (model.unreferenced_gates, model.unused_events) =
-        model.unreferenced().into_iter().partition(|id| model.is_gate(*id));
+    (model.unreferenced_gates, model.unused_events) = model
+        .unreferenced()
+        .into_iter()
+        .partition(|id| model.is_gate(*id));
     names(builder);
     formulas(builder);
 
-    let Builder { model, errors, warnings, .. } = builder;
+    let Builder {
+        model,
+        errors,
+        warnings,
+        ..
+    } = builder;
     errors.extend(event_trees::faults(model));
     errors.extend(cycles::in_event_trees(model));
     warnings.extend(event_trees::split_end_states(model));
@@ -28,10 +38,15 @@ pub(super) fn everything(builder: &mut Builder) {
     if !cycles.is_empty() {
         errors.extend(cycles);
         // Nothing can be worked out in a cycle, but plain numbers can still be checked.
-        errors.extend(model.elements.ids().filter_map(|id| match model.basic_event(id)?.value {
-            Expr::Number(value) => values::range_fault(model, id, value),
-            _ => None,
-        }));
+        errors.extend(
+            model
+                .elements
+                .ids()
+                .filter_map(|id| match model.basic_event(id)?.value {
+                    Expr::Number(value) => values::range_fault(model, id, value),
+                    _ => None,
+                }),
+        );
         return;
     }
 
@@ -49,24 +64,41 @@ pub(super) fn changed_values(model: &Model) -> Result<Vec<Fault>> {
     let findings = if cycles.is_empty() {
         values::check(model)
     } else {
-        values::Findings { errors: cycles, warnings: Vec::new() }
+        values::Findings {
+            errors: cycles,
+            warnings: Vec::new(),
+        }
     };
     if findings.errors.is_empty() {
         return Ok(findings.warnings);
     }
-    Err(Error::Input(findings.errors.into_iter().map(|fault| model.sources.locate(Severity::Error, fault)).collect()))
+    Err(Error::Input(
+        findings
+            .errors
+            .into_iter()
+            .map(|fault| model.sources.locate(Severity::Error, fault))
+            .collect(),
+    ))
 }
 
 /// An event whose value is a rate, and which causes an initiator, has a frequency. MEF has no other way to say so.
 fn recognise_frequencies(model: &mut Model) {
-    let causes: Vec<_> = model.initiators.iter().filter_map(|(_, initiator)| initiator.cause).collect();
+    let causes: Vec<_> = model
+        .initiators
+        .iter()
+        .filter_map(|(_, initiator)| initiator.cause)
+        .collect();
     if causes.is_empty() {
         return;
     }
 
     let conversion = Conversion::new(model);
     let mut events = model.cone(&causes, |_| false);
-    events.retain(|id| model.basic_event(*id).is_some_and(|event| conversion.is_rate(&event.value)));
+    events.retain(|id| {
+        model
+            .basic_event(*id)
+            .is_some_and(|event| conversion.is_rate(&event.value))
+    });
     for id in events {
         if let Element::Basic(event) = &mut model.elements[id] {
             event.is_frequency = true;
@@ -75,11 +107,20 @@ fn recognise_frequencies(model: &mut Model) {
 }
 
 fn formulas(builder: &mut Builder) {
-    let Builder { model, errors, warnings, .. } = builder;
+    let Builder {
+        model,
+        errors,
+        warnings,
+        ..
+    } = builder;
     let mut check = |formula: &Formula, place, kind: &str, name: &str| {
         check_formula(model, formula, &mut |severity, message, hint| {
             let fault = Fault::new(place, message).hint(hint).within(kind, name);
-            if severity == Severity::Error { errors.push(fault) } else { warnings.push(fault) }
+            if severity == Severity::Error {
+                errors.push(fault)
+            } else {
+                warnings.push(fault)
+            }
         });
     };
 
@@ -89,7 +130,12 @@ fn formulas(builder: &mut Builder) {
         }
     }
     for (_, entry, substitution) in model.substitutions.written() {
-        check(&substitution.hypothesis, entry.place, "substitution", &entry.name);
+        check(
+            &substitution.hypothesis,
+            entry.place,
+            "substitution",
+            &entry.name,
+        );
     }
     model.for_each_instruction(&mut |place, instruction| {
         if let Instruction::Collect(formula) = instruction {
@@ -102,25 +148,54 @@ fn undefined<T>(table: &Table<T>) -> Vec<Fault> {
     let ids = table.ids().filter(|id| table.get(*id).is_none());
     let fault = |(rank, id)| {
         let name = table.name(id);
-        Fault::new(table.entry(id).place, format!("undefined {} `{name}`", table.noun))
-            .hint("define it, or also give the file that does")
-            .maybe_hint((rank < MOST_SUGGESTIONS).then(|| did_you_mean(name, table.names())).flatten())
+        Fault::new(
+            table.entry(id).place,
+            format!("undefined {} `{name}`", table.noun),
+        )
+        .hint("define it, or also give the file that does")
+        .maybe_hint(
+            (rank < MOST_SUGGESTIONS)
+                .then(|| did_you_mean(name, table.names()))
+                .flatten(),
+        )
     };
     ids.enumerate().map(fault).collect()
 }
 
 /// Reports undefined names, and defines stand-ins for them so that the other checks can run.
 fn names(builder: &mut Builder) {
-    let Builder { model, errors, warnings, expectations, declared, .. } = builder;
+    let Builder {
+        model,
+        errors,
+        warnings,
+        expectations,
+        declared,
+        ..
+    } = builder;
     for (id, expected, place) in expectations.iter() {
-        if let Some(found) = model.elements.get(*id).map(Element::noun).filter(|found| found != expected) {
-            let message = format!("`{}` is a {found}, but is referred to as a {expected}", model.elements.name(*id));
-            errors.push(Fault::new(*place, message).hint("correct the reference, or the definition"));
+        if let Some(found) = model
+            .elements
+            .get(*id)
+            .map(Element::noun)
+            .filter(|found| found != expected)
+        {
+            let message = format!(
+                "`{}` is a {found}, but is referred to as a {expected}",
+                model.elements.name(*id)
+            );
+            errors
+                .push(Fault::new(*place, message).hint("correct the reference, or the definition"));
         }
     }
-    let is_logic_only = !model.elements.ids().any(|id| model.basic_event(id).is_some());
+    let is_logic_only = !model
+        .elements
+        .ids()
+        .any(|id| model.basic_event(id).is_some());
     if let Some((_, place)) = declared.first().filter(|_| is_logic_only) {
-        let fault = Fault::new(*place, "no event has a probability, so the model cannot be solved as it is");
+        let fault = Fault::new(
+            *place,
+            "no event has a probability, so the model cannot be solved as it is",
+        );
         warnings.push(fault.hint("give a CSV file of event data with it"));
     }
     for (id, place) in declared.iter() {
@@ -129,9 +204,14 @@ fn names(builder: &mut Builder) {
         }
         if !is_logic_only {
             let name = model.elements.name(*id);
-            let close = (errors.len() < MOST_SUGGESTIONS).then(|| did_you_mean(name, model.elements.names()));
+            let close = (errors.len() < MOST_SUGGESTIONS)
+                .then(|| did_you_mean(name, model.elements.names()));
             let fault = Fault::new(*place, format!("basic event `{name}` has no probability"));
-            errors.push(fault.hint("give it one here, or in a CSV file of event data").maybe_hint(close.flatten()));
+            errors.push(
+                fault
+                    .hint("give it one here, or in a CSV file of event data")
+                    .maybe_hint(close.flatten()),
+            );
         }
         model.elements.entry_mut(*id).definition = Some(Element::basic(Expr::Missing));
     }
@@ -144,15 +224,34 @@ fn names(builder: &mut Builder) {
     for (id, changes) in model.change_sets.iter() {
         for change in &changes.0 {
             let unknown = model.subject(&change.name).err();
-            let fault = |message| Fault::new(change.place, format!("cannot set `{}`: {message}", change.name));
-            errors.extend(unknown.map(|message| fault(message).within("change set", model.change_sets.name(id))));
+            let fault = |message| {
+                Fault::new(
+                    change.place,
+                    format!("cannot set `{}`: {message}", change.name),
+                )
+            };
+            errors
+                .extend(unknown.map(|message| {
+                    fault(message).within("change set", model.change_sets.name(id))
+                }));
         }
     }
     for id in model.elements.ids() {
-        model.elements.entry_mut(id).definition.get_or_insert_with(|| Element::basic(Expr::Number(0.5)));
+        model
+            .elements
+            .entry_mut(id)
+            .definition
+            .get_or_insert_with(|| Element::basic(Expr::Number(0.5)));
     }
     for id in model.parameters.ids() {
-        model.parameters.entry_mut(id).definition.get_or_insert(Parameter { value: Expr::Number(1e-9), unit: None });
+        model
+            .parameters
+            .entry_mut(id)
+            .definition
+            .get_or_insert(Parameter {
+                value: Expr::Number(1e-9),
+                unit: None,
+            });
     }
 }
 
@@ -167,17 +266,30 @@ impl Model {
         let unused = self.unused_events.iter().map(|id| {
             let entry = self.elements.entry(*id);
             let fault = Fault::new(entry.place, format!("unused event `{}`", entry.name));
-            self.sources.locate(Severity::Warning, fault.hint("use it in a gate, or remove it"))
+            self.sources.locate(
+                Severity::Warning,
+                fault.hint("use it in a gate, or remove it"),
+            )
         });
         self.warnings.iter().cloned().chain(unused).collect()
     }
 }
 
-fn check_formula(model: &Model, formula: &Formula, report: &mut impl FnMut(Severity, String, &str)) {
-    let Formula::Apply(connective, operands) = formula else { return };
+fn check_formula(
+    model: &Model,
+    formula: &Formula,
+    report: &mut impl FnMut(Severity, String, &str),
+) {
+    let Formula::Apply(connective, operands) = formula else {
+        return;
+    };
     let (name, count) = (connective.name(), operands.len());
     match *connective {
-        _ if count == 0 => report(Severity::Error, format!("`{name}` has no operand"), "give it at least one"),
+        _ if count == 0 => report(
+            Severity::Error,
+            format!("`{name}` has no operand"),
+            "give it at least one",
+        ),
         _ if connective.arity().is_some_and(|arity| arity != count) => {
             let arity = connective.arity().unwrap_or(count);
             report(
@@ -198,9 +310,11 @@ fn check_formula(model: &Model, formula: &Formula, report: &mut impl FnMut(Sever
                 "swap the numbers",
             );
         }
-        Connective::AtLeast(0) => {
-            report(Severity::Warning, "a vote of at least 0 is always true".into(), "raise the number")
-        }
+        Connective::AtLeast(0) => report(
+            Severity::Warning,
+            "a vote of at least 0 is always true".into(),
+            "raise the number",
+        ),
         _ => {}
     }
     let literal = |operand: &Formula| match (operand, operand.negation_of()) {
@@ -213,8 +327,13 @@ fn check_formula(model: &Model, formula: &Formula, report: &mut impl FnMut(Sever
     for repeated in literals.chunk_by(|a, b| a == b).filter(|run| run.len() > 1) {
         let operand = model.elements.name(repeated[0].0);
         if connective.counts_operands() {
-            let message = format!("`{operand}` is an operand of `{name}` twice, which is ambiguous");
-            report(Severity::Error, message, "list it once; to count it twice, give it a second name through a gate");
+            let message =
+                format!("`{operand}` is an operand of `{name}` twice, which is ambiguous");
+            report(
+                Severity::Error,
+                message,
+                "list it once; to count it twice, give it a second name through a gate",
+            );
         } else {
             report(
                 Severity::Warning,
@@ -223,5 +342,7 @@ fn check_formula(model: &Model, formula: &Formula, report: &mut impl FnMut(Sever
             );
         }
     }
-    operands.iter().for_each(|operand| check_formula(model, operand, report));
+    operands
+        .iter()
+        .for_each(|operand| check_formula(model, operand, report));
 }

@@ -1,7 +1,9 @@
 //! The checks of values: their ranges, their units and their correlation classes.
 
 use crate::model::change::{Replacement, Subject, replacement};
-use crate::model::{Change, Compiler, Conversion, Definition, Doubt, Element, ElementId, Expr, Fault, Instruction};
+use crate::model::{
+    Change, Compiler, Conversion, Definition, Doubt, Element, ElementId, Expr, Fault, Instruction,
+};
 use crate::model::{Model, NewValue, Phase, Place, Use};
 
 /// Looking for the event that uses a faulty parameter costs a pass over all events.
@@ -32,8 +34,11 @@ pub fn range_fault(model: &Model, id: ElementId, value: f64) -> Option<Fault> {
     } else if (0.0..=1.0).contains(&value) {
         return None;
     } else {
-        Fault::new(entry.place, format!("the probability {value} is out of range"))
-            .hint("a probability lies between 0 and 1; a rate or a frequency must be declared as one")
+        Fault::new(
+            entry.place,
+            format!("the probability {value} is out of range"),
+        )
+        .hint("a probability lies between 0 and 1; a rate or a frequency must be declared as one")
     };
     Some(fault.within("event", &entry.name))
 }
@@ -42,7 +47,10 @@ fn frequency_fault(place: Place, value: f64) -> Option<Fault> {
     if value >= 0.0 && value.is_finite() {
         return None;
     }
-    Some(Fault::new(place, format!("the frequency {value} is out of range")).hint("it must be finite and not negative"))
+    Some(
+        Fault::new(place, format!("the frequency {value} is out of range"))
+            .hint("it must be finite and not negative"),
+    )
 }
 
 fn out_of_range(model: &Model, compiler: &mut Compiler) -> Vec<Fault> {
@@ -64,23 +72,37 @@ fn out_of_range(model: &Model, compiler: &mut Compiler) -> Vec<Fault> {
         value_of(compiler, Definition::Parameter(id));
     }
 
-    for (id, entry, _) in model.initiators.written().filter(|(_, _, initiator)| initiator.frequency.is_some()) {
+    for (id, entry, _) in model
+        .initiators
+        .written()
+        .filter(|(_, _, initiator)| initiator.frequency.is_some())
+    {
         let slot = compiler.initiator_frequency(id, Phase::FIRST);
-        let fault = compiler.known_value(slot).and_then(|value| frequency_fault(entry.place, value));
+        let fault = compiler
+            .known_value(slot)
+            .and_then(|value| frequency_fault(entry.place, value));
         faults.extend(fault.map(|fault| fault.within("initiator", &entry.name)));
     }
 
     for (_, entry, group) in model.common_causes.written() {
-        let parameters = group.expansion.parameters.iter().take(1 + group.factors.len());
-        let values: Option<Vec<f64>> = parameters.map(|id| value_of(compiler, Definition::Parameter(*id))).collect();
+        let parameters = group
+            .expansion
+            .parameters
+            .iter()
+            .take(1 + group.factors.len());
+        let values: Option<Vec<f64>> = parameters
+            .map(|id| value_of(compiler, Definition::Parameter(*id)))
+            .collect();
         let objection = values.and_then(|values| group.objection_to_values(&values));
-        faults.extend(
-            objection.map(|message| Fault::new(entry.place, message).within("common-cause group", &entry.name)),
-        );
+        faults.extend(objection.map(|message| {
+            Fault::new(entry.place, message).within("common-cause group", &entry.name)
+        }));
     }
 
     for objection in std::mem::take(&mut compiler.objections) {
-        let parameter = objection.parameter.filter(|_| faults.len() < MOST_USERS_NAMED);
+        let parameter = objection
+            .parameter
+            .filter(|_| faults.len() < MOST_USERS_NAMED);
         faults.push(match parameter.and_then(|name| first_user(model, &name)) {
             Some(event) => objection.fault.within("event", event),
             None => objection.fault,
@@ -92,13 +114,22 @@ fn out_of_range(model: &Model, compiler: &mut Compiler) -> Vec<Fault> {
 /// The name of the first event that reads a parameter.
 fn first_user<'m>(model: &'m Model, parameter: &str) -> Option<&'m str> {
     let parameter = model.parameters.find(parameter)?;
-    let reads =
-        |id: &ElementId| model.basic_event(*id).is_some_and(|event| event.value.parameters().contains(&parameter));
-    model.elements.ids().find(reads).map(|id| model.elements.name(id))
+    let reads = |id: &ElementId| {
+        model
+            .basic_event(*id)
+            .is_some_and(|event| event.value.parameters().contains(&parameter))
+    };
+    model
+        .elements
+        .ids()
+        .find(reads)
+        .map(|id| model.elements.name(id))
 }
 
 fn faults(doubts: Vec<Doubt>, place: Place) -> impl Iterator<Item = Fault> {
-    doubts.into_iter().map(move |doubt| Fault::new(place, doubt.message).hint(doubt.hint))
+    doubts
+        .into_iter()
+        .map(move |doubt| Fault::new(place, doubt.message).hint(doubt.hint))
 }
 
 pub fn doubts_about_units(model: &Model, conversion: &Conversion) -> Vec<Fault> {
@@ -110,25 +141,49 @@ pub fn doubts_about_units(model: &Model, conversion: &Conversion) -> Vec<Fault> 
 
     for (_, entry, element) in model.elements.written() {
         if let Element::Basic(event) = element {
-            note(doubts(&event.value, Use::of_event(event)), entry.place, "event", &entry.name);
+            note(
+                doubts(&event.value, Use::of_event(event)),
+                entry.place,
+                "event",
+                &entry.name,
+            );
         }
     }
     for (id, entry, _) in model.parameters.written() {
-        note(conversion.parameter(id).converted.doubts.clone(), entry.place, "parameter", &entry.name);
+        note(
+            conversion.parameter(id).converted.doubts.clone(),
+            entry.place,
+            "parameter",
+            &entry.name,
+        );
     }
     for (_, entry, initiator) in model.initiators.written() {
         if let Some(frequency) = &initiator.frequency {
-            note(doubts(frequency, Use::Frequency), entry.place, "initiator", &entry.name);
+            note(
+                doubts(frequency, Use::Frequency),
+                entry.place,
+                "initiator",
+                &entry.name,
+            );
         }
     }
     for (_, entry, group) in model.common_causes.written() {
         let mut all = doubts(&group.total.value, Use::of_event(&group.total));
-        all.extend(group.factors.iter().flat_map(|factor| doubts(factor, Use::Factor)));
+        all.extend(
+            group
+                .factors
+                .iter()
+                .flat_map(|factor| doubts(factor, Use::Factor)),
+        );
         note(all, entry.place, "common-cause group", &entry.name);
     }
 
     model.for_each_instruction(&mut |_, instruction| {
-        let usage = if matches!(instruction, Instruction::Factor(_)) { Use::Factor } else { Use::Condition };
+        let usage = if matches!(instruction, Instruction::Factor(_)) {
+            Use::Factor
+        } else {
+            Use::Condition
+        };
         if let Some(written) = instruction.value() {
             warnings.extend(faults(doubts(&written.value, usage), written.place));
         }
@@ -143,19 +198,26 @@ pub fn doubts_about_change_sets(model: &Model) -> Vec<Fault> {
     }
     let conversion = Conversion::new(model);
     let changes = model.change_sets.iter().flat_map(|(_, set)| &set.0);
-    changes.flat_map(|change| doubts_about_change(model, &conversion, change)).collect()
+    changes
+        .flat_map(|change| doubts_about_change(model, &conversion, change))
+        .collect()
 }
 
 fn doubts_about_change(model: &Model, conversion: &Conversion, change: &Change) -> Vec<Fault> {
-    let (Ok(subject), Some(value)) = (model.subject(&change.name), change.value.expression()) else {
+    let (Ok(subject), Some(value)) = (model.subject(&change.name), change.value.expression())
+    else {
         return Vec::new();
     };
-    let located = |doubts| faults(doubts, change.place).map(|fault| fault.within("the change of", &change.name));
+    let located = |doubts| {
+        faults(doubts, change.place).map(|fault| fault.within("the change of", &change.name))
+    };
 
     let usage = match (subject, &change.value) {
         (Subject::Initiator(..), _) => Use::Frequency,
         (Subject::Element(_), NewValue::Event(event)) => Use::of_event(event),
-        (Subject::Element(id), _) => model.basic_event(id).map_or(Use::Probability, Use::of_event),
+        (Subject::Element(id), _) => model
+            .basic_event(id)
+            .map_or(Use::Probability, Use::of_event),
         (Subject::Parameter(id), _) => {
             let Replacement { parameter, warning } = replacement(conversion, id, change, value);
             let later = conversion.define(id, &parameter);

@@ -22,12 +22,14 @@ pub fn evaluate(
     let mut is_clamped = false;
     let state = match (function, &*numbers) {
         // These two keep the digits of `1 - exp(-x)` when `x` is small.
-        (Function::Operator(Operator::Sub), &[1.0, subtracted]) => {
-            State { complement: subtracted, ..State::constant(argument(1).complement) }
-        }
-        (Function::Operator(Operator::Exp), &[exponent]) => {
-            State { complement: -exponent.exp_m1(), ..State::constant(exponent.exp()) }
-        }
+        (Function::Operator(Operator::Sub), &[1.0, subtracted]) => State {
+            complement: subtracted,
+            ..State::constant(argument(1).complement)
+        },
+        (Function::Operator(Operator::Exp), &[exponent]) => State {
+            complement: -exponent.exp_m1(),
+            ..State::constant(exponent.exp())
+        },
         (Function::Operator(operator), _) => State::constant(operator.apply(numbers)),
         (Function::Deviate(deviate), _) => {
             is_clamped = deviate.objection(numbers).is_some();
@@ -44,16 +46,25 @@ pub fn evaluate(
             law.state(numbers)
         }
         (Function::Test(part), _) => {
-            let state = if part == TestPart::Outage { outage(argument(0), argument(1)) } else { argument(0) };
+            let state = if part == TestPart::Outage {
+                outage(argument(0), argument(1))
+            } else {
+                argument(0)
+            };
             return Outcome { state, is_clamped };
         }
     };
-    Outcome { state: with_chain_rule(function, state, argument, numbers), is_clamped }
+    Outcome {
+        state: with_chain_rule(function, state, argument, numbers),
+        is_clamped,
+    }
 }
 
 /// Changes the arguments of a fragility so that its median curve is the wanted one.
 fn move_to_curve(arguments: &mut [f64], curve: Curve) {
-    let [median, randomness, uncertainty, _] = arguments else { return };
+    let [median, randomness, uncertainty, _] = arguments else {
+        return;
+    };
     match curve {
         Curve::Median => {}
         Curve::Mean => *randomness = randomness.hypot(*uncertainty),
@@ -70,10 +81,23 @@ fn outage(with: State, without: State) -> State {
 }
 
 /// Adds the movement of the arguments, keeping what pushes the value up apart from what pushes it down.
-fn with_chain_rule(function: Function, own: State, argument: impl Fn(usize) -> State, numbers: &mut [f64]) -> State {
+fn with_chain_rule(
+    function: Function,
+    own: State,
+    argument: impl Fn(usize) -> State,
+    numbers: &mut [f64],
+) -> State {
     // The frequencies of a timed law are per hour of its own clock, which is its last argument.
     let has_clock = matches!(function, Function::Law(law) if law.is_timed());
-    let mut state = if has_clock { State { rise: 0.0, fall: 0.0, ..own } } else { own };
+    let mut state = if has_clock {
+        State {
+            rise: 0.0,
+            fall: 0.0,
+            ..own
+        }
+    } else {
+        own
+    };
 
     for position in 0..numbers.len() {
         let moved = argument(position);
@@ -96,8 +120,12 @@ fn with_chain_rule(function: Function, own: State, argument: impl Fn(usize) -> S
 fn slope(function: Function, numbers: &mut [f64], position: usize) -> f64 {
     match function {
         Function::Operator(operator) => operator.slope(numbers, position),
-        Function::Law(law) => central_difference(numbers, position, |numbers| law.state(numbers).value),
-        Function::Deviate(deviate) => central_difference(numbers, position, |numbers| deviate.mean(numbers)),
+        Function::Law(law) => {
+            central_difference(numbers, position, |numbers| law.state(numbers).value)
+        }
+        Function::Deviate(deviate) => {
+            central_difference(numbers, position, |numbers| deviate.mean(numbers))
+        }
         Function::Test(_) => 0.0,
     }
 }

@@ -2,12 +2,14 @@
 
 use super::program::Operation;
 use super::streams::Owner;
-use super::{Conditions, Conversion, Correlation, Expr, Function, GateSolver, Law, Operator, Program, Slot};
+use super::{
+    Conditions, Conversion, Correlation, Expr, Function, GateSolver, Law, Operator, Program, Slot,
+};
 use super::{HOURS_PER_YEAR, State, Stream, TestPart, Traits, Use};
 use crate::error::{Error, Result, Severity};
 use crate::model::{
-    Definition, Element, ElementId, Fault, FrequencyEvents, Id, Initiator, Model, PathValue, Phase, Place, Setting,
-    Settings,
+    Definition, Element, ElementId, Fault, FrequencyEvents, Id, Initiator, Model, PathValue, Phase,
+    Place, Setting, Settings,
 };
 use hashbrown::HashMap;
 
@@ -21,7 +23,10 @@ struct Scene {
 
 impl Scene {
     fn of(phase: Id<Phase>) -> Self {
-        Self { phase, has_outages: true }
+        Self {
+            phase,
+            has_outages: true,
+        }
     }
 }
 
@@ -93,7 +98,11 @@ impl<'m> Compiler<'m> {
     }
 
     /// A compiler whose only phase is [`Phase::FIRST`], the whole mission.
-    pub fn without_phases(model: &'m Model, conditions: Conditions, solver: Option<&'m dyn GateSolver>) -> Self {
+    pub fn without_phases(
+        model: &'m Model,
+        conditions: Conditions,
+        solver: Option<&'m dyn GateSolver>,
+    ) -> Self {
         Self::new(model, conditions, vec![Phase::whole_mission()], solver)
     }
 
@@ -109,10 +118,18 @@ impl<'m> Compiler<'m> {
     /// Fails if something that has been compiled so far has no value.
     pub fn check(&self) -> Result<()> {
         self.check_gates()?;
-        let locate = |objection: &Objection| self.model.sources.locate(Severity::Error, objection.fault.clone());
+        let locate = |objection: &Objection| {
+            self.model
+                .sources
+                .locate(Severity::Error, objection.fault.clone())
+        };
         let mut errors: Vec<_> = self.objections.iter().map(locate).collect();
         errors.dedup();
-        if errors.is_empty() { Ok(()) } else { Err(Error::Input(errors)) }
+        if errors.is_empty() {
+            Ok(())
+        } else {
+            Err(Error::Input(errors))
+        }
     }
 
     /// The value of a slot under the program's conditions, unless it needs a gate to be solved.
@@ -125,7 +142,11 @@ impl<'m> Compiler<'m> {
     }
 
     pub fn operate(&mut self, operator: Operator, arguments: Vec<Slot>) -> Slot {
-        let operation = Operation::Call { function: Function::Operator(operator), stream: None, sampler: None };
+        let operation = Operation::Call {
+            function: Function::Operator(operator),
+            stream: None,
+            sampler: None,
+        };
         let traits = self.traits_of(&arguments);
         self.program.computed(operation, arguments, traits)
     }
@@ -156,34 +177,57 @@ impl<'m> Compiler<'m> {
     /// The yearly frequency of the initiator of an event tree. It is 1 if the model gives none.
     pub fn initiator_frequency(&mut self, id: Id<Initiator>, phase: Id<Phase>) -> Slot {
         let entry = self.model.initiators.entry(id);
-        let namesake = self.model.elements.find(&entry.name).filter(|event| self.model.is_frequency_event(*event));
+        let namesake = self
+            .model
+            .elements
+            .find(&entry.name)
+            .filter(|event| self.model.is_frequency_event(*event));
         if namesake.is_some_and(|event| self.rules_out(phase, event)) {
             return self.program.fixed(State::constant(0.0), Traits::PHASE);
         }
 
         match &self.model.initiators[id] {
-            Initiator { frequency: Some(frequency), .. } => {
+            Initiator {
+                frequency: Some(frequency),
+                ..
+            } => {
                 let owner = Owner::Initiator(&entry.name);
-                self.written(frequency, Use::Frequency, owner, entry.place, Scene::of(phase))
+                self.written(
+                    frequency,
+                    Use::Frequency,
+                    owner,
+                    entry.place,
+                    Scene::of(phase),
+                )
             }
-            Initiator { cause: Some(cause), .. } if self.model.is_frequency_event(*cause) => {
-                self.event_frequency(*cause, phase)
-            }
-            Initiator { cause: Some(cause), .. } => self.frequency_of_cause(id, *cause, phase),
+            Initiator {
+                cause: Some(cause), ..
+            } if self.model.is_frequency_event(*cause) => self.event_frequency(*cause, phase),
+            Initiator {
+                cause: Some(cause), ..
+            } => self.frequency_of_cause(id, *cause, phase),
             _ => self.constant(1.0),
         }
     }
 
     /// The value of an initiator's cause, read as its yearly frequency.
-    fn frequency_of_cause(&mut self, id: Id<Initiator>, cause: ElementId, phase: Id<Phase>) -> Slot {
+    fn frequency_of_cause(
+        &mut self,
+        id: Id<Initiator>,
+        cause: ElementId,
+        phase: Id<Phase>,
+    ) -> Slot {
         let slot = self.probability(cause, phase);
         let hours = self.program.conditions.time;
         let grows = self.program.traits(slot).contains(Traits::TIME)
             && self.frequency_events.under(self.model, cause).is_empty();
         if grows && hours != HOURS_PER_YEAR {
             let entry = self.model.initiators.entry(id);
-            let message = format!("the probability of its cause at {hours} h is taken as its frequency per year");
-            let fault = Fault::new(entry.place, message).hint("give it, or the events under its cause, a `frequency`");
+            let message = format!(
+                "the probability of its cause at {hours} h is taken as its frequency per year"
+            );
+            let fault = Fault::new(entry.place, message)
+                .hint("give it, or the events under its cause, a `frequency`");
             self.warnings.push(fault.within("initiator", &entry.name));
         }
         slot
@@ -198,20 +242,37 @@ impl<'m> Compiler<'m> {
         }
 
         let owner = Owner::PathValue(written.serial);
-        let slot = self.written(&written.value, usage, owner, written.place, Scene::of(phase));
-        self.path_values.entry(key).or_default().push(Form { value: written.value.clone(), slot });
+        let slot = self.written(
+            &written.value,
+            usage,
+            owner,
+            written.place,
+            Scene::of(phase),
+        );
+        self.path_values.entry(key).or_default().push(Form {
+            value: written.value.clone(),
+            slot,
+        });
         slot
     }
 
     /// Whether a condition holds, unless it is not known or can change with one of `varying`.
-    pub fn decide(&mut self, condition: &PathValue, phase: Id<Phase>, varying: Traits) -> Option<bool> {
+    pub fn decide(
+        &mut self,
+        condition: &PathValue,
+        phase: Id<Phase>,
+        varying: Traits,
+    ) -> Option<bool> {
         let slot = self.path_value(condition, Use::Condition, phase);
         let value = self.known_value(slot)?;
         (!self.program.traits(slot).intersects(varying)).then_some(value != 0.0)
     }
 
     fn traits_of(&self, slots: &[Slot]) -> Traits {
-        slots.iter().map(|slot| self.program.traits(*slot)).collect()
+        slots
+            .iter()
+            .map(|slot| self.program.traits(*slot))
+            .collect()
     }
 
     fn flags(&self, phase: Id<Phase>) -> &Settings {
@@ -220,7 +281,9 @@ impl<'m> Compiler<'m> {
 
     /// Whether a phase has a flag that keeps an event from occurring.
     fn rules_out(&self, phase: Id<Phase>, event: ElementId) -> bool {
-        self.flags(phase).get(&event).is_some_and(|setting| *setting != Setting::True)
+        self.flags(phase)
+            .get(&event)
+            .is_some_and(|setting| *setting != Setting::True)
     }
 
     fn event_frequency_in(&mut self, event: ElementId, scene: Scene) -> Slot {
@@ -244,11 +307,16 @@ impl<'m> Compiler<'m> {
     fn switched(&mut self, element: ElementId, setting: Setting) -> Slot {
         if setting == Setting::Ignore {
             let entry = self.model.elements.entry(element);
-            let message =
-                format!("`{}` is ignored, so its probability is taken as 0 where a value reads it", entry.name);
+            let message = format!(
+                "`{}` is ignored, so its probability is taken as 0 where a value reads it",
+                entry.name
+            );
             self.warnings.push(Fault::new(entry.place, message));
         }
-        self.program.fixed(State::constant(if setting == Setting::True { 1.0 } else { 0.0 }), Traits::PHASE)
+        self.program.fixed(
+            State::constant(if setting == Setting::True { 1.0 } else { 0.0 }),
+            Traits::PHASE,
+        )
     }
 
     fn compiled(&self, definition: Definition, scene: Scene) -> Option<Slot> {
@@ -272,8 +340,8 @@ impl<'m> Compiler<'m> {
             if lacking.is_empty() {
                 let slot = self.compile_definition(definition, scene);
                 let size = self.model.elements.len() + self.model.parameters.len();
-                self.slots.entry(scene).or_insert_with(|| vec![None; size])[self.model.position(definition)] =
-                    Some(slot);
+                self.slots.entry(scene).or_insert_with(|| vec![None; size])
+                    [self.model.position(definition)] = Some(slot);
             } else {
                 pending.push(definition);
                 pending.append(&mut lacking);
@@ -288,8 +356,12 @@ impl<'m> Compiler<'m> {
         match definition {
             Definition::Element(id) if self.model.basic_event(id).is_none() => {
                 if self.solver.is_some() {
-                    let cone = self.model.cone(&[id], |under| under != id && flags.contains_key(&under));
-                    let events = cone.into_iter().filter(|under| self.model.basic_event(*under).is_some());
+                    let cone = self
+                        .model
+                        .cone(&[id], |under| under != id && flags.contains_key(&under));
+                    let events = cone
+                        .into_iter()
+                        .filter(|under| self.model.basic_event(*under).is_some());
                     inputs.extend(events.map(Definition::Element));
                 }
             }
@@ -309,13 +381,27 @@ impl<'m> Compiler<'m> {
                 let entry = model.parameters.entry(id);
                 let value = self.conversion.parameter(id).converted.value.clone();
                 let owner = Owner::Parameter(&entry.name);
-                self.expression(&value, &mut Context { owner, place: entry.place, scene, draws: 0 })
+                self.expression(
+                    &value,
+                    &mut Context {
+                        owner,
+                        place: entry.place,
+                        scene,
+                        draws: 0,
+                    },
+                )
             }
             Definition::Element(id) => match &model.elements[id] {
                 Element::Basic(event) => {
                     let entry = model.elements.entry(id);
                     let owner = Owner::of_event(&entry.name, event);
-                    self.written(&event.value, Use::of_event(event), owner, entry.place, scene)
+                    self.written(
+                        &event.value,
+                        Use::of_event(event),
+                        owner,
+                        entry.place,
+                        scene,
+                    )
                 }
                 Element::House(setting) => self.switched(id, *setting),
                 Element::Gate(_) | Element::Member { .. } => self.gate(id, scene),
@@ -326,7 +412,9 @@ impl<'m> Compiler<'m> {
     /// The probability of a gate, or its frequency if initiators are written into it.
     fn gate(&mut self, gate: ElementId, scene: Scene) -> Slot {
         let Some(solver) = self.solver else {
-            return self.program.fixed(State::constant(f64::NAN), Traits::UNKNOWN);
+            return self
+                .program
+                .fixed(State::constant(f64::NAN), Traits::UNKNOWN);
         };
         let flags = self.flags(scene.phase).clone();
         let initiators = self.frequency_events.under(self.model, gate);
@@ -344,13 +432,21 @@ impl<'m> Compiler<'m> {
         self.operate(Operator::Add, parts)
     }
 
-    fn solved(&mut self, solver: &dyn GateSolver, gate: ElementId, flags: &Settings, scene: Scene) -> Slot {
+    fn solved(
+        &mut self,
+        solver: &dyn GateSolver,
+        gate: ElementId,
+        flags: &Settings,
+        scene: Scene,
+    ) -> Slot {
         let function = match solver.solve(self.model, gate, flags) {
             Ok(Some(function)) => function,
             Ok(None) => return self.switched(gate, Setting::Ignore),
             Err(error) => {
                 self.failure.get_or_insert(error);
-                return self.program.fixed(State::constant(f64::NAN), Traits::UNKNOWN);
+                return self
+                    .program
+                    .fixed(State::constant(f64::NAN), Traits::UNKNOWN);
             }
         };
 
@@ -359,23 +455,46 @@ impl<'m> Compiler<'m> {
         for &event in function.events() {
             let slot = self.definition_in(Definition::Element(event), scene);
             let mut own = self.program.traits(slot);
-            if self.model.basic_event(event).is_some_and(|event| event.is_enabler) {
-                own.set(Traits::HIDDEN_ENABLER, own.intersects(Traits::MOVING | Traits::HIDDEN_ENABLER));
+            if self
+                .model
+                .basic_event(event)
+                .is_some_and(|event| event.is_enabler)
+            {
+                own.set(
+                    Traits::HIDDEN_ENABLER,
+                    own.intersects(Traits::MOVING | Traits::HIDDEN_ENABLER),
+                );
                 own.remove(Traits::FIXED_EXPOSURE | Traits::MOVING);
             }
             traits |= own;
             arguments.push(slot);
         }
-        self.program.computed(Operation::Gate(function), arguments, traits)
+        self.program
+            .computed(Operation::Gate(function), arguments, traits)
     }
 
     /// Compiles a value as it is written, in the unit of its use.
-    fn written(&mut self, value: &Expr, usage: Use, owner: Owner<'m>, place: Place, scene: Scene) -> Slot {
+    fn written(
+        &mut self,
+        value: &Expr,
+        usage: Use,
+        owner: Owner<'m>,
+        place: Place,
+        scene: Scene,
+    ) -> Slot {
         if let Expr::Number(number) = value {
             return self.constant(*number);
         }
         let converted = self.conversion.convert(value, usage);
-        let slot = self.expression(&converted.value, &mut Context { owner, place, scene, draws: 0 });
+        let slot = self.expression(
+            &converted.value,
+            &mut Context {
+                owner,
+                place,
+                scene,
+                draws: 0,
+            },
+        );
 
         // Such as `rate * 100h / 2`, which is a component law written out.
         let traits = self.program.traits(slot);
@@ -383,15 +502,26 @@ impl<'m> Compiler<'m> {
             && converted.has_rate
             && !traits.intersects(Traits::MOVING | Traits::FIXED_EXPOSURE)
         {
-            return self.program.computed(Operation::Same, vec![slot], traits | Traits::FIXED_EXPOSURE);
+            return self.program.computed(
+                Operation::Same,
+                vec![slot],
+                traits | Traits::FIXED_EXPOSURE,
+            );
         }
         slot
     }
 
     fn object(&mut self, message: String, context: &Context) -> Slot {
         let fault = Fault::new(context.place, message).hint("correct the value");
-        let parameter = if let Owner::Parameter(name) = context.owner { Some(name.to_owned()) } else { None };
-        self.objections.push(Objection { fault: context.owner.holding(fault), parameter });
+        let parameter = if let Owner::Parameter(name) = context.owner {
+            Some(name.to_owned())
+        } else {
+            None
+        };
+        self.objections.push(Objection {
+            fault: context.owner.holding(fault),
+            parameter,
+        });
         self.constant(0.0)
     }
 
@@ -426,18 +556,33 @@ impl<'m> Compiler<'m> {
 
     fn test_part(&mut self, part: TestPart, component: &Expr, context: &mut Context<'m>) -> Slot {
         // It starts from the same count of draws, so that both versions get the same samples.
-        let mut in_service = Context { scene: Scene { has_outages: false, ..context.scene }, ..*context };
+        let mut in_service = Context {
+            scene: Scene {
+                has_outages: false,
+                ..context.scene
+            },
+            ..*context
+        };
         let with = self.expression(component, context);
         if !self.program.traits(with).contains(Traits::OUTAGE) {
-            return if part == TestPart::Failure { with } else { self.constant(0.0) };
+            return if part == TestPart::Failure {
+                with
+            } else {
+                self.constant(0.0)
+            };
         }
 
         let without = self.expression(component, &mut in_service);
         if part == TestPart::Failure {
             return without;
         }
-        let operation = Operation::Call { function: Function::Test(part), stream: None, sampler: None };
-        self.program.computed(operation, vec![with, without], self.program.traits(with))
+        let operation = Operation::Call {
+            function: Function::Test(part),
+            stream: None,
+            sampler: None,
+        };
+        self.program
+            .computed(operation, vec![with, without], self.program.traits(with))
     }
 
     fn next_stream(&mut self, context: &mut Context) -> Stream {
@@ -450,14 +595,22 @@ impl<'m> Compiler<'m> {
         })
     }
 
-    fn call(&mut self, function: Function, mut arguments: Vec<Slot>, context: &mut Context) -> Slot {
+    fn call(
+        &mut self,
+        function: Function,
+        mut arguments: Vec<Slot>,
+        context: &mut Context,
+    ) -> Slot {
         let stream = function.is_random().then(|| self.next_stream(context));
         let mut traits = self.traits_of(&arguments);
         if traits.contains(Traits::UNKNOWN) {
             return self.program.fixed(State::constant(f64::NAN), traits);
         }
 
-        let numbers: Vec<f64> = arguments.iter().map(|slot| self.program.value(*slot)).collect();
+        let numbers: Vec<f64> = arguments
+            .iter()
+            .map(|slot| self.program.value(*slot))
+            .collect();
         if let Some(objection) = function.objection(&numbers) {
             return self.object(objection, context);
         }
@@ -476,22 +629,37 @@ impl<'m> Compiler<'m> {
         if stream.is_some() {
             traits |= Traits::SAMPLE;
         }
-        self.program.computed(Operation::Call { function, stream, sampler }, arguments, traits)
+        self.program.computed(
+            Operation::Call {
+                function,
+                stream,
+                sampler,
+            },
+            arguments,
+            traits,
+        )
     }
 
     fn review_law(&mut self, law: Law, arguments: &[Slot], context: &Context) {
-        let Some((clock, others)) = arguments.split_last().filter(|_| law.is_timed()) else { return };
-        if self.program.traits(*clock).contains(Traits::TIME) && self.traits_of(others).contains(Traits::TIME) {
+        let Some((clock, others)) = arguments.split_last().filter(|_| law.is_timed()) else {
+            return;
+        };
+        if self.program.traits(*clock).contains(Traits::TIME)
+            && self.traits_of(others).contains(Traits::TIME)
+        {
             let message = "its rate, or another of its constants, changes with time; the value at each instant is \
                            taken as if it had held from the start";
-            let fault = Fault::new(context.place, message).hint("for ageing, use `weibull`, or write out the hazard");
+            let fault = Fault::new(context.place, message)
+                .hint("for ageing, use `weibull`, or write out the hazard");
             self.warnings.push(context.owner.holding(fault));
         }
     }
 
     /// Keeps a component in service if the scene has no outages, and returns the law's own traits.
     fn fit_law_to_scene(&mut self, law: Law, arguments: &mut [Slot], scene: Scene) -> Traits {
-        let clock_runs = arguments.last().is_some_and(|clock| self.program.traits(*clock).contains(Traits::TIME));
+        let clock_runs = arguments
+            .last()
+            .is_some_and(|clock| self.program.traits(*clock).contains(Traits::TIME));
         let mut traits = match law {
             Law::Standby => Traits::AVERAGED | Traits::MOVING,
             Law::Product => Traits::MOVING,
@@ -503,8 +671,8 @@ impl<'m> Compiler<'m> {
 
         if let Some(outage) = law.outage(arguments.len()) {
             let duration = arguments[outage.duration];
-            let takes_time =
-                self.program.value(duration) != 0.0 || self.program.traits(duration).intersects(Traits::VARYING);
+            let takes_time = self.program.value(duration) != 0.0
+                || self.program.traits(duration).intersects(Traits::VARYING);
             if !scene.has_outages {
                 arguments[outage.switch] = self.constant(outage.in_service);
             } else if takes_time {

@@ -21,7 +21,11 @@ pub enum Use {
 
 impl Use {
     pub fn of_event(event: &BasicEvent) -> Self {
-        if event.is_frequency { Self::Frequency } else { Self::Probability }
+        if event.is_frequency {
+            Self::Frequency
+        } else {
+            Self::Probability
+        }
     }
 }
 
@@ -39,7 +43,9 @@ impl Converted {
     pub fn is_like(&self, other: &Self) -> bool {
         // A component law says for itself whether it is counted.
         let is_law = matches!(self.value, Expr::Call(Function::Law(_), _));
-        self.value == other.value && self.doubts == other.doubts && (is_law || self.has_rate == other.has_rate)
+        self.value == other.value
+            && self.doubts == other.doubts
+            && (is_law || self.has_rate == other.has_rate)
     }
 }
 
@@ -56,7 +62,9 @@ impl ConvertedParameter {
     /// Hours or per hour, if it is a time or a rate.
     pub fn unit(&self) -> Option<DeclaredUnit> {
         match self.dimension.power() {
-            _ if self.dimension.stated == 0.0 && (self.dimension.has_bare_factor || self.dimension.clock == 0.0) => {
+            _ if self.dimension.stated == 0.0
+                && (self.dimension.has_bare_factor || self.dimension.clock == 0.0) =>
+            {
                 None
             }
             1.0 => Some(DeclaredUnit::Hours),
@@ -77,15 +85,22 @@ impl ConvertedParameter {
             has_bare_factor: dimension.has_bare_factor && dimension.stated == 0.0,
             ..dimension
         };
-        self.converted.is_like(&other.converted) && closed(self.dimension) == closed(other.dimension)
+        self.converted.is_like(&other.converted)
+            && closed(self.dimension) == closed(other.dimension)
     }
 
     /// The doubt that it raises by taking the place of a parameter of another dimension.
     pub fn doubt_about_replacing(&self, earlier: &Self) -> Option<Doubt> {
         let (before, after) = (earlier.dimension.power(), self.dimension.power());
-        (earlier.unit().is_some() && self.dimension.stated != 0.0 && before != after).then(|| Doubt {
-            message: format!("it was {}, and becomes {}", describe(before), describe(after)),
-            hint: "check its units",
+        (earlier.unit().is_some() && self.dimension.stated != 0.0 && before != after).then(|| {
+            Doubt {
+                message: format!(
+                    "it was {}, and becomes {}",
+                    describe(before),
+                    describe(after)
+                ),
+                hint: "check its units",
+            }
         })
     }
 }
@@ -115,13 +130,21 @@ impl<'m> Conversion<'m> {
         while let Some(&id) = pending.last() {
             let waiting = pending.len();
             if conversion.parameters[id.index()].is_none() {
-                let is_open = |input: &Id<Parameter>| conversion.parameters[input.index()].is_none();
-                pending.extend(model.parameters[id].value.parameters().into_iter().filter(is_open));
+                let is_open =
+                    |input: &Id<Parameter>| conversion.parameters[input.index()].is_none();
+                pending.extend(
+                    model.parameters[id]
+                        .value
+                        .parameters()
+                        .into_iter()
+                        .filter(is_open),
+                );
             }
             if pending.len() == waiting {
                 pending.pop();
                 if conversion.parameters[id.index()].is_none() {
-                    conversion.parameters[id.index()] = Some(conversion.define(id, &model.parameters[id]));
+                    conversion.parameters[id.index()] =
+                        Some(conversion.define(id, &model.parameters[id]));
                 }
             }
         }
@@ -129,7 +152,9 @@ impl<'m> Conversion<'m> {
     }
 
     pub fn parameter(&self, id: Id<Parameter>) -> &ConvertedParameter {
-        self.parameters[id.index()].as_ref().expect("a parameter is converted before those that read it")
+        self.parameters[id.index()]
+            .as_ref()
+            .expect("a parameter is converted before those that read it")
     }
 
     /// What a parameter would be with this definition.
@@ -141,7 +166,10 @@ impl<'m> Conversion<'m> {
 
         if let Some(unit) = declared {
             let value = measurer.in_hours(measured, unit.dimension().power(), "the value");
-            measured = Measured { value, dimension: Inferred::declared(unit) };
+            measured = Measured {
+                value,
+                dimension: Inferred::declared(unit),
+            };
         }
 
         let number = match measured.value {
@@ -149,8 +177,16 @@ impl<'m> Conversion<'m> {
             Expr::Parameter(other) if declared.is_none() => self.number_of(other),
             _ => None,
         };
-        let converted = Converted { value: measured.value, doubts: measurer.doubts, has_rate: measurer.has_met_rate };
-        ConvertedParameter { converted, dimension: measured.dimension, number }
+        let converted = Converted {
+            value: measured.value,
+            doubts: measurer.doubts,
+            has_rate: measurer.has_met_rate,
+        };
+        ConvertedParameter {
+            converted,
+            dimension: measured.dimension,
+            number,
+        }
     }
 
     /// A value in the unit of its use: a frequency per year, and anything else as a plain number.
@@ -166,11 +202,17 @@ impl<'m> Conversion<'m> {
             Use::Condition => Fit::Bare,
         };
         let value = match (usage, fit, expression) {
-            (Use::Frequency, Fit::InHours, Expr::Quantity(rate)) => Expr::Number(rate.in_unit(Unit::PER_YEAR)),
+            (Use::Frequency, Fit::InHours, Expr::Quantity(rate)) => {
+                Expr::Number(rate.in_unit(Unit::PER_YEAR))
+            }
             (Use::Frequency, Fit::InHours | Fit::WithBare(_), _) => scaled(value, HOURS_PER_YEAR),
             _ => value,
         };
-        Converted { value, doubts: measurer.doubts, has_rate: measurer.has_met_rate }
+        Converted {
+            value,
+            doubts: measurer.doubts,
+            has_rate: measurer.has_met_rate,
+        }
     }
 
     /// Whether the units of an expression make it a rate.
@@ -194,7 +236,9 @@ impl Names for Conversion<'_> {
     }
 
     fn is_frequency(&self, element: ElementId) -> bool {
-        self.frequencies.get_or_init(|| FrequencyEvents::of(self.model).with_gates_over(self.model)).contains(&element)
+        self.frequencies
+            .get_or_init(|| FrequencyEvents::of(self.model).with_gates_over(self.model))
+            .contains(&element)
     }
 }
 
@@ -205,8 +249,17 @@ fn parameters_of_frequencies(model: &Model) -> HashSet<Id<Parameter>> {
         return found;
     }
 
-    let mut pending: Vec<&Expr> = model.initiators.iter().flat_map(|(_, initiator)| &initiator.frequency).collect();
-    pending.extend(FrequencyEvents::of(model).all().iter().filter_map(|id| Some(&model.basic_event(*id)?.value)));
+    let mut pending: Vec<&Expr> = model
+        .initiators
+        .iter()
+        .flat_map(|(_, initiator)| &initiator.frequency)
+        .collect();
+    pending.extend(
+        FrequencyEvents::of(model)
+            .all()
+            .iter()
+            .filter_map(|id| Some(&model.basic_event(*id)?.value)),
+    );
 
     while let Some(expression) = pending.pop() {
         match expression {

@@ -98,7 +98,10 @@ impl Deviate {
     /// What is wrong with these arguments, if anything.
     pub fn objection(self, arguments: &[f64]) -> Option<String> {
         let rule = self.broken_rule(arguments)?;
-        Some(format!("a {} distribution needs {rule}; it has {arguments:?}", self.name()))
+        Some(format!(
+            "a {} distribution needs {rule}; it has {arguments:?}",
+            self.name()
+        ))
     }
 
     /// The rule that these arguments break, if any.
@@ -109,17 +112,26 @@ impl Deviate {
 
         let require = |is_met: bool, rule: &'static str| if is_met { None } else { Some(rule) };
         match (self, arguments) {
-            (Self::Uniform, &[lower, upper]) => require(lower <= upper, "a lower end that is not above the upper"),
+            (Self::Uniform, &[lower, upper]) => {
+                require(lower <= upper, "a lower end that is not above the upper")
+            }
             (Self::Normal | Self::LognormalByLog, &[_, spread]) => {
                 require(spread >= 0.0, "a spread that is not negative")
             }
-            (Self::LognormalByMean | Self::LognormalByMedian, &[centre, error_factor, level]) => require(
-                centre >= 0.0 && error_factor >= 1.0 && level > 0.5 && level < 1.0,
-                "a centre that is not negative, an error factor of at least 1 and a level between 0.5 and 1",
-            ),
-            (Self::Gamma | Self::Beta, &[first, second]) => require(first > 0.0 && second > 0.0, "arguments above 0"),
+            (Self::LognormalByMean | Self::LognormalByMedian, &[centre, error_factor, level]) => {
+                require(
+                    centre >= 0.0 && error_factor >= 1.0 && level > 0.5 && level < 1.0,
+                    "a centre that is not negative, an error factor of at least 1 and a level between 0.5 and 1",
+                )
+            }
+            (Self::Gamma | Self::Beta, &[first, second]) => {
+                require(first > 0.0 && second > 0.0, "arguments above 0")
+            }
             (Self::BetaByMean, &[mean, beta]) => require(
-                mean < 1.0 && beta > 0.0 && first_shape(mean, beta) > 0.0 && first_shape(mean, beta).is_finite(),
+                mean < 1.0
+                    && beta > 0.0
+                    && first_shape(mean, beta) > 0.0
+                    && first_shape(mean, beta).is_finite(),
                 "a mean between 0 and 1, and a second shape above 0",
             ),
             (Self::Triangular, &[lower, mode, upper]) => {
@@ -128,12 +140,19 @@ impl Deviate {
             (Self::MaximumEntropy, &[mean, lower, upper]) => {
                 require(lower < mean && mean < upper, "a mean between its ends")
             }
-            (Self::Noninformative, &[mean]) => require(mean > 0.0 && mean < 1.0, "a mean between 0 and 1"),
+            (Self::Noninformative, &[mean]) => {
+                require(mean > 0.0 && mean < 1.0, "a mean between 0 and 1")
+            }
             (Self::Histogram | Self::Discrete, _) => {
                 let bins = self.bins(arguments);
-                let are_legal = bins.iter().all(|bin| bin.lower <= bin.upper && bin.weight >= 0.0);
+                let are_legal = bins
+                    .iter()
+                    .all(|bin| bin.lower <= bin.upper && bin.weight >= 0.0);
                 let has_weight = bins.iter().any(|bin| bin.weight > 0.0);
-                require(are_legal && has_weight, "rising bounds, and weights that are not negative and not all 0")
+                require(
+                    are_legal && has_weight,
+                    "rising bounds, and weights that are not negative and not all 0",
+                )
             }
             _ => Some("another number of arguments"),
         }
@@ -143,7 +162,10 @@ impl Deviate {
     pub fn mean(self, arguments: &[f64]) -> f64 {
         match (self, arguments) {
             (Self::Uniform, &[lower, upper]) => lower.midpoint(upper),
-            (Self::Normal | Self::LognormalByMean | Self::MaximumEntropy | Self::Noninformative, &[mean, ..]) => mean,
+            (
+                Self::Normal | Self::LognormalByMean | Self::MaximumEntropy | Self::Noninformative,
+                &[mean, ..],
+            ) => mean,
             (Self::LognormalByMedian, &[median, error_factor, level]) => {
                 let spread = log_spread(error_factor, level);
                 // A sampled median may be negative, though that is not legal.
@@ -156,7 +178,10 @@ impl Deviate {
             (Self::Triangular, &[lower, mode, upper]) => (lower + mode + upper) / 3.0,
             (Self::Histogram | Self::Discrete, _) => {
                 let bins = normalised(self.bins(arguments));
-                let moment: f64 = bins.iter().map(|bin| bin.lower.midpoint(bin.upper) * bin.weight).sum();
+                let moment: f64 = bins
+                    .iter()
+                    .map(|bin| bin.lower.midpoint(bin.upper) * bin.weight)
+                    .sum();
                 // The rounded weights may add up to just over 1, and so might a mean probability.
                 moment / total_weight(&bins)
             }
@@ -171,17 +196,31 @@ impl Deviate {
             (Self::Normal, &[mean, spread]) => Sampler::Normal { mean, spread },
             (Self::LognormalByMean, &[mean, error_factor, level]) => {
                 let spread = log_spread(error_factor, level);
-                Sampler::Lognormal { scale: mean, log_mean: -0.5 * spread * spread, spread }
+                Sampler::Lognormal {
+                    scale: mean,
+                    log_mean: -0.5 * spread * spread,
+                    spread,
+                }
             }
-            (Self::LognormalByMedian, &[median, error_factor, level]) => {
-                Sampler::Lognormal { scale: median, log_mean: 0.0, spread: log_spread(error_factor, level) }
-            }
-            (Self::LognormalByLog, &[mu, sigma]) => Sampler::Lognormal { scale: 1.0, log_mean: mu, spread: sigma },
+            (Self::LognormalByMedian, &[median, error_factor, level]) => Sampler::Lognormal {
+                scale: median,
+                log_mean: 0.0,
+                spread: log_spread(error_factor, level),
+            },
+            (Self::LognormalByLog, &[mu, sigma]) => Sampler::Lognormal {
+                scale: 1.0,
+                log_mean: mu,
+                spread: sigma,
+            },
             (Self::Gamma, &[shape, scale]) => Sampler::Gamma(Gamma::new(shape, scale)),
             (Self::Beta, &[alpha, beta]) => Sampler::Beta(Beta::new(alpha, beta)),
-            (Self::BetaByMean, &[mean, beta]) => Sampler::Beta(Beta::new(first_shape(mean, beta), beta)),
+            (Self::BetaByMean, &[mean, beta]) => {
+                Sampler::Beta(Beta::new(first_shape(mean, beta), beta))
+            }
             (Self::Triangular, &[lower, mode, upper]) => Sampler::triangular(lower, mode, upper),
-            (Self::MaximumEntropy, &[mean, lower, upper]) => Sampler::maximum_entropy(mean, lower, upper),
+            (Self::MaximumEntropy, &[mean, lower, upper]) => {
+                Sampler::maximum_entropy(mean, lower, upper)
+            }
             (Self::Noninformative, &[mean]) => Sampler::Beta(noninformative_prior(mean)),
             (Self::Histogram | Self::Discrete, _) => {
                 let mut bins = normalised(self.bins(arguments));
@@ -199,13 +238,21 @@ impl Deviate {
         match (self, arguments) {
             (Self::Histogram, &[mut lower, ref pairs @ ..]) => {
                 for &[upper, weight] in pairs.as_chunks().0 {
-                    bins.push(Bin { lower, upper, weight });
+                    bins.push(Bin {
+                        lower,
+                        upper,
+                        weight,
+                    });
                     lower = upper;
                 }
             }
             (_, pairs) => {
                 for &[value, weight] in pairs.as_chunks().0 {
-                    bins.push(Bin { lower: value, upper: value, weight });
+                    bins.push(Bin {
+                        lower: value,
+                        upper: value,
+                        weight,
+                    });
                 }
             }
         }
@@ -214,7 +261,11 @@ impl Deviate {
 
     /// Panics over a number of arguments that [`Self::objection`] would have refused.
     fn miscounted(self, arguments: &[f64]) -> ! {
-        panic!("a {} distribution cannot take {} arguments", self.name(), arguments.len())
+        panic!(
+            "a {} distribution cannot take {} arguments",
+            self.name(),
+            arguments.len()
+        )
     }
 }
 
@@ -259,7 +310,19 @@ mod tests {
 
     /// Every list of one to three numbers from the edges of the floats and of the methods.
     fn extreme_arguments() -> Vec<Vec<f64>> {
-        let below_one = [-f64::MAX, -1.0, 0.0, 5e-324, 1e-300, 1e-17, 1e-3, 0.1, 0.5, 0.95, 1.0 - 1e-16];
+        let below_one = [
+            -f64::MAX,
+            -1.0,
+            0.0,
+            5e-324,
+            1e-300,
+            1e-17,
+            1e-3,
+            0.1,
+            0.5,
+            0.95,
+            1.0 - 1e-16,
+        ];
         let from_one = [1.0, 2.0, 9.9e7, 1e8, 1e17, 1e300, f64::MAX];
         let numbers = [below_one.as_slice(), &from_one].concat();
 
@@ -281,15 +344,40 @@ mod tests {
         let level = 0.9;
         assert_eq!(Deviate::Uniform.prepare(&[0.3, 0.3]).quantile(level), 0.3);
         assert_eq!(Deviate::Normal.prepare(&[0.3, 0.0]).quantile(level), 0.3);
-        assert_eq!(Deviate::LognormalByMean.prepare(&[0.3, 1.0, 0.95]).quantile(level), 0.3);
-        assert_eq!(Deviate::LognormalByMedian.prepare(&[0.0, 1e300, 0.6]).quantile(level), 0.0);
-        assert_eq!(Deviate::Triangular.prepare(&[0.3, 0.3, 0.3]).quantile(level), 0.3);
-        assert_eq!(Deviate::Discrete.prepare(&[0.3, 2.0, 0.7, 0.0]).quantile(level), 0.3);
+        assert_eq!(
+            Deviate::LognormalByMean
+                .prepare(&[0.3, 1.0, 0.95])
+                .quantile(level),
+            0.3
+        );
+        assert_eq!(
+            Deviate::LognormalByMedian
+                .prepare(&[0.0, 1e300, 0.6])
+                .quantile(level),
+            0.0
+        );
+        assert_eq!(
+            Deviate::Triangular
+                .prepare(&[0.3, 0.3, 0.3])
+                .quantile(level),
+            0.3
+        );
+        assert_eq!(
+            Deviate::Discrete
+                .prepare(&[0.3, 2.0, 0.7, 0.0])
+                .quantile(level),
+            0.3
+        );
     }
 
     #[test]
     fn a_lognormal_whose_median_underflows_keeps_its_upper_tail() {
-        assert_close(Deviate::LognormalByLog.prepare(&[-800.0, 300.0]).quantile(0.99), 4.57538751093538e-45);
+        assert_close(
+            Deviate::LognormalByLog
+                .prepare(&[-800.0, 300.0])
+                .quantile(0.99),
+            4.57538751093538e-45,
+        );
     }
 
     #[test]
@@ -301,7 +389,17 @@ mod tests {
 
     #[test]
     fn extreme_arguments_give_rising_quantiles() {
-        const LEVELS: [f64; 9] = [1e-300, 1e-16, 1e-3, 0.3, 0.5, 0.6, 0.95, 1.0 - 1e-9, 1.0 - 1e-16];
+        const LEVELS: [f64; 9] = [
+            1e-300,
+            1e-16,
+            1e-3,
+            0.3,
+            0.5,
+            0.6,
+            0.95,
+            1.0 - 1e-9,
+            1.0 - 1e-16,
+        ];
 
         for deviate in Deviate::ALL {
             for arguments in extreme_arguments() {
@@ -312,8 +410,14 @@ mod tests {
                 // A quantile that is not a number fails the comparison too.
                 let sampler = deviate.prepare(&arguments);
                 let quantiles = LEVELS.map(|level| sampler.quantile(level));
-                assert!(quantiles.is_sorted(), "{deviate:?} of {arguments:?} gives {quantiles:?}");
-                assert!(!deviate.mean(&arguments).is_nan(), "{deviate:?} of {arguments:?}");
+                assert!(
+                    quantiles.is_sorted(),
+                    "{deviate:?} of {arguments:?} gives {quantiles:?}"
+                );
+                assert!(
+                    !deviate.mean(&arguments).is_nan(),
+                    "{deviate:?} of {arguments:?}"
+                );
             }
         }
     }

@@ -69,7 +69,10 @@ pub enum Fit {
 impl Inferred {
     /// A number with no unit.
     pub fn bare() -> Self {
-        Self { has_bare_factor: true, ..Self::default() }
+        Self {
+            has_bare_factor: true,
+            ..Self::default()
+        }
     }
 
     /// What can only be a plain number, such as a probability.
@@ -78,15 +81,24 @@ impl Inferred {
     }
 
     pub fn of_time() -> Self {
-        Self { clock: 1.0, ..Self::default() }
+        Self {
+            clock: 1.0,
+            ..Self::default()
+        }
     }
 
     pub fn counting_years(dimension: Dimension) -> Self {
-        Self { years: dimension.power(), ..Self::default() }
+        Self {
+            years: dimension.power(),
+            ..Self::default()
+        }
     }
 
     pub fn of_quantity(quantity: Quantity) -> Self {
-        Self { is_declared: false, ..Self::declared(quantity.unit) }
+        Self {
+            is_declared: false,
+            ..Self::declared(quantity.unit)
+        }
     }
 
     pub fn declared(unit: Unit) -> Self {
@@ -106,7 +118,11 @@ impl Inferred {
             return self;
         }
         let is_yearly = self.yearly_rates > 0.0 || self.periods == Periods::One(Period::Year);
-        Self { rates: 1.0, yearly_rates: if is_yearly { 1.0 } else { 0.0 }, ..self }
+        Self {
+            rates: 1.0,
+            yearly_rates: if is_yearly { 1.0 } else { 0.0 },
+            ..self
+        }
     }
 
     pub fn is_rate(self) -> bool {
@@ -165,7 +181,11 @@ impl Inferred {
             return Fit::InHours;
         }
         if !self.has_bare_factor {
-            return if self.power() == wanted { Fit::Bare } else { Fit::Mismatch };
+            return if self.power() == wanted {
+                Fit::Bare
+            } else {
+                Fit::Mismatch
+            };
         }
         if self.stated == 0.0 {
             return Fit::Bare;
@@ -203,7 +223,10 @@ mod tests {
     #[test]
     fn a_bare_factor_is_a_plain_number_where_that_fits() {
         assert_eq!(Inferred::bare().times(rate()).fit(-1.0), Fit::InHours);
-        assert_eq!(Inferred::bare().times(rate()).fit(0.0), Fit::WithBare(Dimension::Time));
+        assert_eq!(
+            Inferred::bare().times(rate()).fit(0.0),
+            Fit::WithBare(Dimension::Time)
+        );
         assert_eq!(Inferred::bare().times(rate()).fit(1.0), Fit::Mismatch);
     }
 

@@ -7,7 +7,11 @@ const SERIES_TERMS: u32 = 13;
 
 /// `rate * time`, where a zero rate stays zero in the steady state.
 pub fn exposure(rate: f64, time: f64) -> f64 {
-    if rate == 0.0 || time <= 0.0 { 0.0 } else { rate * time }
+    if rate == 0.0 || time <= 0.0 {
+        0.0
+    } else {
+        rate * time
+    }
 }
 
 /// The chance of a failure within a time.
@@ -21,5 +25,7 @@ pub fn mean_failed_within(rate: f64, time: f64) -> f64 {
     if exposure > SERIES_LIMIT {
         return 1.0 + (-exposure).exp_m1() / exposure;
     }
-    (2..=SERIES_TERMS).rev().fold(0.0, |tail, term| exposure / f64::from(term) * (1.0 - tail))
+    (2..=SERIES_TERMS)
+        .rev()
+        .fold(0.0, |tail, term| exposure / f64::from(term) * (1.0 - tail))
 }

@@ -53,7 +53,9 @@ impl Expr {
     pub fn for_each(&self, visit: &mut impl FnMut(&Self)) {
         visit(self);
         if let Self::Call(_, arguments) = self {
-            arguments.iter().for_each(|argument| argument.for_each(visit));
+            arguments
+                .iter()
+                .for_each(|argument| argument.for_each(visit));
         }
     }
 
@@ -93,7 +95,11 @@ impl Expr {
             _ => return None,
         };
         let mut evident = arguments.iter().filter_map(Self::evident_dimension);
-        let others_are_numbers = arguments.iter().filter(|argument| !matches!(argument, Self::Number(_))).count() == 1;
+        let others_are_numbers = arguments
+            .iter()
+            .filter(|argument| !matches!(argument, Self::Number(_)))
+            .count()
+            == 1;
 
         match function {
             Function::Operator(Operator::Neg | Operator::Add | Operator::Sub) => evident.next(),
@@ -118,7 +124,9 @@ impl Expr {
     /// Lets `change` rewrite each part, innermost first.
     pub fn rewrite(&mut self, change: &mut impl FnMut(&mut Self)) {
         if let Self::Call(_, arguments) = self {
-            arguments.iter_mut().for_each(|argument| argument.rewrite(change));
+            arguments
+                .iter_mut()
+                .for_each(|argument| argument.rewrite(change));
         }
         change(self);
     }
@@ -156,9 +164,14 @@ pub enum TestPart {
 
 impl Function {
     pub fn all() -> impl Iterator<Item = Self> {
-        let operators = Operator::ALL.iter().map(|operator| Self::Operator(*operator));
+        let operators = Operator::ALL
+            .iter()
+            .map(|operator| Self::Operator(*operator));
         let test_parts = [TestPart::Failure, TestPart::Outage].map(Self::Test);
-        operators.chain(Law::ALL.map(Self::Law)).chain(Deviate::ALL.map(Self::Deviate)).chain(test_parts)
+        operators
+            .chain(Law::ALL.map(Self::Law))
+            .chain(Deviate::ALL.map(Self::Deviate))
+            .chain(test_parts)
     }
 
     /// The name in our own format.
@@ -237,7 +250,11 @@ impl Operator {
             Ceil | Floor | Eq | Df | Lt | Gt | Leq | Geq => Some(self.apply(x) as i64),
             Abs => Some(i64::from(x[0] < 0.0)),
             Mod => Some((x[0] / x[1]) as i64),
-            Min | Max => Some(x.iter().position(|value| *value == self.apply(x)).unwrap_or(0) as i64),
+            Min | Max => Some(
+                x.iter()
+                    .position(|value| *value == self.apply(x))
+                    .unwrap_or(0) as i64,
+            ),
             _ => None,
         }
     }
@@ -283,7 +300,10 @@ impl Operator {
             Self::Gt => truth(x[0] > x[1]),
             Self::Leq => truth(x[0] <= x[1]),
             Self::Geq => truth(x[0] >= x[1]),
-            Self::Ite => x.chunks_exact(2).find(|case| case[0] != 0.0).map_or(x[x.len() - 1], |case| case[1]),
+            Self::Ite => x
+                .chunks_exact(2)
+                .find(|case| case[0] != 0.0)
+                .map_or(x[x.len() - 1], |case| case[1]),
             Self::Any => fold(|a, b| a + (1.0 - a) * b),
             Self::InYears => x[0] / super::HOURS_PER_YEAR,
         }
@@ -291,7 +311,12 @@ impl Operator {
 
     /// The derivative by one argument.
     pub fn slope(self, x: &mut [f64], by: usize) -> f64 {
-        let others = || x.iter().enumerate().filter(|(i, _)| *i != by).map(|(_, a)| *a);
+        let others = || {
+            x.iter()
+                .enumerate()
+                .filter(|(i, _)| *i != by)
+                .map(|(_, a)| *a)
+        };
         match self {
             Self::Neg => -1.0,
             Self::Add => 1.0,
@@ -310,7 +335,10 @@ impl Operator {
             Self::Any => others().map(|a| 1.0 - a).product(),
             Self::Mod if by == 0 => 1.0,
             Self::Ite => {
-                let chosen = x.chunks_exact(2).position(|case| case[0] != 0.0).map_or(x.len() - 1, |case| 2 * case + 1);
+                let chosen = x
+                    .chunks_exact(2)
+                    .position(|case| case[0] != 0.0)
+                    .map_or(x.len() - 1, |case| 2 * case + 1);
                 if by == chosen { 1.0 } else { 0.0 }
             }
             Self::Ceil | Self::Floor | Self::Not | Self::And | Self::Or => 0.0,
@@ -321,9 +349,17 @@ impl Operator {
 }
 
 /// A numerical derivative, good to about ten digits where the function is smooth.
-pub(super) fn central_difference(x: &mut [f64], by: usize, function: impl Fn(&[f64]) -> f64) -> f64 {
+pub(super) fn central_difference(
+    x: &mut [f64],
+    by: usize,
+    function: impl Fn(&[f64]) -> f64,
+) -> f64 {
     let centre = x[by];
-    let step = if centre == 0.0 { 1e-12 } else { centre.abs() * 1e-5 };
+    let step = if centre == 0.0 {
+        1e-12
+    } else {
+        centre.abs() * 1e-5
+    };
     x[by] = centre + step;
     let above = function(x);
     x[by] = centre - step;

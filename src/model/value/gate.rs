@@ -19,5 +19,10 @@ pub trait GateFunction: Send + Sync {
 
 pub trait GateSolver {
     /// A gate under some flags, or `None` if everything under it is ignored.
-    fn solve(&self, model: &Model, gate: ElementId, flags: &Settings) -> Result<Option<Arc<dyn GateFunction>>>;
+    fn solve(
+        &self,
+        model: &Model,
+        gate: ElementId,
+        flags: &Settings,
+    ) -> Result<Option<Arc<dyn GateFunction>>>;
 }

@@ -41,15 +41,27 @@ pub struct Argument {
 }
 
 const fn rate(name: &'static str) -> Argument {
-    Argument { name, dimension: Dimension::Rate, range: Range::NotNegative }
+    Argument {
+        name,
+        dimension: Dimension::Rate,
+        range: Range::NotNegative,
+    }
 }
 
 const fn time(name: &'static str, range: Range) -> Argument {
-    Argument { name, dimension: Dimension::Time, range }
+    Argument {
+        name,
+        dimension: Dimension::Time,
+        range,
+    }
 }
 
 const fn plain(name: &'static str, range: Range) -> Argument {
-    Argument { name, dimension: Dimension::Pure, range }
+    Argument {
+        name,
+        dimension: Dimension::Pure,
+        range,
+    }
 }
 
 const RATE: Argument = rate("failure rate");
@@ -59,9 +71,18 @@ const INTERVAL: Argument = time("test interval", Range::Positive);
 const FIRST_TEST: Argument = time("time of the first test", Range::NotNegative);
 const TEST_DURATION: Argument = time("test duration", Range::NotNegative);
 
-const GLM: &[Argument] = &[plain("probability of failure on demand", Range::Probability), RATE, REPAIR_RATE, TIME];
-const WEIBULL: &[Argument] =
-    &[time("scale", Range::Positive), plain("shape", Range::Positive), time("time shift", Range::Any), TIME];
+const GLM: &[Argument] = &[
+    plain("probability of failure on demand", Range::Probability),
+    RATE,
+    REPAIR_RATE,
+    TIME,
+];
+const WEIBULL: &[Argument] = &[
+    time("scale", Range::Positive),
+    plain("shape", Range::Positive),
+    time("time shift", Range::Any),
+    TIME,
+];
 const FULL_PERIODIC_TEST: &[Argument] = &[
     RATE,
     rate("failure rate under test"),
@@ -158,21 +179,32 @@ impl Law {
     /// How it takes a component out of service, if with so many arguments it can.
     pub fn outage(self, count: usize) -> Option<Outage> {
         match self {
-            Self::Tested => Some(Outage { duration: 3, switch: 5, in_service: 0.0 }),
-            Self::PeriodicTest if count == FULL_PERIODIC_TEST.len() => {
-                Some(Outage { duration: 6, switch: 7, in_service: 1.0 })
-            }
+            Self::Tested => Some(Outage {
+                duration: 3,
+                switch: 5,
+                in_service: 0.0,
+            }),
+            Self::PeriodicTest if count == FULL_PERIODIC_TEST.len() => Some(Outage {
+                duration: 6,
+                switch: 7,
+                in_service: 1.0,
+            }),
             _ => None,
         }
     }
 
     /// What is wrong with these arguments, if anything.
     pub fn objection(self, values: &[f64]) -> Option<String> {
-        for (Argument { name, range, .. }, value) in self.arguments(values.len()).iter().zip(values) {
+        for (Argument { name, range, .. }, value) in self.arguments(values.len()).iter().zip(values)
+        {
             match range {
                 _ if value.is_nan() => return Some(format!("the {name} is not a number")),
-                Range::NotNegative if *value < 0.0 => return Some(format!("the {name} is negative ({value:e})")),
-                Range::Positive if *value <= 0.0 => return Some(format!("the {name} must be above 0, not {value}")),
+                Range::NotNegative if *value < 0.0 => {
+                    return Some(format!("the {name} is negative ({value:e})"));
+                }
+                Range::Positive if *value <= 0.0 => {
+                    return Some(format!("the {name} must be above 0, not {value}"));
+                }
                 Range::Probability if !(0.0..=1.0).contains(value) => {
                     return Some(format!("the {name} must be between 0 and 1, not {value}"));
                 }
@@ -207,7 +239,14 @@ impl Law {
     pub fn state(self, values: &[f64]) -> State {
         let state = self.unrounded_state(values);
         // The chances of several ways to be down can pass 1 by rounding.
-        if self.is_timed() && state.value > 1.0 { State { value: 1.0, ..state } } else { state }
+        if self.is_timed() && state.value > 1.0 {
+            State {
+                value: 1.0,
+                ..state
+            }
+        } else {
+            state
+        }
     }
 
     fn unrounded_state(self, values: &[f64]) -> State {
@@ -218,17 +257,30 @@ impl Law {
             }
             (Self::Weibull, &[scale, shape, shift, time]) => {
                 let age = (time - shift) / scale;
-                let hazard_rate = if age < 0.0 { 0.0 } else { shape / scale * age.powf(shape - 1.0) };
+                let hazard_rate = if age < 0.0 {
+                    0.0
+                } else {
+                    shape / scale * age.powf(shape - 1.0)
+                };
                 State::ageing(age.max(0.0).powf(shape), hazard_rate)
             }
             (Self::PeriodicTest, &[.., time]) => RandomRepair::new(values).state(time),
             (Self::Tested, &[.., time]) => FixedRepair::new(values).state(time),
-            (Self::Standby, &[rate, interval]) => State::cycling(mean_failed_within(rate, interval), rate),
+            (Self::Standby, &[rate, interval]) => {
+                State::cycling(mean_failed_within(rate, interval), rate)
+            }
             (Self::Product, &[rate, duration]) => State::cycling(rate * duration, rate),
             (Self::Fragility, &[median, randomness, _, acceleration]) => {
                 let margin = (acceleration / median).ln();
-                let deviations = if margin == 0.0 { 0.0 } else { margin / randomness };
-                State { complement: normal_cdf(-deviations), ..State::constant(normal_cdf(deviations)) }
+                let deviations = if margin == 0.0 {
+                    0.0
+                } else {
+                    margin / randomness
+                };
+                State {
+                    complement: normal_cdf(-deviations),
+                    ..State::constant(normal_cdf(deviations))
+                }
             }
             // Readers accept no other number of arguments.
             _ => State::constant(f64::NAN),
@@ -238,7 +290,10 @@ impl Law {
     /// The times on its own clock at which the state jumps or turns a corner, in no order.
     pub fn breakpoints(self, values: &[f64]) -> Vec<Breakpoint> {
         match (self, values) {
-            (Self::Weibull, &[_, _, shift, _]) => vec![Breakpoint { first: shift, period: None }],
+            (Self::Weibull, &[_, _, shift, _]) => vec![Breakpoint {
+                first: shift,
+                period: None,
+            }],
             (Self::PeriodicTest, _) => RandomRepair::new(values).breakpoints(),
             (Self::Tested, _) => FixedRepair::new(values).breakpoints(),
             _ => Vec::new(),
@@ -251,7 +306,10 @@ impl Law {
             return shape.max(1.0) / scale;
         }
         let arguments = self.arguments(values.len()).iter().zip(values);
-        arguments.filter(|(argument, _)| argument.dimension == Dimension::Rate).map(|(_, rate)| rate).sum()
+        arguments
+            .filter(|(argument, _)| argument.dimension == Dimension::Rate)
+            .map(|(_, rate)| rate)
+            .sum()
     }
 }
 
@@ -263,8 +321,14 @@ fn repairable(failed_at_start: f64, rate: f64, repair_rate: f64, time: f64) -> S
 
     let settling = State::ageing(exposure(pace, time), 0.0);
     let value = rate / pace * settling.value + failed_at_start * settling.complement;
-    let complement = repair_rate / pace * settling.value + (1.0 - failed_at_start) * settling.complement;
-    State { value, complement, rise: rate * complement, fall: repair_rate * value }
+    let complement =
+        repair_rate / pace * settling.value + (1.0 - failed_at_start) * settling.complement;
+    State {
+        value,
+        complement,
+        rise: rate * complement,
+        fall: repair_rate * value,
+    }
 }
 
 #[cfg(test)]
@@ -272,7 +336,10 @@ mod tests {
     use super::*;
 
     fn assert_close(found: f64, expected: f64) {
-        assert!((found - expected).abs() <= 1e-13 * expected.abs(), "found {found:e}, expected {expected:e}");
+        assert!(
+            (found - expected).abs() <= 1e-13 * expected.abs(),
+            "found {found:e}, expected {expected:e}"
+        );
     }
 
     #[test]
@@ -290,6 +357,9 @@ mod tests {
 
     #[test]
     fn a_weibull_of_shape_one_is_exponential() {
-        assert_close(Law::Weibull.state(&[500.0, 1.0, 20.0, 120.0]).value, -(-0.2f64).exp_m1());
+        assert_close(
+            Law::Weibull.state(&[500.0, 1.0, 20.0, 120.0]).value,
+            -(-0.2f64).exp_m1(),
+        );
     }
 }

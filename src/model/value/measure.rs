@@ -4,7 +4,9 @@
 //! dimension, and otherwise bare, so that the place of use converts it exactly once.
 
 use super::dimension::{Fit, Inferred, Periods, describe};
-use super::{Deviate, Dimension, Expr, Function, HOURS_PER_YEAR, Law, Operator, Parameter, Period, Unit};
+use super::{
+    Deviate, Dimension, Expr, Function, HOURS_PER_YEAR, Law, Operator, Parameter, Period, Unit,
+};
 use crate::model::{ElementId, Id};
 
 /// The numbers by which people turn hours or days into years by hand.
@@ -13,7 +15,8 @@ const YEAR_IN_DAYS: [f64; 2] = [365.0, 365.25];
 /// The same for FIT.
 const FIT_SCALES: [f64; 2] = [1e-9, 1e9];
 
-const GIVE_A_UNIT: &str = "write the number with its unit, such as 24h or 0.1/y, or declare it as a parameter with one";
+const GIVE_A_UNIT: &str =
+    "write the number with its unit, such as 24h or 0.1/y, or declare it as a parameter with one";
 
 /// A mismatch or an ambiguity of units.
 #[derive(Debug, Clone, PartialEq)]
@@ -72,7 +75,12 @@ fn needs_a_unit(term: &Measured, power: f64) -> bool {
 
 impl<'n> Measurer<'n> {
     pub fn new(names: &'n dyn Names, place: Option<Unit>) -> Self {
-        Self { names, place, doubts: Vec::new(), has_met_rate: false }
+        Self {
+            names,
+            place,
+            doubts: Vec::new(),
+            has_met_rate: false,
+        }
     }
 
     fn doubt(&mut self, message: String, hint: &'static str) {
@@ -91,14 +99,22 @@ impl<'n> Measurer<'n> {
         if is_frequency && dimension == Inferred::pure() {
             return Fit::Bare;
         }
-        if is_frequency && dimension.has_bare_factor && dimension.periods != Periods::None && dimension.power() == 0.0 {
+        if is_frequency
+            && dimension.has_bare_factor
+            && dimension.periods != Periods::None
+            && dimension.power() == 0.0
+        {
             return self.fit_cancelled_units(dimension, what);
         }
 
         let fit = dimension.fit(power);
         match fit {
             Fit::Mismatch => self.doubt(
-                format!("{what} should be {}, but it is {}", describe(power), describe(dimension.power())),
+                format!(
+                    "{what} should be {}, but it is {}",
+                    describe(power),
+                    describe(dimension.power())
+                ),
                 "check its units; times are taken in hours, and rates per hour",
             ),
             // A bare rate is per hour, which nobody doubts beside a time in hours.
@@ -107,12 +123,18 @@ impl<'n> Measurer<'n> {
                 format!(
                     "{what} is {}, so a number with no unit in it is taken as {}",
                     describe(dimension.power()),
-                    if taken == Dimension::Time { "a time in hours" } else { "a rate per hour" }
+                    if taken == Dimension::Time {
+                        "a time in hours"
+                    } else {
+                        "a rate per hour"
+                    }
                 ),
                 GIVE_A_UNIT,
             ),
             Fit::InHours if is_frequency && dimension.power() != power => self.doubt(
-                format!("in {what}, a number with no unit beside `time` is taken as a rate per hour"),
+                format!(
+                    "in {what}, a number with no unit beside `time` is taken as a rate per hour"
+                ),
                 GIVE_A_UNIT,
             ),
             Fit::InHours | Fit::InYears | Fit::Bare => {}
@@ -132,22 +154,29 @@ impl<'n> Measurer<'n> {
                 GIVE_A_UNIT,
             );
         }
-        if has_frequency { Fit::WithBare(Dimension::Rate) } else { Fit::Bare }
+        if has_frequency {
+            Fit::WithBare(Dimension::Rate)
+        } else {
+            Fit::Bare
+        }
     }
 
     /// A term in hours, where `what` is asked for with this power of time.
     pub fn in_hours(&mut self, term: Measured, power: f64, what: &str) -> Expr {
         match self.fit(term.dimension, power, what) {
             Fit::InYears => scaled(term.value, hours_in_years(power)),
-            Fit::Bare => scaled(term.value, self.place_of_power(power).map_or(1.0, Unit::scale)),
+            Fit::Bare => scaled(
+                term.value,
+                self.place_of_power(power).map_or(1.0, Unit::scale),
+            ),
             Fit::InHours | Fit::WithBare(_) | Fit::Mismatch => term.value,
         }
     }
 
     pub fn measure(&mut self, expression: &Expr) -> Measured {
         let measured = self.without_units(expression);
-        self.has_met_rate |=
-            measured.dimension.is_rate() || matches!(expression, Expr::Parameter(id) if self.names.has_rate(*id));
+        self.has_met_rate |= measured.dimension.is_rate()
+            || matches!(expression, Expr::Parameter(id) if self.names.has_rate(*id));
         measured
     }
 
@@ -156,19 +185,30 @@ impl<'n> Measurer<'n> {
             Expr::Call(function, arguments) => return self.call(*function, arguments),
             Expr::Quantity(quantity) => {
                 let value = Expr::Number(quantity.in_hours());
-                return Measured { value, dimension: Inferred::of_quantity(*quantity) };
+                return Measured {
+                    value,
+                    dimension: Inferred::of_quantity(*quantity),
+                };
             }
             Expr::Time => Inferred::of_time(),
             Expr::Parameter(id) => self.names.dimension_of(*id),
-            Expr::Probability(id) if self.names.is_frequency(*id) => Inferred::counting_years(Dimension::Rate),
+            Expr::Probability(id) if self.names.is_frequency(*id) => {
+                Inferred::counting_years(Dimension::Rate)
+            }
             Expr::Probability(_) | Expr::InitiatorIs(_) | Expr::StateIs(..) => Inferred::pure(),
             Expr::Number(_) | Expr::Missing | Expr::Acceleration => Inferred::bare(),
         };
-        Measured { value: expression.clone(), dimension }
+        Measured {
+            value: expression.clone(),
+            dimension,
+        }
     }
 
     fn measure_all(&mut self, arguments: &[Expr]) -> Vec<Measured> {
-        arguments.iter().map(|argument| self.measure(argument)).collect()
+        arguments
+            .iter()
+            .map(|argument| self.measure(argument))
+            .collect()
     }
 
     fn call(&mut self, function: Function, arguments: &[Expr]) -> Measured {
@@ -194,13 +234,19 @@ impl<'n> Measurer<'n> {
         match operator {
             Ceil | Floor => self.rounded(operator, terms.remove(0)),
             Neg | Abs | Add | Sub | Min | Max | Mean | Mod => self.alike(function, terms, |_| true),
-            Ite => self.alike(function, terms, |position| position % 2 == 1 || position + 1 == count),
-            Eq | Df | Lt | Gt | Leq | Geq => {
-                Measured { dimension: Inferred::pure(), ..self.alike(function, terms, |_| true) }
-            }
+            Ite => self.alike(function, terms, |position| {
+                position % 2 == 1 || position + 1 == count
+            }),
+            Eq | Df | Lt | Gt | Leq | Geq => Measured {
+                dimension: Inferred::pure(),
+                ..self.alike(function, terms, |_| true)
+            },
             Not | And | Or => {
                 let arguments = terms.into_iter().map(|term| term.value).collect();
-                Measured { value: Expr::Call(function, arguments), dimension: Inferred::pure() }
+                Measured {
+                    value: Expr::Call(function, arguments),
+                    dimension: Inferred::pure(),
+                }
             }
             Mul | Div => self.product(operator, terms),
             Sqrt => self.power(function, terms, Some(0.5)),
@@ -233,7 +279,9 @@ impl<'n> Measurer<'n> {
     fn plain_argument(&mut self, function: Function, term: Measured) -> Expr {
         let what = format!("an argument of `{}`", function.name());
         // `log(0.1/y)` in a frequency is most likely meant to be the logarithm of 0.1.
-        let unit = self.place_of_power(term.dimension.power()).filter(|_| term.dimension.is_in_hours());
+        let unit = self
+            .place_of_power(term.dimension.power())
+            .filter(|_| term.dimension.is_in_hours());
         match (self.fit(term.dimension, 0.0, &what), unit) {
             (Fit::Mismatch, Some(unit)) => scaled(term.value, 1.0 / unit.scale()),
             _ => term.value,
@@ -241,35 +289,64 @@ impl<'n> Measurer<'n> {
     }
 
     fn of_plain_numbers(&mut self, function: Function, terms: Vec<Measured>) -> Measured {
-        let is_bare = terms.iter().any(|term| term.dimension.has_bare_factor || term.dimension.power() != 0.0);
-        let arguments = terms.into_iter().map(|term| self.plain_argument(function, term)).collect();
-        let dimension = if is_bare { Inferred::bare() } else { Inferred::pure() };
-        Measured { value: Expr::Call(function, arguments), dimension }
+        let is_bare = terms
+            .iter()
+            .any(|term| term.dimension.has_bare_factor || term.dimension.power() != 0.0);
+        let arguments = terms
+            .into_iter()
+            .map(|term| self.plain_argument(function, term))
+            .collect();
+        let dimension = if is_bare {
+            Inferred::bare()
+        } else {
+            Inferred::pure()
+        };
+        Measured {
+            value: Expr::Call(function, arguments),
+            dimension,
+        }
     }
 
     /// A time or a rate is rounded in the unit of the place, and else in hours.
     fn rounded(&mut self, operator: Operator, term: Measured) -> Measured {
         let Measured { value, dimension } = term;
-        let unit = self.place_of_power(dimension.power()).filter(|_| dimension.is_in_hours());
+        let unit = self
+            .place_of_power(dimension.power())
+            .filter(|_| dimension.is_in_hours());
         let period = unit.map_or(Period::Hour, Unit::period);
         if dimension.power() != 0.0 && !dimension.periods.are_all(period) {
             let name = Function::Operator(operator).name();
-            let counted = if period == Period::Year { "years" } else { "hours" };
+            let counted = if period == Period::Year {
+                "years"
+            } else {
+                "hours"
+            };
             self.doubt(
-                format!("`{name}` of {} depends on its unit; it counts in {counted}", describe(dimension.power())),
+                format!(
+                    "`{name}` of {} depends on its unit; it counts in {counted}",
+                    describe(dimension.power())
+                ),
                 "divide by the unit that is meant, as in `floor(time / 1d) * 1d`",
             );
         }
 
         // A division, so that a whole number of the unit stays whole.
         let value = match unit.map(Unit::scale).filter(|scale| *scale != 1.0) {
-            Some(scale) => scaled(Expr::operate(operator, [value / Expr::Number(scale)]), scale),
+            Some(scale) => scaled(
+                Expr::operate(operator, [value / Expr::Number(scale)]),
+                scale,
+            ),
             None => Expr::operate(operator, [value]),
         };
         Measured { value, dimension }
     }
 
-    fn power(&mut self, function: Function, mut terms: Vec<Measured>, exponent: Option<f64>) -> Measured {
+    fn power(
+        &mut self,
+        function: Function,
+        mut terms: Vec<Measured>,
+        exponent: Option<f64>,
+    ) -> Measured {
         if exponent.is_none() && terms[0].dimension.stated == 0.0 {
             // In `a * time ^ b`, the bare `a` has whatever dimension is needed.
             terms[0].dimension = Inferred::bare();
@@ -280,15 +357,24 @@ impl<'n> Measurer<'n> {
 
         let dimension = terms[0].dimension.raised_to(exponent);
         let arguments = terms.into_iter().map(|term| term.value).collect();
-        Measured { value: Expr::Call(function, arguments), dimension }
+        Measured {
+            value: Expr::Call(function, arguments),
+            dimension,
+        }
     }
 
     fn product(&mut self, operator: Operator, terms: Vec<Measured>) -> Measured {
         let is_in_hours = terms.iter().any(|term| term.dimension.is_in_hours());
         let numbers: Vec<f64> = terms.iter().filter_map(|term| self.number(term)).collect();
-        let multipliers = if operator == Operator::Div { &terms[..1] } else { &terms[..] };
-        let has_year =
-            multipliers.iter().filter_map(|term| self.number(term)).any(|number| YEAR_IN_HOURS.contains(&number));
+        let multipliers = if operator == Operator::Div {
+            &terms[..1]
+        } else {
+            &terms[..]
+        };
+        let has_year = multipliers
+            .iter()
+            .filter_map(|term| self.number(term))
+            .any(|number| YEAR_IN_HOURS.contains(&number));
 
         let mut dimension = Inferred::pure();
         let mut arguments = Vec::new();
@@ -297,10 +383,17 @@ impl<'n> Measurer<'n> {
             if is_in_hours && years != 0.0 {
                 term.value = scaled(term.value, hours_in_years(years));
                 let in_hours = Inferred::declared(Unit::Time(Period::Year)).raised_to(years);
-                term.dimension = Inferred { has_bare_factor: term.dimension.has_bare_factor, ..in_hours };
+                term.dimension = Inferred {
+                    has_bare_factor: term.dimension.has_bare_factor,
+                    ..in_hours
+                };
             }
             let is_divisor = operator == Operator::Div && position > 0;
-            dimension = dimension.times(term.dimension.raised_to(if is_divisor { -1.0 } else { 1.0 }));
+            dimension =
+                dimension.times(
+                    term.dimension
+                        .raised_to(if is_divisor { -1.0 } else { 1.0 }),
+                );
             arguments.push(term.value);
         }
 
@@ -315,7 +408,10 @@ impl<'n> Measurer<'n> {
                     .into(),
                 "leave the factor out, since units are converted already",
             );
-            return Measured { value, dimension: Inferred::bare() };
+            return Measured {
+                value,
+                dimension: Inferred::bare(),
+            };
         }
 
         let converts = |number: &&f64| {
@@ -323,15 +419,20 @@ impl<'n> Measurer<'n> {
                 || YEAR_IN_DAYS.contains(number)
                 || (dimension.is_declared && FIT_SCALES.contains(number))
         };
-        if let Some(number) =
-            numbers.iter().find(converts).filter(|_| dimension.power() != 0.0 && dimension.stated != 0.0)
+        if let Some(number) = numbers
+            .iter()
+            .find(converts)
+            .filter(|_| dimension.power() != 0.0 && dimension.stated != 0.0)
         {
             self.doubt(
                 format!("the factor {number} looks like a change of unit, but units are converted already"),
                 "leave it out if it is one; if it is a time or a rate, write it with its unit",
             );
         }
-        Measured { value, dimension: dimension.counting_itself() }
+        Measured {
+            value,
+            dimension: dimension.counting_itself(),
+        }
     }
 
     /// How little a term says about the dimension of a sum. The term that says most decides it.
@@ -339,7 +440,11 @@ impl<'n> Measurer<'n> {
         if dimension == Inferred::pure() && self.place == Some(Unit::PER_YEAR) {
             return 6;
         }
-        match (dimension.has_bare_factor, dimension.stated != 0.0, dimension.clock != 0.0) {
+        match (
+            dimension.has_bare_factor,
+            dimension.stated != 0.0,
+            dimension.clock != 0.0,
+        ) {
             (false, ..) if dimension.is_in_hours() => 0,
             (false, ..) => 1,
             (true, true, false) => 2,
@@ -350,14 +455,31 @@ impl<'n> Measurer<'n> {
     }
 
     /// A call whose arguments at some positions must have one dimension, which is also its own.
-    fn alike(&mut self, function: Function, terms: Vec<Measured>, is_alike: impl Fn(usize) -> bool) -> Measured {
-        let alike = || terms.iter().enumerate().filter(|(position, _)| is_alike(*position)).map(|(_, term)| term);
+    fn alike(
+        &mut self,
+        function: Function,
+        terms: Vec<Measured>,
+        is_alike: impl Fn(usize) -> bool,
+    ) -> Measured {
+        let alike = || {
+            terms
+                .iter()
+                .enumerate()
+                .filter(|(position, _)| is_alike(*position))
+                .map(|(_, term)| term)
+        };
         let is_in_hours = alike().any(|term| term.dimension.is_in_hours());
-        let deciding = alike().map(|term| term.dimension).min_by_key(|dimension| self.vagueness(*dimension));
+        let deciding = alike()
+            .map(|term| term.dimension)
+            .min_by_key(|dimension| self.vagueness(*dimension));
         let mut dimension = deciding.unwrap_or(Inferred::bare());
         // In `1 + 1e-5 * time`, the bare factor may cancel the clock.
-        let is_bare_number = |term: &Measured| term.dimension == Inferred::bare() && term.value != Expr::Number(0.0);
-        if dimension.has_bare_factor && dimension.periods == Periods::None && alike().any(is_bare_number) {
+        let is_bare_number =
+            |term: &Measured| term.dimension == Inferred::bare() && term.value != Expr::Number(0.0);
+        if dimension.has_bare_factor
+            && dimension.periods == Periods::None
+            && alike().any(is_bare_number)
+        {
             dimension.clock = 0.0;
         }
         let power = dimension.power();
@@ -367,9 +489,15 @@ impl<'n> Measurer<'n> {
         }
         dimension = alike().fold(dimension, |all, term| all.written_with(term.dimension));
 
-        let period = self.place_of_power(power).map_or(Period::Hour, Unit::period);
+        let period = self
+            .place_of_power(power)
+            .map_or(Period::Hour, Unit::period);
         if !dimension.periods.are_all(period) && alike().any(|term| needs_a_unit(term, power)) {
-            let unit = if period == Period::Year { "years" } else { "hours" };
+            let unit = if period == Period::Year {
+                "years"
+            } else {
+                "hours"
+            };
             let name = function.name();
             self.doubt(
                 format!("in `{name}`, a number with no unit stands beside one in another unit; it counts in {unit}"),
@@ -386,17 +514,27 @@ impl<'n> Measurer<'n> {
                 _ => term.value,
             });
         }
-        Measured { value: Expr::Call(function, arguments), dimension }
+        Measured {
+            value: Expr::Call(function, arguments),
+            dimension,
+        }
     }
 
     fn deviate(&mut self, deviate: Deviate, terms: Vec<Measured>) -> Measured {
         let function = Function::Deviate(deviate);
-        let mut measured = self.alike(function, terms, |position| is_on_the_axis(deviate, position));
+        let mut measured = self.alike(function, terms, |position| {
+            is_on_the_axis(deviate, position)
+        });
 
         // These lie between 0 and 1, so their shape depends on the unit. They take that of the place.
-        let unit = self.place_of_power(measured.dimension.power()).filter(|_| measured.dimension.is_in_hours());
-        if let (Deviate::Noninformative | Deviate::BetaByMean, Some(unit), Expr::Call(_, arguments)) =
-            (deviate, unit, &mut measured.value)
+        let unit = self
+            .place_of_power(measured.dimension.power())
+            .filter(|_| measured.dimension.is_in_hours());
+        if let (
+            Deviate::Noninformative | Deviate::BetaByMean,
+            Some(unit),
+            Expr::Call(_, arguments),
+        ) = (deviate, unit, &mut measured.value)
         {
             arguments[0] = scaled(arguments[0].clone(), 1.0 / unit.scale());
             measured.value = scaled(measured.value, unit.scale());
@@ -413,7 +551,8 @@ impl<'n> Measurer<'n> {
             && !terms.iter().any(|term| term.dimension.is_in_hours());
 
         let is_in_years = |term: &Measured| {
-            term.dimension.years > 0.0 || (term.dimension.is_declared && !term.dimension.periods.are_all(Period::Hour))
+            term.dimension.years > 0.0
+                || (term.dimension.is_declared && !term.dimension.periods.are_all(Period::Hour))
         };
         let has_years = terms.iter().any(is_in_years);
 
@@ -432,7 +571,10 @@ impl<'n> Measurer<'n> {
             }
             values.push(self.in_hours(term, power, &what));
         }
-        Measured { value: Expr::law(law, values), dimension: Inferred::pure() }
+        Measured {
+            value: Expr::law(law, values),
+            dimension: Inferred::pure(),
+        }
     }
 }
 
@@ -440,9 +582,10 @@ impl<'n> Measurer<'n> {
 fn is_on_the_axis(deviate: Deviate, position: usize) -> bool {
     match deviate {
         Deviate::Uniform | Deviate::Normal | Deviate::Triangular | Deviate::MaximumEntropy => true,
-        Deviate::LognormalByMean | Deviate::LognormalByMedian | Deviate::Noninformative | Deviate::BetaByMean => {
-            position == 0
-        }
+        Deviate::LognormalByMean
+        | Deviate::LognormalByMedian
+        | Deviate::Noninformative
+        | Deviate::BetaByMean => position == 0,
         Deviate::Gamma => position == 1,
         Deviate::LognormalByLog | Deviate::Beta => false,
         Deviate::Histogram => position == 0 || position % 2 == 1,

@@ -7,14 +7,38 @@ struct Node {
 }
 
 const GAUSS_NODES: [Node; 8] = [
-    Node { offset: -0.960_289_856_497_536_3, weight: 0.101_228_536_290_376_26 },
-    Node { offset: -0.796_666_477_413_626_7, weight: 0.222_381_034_453_374_48 },
-    Node { offset: -0.525_532_409_916_329, weight: 0.313_706_645_877_887_27 },
-    Node { offset: -0.183_434_642_495_649_8, weight: 0.362_683_783_378_362 },
-    Node { offset: 0.183_434_642_495_649_8, weight: 0.362_683_783_378_362 },
-    Node { offset: 0.525_532_409_916_329, weight: 0.313_706_645_877_887_27 },
-    Node { offset: 0.796_666_477_413_626_7, weight: 0.222_381_034_453_374_48 },
-    Node { offset: 0.960_289_856_497_536_3, weight: 0.101_228_536_290_376_26 },
+    Node {
+        offset: -0.960_289_856_497_536_3,
+        weight: 0.101_228_536_290_376_26,
+    },
+    Node {
+        offset: -0.796_666_477_413_626_7,
+        weight: 0.222_381_034_453_374_48,
+    },
+    Node {
+        offset: -0.525_532_409_916_329,
+        weight: 0.313_706_645_877_887_27,
+    },
+    Node {
+        offset: -0.183_434_642_495_649_8,
+        weight: 0.362_683_783_378_362,
+    },
+    Node {
+        offset: 0.183_434_642_495_649_8,
+        weight: 0.362_683_783_378_362,
+    },
+    Node {
+        offset: 0.525_532_409_916_329,
+        weight: 0.313_706_645_877_887_27,
+    },
+    Node {
+        offset: 0.796_666_477_413_626_7,
+        weight: 0.222_381_034_453_374_48,
+    },
+    Node {
+        offset: 0.960_289_856_497_536_3,
+        weight: 0.101_228_536_290_376_26,
+    },
 ];
 
 /// The points and weights of eight-point Gauss-Legendre quadrature on an interval.
@@ -71,7 +95,10 @@ mod tests {
 
     #[test]
     fn the_gauss_rule_is_exact_to_degree_15() {
-        let integral: f64 = gauss_rule(0.0, 2.0).iter().map(|(at, weight)| weight * at.powi(15)).sum();
+        let integral: f64 = gauss_rule(0.0, 2.0)
+            .iter()
+            .map(|(at, weight)| weight * at.powi(15))
+            .sum();
         assert!((integral / 4096.0 - 1.0).abs() < 1e-14);
     }
 

@@ -29,7 +29,13 @@ struct Schedule {
 
 impl Schedule {
     fn breakpoints(&self, offsets: &[f64]) -> Vec<Breakpoint> {
-        offsets.iter().map(|offset| Breakpoint { first: self.first + offset, period: Some(self.interval) }).collect()
+        offsets
+            .iter()
+            .map(|offset| Breakpoint {
+                first: self.first + offset,
+                period: Some(self.interval),
+            })
+            .collect()
     }
 
     /// The moment of a finite time, or `None` before the first test.
@@ -45,16 +51,30 @@ impl Schedule {
         let into = elapsed.max(0.0) % self.interval;
         let earlier_tests = ((elapsed - into) / self.interval).round().max(0.0);
         let moment = if self.interval - into <= slack {
-            Moment { earlier_tests: earlier_tests + 1.0, since: 0.0 }
+            Moment {
+                earlier_tests: earlier_tests + 1.0,
+                since: 0.0,
+            }
         } else {
-            let near = [0.0].iter().chain(offsets).find(|offset| (into - **offset).abs() <= slack);
-            Moment { earlier_tests, since: near.copied().unwrap_or(into) }
+            let near = [0.0]
+                .iter()
+                .chain(offsets)
+                .find(|offset| (into - **offset).abs() <= slack);
+            Moment {
+                earlier_tests,
+                since: near.copied().unwrap_or(into),
+            }
         };
 
         match moment {
             _ if moment.since > 0.0 || self.duration > 0.0 => Some(moment),
-            Moment { earlier_tests: 0.0, .. } => None,
-            _ => Some(Moment { earlier_tests: moment.earlier_tests - 1.0, since: self.interval }),
+            Moment {
+                earlier_tests: 0.0, ..
+            } => None,
+            _ => Some(Moment {
+                earlier_tests: moment.earlier_tests - 1.0,
+                since: self.interval,
+            }),
         }
     }
 }
@@ -72,12 +92,24 @@ pub struct FixedRepair {
 impl FixedRepair {
     /// From the arguments of [`super::Law::Tested`].
     pub fn new(arguments: &[f64]) -> Self {
-        let [rate, interval, first, duration, repair, out_of_service] = std::array::from_fn(|i| arguments[i]);
-        Self { rate, schedule: Schedule { interval, first, duration }, repair, out_of_service }
+        let [rate, interval, first, duration, repair, out_of_service] =
+            std::array::from_fn(|i| arguments[i]);
+        Self {
+            rate,
+            schedule: Schedule {
+                interval,
+                first,
+                duration,
+            },
+            repair,
+            out_of_service,
+        }
     }
 
     pub fn objection(&self) -> Option<String> {
-        let Schedule { interval, duration, .. } = self.schedule;
+        let Schedule {
+            interval, duration, ..
+        } = self.schedule;
         (duration + self.repair >= interval).then(|| {
             format!(
                 "the test ({duration} h) and the repair ({} h) together must be shorter than the test interval ({interval} h)",
@@ -99,7 +131,11 @@ impl FixedRepair {
         let relief = if_sound - failed_within(self.rate, standby - self.repair);
 
         let settled = if_sound / (1.0 + relief);
-        let memory = if earlier_tests.is_finite() { (-relief).powf(earlier_tests) } else { 0.0 };
+        let memory = if earlier_tests.is_finite() {
+            (-relief).powf(earlier_tests)
+        } else {
+            0.0
+        };
         settled * (1.0 - memory) + failed_within(self.rate, self.schedule.first) * memory
     }
 
@@ -109,7 +145,11 @@ impl FixedRepair {
         }
         let aged = |hours: f64| State::ageing(exposure(self.rate, hours), self.rate);
         let test = self.schedule.duration;
-        let Some(Moment { earlier_tests, since }) = self.schedule.moment(time, &[test, test + self.repair]) else {
+        let Some(Moment {
+            earlier_tests,
+            since,
+        }) = self.schedule.moment(time, &[test, test + self.repair])
+        else {
             return aged(time);
         };
 
@@ -117,11 +157,18 @@ impl FixedRepair {
         let sound = 1.0 - found;
         if since < test {
             let complement = sound * (1.0 - self.out_of_service);
-            return State { complement, ..State::constant(found + sound * self.out_of_service) };
+            return State {
+                complement,
+                ..State::constant(found + sound * self.out_of_service)
+            };
         }
 
         let passed = aged(since - test);
-        let mended = if since < test + self.repair { State::constant(1.0) } else { aged(since - test - self.repair) };
+        let mended = if since < test + self.repair {
+            State::constant(1.0)
+        } else {
+            aged(since - test - self.repair)
+        };
         let complement = found * mended.complement + sound * passed.complement;
         State {
             value: found * mended.value + sound * passed.value,
@@ -132,7 +179,9 @@ impl FixedRepair {
     }
 
     fn settled_mean(&self) -> State {
-        let Schedule { interval, duration, .. } = self.schedule;
+        let Schedule {
+            interval, duration, ..
+        } = self.schedule;
         let found = self.found(f64::INFINITY);
         let standby = interval - duration;
         let hours_down = |hours: f64| hours * mean_failed_within(self.rate, hours);
@@ -140,7 +189,11 @@ impl FixedRepair {
         let hours = duration * (found + (1.0 - found) * self.out_of_service)
             + found * (self.repair + hours_down(standby - self.repair))
             + (1.0 - found) * hours_down(standby);
-        State { rise: found / interval, fall: found / interval, ..State::constant(hours / interval) }
+        State {
+            rise: found / interval,
+            fall: found / interval,
+            ..State::constant(hours / interval)
+        }
     }
 }
 
@@ -154,12 +207,28 @@ struct Mix {
 }
 
 impl Mix {
-    const AVAILABLE: Self = Self { available: 1.0, failed: 0.0, in_repair: 0.0 };
-    const FAILED: Self = Self { available: 0.0, failed: 1.0, in_repair: 0.0 };
-    const IN_REPAIR: Self = Self { available: 0.0, failed: 0.0, in_repair: 1.0 };
+    const AVAILABLE: Self = Self {
+        available: 1.0,
+        failed: 0.0,
+        in_repair: 0.0,
+    };
+    const FAILED: Self = Self {
+        available: 0.0,
+        failed: 1.0,
+        in_repair: 0.0,
+    };
+    const IN_REPAIR: Self = Self {
+        available: 0.0,
+        failed: 0.0,
+        in_repair: 1.0,
+    };
 
     fn times(self, share: f64) -> Self {
-        Self { available: self.available * share, failed: self.failed * share, in_repair: self.in_repair * share }
+        Self {
+            available: self.available * share,
+            failed: self.failed * share,
+            in_repair: self.in_repair * share,
+        }
     }
 
     fn plus(self, other: Self) -> Self {
@@ -203,7 +272,11 @@ impl RandomRepair {
             rate,
             rate_under_test: 0.0,
             repair_rate,
-            schedule: Schedule { interval, first, duration: 0.0 },
+            schedule: Schedule {
+                interval,
+                first,
+                duration: 0.0,
+            },
             broken_by_test: 0.0,
             is_available_under_test: true,
             coverage: 1.0,
@@ -212,16 +285,23 @@ impl RandomRepair {
 
         match *arguments {
             [rate, interval, first, _] => instant_test(rate, None, interval, first),
-            [rate, repair_rate, interval, first, _] => instant_test(rate, Some(repair_rate), interval, first),
+            [rate, repair_rate, interval, first, _] => {
+                instant_test(rate, Some(repair_rate), interval, first)
+            }
             _ => {
-                let [rate, rate_under_test, repair_rate, interval, first] = std::array::from_fn(|i| arguments[i]);
+                let [rate, rate_under_test, repair_rate, interval, first] =
+                    std::array::from_fn(|i| arguments[i]);
                 let [broken_by_test, duration, available, coverage, bad_restart] =
                     std::array::from_fn(|i| arguments[5 + i]);
                 Self {
                     rate,
                     rate_under_test,
                     repair_rate: Some(repair_rate),
-                    schedule: Schedule { interval, first, duration },
+                    schedule: Schedule {
+                        interval,
+                        first,
+                        duration,
+                    },
                     broken_by_test,
                     is_available_under_test: available != 0.0,
                     coverage,
@@ -232,9 +312,12 @@ impl RandomRepair {
     }
 
     pub fn objection(&self) -> Option<String> {
-        let Schedule { interval, duration, .. } = self.schedule;
-        (duration > interval)
-            .then(|| format!("the test ({duration} h) is longer than the test interval ({interval} h)"))
+        let Schedule {
+            interval, duration, ..
+        } = self.schedule;
+        (duration > interval).then(|| {
+            format!("the test ({duration} h) is longer than the test interval ({interval} h)")
+        })
     }
 
     pub fn breakpoints(&self) -> Vec<Breakpoint> {
@@ -245,19 +328,31 @@ impl RandomRepair {
     fn after_repair(&self, hours: f64) -> Mix {
         let Some(repair_rate) = self.repair_rate else {
             let aged = State::ageing(exposure(self.rate, hours), 0.0);
-            return Mix { available: aged.complement, failed: aged.value, in_repair: 0.0 };
+            return Mix {
+                available: aged.complement,
+                failed: aged.value,
+                in_repair: 0.0,
+            };
         };
 
         let (slow, fast) = (self.rate.min(repair_rate), self.rate.max(repair_rate));
-        let running = repair_rate * hours * (-slow * hours).exp() * (1.0 - mean_failed_within(fast - slow, hours));
+        let running = repair_rate
+            * hours
+            * (-slow * hours).exp()
+            * (1.0 - mean_failed_within(fast - slow, hours));
         let available = (1.0 - self.bad_restart) * running;
         let failed = (failed_within(repair_rate, hours) - available).max(0.0);
-        Mix { available, failed, in_repair: (-repair_rate * hours).exp() }
+        Mix {
+            available,
+            failed,
+            in_repair: (-repair_rate * hours).exp(),
+        }
     }
 
     /// The chance that a component which was available has broken some hours into its test.
     fn broken_under_test(&self, hours: f64) -> f64 {
-        self.broken_by_test + (1.0 - self.broken_by_test) * failed_within(self.rate_under_test, hours)
+        self.broken_by_test
+            + (1.0 - self.broken_by_test) * failed_within(self.rate_under_test, hours)
     }
 
     fn under_test(&self, start: Mix, hours: f64) -> Mix {
@@ -283,7 +378,11 @@ impl RandomRepair {
 
     /// The mix at the start of a test, by squaring the map of one period.
     fn before_test(&self, earlier_tests: f64) -> Mix {
-        let Schedule { interval, first, duration } = self.schedule;
+        let Schedule {
+            interval,
+            first,
+            duration,
+        } = self.schedule;
         let mut map = [Mix::AVAILABLE, Mix::FAILED, Mix::IN_REPAIR]
             .map(|start| self.in_service(self.under_test(start, duration), interval - duration));
 
@@ -300,7 +399,8 @@ impl RandomRepair {
     }
 
     fn within_period(&self, start: Mix, since: f64) -> State {
-        let mending = |in_repair: f64| self.repair_rate.unwrap_or(0.0) * (1.0 - self.bad_restart) * in_repair;
+        let mending =
+            |in_repair: f64| self.repair_rate.unwrap_or(0.0) * (1.0 - self.bad_restart) * in_repair;
         let test = self.schedule.duration;
         if since > test {
             let now = self.in_service(self.under_test(start, test), since - test);
@@ -315,11 +415,16 @@ impl RandomRepair {
         let now = self.under_test(start, since);
         // A component that was in repair when the test began is not tested.
         let being_tested = start.available * (1.0 - self.broken_under_test(since));
-        let out_of_service = if self.is_available_under_test { 0.0 } else { being_tested };
+        let out_of_service = if self.is_available_under_test {
+            0.0
+        } else {
+            being_tested
+        };
         State {
             value: now.failed + now.in_repair + out_of_service,
             complement: now.available - out_of_service,
-            rise: self.rate * (now.available - being_tested) + self.rate_under_test * (being_tested - out_of_service),
+            rise: self.rate * (now.available - being_tested)
+                + self.rate_under_test * (being_tested - out_of_service),
             fall: mending(start.in_repair * self.after_repair(since).in_repair),
         }
     }
@@ -329,15 +434,22 @@ impl RandomRepair {
             return self.settled_mean();
         }
         match self.schedule.moment(time, &[self.schedule.duration]) {
-            None | Some(Moment { earlier_tests: 0.0, since: 0.0 }) => {
-                State::ageing(exposure(self.rate, time), self.rate)
-            }
-            Some(Moment { earlier_tests, since }) => self.within_period(self.before_test(earlier_tests), since),
+            None
+            | Some(Moment {
+                earlier_tests: 0.0,
+                since: 0.0,
+            }) => State::ageing(exposure(self.rate, time), self.rate),
+            Some(Moment {
+                earlier_tests,
+                since,
+            }) => self.within_period(self.before_test(earlier_tests), since),
         }
     }
 
     fn settled_mean(&self) -> State {
-        let Schedule { interval, duration, .. } = self.schedule;
+        let Schedule {
+            interval, duration, ..
+        } = self.schedule;
         let start = self.before_test(SETTLED_TESTS);
 
         let (mut down, mut rise) = (0.0, 0.0);
@@ -351,7 +463,11 @@ impl RandomRepair {
                 }
             }
         }
-        State { rise, fall: rise, ..State::constant(down) }
+        State {
+            rise,
+            fall: rise,
+            ..State::constant(down)
+        }
     }
 }
 
@@ -362,7 +478,10 @@ mod tests {
     const RATE: f64 = 1e-4;
 
     fn assert_close(found: f64, expected: f64) {
-        assert!((found - expected).abs() <= 1e-12 * expected, "found {found:e}, expected {expected:e}");
+        assert!(
+            (found - expected).abs() <= 1e-12 * expected,
+            "found {found:e}, expected {expected:e}"
+        );
     }
 
     #[test]
@@ -371,15 +490,32 @@ mod tests {
             // Neither the interval nor most of its multiples are exact in binary.
             let (interval, time) = (0.1 * 8760.0, tests / 10.0 * 8760.0);
             let expected = -(-RATE * interval).exp_m1();
-            assert_close(FixedRepair::new(&[RATE, interval, interval, 0.0, 0.0, 1.0]).state(time).value, expected);
-            assert_close(RandomRepair::new(&[RATE, interval, interval, time]).state(time).value, expected);
+            assert_close(
+                FixedRepair::new(&[RATE, interval, interval, 0.0, 0.0, 1.0])
+                    .state(time)
+                    .value,
+                expected,
+            );
+            assert_close(
+                RandomRepair::new(&[RATE, interval, interval, time])
+                    .state(time)
+                    .value,
+                expected,
+            );
         }
     }
 
     #[test]
     fn a_test_that_takes_time_is_under_way_from_its_first_instant() {
-        assert_close(FixedRepair::new(&[RATE, 100.0, 100.0, 2.0, 0.0, 1.0]).state(300.0).value, 1.0);
-        let arguments = [RATE, RATE, 0.1, 100.0, 100.0, 0.0, 2.0, 0.0, 1.0, 0.0, 300.0];
+        assert_close(
+            FixedRepair::new(&[RATE, 100.0, 100.0, 2.0, 0.0, 1.0])
+                .state(300.0)
+                .value,
+            1.0,
+        );
+        let arguments = [
+            RATE, RATE, 0.1, 100.0, 100.0, 0.0, 2.0, 0.0, 1.0, 0.0, 300.0,
+        ];
         assert!(RandomRepair::new(&arguments).state(300.0).value > 0.999);
     }
 

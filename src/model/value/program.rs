@@ -123,28 +123,55 @@ impl Step {
     /// `numbers` is room for the values of the arguments.
     // As a call of its own, it takes a tenth of the time of sampling.
     #[inline(always)]
-    pub(super) fn run(&self, states: &[State], conditions: &Conditions, draw: Draw, numbers: &mut Vec<f64>) -> Outcome {
+    pub(super) fn run(
+        &self,
+        states: &[State],
+        conditions: &Conditions,
+        draw: Draw,
+        numbers: &mut Vec<f64>,
+    ) -> Outcome {
         let state = match &self.operation {
-            Operation::Time { fraction } => State { rise: 1.0, ..State::constant(conditions.time * fraction) },
+            Operation::Time { fraction } => State {
+                rise: 1.0,
+                ..State::constant(conditions.time * fraction)
+            },
             Operation::Acceleration => State::constant(conditions.acceleration),
             Operation::Same => states[self.arguments[0].index()],
-            Operation::Gate(gate) => {
-                gate.state(&self.arguments.iter().map(|slot| states[slot.index()]).collect::<Vec<_>>())
-            }
-            Operation::Call { function, stream, sampler } => {
+            Operation::Gate(gate) => gate.state(
+                &self
+                    .arguments
+                    .iter()
+                    .map(|slot| states[slot.index()])
+                    .collect::<Vec<_>>(),
+            ),
+            Operation::Call {
+                function,
+                stream,
+                sampler,
+            } => {
                 let level = stream.and_then(|stream| draw.level(stream));
                 match (sampler, level) {
                     (Some(sampler), Some(level)) => State::constant(sampler.quantile(level)),
                     _ => {
                         numbers.clear();
-                        numbers.extend(self.arguments.iter().map(|slot| states[slot.index()].value));
+                        numbers
+                            .extend(self.arguments.iter().map(|slot| states[slot.index()].value));
                         let argument = |position: usize| states[self.arguments[position].index()];
-                        return call::evaluate(*function, argument, numbers, conditions.curve, level);
+                        return call::evaluate(
+                            *function,
+                            argument,
+                            numbers,
+                            conditions.curve,
+                            level,
+                        );
                     }
                 }
             }
         };
-        Outcome { state, is_clamped: false }
+        Outcome {
+            state,
+            is_clamped: false,
+        }
     }
 }
 
@@ -196,9 +223,11 @@ impl Program {
 
     pub fn calls(&self) -> impl Iterator<Item = Call<'_>> {
         self.steps.iter().filter_map(|step| match step.operation {
-            Operation::Call { function, .. } => {
-                Some(Call { function, arguments: &step.arguments, result: step.result })
-            }
+            Operation::Call { function, .. } => Some(Call {
+                function,
+                arguments: &step.arguments,
+                result: step.result,
+            }),
             _ => None,
         })
     }
@@ -212,9 +241,20 @@ impl Program {
     }
 
     /// Adds a slot that is computed, and keeps the step if its result can change.
-    pub(super) fn computed(&mut self, operation: Operation, arguments: Vec<Slot>, traits: Traits) -> Slot {
-        let step = Step { result: Slot(self.states.len() as u32), operation, arguments };
-        let state = step.run(&self.states, &self.conditions, Draw::None, &mut Vec::new()).state;
+    pub(super) fn computed(
+        &mut self,
+        operation: Operation,
+        arguments: Vec<Slot>,
+        traits: Traits,
+    ) -> Slot {
+        let step = Step {
+            result: Slot(self.states.len() as u32),
+            operation,
+            arguments,
+        };
+        let state = step
+            .run(&self.states, &self.conditions, Draw::None, &mut Vec::new())
+            .state;
         if traits.intersects(Traits::VARYING) {
             self.steps.push(step);
         }
@@ -235,13 +275,20 @@ impl Program {
 
     /// How each slot jumps between two runs that are `hours` apart; `None` if that is too costly.
     pub fn jumps(&self, before: &[State], after: &[State], hours: f64) -> Option<Vec<Jump>> {
-        let mut jumps: Vec<Jump> =
-            before.iter().zip(after).map(|(before, after)| Jump::between(*before, *after, hours)).collect();
+        let mut jumps: Vec<Jump> = before
+            .iter()
+            .zip(after)
+            .map(|(before, after)| Jump::between(*before, *after, hours))
+            .collect();
 
         // Unlike a component, a gate can go both ways at once.
         for step in &self.steps {
             if let Operation::Gate(gate) = &step.operation {
-                let events: Vec<Jump> = step.arguments.iter().map(|slot| jumps[slot.index()]).collect();
+                let events: Vec<Jump> = step
+                    .arguments
+                    .iter()
+                    .map(|slot| jumps[slot.index()])
+                    .collect();
                 jumps[step.result.index()] = gate.jump(&events)?;
             }
         }
@@ -250,19 +297,29 @@ impl Program {
 
     /// The step that computes a slot, if that can change.
     fn step(&self, slot: Slot) -> Option<&Step> {
-        let position = self.steps.binary_search_by_key(&slot.0, |step| step.result.0).ok()?;
+        let position = self
+            .steps
+            .binary_search_by_key(&slot.0, |step| step.result.0)
+            .ok()?;
         Some(&self.steps[position])
     }
 
     /// The hazard for each hour of the mission, if a slot is a component that has a fixed rate and no repair.
     pub fn constant_hazard(&self, slot: Slot) -> Option<f64> {
         let step = self.step(slot)?;
-        let (Operation::Call { function: Function::Law(Law::Exponential), .. }, &[rate, clock]) =
-            (&step.operation, &step.arguments[..])
+        let (
+            Operation::Call {
+                function: Function::Law(Law::Exponential),
+                ..
+            },
+            &[rate, clock],
+        ) = (&step.operation, &step.arguments[..])
         else {
             return None;
         };
-        let Operation::Time { fraction } = self.step(clock)?.operation else { return None };
+        let Operation::Time { fraction } = self.step(clock)?.operation else {
+            return None;
+        };
         (!self.traits(rate).contains(Traits::TIME)).then(|| self.value(rate) * fraction)
     }
 
@@ -286,19 +343,35 @@ impl Program {
     /// The stream of each distribution and uncertain capacity that a slot rests on.
     pub fn streams_under(&self, slot: Slot) -> Vec<Stream> {
         let stream = |step: &Step| match step.operation {
-            Operation::Call { function: Function::Law(Law::Fragility), .. } if self.value(step.arguments[2]) == 0.0 => {
-                None
-            }
+            Operation::Call {
+                function: Function::Law(Law::Fragility),
+                ..
+            } if self.value(step.arguments[2]) == 0.0 => None,
             Operation::Call { stream, .. } => stream,
             _ => None,
         };
-        self.sampled_steps(slot).into_iter().filter_map(stream).collect()
+        self.sampled_steps(slot)
+            .into_iter()
+            .filter_map(stream)
+            .collect()
     }
 
     /// Those of them that are in the arguments of a fragility.
     pub fn streams_in_fragilities(&self, slot: Slot) -> Vec<Stream> {
         let mut steps = self.sampled_steps(slot);
-        steps.retain(|step| matches!(step.operation, Operation::Call { function: Function::Law(Law::Fragility), .. }));
-        steps.iter().flat_map(|step| &step.arguments).flat_map(|argument| self.streams_under(*argument)).collect()
+        steps.retain(|step| {
+            matches!(
+                step.operation,
+                Operation::Call {
+                    function: Function::Law(Law::Fragility),
+                    ..
+                }
+            )
+        });
+        steps
+            .iter()
+            .flat_map(|step| &step.arguments)
+            .flat_map(|argument| self.streams_under(*argument))
+            .collect()
     }
 }

@@ -33,17 +33,23 @@ struct Probes {
 }
 
 fn values(slots: &[Slot], states: &[State]) -> Vec<f64> {
-    slots.iter().map(|slot| states[slot.index()].value).collect()
+    slots
+        .iter()
+        .map(|slot| states[slot.index()].value)
+        .collect()
 }
 
 impl Program {
     fn timed_calls(&self) -> impl Iterator<Item = Call<'_>> {
-        self.calls().filter(|call| self.traits(call.result).contains(Traits::TIME))
+        self.calls()
+            .filter(|call| self.traits(call.result).contains(Traits::TIME))
     }
 
     /// How many components are tested periodically.
     pub fn periodic_laws(&self) -> usize {
-        self.timed_calls().filter(|call| matches!(call.function, Function::Law(law) if law.is_periodic())).count()
+        self.timed_calls()
+            .filter(|call| matches!(call.function, Function::Law(law) if law.is_periodic()))
+            .count()
     }
 
     /// Which side of its jump or corner each rough operator is on.
@@ -60,10 +66,21 @@ impl Program {
     pub fn roughness(&self) -> Roughness {
         let states_at = |time: f64| {
             let mut states = self.states.clone();
-            self.run(&mut states, &Conditions { time, ..self.conditions }, Draw::None);
+            self.run(
+                &mut states,
+                &Conditions {
+                    time,
+                    ..self.conditions
+                },
+                Draw::None,
+            );
             states
         };
-        let probes = Probes { start: states_at(0.0), early: states_at(EARLY_PROBE), late: states_at(LATE_PROBE) };
+        let probes = Probes {
+            start: states_at(0.0),
+            early: states_at(EARLY_PROBE),
+            late: states_at(LATE_PROBE),
+        };
 
         let mut roughness = Roughness::default();
         for call in self.timed_calls() {
@@ -77,24 +94,31 @@ impl Program {
     }
 
     fn add_law(&self, roughness: &mut Roughness, law: Law, arguments: &[Slot], probes: &Probes) {
-        let Some((clock, others)) = arguments.split_last() else { return };
+        let Some((clock, others)) = arguments.split_last() else {
+            return;
+        };
         let numbers = values(arguments, &probes.start);
 
         // A component's own clock may be shifted or scaled.
         let [origin, early, late] =
             [&probes.start, &probes.early, &probes.late].map(|states| states[clock.index()].value);
         let speed = (late - origin) / LATE_PROBE;
-        let is_even = speed > 0.0 && (origin + EARLY_PROBE * speed - early).abs() < EVENNESS * early.abs().max(speed);
+        let is_even = speed > 0.0
+            && (origin + EARLY_PROBE * speed - early).abs() < EVENNESS * early.abs().max(speed);
         roughness.pace = roughness.pace.max(law.pace(&numbers) * speed.abs());
 
         let breakpoints = law.breakpoints(&numbers);
-        let schedule_moves = others.iter().any(|slot| self.traits(*slot).contains(Traits::TIME));
+        let schedule_moves = others
+            .iter()
+            .any(|slot| self.traits(*slot).contains(Traits::TIME));
         roughness.has_unknown_breaks |= !breakpoints.is_empty() && (!is_even || schedule_moves);
         if is_even {
-            roughness.breakpoints.extend(breakpoints.iter().map(|own| Breakpoint {
-                first: (own.first - origin) / speed,
-                period: own.period.map(|period| period / speed),
-            }));
+            roughness
+                .breakpoints
+                .extend(breakpoints.iter().map(|own| Breakpoint {
+                    first: (own.first - origin) / speed,
+                    period: own.period.map(|period| period / speed),
+                }));
         }
     }
 }

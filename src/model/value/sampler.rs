@@ -54,7 +54,11 @@ pub struct Bin {
 impl Sampler {
     /// The uniform distribution on a range.
     pub(super) fn uniform(lower: f64, upper: f64) -> Self {
-        Self::Bins(vec![Bin { lower, upper, weight: 1.0 }])
+        Self::Bins(vec![Bin {
+            lower,
+            upper,
+            weight: 1.0,
+        }])
     }
 
     /// The triangular distribution on a range, which may have no width.
@@ -62,7 +66,11 @@ impl Sampler {
         if lower == upper {
             return Self::Constant(mode);
         }
-        Self::Triangular { lower, upper, mode: Share::along(lower, mode, upper) }
+        Self::Triangular {
+            lower,
+            upper,
+            mode: Share::along(lower, mode, upper),
+        }
     }
 
     /// The distribution of greatest entropy with this mean, which is strictly inside the range.
@@ -76,9 +84,16 @@ impl Sampler {
             return Self::uniform(lower, upper);
         }
 
-        let (near, far) = if position.part < position.rest { (lower, upper) } else { (upper, lower) };
+        let (near, far) = if position.part < position.rest {
+            (lower, upper)
+        } else {
+            (upper, lower)
+        };
         if share < STEEP_SHARE {
-            return Self::Exponential { near, scale: mean - near };
+            return Self::Exponential {
+                near,
+                scale: mean - near,
+            };
         }
 
         let decay = bisect(0.0, 1.0 / share, |decay| decaying_mean(decay) <= share);
@@ -91,12 +106,16 @@ impl Sampler {
         match *self {
             Self::Constant(value) => value,
             Self::Normal { mean, spread } => mean + spread * normal_quantile(level),
-            Self::Lognormal { scale, log_mean, spread } => {
-                scaled_exp(scale, log_mean + spread * normal_quantile(level))
-            }
+            Self::Lognormal {
+                scale,
+                log_mean,
+                spread,
+            } => scaled_exp(scale, log_mean + spread * normal_quantile(level)),
             Self::Gamma(ref gamma) => gamma.quantile(level),
             Self::Beta(ref beta) => beta.quantile(level),
-            Self::Triangular { lower, upper, mode } => triangular_position(mode, share).between(lower, upper),
+            Self::Triangular { lower, upper, mode } => {
+                triangular_position(mode, share).between(lower, upper)
+            }
             Self::Decaying { near, far, decay } => {
                 let from_near = if near < far { share } else { share.flipped() };
                 decaying_position(decay, from_near).between(near, far)
@@ -129,7 +148,13 @@ fn triangular_position(mode: Share, level: Share) -> Share {
 /// The mean of a density proportional to `exp(-decay * x)` between 0 and 1.
 fn decaying_mean(decay: f64) -> f64 {
     /// The coefficients of the odd powers of the decay: `-B(2k) / (2k)!`, of Bernoulli numbers.
-    const SERIES: [f64; 5] = [-1.0 / 12.0, 1.0 / 720.0, -1.0 / 30_240.0, 1.0 / 1_209_600.0, -1.0 / 47_900_160.0];
+    const SERIES: [f64; 5] = [
+        -1.0 / 12.0,
+        1.0 / 720.0,
+        -1.0 / 30_240.0,
+        1.0 / 1_209_600.0,
+        -1.0 / 47_900_160.0,
+    ];
     /// Below this the closed form cancels, and the first term that the series omits is 1e-16.
     const SERIES_UP_TO: f64 = 0.25;
 
@@ -190,27 +215,71 @@ mod tests {
     #[test]
     fn triangular_near_its_ends() {
         assert_close(Sampler::triangular(0.0, 0.0, 1.0).quantile(1e-16), 5e-17);
-        assert_close(Sampler::triangular(0.0, 1e-20, 1.0).quantile(1e-16), 5.0005e-17);
-        assert_close(Sampler::triangular(-3.0, 0.0, 0.0).quantile(1.0 - 1e-16), -1.66533453693773e-16);
-        assert_close(Sampler::triangular(0.0, 1e-200, 3e-200).quantile(0.1), 5.47722557505166e-201);
-        assert_close(Sampler::triangular(0.0, 1e300, 3e300).quantile(0.9), 2.22540333075852e300);
+        assert_close(
+            Sampler::triangular(0.0, 1e-20, 1.0).quantile(1e-16),
+            5.0005e-17,
+        );
+        assert_close(
+            Sampler::triangular(-3.0, 0.0, 0.0).quantile(1.0 - 1e-16),
+            -1.66533453693773e-16,
+        );
+        assert_close(
+            Sampler::triangular(0.0, 1e-200, 3e-200).quantile(0.1),
+            5.47722557505166e-201,
+        );
+        assert_close(
+            Sampler::triangular(0.0, 1e300, 3e300).quantile(0.9),
+            2.22540333075852e300,
+        );
     }
 
     #[test]
     fn maximum_entropy_from_the_middle_to_the_ends() {
-        assert_close(Sampler::maximum_entropy(0.5, 0.0, 1.0).quantile(1e-16), 1e-16);
-        assert_close(Sampler::maximum_entropy(0.49999, 0.0, 1.0).quantile(0.3), 2.99987400201601e-1);
-        assert_close(Sampler::maximum_entropy(0.48, 0.0, 1.0).quantile(0.3), 2.75611734580594e-1);
-        assert_close(Sampler::maximum_entropy(0.7, 0.0, 1.0).quantile(1e-16), 5.04111423331179e-16);
-        assert_close(Sampler::maximum_entropy(0.02, 0.0, 1.0).quantile(1.0 - 1e-16), 7.34735976648304e-1);
-        assert_close(Sampler::maximum_entropy(1e-300, 0.0, 1e300).quantile(1.0 - 1e-16), 3.67368005696771e-299);
-        assert_close(Sampler::maximum_entropy(0.9999, 0.0, 1.0).quantile(1e-16), 9.9631586385121e-1);
+        assert_close(
+            Sampler::maximum_entropy(0.5, 0.0, 1.0).quantile(1e-16),
+            1e-16,
+        );
+        assert_close(
+            Sampler::maximum_entropy(0.49999, 0.0, 1.0).quantile(0.3),
+            2.99987400201601e-1,
+        );
+        assert_close(
+            Sampler::maximum_entropy(0.48, 0.0, 1.0).quantile(0.3),
+            2.75611734580594e-1,
+        );
+        assert_close(
+            Sampler::maximum_entropy(0.7, 0.0, 1.0).quantile(1e-16),
+            5.04111423331179e-16,
+        );
+        assert_close(
+            Sampler::maximum_entropy(0.02, 0.0, 1.0).quantile(1.0 - 1e-16),
+            7.34735976648304e-1,
+        );
+        assert_close(
+            Sampler::maximum_entropy(1e-300, 0.0, 1e300).quantile(1.0 - 1e-16),
+            3.67368005696771e-299,
+        );
+        assert_close(
+            Sampler::maximum_entropy(0.9999, 0.0, 1.0).quantile(1e-16),
+            9.9631586385121e-1,
+        );
     }
 
     #[test]
     fn a_rare_last_bin_is_not_lost() {
         let rare = 2.0 * f64::EPSILON;
-        let bins = vec![Bin { lower: 0.0, upper: 1.0, weight: 1.0 }, Bin { lower: 1.0, upper: 2.0, weight: rare }];
+        let bins = vec![
+            Bin {
+                lower: 0.0,
+                upper: 1.0,
+                weight: 1.0,
+            },
+            Bin {
+                lower: 1.0,
+                upper: 2.0,
+                weight: rare,
+            },
+        ];
         assert_close(Sampler::Bins(bins).quantile(1.0 - 0.25 * rare), 1.75);
     }
 }

@@ -14,20 +14,38 @@ pub struct State {
 
 impl State {
     pub fn constant(value: f64) -> Self {
-        Self { value, complement: 1.0 - value, rise: 0.0, fall: 0.0 }
+        Self {
+            value,
+            complement: 1.0 - value,
+            rise: 0.0,
+            fall: 0.0,
+        }
     }
 
     /// An unrepaired component with this cumulative hazard and this hazard rate.
     pub fn ageing(hazard: f64, rate: f64) -> Self {
         let complement = (-hazard).exp();
-        let rise = if complement == 0.0 { 0.0 } else { rate * complement };
-        Self { value: -(-hazard).exp_m1(), complement, rise, fall: 0.0 }
+        let rise = if complement == 0.0 {
+            0.0
+        } else {
+            rate * complement
+        };
+        Self {
+            value: -(-hazard).exp_m1(),
+            complement,
+            rise,
+            fall: 0.0,
+        }
     }
 
     /// A component that fails at this rate while it works, and is restored as often as it fails.
     pub fn cycling(value: f64, rate: f64) -> Self {
         let frequency = rate * (1.0 - value).max(0.0);
-        Self { rise: frequency, fall: frequency, ..Self::constant(value) }
+        Self {
+            rise: frequency,
+            fall: frequency,
+            ..Self::constant(value)
+        }
     }
 
     pub fn is_moving(&self) -> bool {
@@ -50,7 +68,11 @@ impl Jump {
 
     /// No jump, for a component in this state.
     pub fn none(state: State) -> Self {
-        Self { keeps_working: state.complement, stays_failed: state.value, ..Self::default() }
+        Self {
+            keeps_working: state.complement,
+            stays_failed: state.value,
+            ..Self::default()
+        }
     }
 
     /// The jump between two states that are `hours` apart.
@@ -58,8 +80,11 @@ impl Jump {
     /// A component law moves only one way at an instant: a test takes components out of service,
     /// or puts them back.
     pub fn between(before: State, after: State, hours: f64) -> Self {
-        let increase =
-            if before.value < 0.5 { after.value - before.value } else { before.complement - after.complement };
+        let increase = if before.value < 0.5 {
+            after.value - before.value
+        } else {
+            before.complement - after.complement
+        };
         let drift = (before.rise + before.fall + after.rise + after.fall) * hours;
         if increase.abs() <= Self::MARGIN * (drift + f64::EPSILON * before.value) {
             return Self::none(after);

@@ -22,7 +22,11 @@ pub enum Owner<'m> {
 impl<'m> Owner<'m> {
     /// An initiator that is also written into fault trees is one quantity in both.
     pub fn of_event(name: &'m str, event: &BasicEvent) -> Self {
-        if event.is_frequency { Self::Initiator(name) } else { Self::Event(name) }
+        if event.is_frequency {
+            Self::Initiator(name)
+        } else {
+            Self::Event(name)
+        }
     }
 
     /// A fault that says which definition it is in.
@@ -85,9 +89,13 @@ impl Correlation {
 
     fn join(&mut self, class: &str, members: &[Member]) {
         // What all members have in common is correlated already.
-        let is_common = |stream: &String| members.iter().all(|member| member.streams.contains(stream));
+        let is_common =
+            |stream: &String| members.iter().all(|member| member.streams.contains(stream));
         for member in members {
-            let own = member.streams.iter().filter(|stream| members.len() == 1 || !is_common(stream));
+            let own = member
+                .streams
+                .iter()
+                .filter(|stream| members.len() == 1 || !is_common(stream));
             for (stream, ordinal) in own.zip(1..) {
                 let shared = self.stream(&format!("class {class} {ordinal}")).to_owned();
                 let stream = self.stream(stream).to_owned();
@@ -102,13 +110,20 @@ impl Correlation {
         let (fixed, random): (Vec<&Member>, Vec<&Member>) =
             members.iter().partition(|member| member.streams.is_empty());
         let Some(first) = random.first() else {
-            let message = format!("the correlation class `{class}` reaches no distribution, so it has no effect");
-            self.warnings.push(Fault::new(fixed[0].place, message).hint("give its events a distribution"));
+            let message = format!(
+                "the correlation class `{class}` reaches no distribution, so it has no effect"
+            );
+            self.warnings
+                .push(Fault::new(fixed[0].place, message).hint("give its events a distribution"));
             return;
         };
 
         let is_uneven = |member: &&&Member| {
-            let drawn: HashSet<&str> = member.streams.iter().map(|stream| self.stream(stream)).collect();
+            let drawn: HashSet<&str> = member
+                .streams
+                .iter()
+                .map(|stream| self.stream(stream))
+                .collect();
             member.streams.len() != first.streams.len() || drawn.len() != member.streams.len()
         };
         if let Some(member) = random.iter().find(is_uneven) {
@@ -117,7 +132,9 @@ impl Correlation {
                  other members one to one; they are paired in the order in which they are written",
                 member.name
             );
-            self.warnings.push(Fault::new(member.place, message).hint("share a parameter for what is the same"));
+            self.warnings.push(
+                Fault::new(member.place, message).hint("share a parameter for what is the same"),
+            );
         }
     }
 }
@@ -126,15 +143,26 @@ fn classes(model: &Model) -> BTreeMap<&str, Vec<Member<'_>>> {
     let mut classes: BTreeMap<&str, Vec<Member>> = BTreeMap::new();
 
     for (id, entry, _) in model.elements.written() {
-        if let Some(class) = model.basic_event(id).and_then(|event| event.correlation.as_deref()) {
+        if let Some(class) = model
+            .basic_event(id)
+            .and_then(|event| event.correlation.as_deref())
+        {
             let streams = Search::new(model).under_event(id);
-            classes.entry(class).or_default().push(Member { name: &entry.name, place: entry.place, streams });
+            classes.entry(class).or_default().push(Member {
+                name: &entry.name,
+                place: entry.place,
+                streams,
+            });
         }
     }
     for (_, entry, group) in model.common_causes.written() {
         if let Some(class) = group.total.correlation.as_deref() {
             let streams = Search::new(model).under_parameters(&group.expansion.parameters);
-            classes.entry(class).or_default().push(Member { name: &entry.name, place: entry.place, streams });
+            classes.entry(class).or_default().push(Member {
+                name: &entry.name,
+                place: entry.place,
+                streams,
+            });
         }
     }
     for (_, entry, initiator) in model.initiators.written() {
@@ -144,7 +172,11 @@ fn classes(model: &Model) -> BTreeMap<&str, Vec<Member<'_>>> {
                 search.visit(frequency, Owner::Initiator(&entry.name), &mut 0);
             }
             let streams = search.streams;
-            classes.entry(class).or_default().push(Member { name: &entry.name, place: entry.place, streams });
+            classes.entry(class).or_default().push(Member {
+                name: &entry.name,
+                place: entry.place,
+                streams,
+            });
         }
     }
     classes
@@ -163,7 +195,12 @@ impl<'m> Search<'m> {
     const STACK_GROWTH: usize = 4 << 20;
 
     fn new(model: &'m Model) -> Self {
-        Self { model, seen_parameters: HashSet::new(), seen_events: HashSet::new(), streams: Vec::new() }
+        Self {
+            model,
+            seen_parameters: HashSet::new(),
+            seen_events: HashSet::new(),
+            streams: Vec::new(),
+        }
     }
 
     fn under_event(mut self, id: ElementId) -> Vec<String> {
@@ -180,34 +217,51 @@ impl<'m> Search<'m> {
         if let Some(event) = self.model.basic_event(id)
             && self.seen_events.insert(id)
         {
-            self.visit(&event.value, Owner::of_event(self.model.elements.name(id), event), &mut 0);
+            self.visit(
+                &event.value,
+                Owner::of_event(self.model.elements.name(id), event),
+                &mut 0,
+            );
         }
     }
 
     fn visit_parameter(&mut self, id: Id<Parameter>) {
         if self.seen_parameters.insert(id) {
             let parameters = &self.model.parameters;
-            self.visit(&parameters[id].value, Owner::Parameter(parameters.name(id)), &mut 0);
+            self.visit(
+                &parameters[id].value,
+                Owner::Parameter(parameters.name(id)),
+                &mut 0,
+            );
         }
     }
 
     fn visit(&mut self, expression: &Expr, owner: Owner, draws: &mut usize) {
         // A chain of parameters has no limit.
-        stacker::maybe_grow(Self::STACK_RESERVE, Self::STACK_GROWTH, || match expression {
-            Expr::Parameter(id) => self.visit_parameter(*id),
-            Expr::Probability(id) => {
-                self.model.cone(&[*id], |_| false).into_iter().for_each(|under| self.visit_event(under))
-            }
-            Expr::Call(function, arguments) => {
-                arguments.iter().for_each(|argument| self.visit(argument, owner, draws));
-                *draws += usize::from(function.is_random());
+        stacker::maybe_grow(
+            Self::STACK_RESERVE,
+            Self::STACK_GROWTH,
+            || match expression {
+                Expr::Parameter(id) => self.visit_parameter(*id),
+                Expr::Probability(id) => self
+                    .model
+                    .cone(&[*id], |_| false)
+                    .into_iter()
+                    .for_each(|under| self.visit_event(under)),
+                Expr::Call(function, arguments) => {
+                    arguments
+                        .iter()
+                        .for_each(|argument| self.visit(argument, owner, draws));
+                    *draws += usize::from(function.is_random());
 
-                let is_known_capacity = *function == Function::Law(Law::Fragility) && arguments[2] == Expr::Number(0.0);
-                if function.is_random() && !is_known_capacity {
-                    self.streams.push(owner.stream(*draws));
+                    let is_known_capacity = *function == Function::Law(Law::Fragility)
+                        && arguments[2] == Expr::Number(0.0);
+                    if function.is_random() && !is_known_capacity {
+                        self.streams.push(owner.stream(*draws));
+                    }
                 }
-            }
-            _ => {}
-        });
+                _ => {}
+            },
+        );
     }
 }

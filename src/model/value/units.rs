@@ -187,10 +187,13 @@ impl DeclaredUnit {
         Self::Fit,
     ];
 
-    pub const HINT: &str = "the units are bool, int, float, demands, hours, years, hours-1, years-1 and fit";
+    pub const HINT: &str =
+        "the units are bool, int, float, demands, hours, years, hours-1, years-1 and fit";
 
     pub fn from_name(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|unit| unit.name().eq_ignore_ascii_case(name.trim()))
+        Self::ALL
+            .into_iter()
+            .find(|unit| unit.name().eq_ignore_ascii_case(name.trim()))
     }
 
     pub fn name(self) -> &'static str {
@@ -234,6 +237,13 @@ mod tests {
 
     #[test]
     fn a_quantity_in_its_own_unit_is_not_rounded() {
-        assert_eq!(Quantity { number: 0.1, unit: Unit::PER_YEAR }.in_unit(Unit::PER_YEAR), 0.1);
+        assert_eq!(
+            Quantity {
+                number: 0.1,
+                unit: Unit::PER_YEAR
+            }
+            .in_unit(Unit::PER_YEAR),
+            0.1
+        );
     }
 }

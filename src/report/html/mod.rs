@@ -20,31 +20,61 @@ pub fn write(report: &Report, blocks: &[Block], out: &mut impl Write) -> io::Res
         .map(|input| escape(input.path.rsplit(['/', '\\']).next().unwrap_or_default()))
         .unwrap_or_default();
     let (command, version) = (report.command, report.tool.version);
-    write!(out, "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n")?;
+    write!(
+        out,
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
+    )?;
     writeln!(
         out,
         r#"<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">"#
     )?;
-    writeln!(out, r#"<meta name="viewport" content="width=device-width, initial-scale=1">"#)?;
+    writeln!(
+        out,
+        r#"<meta name="viewport" content="width=device-width, initial-scale=1">"#
+    )?;
     writeln!(
         out,
         "<title>{subject}: birnbaum {command}</title>\n<style>\n{}{}</style>\n</head>\n<body>",
         include_str!("report.css"),
         pictures::STYLE
     )?;
-    writeln!(out, "<header><h1>{subject}</h1><p>birnbaum {version} &middot; {command}</p></header>\n<main>")?;
-    let (front, sections) =
-        blocks.split_at(blocks.iter().position(|block| matches!(block, Block::Section(_))).unwrap_or(blocks.len()));
-    let answers = front.iter().take_while(|block| matches!(block, Block::Headline(_) | Block::Note(_))).count();
-    front[..answers].iter().try_for_each(|block| self::block(block, out))?;
-    for diagnostic in report.errors.iter().chain(&report.warnings).chain(report.diagnostics.iter().flatten()) {
+    writeln!(
+        out,
+        "<header><h1>{subject}</h1><p>birnbaum {version} &middot; {command}</p></header>\n<main>"
+    )?;
+    let (front, sections) = blocks.split_at(
+        blocks
+            .iter()
+            .position(|block| matches!(block, Block::Section(_)))
+            .unwrap_or(blocks.len()),
+    );
+    let answers = front
+        .iter()
+        .take_while(|block| matches!(block, Block::Headline(_) | Block::Note(_)))
+        .count();
+    front[..answers]
+        .iter()
+        .try_for_each(|block| self::block(block, out))?;
+    for diagnostic in report
+        .errors
+        .iter()
+        .chain(&report.warnings)
+        .chain(report.diagnostics.iter().flatten())
+    {
         writeln!(
             out,
             "<p class=\"warning\">{}</p>",
-            diagnostic.to_string().lines().map(escape).collect::<Vec<_>>().join("<br>")
+            diagnostic
+                .to_string()
+                .lines()
+                .map(escape)
+                .collect::<Vec<_>>()
+                .join("<br>")
         )?;
     }
-    front[answers..].iter().try_for_each(|block| self::block(block, out))?;
+    front[answers..]
+        .iter()
+        .try_for_each(|block| self::block(block, out))?;
     for (initiator, routes) in &report.event_trees {
         writeln!(
             out,
@@ -53,10 +83,22 @@ pub fn write(report: &Report, blocks: &[Block], out: &mut impl Write) -> io::Res
             event_tree::draw(initiator, routes)
         )?;
     }
-    let sections: Vec<&[Block]> = sections.chunk_by(|_, next| !matches!(next, Block::Section(_))).collect();
+    let sections: Vec<&[Block]> = sections
+        .chunk_by(|_, next| !matches!(next, Block::Section(_)))
+        .collect();
     for section in &sections {
-        writeln!(out, "<details{}>", if sections.len() <= MOST_OPEN { " open" } else { "" })?;
-        section.iter().try_for_each(|block| self::block(block, out))?;
+        writeln!(
+            out,
+            "<details{}>",
+            if sections.len() <= MOST_OPEN {
+                " open"
+            } else {
+                ""
+            }
+        )?;
+        section
+            .iter()
+            .try_for_each(|block| self::block(block, out))?;
         writeln!(out, "</details>")?;
     }
     writeln!(out, "<h2>Inputs and settings</h2>")?;
@@ -64,7 +106,11 @@ pub fn write(report: &Report, blocks: &[Block], out: &mut impl Write) -> io::Res
     table(&layout::pairs(&report.settings), &[], out)?;
     // `<` in a name could otherwise end the element.
     let shapes = serde_json::to_string(&report.fault_trees.shapes)?.replace('<', "\\u003c");
-    writeln!(out, "</main>\n<svg width=\"0\" height=\"0\" aria-hidden=\"true\">{}</svg>", pictures::symbols())?;
+    writeln!(
+        out,
+        "</main>\n<svg width=\"0\" height=\"0\" aria-hidden=\"true\">{}</svg>",
+        pictures::symbols()
+    )?;
     writeln!(
         out,
         "<script type=\"application/json\" id=\"shapes\">{shapes}</script>\n<script>\n{}</script>\n</body>\n</html>",
@@ -116,7 +162,10 @@ fn sets(listing: &Listing, shape: Option<usize>, out: &mut impl Write) -> io::Re
     };
     let attributes: Vec<String> = sets.iter().filter_map(attributes).collect();
     if !attributes.is_empty() {
-        writeln!(out, "<p class=\"hint\">Choose a set to light it up in the fault tree.</p>")?;
+        writeln!(
+            out,
+            "<p class=\"hint\">Choose a set to light it up in the fault tree.</p>"
+        )?;
     }
     table(&Table::of_sets(&sets), &attributes, out)
 }
@@ -126,17 +175,31 @@ fn table(table: &Table, attributes: &[String], out: &mut impl Write) -> io::Resu
     if table.rows.is_empty() {
         return Ok(());
     }
-    let classes: Vec<&str> =
-        (0..table.headings.len()).map(|column| if table.is_numeric(column) { " class=\"n\"" } else { "" }).collect();
+    let classes: Vec<&str> = (0..table.headings.len())
+        .map(|column| {
+            if table.is_numeric(column) {
+                " class=\"n\""
+            } else {
+                ""
+            }
+        })
+        .collect();
     let headings: String = table
         .headings
         .iter()
         .zip(&classes)
         .map(|(heading, class)| format!("<th{class} tabindex=\"0\">{}</th>", escape(heading)))
         .collect();
-    writeln!(out, "<div class=\"scroll\"><table><thead><tr>{headings}</tr></thead><tbody>")?;
+    writeln!(
+        out,
+        "<div class=\"scroll\"><table><thead><tr>{headings}</tr></thead><tbody>"
+    )?;
     for (index, row) in table.rows.iter().enumerate() {
-        write!(out, "<tr{}>", attributes.get(index).map_or("", String::as_str))?;
+        write!(
+            out,
+            "<tr{}>",
+            attributes.get(index).map_or("", String::as_str)
+        )?;
         for (cell, class) in row.iter().zip(&classes) {
             let value = cell
                 .number

@@ -21,7 +21,9 @@ pub fn document(report: &Report) -> Blocks<'_> {
     let mut blocks = Vec::new();
     let entries: Vec<&Entry> = report.entries().collect();
     match entries[..] {
-        _ if entries.iter().any(|entry| entry.assessment.is_some()) => changes::summary(&entries, &mut blocks),
+        _ if entries.iter().any(|entry| entry.assessment.is_some()) => {
+            changes::summary(&entries, &mut blocks)
+        }
         [] => {}
         [only] => {
             blocks.push(Block::Headline(headline(&only.answer)));
@@ -36,24 +38,44 @@ pub fn document(report: &Report) -> Blocks<'_> {
         let has_details = blocks.len() > start;
         blocks.extend(entry.shape.map(Block::FaultTree));
         if entries.len() > 1 && (has_details || entry.shape.is_some()) {
-            blocks.splice(start..start, [Block::Section(title(entry)), Block::Headline(headline(&entry.answer))]);
+            blocks.splice(
+                start..start,
+                [
+                    Block::Section(title(entry)),
+                    Block::Headline(headline(&entry.answer)),
+                ],
+            );
         }
     }
-    report.verification.iter().for_each(|verification| self::verification(report, verification, &mut blocks));
-    report.diagnostics.iter().for_each(|diagnostics| self::diagnostics(report, diagnostics, &mut blocks));
+    report
+        .verification
+        .iter()
+        .for_each(|verification| self::verification(report, verification, &mut blocks));
+    report
+        .diagnostics
+        .iter()
+        .for_each(|diagnostics| self::diagnostics(report, diagnostics, &mut blocks));
     if !report.stats.is_empty() {
-        blocks.extend([Block::Title("Statistics".into()), Block::Table(pairs(&report.stats))]);
+        blocks.extend([
+            Block::Title("Statistics".into()),
+            Block::Table(pairs(&report.stats)),
+        ]);
     }
     blocks
 }
 
 pub fn pairs(values: &Map<String, Value>) -> Table {
-    let shown = |value: &Value| value.as_str().map_or_else(|| value.to_string(), String::from);
-    Table::new(
-        values
-            .iter()
-            .map(|(key, value)| [("Name", Cell::text(key.replace('_', " "))), ("Value", Cell::text(shown(value)))]),
-    )
+    let shown = |value: &Value| {
+        value
+            .as_str()
+            .map_or_else(|| value.to_string(), String::from)
+    };
+    Table::new(values.iter().map(|(key, value)| {
+        [
+            ("Name", Cell::text(key.replace('_', " "))),
+            ("Value", Cell::text(shown(value))),
+        ]
+    }))
 }
 
 fn kind(answer: &Answer) -> &'static str {
@@ -67,13 +89,24 @@ fn kind(answer: &Answer) -> &'static str {
 }
 
 fn title(entry: &Entry) -> String {
-    let origins = [entry.model.as_deref(), entry.assessment.as_ref().map(|assessment| assessment.case.as_str())];
+    let origins = [
+        entry.model.as_deref(),
+        entry
+            .assessment
+            .as_ref()
+            .map(|assessment| assessment.case.as_str()),
+    ];
     let name = if entry.answer.kind == Kind::Total {
         "whole model".into()
     } else {
         format!("{} {}", kind(&entry.answer), entry.answer.name)
     };
-    origins.into_iter().flatten().map(|origin| format!("{origin}: ")).chain([name]).collect()
+    origins
+        .into_iter()
+        .flatten()
+        .map(|origin| format!("{origin}: "))
+        .chain([name])
+        .collect()
 }
 
 /// A value, or its bounds.
@@ -81,49 +114,89 @@ fn amount(answer: &Answer, lower: f64, upper: f64) -> Cell {
     if answer.method == Exactness::Exact {
         Cell::value(lower)
     } else {
-        Cell { text: range(lower, upper), number: Some(upper) }
+        Cell {
+            text: range(lower, upper),
+            number: Some(upper),
+        }
     }
 }
 
 fn probability(answer: &Answer) -> Cell {
-    answer.lower.zip(answer.upper).map(|(lower, upper)| amount(answer, lower, upper)).unwrap_or_default()
+    answer
+        .lower
+        .zip(answer.upper)
+        .map(|(lower, upper)| amount(answer, lower, upper))
+        .unwrap_or_default()
 }
 
 /// Left out where it would only repeat the probability.
 pub fn frequency(answer: &Answer) -> Cell {
-    let frequency =
-        answer.frequency.as_ref().filter(|_| answer.initiator.as_ref().is_none_or(|initiator| !initiator.is_assumed));
-    frequency.map(|frequency| amount(answer, frequency.frequency_lower, frequency.frequency_upper)).unwrap_or_default()
+    let frequency = answer.frequency.as_ref().filter(|_| {
+        answer
+            .initiator
+            .as_ref()
+            .is_none_or(|initiator| !initiator.is_assumed)
+    });
+    frequency
+        .map(|frequency| amount(answer, frequency.frequency_lower, frequency.frequency_upper))
+        .unwrap_or_default()
 }
 
 pub fn value(answer: &Answer) -> Cell {
-    Some(frequency(answer)).filter(|cell| cell.number.is_some()).unwrap_or_else(|| probability(answer))
+    Some(frequency(answer))
+        .filter(|cell| cell.number.is_some())
+        .unwrap_or_else(|| probability(answer))
 }
 
 fn headline(answer: &Answer) -> String {
-    let (probability, frequency, (lower, upper)) = (probability(answer).text, frequency(answer).text, answer.range());
-    let given = answer.initiator.as_ref().map(|initiator| format!(" given {}", initiator.name)).unwrap_or_default();
+    let (probability, frequency, (lower, upper)) = (
+        probability(answer).text,
+        frequency(answer).text,
+        answer.range(),
+    );
+    let given = answer
+        .initiator
+        .as_ref()
+        .map(|initiator| format!(" given {}", initiator.name))
+        .unwrap_or_default();
     let parts = [
         (&frequency, format!("frequency {frequency} a year")),
         (&probability, format!("probability {probability}{given}")),
     ];
-    let parts: Vec<String> = parts.into_iter().filter(|part| !part.0.is_empty()).map(|part| part.1).collect();
+    let parts: Vec<String> = parts
+        .into_iter()
+        .filter(|part| !part.0.is_empty())
+        .map(|part| part.1)
+        .collect();
     let method = match answer.method {
         Exactness::Exact => "exact".into(),
         Exactness::Bounded if upper < 2.0 * lower => {
             format!("guaranteed bounds, {} apart", percent(upper / lower - 1.0))
         }
         Exactness::Bounded => {
-            format!("guaranteed bounds, a factor of {} apart", super::numbers::plain(upper / lower, 3))
+            format!(
+                "guaranteed bounds, a factor of {} apart",
+                super::numbers::plain(upper / lower, 3)
+            )
         }
     };
     format!("{}: {} ({method})", answer.name, parts.join(", "))
 }
 
 fn summary(entries: &[&Entry], blocks: &mut Blocks) {
-    let bounded = entries.iter().filter(|entry| entry.answer.method == Exactness::Bounded).count();
-    let totals: Vec<&&Entry> = entries.iter().filter(|entry| entry.answer.kind == Kind::Total).collect();
-    let all = if bounded == 0 { "all exact".into() } else { format!("{bounded} of them with guaranteed bounds only") };
+    let bounded = entries
+        .iter()
+        .filter(|entry| entry.answer.method == Exactness::Bounded)
+        .count();
+    let totals: Vec<&&Entry> = entries
+        .iter()
+        .filter(|entry| entry.answer.kind == Kind::Total)
+        .collect();
+    let all = if bounded == 0 {
+        "all exact".into()
+    } else {
+        format!("{bounded} of them with guaranteed bounds only")
+    };
     if let [total] = totals[..] {
         blocks.push(Block::Headline(headline(&total.answer)));
     }
@@ -134,14 +207,38 @@ fn summary(entries: &[&Entry], blocks: &mut Blocks) {
         [
             ("Model", Cell::optional(&entry.model)),
             ("Name", Cell::text(&answer.name)),
-            ("Kind", Cell::text(if has_kinds { kind(answer) } else { "" })),
-            ("Initiator", Cell::optional(&answer.initiator.as_ref().map(|initiator| initiator.name.clone()))),
+            (
+                "Kind",
+                Cell::text(if has_kinds { kind(answer) } else { "" }),
+            ),
+            (
+                "Initiator",
+                Cell::optional(
+                    &answer
+                        .initiator
+                        .as_ref()
+                        .map(|initiator| initiator.name.clone()),
+                ),
+            ),
             ("End state", Cell::optional(&answer.end_state)),
             ("Probability", probability(answer)),
             ("Frequency/y", frequency(answer)),
-            ("Method", Cell::text(if answer.method == Exactness::Exact { "exact" } else { "bounded" })),
-            ("Conventional", Cell::value(comparison.map(|comparison| comparison.conventional))),
-            ("Ratio", Cell::ratio(comparison.and_then(|comparison| comparison.ratio))),
+            (
+                "Method",
+                Cell::text(if answer.method == Exactness::Exact {
+                    "exact"
+                } else {
+                    "bounded"
+                }),
+            ),
+            (
+                "Conventional",
+                Cell::value(comparison.map(|comparison| comparison.conventional)),
+            ),
+            (
+                "Ratio",
+                Cell::ratio(comparison.and_then(|comparison| comparison.ratio)),
+            ),
             ("Label", Cell::optional(&answer.label)),
         ]
     }))));
@@ -157,44 +254,108 @@ fn details<'r>(entry: &'r Entry, blocks: &mut Blocks<'r>) {
                 ("Probability", Cell::value(phase.probability)),
             ]
         });
-        blocks.extend([Block::Title("Phases".into()), Block::Table(Table::new(rows))]);
+        blocks.extend([
+            Block::Title("Phases".into()),
+            Block::Table(Table::new(rows)),
+        ]);
     }
-    entry.comparison.iter().for_each(|comparison| sets::comparison(comparison, &entry.answer, blocks));
-    entry.time_comparison.iter().for_each(|comparison| time::comparison(comparison, blocks));
-    entry.timeline.iter().for_each(|timeline| time::timeline(timeline, blocks));
-    entry.uncertainty.iter().for_each(|uncertainty| distributions::uncertainty(uncertainty, blocks));
-    entry.seismic.iter().for_each(|seismic| distributions::seismic(seismic, blocks));
-    entry.assessment.iter().for_each(|assessment| changes::assessment(assessment, blocks));
-    entry.reduction.iter().for_each(|reduction| changes::reduction(reduction, blocks));
-    entry.importance.iter().for_each(|importance| ranking::exact(importance, blocks));
-    entry.approximate_importance.iter().for_each(|importance| ranking::approximate(importance, blocks));
-    let titles = ["Minimal cut sets", "Cut sets in terms of modules", "Prime implicants", "Minimal path sets"];
+    entry
+        .comparison
+        .iter()
+        .for_each(|comparison| sets::comparison(comparison, &entry.answer, blocks));
+    entry
+        .time_comparison
+        .iter()
+        .for_each(|comparison| time::comparison(comparison, blocks));
+    entry
+        .timeline
+        .iter()
+        .for_each(|timeline| time::timeline(timeline, blocks));
+    entry
+        .uncertainty
+        .iter()
+        .for_each(|uncertainty| distributions::uncertainty(uncertainty, blocks));
+    entry
+        .seismic
+        .iter()
+        .for_each(|seismic| distributions::seismic(seismic, blocks));
+    entry
+        .assessment
+        .iter()
+        .for_each(|assessment| changes::assessment(assessment, blocks));
+    entry
+        .reduction
+        .iter()
+        .for_each(|reduction| changes::reduction(reduction, blocks));
+    entry
+        .importance
+        .iter()
+        .for_each(|importance| ranking::exact(importance, blocks));
+    entry
+        .approximate_importance
+        .iter()
+        .for_each(|importance| ranking::approximate(importance, blocks));
+    let titles = [
+        "Minimal cut sets",
+        "Cut sets in terms of modules",
+        "Prime implicants",
+        "Minimal path sets",
+    ];
     for ((_, family), title) in entry.families().into_iter().zip(titles) {
         family.into_iter().for_each(|family| {
-            sets::family(title, family, entry.shape.filter(|_| title == titles[0] || title == titles[2]), blocks)
+            sets::family(
+                title,
+                family,
+                entry
+                    .shape
+                    .filter(|_| title == titles[0] || title == titles[2]),
+                blocks,
+            )
         });
     }
 }
 
 fn verification(report: &Report, verification: &Verification, blocks: &mut Blocks) {
-    let Verification { passed, failed, not_run, unconfirmed, is_inconclusive, checks } = verification;
+    let Verification {
+        passed,
+        failed,
+        not_run,
+        unconfirmed,
+        is_inconclusive,
+        checks,
+    } = verification;
     let verdict = match failed {
         0 if *is_inconclusive => "NOT VERIFIED",
         0 if !unconfirmed.is_empty() => "Partly verified",
         0 => "Verified",
         _ => "VERIFICATION FAILED",
     };
-    blocks.insert(0, Block::Headline(format!("{verdict}: {passed} passed, {failed} failed, {not_run} not run")));
+    blocks.insert(
+        0,
+        Block::Headline(format!(
+            "{verdict}: {passed} passed, {failed} failed, {not_run} not run"
+        )),
+    );
     if *failed == 0 && !unconfirmed.is_empty() {
         let names = crate::strings::listed(unconfirmed.iter().map(String::as_str));
-        blocks.insert(1, Block::Note(format!("No check could confirm {names} from the model as written")));
+        blocks.insert(
+            1,
+            Block::Note(format!(
+                "No check could confirm {names} from the model as written"
+            )),
+        );
     }
 
     let shown = |value: &Option<Value>| match value {
-        Some(Value::Number(number)) => {
-            Cell { text: scientific(number.as_f64().unwrap_or(f64::NAN), 10), number: number.as_f64() }
-        }
-        Some(other) => Cell::text(other.as_str().map_or_else(|| other.to_string(), String::from)),
+        Some(Value::Number(number)) => Cell {
+            text: scientific(number.as_f64().unwrap_or(f64::NAN), 10),
+            number: number.as_f64(),
+        },
+        Some(other) => Cell::text(
+            other
+                .as_str()
+                .map_or_else(|| other.to_string(), String::from),
+        ),
         None => Cell::default(),
     };
     let rows = checks.iter().map(|check| {
@@ -213,20 +374,35 @@ fn verification(report: &Report, verification: &Verification, blocks: &mut Block
             ("Source", Cell::optional(&check.source)),
         ]
     });
-    blocks.extend([Block::Title("Checks".into()), Block::Table(Table::new(rows))]);
-    blocks.extend([Block::Title(format!("Checked by birnbaum {}", report.tool.version)), Block::Table(inputs(report))]);
+    blocks.extend([
+        Block::Title("Checks".into()),
+        Block::Table(Table::new(rows)),
+    ]);
+    blocks.extend([
+        Block::Title(format!("Checked by birnbaum {}", report.tool.version)),
+        Block::Table(inputs(report)),
+    ]);
 }
 
 pub fn inputs(report: &Report) -> Table {
-    Table::new(
-        report.inputs.iter().map(|input| [("SHA-256", Cell::text(&input.sha256)), ("Input", Cell::text(&input.path))]),
-    )
+    Table::new(report.inputs.iter().map(|input| {
+        [
+            ("SHA-256", Cell::text(&input.sha256)),
+            ("Input", Cell::text(&input.path)),
+        ]
+    }))
 }
 
 /// The diagnostics themselves go to standard error.
 fn diagnostics(report: &Report, diagnostics: &[Diagnostic], blocks: &mut Blocks) {
-    let errors = diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Error).count();
+    let errors = diagnostics
+        .iter()
+        .filter(|diagnostic| diagnostic.severity == Severity::Error)
+        .count();
     let verdict = if errors == 0 { "Valid" } else { "NOT VALID" };
-    blocks.push(Block::Headline(format!("{verdict}: {errors} error(s), {} warning(s)", diagnostics.len() - errors)));
+    blocks.push(Block::Headline(format!(
+        "{verdict}: {errors} error(s), {} warning(s)",
+        diagnostics.len() - errors
+    )));
     blocks.extend(report.models.iter().map(|model| Block::Table(pairs(model))));
 }

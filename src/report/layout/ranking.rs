@@ -9,39 +9,71 @@ use crate::report::numbers::plain;
 const BARS: usize = 15;
 
 pub fn exact(importance: &Importance, blocks: &mut Blocks) {
-    let leaders = importance.events.iter().take(BARS).filter(|row| row.measures.criticality.0.is_finite());
+    let leaders = importance
+        .events
+        .iter()
+        .take(BARS)
+        .filter(|row| row.measures.criticality.0.is_finite());
     let bars = leaders
-        .map(|row| (row.event.clone(), row.measures.criticality.0, plain(row.measures.criticality.0, 3)))
+        .map(|row| {
+            (
+                row.event.clone(),
+                row.measures.criticality.0,
+                plain(row.measures.criticality.0, 3),
+            )
+        })
         .collect();
     blocks.extend([
         Block::Title("Importance, exact".into()),
-        Block::Bars(Bars { label: "Criticality", is_in_text: false, bars }),
+        Block::Bars(Bars {
+            label: "Criticality",
+            is_in_text: false,
+            bars,
+        }),
     ]);
     // Where no repair can cause the top, failure and repair criticality say nothing new.
     let has_repairs = importance.events.iter().any(|row| {
-        row.further.as_ref().and_then(|further| further.repair_criticality).is_some_and(|value| value.0 > 0.0)
+        row.further
+            .as_ref()
+            .and_then(|further| further.repair_criticality)
+            .is_some_and(|value| value.0 > 0.0)
     });
-    blocks.push(Block::Table(Table::new(importance.events.iter().map(|row| {
-        let (measures, further) = (&row.measures, row.further.clone().unwrap_or_default());
-        [
-            ("Event", Cell::text(&row.event)),
-            ("Probability", Cell::small(measures.probability)),
-            ("Birnbaum", Cell::small(measures.birnbaum)),
-            ("Criticality", Cell::ratio(measures.criticality)),
-            ("Fussell-Vesely", Cell::ratio(further.fussell_vesely)),
-            ("Diagnostic", Cell::ratio(measures.diagnostic)),
-            ("RAW", Cell::ratio(measures.raw)),
-            ("RRW", Cell::ratio(measures.rrw)),
-            ("RAW diff.", Cell::small(measures.raw_difference)),
-            ("RRW diff.", Cell::small(measures.rrw_difference)),
-            ("Structural", Cell::small(row.structural)),
-            ("By failure", Cell::ratio(further.failure_criticality.filter(|_| has_repairs))),
-            ("By repair", Cell::ratio(further.repair_criticality.filter(|_| has_repairs))),
-            ("Cut sets", further.occurrences.map(Cell::count).unwrap_or_default()),
-            ("Label", Cell::optional(&row.label)),
-        ]
-    }))));
-    if let Some(modules) = importance.modules.as_ref().filter(|modules| !modules.is_empty()) {
+    blocks.push(Block::Table(Table::new(importance.events.iter().map(
+        |row| {
+            let (measures, further) = (&row.measures, row.further.clone().unwrap_or_default());
+            [
+                ("Event", Cell::text(&row.event)),
+                ("Probability", Cell::small(measures.probability)),
+                ("Birnbaum", Cell::small(measures.birnbaum)),
+                ("Criticality", Cell::ratio(measures.criticality)),
+                ("Fussell-Vesely", Cell::ratio(further.fussell_vesely)),
+                ("Diagnostic", Cell::ratio(measures.diagnostic)),
+                ("RAW", Cell::ratio(measures.raw)),
+                ("RRW", Cell::ratio(measures.rrw)),
+                ("RAW diff.", Cell::small(measures.raw_difference)),
+                ("RRW diff.", Cell::small(measures.rrw_difference)),
+                ("Structural", Cell::small(row.structural)),
+                (
+                    "By failure",
+                    Cell::ratio(further.failure_criticality.filter(|_| has_repairs)),
+                ),
+                (
+                    "By repair",
+                    Cell::ratio(further.repair_criticality.filter(|_| has_repairs)),
+                ),
+                (
+                    "Cut sets",
+                    further.occurrences.map(Cell::count).unwrap_or_default(),
+                ),
+                ("Label", Cell::optional(&row.label)),
+            ]
+        },
+    ))));
+    if let Some(modules) = importance
+        .modules
+        .as_ref()
+        .filter(|modules| !modules.is_empty())
+    {
         let rows = modules.iter().map(|row| {
             [
                 ("Gate", Cell::text(&row.gate)),
@@ -54,7 +86,10 @@ pub fn exact(importance: &Importance, blocks: &mut Blocks) {
                 ("Label", Cell::optional(&row.label)),
             ]
         });
-        blocks.extend([Block::Title("Importance of modules".into()), Block::Table(Table::new(rows))]);
+        blocks.extend([
+            Block::Title("Importance of modules".into()),
+            Block::Table(Table::new(rows)),
+        ]);
     }
     if !importance.groups.is_empty() {
         let rows = importance.groups.iter().map(|row| {
@@ -68,7 +103,10 @@ pub fn exact(importance: &Importance, blocks: &mut Blocks) {
                 ("RRW", Cell::ratio(row.rrw)),
             ]
         });
-        blocks.extend([Block::Title("Importance of groups".into()), Block::Table(Table::new(rows))]);
+        blocks.extend([
+            Block::Title("Importance of groups".into()),
+            Block::Table(Table::new(rows)),
+        ]);
     }
 }
 
@@ -85,7 +123,10 @@ pub fn approximate(importance: &SetImportance, blocks: &mut Blocks) {
         ]
     });
     blocks.extend([
-        Block::Title(format!("Importance, APPROXIMATE: by the {} of the kept cut sets", importance.basis.name())),
+        Block::Title(format!(
+            "Importance, APPROXIMATE: by the {} of the kept cut sets",
+            importance.basis.name()
+        )),
         Block::Table(Table::new(rows)),
     ]);
 }

@@ -15,7 +15,11 @@ const NONE: [&str; 0] = [];
 
 fn hours(time: Ratio) -> String {
     if time.0 >= HOURS_PER_YEAR {
-        format!("{} h ({} y)", plain(time.0, 6), plain(time.0 / HOURS_PER_YEAR, 6))
+        format!(
+            "{} h ({} y)",
+            plain(time.0, 6),
+            plain(time.0 / HOURS_PER_YEAR, 6)
+        )
     } else if time.0.is_nan() {
         plain(time.0, 1)
     } else {
@@ -24,11 +28,19 @@ fn hours(time: Ratio) -> String {
 }
 
 fn rate(per_hour: f64) -> String {
-    format!("{} an hour, {} a year", scientific(per_hour, 6), scientific(per_hour * HOURS_PER_YEAR, 6))
+    format!(
+        "{} an hour, {} a year",
+        scientific(per_hour, 6),
+        scientific(per_hour * HOURS_PER_YEAR, 6)
+    )
 }
 
 fn band(level: u8) -> String {
-    if level == 0 { "outside the IEC 61508 bands".into() } else { format!("in the band of SIL {level}") }
+    if level == 0 {
+        "outside the IEC 61508 bands".into()
+    } else {
+        format!("in the band of SIL {level}")
+    }
 }
 
 /// What is known about how often the top comes about.
@@ -38,22 +50,42 @@ fn frequencies(timeline: &Timeline) -> Vec<(&'static str, String)> {
     let failures = scientific(timeline.expected_failures, 6);
 
     if timeline.enabling_only {
-        return vec![("Failure frequency", "none: no event under it can initiate".into())];
+        return vec![(
+            "Failure frequency",
+            "none: no event under it can initiate".into(),
+        )];
     }
     let Some(level) = timeline.integrity_level.high_demand else {
         return vec![
-            (PFH, format!("at least {frequency} an hour, with no integrity level")),
+            (
+                PFH,
+                format!("at least {frequency} an hour, with no integrity level"),
+            ),
             ("Expected failures", format!("at least {failures}")),
-            ("Not counted", crate::strings::listed(timeline.uncounted.iter().map(String::as_str))),
+            (
+                "Not counted",
+                crate::strings::listed(timeline.uncounted.iter().map(String::as_str)),
+            ),
         ];
     };
 
-    let mut facts =
-        vec![(PFH, format!("{frequency} an hour, {} for high demand", band(level))), ("Expected failures", failures)];
+    let mut facts = vec![
+        (
+            PFH,
+            format!("{frequency} an hour, {} for high demand", band(level)),
+        ),
+        ("Expected failures", failures),
+    ];
     if timeline.failures_at_jumps > 0.0 {
-        facts.push(("Of them at tests and other jumps", scientific(timeline.failures_at_jumps, 6)));
+        facts.push((
+            "Of them at tests and other jumps",
+            scientific(timeline.failures_at_jumps, 6),
+        ));
     }
-    facts.push(("Mean time to occurrence", hours(timeline.mean_time_to_occurrence)));
+    facts.push((
+        "Mean time to occurrence",
+        hours(timeline.mean_time_to_occurrence),
+    ));
     facts.push(("Mean duration", hours(timeline.mean_duration)));
     facts
 }
@@ -62,21 +94,46 @@ pub fn timeline(timeline: &Timeline, blocks: &mut Blocks) {
     let levels = &timeline.integrity_level;
     let mut facts = vec![(
         "Mean unavailability (PFDavg)",
-        format!("{}, {} for low demand", scientific(timeline.mean, 6), band(levels.low_demand)),
+        format!(
+            "{}, {} for low demand",
+            scientific(timeline.mean, 6),
+            band(levels.low_demand)
+        ),
     )];
-    facts.extend(
-        timeline.mesh_mean.map(|mean| ("Trapezoids on your mesh", format!("{} (approximate)", scientific(mean, 6)))),
-    );
+    facts.extend(timeline.mesh_mean.map(|mean| {
+        (
+            "Trapezoids on your mesh",
+            format!("{} (approximate)", scientific(mean, 6)),
+        )
+    }));
     facts.push((
         "Peak unavailability",
-        format!("{} at {} h", scientific(timeline.peak.probability, 6), plain(timeline.peak.time, 6)),
+        format!(
+            "{} at {} h",
+            scientific(timeline.peak.probability, 6),
+            plain(timeline.peak.time, 6)
+        ),
     ));
     facts.extend(frequencies(timeline));
-    facts.extend(timeline.unreliability.iter().map(|bracket| ("Unreliability", range(bracket.lower, bracket.upper))));
+    facts.extend(
+        timeline
+            .unreliability
+            .iter()
+            .map(|bracket| ("Unreliability", range(bracket.lower, bracket.upper))),
+    );
     blocks.extend([Block::Title("Over the mission".into()), Block::Facts(facts)]);
-    let curve = timeline.points.iter().map(|point| (point.time, point.probability)).collect();
-    let mean =
-        timeline.points.iter().take(1).chain(timeline.points.last()).map(|point| (point.time, timeline.mean)).collect();
+    let curve = timeline
+        .points
+        .iter()
+        .map(|point| (point.time, point.probability))
+        .collect();
+    let mean = timeline
+        .points
+        .iter()
+        .take(1)
+        .chain(timeline.points.last())
+        .map(|point| (point.time, timeline.mean))
+        .collect();
     let series = vec![("unavailability".into(), curve), ("mean".into(), mean)];
     blocks.push(Block::Chart(Chart {
         x_label: "h",
@@ -96,9 +153,20 @@ pub fn timeline(timeline: &Timeline, blocks: &mut Blocks) {
         });
         blocks.extend([Block::Note(String::new()), Block::Table(Table::new(rows))]);
     }
-    shares("over the mission", &timeline.importance, &timeline.cut_sets, blocks);
+    shares(
+        "over the mission",
+        &timeline.importance,
+        &timeline.cut_sets,
+        blocks,
+    );
     let curve = |row: &EventShare| {
-        (row.event.clone(), row.points.iter().map(|point| (point.time, point.criticality.0)).collect())
+        (
+            row.event.clone(),
+            row.points
+                .iter()
+                .map(|point| (point.time, point.criticality.0))
+                .collect(),
+        )
     };
     let series: Vec<_> = timeline.importance.iter().take(CURVES).map(curve).collect();
     blocks.extend((!series.is_empty()).then_some(Block::Chart(Chart {
@@ -108,17 +176,38 @@ pub fn timeline(timeline: &Timeline, blocks: &mut Blocks) {
         is_in_text: false,
         series,
     })));
-    if let Some(steady) = timeline.steady_state.as_ref().filter(|steady| steady.failure_frequency > 0.0) {
+    if let Some(steady) = timeline
+        .steady_state
+        .as_ref()
+        .filter(|steady| steady.failure_frequency > 0.0)
+    {
         let facts = vec![
             ("Unavailability", scientific(steady.probability, 6)),
             ("Failure frequency", rate(steady.failure_frequency)),
-            ("Equivalent failure rate", rate(steady.equivalent_failure_rate.0)),
-            ("Mean time to occurrence", hours(steady.mean_time_to_occurrence)),
+            (
+                "Equivalent failure rate",
+                rate(steady.equivalent_failure_rate.0),
+            ),
+            (
+                "Mean time to occurrence",
+                hours(steady.mean_time_to_occurrence),
+            ),
             ("Mean duration (dead time)", hours(steady.mean_duration)),
-            ("Expected failures in a mission", scientific(steady.expected_failures, 6)),
+            (
+                "Expected failures in a mission",
+                scientific(steady.expected_failures, 6),
+            ),
         ];
-        blocks.extend([Block::Title("In the steady state".into()), Block::Facts(facts)]);
-        shares("in the steady state", &steady.importance, &steady.cut_sets, blocks);
+        blocks.extend([
+            Block::Title("In the steady state".into()),
+            Block::Facts(facts),
+        ]);
+        shares(
+            "in the steady state",
+            &steady.importance,
+            &steady.cut_sets,
+            blocks,
+        );
     }
     for point in &timeline.proportional_hazards {
         let rows = point.importance.iter().map(|row| {
@@ -153,11 +242,20 @@ fn shares(when: &str, events: &[EventShare], sets: &[SetShare], blocks: &mut Blo
                 ("Initiator (Barlow-Proschan)", Cell::ratio(row.initiator)),
                 ("Enabler", Cell::ratio(row.enabler)),
                 ("Upgrading", Cell::ratio(row.upgrading)),
-                ("Last Birnbaum", Cell::small(row.points.last().map(|point| point.birnbaum))),
-                ("Last criticality", Cell::ratio(row.points.last().map(|point| point.criticality))),
+                (
+                    "Last Birnbaum",
+                    Cell::small(row.points.last().map(|point| point.birnbaum)),
+                ),
+                (
+                    "Last criticality",
+                    Cell::ratio(row.points.last().map(|point| point.criticality)),
+                ),
             ]
         });
-        blocks.extend([Block::Title(format!("Importance {when}")), Block::Table(Table::new(rows))]);
+        blocks.extend([
+            Block::Title(format!("Importance {when}")),
+            Block::Table(Table::new(rows)),
+        ]);
     }
     if !sets.is_empty() {
         let rows = sets.iter().map(|set| {
@@ -167,7 +265,10 @@ fn shares(when: &str, events: &[EventShare], sets: &[SetShare], blocks: &mut Blo
                 ("Events", Cell::text(members(&set.events, &NONE))),
             ]
         });
-        blocks.extend([Block::Title(format!("The most probable cut sets {when}")), Block::Table(Table::new(rows))]);
+        blocks.extend([
+            Block::Title(format!("The most probable cut sets {when}")),
+            Block::Table(Table::new(rows)),
+        ]);
     }
 }
 
@@ -179,32 +280,50 @@ fn figures(timeline: &Timeline) -> Vec<(String, f64)> {
     ];
     let mut add_shares = |when: &str, events: &[EventShare], sets: &[SetShare]| {
         for row in events {
-            let measures = [("initiator", Some(row.initiator)), ("enabler", row.enabler), ("upgrading", row.upgrading)];
-            figures.extend(
-                measures
-                    .into_iter()
-                    .filter_map(|(measure, value)| Some((format!("{when}: {measure} {}", row.event), value?.0))),
-            );
+            let measures = [
+                ("initiator", Some(row.initiator)),
+                ("enabler", row.enabler),
+                ("upgrading", row.upgrading),
+            ];
+            figures.extend(measures.into_iter().filter_map(|(measure, value)| {
+                Some((format!("{when}: {measure} {}", row.event), value?.0))
+            }));
         }
-        figures.extend(
-            sets.iter().map(|set| (format!("{when}: cut set {}", members(&set.events, &NONE)), set.initiator.0)),
-        );
+        figures.extend(sets.iter().map(|set| {
+            (
+                format!("{when}: cut set {}", members(&set.events, &NONE)),
+                set.initiator.0,
+            )
+        }));
     };
     add_shares("Mission", &timeline.importance, &timeline.cut_sets);
-    if let Some(steady) = timeline.steady_state.as_ref().filter(|steady| steady.failure_frequency > 0.0) {
+    if let Some(steady) = timeline
+        .steady_state
+        .as_ref()
+        .filter(|steady| steady.failure_frequency > 0.0)
+    {
         add_shares("Steady state", &steady.importance, &steady.cut_sets);
         let own = [
             ("unavailability", steady.probability),
             ("failures an hour", steady.failure_frequency),
-            ("mean time to occurrence/h", steady.mean_time_to_occurrence.0),
+            (
+                "mean time to occurrence/h",
+                steady.mean_time_to_occurrence.0,
+            ),
             ("mean duration/h", steady.mean_duration.0),
         ];
-        figures.splice(2..2, own.map(|(name, value)| (format!("Steady state: {name}"), value)));
+        figures.splice(
+            2..2,
+            own.map(|(name, value)| (format!("Steady state: {name}"), value)),
+        );
     }
     for point in &timeline.proportional_hazards {
         figures.push((format!("At {:e}: hazard", point.probability), point.hazard));
         figures.extend(point.importance.iter().filter_map(|row| {
-            Some((format!("At {:e}: upgrading {}", point.probability, row.event), row.upgrading?.0))
+            Some((
+                format!("At {:e}: upgrading {}", point.probability, row.event),
+                row.upgrading?.0,
+            ))
         }));
     }
     figures

@@ -31,21 +31,42 @@ impl Reported<'_> {
 
     /// What the solution's values are divided by to give this result's probabilities.
     pub fn divisor(&self, solution: &Solution) -> Checked<f64> {
-        Ok(self.initiator().map_or(Ok(1.0), |initiator| solution.frequency_of(initiator))?)
+        Ok(self
+            .initiator()
+            .map_or(Ok(1.0), |initiator| solution.frequency_of(initiator))?)
     }
 
     /// The frequency if it has one, and else the probability.
     pub fn value(&self) -> &Value {
-        if self.json["frequency"].is_null() { &self.json["probability"] } else { &self.json["frequency"] }
+        if self.json["frequency"].is_null() {
+            &self.json["probability"]
+        } else {
+            &self.json["frequency"]
+        }
     }
 
     pub fn expect(&self, what: &str, found: &Value, expected: f64) -> Checked {
         self.expect_within(what, found, expected, tolerance(expected))
     }
 
-    pub fn expect_within(&self, what: &str, found: &Value, expected: f64, tolerance: f64) -> Checked {
-        let is_near = found.as_f64().is_some_and(|found| (found - expected).abs() <= tolerance);
-        prop_assert!(is_near, "{:?}: {} is {}, and should be {}", self.subject, what, found, expected);
+    pub fn expect_within(
+        &self,
+        what: &str,
+        found: &Value,
+        expected: f64,
+        tolerance: f64,
+    ) -> Checked {
+        let is_near = found
+            .as_f64()
+            .is_some_and(|found| (found - expected).abs() <= tolerance);
+        prop_assert!(
+            is_near,
+            "{:?}: {} is {}, and should be {}",
+            self.subject,
+            what,
+            found,
+            expected
+        );
         Ok(())
     }
 }
@@ -65,9 +86,16 @@ pub fn list(json: &Value) -> &[Value] {
 pub fn reported<'j>(output: &'j Value, solutions: &[&Solution]) -> Checked<Vec<Reported<'j>>> {
     let mut all = Vec::new();
     let mut listed = BTreeSet::new();
-    for json in list(&output["results"]).iter().chain(list(&output["totals"])) {
+    for json in list(&output["results"])
+        .iter()
+        .chain(list(&output["totals"]))
+    {
         let subject = subject(json)?;
-        prop_assert!(listed.insert(subject.clone()), "{:?} is listed twice", subject);
+        prop_assert!(
+            listed.insert(subject.clone()),
+            "{:?} is listed twice",
+            subject
+        );
         all.push(Reported { subject, json });
     }
 
@@ -75,7 +103,11 @@ pub fn reported<'j>(output: &'j Value, solutions: &[&Solution]) -> Checked<Vec<R
         for subject in solution.subjects() {
             // The total of one initiator is that of the model, which need not be repeated.
             let is_repeat = subject == Subject::Total && solution.initiators(&subject).len() == 1;
-            prop_assert!(is_repeat || listed.contains(&subject), "{:?} is not listed", subject);
+            prop_assert!(
+                is_repeat || listed.contains(&subject),
+                "{:?} is not listed",
+                subject
+            );
         }
     }
     prop_assert!(!all.is_empty(), "nothing is listed");
@@ -87,11 +119,18 @@ fn subject(json: &Value) -> Checked<Subject> {
     let name = text(&json["name"]);
     Ok(match text(&json["kind"]).as_str() {
         "gate" => Subject::Gate(name),
-        "sequence" => Subject::Sequence { name, initiator: text(&json["initiator"]["name"]) },
+        "sequence" => Subject::Sequence {
+            name,
+            initiator: text(&json["initiator"]["name"]),
+        },
         "end_state" => Subject::EndState(name),
         "initiator" => Subject::Initiator(name),
         "total" => Subject::Total,
-        kind => return Err(TestCaseError::fail(format!("`{name}` is of the unknown kind `{kind}`"))),
+        kind => {
+            return Err(TestCaseError::fail(format!(
+                "`{name}` is of the unknown kind `{kind}`"
+            )));
+        }
     })
 }
 
@@ -103,27 +142,58 @@ pub fn results(output: &Value, model: &Model, solution: &Solution) -> Checked {
         let is_gate = matches!(result.subject, Subject::Gate(_));
 
         if is_gate && initiators.is_empty() {
-            prop_assert!(result.json["frequency"].is_null(), "{:?} has a frequency", result.subject);
+            prop_assert!(
+                result.json["frequency"].is_null(),
+                "{:?} has a frequency",
+                result.subject
+            );
         } else {
             result.expect("the frequency", &result.json["frequency"], value)?;
         }
 
         if result.is_frequency_only() {
             // An initiator whose paths an `if` has turned away may still be counted.
-            let candidates = if is_gate { initiators.len() } else { model.initiators().len() };
-            prop_assert!(candidates > 1, "{:?} does not name its one initiator", result.subject);
-            prop_assert!(result.json["probability"].is_null(), "{:?} has a probability", result.subject);
+            let candidates = if is_gate {
+                initiators.len()
+            } else {
+                model.initiators().len()
+            };
+            prop_assert!(
+                candidates > 1,
+                "{:?} does not name its one initiator",
+                result.subject
+            );
+            prop_assert!(
+                result.json["probability"].is_null(),
+                "{:?} has a probability",
+                result.subject
+            );
             continue;
         }
 
         if let Some(named) = result.initiator() {
             // Another may lead here too, by logic that cannot hold.
-            let is_alone = (value - solution.value_after(&result.subject, named)).abs() <= tolerance(value);
-            prop_assert!(is_alone, "{:?} names {}, but follows {:?}", result.subject, named, initiators);
+            let is_alone =
+                (value - solution.value_after(&result.subject, named)).abs() <= tolerance(value);
+            prop_assert!(
+                is_alone,
+                "{:?} names {}, but follows {:?}",
+                result.subject,
+                named,
+                initiators
+            );
             let found = &result.json["initiator"]["frequency"];
-            result.expect("the initiator's frequency", found, solution.frequency_of(named)?)?;
+            result.expect(
+                "the initiator's frequency",
+                found,
+                solution.frequency_of(named)?,
+            )?;
         }
-        result.expect("the probability", &result.json["probability"], value / result.divisor(solution)?)?;
+        result.expect(
+            "the probability",
+            &result.json["probability"],
+            value / result.divisor(solution)?,
+        )?;
         if !model.phases.is_empty() {
             phases(&result, solution)?;
         }
@@ -133,13 +203,22 @@ pub fn results(output: &Value, model: &Model, solution: &Solution) -> Checked {
 
 fn phases(result: &Reported, solution: &Solution) -> Checked {
     let found = list(&result.json["phases"]);
-    prop_assert!(found.len() == solution.phases.len(), "{:?} has {} phases", result.subject, found.len());
+    prop_assert!(
+        found.len() == solution.phases.len(),
+        "{:?} has {} phases",
+        result.subject,
+        found.len()
+    );
 
     for (found, phase) in found.iter().zip(&solution.phases) {
         prop_assert_eq!(&found["name"], phase.name);
         result.expect("the share of time", &found["time_fraction"], phase.fraction)?;
         let what = format!("the probability in the phase {}", phase.name);
-        result.expect(&what, &found["probability"], phase.probability(&result.subject))?;
+        result.expect(
+            &what,
+            &found["probability"],
+            phase.probability(&result.subject),
+        )?;
     }
     Ok(())
 }
@@ -149,8 +228,16 @@ pub fn importance(output: &Value, solution: &Solution) -> Checked {
     let results = reported(output, &[solution])?;
     for result in &results {
         for row in list(&result.json["importance"]) {
-            let is_known = solution.variables.iter().any(|variable| row["event"] == *variable);
-            prop_assert!(is_known, "{:?} ranks the unknown event {}", result.subject, row["event"]);
+            let is_known = solution
+                .variables
+                .iter()
+                .any(|variable| row["event"] == *variable);
+            prop_assert!(
+                is_known,
+                "{:?} ranks the unknown event {}",
+                result.subject,
+                row["event"]
+            );
         }
     }
 
@@ -182,12 +269,26 @@ struct Conditioned {
 }
 
 fn importance_row(result: &Reported, event: &str, expected: &Conditioned) -> Checked {
-    let Conditioned { probability, value, failed, working, divisor } = *expected;
+    let Conditioned {
+        probability,
+        value,
+        failed,
+        working,
+        divisor,
+    } = *expected;
     // A difference is only as good as the larger of its parts.
     let noise = tolerance(failed.max(working));
 
-    let Some(row) = list(&result.json["importance"]).iter().find(|row| row["event"] == event) else {
-        prop_assert!((failed - working).abs() <= noise, "{:?} has no row for {}", result.subject, event);
+    let Some(row) = list(&result.json["importance"])
+        .iter()
+        .find(|row| row["event"] == event)
+    else {
+        prop_assert!(
+            (failed - working).abs() <= noise,
+            "{:?} has no row for {}",
+            result.subject,
+            event
+        );
         return Ok(());
     };
     let expect = |key: &str, expected: f64, tolerance: f64| {
@@ -201,10 +302,23 @@ fn importance_row(result: &Reported, event: &str, expected: &Conditioned) -> Che
         return Ok(());
     }
     let ratio_noise = |part: f64| (tolerance(part) + tolerance(value) * part / value) / value;
-    expect("criticality", 1.0 - working / value, ratio_noise(working) + RELATIVE_TOLERANCE)?;
+    expect(
+        "criticality",
+        1.0 - working / value,
+        ratio_noise(working) + RELATIVE_TOLERANCE,
+    )?;
     expect("raw", failed / value, ratio_noise(failed))?;
 
     // Upside down, an infinite worth is a plain 0.
-    let inverse = if row["rrw"] == "inf" { Some(0.0) } else { row["rrw"].as_f64().map(f64::recip) };
-    result.expect_within(&format!("1 / rrw of {event}"), &inverse.into(), working / value, ratio_noise(working))
+    let inverse = if row["rrw"] == "inf" {
+        Some(0.0)
+    } else {
+        row["rrw"].as_f64().map(f64::recip)
+    };
+    result.expect_within(
+        &format!("1 / rrw of {event}"),
+        &inverse.into(),
+        working / value,
+        ratio_noise(working),
+    )
 }

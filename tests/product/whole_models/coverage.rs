@@ -52,19 +52,30 @@ fn sample(strategy: impl Strategy<Value = Model>) -> Vec<Solved> {
             sample.push(Solved { model, solution });
         }
     }
-    assert!(sample.len() > SAMPLE_SIZE * 3 / 4, "only {} models have an answer", sample.len());
+    assert!(
+        sample.len() > SAMPLE_SIZE * 3 / 4,
+        "only {} models have an answer",
+        sample.len()
+    );
     sample
 }
 
 #[track_caller]
 fn assert_common<T>(sample: &[T], feature: &str, has_it: impl Fn(&T) -> bool) {
     let share = sample.iter().filter(|case| has_it(case)).count() as f64 / sample.len() as f64;
-    assert!(share >= FAIR_SHARE, "`{feature}` is in only {:.1}% of the models", 100.0 * share);
+    assert!(
+        share >= FAIR_SHARE,
+        "`{feature}` is in only {:.1}% of the models",
+        100.0 * share
+    );
 }
 
 #[test]
 fn every_feature_is_written_in_a_fair_share_of_the_models() {
-    let texts: Vec<String> = sample(models()).iter().map(|solved| yaml::write(&solved.model)).collect();
+    let texts: Vec<String> = sample(models())
+        .iter()
+        .map(|solved| yaml::write(&solved.model))
+        .collect();
     for feature in WRITTEN_FEATURES {
         assert_common(&texts, feature, |text| text.contains(feature));
     }
@@ -75,16 +86,27 @@ fn missions_often_end_on_a_test_or_inside_one() {
     let sample = sample(models());
     let ends = |solved: &Solved, is_there: fn(f64, f64) -> bool| {
         let time = oracle::mission_time(&solved.model) * solved.solution.phases[0].fraction;
-        oracle::schedules(&solved.model).unwrap().iter().any(|schedule| {
-            let since_start = (time - schedule.first_test) % schedule.interval;
-            time >= schedule.first_test && is_there(since_start, schedule.test_duration)
-        })
+        oracle::schedules(&solved.model)
+            .unwrap()
+            .iter()
+            .any(|schedule| {
+                let since_start = (time - schedule.first_test) % schedule.interval;
+                time >= schedule.first_test && is_there(since_start, schedule.test_duration)
+            })
     };
 
-    assert_common(&sample, "on an instant test", |case| ends(case, |since, length| since == 0.0 && length == 0.0));
-    assert_common(&sample, "at a test's start", |case| ends(case, |since, length| since == 0.0 && length > 0.0));
-    assert_common(&sample, "inside a test", |case| ends(case, |since, length| since > 0.0 && since < length));
-    assert_common(&sample, "at a test's end", |case| ends(case, |since, length| since > 0.0 && since == length));
+    assert_common(&sample, "on an instant test", |case| {
+        ends(case, |since, length| since == 0.0 && length == 0.0)
+    });
+    assert_common(&sample, "at a test's start", |case| {
+        ends(case, |since, length| since == 0.0 && length > 0.0)
+    });
+    assert_common(&sample, "inside a test", |case| {
+        ends(case, |since, length| since > 0.0 && since < length)
+    });
+    assert_common(&sample, "at a test's end", |case| {
+        ends(case, |since, length| since > 0.0 && since == length)
+    });
 }
 
 /// A feature can be written where no result depends on it. So take it out, and see one change.
@@ -95,7 +117,9 @@ fn the_larger_features_often_decide_a_result() {
         assert_common(&sample, feature, |solved| {
             let mut model = solved.model.clone();
             edit(&mut model);
-            let Ok(other) = oracle::solve(&model) else { return false };
+            let Ok(other) = oracle::solve(&model) else {
+                return false;
+            };
             solved
                 .solution
                 .subjects()
@@ -106,10 +130,21 @@ fn the_larger_features_often_decide_a_result() {
 
     assert_matters("changes", |model| *model = oracle::changed(model));
     assert_matters("phases", |model| model.phases.clear());
-    assert_matters("phase flags", |model| model.phases.iter_mut().for_each(|phase| phase.flags.clear()));
-    assert_matters("edits of cut sets", |model| model.substitutions.retain(|rule| rule.sources.is_empty()));
-    assert_matters("constraints", |model| model.substitutions.retain(|rule| !rule.sources.is_empty()));
-    assert_matters("the template", |model| model.template = Law::Probability(Expr::Number(0.123)));
+    assert_matters("phase flags", |model| {
+        model
+            .phases
+            .iter_mut()
+            .for_each(|phase| phase.flags.clear())
+    });
+    assert_matters("edits of cut sets", |model| {
+        model.substitutions.retain(|rule| rule.sources.is_empty())
+    });
+    assert_matters("constraints", |model| {
+        model.substitutions.retain(|rule| !rule.sources.is_empty())
+    });
+    assert_matters("the template", |model| {
+        model.template = Law::Probability(Expr::Number(0.123))
+    });
     assert_matters("the group", |model| {
         for group in model.group.iter_mut() {
             group.total = Law::Probability(Expr::Number(0.123));
@@ -130,7 +165,11 @@ fn the_larger_features_often_decide_a_result() {
         }
     });
     assert_matters("causes", |model| {
-        for initiator in model.event_trees.iter_mut().flat_map(|trees| &mut trees.initiators) {
+        for initiator in model
+            .event_trees
+            .iter_mut()
+            .flat_map(|trees| &mut trees.initiators)
+        {
             if initiator.frequency.is_some() {
                 initiator.cause = None;
             }
@@ -139,7 +178,10 @@ fn the_larger_features_often_decide_a_result() {
     assert_matters("flags of trees and sequences", |model| {
         for trees in model.event_trees.iter_mut() {
             trees.trees.values_mut().for_each(|tree| tree.flags.clear());
-            trees.sequences.values_mut().for_each(|sequence| sequence.flags.clear());
+            trees
+                .sequences
+                .values_mut()
+                .for_each(|sequence| sequence.flags.clear());
         }
     });
     assert_matters("the rule", |model| {
@@ -170,16 +212,30 @@ fn correlation_classes_often_join_distributions() {
 fn most_results_are_neither_impossible_nor_certain() {
     let mut probabilities = Vec::new();
     for Solved { solution, .. } in sample(models()) {
-        assert!(solution.variables.len() <= 11, "{:?} are too many variables", solution.variables);
+        assert!(
+            solution.variables.len() <= 11,
+            "{:?} are too many variables",
+            solution.variables
+        );
         for subject in solution.subjects() {
-            if matches!(subject, oracle::Subject::Gate(_) | oracle::Subject::Sequence { .. }) {
+            if matches!(
+                subject,
+                oracle::Subject::Gate(_) | oracle::Subject::Sequence { .. }
+            ) {
                 probabilities.push(solution.phases[0].probability(&subject));
             }
         }
     }
 
-    let telling = probabilities.iter().filter(|found| differ(**found, 0.0) && differ(**found, 1.0)).count();
-    assert!(telling > probabilities.len() / 2, "only {telling} of {} are", probabilities.len());
+    let telling = probabilities
+        .iter()
+        .filter(|found| differ(**found, 0.0) && differ(**found, 1.0))
+        .count();
+    assert!(
+        telling > probabilities.len() / 2,
+        "only {telling} of {} are",
+        probabilities.len()
+    );
 }
 
 fn differ(left: f64, right: f64) -> bool {

@@ -37,12 +37,19 @@ pub struct Model {
 
 impl Model {
     pub fn node(&self, name: &str) -> &Node {
-        let definition = self.definitions.iter().find(|definition| definition.name == name);
-        &definition.unwrap_or_else(|| panic!("`{name}` is not defined")).node
+        let definition = self
+            .definitions
+            .iter()
+            .find(|definition| definition.name == name);
+        &definition
+            .unwrap_or_else(|| panic!("`{name}` is not defined"))
+            .node
     }
 
     pub fn initiators(&self) -> &[Initiator] {
-        self.event_trees.as_ref().map_or(&[], |trees| &trees.initiators)
+        self.event_trees
+            .as_ref()
+            .map_or(&[], |trees| &trees.initiators)
     }
 
     /// The law of an event, which may be that of the template.
@@ -54,14 +61,23 @@ impl Model {
 #[derive(Clone, Debug)]
 pub enum Expr {
     Number(f64),
-    Quantity { amount: f64, unit: Unit },
+    Quantity {
+        amount: f64,
+        unit: Unit,
+    },
     Time,
     Parameter(Name),
     ProbabilityOf(Name),
     Discrete(Box<Discrete>),
-    Call { function: Function, arguments: Vec<Expr> },
+    Call {
+        function: Function,
+        arguments: Vec<Expr>,
+    },
     InitiatorIs(Name),
-    StateIs { fork: Name, state: Name },
+    StateIs {
+        fork: Name,
+        state: Name,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -84,7 +100,10 @@ pub enum Function {
 
 impl Function {
     pub fn of<const N: usize>(self, arguments: [Expr; N]) -> Expr {
-        Expr::Call { function: self, arguments: arguments.into() }
+        Expr::Call {
+            function: self,
+            arguments: arguments.into(),
+        }
     }
 }
 
@@ -110,19 +129,63 @@ pub struct Unit {
 }
 
 impl Unit {
-    pub const HOUR: Self = Self { suffix: "h", size: 1.0, power: 1 };
+    pub const HOUR: Self = Self {
+        suffix: "h",
+        size: 1.0,
+        power: 1,
+    };
     pub const ALL: [Self; 11] = [
         Self::HOUR,
-        Self { suffix: "d", size: 24.0, power: 1 },
-        Self { suffix: "min", size: 1.0 / 60.0, power: 1 },
-        Self { suffix: "s", size: 1.0 / 3600.0, power: 1 },
-        Self { suffix: "w", size: 168.0, power: 1 },
-        Self { suffix: "mo", size: 720.0, power: 1 },
-        Self { suffix: "y", size: HOURS_IN_A_YEAR, power: 1 },
-        Self { suffix: "/h", size: 1.0, power: -1 },
-        Self { suffix: "/y", size: 1.0 / HOURS_IN_A_YEAR, power: -1 },
-        Self { suffix: "/d", size: 1.0 / 24.0, power: -1 },
-        Self { suffix: " FIT", size: 1e-9, power: -1 },
+        Self {
+            suffix: "d",
+            size: 24.0,
+            power: 1,
+        },
+        Self {
+            suffix: "min",
+            size: 1.0 / 60.0,
+            power: 1,
+        },
+        Self {
+            suffix: "s",
+            size: 1.0 / 3600.0,
+            power: 1,
+        },
+        Self {
+            suffix: "w",
+            size: 168.0,
+            power: 1,
+        },
+        Self {
+            suffix: "mo",
+            size: 720.0,
+            power: 1,
+        },
+        Self {
+            suffix: "y",
+            size: HOURS_IN_A_YEAR,
+            power: 1,
+        },
+        Self {
+            suffix: "/h",
+            size: 1.0,
+            power: -1,
+        },
+        Self {
+            suffix: "/y",
+            size: 1.0 / HOURS_IN_A_YEAR,
+            power: -1,
+        },
+        Self {
+            suffix: "/d",
+            size: 1.0 / 24.0,
+            power: -1,
+        },
+        Self {
+            suffix: " FIT",
+            size: 1e-9,
+            power: -1,
+        },
     ];
 }
 
@@ -163,10 +226,24 @@ pub struct Event {
 pub enum Law {
     Probability(Expr),
     Frequency(Expr),
-    Unrepaired { rate: Expr, exposure: Option<Expr> },
-    Repaired { rate: Expr, repair_time: Expr, initially_failed: Option<Expr>, exposure: Option<Expr> },
-    Averaged { rate: Expr, interval: Expr },
-    Linear { rate: Expr, duration: Expr },
+    Unrepaired {
+        rate: Expr,
+        exposure: Option<Expr>,
+    },
+    Repaired {
+        rate: Expr,
+        repair_time: Expr,
+        initially_failed: Option<Expr>,
+        exposure: Option<Expr>,
+    },
+    Averaged {
+        rate: Expr,
+        interval: Expr,
+    },
+    Linear {
+        rate: Expr,
+        duration: Expr,
+    },
     Tested(Box<Tested>),
 }
 
@@ -203,7 +280,10 @@ pub enum GroupModel {
 pub enum Formula {
     Name(Name),
     Not(Box<Formula>),
-    Apply { connective: Connective, operands: Vec<Formula> },
+    Apply {
+        connective: Connective,
+        operands: Vec<Formula>,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -279,15 +359,25 @@ pub struct Branch {
 pub enum Next {
     Sequence(Name),
     NamedBranch,
-    Fork { name: Name, paths: BTreeMap<Name, Branch> },
+    Fork {
+        name: Name,
+        paths: BTreeMap<Name, Branch>,
+    },
 }
 
 #[derive(Clone, Debug)]
 pub enum Instruction {
     Collect(Formula),
     Factor(Expr),
-    Set { flags: Flags, direction: Direction },
-    If { condition: Expr, then: Vec<Instruction>, otherwise: Vec<Instruction> },
+    Set {
+        flags: Flags,
+        direction: Direction,
+    },
+    If {
+        condition: Expr,
+        then: Vec<Instruction>,
+        otherwise: Vec<Instruction>,
+    },
     Rule,
     Transfer(Name),
 }

@@ -40,7 +40,12 @@ impl Changes {
 }
 
 fn changes() -> impl Strategy<Value = Changes> {
-    select(vec![Changes::Unused, Changes::Unused, Changes::BySet, Changes::ByChangeSet])
+    select(vec![
+        Changes::Unused,
+        Changes::Unused,
+        Changes::BySet,
+        Changes::ByChangeSet,
+    ])
 }
 
 fn extension() -> impl Strategy<Value = &'static str> {
@@ -49,7 +54,11 @@ fn extension() -> impl Strategy<Value = &'static str> {
 
 /// Checks that the model in a file has the results of the solution.
 fn analyze(program: &mut Program, file: &str, model: &Model, solution: &Solution) -> Checked {
-    compare::results(&program.json(&format!("analyze {file}"), &[])?, model, solution)
+    compare::results(
+        &program.json(&format!("analyze {file}"), &[])?,
+        model,
+        solution,
+    )
 }
 
 #[test]
@@ -66,90 +75,133 @@ fn results_and_importance_equal_brute_force() {
 
 #[test]
 fn naming_a_subexpression_changes_no_result() {
-    check(80, (models(), vec(any::<Index>(), 1..=NEW_NAMES.len())), |(mut model, choices), program| {
-        let solution = oracle::solve(&model)?;
-        for (choice, name) in choices.into_iter().zip(NEW_NAMES) {
-            rewrites::name_subexpression(&mut model, choice, name);
-        }
+    check(
+        80,
+        (models(), vec(any::<Index>(), 1..=NEW_NAMES.len())),
+        |(mut model, choices), program| {
+            let solution = oracle::solve(&model)?;
+            for (choice, name) in choices.into_iter().zip(NEW_NAMES) {
+                rewrites::name_subexpression(&mut model, choice, name);
+            }
 
-        program.give(&model);
-        analyze(program, "m.yaml", &model, &solution)
-    });
+            program.give(&model);
+            analyze(program, "m.yaml", &model, &solution)
+        },
+    );
 }
 
 #[test]
 fn writing_quantities_in_other_units_changes_no_result() {
-    let conversion = any::<(Index, bool)>().prop_map(|(unit, inverts)| Conversion { unit, inverts });
-    check(80, (models(), vec(conversion, 1..8)), |(mut model, conversions), program| {
-        let solution = oracle::solve(&model)?;
-        rewrites::convert_units(&mut model, &conversions);
+    let conversion =
+        any::<(Index, bool)>().prop_map(|(unit, inverts)| Conversion { unit, inverts });
+    check(
+        80,
+        (models(), vec(conversion, 1..8)),
+        |(mut model, conversions), program| {
+            let solution = oracle::solve(&model)?;
+            rewrites::convert_units(&mut model, &conversions);
 
-        program.give(&model);
-        analyze(program, "m.yaml", &model, &solution)
-    });
+            program.give(&model);
+            analyze(program, "m.yaml", &model, &solution)
+        },
+    );
 }
 
 #[test]
 fn converting_there_and_back_changes_no_result() {
-    check(120, (models(), extension(), changes()), |(model, extension, changes), program| {
-        let solution = changes.solve(&model)?;
+    check(
+        120,
+        (models(), extension(), changes()),
+        |(model, extension, changes), program| {
+            let solution = changes.solve(&model)?;
 
-        // `--set` goes into the converted file, and a change set must still work on that file.
-        let (while_converting, afterwards) = match changes {
-            Changes::BySet => (changes.arguments(&model), Vec::new()),
-            _ => (Vec::new(), changes.arguments(&model)),
-        };
-        let there = format!("there.{extension}");
-        program.give(&model);
-        program.run(&format!("convert m.yaml -o {there}"), &while_converting)?;
-        program.run(&format!("convert {there} -o back.yaml"), &[])?;
+            // `--set` goes into the converted file, and a change set must still work on that file.
+            let (while_converting, afterwards) = match changes {
+                Changes::BySet => (changes.arguments(&model), Vec::new()),
+                _ => (Vec::new(), changes.arguments(&model)),
+            };
+            let there = format!("there.{extension}");
+            program.give(&model);
+            program.run(&format!("convert m.yaml -o {there}"), &while_converting)?;
+            program.run(&format!("convert {there} -o back.yaml"), &[])?;
 
-        for file in [&there, "back.yaml"] {
-            compare::results(&program.json(&format!("analyze {file}"), &afterwards)?, &model, &solution)?;
-        }
-        Ok(())
-    });
+            for file in [&there, "back.yaml"] {
+                compare::results(
+                    &program.json(&format!("analyze {file}"), &afterwards)?,
+                    &model,
+                    &solution,
+                )?;
+            }
+            Ok(())
+        },
+    );
 }
 
 #[test]
 fn reducing_with_no_cutoff_changes_no_result() {
-    check(60, (models(), extension()), |(model, extension), program| {
-        let solution = oracle::solve(&model)?;
+    check(
+        60,
+        (models(), extension()),
+        |(model, extension), program| {
+            let solution = oracle::solve(&model)?;
 
-        program.give(&model);
-        let output = program.json(&format!("reduce m.yaml --cutoff 0 -o small.{extension}"), &[])?;
-        for result in reported(&output, &[&solution])? {
-            result.expect("the reduced value", &result.json["reduction"]["value"], solution.value(&result.subject))?;
-        }
-        analyze(program, &format!("small.{extension}"), &model, &solution)
-    });
+            program.give(&model);
+            let output = program.json(
+                &format!("reduce m.yaml --cutoff 0 -o small.{extension}"),
+                &[],
+            )?;
+            for result in reported(&output, &[&solution])? {
+                result.expect(
+                    "the reduced value",
+                    &result.json["reduction"]["value"],
+                    solution.value(&result.subject),
+                )?;
+            }
+            analyze(program, &format!("small.{extension}"), &model, &solution)
+        },
+    );
 }
 
 #[test]
 fn reducing_takes_the_removed_events_as_never_occurring() {
-    check(80, (models(), select(vec![0.05, 0.2, 0.5])), |(model, cutoff), program| {
-        let whole = oracle::solve(&model)?;
+    check(
+        80,
+        (models(), select(vec![0.05, 0.2, 0.5])),
+        |(model, cutoff), program| {
+            let whole = oracle::solve(&model)?;
 
-        program.give(&model);
-        let output = program.json(&format!("reduce m.yaml --cutoff {cutoff} -o small.yaml"), &[])?;
-        let results = reported(&output, &[&whole])?;
-        let mut removed = Vec::new();
-        for result in &results {
-            let events = list(&result.json["reduction"]["removed_events"]);
-            removed.extend(events.iter().map(|event| event.as_str().unwrap().to_owned()));
-        }
+            program.give(&model);
+            let output = program.json(
+                &format!("reduce m.yaml --cutoff {cutoff} -o small.yaml"),
+                &[],
+            )?;
+            let results = reported(&output, &[&whole])?;
+            let mut removed = Vec::new();
+            for result in &results {
+                let events = list(&result.json["reduction"]["removed_events"]);
+                removed.extend(
+                    events
+                        .iter()
+                        .map(|event| event.as_str().unwrap().to_owned()),
+                );
+            }
 
-        let reduced = oracle::solve_at(&model, oracle::mission_time(&model), &removed)?;
-        for result in &results {
-            let what = format!("the value without {removed:?}");
-            result.expect(&what, &result.json["reduction"]["value"], reduced.value(&result.subject))?;
-        }
-        for result in reported(&program.json("analyze small.yaml", &[])?, &[&reduced])? {
-            let what = format!("the value without {removed:?}");
-            result.expect(&what, result.value(), reduced.value(&result.subject))?;
-        }
-        Ok(())
-    });
+            let reduced = oracle::solve_at(&model, oracle::mission_time(&model), &removed)?;
+            for result in &results {
+                let what = format!("the value without {removed:?}");
+                result.expect(
+                    &what,
+                    &result.json["reduction"]["value"],
+                    reduced.value(&result.subject),
+                )?;
+            }
+            for result in reported(&program.json("analyze small.yaml", &[])?, &[&reduced])? {
+                let what = format!("the value without {removed:?}");
+                result.expect(&what, result.value(), reduced.value(&result.subject))?;
+            }
+            Ok(())
+        },
+    );
 }
 
 #[test]
@@ -164,7 +216,11 @@ fn an_assessment_has_the_brute_force_values_of_both_cases() {
         for result in reported(&output, &[&base, &changed])? {
             let assessment = &result.json["assessment"];
             result.expect("the base", &assessment["base"], base.value(&result.subject))?;
-            result.expect("the changed value", &assessment["changed"], changed.value(&result.subject))?;
+            result.expect(
+                "the changed value",
+                &assessment["changed"],
+                changed.value(&result.subject),
+            )?;
         }
         Ok(())
     });
@@ -172,44 +228,68 @@ fn an_assessment_has_the_brute_force_values_of_both_cases() {
 
 #[test]
 fn a_timeline_equals_brute_force_at_each_time() {
-    check(60, (models(), vec(any::<Index>(), 1..=4)), |(model, choices), program| {
-        let times = times_within_the_mission(&model, &choices);
-        let solutions = times.iter().map(|time| oracle::solve_at(&model, *time, &[]));
-        let solutions = solutions.collect::<Result<Vec<Solution>, Unspecified>>()?;
+    check(
+        60,
+        (models(), vec(any::<Index>(), 1..=4)),
+        |(model, choices), program| {
+            let times = times_within_the_mission(&model, &choices);
+            let solutions = times
+                .iter()
+                .map(|time| oracle::solve_at(&model, *time, &[]));
+            let solutions = solutions.collect::<Result<Vec<Solution>, Unspecified>>()?;
 
-        // The mean is an integral over the mission, so the model must be defined at both its ends.
-        oracle::solve_at(&model, 0.0, &[])?;
-        let at_the_end = oracle::solve(&model)?;
+            // The mean is an integral over the mission, so the model must be defined at both its ends.
+            oracle::solve_at(&model, 0.0, &[])?;
+            let at_the_end = oracle::solve(&model)?;
 
-        program.give(&model);
-        let written: Vec<String> = times.iter().map(f64::to_string).collect();
-        let output = program.json(&format!("timeline m.yaml --times {}", written.join(",")), &[])?;
-        compare::results(&output, &model, &at_the_end)?;
+            program.give(&model);
+            let written: Vec<String> = times.iter().map(f64::to_string).collect();
+            let output = program.json(
+                &format!("timeline m.yaml --times {}", written.join(",")),
+                &[],
+            )?;
+            compare::results(&output, &model, &at_the_end)?;
 
-        for result in reported(&output, &solutions.iter().collect::<Vec<_>>())? {
-            if result.is_frequency_only() {
-                continue;
+            for result in reported(&output, &solutions.iter().collect::<Vec<_>>())? {
+                if result.is_frequency_only() {
+                    continue;
+                }
+                let points = list(&result.json["timeline"]["points"]);
+                prop_assert!(
+                    points.len() == times.len(),
+                    "{:?} has {} points",
+                    result.subject,
+                    points.len()
+                );
+                for (index, solution) in solutions.iter().enumerate() {
+                    let expected = solution.value(&result.subject) / result.divisor(solution)?;
+                    let what = format!("the probability at {}", times[index]);
+                    result.expect("the time", &points[index]["time"], times[index])?;
+                    result.expect(&what, &points[index]["probability"], expected)?;
+                }
             }
-            let points = list(&result.json["timeline"]["points"]);
-            prop_assert!(points.len() == times.len(), "{:?} has {} points", result.subject, points.len());
-            for (index, solution) in solutions.iter().enumerate() {
-                let expected = solution.value(&result.subject) / result.divisor(solution)?;
-                let what = format!("the probability at {}", times[index]);
-                result.expect("the time", &points[index]["time"], times[index])?;
-                result.expect(&what, &points[index]["probability"], expected)?;
-            }
-        }
-        Ok(())
-    });
+            Ok(())
+        },
+    );
 }
 
 /// Rising times, chosen among the eighths of the mission and the instants of its tests.
 fn times_within_the_mission(model: &Model, choices: &[Index]) -> Vec<f64> {
     let mission = oracle::mission_time(model);
-    let mut candidates: Vec<f64> = (0..=8).rev().map(|eighths| mission * f64::from(eighths) / 8.0).collect();
-    candidates.extend(instants_of_tests(model).into_iter().filter(|instant| *instant <= mission));
+    let mut candidates: Vec<f64> = (0..=8)
+        .rev()
+        .map(|eighths| mission * f64::from(eighths) / 8.0)
+        .collect();
+    candidates.extend(
+        instants_of_tests(model)
+            .into_iter()
+            .filter(|instant| *instant <= mission),
+    );
 
-    let mut times: Vec<f64> = choices.iter().map(|choice| *choice.get(&candidates)).collect();
+    let mut times: Vec<f64> = choices
+        .iter()
+        .map(|choice| *choice.get(&candidates))
+        .collect();
     times.sort_by(f64::total_cmp);
     times.dedup();
     times
@@ -231,32 +311,55 @@ fn the_sampled_mean_is_the_mean_over_all_outcomes() {
         oracle::solve(&model)?;
         let mut outcomes = Vec::new();
         for trial in oracle::trials(&model)? {
-            outcomes.push(Outcome { probability: trial.probability, solution: oracle::solve(&trial.model)? });
+            outcomes.push(Outcome {
+                probability: trial.probability,
+                solution: oracle::solve(&trial.model)?,
+            });
         }
 
         program.give(&model);
         if file != "m.yaml" {
             program.run(&format!("convert m.yaml -o {file}"), &[])?;
         }
-        let output = program.json(&format!("uncertainty {file} --trials {TRIALS} --sampling latin-hypercube"), &[])?;
+        let output = program.json(
+            &format!("uncertainty {file} --trials {TRIALS} --sampling latin-hypercube"),
+            &[],
+        )?;
 
         let solutions: Vec<&Solution> = outcomes.iter().map(|outcome| &outcome.solution).collect();
-        reported(&output, &solutions)?.iter().try_for_each(|result| check_samples(result, &outcomes))
+        reported(&output, &solutions)?
+            .iter()
+            .try_for_each(|result| check_samples(result, &outcomes))
     });
 }
 
 fn check_samples(result: &Reported, outcomes: &[Outcome]) -> Checked {
     let found = &result.json["uncertainty"];
-    let values: Vec<f64> = outcomes.iter().map(|outcome| outcome.solution.value(&result.subject)).collect();
+    let values: Vec<f64> = outcomes
+        .iter()
+        .map(|outcome| outcome.solution.value(&result.subject))
+        .collect();
     let mean_of = |figure: &dyn Fn(f64) -> f64| -> f64 {
-        outcomes.iter().zip(&values).map(|(outcome, value)| outcome.probability * figure(*value)).sum()
+        outcomes
+            .iter()
+            .zip(&values)
+            .map(|(outcome, value)| outcome.probability * figure(*value))
+            .sum()
     };
 
     // This needs no statistics: a sample that is no outcome at all is wrong.
     for key in ["minimum", "maximum"] {
         let sample = found[key].as_f64().unwrap_or(f64::NAN);
-        let is_possible = values.iter().any(|value| (sample - value).abs() <= tolerance(*value));
-        prop_assert!(is_possible, "{:?}: the {} is {}, which no outcome gives", result.subject, key, found[key]);
+        let is_possible = values
+            .iter()
+            .any(|value| (sample - value).abs() <= tolerance(*value));
+        prop_assert!(
+            is_possible,
+            "{:?}: the {} is {}, which no outcome gives",
+            result.subject,
+            key,
+            found[key]
+        );
     }
 
     // By Bernstein's inequality, independent trials miss by more than this with a probability under
@@ -264,7 +367,10 @@ fn check_samples(result: &Reported, outcomes: &[Outcome]) -> Checked {
     const SURPRISE: f64 = 20.0;
     let mean = mean_of(&|value| value);
     let variance = mean_of(&|value| (value - mean).powi(2));
-    let reach = values.iter().map(|value| (value - mean).abs()).fold(0.0, f64::max);
+    let reach = values
+        .iter()
+        .map(|value| (value - mean).abs())
+        .fold(0.0, f64::max);
     let per_trial = SURPRISE / f64::from(TRIALS - 1);
     let margin = (2.0 * variance * per_trial).sqrt() + 2.0 / 3.0 * reach * per_trial;
     result.expect_within("the mean", &found["mean"], mean, margin + tolerance(mean))
@@ -278,8 +384,16 @@ fn every_model_passes_verification() {
         program.give(&model);
         let output = program.json("verify m.yaml", &[])?;
         let verification = &output["verification"];
-        prop_assert!(verification["failed"] == 0, "a check failed: {}", verification);
-        prop_assert!(verification["passed"].as_u64() > Some(0), "no check ran: {}", verification);
+        prop_assert!(
+            verification["failed"] == 0,
+            "a check failed: {}",
+            verification
+        );
+        prop_assert!(
+            verification["passed"].as_u64() > Some(0),
+            "no check ran: {}",
+            verification
+        );
         compare::results(&output, &model, &solution)
     });
 }

@@ -14,7 +14,10 @@ pub fn quantity(amount: f64, power: i32, choice: Index) -> Expr {
         let converted = amount / unit.size;
         let is_exact = (converted * 64.0).fract() == 0.0 && converted * unit.size == amount;
         if power < 0 || is_exact || unit == Unit::HOUR {
-            forms.push(Expr::Quantity { amount: converted, unit });
+            forms.push(Expr::Quantity {
+                amount: converted,
+                unit,
+            });
         }
     }
     choice.get(&forms).clone()
@@ -60,14 +63,25 @@ pub struct Conversion {
 pub fn convert_units(model: &mut Model, conversions: &[Conversion]) {
     let mut conversions = conversions.iter().cycle();
     let mut convert = |expr: &mut Expr| {
-        let Expr::Quantity { amount, unit } = *expr else { return };
+        let Expr::Quantity { amount, unit } = *expr else {
+            return;
+        };
         let conversion = conversions.next().unwrap();
         let amount = amount * unit.size;
 
         *expr = if unit.power < 0 && conversion.inverts {
-            let times: Vec<Unit> = Unit::ALL.into_iter().filter(|unit| unit.power > 0).collect();
+            let times: Vec<Unit> = Unit::ALL
+                .into_iter()
+                .filter(|unit| unit.power > 0)
+                .collect();
             let unit = *conversion.unit.get(&times);
-            Function::Divide.of([Expr::Number(1.0), Expr::Quantity { amount: 1.0 / amount / unit.size, unit }])
+            Function::Divide.of([
+                Expr::Number(1.0),
+                Expr::Quantity {
+                    amount: 1.0 / amount / unit.size,
+                    unit,
+                },
+            ])
         } else {
             quantity(amount, unit.power, conversion.unit)
         };

@@ -5,7 +5,9 @@ use super::oracle::Unspecified;
 use super::yaml;
 use crate::program::{Desk, finish};
 use proptest::prelude::*;
-use proptest::test_runner::{RngSeed, TestError, TestRunner, basic_result_cache, contextualize_config};
+use proptest::test_runner::{
+    RngSeed, TestError, TestRunner, basic_result_cache, contextualize_config,
+};
 use serde_json::Value;
 use std::fmt::Write;
 
@@ -36,11 +38,21 @@ pub fn runner(cases: u32) -> TestRunner {
 
 /// Checks a property, and panics with what repeats the smallest failure.
 #[track_caller]
-pub fn check<S: Strategy>(cases: u32, strategy: S, property: impl Fn(S::Value, &mut Program) -> Checked) {
+pub fn check<S: Strategy>(
+    cases: u32,
+    strategy: S,
+    property: impl Fn(S::Value, &mut Program) -> Checked,
+) {
     let outcome = runner(cases).run(&strategy, |case| {
-        let mut program = Program { desk: Desk::new(), transcript: String::new() };
+        let mut program = Program {
+            desk: Desk::new(),
+            transcript: String::new(),
+        };
         match property(case, &mut program) {
-            Err(TestCaseError::Fail(reason)) => Err(TestCaseError::fail(format!("{reason}\n\n{}", program.transcript))),
+            Err(TestCaseError::Fail(reason)) => Err(TestCaseError::fail(format!(
+                "{reason}\n\n{}",
+                program.transcript
+            ))),
             other => other,
         }
     });
@@ -67,15 +79,26 @@ impl Program {
 
     /// Runs a command that must succeed, and returns its output. Only `more` can hold spaces.
     pub fn run(&mut self, line: &str, more: &[String]) -> Checked<String> {
-        let quoted: String = more.iter().map(|argument| format!(" '{argument}'")).collect();
+        let quoted: String = more
+            .iter()
+            .map(|argument| format!(" '{argument}'"))
+            .collect();
         writeln!(self.transcript, "birnbaum {line}{quoted}").unwrap();
 
         let ran = finish(self.desk.command(line).args(more));
-        prop_assert!(ran.status == Some(0), "the exit status is {:?}\n{}{}", ran.status, ran.err, ran.out);
+        prop_assert!(
+            ran.status == Some(0),
+            "the exit status is {:?}\n{}{}",
+            ran.status,
+            ran.err,
+            ran.out
+        );
         Ok(ran.out)
     }
 
     pub fn json(&mut self, line: &str, more: &[String]) -> Checked<Value> {
-        Ok(serde_json::from_str(&self.run(&format!("{line} --format=json"), more)?)?)
+        Ok(serde_json::from_str(
+            &self.run(&format!("{line} --format=json"), more)?,
+        )?)
     }
 }

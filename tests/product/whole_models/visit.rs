@@ -23,8 +23,15 @@ impl Model {
             }
         }
 
-        let Some(trees) = &mut self.event_trees else { return values };
-        values.extend(trees.initiators.iter_mut().flat_map(|initiator| &mut initiator.frequency));
+        let Some(trees) = &mut self.event_trees else {
+            return values;
+        };
+        values.extend(
+            trees
+                .initiators
+                .iter_mut()
+                .flat_map(|initiator| &mut initiator.frequency),
+        );
         add_instructions(&mut trees.rule, &mut values);
         add_branch(&mut trees.branch, &mut values);
         for sequence in trees.sequences.values_mut() {
@@ -98,16 +105,27 @@ impl Expr {
 
 impl Law {
     pub fn values(&self) -> Vec<Expr> {
-        self.clone().values_mut().into_iter().map(|value| value.clone()).collect()
+        self.clone()
+            .values_mut()
+            .into_iter()
+            .map(|value| value.clone())
+            .collect()
     }
 
     fn values_mut(&mut self) -> Vec<&mut Expr> {
         match self {
             Self::Probability(value) | Self::Frequency(value) => vec![value],
             Self::Unrepaired { rate, exposure } => [rate].into_iter().chain(exposure).collect(),
-            Self::Repaired { rate, repair_time, initially_failed, exposure } => {
-                [rate, repair_time].into_iter().chain(initially_failed).chain(exposure).collect()
-            }
+            Self::Repaired {
+                rate,
+                repair_time,
+                initially_failed,
+                exposure,
+            } => [rate, repair_time]
+                .into_iter()
+                .chain(initially_failed)
+                .chain(exposure)
+                .collect(),
             Self::Averaged { rate, interval } => vec![rate, interval],
             Self::Linear { rate, duration } => vec![rate, duration],
             Self::Tested(tested) => [&mut tested.rate, &mut tested.interval]
@@ -135,7 +153,11 @@ fn add_instructions<'m>(instructions: &'m mut [Instruction], values: &mut Vec<&'
     for instruction in instructions {
         match instruction {
             Instruction::Factor(factor) => values.push(factor),
-            Instruction::If { condition, then, otherwise } => {
+            Instruction::If {
+                condition,
+                then,
+                otherwise,
+            } => {
                 values.push(condition);
                 add_instructions(then, values);
                 add_instructions(otherwise, values);

@@ -13,14 +13,19 @@ pub fn write(model: &Model) -> String {
     for Definition { name, node } in &model.definitions {
         match node {
             Node::House(house) => file["house-events"][name] = state(*house),
-            Node::Event(Event { law: Some(own), class }) => file["events"][name] = with_class(law(own), *class),
+            Node::Event(Event {
+                law: Some(own),
+                class,
+            }) => file["events"][name] = with_class(law(own), *class),
             Node::Event(Event { law: None, class }) => {
                 file["templates"][TEMPLATE] = law(&model.template);
                 file["events"][name] = with_class(json!({"template": TEMPLATE}), *class);
             }
             Node::Member => {}
             Node::Gate(gate) => file["gates"][name] = json!(formula(gate)),
-            Node::Transfer { target, expand } => file["gates"][name] = json!({"transfer": target, "expand": expand}),
+            Node::Transfer { target, expand } => {
+                file["gates"][name] = json!({"transfer": target, "expand": expand})
+            }
         }
     }
     if let Some(common_cause) = &model.group {
@@ -73,7 +78,9 @@ fn lines(file: &Value) -> String {
 /// The map without its nulls and its empty lists and maps.
 fn without_blanks(mut map: Value) -> Value {
     let blanks = [Value::Null, json!([]), json!({})];
-    map.as_object_mut().unwrap().retain(|_, entry| !blanks.contains(entry));
+    map.as_object_mut()
+        .unwrap()
+        .retain(|_, entry| !blanks.contains(entry));
     map
 }
 
@@ -87,10 +94,23 @@ fn expression(expr: &Expr) -> String {
         Expr::InitiatorIs(name) => format!("initiator-is({name})"),
         Expr::StateIs { fork, state } => format!("state-is({fork}, {state})"),
         Expr::Discrete(discrete) => {
-            let Discrete { low, high, low_quarters, .. } = &**discrete;
-            format!("discrete({}, {low_quarters}, {}, {})", expression(low), expression(high), 4 - low_quarters)
+            let Discrete {
+                low,
+                high,
+                low_quarters,
+                ..
+            } = &**discrete;
+            format!(
+                "discrete({}, {low_quarters}, {}, {})",
+                expression(low),
+                expression(high),
+                4 - low_quarters
+            )
         }
-        Expr::Call { function, arguments } => {
+        Expr::Call {
+            function,
+            arguments,
+        } => {
             let arguments: Vec<String> = arguments.iter().map(expression).collect();
             let infix = |sign: &str| format!("({})", arguments.join(sign));
             let call = |name: &str| format!("{name}({})", arguments.join(", "));
@@ -126,7 +146,9 @@ fn optional(expr: &Option<Expr>) -> Value {
 }
 
 fn parameter(expr: &Expr, declares_unit: bool) -> Value {
-    let Expr::Quantity { amount, unit } = expr else { return value(expr) };
+    let Expr::Quantity { amount, unit } = expr else {
+        return value(expr);
+    };
     let unit = match unit.suffix {
         _ if !declares_unit => return value(expr),
         "h" => "hours",
@@ -143,8 +165,15 @@ fn law(law: &Law) -> Value {
     without_blanks(match law {
         Law::Probability(probability) => json!({"probability": value(probability)}),
         Law::Frequency(frequency) => json!({"frequency": value(frequency)}),
-        Law::Unrepaired { rate, exposure } => json!({"rate": value(rate), "exposure": optional(exposure)}),
-        Law::Repaired { rate, repair_time, initially_failed, exposure } => json!({
+        Law::Unrepaired { rate, exposure } => {
+            json!({"rate": value(rate), "exposure": optional(exposure)})
+        }
+        Law::Repaired {
+            rate,
+            repair_time,
+            initially_failed,
+            exposure,
+        } => json!({
             "rate": value(rate),
             "repair-time": value(repair_time),
             "initially-failed": optional(initially_failed),
@@ -191,7 +220,10 @@ fn formula(logic: &Formula) -> String {
     let (connective, operands) = match logic {
         Formula::Name(name) => return name.to_string(),
         Formula::Not(operand) => return format!("not {}", formula(operand)),
-        Formula::Apply { connective, operands } => (connective, operands),
+        Formula::Apply {
+            connective,
+            operands,
+        } => (connective, operands),
     };
 
     let operands: Vec<String> = operands.iter().map(formula).collect();
@@ -221,7 +253,11 @@ fn state(state: State) -> Value {
 }
 
 fn flags(flags: &Flags) -> Value {
-    flags.iter().map(|(name, flag)| (name.to_string(), state(*flag))).collect::<Map<_, _>>().into()
+    flags
+        .iter()
+        .map(|(name, flag)| (name.to_string(), state(*flag)))
+        .collect::<Map<_, _>>()
+        .into()
 }
 
 fn change(change: &Change) -> Value {
@@ -236,7 +272,9 @@ fn substitution(rule: &Substitution) -> Value {
         Target::Event(name) => json!(name),
         Target::Constant(constant) => json!(constant),
     };
-    without_blanks(json!({"hypothesis": formula(&rule.hypothesis), "source": rule.sources, "target": target}))
+    without_blanks(
+        json!({"hypothesis": formula(&rule.hypothesis), "source": rule.sources, "target": target}),
+    )
 }
 
 fn add_event_trees(trees: &EventTrees, file: &mut Value) {
@@ -256,7 +294,8 @@ fn add_event_trees(trees: &EventTrees, file: &mut Value) {
             Shape::List(list) => {
                 for listed in list {
                     map["sequences"][listed.name] = sequence(&listed.sequence);
-                    map["sequences"][listed.name]["path"] = listed.path.iter().map(formula).collect();
+                    map["sequences"][listed.name]["path"] =
+                        listed.path.iter().map(formula).collect();
                 }
             }
         }
@@ -310,14 +349,21 @@ fn instruction(instruction: &Instruction) -> Value {
     match instruction {
         Instruction::Collect(logic) => json!({"collect": formula(logic)}),
         Instruction::Factor(factor) => json!({"factor": value(factor)}),
-        Instruction::Set { flags: set, direction } => match direction {
+        Instruction::Set {
+            flags: set,
+            direction,
+        } => match direction {
             Direction::Forward => json!({"set": flags(set)}),
             Direction::Backward => json!({"set": flags(set), "direction": "backward"}),
             Direction::Both => json!({"set": flags(set), "direction": "both"}),
         },
-        Instruction::If { condition, then, otherwise } => {
-            without_blanks(json!({"if": value(condition), "then": instructions(then), "else": instructions(otherwise)}))
-        }
+        Instruction::If {
+            condition,
+            then,
+            otherwise,
+        } => without_blanks(
+            json!({"if": value(condition), "then": instructions(then), "else": instructions(otherwise)}),
+        ),
         Instruction::Rule => json!({"rule": RULE}),
         Instruction::Transfer(tree) => json!({"transfer": tree}),
     }

@@ -40,11 +40,21 @@ impl Diagram {
         for (position, op) in tape.ops.iter().enumerate() {
             let limit = may_go_on(made).ok_or_else(too_large)?;
             let bdd = match *op {
-                Op::Constant(state) => Some(if state { variables.mk_true() } else { variables.mk_false() }),
-                Op::Event(event) => Some(variables.mk_var(BddVariable::from_index(levels[&tape.events[event]]))),
+                Op::Constant(state) => Some(if state {
+                    variables.mk_true()
+                } else {
+                    variables.mk_false()
+                }),
+                Op::Event(event) => {
+                    Some(variables.mk_var(BddVariable::from_index(levels[&tape.events[event]])))
+                }
                 Op::Not(line) => Some(lines[line].not()),
-                Op::And(a, b) => Bdd::binary_op_with_limit(limit, &lines[a], &lines[b], op_function::and),
-                Op::Or(a, b) => Bdd::binary_op_with_limit(limit, &lines[a], &lines[b], op_function::or),
+                Op::And(a, b) => {
+                    Bdd::binary_op_with_limit(limit, &lines[a], &lines[b], op_function::and)
+                }
+                Op::Or(a, b) => {
+                    Bdd::binary_op_with_limit(limit, &lines[a], &lines[b], op_function::or)
+                }
             };
             lines.push(bdd.ok_or_else(too_large)?);
             made += lines[position].size();
@@ -54,7 +64,9 @@ impl Diagram {
             }
         }
 
-        let bdd = tape.result.map_or_else(|| variables.mk_false(), |line| lines.swap_remove(line));
+        let bdd = tape
+            .result
+            .map_or_else(|| variables.mk_false(), |line| lines.swap_remove(line));
         Ok(Self { bdd, events })
     }
 

@@ -13,12 +13,21 @@ pub fn operate(operator: Operator, arguments: &[Amount]) -> Amount {
     Amount::plain(match operator {
         // With these two, `1 - exp(-x)` keeps its digits.
         Operator::Sub if first == 1.0 && rest.len() == 1 => return arguments[1].opposite(),
-        Operator::Exp => return Amount { number: first.exp(), complement: -first.exp_m1() },
+        Operator::Exp => {
+            return Amount {
+                number: first.exp(),
+                complement: -first.exp_m1(),
+            };
+        }
         Operator::Neg => -first,
         Operator::Add => numbers.iter().sum(),
-        Operator::Sub => rest.iter().fold(first, |difference, number| difference - number),
+        Operator::Sub => rest
+            .iter()
+            .fold(first, |difference, number| difference - number),
         Operator::Mul => numbers.iter().product(),
-        Operator::Div => rest.iter().fold(first, |quotient, number| quotient / number),
+        Operator::Div => rest
+            .iter()
+            .fold(first, |quotient, number| quotient / number),
         Operator::Abs => first.abs(),
         Operator::Acos => first.acos(),
         Operator::Asin => first.asin(),
@@ -53,7 +62,9 @@ pub fn operate(operator: Operator, arguments: &[Amount]) -> Amount {
             [_, _, others @ ..] => return operate(Operator::Ite, others),
             _ => first,
         },
-        Operator::Any => rest.iter().fold(first, |either, number| either + number - either * number),
+        Operator::Any => rest
+            .iter()
+            .fold(first, |either, number| either + number - either * number),
         // The evaluator has chosen the year as its unit.
         Operator::InYears => first,
     })
@@ -61,7 +72,9 @@ pub fn operate(operator: Operator, arguments: &[Amount]) -> Amount {
 
 pub fn mean(deviate: Deviate, arguments: &[f64]) -> f64 {
     match (deviate, arguments) {
-        (Deviate::Uniform | Deviate::Triangular, _) => arguments.iter().sum::<f64>() / arguments.len() as f64,
+        (Deviate::Uniform | Deviate::Triangular, _) => {
+            arguments.iter().sum::<f64>() / arguments.len() as f64
+        }
         (Deviate::LognormalByMedian, [median, error_factor, level]) => {
             let sigma = error_factor.ln() / Normal::standard().inverse_cdf(level.clamp(0.0, 1.0));
             median * (sigma * sigma / 2.0).exp()
@@ -72,7 +85,11 @@ pub fn mean(deviate: Deviate, arguments: &[f64]) -> f64 {
         (Deviate::Discrete, _) => weighted_mean(arguments.chunks(2).map(|pair| (pair[0], pair[1]))),
         (Deviate::Histogram, [start, bins @ ..]) => {
             let lower_ends = std::iter::once(start).chain(bins.iter().step_by(2));
-            weighted_mean(lower_ends.zip(bins.chunks(2)).map(|(lower, bin)| ((lower + bin[0]) / 2.0, bin[1])))
+            weighted_mean(
+                lower_ends
+                    .zip(bins.chunks(2))
+                    .map(|(lower, bin)| ((lower + bin[0]) / 2.0, bin[1])),
+            )
         }
         // The others are given by their means.
         _ => arguments[0],

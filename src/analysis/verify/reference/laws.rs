@@ -24,42 +24,130 @@ pub fn unavailability(law: Law, arguments: &[f64], outages: Outages) -> Known<Am
             let pace = rate + repair_rate;
             let settled = worn(pace, time);
             let mixed = |limit: f64, start: f64| {
-                if pace == 0.0 { start } else { limit / pace * settled.number + start * settled.complement }
+                if pace == 0.0 {
+                    start
+                } else {
+                    limit / pace * settled.number + start * settled.complement
+                }
             };
-            Amount { number: mixed(rate, at_start), complement: mixed(repair_rate, 1.0 - at_start) }
+            Amount {
+                number: mixed(rate, at_start),
+                complement: mixed(repair_rate, 1.0 - at_start),
+            }
         }
-        (Law::Weibull, &[scale, shape, shift, time]) => worn(1.0, ((time - shift).max(0.0) / scale).powf(shape)),
+        (Law::Weibull, &[scale, shape, shift, time]) => {
+            worn(1.0, ((time - shift).max(0.0) / scale).powf(shape))
+        }
         (Law::Standby, &[rate, interval]) => Amount::plain(mean_worn(rate * interval)),
         (Law::Product, &[rate, duration]) => Amount::plain(rate * duration),
         (Law::Fragility, &[median, randomness, _, acceleration]) => {
-            let deviations = if acceleration == median { 0.0 } else { (acceleration / median).ln() / randomness };
-            Amount { number: Normal::standard().cdf(deviations), complement: Normal::standard().sf(deviations) }
+            let deviations = if acceleration == median {
+                0.0
+            } else {
+                (acceleration / median).ln() / randomness
+            };
+            Amount {
+                number: Normal::standard().cdf(deviations),
+                complement: Normal::standard().sf(deviations),
+            }
         }
         (Law::Tested, &[rate, interval, first, test, repair, out, time]) => {
-            let schedule = Schedule { interval, first, test };
-            tested(rate, schedule, repair, if is_counted { out } else { 0.0 }, time)?
+            let schedule = Schedule {
+                interval,
+                first,
+                test,
+            };
+            tested(
+                rate,
+                schedule,
+                repair,
+                if is_counted { out } else { 0.0 },
+                time,
+            )?
         }
-        (Law::PeriodicTest, &[rate, interval, first, time]) => {
-            tested(rate, Schedule { interval, first, test: 0.0 }, 0.0, 0.0, time)?
-        }
-        (Law::PeriodicTest, &[rate, repair_rate, interval, first, time]) => {
-            unavailability(law, &[rate, 0.0, repair_rate, interval, first, 0.0, 0.0, 1.0, 1.0, 0.0, time], outages)?
-        }
+        (Law::PeriodicTest, &[rate, interval, first, time]) => tested(
+            rate,
+            Schedule {
+                interval,
+                first,
+                test: 0.0,
+            },
+            0.0,
+            0.0,
+            time,
+        )?,
+        (Law::PeriodicTest, &[rate, repair_rate, interval, first, time]) => unavailability(
+            law,
+            &[
+                rate,
+                0.0,
+                repair_rate,
+                interval,
+                first,
+                0.0,
+                0.0,
+                1.0,
+                1.0,
+                0.0,
+                time,
+            ],
+            outages,
+        )?,
         (
             Law::PeriodicTest,
-            &[rate, test_rate, repair_rate, interval, first, breaks, test, available, coverage, bad_restart, time],
+            &[
+                rate,
+                test_rate,
+                repair_rate,
+                interval,
+                first,
+                breaks,
+                test,
+                available,
+                coverage,
+                bad_restart,
+                time,
+            ],
         ) => {
-            let component = Chain { rate, test_rate, repair_rate, breaks, coverage, bad_restart };
-            component.at(Schedule { interval, first, test }, is_counted && available == 0.0, time)?
+            let component = Chain {
+                rate,
+                test_rate,
+                repair_rate,
+                breaks,
+                coverage,
+                bad_restart,
+            };
+            component.at(
+                Schedule {
+                    interval,
+                    first,
+                    test,
+                },
+                is_counted && available == 0.0,
+                time,
+            )?
         }
-        _ => return Err(format!("`{}` cannot take {} arguments", law.name(), arguments.len())),
+        _ => {
+            return Err(format!(
+                "`{}` cannot take {} arguments",
+                law.name(),
+                arguments.len()
+            ));
+        }
     })
 }
 
 /// The chance of failing within a time.
 fn worn(rate: f64, time: f64) -> Amount {
-    let hazard = if rate == 0.0 { 0.0 } else { rate * time.max(0.0) };
-    Amount { number: -(-hazard).exp_m1(), complement: (-hazard).exp() }
+    let hazard = if rate == 0.0 {
+        0.0
+    } else {
+        rate * time.max(0.0)
+    };
+    Amount {
+        number: -(-hazard).exp_m1(),
+        complement: (-hazard).exp(),
+    }
 }
 
 /// The mean of that chance up to a cumulative hazard.
@@ -81,7 +169,11 @@ struct Schedule {
 impl Schedule {
     /// How many tests have begun by a time. One that takes no time has not at its own instant.
     fn begun(self, time: f64) -> Known<u32> {
-        let slack = if self.test > 0.0 { ROUNDING * time } else { -ROUNDING * time };
+        let slack = if self.test > 0.0 {
+            ROUNDING * time
+        } else {
+            -ROUNDING * time
+        };
         let elapsed = (time + slack - self.first) / self.interval;
         match elapsed {
             _ if elapsed.is_nan() || elapsed > MOST_TESTS => {
@@ -99,7 +191,13 @@ impl Schedule {
 }
 
 /// A component whose repair takes a fixed time.
-fn tested(rate: f64, schedule: Schedule, repair: f64, out_of_service: f64, time: f64) -> Known<Amount> {
+fn tested(
+    rate: f64,
+    schedule: Schedule,
+    repair: f64,
+    out_of_service: f64,
+    time: f64,
+) -> Known<Amount> {
     let tests = schedule.begun(time)?;
     if tests == 0 {
         return Ok(worn(rate, time));
@@ -107,10 +205,17 @@ fn tested(rate: f64, schedule: Schedule, repair: f64, out_of_service: f64, time:
 
     let after = |found: f64, since: f64| {
         let has_passed = |moment: f64| since + ROUNDING * time >= moment;
-        let if_sound =
-            if has_passed(schedule.test) { worn(rate, since - schedule.test) } else { Amount::plain(out_of_service) };
+        let if_sound = if has_passed(schedule.test) {
+            worn(rate, since - schedule.test)
+        } else {
+            Amount::plain(out_of_service)
+        };
         let mended = schedule.test + repair;
-        let if_found = if has_passed(mended) { worn(rate, since - mended) } else { Amount::plain(1.0) };
+        let if_found = if has_passed(mended) {
+            worn(rate, since - mended)
+        } else {
+            Amount::plain(1.0)
+        };
         Amount {
             number: found * if_found.number + (1.0 - found) * if_sound.number,
             complement: found * if_found.complement + (1.0 - found) * if_sound.complement,
@@ -146,8 +251,10 @@ impl Chain {
     fn repairing(&self, in_repair: f64, time: f64) -> Chances {
         let done = worn(self.repair_rate, time);
         let gap = (self.repair_rate - self.rate).abs() * time;
-        let still_running =
-            self.repair_rate * time * (-self.rate.min(self.repair_rate) * time).exp() * (1.0 - mean_worn(gap));
+        let still_running = self.repair_rate
+            * time
+            * (-self.rate.min(self.repair_rate) * time).exp()
+            * (1.0 - mean_worn(gap));
         let working = (1.0 - self.bad_restart) * still_running;
         Chances {
             working: in_repair * working,
@@ -171,7 +278,8 @@ impl Chain {
     }
 
     fn under_test(&self, start: Chances, time: f64) -> Chances {
-        let broken = start.working * (self.breaks + (1.0 - self.breaks) * worn(self.test_rate, time).number);
+        let broken =
+            start.working * (self.breaks + (1.0 - self.breaks) * worn(self.test_rate, time).number);
         let repaired = self.repairing(start.in_repair, time);
         Chances {
             working: repaired.working + self.sound_under_test(start, time),
@@ -186,17 +294,36 @@ impl Chain {
             return Ok(worn(self.rate, time));
         }
 
-        let after_test =
-            |start, since: f64| self.in_service(self.under_test(start, schedule.test), since - schedule.test);
-        let mut start = self.in_service(Chances { working: 1.0, hidden: 0.0, in_repair: 0.0 }, schedule.first);
+        let after_test = |start, since: f64| {
+            self.in_service(self.under_test(start, schedule.test), since - schedule.test)
+        };
+        let mut start = self.in_service(
+            Chances {
+                working: 1.0,
+                hidden: 0.0,
+                in_repair: 0.0,
+            },
+            schedule.first,
+        );
         for _ in 1..tests {
             start = after_test(start, schedule.interval);
         }
 
         let since = schedule.since(tests, time);
         let is_over = since - ROUNDING * time > schedule.test;
-        let now = if is_over { after_test(start, since) } else { self.under_test(start, since) };
-        let out = if is_out_for_test && !is_over { self.sound_under_test(start, since) } else { 0.0 };
-        Ok(Amount { number: now.hidden + now.in_repair + out, complement: now.working - out })
+        let now = if is_over {
+            after_test(start, since)
+        } else {
+            self.under_test(start, since)
+        };
+        let out = if is_out_for_test && !is_over {
+            self.sound_under_test(start, since)
+        } else {
+            0.0
+        };
+        Ok(Amount {
+            number: now.hidden + now.in_repair + out,
+            complement: now.working - out,
+        })
     }
 }

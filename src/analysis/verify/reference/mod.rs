@@ -48,20 +48,31 @@ pub struct Reference<'m> {
 }
 
 impl<'m> Reference<'m> {
-    pub fn new(model: &'m Model, conditions: Conditions, gates: &[ElementId], has_sequences: bool) -> Self {
+    pub fn new(
+        model: &'m Model,
+        conditions: Conditions,
+        gates: &[ElementId],
+        has_sequences: bool,
+    ) -> Self {
         let no_flags = Settings::new();
         let written: Vec<(&str, f64, &Settings)> = match model.alignments.iter().next() {
-            Some((_, alignment)) => {
-                alignment.0.iter().map(|phase| (phase.name.as_str(), phase.time_fraction, &phase.settings)).collect()
-            }
+            Some((_, alignment)) => alignment
+                .0
+                .iter()
+                .map(|phase| (phase.name.as_str(), phase.time_fraction, &phase.settings))
+                .collect(),
             None => vec![("", 1.0, &no_flags)],
         };
 
         let mut phases = Vec::new();
         let mut all_parts = Ok(Vec::new());
         for (position, (name, fraction, flags)) in written.into_iter().enumerate() {
-            let mut evaluator =
-                Evaluator::new(model, conditions.time * fraction, conditions.acceleration, flags.clone());
+            let mut evaluator = Evaluator::new(
+                model,
+                conditions.time * fraction,
+                conditions.acceleration,
+                flags.clone(),
+            );
 
             let parts = parts::of_phase(&mut evaluator, position, gates, has_sequences);
             all_parts = all_parts.and_then(|mut all: Vec<Part>| {
@@ -69,7 +80,11 @@ impl<'m> Reference<'m> {
                 Ok(all)
             });
 
-            let mut phase = Phase { name: name.into(), fraction, events: HashMap::new() };
+            let mut phase = Phase {
+                name: name.into(),
+                fraction,
+                events: HashMap::new(),
+            };
             for (id, element) in model.elements.iter() {
                 if matches!(element, Element::Basic(event) if !event.is_frequency) {
                     phase.events.insert(id, evaluator.event(id));
@@ -77,7 +92,11 @@ impl<'m> Reference<'m> {
             }
             phases.push(phase);
         }
-        Self { model, phases, parts: all_parts }
+        Self {
+            model,
+            phases,
+            parts: all_parts,
+        }
     }
 
     /// The mean over the phases of a figure, which is given each phase and its position.
@@ -94,7 +113,10 @@ impl<'m> Reference<'m> {
 
 impl Phase {
     pub fn event(&self, id: ElementId) -> Known<Amount> {
-        self.events.get(&id).cloned().unwrap_or_else(|| Err("an event has no probability".into()))
+        self.events
+            .get(&id)
+            .cloned()
+            .unwrap_or_else(|| Err("an event has no probability".into()))
     }
 
     /// The probabilities of some events.

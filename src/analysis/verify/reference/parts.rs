@@ -4,7 +4,9 @@ use super::Known;
 use super::paths::{self, Path};
 use super::tape::{Demand, Tape};
 use super::values::Evaluator;
-use crate::model::{Connective, Element, ElementId, Formula, Id, Initiator, Sequence, Setting, Settings};
+use crate::model::{
+    Connective, Element, ElementId, Formula, Id, Initiator, Sequence, Setting, Settings,
+};
 
 /// What a part is part of.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -52,9 +54,18 @@ pub fn of_phase<'m>(
     Ok(parts)
 }
 
-fn of_gate<'m>(evaluator: &mut Evaluator<'m>, phase: usize, gate: ElementId, parts: &mut Vec<Part<'m>>) -> Known<()> {
+fn of_gate<'m>(
+    evaluator: &mut Evaluator<'m>,
+    phase: usize,
+    gate: ElementId,
+    parts: &mut Vec<Part<'m>>,
+) -> Known<()> {
     let model = evaluator.model;
-    let mut initiators: Vec<Option<ElementId>> = evaluator.initiators_under(gate)?.into_iter().map(Some).collect();
+    let mut initiators: Vec<Option<ElementId>> = evaluator
+        .initiators_under(gate)?
+        .into_iter()
+        .map(Some)
+        .collect();
     if initiators.is_empty() {
         initiators.push(None);
     }
@@ -62,10 +73,20 @@ fn of_gate<'m>(evaluator: &mut Evaluator<'m>, phase: usize, gate: ElementId, par
     for initiator in initiators {
         let flags = evaluator.flags_after(initiator);
         let formula = Formula::Element(gate);
-        let can_be_ignored = flags.values().any(|flag| *flag == Setting::Ignore) || evaluator.has_ignored_house;
+        let can_be_ignored =
+            flags.values().any(|flag| *flag == Setting::Ignore) || evaluator.has_ignored_house;
         let mut paths = Vec::new();
         if !can_be_ignored || Tape::of_formula(model, &formula, &flags)?.result.is_some() {
-            paths.push([vec![Demand { formula, flags: flags.clone() }], constraints(evaluator, &flags)?].concat());
+            paths.push(
+                [
+                    vec![Demand {
+                        formula,
+                        flags: flags.clone(),
+                    }],
+                    constraints(evaluator, &flags)?,
+                ]
+                .concat(),
+            );
         }
 
         parts.push(Part {
@@ -124,9 +145,14 @@ fn starts(evaluator: &mut Evaluator, id: Id<Initiator>) -> Known<Vec<Start>> {
     let mut flags = evaluator.flags_after(model.elements.find(model.initiators.name(id)));
     let cause = model.initiators[id].cause;
 
-    let Some(gate) = cause.filter(|cause| !matches!(model.elements[*cause], Element::Basic(_))) else {
+    let Some(gate) = cause.filter(|cause| !matches!(model.elements[*cause], Element::Basic(_)))
+    else {
         flags.extend(cause.map(|event| (event, Setting::True)));
-        return Ok(vec![Start { flags, cause: None, factor: 1.0 }]);
+        return Ok(vec![Start {
+            flags,
+            cause: None,
+            factor: 1.0,
+        }]);
     };
 
     let whole = evaluator.probability(gate)?;
@@ -140,20 +166,34 @@ fn starts(evaluator: &mut Evaluator, id: Id<Initiator>) -> Known<Vec<Start>> {
         });
     }
     if starts.is_empty() {
-        starts.push(Start { flags, cause, factor: share(1.0) });
+        starts.push(Start {
+            flags,
+            cause,
+            factor: share(1.0),
+        });
     }
     Ok(starts)
 }
 
 fn demands(evaluator: &Evaluator, start: &Start, path: &Path) -> Known<Vec<Demand>> {
-    let on_top =
-        |flags: &Settings| start.flags.iter().chain(flags).map(|(id, flag)| (*id, *flag)).collect::<Settings>();
+    let on_top = |flags: &Settings| {
+        start
+            .flags
+            .iter()
+            .chain(flags)
+            .map(|(id, flag)| (*id, *flag))
+            .collect::<Settings>()
+    };
 
     let mut demands = constraints(evaluator, &on_top(&path.flags))?;
-    demands.extend(start.cause.map(|gate| Demand { formula: Formula::Element(gate), flags: start.flags.clone() }));
-    demands.extend(
-        path.demands.iter().map(|demand| Demand { formula: demand.formula.clone(), flags: on_top(&demand.flags) }),
-    );
+    demands.extend(start.cause.map(|gate| Demand {
+        formula: Formula::Element(gate),
+        flags: start.flags.clone(),
+    }));
+    demands.extend(path.demands.iter().map(|demand| Demand {
+        formula: demand.formula.clone(),
+        flags: on_top(&demand.flags),
+    }));
     Ok(demands)
 }
 
@@ -165,7 +205,8 @@ fn constraints(evaluator: &Evaluator, flags: &Settings) -> Known<Vec<Demand>> {
         if !rule.source.is_empty() {
             return Err("substitutions edit the cut sets, which the gates do not show".into());
         }
-        let is_ignored = |formula| Tape::of_formula(model, formula, flags).map(|tape| tape.result.is_none());
+        let is_ignored =
+            |formula| Tape::of_formula(model, formula, flags).map(|tape| tape.result.is_none());
         if !is_ignored(&rule.hypothesis)? && !is_ignored(&rule.target)? {
             let unmet = Formula::Apply(Connective::Not, vec![rule.hypothesis.clone()]);
             demands.push(Demand {

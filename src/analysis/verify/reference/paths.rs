@@ -3,7 +3,9 @@
 use super::tape::Demand;
 use super::values::Evaluator;
 use super::{Known, deeper};
-use crate::model::{Branch, Direction, EventTree, Expr, Id, Initiator, Instruction, Next, Sequence, Settings};
+use crate::model::{
+    Branch, Direction, EventTree, Expr, Id, Initiator, Instruction, Next, Sequence, Settings,
+};
 
 /// What a path has gathered. Its flags are only those that the tree sets.
 #[derive(Clone, Default)]
@@ -26,9 +28,16 @@ struct Follower<'e, 'm> {
 }
 
 /// Each path from an initiator, with the sequence in which it ends.
-pub fn from<'m>(evaluator: &mut Evaluator<'m>, initiator: Id<Initiator>) -> Known<Vec<(Id<Sequence>, Path<'m>)>> {
+pub fn from<'m>(
+    evaluator: &mut Evaluator<'m>,
+    initiator: Id<Initiator>,
+) -> Known<Vec<(Id<Sequence>, Path<'m>)>> {
     let model = evaluator.model;
-    let mut follower = Follower { evaluator, initiator: model.initiators.name(initiator), ends: Vec::new() };
+    let mut follower = Follower {
+        evaluator,
+        initiator: model.initiators.name(initiator),
+        ends: Vec::new(),
+    };
     if let Some(tree) = model.initiators[initiator].tree {
         follower.branch(&model.event_trees[tree].start, Path::default())?;
     }
@@ -62,25 +71,45 @@ impl<'m> Follower<'_, 'm> {
         for instruction in instructions {
             match instruction {
                 Instruction::Collect(formula) => {
-                    path.demands.push(Demand { formula: formula.clone(), flags: path.forward.clone() });
+                    path.demands.push(Demand {
+                        formula: formula.clone(),
+                        flags: path.forward.clone(),
+                    });
                 }
                 Instruction::Factor(factor) => {
-                    path.factor = Some(path.factor.unwrap_or(1.0) * self.number(&factor.value, path)?);
+                    path.factor =
+                        Some(path.factor.unwrap_or(1.0) * self.number(&factor.value, path)?);
                 }
-                Instruction::Set { target, setting, direction } => {
+                Instruction::Set {
+                    target,
+                    setting,
+                    direction,
+                } => {
                     path.flags.insert(*target, *setting);
                     if matches!(direction, Direction::Forward | Direction::Both) {
                         path.forward.insert(*target, *setting);
                     }
                     if matches!(direction, Direction::Backward | Direction::Both) {
-                        path.demands.iter_mut().for_each(|demand| demand.flags.extend([(*target, *setting)]));
+                        path.demands
+                            .iter_mut()
+                            .for_each(|demand| demand.flags.extend([(*target, *setting)]));
                     }
                 }
-                Instruction::If { condition, then, otherwise } => {
-                    let chosen = if self.number(&condition.value, path)? != 0.0 { then } else { otherwise };
+                Instruction::If {
+                    condition,
+                    then,
+                    otherwise,
+                } => {
+                    let chosen = if self.number(&condition.value, path)? != 0.0 {
+                        then
+                    } else {
+                        otherwise
+                    };
                     deeper(|| self.instructions(chosen, path))?;
                 }
-                Instruction::Rule(id) => deeper(|| self.instructions(&self.evaluator.model.rules[*id].0, path))?,
+                Instruction::Rule(id) => {
+                    deeper(|| self.instructions(&self.evaluator.model.rules[*id].0, path))?
+                }
                 Instruction::Link(tree) => path.link = Some(*tree),
             }
         }
@@ -103,7 +132,12 @@ impl<'m> Follower<'_, 'm> {
             }
             Expr::Call(function, arguments) => Expr::Call(
                 *function,
-                deeper(|| arguments.iter().map(|argument| self.answered(argument, path)).collect()),
+                deeper(|| {
+                    arguments
+                        .iter()
+                        .map(|argument| self.answered(argument, path))
+                        .collect()
+                }),
             ),
             other => other.clone(),
         }

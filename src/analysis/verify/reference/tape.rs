@@ -1,7 +1,9 @@
 //! Formulas written out as a straight list of NOTs, ANDs and ORs, with nothing simplified.
 
 use super::{Known, deeper};
-use crate::model::{CommonCauseGroup, CommonCauseModel, Connective, Element, ElementId, Formula, Id, Model};
+use crate::model::{
+    CommonCauseGroup, CommonCauseModel, Connective, Element, ElementId, Formula, Id, Model,
+};
 use crate::model::{Setting, Settings};
 use hashbrown::HashMap;
 
@@ -40,20 +42,42 @@ pub struct Cause {
 
 /// The causes of a group. The model is asked only for the identity of each, by its name.
 pub fn causes(model: &Model, id: Id<CommonCauseGroup>) -> Known<Vec<Cause>> {
-    let CommonCauseGroup { model: kind, members, factors, .. } = &model.common_causes[id];
+    let CommonCauseGroup {
+        model: kind,
+        members,
+        factors,
+        ..
+    } = &model.common_causes[id];
     let subsets: Vec<Vec<ElementId>> = if *kind == CommonCauseModel::BetaFactor {
-        members.iter().map(|member| vec![*member]).chain([members.clone()]).collect()
+        members
+            .iter()
+            .map(|member| vec![*member])
+            .chain([members.clone()])
+            .collect()
     } else {
         let largest = factors.len() + usize::from(*kind == CommonCauseModel::MultipleGreekLetter);
-        let chosen =
-            |mask: u32| (0..members.len()).filter(|bit| mask >> bit & 1 == 1).map(|bit| members[bit]).collect();
-        (1..1u32 << members.len()).filter(|mask| mask.count_ones() as usize <= largest).map(chosen).collect()
+        let chosen = |mask: u32| {
+            (0..members.len())
+                .filter(|bit| mask >> bit & 1 == 1)
+                .map(|bit| members[bit])
+                .collect()
+        };
+        (1..1u32 << members.len())
+            .filter(|mask| mask.count_ones() as usize <= largest)
+            .map(chosen)
+            .collect()
     };
 
     let cause = |members: Vec<ElementId>| {
-        let names: Vec<&str> = members.iter().map(|member| model.elements.name(*member)).collect();
+        let names: Vec<&str> = members
+            .iter()
+            .map(|member| model.elements.name(*member))
+            .collect();
         let name = format!("{}[{}]", model.common_causes.name(id), names.join(","));
-        let event = model.elements.find(&name).ok_or_else(|| format!("the common cause `{name}` was not found"))?;
+        let event = model
+            .elements
+            .find(&name)
+            .ok_or_else(|| format!("the common cause `{name}` was not found"))?;
         Ok(Cause { event, members })
     };
     subsets.into_iter().map(cause).collect()
@@ -72,14 +96,22 @@ impl Tape {
             alternatives.push(writer.all(&lines));
         }
         let result = Some(writer.any(&alternatives));
-        Ok(Self { ops: writer.ops, events: writer.events, result })
+        Ok(Self {
+            ops: writer.ops,
+            events: writer.events,
+            result,
+        })
     }
 
     /// The tape of one formula, which may be ignored.
     pub fn of_formula(model: &Model, formula: &Formula, flags: &Settings) -> Known<Self> {
         let mut writer = Writer::new(model);
         let result = writer.formula(formula, flags)?;
-        Ok(Self { ops: writer.ops, events: writer.events, result })
+        Ok(Self {
+            ops: writer.ops,
+            events: writer.events,
+            result,
+        })
     }
 
     /// The cases, one to a bit, in which the result is true, given those in which each event is.
@@ -113,7 +145,13 @@ type Lines = HashMap<ElementId, Option<Line>>;
 
 impl<'m> Writer<'m> {
     fn new(model: &'m Model) -> Self {
-        Self { model, ops: Vec::new(), events: Vec::new(), line_of_event: HashMap::new(), written: HashMap::new() }
+        Self {
+            model,
+            ops: Vec::new(),
+            events: Vec::new(),
+            line_of_event: HashMap::new(),
+            written: HashMap::new(),
+        }
     }
 
     fn push(&mut self, op: Op) -> Line {
@@ -132,7 +170,10 @@ impl<'m> Writer<'m> {
             [only] => *only,
             _ => {
                 let (first, second) = lines.split_at(lines.len() / 2);
-                let halves = op(self.join(first, op, if_empty), self.join(second, op, if_empty));
+                let halves = op(
+                    self.join(first, op, if_empty),
+                    self.join(second, op, if_empty),
+                );
                 self.push(halves)
             }
         }
@@ -181,7 +222,10 @@ impl<'m> Writer<'m> {
     fn formula(&mut self, formula: &Formula, flags: &Settings) -> Known<Option<Line>> {
         let mut lines = match self.written.remove(flags) {
             Some(lines) => lines,
-            None => flags.iter().map(|(id, setting)| (*id, self.setting(*setting))).collect(),
+            None => flags
+                .iter()
+                .map(|(id, setting)| (*id, self.setting(*setting)))
+                .collect(),
         };
         let line = self.part(formula, &mut lines);
         self.written.insert(flags.clone(), lines);
@@ -193,8 +237,12 @@ impl<'m> Writer<'m> {
             Formula::Constant(state) => Ok(Some(self.push(Op::Constant(*state)))),
             Formula::Element(id) => self.element(*id, lines),
             Formula::Apply(connective, operands) => {
-                let operands: Vec<Option<Line>> =
-                    deeper(|| operands.iter().map(|operand| self.part(operand, lines)).collect::<Known<_>>())?;
+                let operands: Vec<Option<Line>> = deeper(|| {
+                    operands
+                        .iter()
+                        .map(|operand| self.part(operand, lines))
+                        .collect::<Known<_>>()
+                })?;
                 Ok(self.gate(*connective, &operands))
             }
         }
@@ -210,7 +258,10 @@ impl<'m> Writer<'m> {
             Element::Basic(_) => Some(self.event(id)),
             Element::Member { group, .. } => {
                 let mut own = Vec::new();
-                for cause in causes(self.model, *group)?.iter().filter(|cause| cause.members.contains(&id)) {
+                for cause in causes(self.model, *group)?
+                    .iter()
+                    .filter(|cause| cause.members.contains(&id))
+                {
                     own.extend(self.element(cause.event, lines)?);
                 }
                 Some(self.any(&own))
@@ -244,8 +295,13 @@ impl<'m> Writer<'m> {
         let (&first, others) = lines.split_first()?;
 
         // A vote needs one less for each operand that is ignored, but never none.
-        let lowered =
-            |least: usize| if least == 0 { 0 } else { least.saturating_sub(operands.len() - lines.len()).max(1) };
+        let lowered = |least: usize| {
+            if least == 0 {
+                0
+            } else {
+                least.saturating_sub(operands.len() - lines.len()).max(1)
+            }
+        };
         Some(match connective {
             Connective::And | Connective::Inhibit | Connective::AndNot => self.all(&lines),
             Connective::Or | Connective::Imply | Connective::OrNot => self.any(&lines),
@@ -257,7 +313,9 @@ impl<'m> Writer<'m> {
                 let any = self.any(&lines);
                 self.not(any)
             }
-            Connective::Xor => others.iter().fold(first, |parity, line| self.differ(parity, *line)),
+            Connective::Xor => others
+                .iter()
+                .fold(first, |parity, line| self.differ(parity, *line)),
             Connective::Iff => others.iter().fold(first, |so_far, line| {
                 let differ = self.differ(so_far, *line);
                 self.not(differ)

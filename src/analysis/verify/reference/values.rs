@@ -6,8 +6,12 @@
 use super::laws::{self, Outages};
 use super::tape::{Tape, causes};
 use super::{Diagram, Known, deeper, functions};
-use crate::model::{CommonCauseGroup, CommonCauseModel, DeclaredUnit, Element, ElementId, Expr, Formula, Function};
-use crate::model::{Id, Initiator, Model, Operator, Parameter, Period, Setting, Settings, TestPart, Unit};
+use crate::model::{
+    CommonCauseGroup, CommonCauseModel, DeclaredUnit, Element, ElementId, Expr, Formula, Function,
+};
+use crate::model::{
+    Id, Initiator, Model, Operator, Parameter, Period, Setting, Settings, TestPart, Unit,
+};
 use hashbrown::HashMap;
 
 const HOUR: f64 = 1.0;
@@ -26,11 +30,17 @@ pub struct Amount {
 
 impl Amount {
     pub fn plain(number: f64) -> Self {
-        Self { number, complement: 1.0 - number }
+        Self {
+            number,
+            complement: 1.0 - number,
+        }
     }
 
     pub fn opposite(self) -> Self {
-        Self { number: self.complement, complement: self.number }
+        Self {
+            number: self.complement,
+            complement: self.number,
+        }
     }
 }
 
@@ -42,7 +52,10 @@ struct Scale {
 }
 
 impl Scale {
-    const PER_YEAR: Self = Self { hours: YEAR, power: -1 };
+    const PER_YEAR: Self = Self {
+        hours: YEAR,
+        power: -1,
+    };
 
     fn of(unit: Unit) -> Self {
         let hours = |period: Period| match period {
@@ -55,20 +68,41 @@ impl Scale {
             Period::Year => YEAR,
         };
         match unit {
-            Unit::Time(period) => Self { hours: hours(period), power: 1 },
-            Unit::Per(period) => Self { hours: hours(period), power: -1 },
-            Unit::Fit => Self { hours: 1e9, power: -1 },
+            Unit::Time(period) => Self {
+                hours: hours(period),
+                power: 1,
+            },
+            Unit::Per(period) => Self {
+                hours: hours(period),
+                power: -1,
+            },
+            Unit::Fit => Self {
+                hours: 1e9,
+                power: -1,
+            },
         }
     }
 
     fn declared(unit: DeclaredUnit) -> Option<Self> {
         match unit {
-            DeclaredUnit::Hours => Some(Self { hours: HOUR, power: 1 }),
-            DeclaredUnit::Years => Some(Self { hours: YEAR, power: 1 }),
-            DeclaredUnit::PerHour => Some(Self { hours: HOUR, power: -1 }),
+            DeclaredUnit::Hours => Some(Self {
+                hours: HOUR,
+                power: 1,
+            }),
+            DeclaredUnit::Years => Some(Self {
+                hours: YEAR,
+                power: 1,
+            }),
+            DeclaredUnit::PerHour => Some(Self {
+                hours: HOUR,
+                power: -1,
+            }),
             DeclaredUnit::PerYear => Some(Self::PER_YEAR),
             DeclaredUnit::Fit => Some(Self::of(Unit::Fit)),
-            DeclaredUnit::Bool | DeclaredUnit::Int | DeclaredUnit::Float | DeclaredUnit::Demands => None,
+            DeclaredUnit::Bool
+            | DeclaredUnit::Int
+            | DeclaredUnit::Float
+            | DeclaredUnit::Demands => None,
         }
     }
 
@@ -95,7 +129,10 @@ struct Reading {
 }
 
 impl Reading {
-    const USUAL: Self = Self { base: HOUR, outages: Outages::Counted };
+    const USUAL: Self = Self {
+        base: HOUR,
+        outages: Outages::Counted,
+    };
 
     fn counting_in(self, base: f64) -> Self {
         Self { base, ..self }
@@ -127,15 +164,21 @@ impl<'m> Evaluator<'m> {
         let mut of_groups = HashMap::new();
         for group in model.common_causes.ids() {
             // A cause that has been given a value of its own is no longer hidden.
-            let own =
-                causes(model, group).into_iter().flatten().filter(|cause| model.elements.entry(cause.event).is_hidden);
+            let own = causes(model, group)
+                .into_iter()
+                .flatten()
+                .filter(|cause| model.elements.entry(cause.event).is_hidden);
             of_groups.extend(own.map(|cause| (cause.event, (group, cause.members.len()))));
         }
-        let is_frequency = |element: &Element| matches!(element, Element::Basic(event) if event.is_frequency);
+        let is_frequency =
+            |element: &Element| matches!(element, Element::Basic(event) if event.is_frequency);
 
         Self {
             model,
-            has_ignored_house: model.elements.iter().any(|(_, element)| *element == Element::House(Setting::Ignore)),
+            has_ignored_house: model
+                .elements
+                .iter()
+                .any(|(_, element)| *element == Element::House(Setting::Ignore)),
             flags,
             time,
             acceleration,
@@ -157,7 +200,14 @@ impl<'m> Evaluator<'m> {
     pub fn flags_after(&self, occurred: Option<ElementId>) -> Settings {
         let mut flags = self.flags.clone();
         for id in &self.frequency_events {
-            flags.insert(*id, if Some(*id) == occurred { Setting::True } else { Setting::False });
+            flags.insert(
+                *id,
+                if Some(*id) == occurred {
+                    Setting::True
+                } else {
+                    Setting::False
+                },
+            );
         }
         flags
     }
@@ -168,7 +218,8 @@ impl<'m> Evaluator<'m> {
             return Ok(Vec::new());
         }
         if !self.initiators_under.contains_key(&id) {
-            let mut events = Tape::of_formula(self.model, &Formula::Element(id), &Settings::new())?.events;
+            let mut events =
+                Tape::of_formula(self.model, &Formula::Element(id), &Settings::new())?.events;
             events.retain(|event| self.frequency_events.contains(event));
             self.initiators_under.insert(id, events);
         }
@@ -187,11 +238,18 @@ impl<'m> Evaluator<'m> {
 
     pub fn initiator_frequency(&mut self, id: Id<Initiator>) -> Known<f64> {
         let namesake = self.model.elements.find(self.model.initiators.name(id));
-        let flag = namesake.filter(|id| self.frequency_events.contains(id)).and_then(|id| self.flags.get(&id));
+        let flag = namesake
+            .filter(|id| self.frequency_events.contains(id))
+            .and_then(|id| self.flags.get(&id));
         match &self.model.initiators[id] {
             _ if flag.is_some_and(|flag| *flag != Setting::True) => Ok(0.0),
-            Initiator { frequency: Some(frequency), .. } => self.in_unit(frequency, Scale::PER_YEAR, Outages::Counted),
-            Initiator { cause: Some(cause), .. } => self.probability(*cause),
+            Initiator {
+                frequency: Some(frequency),
+                ..
+            } => self.in_unit(frequency, Scale::PER_YEAR, Outages::Counted),
+            Initiator {
+                cause: Some(cause), ..
+            } => self.probability(*cause),
             _ => Ok(1.0),
         }
     }
@@ -216,10 +274,16 @@ impl<'m> Evaluator<'m> {
         }
         let value = deeper(|| match (&self.model.elements[id], self.causes.get(&id)) {
             (Element::Basic(_), Some(&(group, size))) => self.cause(group, size, outages),
-            (Element::Basic(event), None) if event.is_frequency => {
-                self.in_unit(&event.value, Scale::PER_YEAR, outages).map(Amount::plain)
-            }
-            (Element::Basic(event), None) => self.plain(&event.value, Reading { base: HOUR, outages }),
+            (Element::Basic(event), None) if event.is_frequency => self
+                .in_unit(&event.value, Scale::PER_YEAR, outages)
+                .map(Amount::plain),
+            (Element::Basic(event), None) => self.plain(
+                &event.value,
+                Reading {
+                    base: HOUR,
+                    outages,
+                },
+            ),
             _ => self.gate(id, outages),
         });
         self.elements.insert((id, outages), value.clone());
@@ -235,7 +299,8 @@ impl<'m> Evaluator<'m> {
         let mut frequency = 0.0;
         for initiator in initiators {
             let flags = self.flags_after(Some(initiator));
-            frequency += self.read(initiator, outages)?.number * self.logic(id, &flags, outages)?.number;
+            frequency +=
+                self.read(initiator, outages)?.number * self.logic(id, &flags, outages)?.number;
         }
         Ok(Amount::plain(frequency))
     }
@@ -243,32 +308,65 @@ impl<'m> Evaluator<'m> {
     fn logic(&mut self, id: ElementId, flags: &Settings, outages: Outages) -> Known<Amount> {
         let tape = Tape::of_formula(self.model, &Formula::Element(id), flags)?;
         let diagram = Diagram::new(&tape, &HashMap::new(), |made| MOST_WORK.checked_sub(made))?;
-        let events: Vec<Amount> =
-            diagram.events.iter().map(|event| self.element(*event, outages)).collect::<Known<_>>()?;
+        let events: Vec<Amount> = diagram
+            .events
+            .iter()
+            .map(|event| self.element(*event, outages))
+            .collect::<Known<_>>()?;
         Ok(diagram.probability(&events))
     }
 
     /// The value of a cause that fails so many members of a group.
     fn cause(&mut self, id: Id<CommonCauseGroup>, size: usize, outages: Outages) -> Known<Amount> {
         let group = &self.model.common_causes[id];
-        if group.expansion.parameters.iter().any(|parameter| !self.model.parameters.entry(*parameter).is_hidden) {
+        if group
+            .expansion
+            .parameters
+            .iter()
+            .any(|parameter| !self.model.parameters.entry(*parameter).is_hidden)
+        {
             return Err("a parameter inside a common-cause group has been changed".into());
         }
-        let factors: Vec<f64> = group.factors.iter().map(|factor| self.number(factor)).collect::<Known<_>>()?;
+        let factors: Vec<f64> = group
+            .factors
+            .iter()
+            .map(|factor| self.number(factor))
+            .collect::<Known<_>>()?;
         let share = share_of_cause(group, &factors, size);
 
         let total = &group.total.value;
         if group.total.is_frequency {
-            return Ok(Amount::plain(share * self.in_unit(total, Scale::PER_YEAR, outages)?));
+            return Ok(Amount::plain(
+                share * self.in_unit(total, Scale::PER_YEAR, outages)?,
+            ));
         }
         let failure = share * self.test_part(TestPart::Failure, total, outages)?.number;
-        let outage = if size == 1 { self.test_part(TestPart::Outage, total, outages)?.number } else { 0.0 };
-        Ok(Amount { number: failure + outage * (1.0 - failure), complement: (1.0 - outage) * (1.0 - failure) })
+        let outage = if size == 1 {
+            self.test_part(TestPart::Outage, total, outages)?.number
+        } else {
+            0.0
+        };
+        Ok(Amount {
+            number: failure + outage * (1.0 - failure),
+            complement: (1.0 - outage) * (1.0 - failure),
+        })
     }
 
     fn test_part(&mut self, part: TestPart, component: &Expr, outages: Outages) -> Known<Amount> {
-        let failed = self.plain(component, Reading { base: HOUR, outages: Outages::LeftOut })?;
-        let down = self.plain(component, Reading { base: HOUR, outages })?;
+        let failed = self.plain(
+            component,
+            Reading {
+                base: HOUR,
+                outages: Outages::LeftOut,
+            },
+        )?;
+        let down = self.plain(
+            component,
+            Reading {
+                base: HOUR,
+                outages,
+            },
+        )?;
         Ok(match part {
             TestPart::Failure => failed,
             TestPart::Outage if failed.complement <= 0.0 || down == failed => Amount::plain(0.0),
@@ -278,13 +376,33 @@ impl<'m> Evaluator<'m> {
 
     /// A value in a unit, which is also the unit of a bare number there.
     fn in_unit(&mut self, expression: &Expr, unit: Scale, outages: Outages) -> Known<f64> {
-        let in_hours = self.evaluate(expression, Reading { base: HOUR, outages })?.number;
-        let in_years = self.evaluate(expression, Reading { base: YEAR, outages })?.number;
+        let in_hours = self
+            .evaluate(
+                expression,
+                Reading {
+                    base: HOUR,
+                    outages,
+                },
+            )?
+            .number;
+        let in_years = self
+            .evaluate(
+                expression,
+                Reading {
+                    base: YEAR,
+                    outages,
+                },
+            )?
+            .number;
 
         if are_close(in_hours, in_years) {
             Ok(in_hours)
         } else if are_close(in_hours, in_years * YEAR.powi(unit.power)) {
-            Ok(Scale { hours: HOUR, ..unit }.counted_in(in_hours, unit.hours))
+            Ok(Scale {
+                hours: HOUR,
+                ..unit
+            }
+            .counted_in(in_hours, unit.hours))
         } else {
             Err("a time or a rate is made of numbers with and without units".into())
         }
@@ -302,7 +420,12 @@ impl<'m> Evaluator<'m> {
         match expression {
             Expr::Time => content.time = true,
             Expr::Probability(id) => content.frequency = !self.initiators_under(*id)?.is_empty(),
-            Expr::Parameter(id) if self.model.parameters[*id].unit.and_then(Scale::declared).is_none() => {
+            Expr::Parameter(id)
+                if self.model.parameters[*id]
+                    .unit
+                    .and_then(Scale::declared)
+                    .is_none() =>
+            {
                 if !self.contents.contains_key(id) {
                     let own = deeper(|| self.content(&self.model.parameters[*id].value))?;
                     self.contents.insert(*id, own);
@@ -331,14 +454,24 @@ impl<'m> Evaluator<'m> {
     fn evaluate(&mut self, expression: &Expr, reading: Reading) -> Known<Amount> {
         Ok(Amount::plain(match expression {
             Expr::Number(number) => *number,
-            Expr::Quantity(quantity) => Scale::of(quantity.unit).counted_in(quantity.number, reading.base),
+            Expr::Quantity(quantity) => {
+                Scale::of(quantity.unit).counted_in(quantity.number, reading.base)
+            }
             Expr::Time => self.time / reading.base,
             Expr::Acceleration => self.acceleration,
             Expr::Parameter(id) => return self.parameter(*id, reading),
-            Expr::Probability(id) if self.initiators_under(*id)?.is_empty() => return self.read(*id, reading.outages),
-            Expr::Probability(id) => Scale::PER_YEAR.counted_in(self.read(*id, reading.outages)?.number, reading.base),
-            Expr::Call(function, arguments) => return deeper(|| self.call(*function, arguments, reading)),
-            Expr::Missing | Expr::InitiatorIs(_) | Expr::StateIs(..) => return Err("a value is missing".into()),
+            Expr::Probability(id) if self.initiators_under(*id)?.is_empty() => {
+                return self.read(*id, reading.outages);
+            }
+            Expr::Probability(id) => {
+                Scale::PER_YEAR.counted_in(self.read(*id, reading.outages)?.number, reading.base)
+            }
+            Expr::Call(function, arguments) => {
+                return deeper(|| self.call(*function, arguments, reading));
+            }
+            Expr::Missing | Expr::InitiatorIs(_) | Expr::StateIs(..) => {
+                return Err("a value is missing".into());
+            }
         }))
     }
 
@@ -349,7 +482,9 @@ impl<'m> Evaluator<'m> {
         }
         let Parameter { value, unit } = &self.model.parameters[id];
         let amount = deeper(|| match unit.and_then(Scale::declared) {
-            Some(unit) => Ok(Amount::plain(unit.counted_in(self.in_unit(value, unit, reading.outages)?, reading.base))),
+            Some(unit) => Ok(Amount::plain(
+                unit.counted_in(self.in_unit(value, unit, reading.outages)?, reading.base),
+            )),
             None => self.evaluate(value, reading),
         });
         self.parameters.insert(key, amount.clone());
@@ -357,30 +492,49 @@ impl<'m> Evaluator<'m> {
     }
 
     fn evaluate_all(&mut self, arguments: &[Expr], reading: Reading) -> Known<Vec<Amount>> {
-        arguments.iter().map(|argument| self.evaluate(argument, reading)).collect()
+        arguments
+            .iter()
+            .map(|argument| self.evaluate(argument, reading))
+            .collect()
     }
 
     fn call(&mut self, function: Function, arguments: &[Expr], reading: Reading) -> Known<Amount> {
-        let numbers = |amounts: Vec<Amount>| amounts.into_iter().map(|amount| amount.number).collect::<Vec<f64>>();
+        let numbers = |amounts: Vec<Amount>| {
+            amounts
+                .into_iter()
+                .map(|amount| amount.number)
+                .collect::<Vec<f64>>()
+        };
         match function {
             Function::Test(part) => self.test_part(part, &arguments[0], reading.outages),
-            Function::Deviate(deviate) => {
-                Ok(Amount::plain(functions::mean(deviate, &numbers(self.evaluate_all(arguments, reading)?))))
-            }
+            Function::Deviate(deviate) => Ok(Amount::plain(functions::mean(
+                deviate,
+                &numbers(self.evaluate_all(arguments, reading)?),
+            ))),
             Function::Law(law) => {
                 let content = self.content_of_all(arguments)?;
                 let own = reading.counting_in(base_for(content, content.in_years)?);
-                laws::unavailability(law, &numbers(self.evaluate_all(arguments, own)?), reading.outages)
+                laws::unavailability(
+                    law,
+                    &numbers(self.evaluate_all(arguments, own)?),
+                    reading.outages,
+                )
             }
-            Function::Operator(operator) if keeps_dimension(operator) => {
-                Ok(functions::operate(operator, &self.evaluate_all(arguments, reading)?))
-            }
+            Function::Operator(operator) if keeps_dimension(operator) => Ok(functions::operate(
+                operator,
+                &self.evaluate_all(arguments, reading)?,
+            )),
             Function::Operator(operator) => self.of_plain_numbers(operator, arguments, reading),
         }
     }
 
     /// A function whose arguments have a unit of time of their own, whatever its value is used for.
-    fn of_plain_numbers(&mut self, operator: Operator, arguments: &[Expr], reading: Reading) -> Known<Amount> {
+    fn of_plain_numbers(
+        &mut self,
+        operator: Operator,
+        arguments: &[Expr],
+        reading: Reading,
+    ) -> Known<Amount> {
         let content = self.content_of_all(arguments)?;
         let own = reading.counting_in(base_for(content, content.in_years || content.frequency)?);
         let value = functions::operate(operator, &self.evaluate_all(arguments, own)?);
@@ -389,7 +543,10 @@ impl<'m> Evaluator<'m> {
         if reading.base != own.base && !content.time {
             let in_place = functions::operate(operator, &self.evaluate_all(arguments, reading)?);
             if !are_close(value.number, in_place.number) {
-                return Err(format!("`{}` takes numbers with and without units", Function::Operator(operator).name()));
+                return Err(format!(
+                    "`{}` takes numbers with and without units",
+                    Function::Operator(operator).name()
+                ));
             }
         }
         Ok(value)
@@ -409,7 +566,21 @@ fn keeps_dimension(operator: Operator) -> bool {
     use Operator::*;
     matches!(
         operator,
-        Neg | Add | Sub | Mul | Div | Abs | Mod | Pow | Sqrt | Ceil | Floor | Min | Max | Mean | Ite | InYears
+        Neg | Add
+            | Sub
+            | Mul
+            | Div
+            | Abs
+            | Mod
+            | Pow
+            | Sqrt
+            | Ceil
+            | Floor
+            | Min
+            | Max
+            | Mean
+            | Ite
+            | InYears
     )
 }
 
@@ -418,14 +589,20 @@ fn share_of_cause(group: &CommonCauseGroup, factors: &[f64], size: usize) -> f64
     let members = group.members.len();
     let factor = |level: usize| factors.get(level - 1).copied().unwrap_or(0.0);
     // The sets of this size that hold a given member.
-    let sets: f64 = (1..size).map(|taken| (members - taken) as f64 / taken as f64).product();
+    let sets: f64 = (1..size)
+        .map(|taken| (members - taken) as f64 / taken as f64)
+        .product();
 
     match group.model {
         CommonCauseModel::BetaFactor if size == 1 => 1.0 - factor(1),
         CommonCauseModel::BetaFactor => factor(1),
-        CommonCauseModel::MultipleGreekLetter => (1..size).map(factor).product::<f64>() * (1.0 - factor(size)) / sets,
+        CommonCauseModel::MultipleGreekLetter => {
+            (1..size).map(factor).product::<f64>() * (1.0 - factor(size)) / sets
+        }
         CommonCauseModel::AlphaFactor => {
-            let components: f64 = (1..=members).map(|level| level as f64 * factor(level)).sum();
+            let components: f64 = (1..=members)
+                .map(|level| level as f64 * factor(level))
+                .sum();
             size as f64 * factor(size) / components / sets
         }
         CommonCauseModel::StaggeredAlphaFactor => factor(size) / sets,

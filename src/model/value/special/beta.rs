@@ -29,12 +29,19 @@ pub struct Beta {
 impl Beta {
     /// The distribution with these shapes, which must be finite and above 0.
     pub fn new(alpha: f64, beta: f64) -> Self {
-        Self { alpha, beta, lower: OnceLock::new(), upper: OnceLock::new() }
+        Self {
+            alpha,
+            beta,
+            lower: OnceLock::new(),
+            upper: OnceLock::new(),
+        }
     }
 
     /// The value that is not exceeded with probability `level`.
     pub fn quantile(&self, level: f64) -> f64 {
-        pivot(self.alpha, self.beta).shifted(self.shift_at(level)).part
+        pivot(self.alpha, self.beta)
+            .shifted(self.shift_at(level))
+            .part
     }
 
     /// The shift that is not exceeded with probability `level`.
@@ -68,7 +75,8 @@ fn nearly_normal_shift(alpha: f64, beta: f64, level: f64) -> f64 {
 
     let z = normal_quantile(level);
     let first_order = skewness * (z * z - 1.0) / 6.0;
-    let second_order = kurtosis * z * (z * z - 3.0) / 24.0 - skewness * skewness * z * (2.0 * z * z - 5.0) / 36.0;
+    let second_order =
+        kurtosis * z * (z * z - 3.0) / 24.0 - skewness * skewness * z * (2.0 * z * z - 5.0) / 36.0;
     mean + variance.sqrt() * (z + first_order + second_order)
 }
 
@@ -82,7 +90,10 @@ mod tests {
     #[test]
     fn usual_shapes_in_both_tails() {
         assert_close(Beta::new(0.5, 500.0).quantile(1e-16), 1.5715819212096e-35);
-        assert_close(Beta::new(0.5, 500.0).quantile(1.0 - 1e-16), 6.64842509067669e-2);
+        assert_close(
+            Beta::new(0.5, 500.0).quantile(1.0 - 1e-16),
+            6.64842509067669e-2,
+        );
         assert_close(Beta::new(2.0, 8.0).quantile(0.5), 1.79619611980361e-1);
         assert_close(Beta::new(40.0, 0.3).quantile(1e-16), 4.323115902221e-1);
         assert_close(Beta::new(40.0, 0.3).quantile(0.2), 9.88464057303412e-1);
@@ -90,24 +101,54 @@ mod tests {
 
     #[test]
     fn one_huge_shape() {
-        assert_close(Beta::new(0.5, 500000000000000.0).quantile(0.5), 4.54936423119573e-16);
-        assert_close(Beta::new(0.5, 500000000000000.0).quantile(0.99), 6.6348966010212e-15);
-        assert_close(Beta::new(3.0, 1e300).quantile(1.0 - 1e-16), 4.36414820911503e-299);
-        assert_close(Beta::new(1e-8, 1e200).quantile(0.9999999), 2.54908584885647e-205);
-        assert_close(Beta::new(1000000.0, 2.0).quantile(1e-16), 9.99959432133993e-1);
+        assert_close(
+            Beta::new(0.5, 500000000000000.0).quantile(0.5),
+            4.54936423119573e-16,
+        );
+        assert_close(
+            Beta::new(0.5, 500000000000000.0).quantile(0.99),
+            6.6348966010212e-15,
+        );
+        assert_close(
+            Beta::new(3.0, 1e300).quantile(1.0 - 1e-16),
+            4.36414820911503e-299,
+        );
+        assert_close(
+            Beta::new(1e-8, 1e200).quantile(0.9999999),
+            2.54908584885647e-205,
+        );
+        assert_close(
+            Beta::new(1000000.0, 2.0).quantile(1e-16),
+            9.99959432133993e-1,
+        );
     }
 
     #[test]
     fn two_huge_shapes() {
-        assert_close(Beta::new(90000000.0, 300000000.0).quantile(0.5), 2.30769230309007e-1);
-        assert_close(Beta::new(100000000.0, 300000000.0).quantile(1e-16), 2.49822014455729e-1);
-        assert_close(Beta::new(1e17, 1e30).quantile(1.0 - 1e-16), 1.00000002596073e-13);
+        assert_close(
+            Beta::new(90000000.0, 300000000.0).quantile(0.5),
+            2.30769230309007e-1,
+        );
+        assert_close(
+            Beta::new(100000000.0, 300000000.0).quantile(1e-16),
+            2.49822014455729e-1,
+        );
+        assert_close(
+            Beta::new(1e17, 1e30).quantile(1.0 - 1e-16),
+            1.00000002596073e-13,
+        );
     }
 
     #[test]
     fn two_tiny_shapes_near_their_plateau() {
-        assert_close(Beta::new(1e-10, 3e-10).quantile(0.74999999), 1.24184801975509e-58);
-        assert_close(Beta::new(2e-12, 1e-12).quantile(0.3333333333), 1.92868833128376e-22);
+        assert_close(
+            Beta::new(1e-10, 3e-10).quantile(0.74999999),
+            1.24184801975509e-58,
+        );
+        assert_close(
+            Beta::new(2e-12, 1e-12).quantile(0.3333333333),
+            1.92868833128376e-22,
+        );
         assert_close(Beta::new(1e-300, 1e-300).quantile(0.5), 0.5);
     }
 }

@@ -63,17 +63,30 @@ impl Point {
     fn step_to(self, height: f64) -> f64 {
         let straight = (height - self.height) / self.slope;
         let curving = self.bend * straight;
-        if curving.abs() > f64::EPSILON && curving > -1.0 { curving.ln_1p() / self.bend } else { straight }
+        if curving.abs() > f64::EPSILON && curving > -1.0 {
+            curving.ln_1p() / self.bend
+        } else {
+            straight
+        }
     }
 }
 
 impl Tail {
     /// Does once what does not depend on the level.
     pub fn new(alpha: f64, beta: f64) -> Self {
-        let ln_factor =
-            if alpha < SMALL_SHAPE { ln_series_factor(alpha, beta) } else { ln_density_at_pivot(alpha, beta) };
+        let ln_factor = if alpha < SMALL_SHAPE {
+            ln_series_factor(alpha, beta)
+        } else {
+            ln_density_at_pivot(alpha, beta)
+        };
 
-        let mut tail = Self { alpha, beta, pivot: pivot(alpha, beta), ln_factor, at_pivot: Point::default() };
+        let mut tail = Self {
+            alpha,
+            beta,
+            pivot: pivot(alpha, beta),
+            ln_factor,
+            at_pivot: Point::default(),
+        };
         tail.at_pivot = tail.point(0.0);
         tail
     }
@@ -98,7 +111,11 @@ impl Tail {
             }
 
             let is_bracketed = below < next && next < above;
-            shift = if is_bracketed { next } else { above.midpoint(below.max(LOWEST_SHIFT)) };
+            shift = if is_bracketed {
+                next
+            } else {
+                above.midpoint(below.max(LOWEST_SHIFT))
+            };
 
             point = self.point(shift);
             if point.height < target {
@@ -122,12 +139,22 @@ impl Tail {
         }
 
         let excess = cross_difference(level, alpha, beta) / beta;
-        if excess.abs() < 0.5 { excess.ln_1p() } else { level.ln() + (alpha / beta).ln_1p() }
+        if excess.abs() < 0.5 {
+            excess.ln_1p()
+        } else {
+            level.ln() + (alpha / beta).ln_1p()
+        }
     }
 
     /// Evaluates the tail at a shift that is not above 0.
     fn point(&self, shift: f64) -> Point {
-        let Self { alpha, beta, pivot, ln_factor, .. } = *self;
+        let Self {
+            alpha,
+            beta,
+            pivot,
+            ln_factor,
+            ..
+        } = *self;
         let x = pivot.shifted(shift);
 
         // The logarithm of `x / pivot`, which is still known where `x` underflows.
@@ -145,7 +172,11 @@ impl Tail {
             height = ln_density - slope.ln();
         }
 
-        Point { height, slope, bend: density_slope(alpha, beta, x) - slope }
+        Point {
+            height,
+            slope,
+            bend: density_slope(alpha, beta, x) - slope,
+        }
     }
 }
 
@@ -191,7 +222,8 @@ fn ln_series_factor(alpha: f64, beta: f64) -> f64 {
     let size = beta + 1.0;
     let mut mean_derivative = 0.0;
     for (at, weight) in gauss_rule(0.0, 1.0) {
-        mean_derivative += weight * (digamma(size + at * alpha) - size.ln() - digamma(1.0 + at * alpha));
+        mean_derivative +=
+            weight * (digamma(size + at * alpha) - size.ln() - digamma(1.0 + at * alpha));
     }
 
     alpha * (mean_derivative + (size * pivot(alpha, beta).part).ln())
@@ -213,12 +245,18 @@ fn continued_fraction(alpha: f64, beta: f64, x: Share) -> f64 {
         // Large factors are paired with small ones, so that no product overflows.
         let span = (alpha + (2.0 * n - 1.0)).recip();
         let common = n * ((beta - n) * x.part);
-        let numerator = common * ((alpha + (n - 1.0)) * span) * ((alpha + beta + (n - 1.0)) * x.part * span);
-        let denominator = n + common * span + (alpha + n) / (alpha + 2.0 * n + 1.0) * (lead + n * (1.0 + x.rest));
+        let numerator =
+            common * ((alpha + (n - 1.0)) * span) * ((alpha + beta + (n - 1.0)) * x.part * span);
+        let denominator =
+            n + common * span + (alpha + n) / (alpha + 2.0 * n + 1.0) * (lead + n * (1.0 + x.rest));
 
         let carried = numerator * inverse;
         inverse = (denominator + carried).recip();
-        correction = if n == 1.0 { numerator * inverse } else { -carried * inverse * correction };
+        correction = if n == 1.0 {
+            numerator * inverse
+        } else {
+            -carried * inverse * correction
+        };
 
         value += correction;
         if correction.abs() <= f64::EPSILON * value {
@@ -236,7 +274,8 @@ fn ln_density_at_pivot(alpha: f64, beta: f64) -> f64 {
     let second = beta + 1.0;
     let sum = first + second;
     let raised = (first * (second / sum) / TAU).sqrt();
-    let remainders = stirling_remainder(sum) - stirling_remainder(first) - stirling_remainder(second);
+    let remainders =
+        stirling_remainder(sum) - stirling_remainder(first) - stirling_remainder(second);
 
     let lowering = (alpha / first) * (beta / second) * (sum / (alpha + beta)) * (sum / (sum - 1.0));
     (raised * lowering).ln() + remainders
@@ -245,7 +284,14 @@ fn ln_density_at_pivot(alpha: f64, beta: f64) -> f64 {
 /// What `ln Gamma(z)` has beyond Stirling's `(z - 1/2) ln z - z + ln(2 pi) / 2`, for `z >= 1`.
 fn stirling_remainder(z: f64) -> f64 {
     /// The coefficients of `1/z`, `1/z^3` and so on: `B(2k) / (2k (2k - 1))`, of Bernoulli numbers.
-    const SERIES: [f64; 6] = [1.0 / 12.0, -1.0 / 360.0, 1.0 / 1260.0, -1.0 / 1680.0, 1.0 / 1188.0, -691.0 / 360_360.0];
+    const SERIES: [f64; 6] = [
+        1.0 / 12.0,
+        -1.0 / 360.0,
+        1.0 / 1260.0,
+        -1.0 / 1680.0,
+        1.0 / 1188.0,
+        -691.0 / 360_360.0,
+    ];
     /// From here on the first term left out is below 1e-15.
     const SERIES_FROM: f64 = 10.0;
 

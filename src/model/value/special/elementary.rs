@@ -5,7 +5,11 @@ const SAFE_EXPONENT: f64 = 700.0;
 
 /// `scale * exp(exponent)`, also where the exponential alone is too large or too small for a float.
 pub fn scaled_exp(scale: f64, exponent: f64) -> f64 {
-    if exponent.abs() <= SAFE_EXPONENT { scale * exponent.exp() } else { (scale.ln() + exponent).exp() }
+    if exponent.abs() <= SAFE_EXPONENT {
+        scale * exponent.exp()
+    } else {
+        (scale.ln() + exponent).exp()
+    }
 }
 
 /// A number between 0 and 1 with its complement, so that the smaller one keeps all its digits.
@@ -18,18 +22,27 @@ pub struct Share {
 impl Share {
     /// A share that is known exactly. The smaller of its two numbers is then exact as well.
     pub fn new(part: f64) -> Self {
-        Self { part, rest: 1.0 - part }
+        Self {
+            part,
+            rest: 1.0 - part,
+        }
     }
 
     /// The share of the first of two amounts in their sum, which must be above 0.
     pub fn of(amount: f64, other: f64) -> Self {
         let sum = amount + other;
         if sum.is_finite() {
-            return Self { part: amount / sum, rest: other / sum };
+            return Self {
+                part: amount / sum,
+                rest: other / sum,
+            };
         }
 
         let half_sum = amount.midpoint(other);
-        Self { part: 0.5 * amount / half_sum, rest: 0.5 * other / half_sum }
+        Self {
+            part: 0.5 * amount / half_sum,
+            rest: 0.5 * other / half_sum,
+        }
     }
 
     /// How far `value` is along the way between two different ends.
@@ -55,12 +68,19 @@ impl Share {
 
     /// The same share seen from the other end.
     pub fn flipped(self) -> Self {
-        Self { part: self.rest, rest: self.part }
+        Self {
+            part: self.rest,
+            rest: self.part,
+        }
     }
 
     /// The logarithm of the part.
     pub fn ln(self) -> f64 {
-        if self.part <= self.rest { self.part.ln() } else { (-self.rest).ln_1p() }
+        if self.part <= self.rest {
+            self.part.ln()
+        } else {
+            (-self.rest).ln_1p()
+        }
     }
 
     /// The logarithm of the whole after the part has grown: `ln(part * exp(growth) + rest)`.
@@ -70,7 +90,11 @@ impl Share {
         }
 
         let change = self.part * growth.exp_m1();
-        if change > -0.5 { change.ln_1p() } else { (self.part * growth.exp() + self.rest).ln() }
+        if change > -0.5 {
+            change.ln_1p()
+        } else {
+            (self.part * growth.exp() + self.rest).ln()
+        }
     }
 
     /// The share whose odds are `exp(shift)` times those of this one.

@@ -21,5 +21,8 @@ pub use normal::{normal_cdf, normal_quantile};
 #[cfg(test)]
 #[track_caller]
 pub fn assert_close(found: f64, expected: f64) {
-    assert!((found - expected).abs() <= 1e-12 * expected.abs(), "found {found:e}, expected {expected:e}");
+    assert!(
+        (found - expected).abs() <= 1e-12 * expected.abs(),
+        "found {found:e}, expected {expected:e}"
+    );
 }

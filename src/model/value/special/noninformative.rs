@@ -22,7 +22,11 @@ pub fn noninformative_prior(mean: f64) -> Beta {
     let small_shape = smaller_shape(nearer);
     let large_shape = (small_shape * (1.0 - nearer) / nearer).min(f64::MAX);
 
-    if mean <= 0.5 { Beta::new(small_shape, large_shape) } else { Beta::new(large_shape, small_shape) }
+    if mean <= 0.5 {
+        Beta::new(small_shape, large_shape)
+    } else {
+        Beta::new(large_shape, small_shape)
+    }
 }
 
 /// The first shape of the beta, for a mean of at most 1/2.
@@ -59,7 +63,10 @@ fn moments(decay: f64) -> Moments {
         sum_of_squares += mass * p * p;
     }
 
-    Moments { mean: sum / total, mean_square: sum_of_squares / total }
+    Moments {
+        mean: sum / total,
+        mean_square: sum_of_squares / total,
+    }
 }
 
 #[cfg(test)]
@@ -71,12 +78,30 @@ mod tests {
 
     #[test]
     fn quantiles_for_means_of_any_size() {
-        assert_close(noninformative_prior(1e-300).quantile(0.5), 4.54936423119573e-301);
-        assert_close(noninformative_prior(1e-15).quantile(0.95), 3.84145882069413e-15);
-        assert_close(noninformative_prior(0.008).quantile(1e-16), 2.08159593619217e-35);
-        assert_close(noninformative_prior(0.2).quantile(0.05), 6.92636462334173e-5);
+        assert_close(
+            noninformative_prior(1e-300).quantile(0.5),
+            4.54936423119573e-301,
+        );
+        assert_close(
+            noninformative_prior(1e-15).quantile(0.95),
+            3.84145882069413e-15,
+        );
+        assert_close(
+            noninformative_prior(0.008).quantile(1e-16),
+            2.08159593619217e-35,
+        );
+        assert_close(
+            noninformative_prior(0.2).quantile(0.05),
+            6.92636462334173e-5,
+        );
         assert_close(noninformative_prior(0.5).quantile(0.1), 2.44717418524232e-2);
-        assert_close(noninformative_prior(0.9).quantile(0.05), 5.83053362789036e-1);
-        assert_close(noninformative_prior(0.9999999).quantile(1e-16), 9.99993103074752e-1);
+        assert_close(
+            noninformative_prior(0.9).quantile(0.05),
+            5.83053362789036e-1,
+        );
+        assert_close(
+            noninformative_prior(0.9999999).quantile(1e-16),
+            9.99993103074752e-1,
+        );
     }
 }

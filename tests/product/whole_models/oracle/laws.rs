@@ -21,14 +21,21 @@ pub fn unavailability(values: &Values, law: &Law) -> Specified<Unavailability> {
     let failure = match law {
         Law::Probability(probability) => values.number(probability)?,
         Law::Frequency(_) => unreachable!("a frequency is no unavailability"),
-        Law::Unrepaired { rate, exposure } => {
-            fails_within(values.number(rate)?, values.number_or(exposure, values.time)?)
-        }
-        Law::Repaired { rate, repair_time, initially_failed, exposure } => {
+        Law::Unrepaired { rate, exposure } => fails_within(
+            values.number(rate)?,
+            values.number_or(exposure, values.time)?,
+        ),
+        Law::Repaired {
+            rate,
+            repair_time,
+            initially_failed,
+            exposure,
+        } => {
             let rate = values.number(rate)?;
             let both_rates = rate + 1.0 / values.number(repair_time)?;
             let settled = fails_within(both_rates, values.number_or(exposure, values.time)?);
-            settled * rate / both_rates + (1.0 - settled) * values.number_or(initially_failed, 0.0)?
+            settled * rate / both_rates
+                + (1.0 - settled) * values.number_or(initially_failed, 0.0)?
         }
         Law::Averaged { rate, interval } => {
             let hazard = values.number(rate)? * values.number(interval)?;
@@ -37,7 +44,10 @@ pub fn unavailability(values: &Values, law: &Law) -> Specified<Unavailability> {
         Law::Linear { rate, duration } => values.number(rate)? * values.number(duration)?,
         Law::Tested(tested) => return periodically_tested(values, tested),
     };
-    Ok(Unavailability { failure, outage: 0.0 })
+    Ok(Unavailability {
+        failure,
+        outage: 0.0,
+    })
 }
 
 fn fails_within(rate: f64, time: f64) -> f64 {
@@ -66,17 +76,29 @@ impl Schedule {
 
 /// Follows the component from test to test. Nothing fails during a test or a repair.
 fn periodically_tested(values: &Values, tested: &Tested) -> Specified<Unavailability> {
-    let Schedule { first_test, interval, test_duration, repair_time } = Schedule::new(values, tested)?;
+    let Schedule {
+        first_test,
+        interval,
+        test_duration,
+        repair_time,
+    } = Schedule::new(values, tested)?;
     let rate = values.number(&tested.rate)?;
     let time = values.number_or(&tested.exposure, values.time)?;
     if time < first_test {
-        return Ok(Unavailability { failure: fails_within(rate, time), outage: 0.0 });
+        return Ok(Unavailability {
+            failure: fails_within(rate, time),
+            outage: 0.0,
+        });
     }
 
     // What the last test found failed stays so until it is repaired; the rest is back at once.
     let after_test = |found_failed: f64, since_start: f64| {
         let back_for = since_start - test_duration;
-        let repaired = if back_for < repair_time { 1.0 } else { fails_within(rate, back_for - repair_time) };
+        let repaired = if back_for < repair_time {
+            1.0
+        } else {
+            fails_within(rate, back_for - repair_time)
+        };
         found_failed * repaired + (1.0 - found_failed) * fails_within(rate, back_for)
     };
 
@@ -88,18 +110,31 @@ fn periodically_tested(values: &Values, tested: &Tested) -> Specified<Unavailabi
     }
 
     Ok(if since_start < test_duration {
-        Unavailability { failure: found_failed, outage: values.number_or(&tested.outage, 1.0)? }
+        Unavailability {
+            failure: found_failed,
+            outage: values.number_or(&tested.outage, 1.0)?,
+        }
     } else if since_start == 0.0 {
         // A test that takes no time shows, at its instant, the value just before it.
-        Unavailability { failure: found_failed, outage: 0.0 }
+        Unavailability {
+            failure: found_failed,
+            outage: 0.0,
+        }
     } else {
-        Unavailability { failure: after_test(found_failed, since_start), outage: 0.0 }
+        Unavailability {
+            failure: after_test(found_failed, since_start),
+            outage: 0.0,
+        }
     })
 }
 
 /// The probability of one cause that fails this many members.
 pub fn cause(values: &Values, group: &Group, size: usize) -> Specified<f64> {
-    let factors = group.factors.iter().map(|factor| values.number(factor)).collect::<Specified<Vec<f64>>>()?;
+    let factors = group
+        .factors
+        .iter()
+        .map(|factor| values.number(factor))
+        .collect::<Specified<Vec<f64>>>()?;
     let whole = unavailability(values, &group.total)?;
 
     // Only failures are shared out. Being in a test is each member's own.
@@ -112,7 +147,9 @@ pub fn cause(values: &Values, group: &Group, size: usize) -> Specified<f64> {
 fn share(group: &Group, factors: &[f64], size: usize) -> f64 {
     // How many causes of this size hold a given member.
     let others = group.members.len() - 1;
-    let causes: f64 = (1..size).map(|chosen| (others + 1 - chosen) as f64 / chosen as f64).product();
+    let causes: f64 = (1..size)
+        .map(|chosen| (others + 1 - chosen) as f64 / chosen as f64)
+        .product();
 
     match group.model {
         GroupModel::Beta if size == 1 => 1.0 - factors[0],
@@ -124,7 +161,11 @@ fn share(group: &Group, factors: &[f64], size: usize) -> f64 {
         }
         GroupModel::Alpha { staggered: true } => factors[size - 1] / causes,
         GroupModel::Alpha { staggered: false } => {
-            let mean_size: f64 = factors.iter().enumerate().map(|(index, alpha)| (index + 1) as f64 * alpha).sum();
+            let mean_size: f64 = factors
+                .iter()
+                .enumerate()
+                .map(|(index, alpha)| (index + 1) as f64 * alpha)
+                .sum();
             size as f64 * factors[size - 1] / mean_size / causes
         }
         // As in MEF, every cause of a size gets the whole factor.

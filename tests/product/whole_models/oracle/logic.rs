@@ -1,7 +1,9 @@
 //! The independent variables of a model, and its formulas as truth tables over them.
 
 use super::table::Table;
-use crate::whole_models::model::{Connective, Flags, Formula, GROUP, GroupModel, Law, Model, Name, Node, State};
+use crate::whole_models::model::{
+    Connective, Flags, Formula, GROUP, GroupModel, Law, Model, Name, Node, State,
+};
 
 #[derive(Clone, PartialEq)]
 pub enum Variable {
@@ -43,7 +45,11 @@ impl<'m> Logic<'m> {
                 variables.push(Variable::Named(definition.name));
             }
         }
-        Self { model, tables: Table::of_variables(variables.len()), variables }
+        Self {
+            model,
+            tables: Table::of_variables(variables.len()),
+            variables,
+        }
     }
 
     pub fn constant(&self, value: bool) -> Table {
@@ -52,11 +58,17 @@ impl<'m> Logic<'m> {
 
     /// The table of a variable, or of a member as the OR of its causes.
     pub fn variable(&self, wanted: &Variable) -> Table {
-        if let Some(index) = self.variables.iter().position(|variable| variable == wanted) {
+        if let Some(index) = self
+            .variables
+            .iter()
+            .position(|variable| variable == wanted)
+        {
             return self.tables[index].clone();
         }
 
-        let Variable::Named(member) = wanted else { unreachable!("every cause is a variable") };
+        let Variable::Named(member) = wanted else {
+            unreachable!("every cause is a variable")
+        };
         let mut any = self.constant(false);
         for (variable, table) in self.variables.iter().zip(&self.tables) {
             if matches!(variable, Variable::Cause(members) if members.contains(member)) {
@@ -73,12 +85,20 @@ impl<'m> Logic<'m> {
         if let Some(state) = flags.get(name) {
             return self.state(*state);
         }
-        assert!(!is_frequency_event(self.model, name), "`{name}` has no probability");
+        assert!(
+            !is_frequency_event(self.model, name),
+            "`{name}` has no probability"
+        );
         match self.model.node(name) {
             Node::House(state) => self.state(*state),
             Node::Gate(formula) => self.formula(formula, flags),
-            Node::Transfer { target, expand: true } => self.named(target, flags),
-            Node::Event(_) | Node::Member | Node::Transfer { .. } => Some(self.variable(&Variable::Named(name))),
+            Node::Transfer {
+                target,
+                expand: true,
+            } => self.named(target, flags),
+            Node::Event(_) | Node::Member | Node::Transfer { .. } => {
+                Some(self.variable(&Variable::Named(name)))
+            }
         }
     }
 
@@ -87,9 +107,16 @@ impl<'m> Logic<'m> {
         match formula {
             Formula::Name(name) => self.named(name, flags),
             Formula::Not(operand) => Some(self.formula(operand, flags)?.not()),
-            Formula::Apply { connective, operands } => {
-                self.apply(*connective, operands.iter().map(|operand| self.formula(operand, flags)).collect())
-            }
+            Formula::Apply {
+                connective,
+                operands,
+            } => self.apply(
+                *connective,
+                operands
+                    .iter()
+                    .map(|operand| self.formula(operand, flags))
+                    .collect(),
+            ),
         }
     }
 
@@ -105,7 +132,9 @@ impl<'m> Logic<'m> {
         // An operand keeps its negation when the other one drops out.
         match connective {
             Connective::Imply => operands[0] = operands[0].as_ref().map(Table::not),
-            Connective::AndNot | Connective::OrNot => operands[1] = operands[1].as_ref().map(Table::not),
+            Connective::AndNot | Connective::OrNot => {
+                operands[1] = operands[1].as_ref().map(Table::not)
+            }
             _ => {}
         }
 
@@ -124,9 +153,15 @@ impl<'m> Logic<'m> {
             Connective::Nor => at_least(1).not(),
             Connective::Nand => at_least(left.len()).not(),
             Connective::AtLeast(least) => at_least(needed(least)),
-            Connective::Cardinality { least, most } => at_least(needed(least)).and(&at_least(most + 1).not()),
-            Connective::Xor => left.iter().fold(self.constant(false), |odd, operand| odd.xor(operand)),
-            Connective::Iff => left.iter().fold(self.constant(true), |same, operand| same.xor(operand).not()),
+            Connective::Cardinality { least, most } => {
+                at_least(needed(least)).and(&at_least(most + 1).not())
+            }
+            Connective::Xor => left
+                .iter()
+                .fold(self.constant(false), |odd, operand| odd.xor(operand)),
+            Connective::Iff => left
+                .iter()
+                .fold(self.constant(true), |same, operand| same.xor(operand).not()),
         })
     }
 
@@ -134,18 +169,25 @@ impl<'m> Logic<'m> {
         match operands {
             _ if count == 0 => self.constant(true),
             [] => self.constant(false),
-            [first, rest @ ..] => first.and(&self.at_least(count - 1, rest)).or(&self.at_least(count, rest)),
+            [first, rest @ ..] => first
+                .and(&self.at_least(count - 1, rest))
+                .or(&self.at_least(count, rest)),
         }
     }
 }
 
 fn causes(model: &Model) -> Vec<Variable> {
-    let Some(group) = &model.group else { return Vec::new() };
+    let Some(group) = &model.group else {
+        return Vec::new();
+    };
     let size = group.members.len();
 
     let mut causes = Vec::new();
     for subset in 1..1 << size {
-        let members: Vec<Name> = (0..size).filter(|bit| subset >> bit & 1 == 1).map(|bit| group.members[bit]).collect();
+        let members: Vec<Name> = (0..size)
+            .filter(|bit| subset >> bit & 1 == 1)
+            .map(|bit| group.members[bit])
+            .collect();
         if group.model != GroupModel::Beta || members.len() == 1 || members.len() == size {
             causes.push(Variable::Cause(members));
         }
@@ -162,13 +204,16 @@ pub fn frequency_events_in(model: &Model, formula: &Formula, flags: &Flags) -> V
     let mut found = match formula {
         Formula::Name(name) if is_frequency_event(model, name) => vec![*name],
         Formula::Name(name) => match model.node(name) {
-            Node::Gate(gate) if !flags.contains_key(name) => frequency_events_in(model, gate, flags),
+            Node::Gate(gate) if !flags.contains_key(name) => {
+                frequency_events_in(model, gate, flags)
+            }
             _ => Vec::new(),
         },
         Formula::Not(operand) => frequency_events_in(model, operand, flags),
-        Formula::Apply { operands, .. } => {
-            operands.iter().flat_map(|operand| frequency_events_in(model, operand, flags)).collect()
-        }
+        Formula::Apply { operands, .. } => operands
+            .iter()
+            .flat_map(|operand| frequency_events_in(model, operand, flags))
+            .collect(),
     };
     found.sort();
     found.dedup();
@@ -180,7 +225,14 @@ pub fn with_occurrence(model: &Model, flags: &Flags, occurred: Name) -> Flags {
     let mut flags = flags.clone();
     for definition in &model.definitions {
         if is_frequency_event(model, definition.name) {
-            flags.insert(definition.name, if definition.name == occurred { State::True } else { State::False });
+            flags.insert(
+                definition.name,
+                if definition.name == occurred {
+                    State::True
+                } else {
+                    State::False
+                },
+            );
         }
     }
     flags

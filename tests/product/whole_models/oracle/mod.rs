@@ -41,15 +41,34 @@ pub fn solve(model: &Model) -> Specified<Solution> {
 pub fn solve_at(model: &Model, time: f64, removed: &[String]) -> Specified<Solution> {
     let logic = Logic::new(model, &[]);
     let substitutions = Substitutions::new(&logic);
-    let whole_mission = [Phase { name: "", fraction: 1.0, flags: Flags::new() }];
+    let whole_mission = [Phase {
+        name: "",
+        fraction: 1.0,
+        flags: Flags::new(),
+    }];
 
     let mut phases = Vec::new();
-    for phase in if model.phases.is_empty() { &whole_mission[..] } else { &model.phases } {
+    for phase in if model.phases.is_empty() {
+        &whole_mission[..]
+    } else {
+        &model.phases
+    } {
         let values = Values::new(&logic, phase.fraction * time, &phase.flags, removed)?;
-        let Terms { terms, frequencies, .. } = Terms::new(&values, &substitutions)?;
-        phases.push(SolvedPhase::new(phase.name, phase.fraction, values.probabilities.clone(), frequencies, terms));
+        let Terms {
+            terms, frequencies, ..
+        } = Terms::new(&values, &substitutions)?;
+        phases.push(SolvedPhase::new(
+            phase.name,
+            phase.fraction,
+            values.probabilities.clone(),
+            frequencies,
+            terms,
+        ));
     }
-    Ok(Solution { variables: logic.variables.iter().map(Variable::name).collect(), phases })
+    Ok(Solution {
+        variables: logic.variables.iter().map(Variable::name).collect(),
+        phases,
+    })
 }
 
 /// In hours.
@@ -89,20 +108,37 @@ pub fn schedules(model: &Model) -> Specified<Vec<Schedule>> {
 pub fn changed(base: &Model) -> Model {
     let mut model = base.clone();
     for (name, change) in &base.changes {
-        if let Some(definition) = model.definitions.iter_mut().find(|definition| definition.name == *name) {
-            let event = |law: Law| Node::Event(Event { law: Some(law), class: None });
+        if let Some(definition) = model
+            .definitions
+            .iter_mut()
+            .find(|definition| definition.name == *name)
+        {
+            let event = |law: Law| {
+                Node::Event(Event {
+                    law: Some(law),
+                    class: None,
+                })
+            };
             definition.node = match change.clone() {
                 Change::State(state) => Node::House(state),
-                Change::Value(value) if is_frequency_event(base, name) => event(Law::Frequency(value)),
+                Change::Value(value) if is_frequency_event(base, name) => {
+                    event(Law::Frequency(value))
+                }
                 Change::Value(value) => event(Law::Probability(value)),
             };
         }
 
-        let Change::Value(value) = change else { continue };
+        let Change::Value(value) = change else {
+            continue;
+        };
         if let Some(parameter) = model.parameters.get_mut(name) {
             *parameter = value.clone();
         }
-        for initiator in model.event_trees.iter_mut().flat_map(|trees| &mut trees.initiators) {
+        for initiator in model
+            .event_trees
+            .iter_mut()
+            .flat_map(|trees| &mut trees.initiators)
+        {
             if initiator.name == *name {
                 initiator.frequency = Some(value.clone());
             }

@@ -3,7 +3,8 @@
 use super::Specified;
 use super::values::{Position, Values};
 use crate::whole_models::model::{
-    Branch, Direction, EventTrees, Flags, Formula, Initiator, Instruction, Name, Next, Sequence, Shape,
+    Branch, Direction, EventTrees, Flags, Formula, Initiator, Instruction, Name, Next, Sequence,
+    Shape,
 };
 
 #[derive(Clone, Default)]
@@ -36,7 +37,10 @@ impl Path {
     }
 
     fn collect(&mut self, formula: &Formula) {
-        self.collected.push(Collected { formula: formula.clone(), flags: self.forward_flags.clone() });
+        self.collected.push(Collected {
+            formula: formula.clone(),
+            flags: self.forward_flags.clone(),
+        });
     }
 
     fn set(&mut self, flags: &Flags, direction: Direction) {
@@ -59,11 +63,19 @@ pub struct Ending {
     pub paths: Vec<Path>,
 }
 
-pub fn endings(values: &Values, trees: &EventTrees, initiator: &Initiator) -> Specified<Vec<Ending>> {
+pub fn endings(
+    values: &Values,
+    trees: &EventTrees,
+    initiator: &Initiator,
+) -> Specified<Vec<Ending>> {
     let mut path = Path::default();
     path.position.initiator = Some(initiator.name);
 
-    let mut walk = Walk { values, trees, endings: Vec::new() };
+    let mut walk = Walk {
+        values,
+        trees,
+        endings: Vec::new(),
+    };
     walk.tree(initiator.tree, path)?;
     Ok(walk.endings)
 }
@@ -118,9 +130,17 @@ impl Walk<'_> {
             return self.tree(tree, path);
         }
 
-        match self.endings.iter_mut().find(|ending| ending.sequence == name) {
+        match self
+            .endings
+            .iter_mut()
+            .find(|ending| ending.sequence == name)
+        {
             Some(ending) => ending.paths.push(path),
-            None => self.endings.push(Ending { sequence: name, end_state: sequence.end_state, paths: vec![path] }),
+            None => self.endings.push(Ending {
+                sequence: name,
+                end_state: sequence.end_state,
+                paths: vec![path],
+            }),
         }
         Ok(())
     }
@@ -133,8 +153,16 @@ impl Walk<'_> {
                     path.factor = Some(path.factor.unwrap_or(1.0) * self.values.number(factor)?);
                 }
                 Instruction::Set { flags, direction } => path.set(flags, *direction),
-                Instruction::If { condition, then, otherwise } => {
-                    let chosen = if self.values.holds(condition, &path.position)? { then } else { otherwise };
+                Instruction::If {
+                    condition,
+                    then,
+                    otherwise,
+                } => {
+                    let chosen = if self.values.holds(condition, &path.position)? {
+                        then
+                    } else {
+                        otherwise
+                    };
                     self.follow(chosen, path)?;
                 }
                 Instruction::Rule => self.follow(&self.trees.rule, path)?,

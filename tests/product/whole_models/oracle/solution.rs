@@ -45,14 +45,25 @@ impl SolvedPhase {
         frequencies: BTreeMap<Name, f64>,
         terms: Vec<Term>,
     ) -> Self {
-        let mut phase = Self { name, fraction, probabilities, frequencies, terms, shares: Vec::new() };
+        let mut phase = Self {
+            name,
+            fraction,
+            probabilities,
+            frequencies,
+            terms,
+            shares: Vec::new(),
+        };
         phase.sum_tables();
         phase
     }
 
     fn sum_tables(&mut self) {
         let states = state_probabilities(&self.probabilities);
-        self.shares = self.terms.iter().map(|term| term.weight * term.table.probability(&states)).collect();
+        self.shares = self
+            .terms
+            .iter()
+            .map(|term| term.weight * term.table.probability(&states))
+            .collect();
     }
 
     /// The probability in this phase, given the initiator if there is one.
@@ -61,7 +72,10 @@ impl SolvedPhase {
     }
 
     fn value(&self, subject: &Subject) -> f64 {
-        self.sum(subject, |term| term.initiator.map_or(1.0, |initiator| self.frequencies[initiator]))
+        self.sum(subject, |term| {
+            term.initiator
+                .map_or(1.0, |initiator| self.frequencies[initiator])
+        })
     }
 
     fn sum(&self, subject: &Subject, scale: impl Fn(&Term) -> f64) -> f64 {
@@ -89,24 +103,37 @@ impl Solution {
     }
 
     fn mean(&self, figure: impl Fn(&SolvedPhase) -> f64) -> f64 {
-        self.phases.iter().map(|phase| phase.fraction * figure(phase)).sum()
+        self.phases
+            .iter()
+            .map(|phase| phase.fraction * figure(phase))
+            .sum()
     }
 
     /// The tops, or all that some path reaches.
     pub fn subjects(&self) -> BTreeSet<Subject> {
-        self.terms().flat_map(|term| term.subjects.clone()).collect()
+        self.terms()
+            .flat_map(|term| term.subjects.clone())
+            .collect()
     }
 
     /// The initiators or frequency events that lead to the subject.
     pub fn initiators(&self, subject: &Subject) -> BTreeSet<Name> {
-        self.terms().filter(|term| term.subjects.contains(subject)).filter_map(|term| term.initiator).collect()
+        self.terms()
+            .filter(|term| term.subjects.contains(subject))
+            .filter_map(|term| term.initiator)
+            .collect()
     }
 
     /// The part of `value` that follows one initiator or frequency event.
     pub fn value_after(&self, subject: &Subject, initiator: &str) -> f64 {
         self.mean(|phase| {
-            phase
-                .sum(subject, |term| if term.initiator == Some(initiator) { phase.frequencies[initiator] } else { 0.0 })
+            phase.sum(subject, |term| {
+                if term.initiator == Some(initiator) {
+                    phase.frequencies[initiator]
+                } else {
+                    0.0
+                }
+            })
         })
     }
 
@@ -119,7 +146,9 @@ impl Solution {
     pub fn frequency_of(&self, initiator: &str) -> Specified<f64> {
         let frequency = self.mean(|phase| phase.frequencies[initiator]);
         if frequency < 1e-9 {
-            return Err(Unspecified("a probability is conditional on an initiator that never occurs"));
+            return Err(Unspecified(
+                "a probability is conditional on an initiator that never occurs",
+            ));
         }
         Ok(frequency)
     }

@@ -16,9 +16,21 @@ pub struct Substitutions<'m> {
 
 impl<'m> Substitutions<'m> {
     pub fn new(logic: &'m Logic<'m>) -> Self {
-        let sources: Vec<Name> = logic.model.substitutions.iter().flat_map(|rule| rule.sources.clone()).collect();
-        let cut_set_logic = if sources.is_empty() { None } else { Some(Logic::new(logic.model, &sources)) };
-        Self { logic, cut_set_logic }
+        let sources: Vec<Name> = logic
+            .model
+            .substitutions
+            .iter()
+            .flat_map(|rule| rule.sources.clone())
+            .collect();
+        let cut_set_logic = if sources.is_empty() {
+            None
+        } else {
+            Some(Logic::new(logic.model, &sources))
+        };
+        Self {
+            logic,
+            cut_set_logic,
+        }
     }
 
     pub fn edit_cut_sets(&self) -> bool {
@@ -32,14 +44,20 @@ impl<'m> Substitutions<'m> {
         // Substitutions are read under a path's flags, so only paths that agree are taken together.
         let mut by_flags: BTreeMap<Flags, Table> = BTreeMap::new();
         for path in paths {
-            let any = by_flags.entry(overlay(base, &path.all_flags)).or_insert(logic.constant(false));
+            let any = by_flags
+                .entry(overlay(base, &path.all_flags))
+                .or_insert(logic.constant(false));
             *any = any.or(&conjunction(logic, path, base));
         }
 
         let mut any = self.logic.constant(false);
         for (flags, table) in &by_flags {
             let constrained = table.and(&constraints(logic, flags));
-            any = any.or(&if self.edit_cut_sets() { self.edited(logic, &constrained, flags)? } else { constrained });
+            any = any.or(&if self.edit_cut_sets() {
+                self.edited(logic, &constrained, flags)?
+            } else {
+                constrained
+            });
         }
         Ok(any)
     }
@@ -49,10 +67,17 @@ impl<'m> Substitutions<'m> {
         let mut edits = Vec::new();
         for rule in rules_with_a_source(self.logic.model) {
             let hypothesis = cut_set_logic.formula(&rule.hypothesis, flags);
-            let (Some(hypothesis), Some(target)) = (hypothesis, target(self.logic, rule, flags)) else {
-                return Err(Unspecified("a substitution with a source has an ignored hypothesis or target"));
+            let (Some(hypothesis), Some(target)) = (hypothesis, target(self.logic, rule, flags))
+            else {
+                return Err(Unspecified(
+                    "a substitution with a source has an ignored hypothesis or target",
+                ));
             };
-            edits.push(Edit { hypothesis, sources: &rule.sources, target });
+            edits.push(Edit {
+                hypothesis,
+                sources: &rule.sources,
+                target,
+            });
         }
 
         let mut any = self.logic.constant(false);
@@ -85,7 +110,10 @@ struct Edit<'m> {
 }
 
 fn rules_with_a_source(model: &Model) -> impl Iterator<Item = &Substitution> {
-    model.substitutions.iter().filter(|rule| !rule.sources.is_empty())
+    model
+        .substitutions
+        .iter()
+        .filter(|rule| !rule.sources.is_empty())
 }
 
 fn overlay(under: &Flags, over: &Flags) -> Flags {
@@ -108,8 +136,16 @@ fn conjunction(logic: &Logic, path: &Path, base: &Flags) -> Table {
 /// "Hypothesis implies target", for every substitution without a source.
 fn constraints(logic: &Logic, flags: &Flags) -> Table {
     let mut all = logic.constant(true);
-    for rule in logic.model.substitutions.iter().filter(|rule| rule.sources.is_empty()) {
-        if let (Some(hypothesis), Some(target)) = (logic.formula(&rule.hypothesis, flags), target(logic, rule, flags)) {
+    for rule in logic
+        .model
+        .substitutions
+        .iter()
+        .filter(|rule| rule.sources.is_empty())
+    {
+        if let (Some(hypothesis), Some(target)) = (
+            logic.formula(&rule.hypothesis, flags),
+            target(logic, rule, flags),
+        ) {
             all = all.and(&hypothesis.not().or(&target));
         }
     }

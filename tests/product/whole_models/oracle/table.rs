@@ -13,7 +13,10 @@ pub struct Table {
 impl Table {
     pub fn constant(variables: usize, value: bool) -> Self {
         let states: usize = 1 << variables;
-        Self { words: vec![if value { u64::MAX } else { 0 }; states.div_ceil(WORD)], states }
+        Self {
+            words: vec![if value { u64::MAX } else { 0 }; states.div_ceil(WORD)],
+            states,
+        }
     }
 
     /// The table of each variable alone.
@@ -48,8 +51,15 @@ impl Table {
     }
 
     fn combine(&self, other: &Self, operation: impl Fn(u64, u64) -> u64) -> Self {
-        let words = self.words.iter().zip(&other.words).map(|(left, right)| operation(*left, *right));
-        Self { words: words.collect(), states: self.states }
+        let words = self
+            .words
+            .iter()
+            .zip(&other.words)
+            .map(|(left, right)| operation(*left, *right));
+        Self {
+            words: words.collect(),
+            states: self.states,
+        }
     }
 
     /// The true states of which no subset is true.

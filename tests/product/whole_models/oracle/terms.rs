@@ -27,9 +27,17 @@ struct Way {
 impl<'m> Terms<'m> {
     pub fn new(values: &'m Values<'m>, substitutions: &'m Substitutions<'m>) -> Specified<Self> {
         let model = values.logic.model;
-        let mut terms = Self { values, substitutions, terms: Vec::new(), frequencies: BTreeMap::new() };
+        let mut terms = Self {
+            values,
+            substitutions,
+            terms: Vec::new(),
+            frequencies: BTreeMap::new(),
+        };
         match &model.event_trees {
-            Some(trees) => trees.initiators.iter().try_for_each(|initiator| terms.add_initiator(trees, initiator))?,
+            Some(trees) => trees
+                .initiators
+                .iter()
+                .try_for_each(|initiator| terms.add_initiator(trees, initiator))?,
             None => model.tops.iter().try_for_each(|top| terms.add_top(top))?,
         }
         Ok(terms)
@@ -41,7 +49,8 @@ impl<'m> Terms<'m> {
             return self.add_gate(top, None, self.values.flags);
         }
         for occurrence in occurrences {
-            self.frequencies.insert(occurrence.event, occurrence.frequency);
+            self.frequencies
+                .insert(occurrence.event, occurrence.frequency);
             self.add_gate(top, Some(occurrence.event), &occurrence.flags)?;
         }
         Ok(())
@@ -52,7 +61,12 @@ impl<'m> Terms<'m> {
             return Err(Unspecified("a top is wholly ignored"));
         }
         let table = self.substitutions.any_of(&[&Path::of_gate(gate)], flags)?;
-        self.terms.push(Term { subjects: vec![Subject::Gate(gate.into())], initiator, weight: 1.0, table });
+        self.terms.push(Term {
+            subjects: vec![Subject::Gate(gate.into())],
+            initiator,
+            weight: 1.0,
+            table,
+        });
         Ok(())
     }
 
@@ -63,7 +77,11 @@ impl<'m> Terms<'m> {
             None => self.values.value_of(initiator.cause.unwrap())?,
         };
         // A phase that rules out a frequency event rules out the initiator of that name.
-        let ruled_out = self.values.flags.get(initiator.name).is_some_and(|state| *state != State::True);
+        let ruled_out = self
+            .values
+            .flags
+            .get(initiator.name)
+            .is_some_and(|state| *state != State::True);
         if ruled_out && is_frequency_event(model, initiator.name) {
             frequency = 0.0;
         }
@@ -71,7 +89,10 @@ impl<'m> Terms<'m> {
 
         let endings = endings(self.values, trees, initiator)?;
         let mut flags = with_occurrence(model, self.values.flags, initiator.name);
-        let mut ways = vec![Way { weight: 1.0, table: self.values.logic.constant(true) }];
+        let mut ways = vec![Way {
+            weight: 1.0,
+            table: self.values.logic.constant(true),
+        }];
         if let Some(cause) = initiator.cause {
             match model.node(cause) {
                 Node::Event(_) => flags.extend([(cause, State::True)]),
@@ -82,11 +103,21 @@ impl<'m> Terms<'m> {
 
         for ending in &endings {
             // The paths without a factor are ORed, and each of the others is added on its own.
-            let plain: Vec<&Path> = ending.paths.iter().filter(|path| path.factor.is_none()).collect();
-            let mut parts = vec![Way { weight: 1.0, table: self.substitutions.any_of(&plain, &flags)? }];
+            let plain: Vec<&Path> = ending
+                .paths
+                .iter()
+                .filter(|path| path.factor.is_none())
+                .collect();
+            let mut parts = vec![Way {
+                weight: 1.0,
+                table: self.substitutions.any_of(&plain, &flags)?,
+            }];
             for path in &ending.paths {
                 if let Some(factor) = path.factor {
-                    parts.push(Way { weight: factor, table: self.substitutions.any_of(&[path], &flags)? });
+                    parts.push(Way {
+                        weight: factor,
+                        table: self.substitutions.any_of(&[path], &flags)?,
+                    });
                 }
             }
 
@@ -112,24 +143,36 @@ impl<'m> Terms<'m> {
             return Err(Unspecified("a cause cannot occur"));
         }
         if self.substitutions.edit_cut_sets() {
-            return Err(Unspecified("cut sets are edited after a gate that is a cause"));
+            return Err(Unspecified(
+                "cut sets are edited after a gate that is a cause",
+            ));
         }
 
         // A gate with a value above 0 is not ignored.
         let table_under = |flags: &Flags| logic.named(cause, flags).unwrap();
         let occurrences = self.values.occurrences(cause)?;
         if occurrences.is_empty() {
-            return Ok(vec![Way { weight: 1.0 / value, table: table_under(self.values.flags) }]);
+            return Ok(vec![Way {
+                weight: 1.0 / value,
+                table: table_under(self.values.flags),
+            }]);
         }
 
-        for collected in endings.iter().flat_map(|ending| &ending.paths).flat_map(|path| &path.collected) {
+        for collected in endings
+            .iter()
+            .flat_map(|ending| &ending.paths)
+            .flat_map(|path| &path.collected)
+        {
             if !frequency_events_in(logic.model, &collected.formula, &Flags::new()).is_empty() {
-                return Err(Unspecified("frequency events are both under a cause and on its paths"));
+                return Err(Unspecified(
+                    "frequency events are both under a cause and on its paths",
+                ));
             }
         }
-        let ways = occurrences
-            .iter()
-            .map(|occurrence| Way { weight: occurrence.frequency / value, table: table_under(&occurrence.flags) });
+        let ways = occurrences.iter().map(|occurrence| Way {
+            weight: occurrence.frequency / value,
+            table: table_under(&occurrence.flags),
+        });
         Ok(ways.collect())
     }
 }
@@ -137,7 +180,10 @@ impl<'m> Terms<'m> {
 /// The results that a sequence counts towards.
 fn subjects(initiator: &Initiator, ending: &Ending) -> Vec<Subject> {
     let mut subjects = vec![
-        Subject::Sequence { name: ending.sequence.into(), initiator: initiator.name.into() },
+        Subject::Sequence {
+            name: ending.sequence.into(),
+            initiator: initiator.name.into(),
+        },
         Subject::Initiator(initiator.name.into()),
         Subject::Total,
     ];

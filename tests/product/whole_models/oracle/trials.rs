@@ -31,17 +31,28 @@ pub fn trials(model: &Model) -> Specified<Vec<Trial>> {
     let mut model = with_templates_copied(model);
     model.number_distributions();
     let classes = classes(&model)?;
-    let stream_of = |id: usize| classes.get(&id).map_or(Stream::Own { distribution: id }, |class| Stream::Class(class));
+    let stream_of = |id: usize| {
+        classes
+            .get(&id)
+            .map_or(Stream::Own { distribution: id }, |class| {
+                Stream::Class(class)
+            })
+    };
 
     // The percentiles of a stream at which one of its distributions goes from low to high.
     let mut steps: BTreeMap<Stream, BTreeSet<u8>> = BTreeMap::new();
     model.visit_expressions(|expr| {
         if let Expr::Discrete(discrete) = expr {
-            steps.entry(stream_of(discrete.id)).or_default().insert(discrete.low_quarters);
+            steps
+                .entry(stream_of(discrete.id))
+                .or_default()
+                .insert(discrete.low_quarters);
         }
     });
     if steps.len() > MOST_STREAMS {
-        return Err(Unspecified("there are too many distributions to list their outcomes"));
+        return Err(Unspecified(
+            "there are too many distributions to list their outcomes",
+        ));
     }
 
     let mut trials = Vec::new();
@@ -50,16 +61,26 @@ pub fn trials(model: &Model) -> Specified<Vec<Trial>> {
         model.visit_expressions(|expr| {
             if let Expr::Discrete(discrete) = expr {
                 let is_low = draw.quarters[&stream_of(discrete.id)] < discrete.low_quarters;
-                *expr = if is_low { discrete.low.clone() } else { discrete.high.clone() };
+                *expr = if is_low {
+                    discrete.low.clone()
+                } else {
+                    discrete.high.clone()
+                };
             }
         });
-        trials.push(Trial { probability: draw.probability, model });
+        trials.push(Trial {
+            probability: draw.probability,
+            model,
+        });
     }
     Ok(trials)
 }
 
 fn draws(steps: &BTreeMap<Stream, BTreeSet<u8>>) -> Vec<Draw> {
-    let mut draws = vec![Draw { probability: 1.0, quarters: BTreeMap::new() }];
+    let mut draws = vec![Draw {
+        probability: 1.0,
+        quarters: BTreeMap::new(),
+    }];
     for (stream, steps) in steps {
         let mut longer = Vec::new();
         let mut from = 0;
@@ -113,7 +134,10 @@ fn classes(model: &Model) -> Specified<BTreeMap<usize, Name>> {
         join(group.class, group.total.values())?;
     }
     for initiator in model.initiators() {
-        join(initiator.class, initiator.frequency.iter().cloned().collect())?;
+        join(
+            initiator.class,
+            initiator.frequency.iter().cloned().collect(),
+        )?;
     }
     Ok(classes)
 }

@@ -3,7 +3,9 @@
 use super::logic::{Logic, Variable, frequency_events_in, with_occurrence};
 use super::table::{Table, state_probabilities};
 use super::{Specified, Unspecified, laws};
-use crate::whole_models::model::{Expr, Flags, Formula, Function, HOURS_IN_A_YEAR, Law, Name, Node};
+use crate::whole_models::model::{
+    Expr, Flags, Formula, Function, HOURS_IN_A_YEAR, Law, Name, Node,
+};
 use std::collections::BTreeMap;
 
 /// A value, with hours as the unit of time.
@@ -52,8 +54,19 @@ pub struct Values<'m> {
 }
 
 impl<'m> Values<'m> {
-    pub fn new(logic: &'m Logic<'m>, time: f64, flags: &'m Flags, removed: &'m [String]) -> Specified<Self> {
-        let mut values = Self { logic, time, flags, probabilities: vec![0.0; logic.variables.len()], removed };
+    pub fn new(
+        logic: &'m Logic<'m>,
+        time: f64,
+        flags: &'m Flags,
+        removed: &'m [String],
+    ) -> Specified<Self> {
+        let mut values = Self {
+            logic,
+            time,
+            flags,
+            probabilities: vec![0.0; logic.variables.len()],
+            removed,
+        };
         for (index, variable) in logic.variables.iter().enumerate() {
             if !removed.contains(&variable.name()) {
                 values.probabilities[index] = values.probability_of_variable(variable)?;
@@ -65,7 +78,9 @@ impl<'m> Values<'m> {
     fn probability_of_variable(&self, variable: &Variable) -> Specified<f64> {
         let model = self.logic.model;
         match variable {
-            Variable::Cause(members) => laws::cause(self, model.group.as_ref().unwrap(), members.len()),
+            Variable::Cause(members) => {
+                laws::cause(self, model.group.as_ref().unwrap(), members.len())
+            }
             Variable::Named(name) => match model.node(name) {
                 Node::Event(event) => Ok(laws::unavailability(self, model.law_of(event))?.total()),
                 Node::Transfer { target, .. } => self.value_of(target),
@@ -80,13 +95,20 @@ impl<'m> Values<'m> {
 
     /// What `probability(NAME)` gives: a probability, or else a frequency per year.
     pub fn value_of(&self, name: Name) -> Specified<f64> {
-        let under = |flags: &Flags| self.logic.named(name, flags).map_or(0.0, |table| self.probability(&table));
+        let under = |flags: &Flags| {
+            self.logic
+                .named(name, flags)
+                .map_or(0.0, |table| self.probability(&table))
+        };
 
         let occurrences = self.occurrences(name)?;
         if occurrences.is_empty() {
             return Ok(under(self.flags));
         }
-        Ok(occurrences.iter().map(|occurrence| occurrence.frequency * under(&occurrence.flags)).sum())
+        Ok(occurrences
+            .iter()
+            .map(|occurrence| occurrence.frequency * under(&occurrence.flags))
+            .sum())
     }
 
     /// The frequency events under an event or gate.
@@ -95,16 +117,30 @@ impl<'m> Values<'m> {
         let events = frequency_events_in(model, &Formula::Name(name), &Flags::new());
         let is_hidden = events != frequency_events_in(model, &Formula::Name(name), self.flags);
         if is_hidden || events.iter().any(|event| self.flags.contains_key(event)) {
-            return Err(Unspecified("a phase flags the frequency events of a gate whose frequency is needed"));
+            return Err(Unspecified(
+                "a phase flags the frequency events of a gate whose frequency is needed",
+            ));
         }
 
         let mut occurrences = Vec::new();
         for event in events {
-            let Node::Event(definition) = model.node(event) else { unreachable!() };
-            let Law::Frequency(written) = model.law_of(definition) else { unreachable!() };
+            let Node::Event(definition) = model.node(event) else {
+                unreachable!()
+            };
+            let Law::Frequency(written) = model.law_of(definition) else {
+                unreachable!()
+            };
             let is_removed = self.removed.iter().any(|removed| removed == event);
-            let frequency = if is_removed { 0.0 } else { self.per_year(written)? };
-            occurrences.push(Occurrence { event, frequency, flags: with_occurrence(model, self.flags, event) });
+            let frequency = if is_removed {
+                0.0
+            } else {
+                self.per_year(written)?
+            };
+            occurrences.push(Occurrence {
+                event,
+                frequency,
+                flags: with_occurrence(model, self.flags, event),
+            });
         }
         Ok(occurrences)
     }
@@ -134,20 +170,37 @@ impl<'m> Values<'m> {
     fn measure(&self, expr: &Expr, position: &Position) -> Specified<Measure> {
         Ok(match expr {
             Expr::Number(number) => Measure::bare(*number),
-            Expr::Quantity { amount, unit } => Measure { amount: amount * unit.size, power: unit.power },
-            Expr::Time => Measure { amount: self.time, power: 1 },
+            Expr::Quantity { amount, unit } => Measure {
+                amount: amount * unit.size,
+                power: unit.power,
+            },
+            Expr::Time => Measure {
+                amount: self.time,
+                power: 1,
+            },
             Expr::Parameter(name) => self.measure(&self.logic.model.parameters[name], position)?,
             Expr::ProbabilityOf(name) => Measure::bare(self.value_of(name)?),
             Expr::InitiatorIs(name) => Measure::truth(position.initiator == Some(name)),
-            Expr::StateIs { fork, state } => Measure::truth(position.states.get(fork) == Some(state)),
+            Expr::StateIs { fork, state } => {
+                Measure::truth(position.states.get(fork) == Some(state))
+            }
             Expr::Discrete(discrete) => {
                 let low = self.measure(&discrete.low, position)?;
                 let high = self.measure(&discrete.high, position)?;
                 let weight = f64::from(discrete.low_quarters) / 4.0;
-                alike(low, high, weight * low.amount + (1.0 - weight) * high.amount)
+                alike(
+                    low,
+                    high,
+                    weight * low.amount + (1.0 - weight) * high.amount,
+                )
             }
-            Expr::Call { function, arguments } => {
-                let arguments = arguments.iter().map(|argument| self.measure(argument, position));
+            Expr::Call {
+                function,
+                arguments,
+            } => {
+                let arguments = arguments
+                    .iter()
+                    .map(|argument| self.measure(argument, position));
                 call(*function, &arguments.collect::<Specified<Vec<Measure>>>()?)
             }
         })
@@ -162,12 +215,20 @@ fn call(function: Function, arguments: &[Measure]) -> Measure {
     match function {
         Function::Add => alike(first, last, first.amount + last.amount),
         Function::Subtract => difference(),
-        Function::Multiply => Measure { amount: first.amount * last.amount, power: first.power + last.power },
-        Function::Divide => Measure { amount: first.amount / last.amount, power: first.power - last.power },
+        Function::Multiply => Measure {
+            amount: first.amount * last.amount,
+            power: first.power + last.power,
+        },
+        Function::Divide => Measure {
+            amount: first.amount / last.amount,
+            power: first.power - last.power,
+        },
         Function::Exp => alike(first, Measure::bare(1.0), first.amount.exp()),
         Function::Min => alike(first, last, first.amount.min(last.amount)),
         Function::Max => alike(first, last, first.amount.max(last.amount)),
-        Function::IfThenElse if first.amount != 0.0 => alike(arguments[1], last, arguments[1].amount),
+        Function::IfThenElse if first.amount != 0.0 => {
+            alike(arguments[1], last, arguments[1].amount)
+        }
         Function::IfThenElse => alike(arguments[1], last, last.amount),
         Function::Less => Measure::truth(difference().amount < 0.0),
         Function::AtMost => Measure::truth(difference().amount <= 0.0),
@@ -181,5 +242,8 @@ fn call(function: Function, arguments: &[Measure]) -> Measure {
 /// An amount with the dimension that two values must share.
 fn alike(left: Measure, right: Measure, amount: f64) -> Measure {
     assert_eq!(left.power, right.power, "the generator mixed dimensions");
-    Measure { amount, power: left.power }
+    Measure {
+        amount,
+        power: left.power,
+    }
 }

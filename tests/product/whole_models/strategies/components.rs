@@ -36,20 +36,47 @@ fn tested(expressions: Expressions, scope: Scope) -> impl Strategy<Value = Law> 
     let long = expressions.value(Kind::LongTime, scope);
     let short = expressions.value(Kind::ShortTime, scope);
     let first_test = weighted(0.4, prop_oneof![long.clone(), short.clone()]);
-    let test_duration = weighted(0.7, prop_oneof![1 => Just(Expr::Number(0.0)), 6 => short.clone()]);
+    let test_duration = weighted(
+        0.7,
+        prop_oneof![1 => Just(Expr::Number(0.0)), 6 => short.clone()],
+    );
     let outage = weighted(0.5, select(vec![0.0, 0.3, 1.0]).prop_map(Expr::Number));
 
-    (rate, long.clone(), first_test, test_duration, weighted(0.4, short), outage, weighted(0.1, long)).prop_map(
-        |(rate, interval, first_test, test_duration, repair_time, outage, exposure)| {
-            let outage = if test_duration.is_some() { outage } else { None };
-            Law::Tested(Box::new(Tested { rate, interval, first_test, test_duration, repair_time, outage, exposure }))
-        },
+    (
+        rate,
+        long.clone(),
+        first_test,
+        test_duration,
+        weighted(0.4, short),
+        outage,
+        weighted(0.1, long),
     )
+        .prop_map(
+            |(rate, interval, first_test, test_duration, repair_time, outage, exposure)| {
+                let outage = if test_duration.is_some() {
+                    outage
+                } else {
+                    None
+                };
+                Law::Tested(Box::new(Tested {
+                    rate,
+                    interval,
+                    first_test,
+                    test_duration,
+                    repair_time,
+                    outage,
+                    exposure,
+                }))
+            },
+        )
 }
 
 /// Most are dropped again, as a class needs exactly one distribution under it.
 pub fn class() -> impl Strategy<Value = Option<Name>> {
-    weighted(0.7, prop_oneof![4 => Just(CLASSES[0]), 1 => Just(CLASSES[1])])
+    weighted(
+        0.7,
+        prop_oneof![4 => Just(CLASSES[0]), 1 => Just(CLASSES[1])],
+    )
 }
 
 pub fn event(expressions: Expressions, scope: Scope) -> impl Strategy<Value = Event> {
@@ -62,8 +89,14 @@ pub fn event(expressions: Expressions, scope: Scope) -> impl Strategy<Value = Ev
 }
 
 pub fn frequency_event(expressions: Expressions) -> impl Strategy<Value = Event> {
-    (expressions.value(Kind::Frequency, Scope::DerivedParameters), class())
-        .prop_map(|(frequency, class)| Event { law: Some(Law::Frequency(frequency)), class })
+    (
+        expressions.value(Kind::Frequency, Scope::DerivedParameters),
+        class(),
+    )
+        .prop_map(|(frequency, class)| Event {
+            law: Some(Law::Frequency(frequency)),
+            class,
+        })
 }
 
 pub fn group(expressions: Expressions) -> impl Strategy<Value = Group> {
@@ -82,13 +115,15 @@ pub fn group(expressions: Expressions) -> impl Strategy<Value = Group> {
     let parameter = select(vec![parameters.base, parameters.derived]).prop_map(Expr::Parameter);
     let share = prop_oneof![2 => number(Kind::Probability), 1 => parameter].boxed();
 
-    (model, 2..=3usize, [share.clone(), share], total, class()).prop_map(|(model, size, shares, total, class)| Group {
-        model,
-        members: EARLY_EVENTS[..size].to_vec(),
-        factors: factors(model, size, shares),
-        total,
-        class,
-    })
+    (model, 2..=3usize, [share.clone(), share], total, class()).prop_map(
+        |(model, size, shares, total, class)| Group {
+            model,
+            members: EARLY_EVENTS[..size].to_vec(),
+            factors: factors(model, size, shares),
+            total,
+            class,
+        },
+    )
 }
 
 /// Legal factors from any two probabilities.
@@ -96,7 +131,9 @@ fn factors(model: GroupModel, size: usize, [common, of_all]: [Expr; 2]) -> Vec<E
     match model {
         GroupModel::Beta => vec![common],
         GroupModel::MultipleGreekLetter => [common, of_all][..size - 1].to_vec(),
-        GroupModel::Alpha { .. } | GroupModel::Phi if size == 2 => vec![complement(common.clone()), common],
+        GroupModel::Alpha { .. } | GroupModel::Phi if size == 2 => {
+            vec![complement(common.clone()), common]
+        }
         GroupModel::Alpha { .. } | GroupModel::Phi => vec![
             complement(common.clone()),
             Function::Multiply.of([common.clone(), complement(of_all.clone())]),

@@ -1,7 +1,11 @@
 //! Random formulas, flags, substitutions and phases.
 
-use super::names::{self, EARLY_EVENTS, EARLY_GATES, FREQUENCY_EVENTS, HOUSES, LATE_GATES, TRANSFER};
-use crate::whole_models::model::{Connective, Flags, Formula, Name, Phase, State, Substitution, Target};
+use super::names::{
+    self, EARLY_EVENTS, EARLY_GATES, FREQUENCY_EVENTS, HOUSES, LATE_GATES, TRANSFER,
+};
+use crate::whole_models::model::{
+    Connective, Flags, Formula, Name, Phase, State, Substitution, Target,
+};
 use proptest::collection::{btree_map, vec};
 use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
@@ -39,11 +43,19 @@ pub fn negation(formula: Formula) -> Formula {
 pub fn formula(names: Vec<Name>) -> BoxedStrategy<Formula> {
     let literal = literal(names);
     let nested = connected(literal.clone());
-    connected(prop_oneof![10 => literal, 2 => nested.clone(), 1 => nested.prop_map(negation)].boxed())
+    connected(
+        prop_oneof![10 => literal, 2 => nested.clone(), 1 => nested.prop_map(negation)].boxed(),
+    )
 }
 
 fn connected(operand: BoxedStrategy<Formula>) -> BoxedStrategy<Formula> {
-    let of_two = vec![Connective::Iff, Connective::Imply, Connective::Inhibit, Connective::AndNot, Connective::OrNot];
+    let of_two = vec![
+        Connective::Iff,
+        Connective::Imply,
+        Connective::Inhibit,
+        Connective::AndNot,
+        Connective::OrNot,
+    ];
     let connective = prop_oneof![
         7 => Just(Connective::Or),
         4 => Just(Connective::And),
@@ -52,7 +64,9 @@ fn connected(operand: BoxedStrategy<Formula>) -> BoxedStrategy<Formula> {
         1 => (0..=2usize, 0..=1usize).prop_map(|(least, more)| Connective::Cardinality { least, most: least + more }),
         4 => select(of_two),
     ];
-    (connective, vec(operand, 2..=3)).prop_map(|(connective, operands)| apply(connective, operands)).boxed()
+    (connective, vec(operand, 2..=3))
+        .prop_map(|(connective, operands)| apply(connective, operands))
+        .boxed()
 }
 
 /// Joins the operands, after fitting them and the connective's counts to each other.
@@ -71,14 +85,24 @@ fn apply(connective: Connective, candidates: Vec<Formula>) -> Formula {
 
     let connective = match connective {
         Connective::AtLeast(least) => Connective::AtLeast(least.min(count)),
-        Connective::Cardinality { least, most } => Connective::Cardinality { least, most: most.min(count) },
-        Connective::Iff | Connective::Imply | Connective::Inhibit | Connective::AndNot | Connective::OrNot => {
+        Connective::Cardinality { least, most } => Connective::Cardinality {
+            least,
+            most: most.min(count),
+        },
+        Connective::Iff
+        | Connective::Imply
+        | Connective::Inhibit
+        | Connective::AndNot
+        | Connective::OrNot => {
             operands.truncate(2);
             connective
         }
         _ => connective,
     };
-    Formula::Apply { connective, operands }
+    Formula::Apply {
+        connective,
+        operands,
+    }
 }
 
 /// Mostly frequency events with the failures that make them count, and at times any logic of them.
@@ -104,21 +128,34 @@ pub fn substitutions() -> impl Strategy<Value = Vec<Substitution>> {
     let any_hypothesis = prop_oneof![any_hypothesis.clone(), connected(any_hypothesis)];
     let sources = subsequence(names::events(), 1..=2);
 
-    let constraint = (any_hypothesis.clone(), any_target.clone()).prop_map(|(hypothesis, target)| Substitution {
-        hypothesis,
-        sources: Vec::new(),
-        target,
-    });
+    let constraint =
+        (any_hypothesis.clone(), any_target.clone()).prop_map(|(hypothesis, target)| {
+            Substitution {
+                hypothesis,
+                sources: Vec::new(),
+                target,
+            }
+        });
     // As in a recovery rule, the hypothesis is that the sources have all occurred.
     let exchange = (sources.clone(), any_target.clone()).prop_map(|(sources, target)| {
-        let hypothesis = apply(Connective::And, sources.iter().copied().map(Formula::Name).collect());
-        Substitution { hypothesis, sources, target }
+        let hypothesis = apply(
+            Connective::And,
+            sources.iter().copied().map(Formula::Name).collect(),
+        );
+        Substitution {
+            hypothesis,
+            sources,
+            target,
+        }
     });
-    let any_edit = (any_hypothesis, sources, any_target).prop_map(|(hypothesis, sources, target)| Substitution {
-        hypothesis,
-        sources,
-        target,
-    });
+    let any_edit =
+        (any_hypothesis, sources, any_target).prop_map(|(hypothesis, sources, target)| {
+            Substitution {
+                hypothesis,
+                sources,
+                target,
+            }
+        });
 
     let substitution = prop_oneof![3 => constraint, 2 => exchange, 1 => any_edit];
     prop_oneof![2 => Just(Vec::new()), 1 => vec(substitution, 1..=2)]
@@ -126,11 +163,19 @@ pub fn substitutions() -> impl Strategy<Value = Vec<Substitution>> {
 
 /// The first fraction is a power of two, so that a mission time can put that phase on a test.
 pub fn phases() -> impl Strategy<Value = Vec<Phase>> {
-    let fractions = select(vec![vec![0.5, 0.5], vec![0.25, 0.75], vec![0.5, 0.125, 0.375]]);
+    let fractions = select(vec![
+        vec![0.5, 0.5],
+        vec![0.25, 0.75],
+        vec![0.5, 0.125, 0.375],
+    ]);
     let phases = (fractions, vec(flags(0..=2), 3)).prop_map(|(fractions, flags)| {
         let mut phases = Vec::new();
         for (index, flags) in flags.into_iter().take(fractions.len()).enumerate() {
-            phases.push(Phase { name: ["running", "standby", "outage"][index], fraction: fractions[index], flags });
+            phases.push(Phase {
+                name: ["running", "standby", "outage"][index],
+                fraction: fractions[index],
+                flags,
+            });
         }
         phases
     });

@@ -11,7 +11,8 @@ use super::model::{Change, Definition, Model, Name, Node};
 use super::oracle::schedules;
 use super::rewrites::quantity;
 use names::{
-    EARLY_EVENTS, EARLY_GATES, FREQUENCY_EVENTS, FREQUENCY_GATE, HOUSES, INITIATORS, LATE_EVENTS, LATE_GATES, TRANSFER,
+    EARLY_EVENTS, EARLY_GATES, FREQUENCY_EVENTS, FREQUENCY_GATE, HOUSES, INITIATORS, LATE_EVENTS,
+    LATE_GATES, TRANSFER,
 };
 use proptest::collection::vec;
 use proptest::option::weighted;
@@ -22,12 +23,16 @@ use std::collections::BTreeMap;
 use values::{Expressions, Kind, Scope};
 
 pub fn models() -> impl Strategy<Value = Model> {
-    model(Expressions { percent_uncertain: 5 })
+    model(Expressions {
+        percent_uncertain: 5,
+    })
 }
 
 /// Models with more distributions.
 pub fn uncertain_models() -> impl Strategy<Value = Model> {
-    model(Expressions { percent_uncertain: 14 })
+    model(Expressions {
+        percent_uncertain: 14,
+    })
 }
 
 fn model(expressions: Expressions) -> impl Strategy<Value = Model> {
@@ -83,8 +88,16 @@ struct MissionTime {
 }
 
 fn mission_time() -> impl Strategy<Value = MissionTime> {
-    (select(vec![168.0, 48.0, 100.0, 336.0, 720.0, 1095.0]), any::<Index>(), weighted(0.7, any::<Index>()))
-        .prop_map(|(hours, unit, instant)| MissionTime { hours, unit, instant })
+    (
+        select(vec![168.0, 48.0, 100.0, 336.0, 720.0, 1095.0]),
+        any::<Index>(),
+        weighted(0.7, any::<Index>()),
+    )
+        .prop_map(|(hours, unit, instant)| MissionTime {
+            hours,
+            unit,
+            instant,
+        })
 }
 
 /// The times that put the first phase on an edge of an early test or repair, or inside one.
@@ -97,7 +110,14 @@ pub fn instants_of_tests(model: &Model) -> Vec<f64> {
         let repair = schedule.repair_time;
         for earlier_tests in [0.0, 1.0, 2.0] {
             let start = schedule.first_test + earlier_tests * schedule.interval;
-            for offset in [0.0, test / 4.0, test / 2.0, test, test + repair / 2.0, test + repair] {
+            for offset in [
+                0.0,
+                test / 4.0,
+                test / 2.0,
+                test,
+                test + repair / 2.0,
+                test + repair,
+            ] {
                 instants.push((start + offset) / fraction);
             }
         }
@@ -111,8 +131,16 @@ fn definitions(expressions: Expressions) -> impl Strategy<Value = Vec<Definition
     let mut define = |name: Name, node: BoxedStrategy<Node>| {
         definitions.push(node.prop_map(move |node| Definition { name, node }));
     };
-    let event = |scope: Scope| components::event(expressions, scope).prop_map(Node::Event).boxed();
-    let gate = |operands: &[&[Name]]| logic::formula(operands.concat()).prop_map(Node::Gate).boxed();
+    let event = |scope: Scope| {
+        components::event(expressions, scope)
+            .prop_map(Node::Event)
+            .boxed()
+    };
+    let gate = |operands: &[&[Name]]| {
+        logic::formula(operands.concat())
+            .prop_map(Node::Gate)
+            .boxed()
+    };
 
     for name in HOUSES {
         define(name, logic::state().prop_map(Node::House).boxed());
@@ -122,36 +150,68 @@ fn definitions(expressions: Expressions) -> impl Strategy<Value = Vec<Definition
     }
     for (index, name) in EARLY_GATES.iter().enumerate() {
         // The events are repeated, as too many houses would make most gates constant.
-        define(name, gate(&[EARLY_EVENTS, EARLY_EVENTS, EARLY_EVENTS, HOUSES, &EARLY_GATES[..index]]));
+        define(
+            name,
+            gate(&[
+                EARLY_EVENTS,
+                EARLY_EVENTS,
+                EARLY_EVENTS,
+                HOUSES,
+                &EARLY_GATES[..index],
+            ]),
+        );
     }
 
-    let transfer = (select(EARLY_GATES), any::<bool>())
-        .prop_map(|(target, is_independent)| Node::Transfer { target, expand: !is_independent });
+    let transfer =
+        (select(EARLY_GATES), any::<bool>()).prop_map(|(target, is_independent)| Node::Transfer {
+            target,
+            expand: !is_independent,
+        });
     define(TRANSFER, transfer.boxed());
     for name in LATE_EVENTS {
         define(name, event(Scope::EarlyGates));
     }
     for (index, name) in LATE_GATES.iter().enumerate() {
         let late = [LATE_EVENTS, EARLY_GATES, &[TRANSFER], &LATE_GATES[..index]].concat();
-        define(name, gate(&[EARLY_EVENTS, LATE_EVENTS, &late, &late, &late, HOUSES]));
+        define(
+            name,
+            gate(&[EARLY_EVENTS, LATE_EVENTS, &late, &late, &late, HOUSES]),
+        );
     }
 
     for name in FREQUENCY_EVENTS {
-        define(name, components::frequency_event(expressions).prop_map(Node::Event).boxed());
+        define(
+            name,
+            components::frequency_event(expressions)
+                .prop_map(Node::Event)
+                .boxed(),
+        );
     }
-    define(FREQUENCY_GATE, logic::frequency_formula().prop_map(Node::Gate).boxed());
+    define(
+        FREQUENCY_GATE,
+        logic::frequency_formula().prop_map(Node::Gate).boxed(),
+    );
     definitions
 }
 
 /// At least one change of an event or gate, which every model has, and some of other things.
 fn changes() -> impl Strategy<Value = BTreeMap<Name, Change>> {
-    let expressions = Expressions { percent_uncertain: 5 };
-    let value = |kind: Kind| expressions.value(kind, Scope::DerivedParameters).prop_map(Change::Value);
+    let expressions = Expressions {
+        percent_uncertain: 5,
+    };
+    let value = |kind: Kind| {
+        expressions
+            .value(kind, Scope::DerivedParameters)
+            .prop_map(Change::Value)
+    };
     let inner = [&names::events(), EARLY_GATES].concat();
 
     let of_logic = prop_oneof![
         (select(inner.clone()), value(Kind::Probability)),
-        (select([&inner, HOUSES, &[TRANSFER]].concat()), logic::state().prop_map(Change::State)),
+        (
+            select([&inner, HOUSES, &[TRANSFER]].concat()),
+            logic::state().prop_map(Change::State)
+        ),
     ];
 
     // A parameter keeps its unit or its lack of one, as the sums that use it must stay sound.
@@ -160,7 +220,13 @@ fn changes() -> impl Strategy<Value = BTreeMap<Name, Change>> {
         let names = kind.parameters();
         let with_unit = select(vec![names.base, names.derived]);
         of_parameters.push((with_unit, values::literal(kind).prop_map(Change::Value)).boxed());
-        of_parameters.push((Just(names.bare), values::number(kind).prop_map(Change::Value)).boxed());
+        of_parameters.push(
+            (
+                Just(names.bare),
+                values::number(kind).prop_map(Change::Value),
+            )
+                .boxed(),
+        );
     }
     let other = prop_oneof![
         1 => of_logic.clone(),
@@ -168,5 +234,6 @@ fn changes() -> impl Strategy<Value = BTreeMap<Name, Change>> {
         2 => (select([INITIATORS, &FREQUENCY_EVENTS[1..]].concat()), value(Kind::Frequency)),
     ];
 
-    (of_logic, vec(other, 0..=3)).prop_map(|(first, others)| others.into_iter().chain([first]).collect())
+    (of_logic, vec(other, 0..=3))
+        .prop_map(|(first, others)| others.into_iter().chain([first]).collect())
 }

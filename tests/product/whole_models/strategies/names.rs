@@ -37,5 +37,12 @@ pub fn events() -> Vec<Name> {
 
 /// All that has a probability.
 pub fn events_and_gates() -> Vec<Name> {
-    [EARLY_EVENTS, LATE_EVENTS, EARLY_GATES, &[TRANSFER], LATE_GATES].concat()
+    [
+        EARLY_EVENTS,
+        LATE_EVENTS,
+        EARLY_GATES,
+        &[TRANSFER],
+        LATE_GATES,
+    ]
+    .concat()
 }

@@ -23,7 +23,11 @@ fn make_members(model: &mut Model) {
 }
 
 fn ask_for_initiators_that_exist(model: &mut Model) {
-    let names: Vec<_> = model.initiators().iter().map(|initiator| initiator.name).collect();
+    let names: Vec<_> = model
+        .initiators()
+        .iter()
+        .map(|initiator| initiator.name)
+        .collect();
     model.visit_expressions(|expr| {
         if let Expr::InitiatorIs(name) = expr
             && !names.contains(name)
@@ -35,7 +39,11 @@ fn ask_for_initiators_that_exist(model: &mut Model) {
 
 fn ask_for_forks_that_exist(model: &mut Model) {
     let mut forks = BTreeSet::new();
-    for tree in model.event_trees.iter().flat_map(|trees| trees.trees.values()) {
+    for tree in model
+        .event_trees
+        .iter()
+        .flat_map(|trees| trees.trees.values())
+    {
         if let Shape::Forks(start) = &tree.shape {
             add_forks(start, &mut forks);
         }
@@ -65,7 +73,10 @@ fn drop_unclear_classes(model: &mut Model) {
     let whole = model.clone();
     let count = |values: Vec<Expr>| distributions_under(&whole, values).len();
     let is_clear = |values: Vec<Expr>| {
-        let reads_a_gate = whole.under(values.clone()).iter().any(|expr| matches!(expr, Expr::ProbabilityOf(_)));
+        let reads_a_gate = whole
+            .under(values.clone())
+            .iter()
+            .any(|expr| matches!(expr, Expr::ProbabilityOf(_)));
         count(values) == 1 && !reads_a_gate
     };
 
@@ -81,7 +92,11 @@ fn drop_unclear_classes(model: &mut Model) {
     {
         group.class = None;
     }
-    for initiator in model.event_trees.iter_mut().flat_map(|trees| &mut trees.initiators) {
+    for initiator in model
+        .event_trees
+        .iter_mut()
+        .flat_map(|trees| &mut trees.initiators)
+    {
         if !is_clear(initiator.frequency.iter().cloned().collect()) {
             initiator.class = None;
         }
@@ -90,7 +105,11 @@ fn drop_unclear_classes(model: &mut Model) {
 
 /// This keeps a failing model short. Changes of what is not there go too.
 fn drop_unused_parameters(model: &mut Model) {
-    let mut defined: BTreeSet<_> = model.definitions.iter().map(|definition| definition.name).collect();
+    let mut defined: BTreeSet<_> = model
+        .definitions
+        .iter()
+        .map(|definition| definition.name)
+        .collect();
     defined.extend(model.initiators().iter().map(|initiator| initiator.name));
 
     // Dropping one can leave another unused.
@@ -104,7 +123,9 @@ fn drop_unused_parameters(model: &mut Model) {
 
         let before = model.parameters.len() + model.changes.len();
         model.parameters.retain(|name, _| used.contains(name));
-        model.changes.retain(|name, _| used.contains(name) || defined.contains(name));
+        model
+            .changes
+            .retain(|name, _| used.contains(name) || defined.contains(name));
         if model.parameters.len() + model.changes.len() == before {
             return;
         }

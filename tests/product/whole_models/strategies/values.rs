@@ -43,15 +43,41 @@ pub struct Parameters {
 const READING: Name = "p-read";
 
 impl Kind {
-    pub const ALL: [Self; 5] = [Self::Probability, Self::Rate, Self::Frequency, Self::LongTime, Self::ShortTime];
+    pub const ALL: [Self; 5] = [
+        Self::Probability,
+        Self::Rate,
+        Self::Frequency,
+        Self::LongTime,
+        Self::ShortTime,
+    ];
 
     pub fn parameters(self) -> Parameters {
         match self {
-            Self::Probability => Parameters { base: "p", derived: "p-derived", bare: "p-bare" },
-            Self::Rate => Parameters { base: "lambda", derived: "lambda-derived", bare: "lambda-bare" },
-            Self::Frequency => Parameters { base: "often", derived: "often-derived", bare: "often-bare" },
-            Self::LongTime => Parameters { base: "long", derived: "long-derived", bare: "long-bare" },
-            Self::ShortTime => Parameters { base: "short", derived: "short-derived", bare: "short-bare" },
+            Self::Probability => Parameters {
+                base: "p",
+                derived: "p-derived",
+                bare: "p-bare",
+            },
+            Self::Rate => Parameters {
+                base: "lambda",
+                derived: "lambda-derived",
+                bare: "lambda-bare",
+            },
+            Self::Frequency => Parameters {
+                base: "often",
+                derived: "often-derived",
+                bare: "often-bare",
+            },
+            Self::LongTime => Parameters {
+                base: "long",
+                derived: "long-derived",
+                bare: "long-bare",
+            },
+            Self::ShortTime => Parameters {
+                base: "short",
+                derived: "short-derived",
+                bare: "short-bare",
+            },
         }
     }
 
@@ -87,14 +113,20 @@ impl Expressions {
     /// A whole value for a place of this kind.
     pub fn value(self, kind: Kind, scope: Scope) -> BoxedStrategy<Expr> {
         let bare_parameter = Just(Expr::Parameter(kind.parameters().bare));
-        let mut choices =
-            vec![(4, self.bare_constant(kind)), (7, self.with_units(kind, scope)), (1, bare_parameter.clone().boxed())];
+        let mut choices = vec![
+            (4, self.bare_constant(kind)),
+            (7, self.with_units(kind, scope)),
+            (1, bare_parameter.clone().boxed()),
+        ];
         if kind != Kind::Probability {
             choices.push((1, bare_parameter.prop_map(doubled).boxed()));
         }
         if kind == Kind::Frequency {
             // The same bare number is then per hour in one place and per year in another.
-            choices.push((1, Just(Expr::Parameter(Kind::Rate.parameters().bare)).boxed()));
+            choices.push((
+                1,
+                Just(Expr::Parameter(Kind::Rate.parameters().bare)).boxed(),
+            ));
         }
         Union::new_weighted(choices).boxed()
     }
@@ -146,47 +178,87 @@ impl Expressions {
     /// Only probabilities and frequencies depend on time: the laws take their rates as constant.
     fn computed(self, kind: Kind, scope: Scope) -> BoxedStrategy<Expr> {
         let operand = self.operand(kind, scope);
-        let functions = if kind == Kind::Probability { [Multiply, Min, Max] } else { [Add, Min, Max] };
+        let functions = if kind == Kind::Probability {
+            [Multiply, Min, Max]
+        } else {
+            [Add, Min, Max]
+        };
         let combined = (select(functions.to_vec()), operand.clone(), operand.clone())
             .prop_map(|(function, left, right)| function.of([left, right]));
         let switched = (self.on_time(scope), operand.clone(), operand.clone())
             .prop_map(|(condition, then, otherwise)| IfThenElse.of([condition, then, otherwise]));
-        let inverse = self.operand(Kind::LongTime, scope).prop_map(|time| Divide.of([Expr::Number(0.05), time]));
+        let inverse = self
+            .operand(Kind::LongTime, scope)
+            .prop_map(|time| Divide.of([Expr::Number(0.05), time]));
 
         match kind {
             Kind::Probability => {
                 let failed_by_now = self.operand(Kind::Rate, scope).prop_map(|rate| {
-                    let exponent = Multiply.of([Expr::Number(-1.0), Multiply.of([rate, Expr::Time])]);
+                    let exponent =
+                        Multiply.of([Expr::Number(-1.0), Multiply.of([rate, Expr::Time])]);
                     complement(Exp.of([exponent]))
                 });
-                prop_oneof![combined, operand.prop_map(complement), switched, failed_by_now].boxed()
+                prop_oneof![
+                    combined,
+                    operand.prop_map(complement),
+                    switched,
+                    failed_by_now
+                ]
+                .boxed()
             }
             Kind::Frequency => {
                 let share = self.operand(Kind::Probability, scope);
-                let scaled = (share, operand.clone()).prop_map(|(share, whole)| Multiply.of([share, whole]));
+                let scaled =
+                    (share, operand.clone()).prop_map(|(share, whole)| Multiply.of([share, whole]));
                 let growing = operand.prop_map(|start| {
-                    let week = Expr::Quantity { amount: 168.0, unit: Unit::HOUR };
-                    Multiply.of([start, Add.of([Expr::Number(1.0), Divide.of([Expr::Time, week])])])
+                    let week = Expr::Quantity {
+                        amount: 168.0,
+                        unit: Unit::HOUR,
+                    };
+                    Multiply.of([
+                        start,
+                        Add.of([Expr::Number(1.0), Divide.of([Expr::Time, week])]),
+                    ])
                 });
-                prop_oneof![combined, scaled, inverse, self.operand(Kind::Rate, scope), switched, growing].boxed()
+                prop_oneof![
+                    combined,
+                    scaled,
+                    inverse,
+                    self.operand(Kind::Rate, scope),
+                    switched,
+                    growing
+                ]
+                .boxed()
             }
             Kind::Rate => prop_oneof![operand.prop_map(doubled), combined, inverse].boxed(),
-            Kind::LongTime | Kind::ShortTime => prop_oneof![operand.prop_map(doubled), combined].boxed(),
+            Kind::LongTime | Kind::ShortTime => {
+                prop_oneof![operand.prop_map(doubled), combined].boxed()
+            }
         }
     }
 
     /// A comparison of the time with a long time, which it can equal.
     pub fn on_time(self, scope: Scope) -> impl Strategy<Value = Expr> {
-        (select(vec![Less, AtMost, Greater]), self.operand(Kind::LongTime, scope))
+        (
+            select(vec![Less, AtMost, Greater]),
+            self.operand(Kind::LongTime, scope),
+        )
             .prop_map(|(function, limit)| function.of([Expr::Time, limit]))
     }
 
     /// A comparison of a parameter or a gate with a limit so odd that rounding cannot decide it.
     pub fn on_value(self) -> impl Strategy<Value = Expr> {
-        let probability = (self.operand(Kind::Probability, Scope::EarlyGates), select(vec![0.15731, 0.41713]))
+        let probability = (
+            self.operand(Kind::Probability, Scope::EarlyGates),
+            select(vec![0.15731, 0.41713]),
+        )
             .prop_map(|(value, limit)| Greater.of([value, Expr::Number(limit)]));
-        let rate = any::<Index>()
-            .prop_map(|unit| Less.of([Expr::Parameter(Kind::Rate.parameters().base), quantity(7.3171e-4, -1, unit)]));
+        let rate = any::<Index>().prop_map(|unit| {
+            Less.of([
+                Expr::Parameter(Kind::Rate.parameters().base),
+                quantity(7.3171e-4, -1, unit),
+            ])
+        });
         prop_oneof![3 => probability, 1 => rate]
     }
 
@@ -195,11 +267,17 @@ impl Expressions {
         let mut names = vec![READING];
         let mut values = vec![reading().boxed()];
         for kind in Kind::ALL {
-            let Parameters { base, derived, bare } = kind.parameters();
+            let Parameters {
+                base,
+                derived,
+                bare,
+            } = kind.parameters();
             names.extend([base, derived, bare]);
 
             // Parameters are how a distribution comes to be shared, so more of them are uncertain.
-            let shared = Self { percent_uncertain: 3 * self.percent_uncertain };
+            let shared = Self {
+                percent_uncertain: 3 * self.percent_uncertain,
+            };
             values.push(shared.constant(kind));
             values.push(self.computed(kind, Scope::BaseParameters));
             values.push(shared.bare_constant(kind));
@@ -214,7 +292,8 @@ pub fn number(kind: Kind) -> impl Strategy<Value = Expr> {
 
 /// A constant, with a unit if its kind has one.
 pub fn literal(kind: Kind) -> impl Strategy<Value = Expr> {
-    (select(kind.amounts()), any::<Index>()).prop_map(move |(amount, unit)| kind.with_unit(amount, unit))
+    (select(kind.amounts()), any::<Index>())
+        .prop_map(move |(amount, unit)| kind.with_unit(amount, unit))
 }
 
 /// A distribution, with units if its kind has one.
@@ -223,16 +302,24 @@ pub fn uncertain(kind: Kind) -> impl Strategy<Value = Expr> {
 }
 
 fn distribution(kind: Kind, write: impl Fn(f64, Index) -> Expr) -> impl Strategy<Value = Expr> {
-    (subsequence(kind.amounts(), 2), any::<[Index; 2]>(), 1..=3u8).prop_map(move |(amounts, units, low_quarters)| {
-        let low = write(amounts[0], units[0]);
-        let high = write(amounts[1], units[1]);
-        Expr::Discrete(Box::new(Discrete { low, high, low_quarters, id: 0 }))
-    })
+    (subsequence(kind.amounts(), 2), any::<[Index; 2]>(), 1..=3u8).prop_map(
+        move |(amounts, units, low_quarters)| {
+            let low = write(amounts[0], units[0]);
+            let high = write(amounts[1], units[1]);
+            Expr::Discrete(Box::new(Discrete {
+                low,
+                high,
+                low_quarters,
+                id: 0,
+            }))
+        },
+    )
 }
 
 fn reading() -> impl Strategy<Value = Expr> {
     // The event `e0` is a member of the group, if there is one.
-    prop_oneof![3 => select(EARLY_GATES), 1 => select(&["e3", "e0"][..])].prop_map(Expr::ProbabilityOf)
+    prop_oneof![3 => select(EARLY_GATES), 1 => select(&["e3", "e0"][..])]
+        .prop_map(Expr::ProbabilityOf)
 }
 
 fn doubled(value: Expr) -> Expr {
