@@ -1,20 +1,23 @@
 //! A changed case against the base case.
 
-use super::families::{Member, Part};
-use super::statistics::{Distribution, Spread};
-use super::uncertainty::Samples;
-use super::{Answer, Case, Families, Ratio, descending};
+use crate::analysis::case::{Answer, Case};
+use crate::analysis::ratio::{Ratio, descending};
+use crate::analysis::sets::families::{Families, Member, Part};
+use crate::analysis::uncertainty::Samples;
+use crate::analysis::uncertainty::statistics::{Distribution, Spread};
 use crate::diagram::Level;
+use crate::error::Warnings;
 use crate::logic::Target;
 use crate::model::HOURS_PER_YEAR;
 use hashbrown::HashMap;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 /// How many sets of each term, in each case, are looked at for those that changed most.
 const MOST_SEARCHED: usize = 20_000;
 
 /// What a condition adds to the chance of the outcome while it lasts.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, JsonSchema)]
 pub struct Condition {
     pub duration: f64,
     pub base_probability: f64,
@@ -35,7 +38,7 @@ impl Condition {
     }
 }
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, JsonSchema)]
 pub struct Driver {
     pub events: Vec<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -49,7 +52,7 @@ pub struct Driver {
 }
 
 /// From trials in which both cases get the same random numbers.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, JsonSchema)]
 pub struct Paired {
     pub base: Spread,
     pub changed: Spread,
@@ -62,7 +65,7 @@ pub struct Paired {
     pub increase: Option<Distribution>,
 }
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, JsonSchema)]
 pub struct SweepPoint {
     pub value: f64,
     /// The frequency if there is one, and else the probability; `None` if it is only bounded.
@@ -72,7 +75,7 @@ pub struct SweepPoint {
 }
 
 /// Each figure is of the frequency if there is one, and else of the probability. It is `None` unless it is exact.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, JsonSchema)]
 pub struct Assessment {
     pub case: String,
     pub base: Option<f64>,
@@ -244,6 +247,7 @@ pub fn drivers(
     base: (&Families, &Target),
     changed: (&Families, &Target),
     count: usize,
+    warnings: &mut Warnings,
 ) -> Option<Vec<Driver>> {
     let (model, sides) = (
         &changed.0.case.model,
@@ -262,7 +266,7 @@ pub fn drivers(
             if scale * weight <= found.get(count - 1).map_or(0.0, |last| change(&last.2)) {
                 break;
             } else if searched == MOST_SEARCHED {
-                changed.0.case.warn(format!("only the {MOST_SEARCHED} most probable cut sets of each result were searched for those that change most"));
+                warnings.add(format!("only the {MOST_SEARCHED} most probable cut sets of each result were searched for those that change most"));
                 break;
             }
             let mut members: Vec<Member> = levels

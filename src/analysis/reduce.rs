@@ -1,15 +1,21 @@
 //! A smaller model, without the events whose Fussell-Vesely importance is under a cut-off.
 
-use super::importance::Ranking;
-use super::{Answer, Case, Families, Ratio, SetImportance, Sought, Truncation};
-use crate::error::Result;
+use crate::analysis::case::{Answer, Case};
+use crate::analysis::evaluate::products::Sought;
+use crate::analysis::importance::Ranking;
+use crate::analysis::importance::from_sets::SetImportance;
+use crate::analysis::ratio::Ratio;
+use crate::analysis::sets::families::{Families, Truncation};
+use crate::error::{Result, Warnings};
 use crate::logic::{Kind, Reading, Target};
 use crate::model::{ElementId, Model};
+use crate::solve::Budget;
 use hashbrown::{HashMap, HashSet};
+use schemars::JsonSchema;
 use serde::Serialize;
 use std::sync::Arc;
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, JsonSchema)]
 pub struct Reduction {
     pub removed_events: Vec<String>,
     pub kept_events: usize,
@@ -25,8 +31,8 @@ struct Share {
     share: f64,
 }
 
-fn shares(case: &Case) -> Result<Vec<Share>> {
-    let families = Families::new(case, Sought::CutSets, &Truncation::default())?;
+fn shares(case: &Case, budget: &Budget, warnings: &mut Warnings) -> Result<Vec<Share>> {
+    let families = Families::new(case, Sought::CutSets, &Truncation::default(), budget)?;
     let ranking = Ranking::new(case, Some(&families));
 
     let mut all = Vec::new();
@@ -43,9 +49,9 @@ fn shares(case: &Case) -> Result<Vec<Share>> {
             .map(|event| event.id)
             .collect();
         let alone: Vec<Vec<ElementId>> = events.iter().map(|id| vec![*id]).collect();
-        let shares = match ranking.fussell_vesely(target, &alone) {
+        let shares = match ranking.fussell_vesely(target, &alone, warnings) {
             Some(shares) => shares,
-            None => approximate_shares(&families, target, &events)?,
+            None => approximate_shares(&families, target, &events, warnings)?,
         };
         all.extend(events.into_iter().zip(shares).map(|(event, share)| Share {
             event,
@@ -59,9 +65,10 @@ fn approximate_shares(
     families: &Families,
     target: &Target,
     events: &[ElementId],
+    warnings: &mut Warnings,
 ) -> Result<Vec<Ratio>> {
     let case = families.case;
-    case.warn(format!(
+    warnings.add(format!(
         "the events of `{}` are chosen by the cut-set approximation of Fussell-Vesely importance",
         target.name
     ));
@@ -85,38 +92,44 @@ fn approximate_shares(
 }
 
 /// The shares for another version of a case's model, at each acceleration of its hazard curve too.
-fn shares_in(case: &Case, model: Arc<Model>) -> Result<Vec<Share>> {
+fn shares_in(
+    case: &Case,
+    model: Arc<Model>,
+    budget: &Budget,
+    warnings: &mut Warnings,
+) -> Result<Vec<Share>> {
     let mut all = Vec::new();
     let bins = model.hazard.iter().map(|bin| bin.acceleration);
     for acceleration in bins.chain([case.request.conditions.acceleration]) {
         let mut request = case.request.clone();
         request.conditions.acceleration = acceleration;
-        request.strategy.budget = case.budget().renewed();
-        all.extend(shares(&Case::build(
+        let other = Case::build(
             model.clone(),
             request,
             Reading::Exact,
             Some(case),
-        )?)?);
+            &budget.renewed(),
+        )?;
+        all.extend(shares(&other, budget, warnings)?);
     }
     Ok(all)
 }
 
 /// The shares in the other cases that the model defines: its hazard curve and its change sets.
-fn shares_elsewhere(case: &Case) -> Result<Vec<Share>> {
+fn shares_elsewhere(case: &Case, budget: &Budget, warnings: &mut Warnings) -> Result<Vec<Share>> {
     let model = &case.model;
     let mut all = if model.hazard.is_empty() {
         Vec::new()
     } else {
-        shares_in(case, model.clone())?
+        shares_in(case, model.clone(), budget, warnings)?
     };
     for (id, set) in model.change_sets.iter() {
         match model
             .changed(&set.0)
-            .and_then(|changed| shares_in(case, Arc::new(changed)))
+            .and_then(|changed| shares_in(case, Arc::new(changed), budget, warnings))
         {
             Ok(shares) => all.extend(shares),
-            Err(error) => case.warn(format!(
+            Err(error) => warnings.add(format!(
                 "events that matter only under the change set `{}` may have been removed: {error}",
                 model.change_sets.name(id)
             )),
@@ -126,9 +139,14 @@ fn shares_elsewhere(case: &Case) -> Result<Vec<Share>> {
 }
 
 /// The events that are under the cut-off for every target that has them, in every case of the model.
-pub fn unimportant(case: &Case, cutoff: f64) -> Result<HashSet<ElementId>> {
+pub fn unimportant(
+    case: &Case,
+    cutoff: f64,
+    budget: &Budget,
+    warnings: &mut Warnings,
+) -> Result<HashSet<ElementId>> {
     let (mut minor, mut major) = (HashSet::new(), HashSet::new());
-    for Share { event, share } in shares(case)? {
+    for Share { event, share } in shares(case, budget, warnings)? {
         if share < cutoff {
             minor.insert(event);
         } else {
@@ -136,7 +154,7 @@ pub fn unimportant(case: &Case, cutoff: f64) -> Result<HashSet<ElementId>> {
         }
     }
     major.extend(
-        shares_elsewhere(case)?
+        shares_elsewhere(case, budget, warnings)?
             .iter()
             .filter(|row| row.share >= cutoff)
             .map(|row| row.event),

@@ -3,12 +3,16 @@
 //! The hazard curve takes the place of the initiators' own frequencies. So a sequence is taken
 //! given its initiator, and a total is the plain sum of its sequences.
 
-use super::inputs::Values;
-use super::{Case, Families, Ratio};
+use crate::analysis::case::Case;
+use crate::analysis::case::inputs::Values;
+use crate::analysis::ratio::Ratio;
+use crate::analysis::sets::families::Families;
+use crate::error::Warnings;
 use crate::logic::Target;
 use crate::model::{
     Conditions, Curve, Draw, HazardBin, Slot, Stream, Traits, bisect, gauss_rule, normal_cdf,
 };
+use schemars::JsonSchema;
 use serde::Serialize;
 
 const CURVE_POINTS: u32 = 30;
@@ -27,7 +31,7 @@ const MOST_HALVINGS: u32 = 30;
 /// Nodes and values, times targets, up to which that is affordable.
 const MOST_WORK: usize = 20_000;
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, JsonSchema)]
 pub struct SeismicBin {
     pub acceleration: f64,
     pub hazard_frequency: f64,
@@ -40,7 +44,7 @@ pub struct SeismicBin {
     pub by_cut_sets: Option<ByCutSets>,
 }
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, JsonSchema)]
 pub struct ByCutSets {
     pub rare_event: f64,
     pub mcub: f64,
@@ -48,14 +52,14 @@ pub struct ByCutSets {
     pub ratio: Ratio,
 }
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, JsonSchema)]
 pub struct FragilityPoint {
     pub acceleration: f64,
     pub probability: f64,
     pub mean_probability: f64,
 }
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, JsonSchema)]
 pub struct Seismic {
     /// `None` without a hazard curve.
     pub frequency: Option<f64>,
@@ -74,19 +78,24 @@ pub struct Seismic {
 }
 
 /// The seismic figures of a target, if the model has any and the target is exact.
-pub fn seismic(case: &Case, target: &Target, families: Option<&Families>) -> Option<Seismic> {
+pub fn seismic(
+    case: &Case,
+    target: &Target,
+    families: Option<&Families>,
+    warnings: &mut Warnings,
+) -> Option<Seismic> {
     if !case.inputs.program.has(Traits::ACCELERATION) && case.model.hazard.is_empty() {
         return None;
     }
     if !case.is_exact(target) {
-        case.warn(format!(
+        warnings.add(format!(
             "no seismic figures for `{}`: they need its exact diagram",
             target.name
         ));
         return None;
     }
 
-    let fragility = Fragility::new(case, target);
+    let fragility = Fragility::new(case, target, warnings);
     let bins: Vec<SeismicBin> = case
         .model
         .hazard
@@ -149,14 +158,14 @@ struct Fragility<'c> {
 }
 
 impl<'c> Fragility<'c> {
-    fn new(case: &'c Case, target: &'c Target) -> Self {
+    fn new(case: &'c Case, target: &'c Target, warnings: &mut Warnings) -> Self {
         let work = (case.solution.circuit.nodes() + case.inputs.program.states.len())
             * case.problem.targets.len();
-        let shared = match joint_streams(case, target)[..] {
+        let shared = match joint_streams(case, target, warnings)[..] {
             [] => None,
             [only] if work <= MOST_WORK => Some(only),
             _ => {
-                case.warn(
+                warnings.add(
                     "the seismic mean takes correlated capacities as independent, and distributions at their means, \
                      which can be far off; `uncertainty` gives the mean frequency with their correlation",
                 );
@@ -259,7 +268,7 @@ impl<'c> Fragility<'c> {
 /// The random quantities that the mean of a target cannot take one event at a time.
 ///
 /// They are those that several events of a term rest on, and those in the arguments of a fragility.
-fn joint_streams(case: &Case, target: &Target) -> Vec<Stream> {
+fn joint_streams(case: &Case, target: &Target, warnings: &mut Warnings) -> Vec<Stream> {
     let (inputs, problem) = (&case.inputs, &case.problem);
     let mut joint = Vec::new();
     for term in &target.terms {
@@ -286,7 +295,7 @@ fn joint_streams(case: &Case, target: &Target) -> Vec<Stream> {
             .iter()
             .flat_map(|slot| inputs.program.streams_in_fragilities(*slot))
         {
-            case.warn(
+            warnings.add(
                 "the HCLPF takes the distributions in the arguments of a fragility at their means; \
                  give the uncertainty of a capacity as the fragility's `uncertainty`",
             );

@@ -1,12 +1,13 @@
 //! One target as a function of time or of a sample, evaluated a vector at a time.
 
-use super::criticality::{Critical, Structure};
-use super::inputs::Values;
-use super::lanes::{Chances, Lanes, WIDTH, Workspace};
-use super::{Case, Event};
+use crate::analysis::case::inputs::Values;
+use crate::analysis::case::{Case, Event};
+use crate::analysis::evaluate::criticality::{Critical, Structure};
+use crate::analysis::evaluate::lanes::{Chances, Lanes, WIDTH, Workspace};
 use crate::error::Result;
 use crate::logic::{Target, VariableId};
 use crate::model::{Conditions, Draw, Id, Traits};
+use crate::solve::Budget;
 use rayon::prelude::*;
 
 /// Giving a variable its value costs about so many steps of a diagram.
@@ -99,6 +100,7 @@ pub struct Sensitivity {
 pub struct System<'c> {
     pub case: &'c Case,
     pub target: &'c Target,
+    pub budget: &'c Budget,
     /// One for each term.
     pub structures: Vec<Box<dyn Structure>>,
     /// In the order of their definitions.
@@ -108,7 +110,12 @@ pub struct System<'c> {
 }
 
 impl<'c> System<'c> {
-    pub fn new(case: &'c Case, target: &'c Target, structures: Vec<Box<dyn Structure>>) -> Self {
+    pub fn new(
+        case: &'c Case,
+        target: &'c Target,
+        structures: Vec<Box<dyn Structure>>,
+        budget: &'c Budget,
+    ) -> Self {
         let initiates = case
             .problem
             .variables
@@ -126,6 +133,7 @@ impl<'c> System<'c> {
         Self {
             case,
             target,
+            budget,
             structures,
             events,
             initiates: initiates.collect(),
@@ -305,7 +313,7 @@ impl<'c> System<'c> {
             request,
             ..
         } = self.case;
-        self.case.budget().check_requested("timeline")?;
+        self.budget.check_requested("timeline")?;
 
         for lane in 0..WIDTH {
             if let Some(&time) = times.get(lane) {

@@ -1,8 +1,9 @@
 //! The commands that help with installing and learning.
 
+use super::Result;
 use super::flags::{Cli, SchemaKind};
 use super::output;
-use crate::error::{Error, Result};
+use crate::Error;
 use clap::CommandFactory;
 use std::io::Write;
 use std::path::Path;
@@ -10,7 +11,7 @@ use std::sync::atomic::AtomicBool;
 
 pub fn init(path: Option<&Path>) -> Result<()> {
     if let Some(path) = path.filter(|path| path.symlink_metadata().is_ok()) {
-        return Err(Error::usage(format!(
+        return Err(Error::Usage(format!(
             "`{}` exists already, so it will not be overwritten",
             path.display()
         )));

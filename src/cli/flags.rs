@@ -1,7 +1,8 @@
 //! The command line as it is typed.
 
 use super::values;
-use crate::order::Order;
+use crate::Order;
+use crate::study::{Amount, Assignment, Region, Sweep};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
 
@@ -159,7 +160,7 @@ pub struct Scope {
     pub acceleration: Option<f64>,
     /// Override an event, house event, gate, parameter or initiator with true, false, ignore or a value
     #[arg(long, value_name = "NAME=VALUE", value_parser = values::assignment)]
-    pub set: Vec<(String, String)>,
+    pub set: Vec<Assignment>,
     /// Apply one of the model's change sets
     #[arg(long, value_name = "NAME")]
     pub change_set: Vec<String>,
@@ -277,7 +278,7 @@ pub struct SetFlags {
     pub without: Vec<String>,
     /// List the N most probable sets, or all [default: 20]
     #[arg(long, value_name = "N|all", value_parser = values::amount)]
-    pub list: Option<crate::analysis::cut_sets::Amount>,
+    pub list: Option<Amount>,
     /// How a sequence's cut sets treat success branches [default: delete-term]
     #[arg(long, ignore_case = true)]
     pub success: Option<Success>,
@@ -289,7 +290,7 @@ pub struct Analyze {
     pub importance: ImportanceFlag,
     /// Also give the importance of some events together
     #[arg(long, value_name = "NAME=A,B,...", value_parser = values::assignment)]
-    pub group: Vec<(String, String)>,
+    pub group: Vec<Assignment>,
     #[command(flatten)]
     pub sets: SetFlags,
     /// Derive the prime implicants
@@ -376,7 +377,7 @@ pub struct Timeline {
     pub times: Vec<f64>,
     /// Report consecutive regions, each with its own step
     #[arg(long, value_name = "STEP:DURATION,...", value_delimiter = ',', value_parser = values::region)]
-    pub mesh: Vec<(f64, f64)>,
+    pub mesh: Vec<Region>,
     #[command(flatten)]
     pub importance: ImportanceFlag,
     /// With --importance=all, how many cut sets get an importance [default: 20]
@@ -434,7 +435,7 @@ pub struct Assess {
     pub initiator: Option<String>,
     /// Move a parameter or an event's probability over a range, evenly or by equal factors
     #[arg(long, value_name = "NAME=FROM:TO:POINTS[:log]", value_parser = values::sweep)]
-    pub sweep: Option<values::Sweep>,
+    pub sweep: Option<Sweep>,
     #[command(flatten)]
     pub trials: Trials,
     #[command(flatten)]

@@ -1,12 +1,17 @@
 //! Writing results: to a file that appears only when it is complete, or to a pipe that may close.
 
+use super::Result;
 use super::flags::FormatFlag;
-use crate::error::{Diagnostic, Error, Result};
-use crate::report::{Format, InputFile};
+use crate::report::Format;
+use crate::study::InputFile;
+use crate::{Diagnostic, Error};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+const BUFFER_BYTES: usize = 1 << 16;
+
+/// In lower case; empty if the path has none.
 pub fn extension(path: &Path) -> String {
     path.extension()
         .unwrap_or_default()
@@ -14,6 +19,7 @@ pub fn extension(path: &Path) -> String {
         .to_ascii_lowercase()
 }
 
+/// The format that the flag names, or else the extension of the output.
 pub fn format(
     flag: Option<FormatFlag>,
     path: Option<&Path>,
@@ -24,9 +30,11 @@ pub fn format(
         (Some(FormatFlag::Csv), _) | (None, Some("csv")) => Format::Csv,
         (Some(FormatFlag::Html), _) | (None, Some("html" | "htm")) => Format::Html,
         (Some(FormatFlag::Junit), _) | (None, Some("xml")) if is_verification => Format::Junit,
-        (Some(FormatFlag::Junit), _) => return Err(Error::usage("only `verify` writes JUnit XML")),
+        (Some(FormatFlag::Junit), _) => {
+            return Err(Error::Usage("only `verify` writes JUnit XML".into()));
+        }
         (None, Some(other @ ("xml" | "yaml" | "yml" | "ftp" | "svg" | "dot"))) => {
-            return Err(Error::usage(format!(
+            return Err(Error::Usage(format!(
                 "results cannot be written as .{other}; use `convert` for a model or a picture, or give --format"
             )));
         }
@@ -49,17 +57,22 @@ pub fn is_same_file(a: &Path, b: &Path) -> bool {
     identity(a).is_some_and(|known| Some(known) == identity(b))
 }
 
-pub fn refuse_inputs<'a>(
-    path: Option<&Path>,
-    inputs: impl IntoIterator<Item = &'a Path>,
+/// Fails if the output would overwrite one of the inputs.
+pub fn refuse_inputs(
+    output: Option<&Path>,
+    inputs: impl IntoIterator<Item = impl AsRef<Path>>,
 ) -> Result<()> {
-    match path.filter(|path| inputs.into_iter().any(|input| is_same_file(path, input))) {
-        Some(path) => Err(Error::usage(format!(
+    let Some(output) = output else { return Ok(()) };
+    if inputs
+        .into_iter()
+        .any(|input| is_same_file(output, input.as_ref()))
+    {
+        return Err(Error::Usage(format!(
             "`{}` is an input, so it will not be overwritten",
-            path.display()
-        ))),
-        None => Ok(()),
+            output.display()
+        )));
     }
+    Ok(())
 }
 
 /// Ends a long listing at an interrupt.
@@ -92,12 +105,14 @@ pub fn write(
     content: impl FnOnce(&mut Sink) -> io::Result<()>,
 ) -> Result<()> {
     refuse_inputs(path, inputs.iter().map(|input| Path::new(&input.path)))?;
+
     // An earlier interrupt asked for the results so far, which are about to be written.
     interrupt.store(false, Ordering::Relaxed);
     let fill = |inner: &mut dyn Write| {
-        let mut sink = BufWriter::with_capacity(1 << 16, Interruptible { inner, interrupt });
+        let mut sink = BufWriter::with_capacity(BUFFER_BYTES, Interruptible { inner, interrupt });
         content(&mut sink).and_then(|()| sink.flush())
     };
+
     let written = match path.filter(|path| *path != Path::new("-")) {
         None => fill(&mut io::stdout().lock()),
         // A device or a pipe cannot be replaced.
@@ -106,18 +121,20 @@ pub fn write(
         }
         Some(path) => replace(&path.canonicalize().unwrap_or_else(|_| path.into()), fill),
     };
+
     match written {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             let name = path.map_or_else(
                 || "the output".into(),
                 |path| format!("`{}`", path.display()),
             );
-            Err(Error::usage(format!("cannot write {name}: {error}")))
+            Err(Error::Usage(format!("cannot write {name}: {error}")))
         }
         _ => Ok(()),
     }
 }
 
+/// Writes a file under another name, and gives it its own name when it is complete.
 fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     let folder = path
         .parent()

@@ -1,9 +1,8 @@
 //! A line on a terminal that says what is going on, once work has taken long enough to wonder.
 
-use crate::solve::{Observer, Progress};
+use crate::study::Progress;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::io::IsTerminal;
-use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::thread::JoinHandle;
 use std::time::Duration;
@@ -26,7 +25,9 @@ impl Display {
         let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::hidden())
             .with_message("reading the model");
         bar.set_style(ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}").ok()?);
-        let ((stop, stopped), shown) = (channel(), bar.clone());
+
+        let (stop, stopped) = channel();
+        let shown = bar.clone();
         let ticker = std::thread::Builder::new().spawn(move || {
             if stopped.recv_timeout(DELAY) == Err(RecvTimeoutError::Timeout) {
                 shown.set_draw_target(ProgressDrawTarget::stderr());
@@ -42,14 +43,18 @@ impl Display {
         })
     }
 
-    pub fn observer(&self) -> Observer {
+    /// What puts the progress of an analysis on the line.
+    pub fn observer(&self) -> impl Fn(Progress<'_>) + Send + Sync + 'static {
         let bar = self.bar.clone();
-        Arc::new(move |Progress { activity, interval }| match interval {
-            Some((lower, upper)) => bar.set_message(format!(
-                "about {lower:.5e} to {upper:.5e}; {activity} (Ctrl-C for the bounds so far)"
-            )),
-            None => bar.set_message(activity.to_owned()),
-        })
+        move |progress| {
+            let activity = progress.activity;
+            bar.set_message(match (progress.lower, progress.upper) {
+                (Some(lower), Some(upper)) => format!(
+                    "about {lower:.5e} to {upper:.5e}; {activity} (Ctrl-C for the bounds so far)"
+                ),
+                _ => activity.to_owned(),
+            });
+        }
     }
 }
 

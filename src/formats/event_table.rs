@@ -322,7 +322,7 @@ fn read_row(
     };
     match entry.definition {
         Some(Element::Gate(_)) => {
-            return Err(Fault::new(place, "it is a gate").hint("override a gate with --set"));
+            return Err(Fault::new(place, "it is a gate").hint("override a gate with a change set"));
         }
         Some(Element::Member { .. }) => {
             return Err(Fault::new(

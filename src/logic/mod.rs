@@ -15,6 +15,7 @@ pub use lower::{Variable, VariableKind, lower_gate};
 pub use modules::{Decomposition, Input, Output, Piece, decompose, module_nodes, whole};
 pub use problem::{
     Cause, Composite, Condition, Edit, EditRule, Kind, LoweredGate, Origin, Problem, Reading,
+    TermId,
 };
 pub use problem::{Start, Target, Term, Weight};
 pub use rewrite::rewrite;

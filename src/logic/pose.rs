@@ -346,7 +346,7 @@ impl<'m> Poser<'_, 'm> {
 
     /// Adds a term to the last target.
     fn term(&mut self, alternatives: Vec<Alternative>, weight: Weight) {
-        let target = self.targets.len() - 1;
+        let target: Id<Target> = Id::new(self.targets.len() - 1);
         let reading = if self.targets[target].kind == Kind::Gate {
             Reading::Exact
         } else {
@@ -370,7 +370,7 @@ impl<'m> Poser<'_, 'm> {
             .lowering
             .graph
             .or(roots.into_iter().map(|(root, _)| root).collect());
-        self.targets[target].terms.push(self.terms.len());
+        self.targets[target].terms.push(Id::new(self.terms.len()));
         self.terms.push(Term {
             root,
             paths,
@@ -439,7 +439,7 @@ impl<'m> Poser<'_, 'm> {
                 }
             }
             self.edits.push(Edit {
-                term: self.terms.len(),
+                term: Id::new(self.terms.len()),
                 root: self.lowering.graph.or(roots),
                 rules: lowered,
             });

@@ -6,6 +6,39 @@
 use super::{Graph, Lit, Variable, VariableId};
 use crate::error::Diagnostic;
 use crate::model::{DeadEnd, ElementId, Formula, Guard, Id, Initiator, PathValue, Phase, Settings};
+use std::ops::{Index, IndexMut};
+
+/// The position of a term in [`Problem::terms`], and in every list that has one item for each term.
+pub type TermId = Id<Term>;
+/// The same for a target.
+pub type TargetId = Id<Target>;
+
+macro_rules! index_lists_by {
+    ($($id:ty),*) => {$(
+        impl<T> Index<$id> for Vec<T> {
+            type Output = T;
+
+            fn index(&self, id: $id) -> &T {
+                &self[id.index()]
+            }
+        }
+
+        impl<T> IndexMut<$id> for Vec<T> {
+            fn index_mut(&mut self, id: $id) -> &mut T {
+                &mut self[id.index()]
+            }
+        }
+
+        impl<T> Index<$id> for [T] {
+            type Output = T;
+
+            fn index(&self, id: $id) -> &T {
+                &self[id.index()]
+            }
+        }
+    )*};
+}
+index_lists_by!(TermId, TargetId);
 
 /// How a sequence's logic is read.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -15,11 +48,16 @@ pub enum Reading {
     Conventional,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, serde::Serialize)]
+/// What a result is the value of.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, serde::Serialize, schemars::JsonSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Kind {
+    /// A gate of a fault tree.
     Gate,
+    /// One sequence after one initiator.
     Sequence,
+    /// All the sequences that end in one state.
     EndState,
     /// All the sequences of one initiator.
     Initiator,
@@ -75,7 +113,7 @@ pub struct Term {
     pub paths: Vec<Vec<Condition>>,
     pub weight: Weight,
     /// The gate or sequence that it is part of.
-    pub target: usize,
+    pub target: TargetId,
 }
 
 #[derive(Debug, Clone)]
@@ -84,8 +122,7 @@ pub struct Target {
     pub label: Option<String>,
     pub kind: Kind,
     pub end_state: Option<String>,
-    /// Indices into [`Problem::terms`].
-    pub terms: Vec<usize>,
+    pub terms: Vec<TermId>,
 }
 
 /// A substitution with a source, under the flags of some paths.
@@ -99,7 +136,7 @@ pub struct EditRule {
 /// Some paths of a term, whose cut sets have yet to be edited.
 #[derive(Debug, Clone)]
 pub struct Edit {
-    pub term: usize,
+    pub term: TermId,
     pub root: Lit,
     pub rules: Vec<EditRule>,
 }
@@ -134,6 +171,10 @@ pub struct Problem {
 }
 
 impl Problem {
+    pub fn term_ids(&self) -> impl Iterator<Item = TermId> + use<> {
+        (0..self.terms.len()).map(Id::new)
+    }
+
     /// The root of each term.
     pub fn roots(&self) -> Vec<Lit> {
         self.terms.iter().map(|term| term.root).collect()

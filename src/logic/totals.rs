@@ -1,6 +1,6 @@
 //! The sums over sequences: for each end state, for each initiator, and for the whole model.
 
-use super::{Kind, Selection, Target, Term};
+use super::{Kind, Selection, Target, Term, TermId};
 use hashbrown::HashMap;
 
 /// The totals over some sequences and their terms. A sum over only some of its parts is left out.
@@ -32,7 +32,7 @@ pub fn over(sequences: &[Target], terms: &[Term], selection: &Selection) -> Vec<
                     terms: Vec::new(),
                 });
             }
-            totals[position].terms.push(index);
+            totals[position].terms.push(TermId::new(index));
         }
     }
     totals

@@ -32,7 +32,7 @@ pub use table::{About, Entry, Id, Table};
 pub use value::*;
 pub use walk::{DeadEnd, Guard, Path, Route, Walk};
 
-use crate::error::{Diagnostic, Error, Result};
+use crate::error::{Diagnostic, Error, OptionName, Result};
 
 /// Events whose importance is wanted together.
 #[derive(Debug, Clone, PartialEq)]
@@ -135,9 +135,10 @@ impl Model {
             [only] => Ok(only.0.clone()),
             _ => {
                 let names = self.alignments.names().collect::<Vec<_>>().join(", ");
-                Err(Error::usage(format!(
-                    "the model has several alignments ({names}); choose one with --alignment"
-                )))
+                Err(Error::option(
+                    OptionName::Alignment,
+                    format!("the model has several alignments ({names})"),
+                ))
             }
         }
     }

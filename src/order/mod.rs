@@ -35,7 +35,8 @@ pub enum Order {
 
 impl Order {
     /// The likeliest winners first.
-    pub(crate) const ALL: [Self; 9] = [
+    /// Every order.
+    pub const ALL: &[Self] = &[
         Self::Completion,
         Self::Overlap,
         Self::Force,
@@ -47,7 +48,8 @@ impl Order {
         Self::Split,
     ];
 
-    pub(crate) fn name(self) -> &'static str {
+    /// Its name in reports and on the command line, such as `depth-first`.
+    pub fn name(self) -> &'static str {
         match self {
             Self::DepthFirst => "depth-first",
             Self::LightestFirst => "lightest-first",

@@ -1,6 +1,7 @@
 //! The JSON output as one rectangular table. The column `table` says which list a row is from; the others are JSON's keys.
 
 use super::Report;
+use crate::study::{Sampled, Study};
 use serde_json::{Map, Value};
 use std::io::{self, Write};
 
@@ -236,15 +237,30 @@ pub fn write(report: &Report, out: &mut impl Write) -> io::Result<()> {
     writer.flush()
 }
 
-pub fn write_columns(names: &[String], values: &[&[f64]], out: &mut impl Write) -> io::Result<()> {
+/// Writes the samples of a study as CSV: a column for each result, and a row for each trial.
+///
+/// # Errors
+/// Those of `out`.
+pub fn write_samples(study: &Study<Sampled>, out: &mut impl Write) -> io::Result<()> {
+    let columns: Vec<_> = study
+        .rows
+        .iter()
+        .filter(|row| !row.details.samples.is_empty())
+        .collect();
     let mut writer = csv::Writer::from_writer(out);
+
+    let names = columns.iter().map(|column| inert(&column.answer.name));
     writer
-        .write_record(
-            std::iter::once("trial".to_owned()).chain(names.iter().map(|name| inert(name))),
-        )
+        .write_record(std::iter::once("trial".to_owned()).chain(names))
         .map_err(io_error)?;
-    for trial in 0..values.first().map_or(0, |column| column.len()) {
-        let cells = values.iter().map(|column| cell(&column[trial].into()));
+
+    let trials = columns
+        .first()
+        .map_or(0, |column| column.details.samples.len());
+    for trial in 0..trials {
+        let cells = columns
+            .iter()
+            .map(|column| cell(&column.details.samples[trial].into()));
         writer
             .write_record(std::iter::once((trial + 1).to_string()).chain(cells))
             .map_err(io_error)?;

@@ -1,7 +1,8 @@
 //! A report as headings, tables and charts, which the text and the HTML writer both render.
 
 use super::numbers;
-use crate::analysis::{CutSet, Listing, Ratio};
+use crate::analysis::ratio::Ratio;
+use crate::analysis::sets::listing::{CutSet, Listing};
 
 pub enum Block<'r> {
     /// Starts the part about one result.

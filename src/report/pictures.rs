@@ -2,8 +2,8 @@
 
 use super::escape;
 use super::numbers::scientific;
-use crate::analysis::drawing::{FaultTrees, Shape, Symbol};
 use crate::diagram::Frozen;
+use crate::report::drawing::{FaultTrees, Shape, Symbol};
 use std::fmt::Write as _;
 
 const COLUMN: f64 = 150.0;

@@ -2,7 +2,7 @@
 
 use super::document::{Bars, Block, Chart, Table, write_members};
 use super::numbers::{plain, scientific};
-use crate::analysis::Listing;
+use crate::analysis::sets::listing::Listing;
 use crate::strings::printable;
 use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;

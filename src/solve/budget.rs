@@ -19,10 +19,14 @@ pub enum Method {
     Bounds,
 }
 
+/// The package that builds the diagrams.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
 pub enum KernelChoice {
+    /// Our own, which is the faster.
     #[default]
     Native,
+    /// The crate `biodivine-lib-bdd`.
     Biodivine,
 }
 
@@ -33,6 +37,33 @@ pub struct Progress<'a> {
     pub interval: Option<(f64, f64)>,
 }
 
+/// The choices of a user about how a model is solved.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Policy {
+    pub method: Method,
+    /// `None` races them all.
+    pub order: Option<Order>,
+    pub kernel: KernelChoice,
+}
+
+impl Policy {
+    pub fn within(self, budget: Budget) -> Strategy {
+        let Self {
+            method,
+            order,
+            kernel,
+        } = self;
+        Strategy {
+            method,
+            order,
+            kernel,
+            is_plain: false,
+            budget,
+        }
+    }
+}
+
+/// How one solution is found, and what it may cost.
 #[derive(Clone, Default)]
 pub struct Strategy {
     pub method: Method,
@@ -211,10 +242,7 @@ impl Budget {
     }
 
     pub fn exhausted(&self, work: &str) -> Error {
-        Error::Budget(format!(
-            "no {work}: {}; raise --time-limit, --memory-limit or --max-nodes",
-            self.reason()
-        ))
+        Error::Budget(format!("no {work}: {}", self.reason()))
     }
 }
 

@@ -14,7 +14,7 @@ mod relevance;
 mod rescue;
 mod truncated;
 
-pub use budget::{Budget, KernelChoice, Method, Observer, Progress, Strategy};
+pub use budget::{Budget, KernelChoice, Method, Policy, Progress, Strategy};
 pub use circuit::{Circuit, Module, Signal};
 pub use compile::{Outcome, Solution, solve, solve_together};
 pub use interval::Interval;

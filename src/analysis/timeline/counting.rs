@@ -1,7 +1,8 @@
 //! Which of the ways in which a top can come about have a frequency.
 
 use crate::analysis::system::System;
-use crate::logic::{Origin, Start, VariableId};
+use crate::error::Warnings;
+use crate::logic::{Origin, Start, TermId, VariableId};
 use crate::model::Traits;
 use crate::strings::listed;
 
@@ -15,7 +16,7 @@ pub struct Counting {
 
 impl Counting {
     /// Warns of whatever is left out.
-    pub fn new(system: &System, has_onsets: bool) -> Self {
+    pub fn new(system: &System, has_onsets: bool, warnings: &mut Warnings) -> Self {
         let (case, target) = (system.case, system.target);
         let roots: Vec<_> = target
             .terms
@@ -43,8 +44,8 @@ impl Counting {
         uncounted.sort_unstable();
         uncounted.dedup();
 
-        let warn = |reason: String| {
-            case.warn(format!(
+        let mut warn = |reason: String| {
+            warnings.add(format!(
                 "the failure frequency of `{}` leaves out {reason}; it gets no integrity level for high demand",
                 target.name
             ));
@@ -67,7 +68,7 @@ impl Counting {
             uncounted.push(name.clone());
         }
 
-        let weight_moves = |term: &usize| {
+        let weight_moves = |term: &TermId| {
             case.inputs
                 .program
                 .traits(case.inputs.weight_slot(*term))

@@ -1,20 +1,21 @@
 //! Importance against the top's probability, when only the ratios of the failure rates are known and nothing is repaired.
 
 use super::importance::names;
-use crate::analysis::interval_measures::SetFacts;
-use crate::analysis::lanes::Workspace;
+use crate::analysis::evaluate::lanes::Workspace;
+use crate::analysis::ratio::{Ratio, descending};
 use crate::analysis::system::{Batch, System};
-use crate::analysis::{Ratio, descending};
+use crate::analysis::timeline::interval_measures::SetFacts;
 use crate::diagram::Chance;
-use crate::error::{Error, Result};
+use crate::error::{Error, OptionName, Result};
 use crate::logic::VariableId;
 use crate::model::{Traits, bisect};
+use schemars::JsonSchema;
 use serde::Serialize;
 
 /// The hazard is sought between `exp(-this)` and `exp(this)`.
 const LOG_REACH: f64 = 600.0;
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, JsonSchema)]
 pub struct HazardEvent {
     pub event: String,
     pub probability: f64,
@@ -24,13 +25,13 @@ pub struct HazardEvent {
     pub upgrading: Option<Ratio>,
 }
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, JsonSchema)]
 pub struct HazardSet {
     pub events: Vec<String>,
     pub fussell_vesely: f64,
 }
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, JsonSchema)]
 pub struct HazardPoint {
     pub probability: f64,
     /// The common cumulative hazard. If the rates are true ones, it is the time at which the top reaches this probability.
@@ -51,9 +52,10 @@ pub fn points(
     }
     if !is_coherent {
         let name = &system.target.name;
-        return Err(Error::usage(format!(
-            "--top-probability needs a tree without negation, and `{name}` has some"
-        )));
+        return Err(Error::option(
+            OptionName::TopProbabilities,
+            format!("proportional hazards need a tree without negation, and `{name}` has some"),
+        ));
     }
 
     let hazards = Hazards::new(system)?;
@@ -73,9 +75,12 @@ impl<'s> Hazards<'s> {
     fn new(system: &'s System<'s>) -> Result<Self> {
         let (case, inputs) = (system.case, &system.case.inputs);
         let refuse = |what: String| {
-            Error::usage(format!(
-                "--top-probability needs events that are constant or have a rate and no repair; {what}"
-            ))
+            Error::option(
+                OptionName::TopProbabilities,
+                format!(
+                    "proportional hazards need events that are constant or have a rate and no repair; {what}"
+                ),
+            )
         };
         if system.target.terms.iter().any(|term| {
             inputs

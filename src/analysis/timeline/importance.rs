@@ -2,14 +2,16 @@
 
 use super::Point;
 use super::jumps::{self, Onset};
-use crate::analysis::interval_measures::{PartialRates, SetFacts};
-use crate::analysis::lanes::Workspace;
-use crate::analysis::quadrature::{self, Panel};
+use crate::analysis::case::Event;
+use crate::analysis::evaluate::lanes::Workspace;
+use crate::analysis::ratio::{Ratio, descending};
 use crate::analysis::system::System;
-use crate::analysis::{Event, Ratio, descending};
-use crate::error::{Error, Result};
+use crate::analysis::timeline::interval_measures::{PartialRates, SetFacts};
+use crate::analysis::timeline::quadrature::{self, Panel};
+use crate::error::{Error, OptionName, Result, Warnings};
 use crate::logic::VariableId;
 use crate::model::{Expr, Function, Law};
+use schemars::JsonSchema;
 use serde::Serialize;
 
 /// Vector operations that the enabler and cut-set measures may take.
@@ -19,7 +21,7 @@ const MOST_CELLS: usize = 5_000_000;
 /// Panels are worked on so many at a time, since each leaves a rate for every variable.
 const PANELS_AT_ONCE: usize = 64;
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, JsonSchema)]
 pub struct EventPoint {
     pub time: f64,
     pub probability: f64,
@@ -27,7 +29,7 @@ pub struct EventPoint {
     pub criticality: Ratio,
 }
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, JsonSchema)]
 pub struct EventShare {
     pub event: String,
     /// Barlow-Proschan: the share of the failures that it triggers.
@@ -42,7 +44,7 @@ pub struct EventShare {
     pub points: Vec<EventPoint>,
 }
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, JsonSchema)]
 pub struct SetShare {
     pub events: Vec<String>,
     /// Barlow-Proschan: the share of the failures in which it is completed.
@@ -147,8 +149,9 @@ pub fn over_mission(
     facts: Option<&SetFacts>,
     failures: &Failures,
     points: &[Point],
+    warnings: &mut Warnings,
 ) -> Result<Shares> {
-    let facts = facts.filter(|facts| is_affordable(system, facts, failures));
+    let facts = facts.filter(|facts| is_affordable(system, facts, failures, warnings));
     let none = SetFacts::default();
     let Some(rates) = integrated_rates(system, facts.unwrap_or(&none), failures)? else {
         return Ok(Shares::default());
@@ -162,12 +165,16 @@ pub fn over_mission(
 }
 
 /// Whether the measures that need cut sets fit the budget. If not, it warns.
-fn is_affordable(system: &System, facts: &SetFacts, failures: &Failures) -> bool {
+fn is_affordable(
+    system: &System,
+    facts: &SetFacts,
+    failures: &Failures,
+    warnings: &mut Warnings,
+) -> bool {
     let evaluations = facts.evaluations() * (failures.panels.len() + failures.onsets.len());
-    let fits =
-        system.case.budget().is_timed || evaluations as f64 * system.cost() as f64 <= MOST_WORK;
+    let fits = system.budget.is_timed || evaluations as f64 * system.cost() as f64 <= MOST_WORK;
     if !fits {
-        system.case.warn(format!(
+        warnings.add(format!(
             "no enabler or cut-set importance over the mission for `{}`: it is too costly; --time-limit allows more work",
             system.target.name
         ));
@@ -214,11 +221,14 @@ fn integrated_rates(
 
 fn add_points(system: &System, rows: &mut [EventShare], points: &[Point]) -> Result<()> {
     if rows.len() * points.len() > MOST_CELLS {
-        return Err(Error::usage(format!(
-            "importance of {} events at {} times is too much to report; lower --steps",
-            rows.len(),
-            points.len()
-        )));
+        return Err(Error::option(
+            OptionName::Times,
+            format!(
+                "importance of {} events at {} times is too much to report",
+                rows.len(),
+                points.len()
+            ),
+        ));
     }
 
     let times: Vec<f64> = points.iter().map(|point| point.time).collect();

@@ -1,12 +1,12 @@
 //! How often the top comes about at an instant: when a test takes a component out of service, or a
 //! repair ends under a negation.
 
-use crate::analysis::inputs::Values;
-use crate::analysis::lanes::{Chances, Lanes, Workspace};
+use crate::analysis::case::inputs::Values;
+use crate::analysis::evaluate::lanes::{Chances, Lanes, Workspace};
 use crate::analysis::system::{Batch, System};
 use crate::diagram::Chance;
 use crate::error::Result;
-use crate::logic::{Problem, VariableId};
+use crate::logic::{Problem, TermId, VariableId};
 use crate::model::{Conditions, Jump};
 use rayon::prelude::*;
 
@@ -41,7 +41,7 @@ impl Change {
     /// `Ok(None)` if it is too costly to work out.
     fn at(system: &System, time: f64) -> Result<Option<Self>> {
         let case = system.case;
-        case.budget().check_requested("timeline")?;
+        system.budget.check_requested("timeline")?;
 
         // Nothing that begins with the end of the mission is part of it, but its value there is.
         let [earlier, later] = sides(time).map(|side| side.min(case.request.conditions.time));
@@ -78,7 +78,7 @@ struct Shape {
 /// The onsets at the breakpoints that have one, or `None` if they are too costly to work out.
 pub fn onsets(system: &System, breakpoints: &[f64]) -> Result<Option<Vec<Onset>>> {
     let problem = &system.case.problem;
-    let shape = |term: &usize| {
+    let shape = |term: &TermId| {
         let root = problem.terms[*term].root;
         Shape {
             support: problem.graph.support(&[root]),
@@ -115,7 +115,7 @@ pub fn onsets(system: &System, breakpoints: &[f64]) -> Result<Option<Vec<Onset>>
 }
 
 /// The scale of a term without the share of its phase. A jump counts in full, however short that is.
-fn whole(scale: f64, problem: &Problem, term: usize) -> f64 {
+fn whole(scale: f64, problem: &Problem, term: TermId) -> f64 {
     let fraction = problem.phases[problem.terms[term].weight.phase.index()].time_fraction;
     if fraction > 0.0 {
         scale / fraction
@@ -163,7 +163,11 @@ pub fn halfway(system: &System, onset: &Onset) -> Result<Option<Batch>> {
     let mut batch = Batch::new(system.case);
     batch.set(0, &change.after);
     for (term, factors) in batch.terms.iter_mut().enumerate() {
-        factors.weight.0[0] = whole(factors.weight.first(), &system.case.problem, term);
+        factors.weight.0[0] = whole(
+            factors.weight.first(),
+            &system.case.problem,
+            TermId::new(term),
+        );
     }
 
     for (variable, jump) in change.of_initiators(system).into_iter().enumerate() {

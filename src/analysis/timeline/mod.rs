@@ -3,23 +3,28 @@
 mod counting;
 mod hazards;
 mod importance;
+mod interval_measures;
 mod jumps;
 mod peak;
+mod quadrature;
 
-pub use hazards::HazardPoint;
-pub use importance::{EventShare, SetShare};
+pub use hazards::{HazardEvent, HazardPoint, HazardSet};
+pub use importance::{EventPoint, EventShare, SetShare};
 
-use super::criticality::{Exact, MinCutBound, Structure};
-use super::interval_measures::SetFacts;
-use super::lanes::WIDTH;
-use super::quadrature;
-use super::system::{Instant, System};
-use super::{Case, Families, Ratio};
-use crate::error::{Error, Result};
+use crate::analysis::case::Case;
+use crate::analysis::evaluate::criticality::{Exact, MinCutBound, Structure};
+use crate::analysis::evaluate::lanes::WIDTH;
+use crate::analysis::ratio::Ratio;
+use crate::analysis::sets::families::Families;
+use crate::analysis::system::{Instant, System};
+use crate::analysis::timeline::interval_measures::SetFacts;
+use crate::error::{Error, Result, Warnings};
 use crate::logic::Target;
 use crate::model::{Conditions, Traits};
+use crate::solve::Budget;
 use counting::Counting;
 use importance::{Failures, Shares};
+use schemars::JsonSchema;
 use serde::Serialize;
 
 /// The most cut sets over which the bound forms are worked out.
@@ -43,35 +48,35 @@ pub struct Options {
     pub top_probabilities: Vec<f64>,
 }
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, JsonSchema)]
 pub struct Point {
     pub time: f64,
     pub probability: f64,
     pub failure_frequency: Ratio,
 }
 
-#[derive(Debug, Clone, Copy, Serialize)]
+#[derive(Debug, Clone, Copy, Serialize, JsonSchema)]
 pub struct Peak {
     pub time: f64,
     pub probability: f64,
 }
 
 /// On the probability of at least one failure during the mission.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, JsonSchema)]
 pub struct Bracket {
     pub lower: f64,
     pub upper: f64,
 }
 
 /// The IEC 61508 band of each figure; 0 is outside all bands.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, JsonSchema)]
 pub struct IntegrityLevels {
     pub low_demand: u8,
     /// `None` if no event can initiate, or if some cannot be counted.
     pub high_demand: Option<u8>,
 }
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, JsonSchema)]
 pub struct SteadyState {
     pub probability: f64,
     pub failure_frequency: f64,
@@ -86,7 +91,7 @@ pub struct SteadyState {
     pub cut_sets: Vec<SetShare>,
 }
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, JsonSchema)]
 pub struct Timeline {
     pub mean: f64,
     /// By trapezoids over the user's own mesh, as older tools compute the mean.
@@ -124,8 +129,10 @@ pub fn exact(
     target: &Target,
     families: Option<&Families>,
     options: &Options,
+    budget: &Budget,
+    warnings: &mut Warnings,
 ) -> Result<Timeline> {
-    let budget = case.budget().renewed();
+    let budget = budget.renewed();
     let has_repairs = case.inputs.program.has(Traits::MOVING);
     let structure = |tree| -> Result<Box<dyn Structure>> {
         let exact = if has_repairs {
@@ -143,10 +150,11 @@ pub fn exact(
         .map(structure)
         .collect::<Result<_>>()?;
     timeline(
-        &System::new(case, target, structures),
+        &System::new(case, target, structures, &budget),
         families,
         options,
         true,
+        warnings,
     )
 }
 
@@ -155,6 +163,8 @@ pub fn by_min_cut_bound(
     families: &Families,
     target: &Target,
     options: &Options,
+    budget: &Budget,
+    warnings: &mut Warnings,
 ) -> Result<Option<Timeline>> {
     let Some(parts) = families.parts(target).filter(|parts| {
         parts
@@ -163,13 +173,13 @@ pub fn by_min_cut_bound(
             .sum::<f64>()
             <= MOST_BOUND_SETS
     }) else {
-        families.case.warn(format!(
+        warnings.add(format!(
             "the bound forms of the frequency of `{}` are skipped: they are too costly for over {MOST_BOUND_SETS} sets",
             target.name
         ));
         return Ok(None);
     };
-    let structure = |part: &&super::families::Part| -> Box<dyn Structure> {
+    let structure = |part: &&crate::analysis::sets::families::Part| -> Box<dyn Structure> {
         let sets = part.kept.family.by_weight(&part.kept.weights);
         Box::new(MinCutBound::new(
             sets.map(|set| {
@@ -182,10 +192,16 @@ pub fn by_min_cut_bound(
         ))
     };
     timeline(
-        &System::new(families.case, target, parts.iter().map(structure).collect()),
+        &System::new(
+            families.case,
+            target,
+            parts.iter().map(structure).collect(),
+            budget,
+        ),
         Some(families),
         options,
         false,
+        warnings,
     )
     .map(Some)
 }
@@ -218,16 +234,17 @@ fn timeline(
     families: Option<&Families>,
     options: &Options,
     is_exact: bool,
+    warnings: &mut Warnings,
 ) -> Result<Timeline> {
     let (case, target) = (system.case, system.target);
     let horizon = case.request.conditions.time;
     if !(horizon > 0.0 && horizon.is_finite()) {
         return Err(Error::usage("a timeline needs a mission time above 0"));
     }
-    case.budget().report("integrating over time", None);
+    system.budget.report("integrating over time", None);
 
-    let breakpoints = quadrature::breakpoints(system, horizon)?;
-    let panels = quadrature::panels(system, &breakpoints)?;
+    let breakpoints = quadrature::breakpoints(system, horizon, warnings)?;
+    let panels = quadrature::panels(system, &breakpoints, warnings)?;
     let [downtime, gradual, gradual_of_all] = std::array::from_fn(|curve| {
         panels
             .iter()
@@ -238,7 +255,7 @@ fn timeline(
     let peak = peak::peak(system, &breakpoints, &panels)?;
 
     let onsets = jumps::onsets(system, &breakpoints)?;
-    let counting = Counting::new(system, onsets.is_some());
+    let counting = Counting::new(system, onsets.is_some(), warnings);
     let mut onsets = onsets.unwrap_or_default();
     let of_all = gradual_of_all + onsets.iter().map(|onset| onset.of_all).sum::<f64>();
     // An outage that begins as the mission ends has no duration within it.
@@ -258,7 +275,7 @@ fn timeline(
             onsets: &onsets,
             expected: failures,
         };
-        importance::over_mission(system, facts.as_ref(), &failures, &points)?
+        importance::over_mission(system, facts.as_ref(), &failures, &points, warnings)?
     } else {
         Shares::default()
     };

@@ -2,9 +2,9 @@
 
 use super::jumps::sides;
 use super::{Peak, instants};
-use crate::analysis::lanes::WIDTH;
-use crate::analysis::quadrature::Panel;
+use crate::analysis::evaluate::lanes::WIDTH;
 use crate::analysis::system::System;
+use crate::analysis::timeline::quadrature::Panel;
 use crate::error::Result;
 
 /// A later peak must be higher by this share to count, so that of equal ones the first is reported.

@@ -1,12 +1,15 @@
 //! The checks that solve the engine's own logic again, with another package or another order.
 
 use super::{ENGINE_TOLERANCE, Finding, MOST_STEPS, SMALLEST, Status};
-use crate::analysis::conditionals::{Conditional, conditionals};
-use crate::analysis::{Case, descending};
+use crate::analysis::case::Case;
+use crate::analysis::evaluate::conditionals::{Conditional, conditionals};
+use crate::analysis::ratio::descending;
 use crate::diagram::Chance;
 use crate::logic::Target;
 use crate::order::Order;
-use crate::solve::{Circuit, Interval, KernelChoice, Method, Signal, Solution, Strategy, solve};
+use crate::solve::{
+    Budget, Circuit, Interval, KernelChoice, Method, Signal, Solution, Strategy, solve,
+};
 
 /// The shares of a time limit for the other package, and for each other order.
 const KERNEL_SHARE: f64 = 0.4;
@@ -26,8 +29,8 @@ pub struct Diagrams<'c> {
 }
 
 impl<'c> Diagrams<'c> {
-    pub fn new(case: &'c Case) -> Self {
-        let budget = case.budget().renewed();
+    pub fn new(case: &'c Case, budget: &Budget) -> Self {
+        let budget = budget.renewed();
         let again = |strategy: Strategy, share: f64| {
             budget.report("verifying", None);
             let budget = if budget.is_timed {
@@ -47,7 +50,7 @@ impl<'c> Diagrams<'c> {
             )
         };
 
-        let kernel = match case.request.strategy.kernel {
+        let kernel = match case.request.policy.kernel {
             KernelChoice::Native => KernelChoice::Biodivine,
             KernelChoice::Biodivine => KernelChoice::Native,
         };
@@ -91,7 +94,7 @@ impl<'c> Diagrams<'c> {
 
     /// The name of the check with the other package.
     pub fn other_kernel(&self) -> &'static str {
-        match self.case.request.strategy.kernel {
+        match self.case.request.policy.kernel {
             KernelChoice::Native => "biodivine",
             KernelChoice::Biodivine => "native-kernel",
         }
@@ -125,7 +128,7 @@ impl<'c> Diagrams<'c> {
         let mut sum = 0.0;
         for (term, scale) in target.terms.iter().zip(case.scales(target, &case.values)) {
             let tree = solution
-                .tree(*term)
+                .tree(term.index())
                 .ok_or("the diagram did not fit the budgets; --time-limit allows more work")?;
             let found = tree.chance(&case.values.chances).yes;
 
@@ -159,12 +162,12 @@ impl<'c> Diagrams<'c> {
         for &term in &target.terms {
             let tree = case
                 .solution
-                .tree(term)
+                .tree(term.index())
                 .ok_or("it needs the exact diagram")?;
             let other = self
                 .by_other_kernel
-                .tree(term)
-                .or_else(|| self.by_other_order.tree(term));
+                .tree(term.index())
+                .or_else(|| self.by_other_order.tree(term.index()));
             let other = other.as_ref().unwrap_or(&tree);
 
             let mut found = conditionals(&tree, &case.values.chances);

@@ -3,7 +3,7 @@
 use super::reference::{Amount, Diagram, Known};
 use super::subject::{Subject, Written};
 use super::{ENGINE_TOLERANCE, Finding, Reported, SMALLEST, Status, WRITTEN_TOLERANCE, is_near};
-use crate::analysis::Answer;
+use crate::analysis::case::Answer;
 use crate::analysis::importance::{EventImportance, Importance};
 use crate::logic::{Kind, VariableKind};
 use crate::model::ElementId;

@@ -11,12 +11,15 @@ mod subject;
 #[cfg(test)]
 mod tests;
 
-use super::importance::Importance;
-use super::{Answer, Case, Exactness, Families};
+use crate::analysis::case::{Answer, Case, Exactness};
+use crate::analysis::importance::Importance;
+use crate::analysis::sets::families::Families;
 use crate::logic::{Kind, Target};
+use crate::solve::Budget;
 use diagrams::Diagrams;
 use rayon::prelude::*;
 use reference::Reference;
+use schemars::JsonSchema;
 use serde::Serialize;
 use subject::{Subject, Written};
 
@@ -31,7 +34,7 @@ const WIDEST_BOUNDS: f64 = 2.0;
 /// Steps, of 64 cases or one node each, that a check may spend on a model.
 const MOST_STEPS: usize = 20_000_000;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Status {
     Passed,
@@ -39,7 +42,7 @@ pub enum Status {
     NotRun,
 }
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, JsonSchema)]
 pub struct Check {
     /// The result, or the suite's case, that is checked.
     pub subject: String,
@@ -52,7 +55,7 @@ pub struct Check {
     pub source: Option<String>,
 }
 
-#[derive(Debug, Clone, Default, Serialize)]
+#[derive(Debug, Clone, Default, Serialize, JsonSchema)]
 pub struct Verification {
     pub passed: usize,
     pub failed: usize,
@@ -181,6 +184,7 @@ pub fn verify(
     reported: &[Reported],
     families: &Families,
     listed: usize,
+    budget: &Budget,
 ) -> Verification {
     let targets = &case.problem.targets;
     let gates = targets.iter().filter(|target| target.kind == Kind::Gate);
@@ -189,9 +193,9 @@ pub fn verify(
         .collect();
     let has_sequences = gates.len() < targets.len();
 
-    let diagrams = Diagrams::new(case);
+    let diagrams = Diagrams::new(case, budget);
     let reference = Reference::new(&case.model, case.request.conditions, &gates, has_sequences);
-    let written = Written::new(case, &reference);
+    let written = Written::new(case, &reference, budget);
     let verifier = Verifier {
         diagrams,
         written: &written,

@@ -3,7 +3,7 @@
 use super::reference::{Amount, Known, Tape};
 use super::subject::Subject;
 use super::{Finding, Status};
-use crate::analysis::Families;
+use crate::analysis::sets::families::Families;
 use crate::model::ElementId;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;

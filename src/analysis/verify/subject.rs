@@ -2,8 +2,8 @@
 
 use super::reference::{Diagram, Known, Outcome, Part, Reference, Tape};
 use super::{Finding, MOST_STEPS, SMALLEST, Status, WRITTEN_TOLERANCE, is_near};
-use crate::analysis::derivation::Layout;
-use crate::analysis::{Answer, Case};
+use crate::analysis::case::{Answer, Case};
+use crate::analysis::evaluate::derivation::Layout;
 use crate::logic::{Kind, Target};
 use crate::model::ElementId;
 use crate::solve::{Budget, Signal};
@@ -29,7 +29,7 @@ pub struct Written<'a> {
 }
 
 impl<'a> Written<'a> {
-    pub fn new(case: &'a Case, reference: &'a Reference<'a>) -> Self {
+    pub fn new(case: &'a Case, reference: &'a Reference<'a>, budget: &Budget) -> Self {
         let parts = reference.parts.as_deref().unwrap_or_default();
         let mut by_outcome: HashMap<Outcome, Vec<usize>> = HashMap::new();
         for (position, part) in parts.iter().enumerate() {
@@ -39,7 +39,7 @@ impl<'a> Written<'a> {
         Self {
             case,
             reference,
-            budget: case.budget().renewed(),
+            budget: budget.renewed(),
             has_doubtful_units: case.model.has_doubtful_units(),
             has_excused: AtomicBool::new(false),
             diagrams: parts.iter().map(|_| OnceLock::new()).collect(),
@@ -192,7 +192,7 @@ impl<'a> Subject<'a> {
             .target
             .terms
             .iter()
-            .filter_map(|term| case.solution.tree(*term))
+            .filter_map(|term| case.solution.tree(term.index()))
         {
             for signal in Layout::new(&tree).signals {
                 if let Signal::Variable(variable) = signal {

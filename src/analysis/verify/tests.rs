@@ -4,12 +4,13 @@
 //! make of the true one, and then verifying the results against the true one.
 
 use super::*;
+use crate::analysis::case::Request;
+use crate::analysis::evaluate::products::Sought;
 use crate::analysis::importance::Ranking;
-use crate::analysis::{Request, Sought, Truncation};
+use crate::analysis::sets::families::Truncation;
 use crate::formats::{Input, load};
 use crate::logic::Reading;
 use crate::model::Model;
-use crate::solve::Strategy;
 use std::sync::Arc;
 
 const PLANT: &str = "
@@ -47,9 +48,9 @@ fn solved(text: &str) -> Case {
         selection: Default::default(),
         conditions: model.conditions(),
         varying: Default::default(),
-        strategy: Strategy::default(),
+        policy: Default::default(),
     };
-    Case::build(model, request, Reading::Exact, None).unwrap()
+    Case::build(model, request, Reading::Exact, None, &Budget::default()).unwrap()
 }
 
 /// The names of the checks that fail, after `tamper` has had the reported figures.
@@ -57,13 +58,19 @@ fn failed_checks(case: &Case, tamper: impl Fn(&mut Reported)) -> Vec<String> {
     let ranking = Ranking::new(case, None);
     let report = |target| Reported {
         answer: case.answer(target),
-        importance: ranking.of(target),
+        importance: ranking.of(target, &mut Default::default()),
     };
     let mut reported: Vec<Reported> = case.problem.targets.iter().map(report).collect();
     reported.iter_mut().for_each(tamper);
 
-    let families = Families::new(case, Sought::CutSets, &Truncation::default()).unwrap();
-    let checks = verify(case, &reported, &families, 20).checks;
+    let families = Families::new(
+        case,
+        Sought::CutSets,
+        &Truncation::default(),
+        &Budget::default(),
+    )
+    .unwrap();
+    let checks = verify(case, &reported, &families, 20, &Budget::default()).checks;
     let mut failed: Vec<String> = checks
         .into_iter()
         .filter(|check| check.status == Status::Failed)
@@ -200,7 +207,8 @@ fn a_fault_in_the_diagram_is_caught() {
 #[test]
 fn a_fault_in_a_total_is_caught() {
     let mut case = solved(PLANT);
-    case.problem
+    Arc::get_mut(&mut case.problem)
+        .unwrap()
         .targets
         .iter_mut()
         .find(|target| target.name == "safe")

@@ -1,6 +1,6 @@
 //! An event tree as inline SVG: a column for each functional event, and a row for each path.
 
-use crate::analysis::drawing::Route;
+use crate::report::drawing::Route;
 use crate::report::pictures::shortened;
 use crate::report::{escape, layout};
 use std::fmt::Write as _;

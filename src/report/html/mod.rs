@@ -5,7 +5,7 @@ mod event_tree;
 
 use super::document::{Block, Table};
 use super::{Report, escape, layout, pictures};
-use crate::analysis::{CutSet, Listing};
+use crate::analysis::sets::listing::{CutSet, Listing};
 use std::io::{self, Write};
 
 /// A browser cannot show more with ease. JSON and CSV have them all.

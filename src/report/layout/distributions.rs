@@ -1,9 +1,9 @@
 //! Uncertainty and seismic fragility.
 
 use super::Blocks;
-use crate::analysis::Scheme;
 use crate::analysis::seismic::{FragilityPoint, Seismic};
-use crate::analysis::statistics::{Distribution, Spread};
+use crate::analysis::uncertainty::sampling::Scheme;
+use crate::analysis::uncertainty::statistics::{Distribution, Spread};
 use crate::analysis::uncertainty::{Quantity, Uncertainty};
 use crate::report::document::{Bars, Block, Cell, Chart, Table};
 use crate::report::numbers::{grouped, plain, scientific};

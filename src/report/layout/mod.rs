@@ -9,8 +9,8 @@ mod time;
 use super::document::{Block, Cell, Table};
 use super::numbers::{percent, range, scientific};
 use super::{Entry, Report, Verification};
+use crate::analysis::case::{Answer, Exactness};
 use crate::analysis::verify::Status;
-use crate::analysis::{Answer, Exactness};
 use crate::error::{Diagnostic, Severity};
 use crate::logic::Kind;
 use serde_json::{Map, Value};
@@ -404,5 +404,10 @@ fn diagnostics(report: &Report, diagnostics: &[Diagnostic], blocks: &mut Blocks)
         "{verdict}: {errors} error(s), {} warning(s)",
         diagnostics.len() - errors
     )));
-    blocks.extend(report.models.iter().map(|model| Block::Table(pairs(model))));
+    blocks.extend(
+        report
+            .models
+            .iter()
+            .map(|model| Block::Table(pairs(&super::whole::as_object(model)))),
+    );
 }

@@ -1,8 +1,8 @@
 //! Importance tables.
 
 use super::Blocks;
-use crate::analysis::SetImportance;
 use crate::analysis::importance::Importance;
+use crate::analysis::importance::from_sets::SetImportance;
 use crate::report::document::{Bars, Block, Cell, Table};
 use crate::report::numbers::plain;
 

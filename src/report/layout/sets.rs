@@ -1,9 +1,10 @@
 //! Families of sets, and the approximations that rest on them.
 
 use super::Blocks;
+use crate::analysis::case::Answer;
 use crate::analysis::compare::{Bound, Comparison};
-use crate::analysis::cut_sets::{Coverage, CutSets};
-use crate::analysis::{Answer, Ratio};
+use crate::analysis::ratio::Ratio;
+use crate::analysis::sets::summary::{Coverage, CutSets};
 use crate::report::document::{Bars, Block, Cell, Chart, Table};
 use crate::report::numbers::{grouped, percent, range, scientific};
 

@@ -1,7 +1,7 @@
 //! Timelines, and their comparison with the bound forms.
 
 use super::Blocks;
-use crate::analysis::Ratio;
+use crate::analysis::ratio::Ratio;
 use crate::analysis::timeline::{EventShare, SetShare, Timeline};
 use crate::model::HOURS_PER_YEAR;
 use crate::report::TimeComparison;

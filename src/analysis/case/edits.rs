@@ -1,0 +1,126 @@
+//! Substitutions with a source. They edit cut sets and have no meaning in logic, so the edited sets
+//! become the logic.
+
+use crate::analysis::evaluate::products::{Products, Sought};
+use crate::diagram::Chance;
+use crate::error::{Diagnostic, Error, Result};
+use crate::logic::{Edit, Lit, Problem, Variable, VariableId};
+use crate::solve::{Circuit, Method, Strategy, solve};
+
+const MOST_SETS: f64 = 200_000.0;
+
+/// Replaces the root of each term by the OR of its edited cut sets.
+pub fn apply(problem: &mut Problem, strategy: &Strategy) -> Result<()> {
+    let edits = problem.edits.clone();
+    let roots: Vec<Lit> = edits.iter().map(|edit| edit.root).collect();
+    let solution = solve(
+        &problem.graph,
+        &roots,
+        &[],
+        &Strategy {
+            method: Method::Exact,
+            ..strategy.clone()
+        },
+    );
+
+    let mut sets_by_term = vec![Vec::new(); problem.terms.len()];
+    for (position, edit) in edits.iter().enumerate() {
+        let sets = cut_sets(solution.tree(position), problem.variables.len(), strategy)?;
+        sets_by_term[edit.term].extend(edited(problem, edit, sets));
+    }
+    let roots: Vec<Lit> = sets_by_term
+        .into_iter()
+        .map(|sets| problem.graph.or(sets))
+        .collect();
+
+    let logic: hashbrown::HashMap<VariableId, Lit> = problem
+        .composites
+        .iter()
+        .map(|composite| (composite.variable, composite.logic))
+        .collect();
+    let images = problem
+        .graph
+        .substitute(|variable| logic.get(&variable).copied());
+    for (term, root) in problem.terms.iter_mut().zip(roots) {
+        term.root = root.through(&images);
+    }
+
+    problem.warnings.push(Diagnostic::warning(
+        "substitutions with a source edit cut sets, so each result is that of the edited minimal cut sets, not of the gates",
+    ));
+    Ok(())
+}
+
+/// All the minimal cut sets of a tree, which is `None` if it did not fit.
+fn cut_sets(
+    tree: Option<Circuit>,
+    variables: usize,
+    strategy: &Strategy,
+) -> Result<Vec<Vec<VariableId>>> {
+    let exhausted = || {
+        strategy
+            .budget
+            .exhausted("cut sets for the substitutions to edit")
+    };
+    // Every set is listed, so their weights play no part.
+    let chances = vec![Chance::of(0.5); variables];
+    let products = Products::derive(
+        &tree.ok_or_else(exhausted)?,
+        Sought::CutSets,
+        &chances,
+        &strategy.budget,
+    );
+    let products = products.map_err(|_| exhausted())?;
+    if products.family.size() > MOST_SETS {
+        return Err(Error::Budget(format!(
+            "substitutions with a source can edit at most {MOST_SETS} cut sets"
+        )));
+    }
+
+    let sets = products.family.by_weight(&products.weights);
+    Ok(sets
+        .map(|(levels, _)| {
+            levels
+                .iter()
+                .filter_map(|level| products.variable(*level))
+                .collect()
+        })
+        .collect())
+}
+
+/// Each set as an AND, after the rules whose hypotheses hold on it.
+fn edited(problem: &mut Problem, edit: &Edit, sets: Vec<Vec<VariableId>>) -> Vec<Lit> {
+    let Problem {
+        graph, variables, ..
+    } = problem;
+    let hypotheses: Vec<Lit> = edit.rules.iter().map(|rule| rule.hypothesis).collect();
+    let (hypothesis_graph, hypotheses) = graph.restrict(&hypotheses, |_| None);
+
+    let mut edited = Vec::new();
+    for set in sets {
+        // A composite has a variable for each way in which flags change it, so it is known by its definition.
+        let mut members: Vec<(VariableId, Variable)> =
+            set.iter().map(|id| (*id, variables[id.index()])).collect();
+        let is_member = |id: VariableId| {
+            members
+                .iter()
+                .any(|(_, member)| *member == variables[id.index()])
+        };
+        let truths = hypothesis_graph.simulate(|id| u64::from(is_member(id)));
+
+        let mut operands = Vec::new();
+        for (rule, _) in edit
+            .rules
+            .iter()
+            .zip(&hypotheses)
+            .filter(|(_, hypothesis)| truths.of(**hypothesis) & 1 == 1)
+        {
+            members
+                .retain(|(_, member)| member.is_success || !rule.sources.contains(&member.element));
+            operands.push(rule.target);
+        }
+        operands.extend(members.iter().map(|(id, _)| graph.variable(*id)));
+        edited.push(graph.and(operands));
+    }
+    edited
+}

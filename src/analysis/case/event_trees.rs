@@ -1,0 +1,39 @@
+//! The checks of event trees that need a walk through them, but no numbers.
+
+use crate::analysis::case::overlap;
+use crate::error::{Diagnostic, Result};
+use crate::logic::{Problem, Reading, Selection};
+use crate::model::{Compiler, Model, Phase, Traits};
+use crate::solve::{Budget, Policy};
+
+/// Walks every event tree in every phase, and returns the warnings.
+pub fn check(model: &Model, budget: &Budget) -> Result<Vec<Diagnostic>> {
+    let mut alignments: Vec<Vec<Phase>> = model
+        .alignments
+        .iter()
+        .map(|(_, alignment)| alignment.0.clone())
+        .collect();
+    if alignments.is_empty() {
+        alignments.push(vec![Phase::whole_mission()]);
+    }
+
+    let mut warnings = Vec::new();
+    for phases in alignments.into_iter().filter(|_| model.has_sequences()) {
+        let mut compiler = Compiler::new(model, model.conditions(), phases, None);
+        let problem = Problem::new(
+            model,
+            &mut compiler,
+            &Selection::default(),
+            Reading::Exact,
+            Traits::empty(),
+        )?;
+        for warning in
+            overlap::warnings(model, &problem, &Policy::default().within(budget.renewed()))
+        {
+            if !warnings.contains(&warning) {
+                warnings.push(warning);
+            }
+        }
+    }
+    Ok(warnings)
+}

@@ -1,0 +1,151 @@
+//! Solving the gates whose probabilities other values read.
+
+use crate::analysis::case::inputs::nearest_chance;
+use crate::analysis::evaluate::criticality::{Exact, Structure};
+use crate::analysis::evaluate::lanes::{Chances, Workspace};
+use crate::analysis::evaluate::onsets;
+use crate::diagram::Chance;
+use crate::error::Result;
+use crate::logic::lower_gate;
+use crate::model::{ElementId, GateFunction, GateSolver, Jump, Model, Settings, State};
+use crate::solve::{Circuit, Method, Strategy, solve};
+use hashbrown::HashMap;
+use std::cell::RefCell;
+use std::sync::Arc;
+
+type Solved = Option<Arc<dyn GateFunction>>;
+
+pub struct DiagramSolver {
+    strategy: Strategy,
+    /// Whether the gates will be asked for their failure and repair frequencies.
+    needs_frequencies: bool,
+    solved: RefCell<HashMap<(ElementId, Settings), Solved>>,
+}
+
+impl DiagramSolver {
+    /// A solver for one model.
+    pub fn new(strategy: &Strategy, needs_frequencies: bool) -> Self {
+        // Bounds hold for one set of probabilities only, so they cannot serve as a value.
+        let strategy = Strategy {
+            method: Method::Exact,
+            ..strategy.clone()
+        };
+        Self {
+            strategy,
+            needs_frequencies,
+            solved: RefCell::default(),
+        }
+    }
+
+    fn solve_anew(&self, model: &Model, gate: ElementId, flags: &Settings) -> Result<Solved> {
+        let Some(logic) = lower_gate(model, gate, flags) else {
+            return Ok(None);
+        };
+        let budget = &self.strategy.budget;
+        let exhausted = |figure: &str| {
+            budget.exhausted(&format!(
+                "{figure} for `{}`, which another value is taken from",
+                model.elements.name(gate)
+            ))
+        };
+
+        let solution = solve(&logic.graph, &[logic.root], &[], &self.strategy);
+        let tree = solution.tree(0).ok_or_else(|| exhausted("exact value"))?;
+        let criticality = self
+            .needs_frequencies
+            .then(|| Exact::new(tree.clone(), budget));
+
+        let is_enabler = |event: &ElementId| {
+            model
+                .basic_event(*event)
+                .is_some_and(|event| event.is_enabler)
+        };
+        Ok(Some(Arc::new(SolvedGate {
+            tree,
+            criticality: criticality
+                .transpose()
+                .map_err(|_| exhausted("failure frequency"))?,
+            are_enablers: logic.events.iter().map(is_enabler).collect(),
+            events: logic.events,
+        })))
+    }
+}
+
+impl GateSolver for DiagramSolver {
+    fn solve(&self, model: &Model, gate: ElementId, flags: &Settings) -> Result<Solved> {
+        let key = (gate, flags.clone());
+        if let Some(known) = self.solved.borrow().get(&key) {
+            return Ok(known.clone());
+        }
+        let solved = self.solve_anew(model, gate, flags)?;
+        self.solved.borrow_mut().insert(key, solved.clone());
+        Ok(solved)
+    }
+}
+
+struct SolvedGate {
+    tree: Circuit,
+    criticality: Option<Exact>,
+    /// By variable of the tree.
+    events: Vec<ElementId>,
+    are_enablers: Vec<bool>,
+}
+
+impl GateFunction for SolvedGate {
+    fn events(&self) -> &[ElementId] {
+        &self.events
+    }
+
+    fn state(&self, events: &[State]) -> State {
+        let chances: Vec<Chance> = events.iter().map(|state| nearest_chance(*state)).collect();
+        let Chance { yes, no } = self.tree.chance(&chances);
+        let mut state = State {
+            complement: no,
+            ..State::constant(yes)
+        };
+
+        let Some(criticality) = self
+            .criticality
+            .as_ref()
+            .filter(|_| events.iter().any(State::is_moving))
+        else {
+            return state;
+        };
+        let chances: Vec<Chances> = chances.into_iter().map(Chances::everywhere).collect();
+        criticality.criticals(
+            &chances,
+            &mut Workspace::default(),
+            &mut |variable, critical| {
+                if self.are_enablers[variable.index()] {
+                    return;
+                }
+                // An infinite hazard at one instant does nothing unless it is critical.
+                let part = |chance: f64, frequency: f64| {
+                    if chance == 0.0 {
+                        0.0
+                    } else {
+                        chance * frequency
+                    }
+                };
+                let event = events[variable.index()];
+                let (helps, hinders) = (critical.by_failure.first(), critical.by_repair.first());
+                state.rise += part(helps, event.rise) + part(hinders, event.fall);
+                state.fall += part(helps, event.fall) + part(hinders, event.rise);
+            },
+        );
+        state
+    }
+
+    fn jump(&self, events: &[Jump]) -> Option<Jump> {
+        let counted =
+            |(jump, is_enabler): (&Jump, &bool)| if *is_enabler { jump.settled() } else { *jump };
+        onsets::jump(
+            &self.tree,
+            &events
+                .iter()
+                .zip(&self.are_enablers)
+                .map(counted)
+                .collect::<Vec<_>>(),
+        )
+    }
+}

@@ -1,0 +1,437 @@
+//! The numbers that go into a problem: the chance of each variable and the weight of each term.
+
+use crate::diagram::Chance;
+use crate::error::{Error, Result, Severity};
+use crate::logic::{Cause, Origin, Problem, Term, TermId, Variable, VariableKind};
+use crate::model::{
+    Compiler, Conditions, Definition, Draw, Element, ElementId, Fault, Guard, Id, Jump, Model,
+};
+use crate::model::{Operator, Phase, Place, Program, Slot, State, Traits, Use};
+use hashbrown::HashMap;
+
+/// A sum of shares can pass 1 by this much through rounding alone.
+const ROUNDING: f64 = 1e-12;
+
+#[derive(Clone, Copy)]
+struct VariableSlot {
+    value: Slot,
+    /// The variable is true when the event does not occur.
+    is_success: bool,
+}
+
+#[derive(Clone, Copy)]
+struct TermSlots {
+    /// What turns the probability of its root into that of the term within its phase.
+    within_phase: Slot,
+    /// That, times the share of the initiator's occurrences, or of the time, that fall in its phase.
+    weight: Slot,
+    /// The mean frequency of its initiator over all phases, or 1.
+    frequency: Slot,
+    /// Whether all its guards hold.
+    is_active: Slot,
+}
+
+/// A fault of an event tree, and whether the path to it is taken.
+struct Trap {
+    is_sprung: Slot,
+    message: String,
+}
+
+pub struct Inputs {
+    pub program: Program,
+    variables: Vec<VariableSlot>,
+    terms: Vec<TermSlots>,
+    traps: Vec<Trap>,
+    /// The variable of each event in each phase.
+    variable_of: HashMap<(ElementId, Id<Phase>), usize>,
+}
+
+/// The inputs under some conditions, or in one sample.
+#[derive(Debug, Clone)]
+pub struct Values {
+    states: Vec<State>,
+    pub chances: Vec<Chance>,
+    /// For each term, what turns the probability of its root into its part of a probability.
+    pub weights: Vec<f64>,
+    /// For each term, its initiator's frequency, or 1.
+    pub frequencies: Vec<f64>,
+    /// Something was outside its legal range, and was moved to the nearest end of it.
+    pub is_clamped: bool,
+}
+
+impl Values {
+    /// What the probability of a term's root is multiplied by, given its initiator or not.
+    pub fn scale(&self, term: TermId, is_conditional: bool) -> f64 {
+        self.weights[term]
+            * if is_conditional {
+                1.0
+            } else {
+                self.frequencies[term]
+            }
+    }
+}
+
+/// How an initiator's occurrences are spread over the phases.
+#[derive(Clone)]
+struct Occurrences {
+    mean_frequency: Slot,
+    /// By phase.
+    shares: Vec<Slot>,
+}
+
+/// Compiles what the terms of a problem are multiplied by.
+struct Weigher<'a, 'm> {
+    compiler: &'a mut Compiler<'m>,
+    problem: &'a Problem,
+    occurrences: HashMap<Option<Origin>, Occurrences>,
+}
+
+impl Weigher<'_, '_> {
+    /// `part / whole`, or `otherwise` where the whole is 0.
+    fn share(&mut self, part: Slot, whole: Slot, otherwise: f64) -> Slot {
+        let quotient = self.compiler.operate(Operator::Div, vec![part, whole]);
+        let otherwise = self.compiler.constant(otherwise);
+        self.compiler
+            .operate(Operator::Ite, vec![whole, quotient, otherwise])
+    }
+
+    fn frequency(&mut self, origin: Option<Origin>, phase: Id<Phase>) -> Slot {
+        match origin {
+            Some(Origin::EventTree(id)) => self.compiler.initiator_frequency(id, phase),
+            Some(Origin::FaultTree(id)) => self.compiler.event_frequency(id, phase),
+            None => self.compiler.constant(1.0),
+        }
+    }
+
+    fn occurrences(&mut self, origin: Option<Origin>) -> Occurrences {
+        if let Some(known) = self.occurrences.get(&origin) {
+            return known.clone();
+        }
+        let phases: Vec<Id<Phase>> = (0..self.problem.phases.len()).map(Id::new).collect();
+        let frequencies: Vec<Slot> = phases
+            .iter()
+            .map(|phase| self.frequency(origin, *phase))
+            .collect();
+        let mut occurrences = Occurrences {
+            mean_frequency: frequencies[0],
+            shares: self
+                .problem
+                .phases
+                .iter()
+                .map(|phase| self.compiler.constant(phase.time_fraction))
+                .collect(),
+        };
+
+        let differs = |frequency: &Slot| {
+            self.compiler
+                .program
+                .traits(*frequency)
+                .contains(Traits::PHASE)
+        };
+        if phases.len() > 1 && frequencies.iter().any(differs) {
+            let mut parts = Vec::new();
+            for (phase, frequency) in phases.iter().zip(&frequencies) {
+                let share = self.compiler.constant(self.problem.share_of(*phase));
+                parts.push(self.compiler.product(vec![share, *frequency]));
+            }
+            occurrences.mean_frequency = self.compiler.operate(Operator::Add, parts);
+
+            for (share, frequency) in occurrences.shares.iter_mut().zip(frequencies) {
+                let relative = self.share(frequency, occurrences.mean_frequency, 1.0);
+                *share = self.compiler.product(vec![*share, relative]);
+            }
+        }
+        self.occurrences.insert(origin, occurrences.clone());
+        occurrences
+    }
+
+    fn all_hold(&mut self, guards: &[Guard], phase: Id<Phase>) -> Slot {
+        let mut truths = vec![self.compiler.constant(1.0)];
+        for Guard { condition, holds } in guards {
+            let truth = self.compiler.path_value(condition, Use::Condition, phase);
+            truths.push(if *holds {
+                truth
+            } else {
+                self.compiler.operate(Operator::Not, vec![truth])
+            });
+        }
+        if guards.is_empty() {
+            truths[0]
+        } else {
+            self.compiler.operate(Operator::And, truths)
+        }
+    }
+
+    /// What makes a root that holds an initiator's cause conditional on it.
+    fn given(&mut self, cause: Cause, phase: Id<Phase>) -> Slot {
+        let part = self.frequency(cause.trigger.map(Origin::FaultTree), phase);
+        let whole = self.compiler.probability(cause.gate, phase);
+        self.share(part, whole, 0.0)
+    }
+
+    fn term(&mut self, model: &Model, term: &Term) -> Result<TermSlots> {
+        let phase = term.weight.phase;
+        let is_active = self.all_hold(&term.weight.guards, phase);
+
+        let mut factors = Vec::new();
+        for factor in &term.weight.factors {
+            let slot = self.compiler.path_value(factor, Use::Factor, phase);
+            let value = self
+                .compiler
+                .known_value(slot)
+                .filter(|_| self.compiler.program.value(is_active) != 0.0);
+            if let Some(value) = value.filter(|value| !(*value >= 0.0 && value.is_finite())) {
+                let sequence = &self.problem.targets[term.target].name;
+                let message = format!(
+                    "on the way to `{sequence}`, the collected value {value} is out of range"
+                );
+                return Err(Error::Input(vec![
+                    model
+                        .sources
+                        .locate(Severity::Error, Fault::new(factor.place, message)),
+                ]));
+            }
+            factors.push(slot);
+        }
+        factors.extend(term.weight.cause.map(|cause| self.given(cause, phase)));
+
+        let mut within_phase = self.compiler.product(factors);
+        if !term.weight.guards.is_empty() {
+            let never = self.compiler.constant(0.0);
+            within_phase = self
+                .compiler
+                .operate(Operator::Ite, vec![is_active, within_phase, never]);
+        }
+
+        let occurrences = self.occurrences(term.weight.start.as_ref().map(|start| start.origin));
+        let weight = self
+            .compiler
+            .product(vec![occurrences.shares[phase.index()], within_phase]);
+        Ok(TermSlots {
+            within_phase,
+            weight,
+            frequency: occurrences.mean_frequency,
+            is_active,
+        })
+    }
+}
+
+fn variable_slot(model: &Model, compiler: &mut Compiler, variable: &Variable) -> VariableSlot {
+    let value = match (variable.kind, &model.elements[variable.element]) {
+        // It has been replaced by its logic.
+        (VariableKind::Composite, _) => compiler.constant(0.0),
+        (VariableKind::Developed, Element::Gate(gate)) if gate.developed.is_some() => {
+            compiler.constant(gate.developed.unwrap_or_default())
+        }
+        _ => compiler.definition(Definition::Element(variable.element), variable.phase),
+    };
+    VariableSlot {
+        value,
+        is_success: variable.is_success,
+    }
+}
+
+/// A state as a chance, or `None` if it is no probability.
+pub fn legal_chance(state: State) -> Option<Chance> {
+    let is_legal = (0.0..=1.0 + ROUNDING).contains(&state.value);
+    is_legal.then(|| Chance {
+        yes: state.value.min(1.0),
+        no: state.complement.max(0.0),
+    })
+}
+
+/// A state as a chance, moved to the nearest end of the range if it is outside it.
+pub fn nearest_chance(state: State) -> Chance {
+    legal_chance(state).unwrap_or(Chance::certain(state.value > 1.0))
+}
+
+impl Inputs {
+    /// Compiles all that a problem needs, and adds the compiler's warnings to those of the problem.
+    pub fn new(model: &Model, problem: &mut Problem, mut compiler: Compiler) -> Result<Self> {
+        let variables = problem
+            .variables
+            .iter()
+            .map(|variable| variable_slot(model, &mut compiler, variable))
+            .collect();
+        let mut variable_of = HashMap::new();
+        for (index, variable) in problem.variables.iter().enumerate() {
+            if variable.kind == VariableKind::Event && !variable.is_success {
+                variable_of.insert((variable.element, variable.phase), index);
+            }
+        }
+
+        let mut weigher = Weigher {
+            compiler: &mut compiler,
+            problem,
+            occurrences: HashMap::new(),
+        };
+        let terms = problem
+            .terms
+            .iter()
+            .map(|term| weigher.term(model, term))
+            .collect::<Result<_>>()?;
+        let mut traps = Vec::new();
+        for (phase, dead_end) in &problem.dead_ends {
+            traps.push(Trap {
+                is_sprung: weigher.all_hold(&dead_end.guards, *phase),
+                message: dead_end.message.clone(),
+            });
+        }
+
+        compiler.check()?;
+        problem.warnings.extend(
+            compiler
+                .warnings
+                .into_iter()
+                .map(|fault| model.sources.locate(Severity::Warning, fault)),
+        );
+        Ok(Self {
+            program: compiler.program,
+            variables,
+            terms,
+            traps,
+            variable_of,
+        })
+    }
+
+    /// Room for [`Self::update`] to work in.
+    pub fn blank(&self) -> Values {
+        Values {
+            states: self.program.states.clone(),
+            chances: Vec::new(),
+            weights: Vec::new(),
+            frequencies: Vec::new(),
+            is_clamped: false,
+        }
+    }
+
+    pub fn values(&self, conditions: &Conditions) -> Values {
+        let mut values = self.blank();
+        self.update(&mut values, conditions, Draw::None);
+        values
+    }
+
+    /// The values under the program's own conditions, which must all be legal.
+    pub fn checked_values(&self, model: &Model, problem: &Problem) -> Result<Values> {
+        let values = self.values(&self.program.conditions);
+        self.check(&values, model, problem, self.program.conditions.time)?;
+        Ok(values)
+    }
+
+    /// Fails if some value had to be moved into its range.
+    pub fn check(
+        &self,
+        values: &Values,
+        model: &Model,
+        problem: &Problem,
+        time: f64,
+    ) -> Result<()> {
+        if !values.is_clamped {
+            return Ok(());
+        }
+
+        let illegal = (0..self.variables.len())
+            .find(|variable| legal_chance(self.state(values, *variable)).is_none());
+        let fault = if let Some(trap) = self.sprung_trap(&values.states) {
+            Fault::new(Place::NOWHERE, format!("at {time} h, {}", trap.message))
+        } else if let Some(variable) = illegal {
+            let entry = model.elements.entry(problem.variables[variable].element);
+            let value = self.state(values, variable).value;
+            Fault::new(
+                entry.place,
+                format!("the probability {value} at {time} h is out of range"),
+            )
+            .within("event", &entry.name)
+        } else {
+            Fault::new(
+                Place::NOWHERE,
+                format!("at {time} h, a rate, a frequency or a collected value is out of range"),
+            )
+        };
+        Err(Error::Input(vec![
+            model.sources.locate(Severity::Error, fault),
+        ]))
+    }
+
+    fn sprung_trap(&self, states: &[State]) -> Option<&Trap> {
+        self.traps
+            .iter()
+            .find(|trap| states[trap.is_sprung.index()].value != 0.0)
+    }
+
+    pub fn update(&self, values: &mut Values, conditions: &Conditions, draw: Draw) {
+        let Values {
+            states,
+            chances,
+            weights,
+            frequencies,
+            is_clamped,
+        } = values;
+        *is_clamped =
+            self.program.run(states, conditions, draw) || self.sprung_trap(states).is_some();
+
+        chances.clear();
+        chances.extend(self.variables.iter().map(|variable| {
+            let state = states[variable.value.index()];
+            *is_clamped |= legal_chance(state).is_none();
+            nearest_chance(state).negated_if(variable.is_success)
+        }));
+
+        let mut not_negative = |slot: Slot| {
+            let value = states[slot.index()].value;
+            *is_clamped |= value < 0.0 || value.is_nan();
+            value.max(0.0)
+        };
+        weights.clear();
+        weights.extend(self.terms.iter().map(|term| not_negative(term.weight)));
+        frequencies.clear();
+        frequencies.extend(self.terms.iter().map(|term| not_negative(term.frequency)));
+    }
+
+    /// The state of the event of a variable, with its failure and repair frequencies.
+    pub fn state(&self, values: &Values, variable: usize) -> State {
+        values.states[self.variables[variable].value.index()]
+    }
+
+    /// How each variable jumps between two instants that are `hours` apart; `None` if too costly.
+    pub fn jumps(&self, before: &Values, after: &Values, hours: f64) -> Option<Vec<Jump>> {
+        let jumps = self.program.jumps(&before.states, &after.states, hours)?;
+        Some(
+            self.variables
+                .iter()
+                .map(|variable| jumps[variable.value.index()])
+                .collect(),
+        )
+    }
+
+    /// The variable of an event in a phase, if the problem has that event.
+    pub fn variable_of(&self, event: ElementId, phase: Id<Phase>) -> Option<usize> {
+        self.variable_of.get(&(event, phase)).copied()
+    }
+
+    pub fn slot_of(&self, variable: usize) -> Slot {
+        self.variables[variable].value
+    }
+
+    pub fn traits_of(&self, variable: usize) -> Traits {
+        self.program.traits(self.slot_of(variable))
+    }
+
+    pub fn weight_slot(&self, term: TermId) -> Slot {
+        self.terms[term].weight
+    }
+
+    /// What turns the probability of a term's root into that of the term within its phase.
+    pub fn weight_within_phase(&self, values: &Values, term: TermId) -> f64 {
+        values.states[self.terms[term].within_phase.index()].value
+    }
+
+    /// Whether the conditions on the way to a term hold.
+    pub fn is_active(&self, values: &Values, term: TermId) -> bool {
+        values.states[self.terms[term].is_active.index()].value != 0.0
+    }
+
+    pub fn regime(&self, values: &Values) -> Vec<i64> {
+        self.program.regime(&values.states)
+    }
+}

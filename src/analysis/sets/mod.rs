@@ -1,0 +1,6 @@
+//! The cut sets, path sets and prime implicants of a case: truncated, summed and listed.
+
+pub mod families;
+pub mod listing;
+pub mod sealed;
+pub mod summary;

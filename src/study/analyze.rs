@@ -1,0 +1,313 @@
+//! The probability of each top and sequence, with importance and cut sets on request.
+
+use super::run::{Pace, Run, rows};
+use super::scope::find;
+use super::{Command, Control, Engine, Model, Scope, SetOptions, Study};
+use crate::analysis::case::Case;
+use crate::analysis::evaluate::products::Sought;
+use crate::analysis::importance::from_sets::SetImportance;
+use crate::analysis::importance::{Importance, Ranking};
+use crate::analysis::seismic::{Seismic, seismic};
+use crate::analysis::sets::families::{Families, Truncation};
+use crate::analysis::sets::summary::{CutSets, Summaries};
+use crate::error::{Error, Result, Warnings};
+use crate::model::{self, About, EventGroup, Place, Traits};
+use crate::solve::Budget;
+use std::sync::Arc;
+
+/// Of the time limit, for the diagrams, if more is asked for than their values.
+const SOLVING_SHARE: f64 = 0.5;
+/// Targets are worked on side by side if the budget holds so many copies of their diagrams.
+const COPIES_SIDE_BY_SIDE: usize = 16;
+
+/// How many measures of importance are wanted.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Depth {
+    /// Those that cost one pass over the diagram.
+    Basic,
+    /// Also those that cost more, such as Fussell-Vesely importance.
+    All,
+}
+
+/// Some events that get an importance together.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Group {
+    /// The name of its row.
+    pub name: String,
+    /// Events, or gates that stand for all the events under them.
+    pub members: Vec<String>,
+}
+
+impl Group {
+    /// A group of these members.
+    pub fn new<S: Into<String>>(
+        name: impl Into<String>,
+        members: impl IntoIterator<Item = S>,
+    ) -> Self {
+        Self {
+            name: name.into(),
+            members: members.into_iter().map(Into::into).collect(),
+        }
+    }
+}
+
+/// The options of [`analyze`].
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct AnalyzeOptions {
+    /// What is solved.
+    pub scope: Scope,
+    /// How it is solved.
+    pub engine: Engine,
+    /// Asks for the importance of events.
+    pub importance: Option<Depth>,
+    /// Asks for the importance of these groups, beside those of the model.
+    pub groups: Vec<Group>,
+    /// Asks for cut sets. Its truncation holds for the other three families too.
+    pub sets: SetOptions,
+    /// Asks for the prime implicants.
+    pub prime_implicants: bool,
+    /// Asks for the minimal path sets.
+    pub path_sets: bool,
+    /// Asks for the cut sets in terms of the outermost gates that are modules.
+    pub modular_cut_sets: bool,
+}
+
+/// What [`analyze`] adds to a value.
+///
+/// A part is `None` if it was not asked for, or with a warning if it was out of reach.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Analyzed {
+    /// The exact importance of events, modules and groups.
+    pub importance: Option<Importance>,
+    /// Importance from cut sets, for a value that is only bounded.
+    pub approximate_importance: Option<SetImportance>,
+    /// The minimal cut sets.
+    pub cut_sets: Option<CutSets>,
+    /// The cut sets in terms of modules.
+    pub modular_cut_sets: Option<CutSets>,
+    /// The prime implicants.
+    pub prime_implicants: Option<CutSets>,
+    /// The minimal path sets.
+    pub path_sets: Option<CutSets>,
+    /// For a model with fragilities or a hazard curve.
+    pub seismic: Option<Seismic>,
+}
+
+/// Gives the probability of each top and sequence, with importance and cut sets on request.
+///
+/// ```
+/// use birnbaum::study::{self, AnalyzeOptions, Control, Depth, Model};
+///
+/// let model = Model::parse(
+///     "{version: 1, gates: {top: (a and b) or (not a and c)}, events: {a: 0.5, b: 0.2, c: 0.6}}",
+/// )?;
+/// let mut options = AnalyzeOptions::default();
+/// options.importance = Some(Depth::Basic);
+/// options.prime_implicants = true;
+///
+/// let study = study::analyze(&model, &options, &Control::default())?;
+/// let top = &study.rows[0];
+/// assert!((top.answer.probability.unwrap() - 0.4).abs() < 1e-15);
+/// assert_eq!(top.details.importance.as_ref().unwrap().events[0].event, "c");
+/// assert_eq!(top.details.prime_implicants.as_ref().unwrap().count, "3");
+/// # Ok::<(), birnbaum::Error>(())
+/// ```
+///
+/// # Errors
+/// If the options do not fit the model, or a budget runs out with no answer.
+pub fn analyze(
+    model: &Model,
+    options: &AnalyzeOptions,
+    control: &Control,
+) -> Result<Study<Analyzed>> {
+    let run = Run::new(Command::Analyze, &options.scope, &options.engine, control)?;
+    control.run(|| {
+        let model = with_groups(options.scope.apply(model)?, &options.groups)?;
+        let wants_more = options.wants_sets() || options.depth().is_some();
+        let share = if wants_more { SOLVING_SHARE } else { 1.0 };
+
+        let case = run.solve_for(Traits::ACCELERATION, model, share, None)?;
+        study(&run, &case, options)
+    })
+}
+
+impl AnalyzeOptions {
+    fn depth(&self) -> Option<Depth> {
+        if self.importance.is_none() && !self.groups.is_empty() {
+            return Some(Depth::Basic);
+        }
+        self.importance
+    }
+
+    fn wants_other_sets(&self) -> bool {
+        self.modular_cut_sets || self.prime_implicants || self.path_sets
+    }
+
+    /// A truncation asks for cut sets, unless it is meant for another family.
+    fn wants_cut_sets(&self) -> bool {
+        self.sets.cut_sets || (self.sets.is_shaped() && !self.wants_other_sets())
+    }
+
+    fn wants_sets(&self) -> bool {
+        self.wants_cut_sets() || self.wants_other_sets()
+    }
+}
+
+fn with_groups(mut model: Arc<model::Model>, groups: &[Group]) -> Result<Arc<model::Model>> {
+    for Group { name, members } in groups {
+        let members = members.iter().map(|member| find(&model.elements, member));
+        let group = EventGroup(members.collect::<Result<_>>()?);
+
+        let defined = &mut Arc::make_mut(&mut model).event_groups;
+        if defined
+            .define(name, Place::NOWHERE, About::default(), group)
+            .is_err()
+        {
+            return Err(Error::usage(format!("there is a group `{name}` already")));
+        }
+    }
+    Ok(model)
+}
+
+/// The families of sets that the options need.
+struct Derived<'c> {
+    cut_sets: Option<Families<'c>>,
+    modular_cut_sets: Option<Families<'c>>,
+    prime_implicants: Option<Families<'c>>,
+    path_sets: Option<Families<'c>>,
+    /// All the cut sets of the exact logic, for the further measures of importance.
+    untruncated: Option<Families<'c>>,
+}
+
+impl<'c> Derived<'c> {
+    fn new(
+        case: &'c Case,
+        conventional: Option<&'c Case>,
+        options: &AnalyzeOptions,
+        budget: &Budget,
+    ) -> Result<Self> {
+        let truncation = options.sets.truncation()?;
+        let derive = |is_wanted: bool, case: &'c Case, sought: Sought, truncation: &Truncation| {
+            is_wanted
+                .then(|| Families::new(case, sought, truncation, budget))
+                .transpose()
+        };
+
+        // A result with no diagram gets its importance from cut sets.
+        let needs_cut_sets =
+            options.wants_cut_sets() || (options.depth().is_some() && !case.is_all_exact());
+        let has_exact = case
+            .problem
+            .targets
+            .iter()
+            .any(|target| case.is_exact(target));
+        let needs_all = options.depth() == Some(Depth::All) && has_exact;
+
+        Ok(Self {
+            cut_sets: derive(
+                needs_cut_sets,
+                conventional.unwrap_or(case),
+                Sought::CutSets,
+                &truncation,
+            )?,
+            modular_cut_sets: derive(
+                options.modular_cut_sets,
+                case,
+                Sought::ModularCutSets,
+                &truncation,
+            )?,
+            prime_implicants: derive(
+                options.prime_implicants,
+                case,
+                Sought::PrimeImplicants,
+                &truncation,
+            )?,
+            path_sets: derive(options.path_sets, case, Sought::PathSets, &truncation)?,
+            untruncated: derive(needs_all, case, Sought::CutSets, &Truncation::default())?,
+        })
+    }
+
+    fn warnings(&self) -> Warnings {
+        let mut warnings = Warnings::default();
+        let all = [
+            &self.cut_sets,
+            &self.modular_cut_sets,
+            &self.prime_implicants,
+            &self.path_sets,
+            &self.untruncated,
+        ];
+        for families in all.into_iter().flatten() {
+            warnings.extend(families.warnings());
+        }
+        warnings
+    }
+}
+
+fn study(run: &Run, case: &Case, options: &AnalyzeOptions) -> Result<Study<Analyzed>> {
+    let budget = run.budget(&case.model);
+    let depth = options.depth();
+    let conventional = if options.wants_cut_sets() {
+        options.sets.conventional_case(case, run)?
+    } else {
+        None
+    };
+    let derived = Derived::new(case, conventional.as_ref(), options, &budget)?;
+
+    let summarise = |families| Summaries::new(families, case);
+    let cut_sets = derived
+        .cut_sets
+        .as_ref()
+        .filter(|_| options.wants_cut_sets())
+        .map(summarise);
+    let modular_cut_sets = derived.modular_cut_sets.as_ref().map(summarise);
+    let prime_implicants = derived.prime_implicants.as_ref().map(summarise);
+    let path_sets = derived.path_sets.as_ref().map(summarise);
+    let ranking = Ranking::new(case, derived.untruncated.as_ref());
+
+    let is_light = depth != Some(Depth::All)
+        && case.solution.circuit.nodes() < budget.nodes / COPIES_SIDE_BY_SIDE;
+    let has_work = depth.is_some() || options.wants_cut_sets();
+    let pace = if is_light && has_work {
+        Pace::SideBySide
+    } else {
+        Pace::InTurn
+    };
+
+    let mut rows = rows(case, pace, |_, target, warnings| {
+        let importance = depth.and_then(|_| ranking.of(target, warnings));
+        let approximate_importance = match &derived.cut_sets {
+            Some(families) if depth.is_some() && importance.is_none() => {
+                SetImportance::new(families, target)
+            }
+            _ => None,
+        };
+
+        let mut sets = |summaries: &Option<Summaries>| {
+            summaries
+                .as_ref()?
+                .of(target, options.sets.amount(), warnings)
+        };
+        Ok(Analyzed {
+            importance,
+            approximate_importance,
+            cut_sets: sets(&cut_sets),
+            modular_cut_sets: sets(&modular_cut_sets),
+            prime_implicants: sets(&prime_implicants),
+            path_sets: sets(&path_sets),
+            seismic: seismic(case, target, None, warnings),
+        })
+    })?;
+    rows.warnings.extend(derived.warnings());
+
+    let mut study = run.begin(case);
+    if options.wants_sets() {
+        options.sets.note_in(&mut study.settings, &case.model);
+    }
+    study.warn(conventional.iter().flat_map(|case| case.warnings.clone()));
+    run.add(&mut study, case, rows);
+    Ok(study)
+}

@@ -1,0 +1,111 @@
+//! A model as the text of a file.
+
+use super::scope::find;
+use super::{Control, Model, Scope};
+use crate::analysis::case::gate_values::DiagramSolver;
+use crate::error::{Diagnostic, Error, Result};
+use crate::formats::{self, Format, Written};
+use crate::model;
+use crate::solve::{Budget, Policy};
+use std::path::Path;
+use std::sync::Arc;
+
+/// A format in which models can be written.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ModelFormat {
+    /// Our own, which holds everything.
+    #[default]
+    Yaml,
+    /// The Open-PSA Model Exchange Format.
+    Mef,
+    /// The logic files of CAFTA, FTREX and FTAP.
+    Ftap,
+}
+
+impl ModelFormat {
+    /// The format that the extension of a file names, if it is one of these.
+    pub fn of_path(path: &Path) -> Option<Self> {
+        match Format::from_extension(path)? {
+            Format::Yaml => Some(Self::Yaml),
+            Format::Mef => Some(Self::Mef),
+            Format::Ftap => Some(Self::Ftap),
+            _ => None,
+        }
+    }
+}
+
+/// The options of [`convert`].
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct ConvertOptions {
+    /// The changes, the tops and the mission time that are written into the model.
+    pub scope: Scope,
+    /// What is written.
+    pub format: ModelFormat,
+}
+
+/// The result of [`convert`].
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Converted {
+    /// The whole file.
+    pub text: String,
+    /// Those of the model, and how other tools would read the file differently.
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Writes a model in a format. For pictures, see [`report::draw`](crate::report::draw).
+///
+/// ```
+/// use birnbaum::study::{self, Control, ConvertOptions, Model, ModelFormat};
+///
+/// let model = Model::parse("{version: 1, gates: {top: a or b}, events: {a: 0.1, b: 0.2}}")?;
+/// let mut options = ConvertOptions::default();
+/// options.format = ModelFormat::Mef;
+///
+/// let converted = study::convert(&model, &options, &Control::default())?;
+/// assert!(converted.text.contains(r#"<define-gate name="top">"#));
+/// # Ok::<(), birnbaum::Error>(())
+/// ```
+///
+/// # Errors
+/// If the options do not fit the model, or the format cannot hold it.
+pub fn convert(model: &Model, options: &ConvertOptions, control: &Control) -> Result<Converted> {
+    let scope = &options.scope;
+    scope.validate()?;
+    if scope.all_gates || scope.is_steady_state() || scope.acceleration.is_some() {
+        return Err(Error::usage(
+            "a model file does not hold the choice of all gates, the steady state or an \
+             acceleration; those are for pictures",
+        ));
+    }
+
+    let mut model = scope.apply(model)?;
+    if scope.mission_time.is_some() {
+        Arc::make_mut(&mut model).mission_time = scope.mission_time;
+    }
+    if !scope.tops.is_empty() {
+        let tops = scope.tops.iter().map(|name| find(&model.elements, name));
+        let tops = tops.collect::<Result<_>>()?;
+        Arc::make_mut(&mut model).named_tops = tops;
+    }
+
+    let written = control.run(|| write(&model, options.format, &control.budget))?;
+    let mut warnings = model.warnings.clone();
+    warnings.extend(written.warnings);
+    Ok(Converted {
+        text: written.text,
+        warnings,
+    })
+}
+
+/// The budget is for the gates that values read, where a format must write those as numbers.
+pub(super) fn write(model: &model::Model, format: ModelFormat, budget: &Budget) -> Result<Written> {
+    let solver = DiagramSolver::new(&Policy::default().within(budget.renewed()), false);
+    match format {
+        ModelFormat::Yaml => formats::write_yaml(model),
+        ModelFormat::Mef => formats::write_mef(model, &solver),
+        ModelFormat::Ftap => formats::write_ftap(model, &solver),
+    }
+}

@@ -1,0 +1,190 @@
+//! The options that every analysis takes: what is solved, and by which means.
+
+use super::Model;
+use crate::analysis::case::Request;
+use crate::error::{Error, Result};
+use crate::formats::setting_or_value;
+use crate::logic::Selection;
+use crate::model::{self, About, Change, Conditions, Id, Place, Table, Traits};
+use crate::order::Order;
+use crate::solve::{KernelChoice, Method, Policy};
+use crate::strings::or_did_you_mean;
+use std::fmt;
+use std::sync::Arc;
+
+/// Which results are wanted, and under what conditions.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Scope {
+    /// The gates, sequences or end states to solve.
+    ///
+    /// If empty: the sequences, the tops that the files name, or else the unreferenced gates.
+    pub tops: Vec<String>,
+    /// Whether every gate is solved too.
+    pub all_gates: bool,
+    /// In hours; infinite for the steady state. If `None`, the model's, or else 8760.
+    pub mission_time: Option<f64>,
+    /// The ground acceleration for fragilities. If `None`, the highest of the hazard curve.
+    pub acceleration: Option<f64>,
+    /// The change sets of the model that are applied, in this order.
+    pub change_sets: Vec<String>,
+    /// Further changes, which are applied after those.
+    pub set: Vec<Assignment>,
+    /// The alignment to use, if the model has several.
+    pub alignment: Option<String>,
+}
+
+/// A new value for an event, a house event, a gate, a parameter or an initiator.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Assignment {
+    /// What is changed.
+    pub name: String,
+    /// `true`, `false`, `ignore`, or a value as a model would write it, such as `0.1/y`.
+    pub value: String,
+}
+
+impl Assignment {
+    /// The assignment of a value to a name.
+    pub fn new(name: impl Into<String>, value: impl ToString) -> Self {
+        Self {
+            name: name.into(),
+            value: value.to_string(),
+        }
+    }
+}
+
+impl fmt::Display for Assignment {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}={}", self.name, self.value)
+    }
+}
+
+/// How the diagrams are built. No exact result depends on it.
+#[derive(Debug, Clone, Copy, Default)]
+#[non_exhaustive]
+pub struct Engine {
+    /// What to do about a diagram that does not fit.
+    pub method: Method,
+    /// The variable order. If `None`, all orders race on each hard module.
+    pub order: Option<Order>,
+    /// The BDD package.
+    pub kernel: KernelChoice,
+    /// Whether the result gets timings and node counts, which differ from run to run.
+    pub statistics: bool,
+}
+
+impl Engine {
+    pub(super) fn policy(&self) -> Policy {
+        Policy {
+            method: self.method,
+            order: self.order,
+            kernel: self.kernel,
+        }
+    }
+}
+
+/// The definition that a user has named.
+pub(super) fn find<T>(table: &Table<T>, name: &str) -> Result<Id<T>> {
+    table.find(name).ok_or_else(|| {
+        let hint = or_did_you_mean(name, table.names());
+        Error::usage(format!("the model has no {} `{name}`{hint}", table.noun))
+    })
+}
+
+/// Refuses a number that is negative or undefined.
+pub(super) fn require_not_negative(
+    what: &str,
+    values: impl IntoIterator<Item = f64>,
+) -> Result<()> {
+    if values.into_iter().all(|value| value >= 0.0) {
+        return Ok(());
+    }
+    Err(Error::usage(format!("{what} cannot be negative")))
+}
+
+impl Scope {
+    pub(crate) fn validate(&self) -> Result<()> {
+        require_not_negative("the mission time", self.mission_time)?;
+        require_not_negative("the acceleration", self.acceleration)
+    }
+
+    pub(super) fn is_steady_state(&self) -> bool {
+        self.mission_time == Some(f64::INFINITY)
+    }
+
+    /// The model with only the chosen alignment, and with the changes made.
+    pub(crate) fn apply(&self, model: &Model) -> Result<Arc<model::Model>> {
+        self.changed(self.aligned(model)?, &self.change_sets)
+    }
+
+    /// The model with only the chosen alignment.
+    pub(super) fn aligned(&self, model: &Model) -> Result<Arc<model::Model>> {
+        let Some(name) = &self.alignment else {
+            return Ok(model.0.clone());
+        };
+        let chosen = model.0.alignments[find(&model.0.alignments, name)?].clone();
+
+        let mut aligned = model::Model::clone(&model.0);
+        aligned.alignments = Table::new(aligned.alignments.noun);
+        // An empty table has no name to clash with.
+        let _ = aligned
+            .alignments
+            .define(name, Place::NOWHERE, About::default(), chosen);
+        Ok(Arc::new(aligned))
+    }
+
+    /// A model under some of its change sets, and then under the assignments.
+    pub(super) fn changed(
+        &self,
+        mut model: Arc<model::Model>,
+        change_sets: &[String],
+    ) -> Result<Arc<model::Model>> {
+        let mut changes: Vec<Change> = Vec::new();
+        for name in change_sets {
+            let set = &model.change_sets[find(&model.change_sets, name)?];
+            changes.extend(set.0.iter().cloned());
+        }
+        for assignment in &self.set {
+            changes.push(change_of(assignment, Arc::make_mut(&mut model))?);
+        }
+
+        if changes.is_empty() {
+            return Ok(model);
+        }
+        Ok(Arc::new(model.changed(&changes)?))
+    }
+
+    pub(crate) fn request(&self, model: &model::Model, policy: Policy) -> Request {
+        let usual = model.conditions();
+        Request {
+            selection: Selection {
+                names: self.tops.clone(),
+                all_gates: self.all_gates,
+                lists_unreached: false,
+            },
+            conditions: Conditions {
+                time: self.mission_time.unwrap_or(usual.time),
+                acceleration: self.acceleration.unwrap_or(usual.acceleration),
+                ..usual
+            },
+            varying: Traits::empty(),
+            policy,
+        }
+    }
+}
+
+/// Reads the value of an assignment. A name in it that the model lacks is entered there.
+fn change_of(assignment: &Assignment, model: &mut model::Model) -> Result<Change> {
+    let Assignment { name, value: text } = assignment;
+    let refuse = |reason: &str| Error::usage(format!("cannot set `{name}` to `{text}`: {reason}"));
+
+    let value = setting_or_value(name, text, Place::NOWHERE, model)
+        .map_err(|fault| refuse(&fault.message))?;
+    if !model.elements.is_complete() || !model.parameters.is_complete() {
+        return Err(refuse(
+            "expected true, false, ignore, a number, or an expression over the model's own names",
+        ));
+    }
+    Ok(Change::new(name, value))
+}

@@ -1,0 +1,124 @@
+//! One value of a model, moved over a range.
+
+use super::Dimension;
+use super::run::Run;
+use crate::analysis::assess::{SweepPoint, counterpart};
+use crate::analysis::case::Case;
+use crate::error::{Diagnostic, Error, Result};
+use crate::model::{Change, Expr, HOURS_PER_YEAR, NewValue, Quantity, Traits, Unit};
+use std::sync::Arc;
+
+/// The values that a parameter, an event or an initiator takes in turn.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Sweep {
+    /// What is moved.
+    pub name: String,
+    /// In hours, per hour, or with no unit.
+    pub values: Vec<f64>,
+    /// Which of these it is.
+    pub dimension: Dimension,
+}
+
+/// What a sweep has found.
+pub(super) struct Swept {
+    /// For each target of the case that was swept.
+    pub curves: Vec<Curve>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Curve {
+    pub points: Vec<SweepPoint>,
+    /// Whether a path leads to the target at any of the points.
+    pub is_reached: bool,
+}
+
+impl Sweep {
+    /// A sweep of a name over some values.
+    pub fn new(name: impl Into<String>, values: Vec<f64>, dimension: Dimension) -> Self {
+        Self {
+            name: name.into(),
+            values,
+            dimension,
+        }
+    }
+
+    fn change(&self, number: f64) -> Change {
+        let value = match self.dimension {
+            Dimension::Plain => Expr::Number(number),
+            Dimension::Time => Expr::Quantity(Quantity {
+                number,
+                unit: Unit::HOURS,
+            }),
+            Dimension::Rate => Expr::Quantity(Quantity {
+                number,
+                unit: Unit::PER_HOUR,
+            }),
+        };
+        Change::new(&self.name, NewValue::Value(value))
+    }
+
+    /// Solves a case again for each of the values.
+    pub(super) fn run(&self, run: &Run, case: &Case, varying: Traits) -> Result<Swept> {
+        let name = self.name.as_str();
+        let is_yearly =
+            self.dimension == Dimension::Rate && case.model.initiator_names().contains(&name);
+        if self.dimension != Dimension::Plain
+            && !is_yearly
+            && case.model.elements.find(name).is_some()
+        {
+            return Err(Error::usage(format!(
+                "a sweep of the event `{name}` moves its probability, which has no unit; sweep a \
+                 parameter for a rate"
+            )));
+        }
+
+        let mut swept = Swept {
+            curves: vec![Curve::default(); case.problem.targets.len()],
+            warnings: Vec::new(),
+        };
+        let mut previous: Option<Case> = None;
+        for (done, &number) in self.values.iter().enumerate() {
+            run.budget(&case.model).check_requested("sweep")?;
+            let model = case.model.changed(&[self.change(number)])?;
+            let new_warnings = &model.warnings[case.model.warnings.len()..];
+            swept.warnings.extend(new_warnings.iter().cloned());
+
+            let share = 1.0 / (self.values.len() - done) as f64;
+            let earlier = previous.as_ref().unwrap_or(case);
+            let point = run.solve_for(varying, Arc::new(model), share, Some(earlier))?;
+
+            let shown = if is_yearly {
+                number * HOURS_PER_YEAR
+            } else {
+                number
+            };
+            swept.add(case, &point, shown);
+            previous = Some(point);
+        }
+        Ok(swept)
+    }
+}
+
+impl Swept {
+    /// Adds the results of one point, at which what is swept has this value.
+    fn add(&mut self, case: &Case, point: &Case, value: f64) {
+        for (target, curve) in case.problem.targets.iter().zip(&mut self.curves) {
+            let Some(position) = counterpart(target, case, point) else {
+                continue;
+            };
+            let own = &point.problem.targets[position];
+            curve.is_reached |= point.problem.is_reached(own);
+
+            let answer = point.answer(own);
+            let (lower, upper) = answer.range();
+            curve.points.push(SweepPoint {
+                value,
+                result: answer.value(),
+                lower,
+                upper,
+            });
+        }
+    }
+}
