@@ -1,6 +1,6 @@
 //! Event data from a spreadsheet, laid over a model.
 
-use super::loader::File;
+use super::file::File;
 use super::text::{number, quantity};
 use super::yaml::{Node, read_event};
 use crate::model::{BasicEvent, Builder, Element, Expr, Fault, Place, Setting};

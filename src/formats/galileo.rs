@@ -1,6 +1,6 @@
 //! The static part of the Galileo format for dynamic fault trees.
 
-use super::loader::File;
+use super::file::File;
 use super::text::number;
 use crate::model::{About, Builder, Connective, Element, Expr, Fault, Formula, Law};
 

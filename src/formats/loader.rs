@@ -1,9 +1,11 @@
 //! Reading several files, and the files that they include, into one model.
 
+use super::file::File;
+use super::includes::Includes;
 use super::text::{self, Decoded, MOST_BYTES};
 use super::{Format, event_table, ftap, galileo, mard, mef, saphsolve, yaml};
 use crate::error::{Error, Result};
-use crate::model::{Builder, Fault, Model, Place, Source};
+use crate::model::{Builder, Fault, Model, Place};
 use encoding_rs::Encoding;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -17,22 +19,8 @@ pub enum Input<'a> {
     Text(&'a str),
 }
 
-/// An open file, and the place where it starts.
-#[derive(Clone)]
-pub struct File {
-    pub source: Arc<Source>,
-    pub start: Place,
-}
-
-impl File {
-    /// The place of a slice of its text.
-    pub fn place_of(&self, part: &str) -> Place {
-        self.start.at(text::offset_in(&self.source.text, part))
-    }
-}
-
-pub struct Loader {
-    pub builder: Builder,
+struct Loader {
+    builder: Builder,
     encoding: Option<&'static Encoding>,
     /// The files being read, outermost first.
     chain: Vec<PathBuf>,
@@ -40,8 +28,8 @@ pub struct Loader {
     bytes: u64,
     files: usize,
     /// These are interpreted last, because they draw on each other.
-    pub yaml_documents: Vec<yaml::Node>,
-    pub mard_parts: Vec<(mard::Part, File)>,
+    yaml_documents: Vec<yaml::Node>,
+    mard_parts: Vec<(mard::Part, File)>,
     tables: Vec<File>,
 }
 
@@ -80,7 +68,7 @@ pub fn load(inputs: &[Input], encoding: Option<&str>) -> Result<Model> {
             };
             loader.give_up_on(read);
         }
-        let read = mard::read(&mut loader);
+        let read = loader.read_mard_parts();
         loader.give_up_on(read);
         yaml::read(&mut loader.builder, &loader.yaml_documents);
         for file in std::mem::take(&mut loader.tables) {
@@ -127,12 +115,55 @@ impl Loader {
         Ok(File { source, start })
     }
 
-    pub fn open(&mut self, path: &Path, from: Place) -> std::result::Result<File, Fault> {
+    fn read_mard_parts(&mut self) -> std::result::Result<(), Fault> {
+        let mut parts = std::mem::take(&mut self.mard_parts);
+        mard::add_event_data(self, &mut parts)?;
+        mard::read(&mut self.builder, &parts)
+    }
+
+    fn interpret(&mut self, file: File, format: Option<Format>) -> std::result::Result<(), Fault> {
+        if file.source.text.trim().is_empty() && !matches!(format, Some(Format::MardPart(_))) {
+            return Err(Fault::new(file.start, "the file is empty"));
+        }
+        let format = format
+            .or_else(|| Format::from_content(&file.source.text))
+            .ok_or_else(|| {
+                Fault::new(file.start, "cannot tell the format of this file")
+                    .hint("name it .xml, .yaml, .JSInp, .ftp, .MARD, .FTL, .BEI, .dft or .csv")
+            })?;
+        match format {
+            Format::Mef => {
+                let tree = mef::Tree::parse(self, &file)?;
+                mef::read(&mut self.builder, &file, &tree, &mut self.yaml_documents)?;
+            }
+            Format::Yaml => {
+                // A document comes before those that it includes.
+                let document = yaml::parse(&file)?;
+                self.yaml_documents.push(document.clone());
+                yaml::read_includes(self, &file, &document)?;
+            }
+            Format::Saphsolve => saphsolve::read(&mut self.builder, &file)?,
+            Format::Ftap => ftap::read(&mut self.builder, &file),
+            Format::Galileo => galileo::read(&mut self.builder, &file)?,
+            Format::MardIndex => {
+                let mut parts = std::mem::take(&mut self.mard_parts);
+                let read = mard::read_index(self, &file, &mut parts);
+                self.mard_parts = parts;
+                read?;
+            }
+            Format::MardPart(part) => self.mard_parts.push((part, file)),
+            Format::EventTable => self.tables.push(file),
+        }
+        Ok(())
+    }
+}
+
+impl Includes for Loader {
+    fn open(&mut self, path: &Path, from: Place) -> std::result::Result<File, Fault> {
         self.register(text::read_source(path, self.encoding), from)
     }
 
-    /// Opens a file and hands it to `read`, refusing a cycle of includes.
-    pub fn enter<T>(
+    fn enter<T>(
         &mut self,
         path: &Path,
         from: Place,
@@ -163,8 +194,7 @@ impl Loader {
         result
     }
 
-    /// Reads a file of any format, unless it has been read already.
-    pub fn read_path(&mut self, path: &Path, from: Place) -> std::result::Result<(), Fault> {
+    fn read_path(&mut self, path: &Path, from: Place) -> std::result::Result<(), Fault> {
         if self.read.contains(&identity(path)) {
             return Ok(());
         }
@@ -174,77 +204,8 @@ impl Loader {
         self.read.push(identity(path));
         Ok(())
     }
-
-    fn interpret(&mut self, file: File, format: Option<Format>) -> std::result::Result<(), Fault> {
-        if file.source.text.trim().is_empty() && !matches!(format, Some(Format::MardPart(_))) {
-            return Err(Fault::new(file.start, "the file is empty"));
-        }
-        let format = format
-            .or_else(|| Format::from_content(&file.source.text))
-            .ok_or_else(|| {
-                Fault::new(file.start, "cannot tell the format of this file")
-                    .hint("name it .xml, .yaml, .JSInp, .ftp, .MARD, .FTL, .BEI, .dft or .csv")
-            })?;
-        match format {
-            Format::Mef => mef::read(self, &file)?,
-            Format::Yaml => yaml::gather(self, &file)?,
-            Format::Saphsolve => saphsolve::read(&mut self.builder, &file)?,
-            Format::Ftap => ftap::read(&mut self.builder, &file),
-            Format::Galileo => galileo::read(&mut self.builder, &file)?,
-            Format::MardIndex => mard::read_index(self, &file)?,
-            Format::MardPart(part) => self.mard_parts.push((part, file)),
-            Format::EventTable => self.tables.push(file),
-        }
-        Ok(())
-    }
 }
 
 fn identity(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
-}
-
-/// The local file that another one names. Windows users write `\` and do not mind letter case.
-pub fn included_path(
-    includer: &File,
-    name: &str,
-    from: Place,
-) -> std::result::Result<PathBuf, Fault> {
-    let name = name.trim().replace('\\', "/");
-    if name.contains("://") || name.starts_with("//") {
-        return Err(Fault::new(
-            from,
-            format!("cannot include `{name}`: only local files can be included"),
-        ));
-    }
-    let mut path = Path::new(&includer.source.path)
-        .parent()
-        .unwrap_or(Path::new(""))
-        .to_owned();
-    for part in Path::new(&name) {
-        let listed = || {
-            let entries = std::fs::read_dir(path.join(".")).ok()?;
-            entries
-                .flatten()
-                .map(|entry| entry.file_name())
-                .filter(|entry| entry.eq_ignore_ascii_case(part))
-                .min()
-        };
-        let part = if path.join(part).exists() {
-            part.to_owned()
-        } else {
-            listed().unwrap_or_else(|| part.to_owned())
-        };
-        path.push(part);
-    }
-    // A device or a pipe might never end.
-    if !path.is_file() {
-        return Err(Fault::new(
-            from,
-            format!(
-                "cannot include `{}`: there is no such regular file",
-                path.display()
-            ),
-        ));
-    }
-    Ok(path)
 }

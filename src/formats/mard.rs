@@ -1,6 +1,7 @@
 //! SAPHIRE's MAR-D interchange files: one file for each kind of data, and an index of them.
 
-use super::loader::{File, Loader, included_path};
+use super::file::File;
+use super::includes::{Includes, included_path};
 use super::saphire::{gate_formula, house_setting, list_sequence};
 use super::syntax::{Argument, distribution};
 use super::text::number;
@@ -41,7 +42,12 @@ impl Part {
     }
 }
 
-pub fn read_index(loader: &mut Loader, index: &File) -> Result<(), Fault> {
+/// Opens the parts that an index names, and adds them to `parts`.
+pub fn read_index(
+    includes: &mut impl Includes,
+    index: &File,
+    parts: &mut Vec<(Part, File)>,
+) -> Result<(), Fault> {
     for line in index
         .source
         .text
@@ -54,11 +60,11 @@ pub fn read_index(loader: &mut Loader, index: &File) -> Result<(), Fault> {
             .and_then(|(_, extension)| Part::from_extension(extension))
         {
             let place = index.place_of(line);
-            let file = loader.open(&included_path(index, line, place)?, place)?;
-            loader.mard_parts.push((part, file));
+            let file = includes.open(&included_path(index, line, place)?, place)?;
+            parts.push((part, file));
         }
     }
-    if loader.mard_parts.is_empty() {
+    if parts.is_empty() {
         Err(Fault::new(
             index.start,
             "the index names no .FTL or .BEI file",
@@ -129,30 +135,31 @@ fn records(parts: &[(Part, File)], wanted: Part) -> Vec<Record<'_>> {
     records
 }
 
-/// Reads all the parts that were given, since each draws on the others.
-pub fn read(loader: &mut Loader) -> Result<(), Fault> {
-    let logic = loader
-        .mard_parts
+/// Adds the event data that lies beside the logic, if none was given.
+pub fn add_event_data(
+    includes: &mut impl Includes,
+    parts: &mut Vec<(Part, File)>,
+) -> Result<(), Fault> {
+    let logic = parts
         .iter()
         .find(|part| part.0 == Part::Logic)
         .map(|part| part.1.clone());
-    if let Some(logic) = logic.filter(|_| {
-        !loader
-            .mard_parts
-            .iter()
-            .any(|part| part.0 == Part::EventData)
-    }) {
+    if let Some(logic) = logic.filter(|_| !parts.iter().any(|part| part.0 == Part::EventData)) {
         let beside = Path::new(&logic.source.path).with_extension("BEI");
         if let Ok(path) = included_path(
             &logic,
             &beside.file_name().unwrap_or_default().to_string_lossy(),
             logic.start,
         ) {
-            let file = loader.open(&path, logic.start)?;
-            loader.mard_parts.push((Part::EventData, file));
+            let file = includes.open(&path, logic.start)?;
+            parts.push((Part::EventData, file));
         }
     }
-    let (builder, parts) = (&mut loader.builder, &loader.mard_parts[..]);
+    Ok(())
+}
+
+/// Reads all the parts that were given, since each draws on the others.
+pub fn read(builder: &mut Builder, parts: &[(Part, File)]) -> Result<(), Fault> {
     let transfers: Vec<_> = records(parts, Part::Logic)
         .iter()
         .flat_map(|record| fault_tree(builder, record))

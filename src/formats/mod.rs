@@ -1,8 +1,10 @@
 //! Readers and writers, one for each file format.
 
 mod event_table;
+mod file;
 mod ftap;
 mod galileo;
+mod includes;
 mod loader;
 mod mard;
 mod mef;

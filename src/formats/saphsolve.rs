@@ -1,6 +1,6 @@
 //! The JSON input of SAPHIRE's solver, SAPHSOLVE.
 
-use super::loader::File;
+use super::file::File;
 use super::saphire::{gate_formula, house_setting, list_sequence};
 use crate::model::{
     About, BasicEvent, Builder, Element, ElementId, Expr, Fault, Formula, Gate, Initiator, Place,

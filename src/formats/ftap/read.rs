@@ -1,6 +1,6 @@
 //! Gates up to `ENDTREE`, then statements.
 
-use crate::formats::loader::File;
+use crate::formats::file::File;
 use crate::formats::text::number;
 use crate::model::{
     About, BasicEvent, Builder, Connective, Element, ElementId, Expr, Fault, Formula, Place,

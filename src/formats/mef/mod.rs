@@ -15,6 +15,7 @@ mod xml;
 
 pub use read::read;
 pub use write::write;
+pub use xml::Tree;
 
 use crate::model::{CommonCauseModel, Deviate, Function, Law, Operator};
 use sha2::{Digest, Sha256};

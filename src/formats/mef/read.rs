@@ -5,7 +5,7 @@ use super::{
     CAUSE, COMMON_CAUSE_MODELS, CORRELATION, END_STATE, FREQUENCY, MEMBER_NAMES, OWN_FORMAT,
     TRUE_NAME, WHOLE_MODEL,
 };
-use crate::formats::loader::{File, Loader};
+use crate::formats::file::File;
 use crate::formats::{text, yaml};
 use crate::model::{
     About, BasicEvent, Builder, CommonCauseGroup, Connective, Element, ElementId, Expr, Fault,
@@ -62,8 +62,13 @@ pub struct Reader<'b> {
     names: HashMap<(Space, String), String>,
 }
 
-pub fn read(loader: &mut Loader, file: &File) -> Result<(), Fault> {
-    let tree = Tree::parse(loader, file)?;
+/// Reads the tree of a file. What it holds in our own format is added to `yaml_documents`.
+pub fn read(
+    builder: &mut Builder,
+    file: &File,
+    tree: &Tree,
+    yaml_documents: &mut Vec<yaml::Node>,
+) -> Result<(), Fault> {
     let Some(root) = tree
         .root()
         .filter(|root| matches!(root.tag(), "opsa-mef" | "open-psa"))
@@ -72,14 +77,14 @@ pub fn read(loader: &mut Loader, file: &File) -> Result<(), Fault> {
             .hint("the root element must be <opsa-mef>"));
     };
     if let Some(model) = whole_model(root)? {
-        loader.yaml_documents.push(model);
+        yaml_documents.push(model);
         return Ok(());
     }
     if let Some(settings) = own_format(root)? {
-        loader.yaml_documents.push(settings);
+        yaml_documents.push(settings);
     }
     let mut reader = Reader {
-        builder: &mut loader.builder,
+        builder,
         scope: Scope::default(),
         names: HashMap::new(),
     };

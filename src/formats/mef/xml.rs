@@ -1,7 +1,8 @@
 //! An XML file as one flat tree, with its includes in place and its names in lower case.
 
 use crate::formats::DEEPEST;
-use crate::formats::loader::{File, Loader, included_path};
+use crate::formats::file::File;
+use crate::formats::includes::{Includes, included_path};
 use crate::formats::text::offset_in;
 use crate::model::{Fault, Place};
 use std::ops::Range;
@@ -92,9 +93,9 @@ fn check_limits(file: &File) -> Result<(), Fault> {
 }
 
 impl Tree {
-    pub fn parse(loader: &mut Loader, file: &File) -> Result<Self, Fault> {
+    pub fn parse(includes: &mut impl Includes, file: &File) -> Result<Self, Fault> {
         let mut tree = Self::default();
-        tree.add_file(loader, file, None, 0)?;
+        tree.add_file(includes, file, None, 0)?;
         Ok(tree)
     }
 
@@ -108,7 +109,7 @@ impl Tree {
     /// Adds the root element, or the elements at the end of a path of tags.
     fn add_file(
         &mut self,
-        loader: &mut Loader,
+        includes: &mut impl Includes,
         file: &File,
         pointer: Option<&str>,
         depth: usize,
@@ -164,7 +165,7 @@ impl Tree {
         let start = file.start.at(skipped.len());
         chosen
             .into_iter()
-            .try_for_each(|node| self.add(loader, file, start, node, depth))
+            .try_for_each(|node| self.add(includes, file, start, node, depth))
     }
 
     fn keep(&mut self, text: &str, is_name: bool) -> Range<u32> {
@@ -178,7 +179,7 @@ impl Tree {
 
     fn add(
         &mut self,
-        loader: &mut Loader,
+        includes: &mut impl Includes,
         file: &File,
         start: Place,
         node: roxmltree::Node,
@@ -192,7 +193,7 @@ impl Tree {
             ));
         }
         if node.tag_name().name().eq_ignore_ascii_case("include") && depth > 0 {
-            return self.include(loader, file, place, node, depth);
+            return self.include(includes, file, place, node, depth);
         }
         let first_attribute = self.attributes.len() as u32;
         for attribute in node
@@ -225,7 +226,7 @@ impl Tree {
             place,
         });
         for child in node.children().filter(roxmltree::Node::is_element) {
-            self.add(loader, file, start, child, depth + 1)?;
+            self.add(includes, file, start, child, depth + 1)?;
         }
         self.records[index].end = self.records.len() as u32;
         Ok(())
@@ -233,7 +234,7 @@ impl Tree {
 
     fn include(
         &mut self,
-        loader: &mut Loader,
+        includes: &mut impl Includes,
         file: &File,
         place: Place,
         node: roxmltree::Node,
@@ -266,8 +267,8 @@ impl Tree {
             included_path(file, &name.replace("%20", " "), place)?,
             pointer.transpose()?,
         );
-        loader.enter(&path, place, |loader, included| {
-            self.add_file(loader, &included, pointer, depth)
+        includes.enter(&path, place, |includes, included| {
+            self.add_file(includes, &included, pointer, depth)
         })
     }
 

@@ -10,7 +10,7 @@ mod write;
 pub use self::serde::parse_as;
 pub use event::{read_event, setting_or_value};
 pub use node::Node;
-pub use read::{Reader, gather, read};
+pub use read::{Reader, parse, read, read_includes};
 pub use write::{Writer, write};
 
 /// The newest version of the format, and so far the only one.

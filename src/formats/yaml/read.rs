@@ -5,7 +5,8 @@ use super::event::{
     event_from, event_keys, parse_value, read_number, read_value, setting_or_value,
 };
 use super::node::{Fields, Node};
-use crate::formats::loader::{File, Loader, included_path};
+use crate::formats::file::File;
+use crate::formats::includes::{Includes, included_path};
 use crate::formats::syntax::parse_formula;
 use crate::model::{
     About, BasicEvent, Builder, Change, ChangeSet, CommonCauseGroup, CommonCauseModel, Deviate,
@@ -64,8 +65,8 @@ fn section<'n>(document: &'n Node, key: &str) -> Option<&'n Node> {
         .map(|pair| &pair.1)
 }
 
-/// Parses a file, checks its version and opens what it includes.
-pub fn gather(loader: &mut Loader, file: &File) -> Result<(), Fault> {
+/// Parses a file and checks its version.
+pub fn parse(file: &File) -> Result<Node, Fault> {
     let document = Node::parse(&file.source.text, &|line, column| {
         file.start.at(file.source.offset(line, column))
     })?;
@@ -82,9 +83,17 @@ pub fn gather(loader: &mut Loader, file: &File) -> Result<(), Fault> {
             "this release reads version {VERSION}; a newer one may read this file"
         )));
     }
-    loader.yaml_documents.push(document.clone());
-    for include in section(&document, "include").map_or(&[][..], Node::items) {
-        loader.read_path(
+    Ok(document)
+}
+
+/// Has the files that a document includes read into the model.
+pub fn read_includes(
+    includes: &mut impl Includes,
+    file: &File,
+    document: &Node,
+) -> Result<(), Fault> {
+    for include in section(document, "include").map_or(&[][..], Node::items) {
+        includes.read_path(
             &included_path(file, include.text()?, include.place)?,
             include.place,
         )?;

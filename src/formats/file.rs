@@ -1,0 +1,19 @@
+//! What a reader is given to read.
+
+use super::text;
+use crate::model::{Place, Source};
+use std::sync::Arc;
+
+/// An open file, and the place where it starts.
+#[derive(Clone)]
+pub struct File {
+    pub source: Arc<Source>,
+    pub start: Place,
+}
+
+impl File {
+    /// The place of a slice of its text.
+    pub fn place_of(&self, part: &str) -> Place {
+        self.start.at(text::offset_in(&self.source.text, part))
+    }
+}
