@@ -57,7 +57,19 @@ pub enum Severity {
 }
 
 /// One fault in a model, with its place where it has one.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+///
+/// It is displayed with the faulty part of its line underlined:
+///
+/// ```text
+/// error: m.yaml:3: undefined name `valv`
+///  --> m.yaml:3:16
+///   |
+/// 3 | top: pump or valv
+///   |              ^^^^
+///   |
+///   = hint: did you mean `valve`?
+/// ```
+#[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Diagnostic {
     /// Whether it stops the analysis.
@@ -68,10 +80,29 @@ pub struct Diagnostic {
     pub file: Option<String>,
     /// The line, counted from 1.
     pub line: Option<usize>,
+    /// The column, counted in characters from 1.
+    ///
+    /// In a YAML value of several lines, `line` can be before that of the fault. There is then no
+    /// column, and only the display has the exact place.
+    #[serde(skip)]
+    pub column: Option<usize>,
     /// The offending text.
     pub text: Option<String>,
     /// What may mend it.
     pub hint: Option<String>,
+    #[serde(skip)]
+    pub(crate) excerpt: Option<Box<Excerpt>>,
+}
+
+/// The part of a line that a [`Diagnostic`] displays.
+#[derive(Debug, Clone)]
+pub(crate) struct Excerpt {
+    pub line: usize,
+    pub column: usize,
+    /// Short enough for a terminal, and without control characters.
+    pub text: String,
+    /// The bytes of `text` that are underlined.
+    pub token: std::ops::Range<usize>,
 }
 
 impl Diagnostic {
@@ -81,8 +112,10 @@ impl Diagnostic {
             message: message.into(),
             file: None,
             line: None,
+            column: None,
             text: None,
             hint: None,
+            excerpt: None,
         }
     }
 
@@ -100,19 +133,52 @@ impl Diagnostic {
     }
 }
 
+/// Two diagnostics are equal if they say the same about the same line, whatever their columns.
+/// So a fault that is repeated along a line is listed once.
+impl PartialEq for Diagnostic {
+    fn eq(&self, other: &Self) -> bool {
+        self.severity == other.severity
+            && self.message == other.message
+            && self.file == other.file
+            && self.line == other.line
+            && self.text == other.text
+            && self.hint == other.hint
+    }
+}
+
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let severity = if self.severity == Severity::Error {
-            "error"
-        } else {
-            "warning"
+        use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+
+        // An excerpt is cut to size already, so the renderer must not cut it again.
+        const RENDERER: Renderer = Renderer::plain().term_width(1000);
+
+        // Scripts read this line, so it is whole in itself.
+        let severity = match self.severity {
+            Severity::Error => "error",
+            Severity::Warning => "warning",
         };
         write!(f, "{severity}: {}", printable(&self.headline()))?;
-        if let Some(text) = &self.text {
-            write!(f, "\n    | {}", printable(text))?;
+
+        // The level of a group with no title only chooses the underline.
+        let mut group = Group::with_level(Level::ERROR);
+        if let (Some(file), Some(excerpt)) = (&self.file, &self.excerpt) {
+            // The renderer would count the column from the start of the excerpt, not of the line.
+            let Excerpt { line, column, .. } = **excerpt;
+            let gutter = " ".repeat(line.to_string().len());
+            write!(f, "\n{gutter}--> {}:{line}:{column}", printable(file))?;
+
+            if !excerpt.text.is_empty() {
+                let underline = AnnotationKind::Primary.span(excerpt.token.clone());
+                let snippet = Snippet::source(&excerpt.text).line_start(line);
+                group = group.element(snippet.annotation(underline));
+            }
         }
         if let Some(hint) = &self.hint {
-            write!(f, "\n    hint: {}", printable(hint))?;
+            group = group.element(Level::HELP.with_name("hint").message(printable(hint)));
+        }
+        if !group.is_empty() {
+            write!(f, "\n{}", RENDERER.render(&[group]))?;
         }
         Ok(())
     }

@@ -1,7 +1,16 @@
 //! The texts that a model was read from, and places in them.
 
-use crate::error::{Diagnostic, Severity};
+mod characters;
+mod folding;
+#[cfg(test)]
+mod tests;
+mod underline;
+
+use crate::error::{Diagnostic, Excerpt, Severity};
+use characters::Characters;
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
+use underline::Underline;
 
 /// One decoded input file.
 #[derive(Debug)]
@@ -11,6 +20,7 @@ pub struct Source {
     /// Of the bytes as saved, before decoding.
     pub sha256: String,
     line_starts: OnceLock<Vec<usize>>,
+    characters: OnceLock<Characters>,
 }
 
 impl Source {
@@ -20,6 +30,7 @@ impl Source {
             text,
             sha256,
             line_starts: OnceLock::new(),
+            characters: OnceLock::new(),
         }
     }
 
@@ -29,6 +40,10 @@ impl Source {
                 .chain(self.text.match_indices('\n').map(|(at, _)| at + 1))
                 .collect()
         })
+    }
+
+    fn characters(&self) -> &Characters {
+        self.characters.get_or_init(|| Characters::of(&self.text))
     }
 
     /// The byte offset of a line and a byte column, both counted from 1.
@@ -41,22 +56,69 @@ impl Source {
         start + column.saturating_sub(1)
     }
 
-    /// The number of the line that holds an offset, and the text around the offset on that line.
-    fn line(&self, offset: usize) -> (usize, &str) {
-        let offset = offset.min(self.text.len());
+    /// The line that holds an offset.
+    fn line(&self, offset: usize) -> Line {
         let starts = self.line_starts();
         let number = starts.partition_point(|start| *start <= offset);
-        let start = starts[number - 1];
         let end = starts.get(number).copied().unwrap_or(self.text.len());
-        let from = if end - start > 160 {
-            start.max(offset.saturating_sub(30))
-        } else {
-            start
-        };
-        let range =
-            self.text.floor_char_boundary(from)..self.text.floor_char_boundary(end.min(from + 160));
-        (number, self.text[range].trim())
+        Line {
+            number,
+            bytes: starts[number - 1]..end,
+        }
     }
+
+    /// A line as JSON and CSV quote it: whole, or if it is long, the part around a place.
+    fn quote(&self, line: &Line, place: Place) -> &str {
+        const MOST_BYTES: usize = 160;
+        const BYTES_BEFORE: usize = 30;
+
+        let mut start = line.bytes.start;
+        if line.bytes.len() > MOST_BYTES {
+            let offset = (place.offset as usize).min(self.text.len());
+            start = start.max(offset.saturating_sub(BYTES_BEFORE));
+        }
+        let end = line.bytes.end.min(start + MOST_BYTES);
+        self.text[self.text.floor_char_boundary(start)..self.text.floor_char_boundary(end)].trim()
+    }
+
+    /// The byte offset that a place stands for, unless it is too far into a value to tell.
+    fn exact_offset(&self, place: Place) -> Option<usize> {
+        let offset = place.offset as usize;
+        match place.counting {
+            Counting::Bytes => Some(offset),
+            Counting::Characters => Some(self.column_in_bytes(offset)),
+            Counting::InValue { start } => {
+                let start = start as usize;
+                folding::unfolded(&self.text, self.column_in_bytes(start), offset - start)
+            }
+        }
+    }
+
+    /// The byte offset for the start of a line plus a number of characters.
+    fn column_in_bytes(&self, offset: usize) -> usize {
+        let start = self.line(offset).bytes.start;
+        let first = self.characters().before(&self.text, start);
+        self.characters()
+            .offset(&self.text, first + (offset - start))
+    }
+
+    /// The token that a message is about, in its line.
+    fn excerpt(&self, place: Place, message: &str) -> Option<Excerpt> {
+        let offset = self.exact_offset(place)?;
+        let Line { number, bytes } = self.line(offset);
+        let underline = Underline::find(&self.text[bytes.clone()], offset - bytes.start, message);
+
+        let before = |offset| self.characters().before(&self.text, offset);
+        let column = before(bytes.start + underline.start()) - before(bytes.start) + 1;
+        Some(underline.excerpt(number, column))
+    }
+}
+
+struct Line {
+    /// Counted from 1.
+    number: usize,
+    /// With its line break.
+    bytes: Range<usize>,
 }
 
 /// A position in one of the [`Sources`].
@@ -64,6 +126,19 @@ impl Source {
 pub struct Place {
     file: u32,
     offset: u32,
+    counting: Counting,
+}
+
+/// What the offset of a place counts. Few places are ever shown, so only those are converted.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Counting {
+    Bytes,
+    /// Bytes up to the start of the line, and characters from there.
+    Characters,
+    /// The same up to `start`, and then bytes of the YAML value that is written there.
+    InValue {
+        start: u32,
+    },
 }
 
 impl Place {
@@ -71,6 +146,7 @@ impl Place {
     pub const NOWHERE: Self = Self {
         file: u32::MAX,
         offset: 0,
+        counting: Counting::Bytes,
     };
 
     /// Another offset in the same file.
@@ -78,12 +154,28 @@ impl Place {
         Self {
             file: self.file,
             offset: u32::try_from(offset).unwrap_or(u32::MAX),
+            counting: Counting::Bytes,
+        }
+    }
+
+    /// A line and a column of characters, both counted from 1, in the same file.
+    pub fn at_character(self, source: &Source, line: usize, column: usize) -> Self {
+        Self {
+            counting: Counting::Characters,
+            ..self.at(source.offset(line, column))
         }
     }
 
     /// A place so many bytes further on.
     pub fn plus(self, bytes: usize) -> Self {
-        self.at(self.offset as usize + bytes)
+        let counting = match self.counting {
+            Counting::Characters => Counting::InValue { start: self.offset },
+            other => other,
+        };
+        Self {
+            counting,
+            ..self.at(self.offset as usize + bytes)
+        }
     }
 }
 
@@ -131,6 +223,7 @@ impl Sources {
         Place {
             file: self.0.len() as u32 - 1,
             offset: 0,
+            counting: Counting::Bytes,
         }
     }
 
@@ -141,19 +234,32 @@ impl Sources {
     /// `file:line`, for a message that points at a second place.
     pub fn describe(&self, place: Place) -> String {
         match self.0.get(place.file as usize) {
-            Some(source) => format!("{}:{}", source.path, source.line(place.offset as usize).0),
-            None => "another definition".into(),
+            Some(source) => format!(
+                "{}:{}",
+                source.path,
+                source.line(place.offset as usize).number
+            ),
+            None => "another place".into(),
         }
     }
 
+    /// Gives a fault its file, line and column, and the text that shows them.
     pub fn locate(&self, severity: Severity, fault: Fault) -> Diagnostic {
         let mut diagnostic = Diagnostic::new(severity, fault.message);
         diagnostic.hint = fault.hint;
-        if let Some(source) = self.0.get(fault.place.file as usize) {
-            let (line, text) = source.line(fault.place.offset as usize);
-            diagnostic.file = Some(source.path.clone());
-            diagnostic.line = Some(line);
-            diagnostic.text = (!text.is_empty()).then(|| text.to_owned());
+        let Some(source) = self.0.get(fault.place.file as usize) else {
+            return diagnostic;
+        };
+
+        let line = source.line(fault.place.offset as usize);
+        let quote = source.quote(&line, fault.place);
+        diagnostic.file = Some(source.path.clone());
+        diagnostic.line = Some(line.number);
+        diagnostic.text = (!quote.is_empty()).then(|| quote.to_owned());
+
+        if let Some(excerpt) = source.excerpt(fault.place, &diagnostic.message) {
+            diagnostic.column = (excerpt.line == line.number).then_some(excerpt.column);
+            diagnostic.excerpt = Some(Box::new(excerpt));
         }
         diagnostic
     }

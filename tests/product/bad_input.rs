@@ -24,7 +24,9 @@ events:
     desk.write("more.yaml", "version: 1\nevents:\n  pump: 0.2\n");
     desk.run("check m.yaml more.yaml").refused(&[
         "m.yaml:3: undefined name `pumpp`",
-        "did you mean `pump`?",
+        " --> m.yaml:3:8\n",
+        "3 | top: pumpp or loop-a or vote\n  |      ^^^^^\n",
+        "hint: did you mean `pump`?",
         "loop-a -> loop-b -> loop-a",
         "m.yaml:6",
         "m.yaml:9",

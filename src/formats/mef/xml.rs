@@ -128,15 +128,13 @@ impl Tree {
                 roxmltree::Error::UnclosedRootNode | roxmltree::Error::UnexpectedEndOfStream
             );
             let line = error.pos().row as usize + skipped.matches('\n').count();
-            let offset = if is_cut_short {
-                file.source.text.trim_end().len()
+            let place = if is_cut_short {
+                file.start.at(file.source.text.trim_end().len())
             } else {
-                file.source.offset(line, error.pos().col as usize)
+                file.start
+                    .at_character(&file.source, line, error.pos().col as usize)
             };
-            Fault::new(
-                file.start.at(offset),
-                format!("not well-formed XML: {error}"),
-            )
+            Fault::new(place, format!("not well-formed XML: {error}"))
         })?;
         let is_model = document
             .root_element()

@@ -68,7 +68,7 @@ fn section<'n>(document: &'n Node, key: &str) -> Option<&'n Node> {
 /// Parses a file and checks its version.
 pub fn parse(file: &File) -> Result<Node, Fault> {
     let document = Node::parse(&file.source.text, &|line, column| {
-        file.start.at(file.source.offset(line, column))
+        file.start.at_character(&file.source, line, column)
     })?;
     document.pairs()?;
     let missing = || {

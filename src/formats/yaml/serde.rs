@@ -19,7 +19,7 @@ pub fn parse_as<T: DeserializeOwned>(source: Arc<Source>) -> Result<T> {
     // Our own parser goes first, because it has the limits on nesting and aliases.
     crate::formats::with_room_to_nest(|| {
         Node::parse(&source.text, &|line, column| {
-            start.at(source.offset(line, column))
+            start.at_character(&source, line, column)
         })
         .map(drop)
     })
