@@ -32,6 +32,7 @@
 
 mod analysis;
 mod api;
+pub mod build;
 mod cli;
 mod diagram;
 mod error;
@@ -43,7 +44,8 @@ mod report;
 mod solve;
 mod strings;
 
-pub use api::{Compiled, CutSet, CutSets, Importance, Model, ModelBuilder, Options, Outcome};
+pub use api::{Compiled, CutSet, CutSets, Importance, Model, Options, Outcome};
+pub use build::ModelBuilder;
 #[doc(hidden)]
 pub use cli::main as run_program;
 pub use error::{Diagnostic, Error, Severity};

@@ -18,6 +18,7 @@ mod yaml;
 pub use ftap::write as write_ftap;
 pub use loader::{Input, load};
 pub use mef::write as write_mef;
+pub use syntax::{check_dimension, parse_expression, parse_formula};
 pub use text::{number, quantity, read_source};
 pub use yaml::{parse_as, setting_or_value, write as write_yaml};
 
@@ -84,6 +85,6 @@ pub struct Written {
 }
 
 /// Runs a recursion that goes as deep as [`DEEPEST`], whatever stack the caller has.
-fn with_room_to_nest<T>(work: impl FnOnce() -> T) -> T {
+pub fn with_room_to_nest<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(6 << 20, 64 << 20, work)
 }

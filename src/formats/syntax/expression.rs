@@ -2,7 +2,9 @@
 
 use super::{Argument, Cursor, distribution, quote};
 use crate::formats::text::{number, number_length, shortest};
-use crate::model::{Expr, Fault, Function, Model, Operator, Place, Quantity, SUFFIX_HINT, Unit};
+use crate::model::{
+    Dimension, Expr, Fault, Function, Model, Operator, Place, Quantity, SUFFIX_HINT, Unit,
+};
 use crate::strings::did_you_mean;
 
 /// A longer chain of one operator is nested, which bounds the work of its derivatives.
@@ -34,6 +36,27 @@ pub fn parse_expression(text: &str, start: Place, model: &mut Model) -> Result<E
     } else {
         Err(parser.cursor.expected("an operator"))
     }
+}
+
+/// Refuses a value that is evidently of another dimension than the wanted one.
+///
+/// What only names and functions reveal is found when the model is validated.
+pub fn check_dimension(value: &Expr, wanted: Dimension, place: Place) -> Result<(), Fault> {
+    if value
+        .evident_dimension()
+        .is_none_or(|found| found == wanted)
+    {
+        return Ok(());
+    }
+    Err(match wanted {
+        Dimension::Pure => Fault::new(place, "a plain number is needed here, not one with a unit")
+            .hint("a failure rate goes under `rate`"),
+        Dimension::Time => {
+            Fault::new(place, "a time is needed here, not a rate").hint("write it like 8h or 30d")
+        }
+        Dimension::Rate => Fault::new(place, "a rate is needed here, not a time")
+            .hint("write it like 1e-5/h or 2/y"),
+    })
 }
 
 /// How many bytes at the start of the text are a name. A hyphen is part of it, so a minus needs a space before it.

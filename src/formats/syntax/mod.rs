@@ -5,7 +5,7 @@ mod expression;
 mod formula;
 
 pub use distribution::{Argument, distribution};
-pub use expression::{parse_expression, write_expression};
+pub use expression::{check_dimension, parse_expression, write_expression};
 pub use formula::{parse_formula, write_formula};
 
 use super::DEEPEST;

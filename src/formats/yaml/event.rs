@@ -1,7 +1,7 @@
 //! The values of events: numbers, distributions and component models.
 
 use super::node::{Fields, Node};
-use crate::formats::syntax::{Argument, distribution, parse_expression};
+use crate::formats::syntax::{Argument, check_dimension, distribution, parse_expression};
 use crate::model::{
     BasicEvent, Deviate, Dimension, Expr, Fault, Law, Model, NewValue, Place, Quantity, Setting,
     Unit,
@@ -74,27 +74,10 @@ pub fn parse_value(node: &Node, model: &mut Model) -> Result<Expr, Fault> {
 }
 
 /// A value, which is refused if it is evidently of another dimension than the wanted one.
-///
-/// What only names and functions reveal is found when the model is validated.
 pub fn read_value(node: &Node, model: &mut Model, wanted: Dimension) -> Result<Expr, Fault> {
     let value = parse_value(node, model)?;
-    match wanted {
-        _ if value
-            .evident_dimension()
-            .is_none_or(|found| found == wanted) =>
-        {
-            Ok(value)
-        }
-        Dimension::Pure => Err(node
-            .fault("a plain number is needed here, not one with a unit")
-            .hint("a failure rate goes under `rate`")),
-        Dimension::Time => Err(node
-            .fault("a time is needed here, not a rate")
-            .hint("write it like 8h or 30d")),
-        Dimension::Rate => Err(node
-            .fault("a rate is needed here, not a time")
-            .hint("write it like 1e-5/h or 2/y")),
-    }
+    check_dimension(&value, wanted, node.place)?;
+    Ok(value)
 }
 
 /// A value in a unit, if it is just a number. A bare one is in that unit already.

@@ -1,0 +1,262 @@
+//! The definitions of a model as they are given, and their way into the model's own builder.
+
+use super::{CommonCause, Event, EventTree, Initiator, NOWHERE, Value, owned_name};
+use crate::error::Result;
+use crate::formats::{parse_formula, with_room_to_nest};
+use crate::model::{
+    About, Builder, Dimension, Element, EventGroup, Expr, Fault, Formula, Model, Parameter, Table,
+    Unit,
+};
+
+/// Puts a model together from names, formulas and values. The [module](crate::build) has more.
+///
+/// A name can be defined twice only in the same way.
+///
+/// ```
+/// let model = birnbaum::ModelBuilder::default()
+///     .gate("top", "pump or (winter and ice)")
+///     .event("pump", 0.01)
+///     .event("ice", 0.2)
+///     .house_event("winter", false)
+///     .build()?;
+/// assert_eq!(model.compile(&Default::default())?.results()[0].probability, Some(0.01));
+/// # Ok::<(), birnbaum::Error>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+#[must_use]
+pub struct ModelBuilder {
+    gates: Vec<Named<String>>,
+    events: Vec<Named<Event>>,
+    house_events: Vec<Named<bool>>,
+    parameters: Vec<Named<Value>>,
+    common_causes: Vec<Named<CommonCause>>,
+    groups: Vec<Named<Vec<String>>>,
+    initiators: Vec<Named<Initiator>>,
+    event_trees: Vec<Named<EventTree>>,
+    mission_time: Option<Value>,
+    tops: Vec<String>,
+}
+
+#[derive(Debug, Clone)]
+struct Named<T> {
+    name: String,
+    body: T,
+}
+
+impl<T> Named<T> {
+    fn new(name: &str, body: T) -> Self {
+        Self {
+            name: owned_name(name),
+            body,
+        }
+    }
+}
+
+impl ModelBuilder {
+    /// Adds a gate. Its formula is written as in a YAML model, such as `a and atleast(2, b, c, d)`.
+    pub fn gate(mut self, name: &str, formula: &str) -> Self {
+        self.gates.push(Named::new(name, formula.trim().to_owned()));
+        self
+    }
+
+    /// Adds a basic event with a constant probability.
+    pub fn event(self, name: &str, probability: f64) -> Self {
+        self.event_with(name, Event::probability(probability))
+    }
+
+    /// Adds a basic event with a failure rate, a frequency or an expression.
+    pub fn event_with(mut self, name: &str, event: Event) -> Self {
+        self.events.push(Named::new(name, event));
+        self
+    }
+
+    /// Adds a house event.
+    pub fn house_event(mut self, name: &str, state: bool) -> Self {
+        self.house_events.push(Named::new(name, state));
+        self
+    }
+
+    /// Adds a value that expressions can name. A distribution in it is one random quantity.
+    pub fn parameter(mut self, name: &str, value: impl Into<Value>) -> Self {
+        self.parameters.push(Named::new(name, value.into()));
+        self
+    }
+
+    /// Adds a common-cause group, which defines its members.
+    pub fn common_cause(mut self, name: &str, group: CommonCause) -> Self {
+        self.common_causes.push(Named::new(name, group));
+        self
+    }
+
+    /// Adds a group of events that gets an importance of its own.
+    pub fn group(mut self, name: &str, events: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        let events = events.into_iter().map(owned_name).collect();
+        self.groups.push(Named::new(name, events));
+        self
+    }
+
+    /// Adds an initiator.
+    pub fn initiator(mut self, name: &str, initiator: Initiator) -> Self {
+        self.initiators.push(Named::new(name, initiator));
+        self
+    }
+
+    /// Adds an event tree with its sequences.
+    pub fn event_tree(mut self, name: &str, tree: EventTree) -> Self {
+        self.event_trees.push(Named::new(name, tree));
+        self
+    }
+
+    /// Sets the mission time: a number of hours, or one with a unit. By default it is 8760 hours.
+    pub fn mission_time(mut self, time: impl Into<Value>) -> Self {
+        self.mission_time = Some(time.into());
+        self
+    }
+
+    /// Adds a top. With none, the sequences are solved, or else the gates that nothing uses.
+    pub fn top(mut self, name: &str) -> Self {
+        self.tops.push(owned_name(name));
+        self
+    }
+
+    /// Checks everything, and gives either the model or all its faults.
+    pub(crate) fn finish(self) -> Result<Model> {
+        with_room_to_nest(|| {
+            let mut builder = Builder::new();
+
+            // A parameter that is made for a shared distribution must not take a caller's name.
+            for Named { name, .. } in &self.parameters {
+                if name.starts_with(Model::SHARED_PARAMETER) {
+                    builder.model.parameters.mention(name, NOWHERE);
+                }
+            }
+
+            // In the order of the YAML reader, so that both number a model's names alike.
+            self.add_elements(&mut builder);
+            self.add_parameters(&mut builder);
+            self.add_groups(&mut builder);
+            self.add_event_trees(&mut builder);
+            self.add_settings(&mut builder);
+            builder.finish()
+        })
+    }
+
+    fn add_elements(&self, builder: &mut Builder) {
+        for Named { name, body } in &self.gates {
+            match parse_formula(body, NOWHERE, &mut builder.model.elements) {
+                Ok(formula) => define_element(builder, name, Element::gate(formula)),
+                Err(fault) => {
+                    builder.error(fault.within("gate", name));
+                    stand_in(builder, name, Element::gate(Formula::Constant(false)));
+                }
+            }
+        }
+        for Named { name, body } in &self.events {
+            match body.read(&mut builder.model) {
+                Ok(event) => define_element(builder, name, Element::Basic(event)),
+                Err(fault) => {
+                    builder.error(fault.within("event", name));
+                    stand_in(builder, name, Element::basic(Expr::Number(0.0)));
+                }
+            }
+        }
+        for Named { name, body } in &self.house_events {
+            define_element(builder, name, Element::House((*body).into()));
+        }
+    }
+
+    fn add_parameters(&self, builder: &mut Builder) {
+        for Named { name, body } in &self.parameters {
+            match body.parse(&mut builder.model) {
+                Ok(value) => {
+                    let parameter = Parameter { value, unit: None };
+                    define(builder, |model| &mut model.parameters, name, parameter);
+                }
+                Err(fault) => leave_out(builder, fault.within("parameter", name)),
+            }
+        }
+    }
+
+    fn add_groups(&self, builder: &mut Builder) {
+        for Named { name, body } in &self.common_causes {
+            match body.read(builder) {
+                Ok(group) => builder.define_common_cause(name, NOWHERE, About::default(), group),
+                Err(fault) => leave_out(builder, fault.within("common-cause group", name)),
+            }
+        }
+        for Named { name, body } in &self.groups {
+            let events = body.iter().map(|event| builder.mention(event, NOWHERE));
+            let group = EventGroup(events.collect());
+            define(builder, |model| &mut model.event_groups, name, group);
+        }
+    }
+
+    fn add_event_trees(&self, builder: &mut Builder) {
+        for Named { name, body } in &self.initiators {
+            match body.read(builder) {
+                Ok(initiator) => define(builder, |model| &mut model.initiators, name, initiator),
+                Err(fault) => leave_out(builder, fault.within("initiator", name)),
+            }
+        }
+        for Named { name, body } in &self.event_trees {
+            match body.read(builder) {
+                Ok(tree) => define(builder, |model| &mut model.event_trees, name, tree),
+                Err(fault) => leave_out(builder, fault.within("event tree", name)),
+            }
+        }
+    }
+
+    fn add_settings(&self, builder: &mut Builder) {
+        if let Some(time) = &self.mission_time {
+            match mission_hours(time, &mut builder.model) {
+                Ok(hours) => builder.set_mission_time(hours, NOWHERE),
+                Err(mut fault) => {
+                    fault.message.insert_str(0, "the mission time: ");
+                    builder.error(fault);
+                }
+            }
+        }
+        for name in &self.tops {
+            let top = builder.mention(name, NOWHERE);
+            builder.model.named_tops.push(top);
+        }
+    }
+}
+
+fn define<T: PartialEq>(
+    builder: &mut Builder,
+    table: fn(&mut Model) -> &mut Table<T>,
+    name: &str,
+    definition: T,
+) {
+    builder.define(table, name, NOWHERE, About::default(), definition);
+}
+
+fn define_element(builder: &mut Builder, name: &str, element: Element) {
+    builder.define_element(name, NOWHERE, About::default(), element);
+}
+
+/// Keeps a faulty gate or event from also being reported as undefined.
+fn stand_in(builder: &mut Builder, name: &str, element: Element) {
+    let id = builder.mention(name, NOWHERE);
+    let entry = builder.model.elements.entry_mut(id);
+    entry.definition.get_or_insert(element);
+}
+
+/// Reports a faulty definition that nothing can stand in for.
+fn leave_out(builder: &mut Builder, fault: Fault) {
+    builder.error(fault);
+    builder.is_incomplete = true;
+}
+
+fn mission_hours(time: &Value, model: &mut Model) -> std::result::Result<f64, Fault> {
+    match time.read(model, Dimension::Time)? {
+        Expr::Number(hours) => Ok(hours),
+        Expr::Quantity(quantity) => Ok(quantity.in_unit(Unit::HOURS)),
+        _ => Err(Fault::new(
+            NOWHERE,
+            "it must be a number, with or without a unit",
+        )),
+    }
+}
