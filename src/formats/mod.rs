@@ -20,6 +20,8 @@ pub use loader::{Input, load};
 pub use mef::write as write_mef;
 pub use syntax::{check_dimension, parse_expression, parse_formula};
 pub use text::{number, quantity, read_source};
+#[cfg(test)]
+pub use yaml::model_schema;
 pub use yaml::{parse_as, setting_or_value, write as write_yaml};
 
 use crate::error::Diagnostic;

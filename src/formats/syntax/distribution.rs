@@ -71,6 +71,19 @@ fn matching(arguments: &[Argument], keys: &[&str]) -> Option<Vec<Expr>> {
         .filter(|values| values.len() == arguments.len())
 }
 
+/// The deviates that take their arguments by name.
+fn direct() -> impl Iterator<Item = Deviate> {
+    Deviate::ALL
+        .into_iter()
+        .filter(|deviate| !deviate.argument_names().is_empty())
+}
+
+/// The names that [`distribution`] knows, once for each form.
+pub fn distribution_names<'a>() -> impl Iterator<Item = &'a str> {
+    let derived = FORMS.iter().map(|(name, ..)| *name);
+    direct().map(|deviate| deviate.name()).chain(derived)
+}
+
 /// The distribution of this name that takes exactly these arguments, or a message that lists its forms.
 pub fn distribution(
     name: &str,
@@ -78,11 +91,6 @@ pub fn distribution(
     place: Place,
     model: &mut Model,
 ) -> Result<Expr, String> {
-    let direct = || {
-        Deviate::ALL
-            .into_iter()
-            .filter(|deviate| !deviate.argument_names().is_empty())
-    };
     let named = || direct().filter(|deviate| deviate.name() == name);
     let derived = || FORMS.iter().filter(|(known, ..)| *known == name);
 
@@ -106,12 +114,7 @@ pub fn distribution(
         .chain(named().map(Deviate::argument_names));
     let forms: Vec<String> = forms.map(|keys| format!("({})", keys.join(", "))).collect();
     if forms.is_empty() {
-        let hint = or_did_you_mean(
-            name,
-            direct()
-                .map(Deviate::name)
-                .chain(FORMS.iter().map(|(known, ..)| *known)),
-        );
+        let hint = or_did_you_mean(name, distribution_names());
         return Err(format!("unknown distribution `{name}`{hint}"));
     }
     Err(format!(

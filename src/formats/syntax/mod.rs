@@ -4,6 +4,8 @@ mod distribution;
 mod expression;
 mod formula;
 
+#[cfg(test)]
+pub use distribution::distribution_names;
 pub use distribution::{Argument, distribution};
 pub use expression::{check_dimension, parse_expression, write_expression};
 pub use formula::{parse_formula, write_formula};

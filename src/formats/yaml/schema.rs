@@ -1,0 +1,441 @@
+//! The model format as types, from which `docs/schemas/model.schema.json` is generated.
+//!
+//! The reader does not use them, since it needs the place of every value and goes on after a fault.
+//! A test keeps the keys of the two alike. Doc comments here become descriptions for editors.
+
+#![expect(dead_code, reason = "the types are described, and never made")]
+
+mod tests;
+
+use super::VERSION;
+use schemars::generate::SchemaSettings;
+use schemars::transform::RecursiveTransform;
+use schemars::{JsonSchema, Schema};
+use serde_json::{Value as Json, json};
+use std::collections::BTreeMap;
+
+/// The JSON Schema of a model file.
+pub fn model_schema() -> Schema {
+    SchemaSettings::draft2020_12()
+        .with_transform(RecursiveTransform(refuse_null_for_optional_keys))
+        .into_generator()
+        .into_root_schema_for::<Model>()
+}
+
+/// An `Option` here is a key that can be left out, but `schemars` also lets it be null.
+fn refuse_null_for_optional_keys(schema: &mut Schema) {
+    let required = schema.get("required").cloned().unwrap_or(json!([]));
+    let Some(Json::Object(properties)) = schema.get_mut("properties") else {
+        return;
+    };
+
+    for (key, property) in properties {
+        let is_required = required
+            .as_array()
+            .is_some_and(|keys| keys.contains(&json!(key)));
+        let Some(property) = property.as_object_mut().filter(|_| !is_required) else {
+            continue;
+        };
+
+        // Null comes last, both among types and among alternatives.
+        if let Some(Json::Array(types)) = property.get_mut("type") {
+            let own = types.remove(0);
+            property.insert("type".into(), own);
+        }
+        if let Some(Json::Array(mut alternatives)) = property.shift_remove("anyOf")
+            && let Json::Object(own) = alternatives.remove(0)
+        {
+            property.extend(own);
+        }
+    }
+}
+
+#[derive(JsonSchema)]
+#[schemars(
+    title = "A birnbaum model",
+    rename_all = "kebab-case",
+    deny_unknown_fields
+)]
+struct Model {
+    /// The version of the format.
+    #[schemars(extend("const" = VERSION))]
+    version: Json,
+    name: Option<Text>,
+    #[schemars(flatten)]
+    about: About,
+    /// By default 8760 hours.
+    mission_time: Option<Text>,
+    /// Local files in any format, from the folder of this file.
+    include: Option<List<Text>>,
+    /// By default the sequences, or else the gates that nothing uses.
+    tops: Option<List<Text>>,
+    gates: Option<Map<Either<Text, Gate>>>,
+    events: Option<Map<Nullable<Either<Value, Event>>>>,
+    house_events: Option<Map<Either<State, HouseEvent>>>,
+    parameters: Option<Map<Either<Value, Parameter>>>,
+    /// Keys that are lent to the events which name the template.
+    templates: Option<Map<Either<Value, Event>>>,
+    common_cause: Option<Map<CommonCause>>,
+    /// Events that get an importance together.
+    groups: Option<Map<Either<List<Text>, Group>>>,
+    initiators: Option<Map<Initiator>>,
+    event_trees: Option<Map<EventTree>>,
+    branches: Option<Map<Branch>>,
+    sequences: Option<Map<Nullable<Sequence>>>,
+    rules: Option<Map<Either<List<Instruction>, Rule>>>,
+    substitutions: Option<Map<Substitution>>,
+    alignments: Option<Map<Alignment>>,
+    change_sets: Option<Map<ChangeSet>>,
+    hazard: Option<Vec<HazardBin>>,
+}
+
+/// A name, a formula, an expression or a quantity, as it is written.
+#[derive(JsonSchema)]
+#[schemars(extend("type" = ["string", "number", "boolean"]))]
+struct Text(Json);
+
+// Entries by name. A key with nothing under it holds none.
+#[derive(JsonSchema)]
+#[schemars(rename = "{T}Map")]
+struct Map<T>(Option<BTreeMap<String, T>>);
+
+// A list of one can be written as its item.
+#[derive(JsonSchema)]
+#[schemars(rename = "{T}List", untagged)]
+enum List<T> {
+    One(T),
+    Many(Vec<T>),
+}
+
+#[derive(JsonSchema)]
+#[schemars(rename = "{Short}Or{Long}", untagged, inline)]
+enum Either<Short, Long> {
+    Short(Short),
+    Long(Long),
+}
+
+#[derive(JsonSchema)]
+#[schemars(rename = "Nullable{T}", untagged, inline)]
+enum Nullable<T> {
+    Given(T),
+    Null,
+}
+
+#[derive(JsonSchema)]
+struct About {
+    label: Option<Text>,
+    attributes: Option<Map<Text>>,
+}
+
+/// True, false, or dropped from every gate that uses it.
+#[derive(JsonSchema)]
+#[schemars(extend("enum" = [true, false, "true", "false", "ignore"]))]
+struct State(Json);
+
+/// A number, an expression or a distribution.
+#[derive(JsonSchema)]
+#[schemars(untagged)]
+enum Value {
+    Text(Text),
+    Distribution(Box<Distribution>),
+}
+
+/// One distribution, with its arguments by name.
+#[derive(JsonSchema)]
+#[schemars(rename_all = "kebab-case", deny_unknown_fields)]
+#[schemars(extend("minProperties" = 1, "maxProperties" = 1))]
+struct Distribution {
+    lognormal: Option<Map<Value>>,
+    normal: Option<Map<Value>>,
+    uniform: Option<Map<Value>>,
+    beta: Option<Map<Value>>,
+    gamma: Option<Map<Value>>,
+    chi_squared: Option<Map<Value>>,
+    exponential: Option<Map<Value>>,
+    triangular: Option<Map<Value>>,
+    maximum_entropy: Option<Map<Value>>,
+    constrained_noninformative: Option<Map<Value>>,
+    /// The lower end, and then pairs of an upper end and a weight.
+    histogram: Option<Vec<Json>>,
+    /// Pairs of a value and a weight.
+    discrete: Option<Vec<Json>>,
+}
+
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
+struct Gate {
+    formula: Option<Text>,
+    /// The gate that this one stands for.
+    transfer: Option<Text>,
+    /// If false, the transfer is an independent event with its gate's probability.
+    expand: Option<bool>,
+    process: Option<Process>,
+    /// The probability of the single event that the process flag uses.
+    developed: Option<f64>,
+    #[schemars(flatten)]
+    about: About,
+}
+
+/// SAPHIRE's process flag.
+#[derive(JsonSchema)]
+enum Process {
+    I,
+    W,
+    X,
+    Y,
+}
+
+#[derive(JsonSchema)]
+#[schemars(rename_all = "kebab-case", deny_unknown_fields)]
+struct Event {
+    probability: Option<Value>,
+    /// Makes it an initiator. A bare number is per year.
+    frequency: Option<Value>,
+    /// The failure rate. A bare number is per hour.
+    rate: Option<Value>,
+    /// The event's own time, in place of the mission time.
+    exposure: Option<Value>,
+    repair_time: Option<Value>,
+    initially_failed: Option<Value>,
+    test_interval: Option<Value>,
+    /// By default the test interval.
+    first_test: Option<Value>,
+    test_duration: Option<Value>,
+    /// The unavailability during a test. By default 1.
+    r#override: Option<Value>,
+    /// The unavailability is the rate times this.
+    duration: Option<Value>,
+    fragility: Option<Fragility>,
+    /// Whether the unavailability is the mean over a test interval.
+    averaged: Option<bool>,
+    undeveloped: Option<bool>,
+    /// Whether zone truncation counts it.
+    zoned: Option<bool>,
+    role: Option<Role>,
+    /// A class whose members are sampled at the same percentile.
+    correlation: Option<Text>,
+    template: Option<Text>,
+    #[schemars(flatten)]
+    about: About,
+}
+
+/// A capacity that is lognormal in the ground acceleration.
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
+struct Fragility {
+    median: Value,
+    randomness: Value,
+    uncertainty: Option<Value>,
+}
+
+/// An enabler cannot start a failure of the top.
+#[derive(JsonSchema)]
+#[schemars(rename_all = "kebab-case")]
+enum Role {
+    Initiator,
+    Enabler,
+}
+
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
+struct HouseEvent {
+    state: State,
+    #[schemars(flatten)]
+    about: About,
+}
+
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
+struct Parameter {
+    value: Option<Value>,
+    unit: Option<Unit>,
+    /// Weights by name. Each defines a share, `parameter.name`.
+    dirichlet: Option<Map<Value>>,
+    #[schemars(flatten)]
+    about: About,
+}
+
+/// MEF's units.
+#[derive(JsonSchema)]
+#[schemars(rename_all = "kebab-case")]
+enum Unit {
+    Bool,
+    Int,
+    Float,
+    Demands,
+    Hours,
+    Years,
+    #[schemars(rename = "hours-1")]
+    PerHour,
+    #[schemars(rename = "years-1")]
+    PerYear,
+    Fit,
+}
+
+/// A common-cause group. The keys of an event give each member's total.
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
+struct CommonCause {
+    model: CommonCauseModel,
+    /// How an alpha-factor group is tested.
+    staggered: Option<bool>,
+    members: List<Text>,
+    factors: List<Value>,
+    #[schemars(flatten)]
+    total: Event,
+}
+
+#[derive(JsonSchema)]
+#[schemars(rename_all = "kebab-case")]
+enum CommonCauseModel {
+    BetaFactor,
+    Mgl,
+    AlphaFactor,
+    PhiFactor,
+}
+
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
+struct Group {
+    events: List<Text>,
+    #[schemars(flatten)]
+    about: About,
+}
+
+#[derive(JsonSchema)]
+#[schemars(rename_all = "kebab-case", deny_unknown_fields)]
+struct Initiator {
+    /// A bare number is per year.
+    frequency: Option<Value>,
+    /// The event or gate that it is. Its sequences are conditioned on that.
+    cause: Option<Text>,
+    correlation: Option<Text>,
+    event_tree: Nullable<Text>,
+    #[schemars(flatten)]
+    about: About,
+}
+
+/// A list of sequences, or forks from a start.
+#[derive(JsonSchema)]
+#[schemars(rename_all = "kebab-case", deny_unknown_fields)]
+struct EventTree {
+    sequences: Option<Map<Nullable<PathOrSequence>>>,
+    start: Option<Branch>,
+    flags: Option<Map<State>>,
+    /// Their labels, by name.
+    functional_events: Option<Map<Nullable<Text>>>,
+    #[schemars(flatten)]
+    about: About,
+}
+
+type PathOrSequence = Either<List<Text>, ListedSequence>;
+
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
+struct ListedSequence {
+    /// The formulas that hold in it.
+    path: Option<List<Text>>,
+    #[schemars(flatten)]
+    sequence: Sequence,
+}
+
+#[derive(JsonSchema)]
+#[schemars(rename_all = "kebab-case", deny_unknown_fields)]
+struct Sequence {
+    end_state: Option<Text>,
+    flags: Option<Map<State>>,
+    r#do: Option<List<Instruction>>,
+    /// The event tree in which it goes on.
+    transfer: Option<Text>,
+    #[schemars(flatten)]
+    about: About,
+}
+
+/// It ends in a `fork` with `paths`, in a `sequence` or in a named `branch`.
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
+struct Branch {
+    /// A formula that must hold on the path.
+    collect: Option<Text>,
+    /// A number that multiplies the path.
+    factor: Option<Value>,
+    r#do: Option<List<Instruction>>,
+    fork: Option<Text>,
+    paths: Option<Map<Branch>>,
+    sequence: Option<Text>,
+    branch: Option<Text>,
+}
+
+/// One of `collect`, `factor`, `set`, `if` with `then`, `rule` and `transfer`.
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
+struct Instruction {
+    collect: Option<Text>,
+    factor: Option<Value>,
+    set: Option<Map<State>>,
+    direction: Option<Direction>,
+    r#if: Option<Value>,
+    then: Option<Box<List<Instruction>>>,
+    r#else: Option<Box<List<Instruction>>>,
+    rule: Option<Text>,
+    transfer: Option<Text>,
+}
+
+/// Which of a path's formulas a setting applies to.
+#[derive(JsonSchema)]
+#[schemars(rename_all = "kebab-case")]
+enum Direction {
+    Forward,
+    Backward,
+    Both,
+}
+
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
+struct Rule {
+    r#do: Option<List<Instruction>>,
+    #[schemars(flatten)]
+    about: About,
+}
+
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
+struct Substitution {
+    hypothesis: Text,
+    source: Option<List<Text>>,
+    target: Text,
+    #[schemars(flatten)]
+    about: About,
+}
+
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
+struct Alignment {
+    phases: Map<Either<f64, Phase>>,
+    #[schemars(flatten)]
+    about: About,
+}
+
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
+struct Phase {
+    /// Its share of the mission time.
+    fraction: f64,
+    flags: Option<Map<State>>,
+}
+
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
+struct ChangeSet {
+    set: Map<Either<Value, Event>>,
+    #[schemars(flatten)]
+    about: About,
+}
+
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
+struct HazardBin {
+    acceleration: f64,
+    /// How often a year the acceleration is about this.
+    frequency: Text,
+}
