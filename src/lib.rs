@@ -57,7 +57,7 @@
 //! ```
 
 mod analysis;
-mod api;
+pub mod build;
 #[cfg(feature = "cli")]
 mod cli;
 mod diagram;
@@ -74,7 +74,7 @@ mod strings;
 pub mod study;
 pub mod suite;
 
-pub use api::ModelBuilder;
+pub use build::ModelBuilder;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as run_program;
