@@ -35,3 +35,8 @@ fn the_results_schema_is_that_of_a_report() {
 fn the_suite_schema_is_that_of_a_suite_file() {
     assert_committed("suite", &schemars::schema_for!(SuiteFile));
 }
+
+#[test]
+fn the_model_schema_is_that_of_the_types_that_describe_the_format() {
+    assert_committed("model", &crate::formats::model_schema());
+}

@@ -1,6 +1,6 @@
 //! The command line as it is typed.
 
-use super::values;
+use super::values::{self, OrderFlag};
 use crate::Order;
 use crate::study::{Amount, Assignment, Region, Sweep};
 use clap::{Args, Parser, Subcommand, ValueEnum};
@@ -184,10 +184,6 @@ pub enum KernelFlag {
     Native,
     Biodivine,
 }
-
-/// `None` races them all.
-#[derive(Clone, Copy)]
-pub struct OrderFlag(pub Option<Order>);
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Engine")]

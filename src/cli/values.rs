@@ -1,6 +1,5 @@
 //! The values that flags take.
 
-use super::flags::OrderFlag;
 use crate::study::{Amount, Assignment, Dimension, Quantity, Region, Sweep};
 use crate::{Error, Order};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -11,6 +10,10 @@ const MOST_COUNT: f64 = 1e15;
 const LEAST_BYTES: f64 = 1024.0 * 1024.0;
 const MOST_SWEEP_POINTS: usize = 10_000;
 const SECONDS_PER_HOUR: f64 = 3600.0;
+
+/// The value of `--order`. `None` races them all.
+#[derive(Clone, Copy)]
+pub struct OrderFlag(pub Option<Order>);
 
 type Parsed<T> = Result<T, String>;
 

@@ -1,10 +1,10 @@
 //! From a graph to answers: all roots together first, then each hard one alone, with bounds for those that stay open.
 
 use super::budget::{Budget, Method, Strategy};
-use super::circuit::{Circuit, Signal};
+use super::circuit::Circuit;
 use super::interval::Interval;
 use super::job::Job;
-use super::race::Finish;
+use super::solution::{Outcome, Solution, Statistics};
 use crate::diagram::Chance;
 use crate::logic::{Graph, Lit, Piece};
 use rayon::prelude::*;
@@ -15,109 +15,6 @@ const PATIENCE: u64 = 32_000_000;
 const SHARED_STEPS: u64 = 60_000;
 /// Roots are worked on side by side, so many at a time, as long as each gets only these few steps.
 const SIDE_BY_SIDE: (usize, u64) = (16, 500_000);
-
-#[derive(Debug, Clone, Copy)]
-pub enum Outcome {
-    Constant(bool),
-    Exact {
-        module: usize,
-        root: usize,
-    },
-    /// It holds only for the chances that it was worked out with.
-    Bounded(Interval),
-}
-
-#[derive(Debug, Clone, Default)]
-pub struct Statistics {
-    pub seconds: f64,
-    pub modules: usize,
-    pub nodes: usize,
-    pub peak_nodes: usize,
-    /// The kernel's steps under the winning orders.
-    pub work: u64,
-    /// The order that won on the costliest module, and that module's steps.
-    pub hardest: Option<(u64, &'static str)>,
-}
-
-impl Statistics {
-    pub(super) fn add(&mut self, finish: &Finish) {
-        self.modules += 1;
-        self.nodes += finish.diagram.nodes.len() - 2;
-        self.peak_nodes = self.peak_nodes.max(finish.peak);
-        self.work += finish.work;
-        self.hardest = self.hardest.max(Some((finish.work, finish.heuristic)));
-    }
-}
-
-#[derive(Clone)]
-pub struct Solution {
-    pub circuit: Circuit,
-    /// One for each root.
-    pub outcomes: Vec<Outcome>,
-    pub statistics: Statistics,
-    /// Which budget ran out, if some root is not exact for that reason.
-    pub shortfall: Option<String>,
-}
-
-impl Solution {
-    /// The tree of one root, unless it is only bounded.
-    pub fn tree(&self, root: usize) -> Option<Circuit> {
-        match self.outcomes[root] {
-            Outcome::Constant(state) => Some(Circuit::constant(state)),
-            Outcome::Exact { module, root } => Some(self.circuit.tree(module, root)),
-            Outcome::Bounded(_) => None,
-        }
-    }
-
-    pub fn is_exact(&self, root: usize) -> bool {
-        !matches!(self.outcomes[root], Outcome::Bounded(_))
-    }
-
-    /// Whether each exact root can occur at all, however small its probability.
-    pub fn possibilities(&self, variables: &[Chance]) -> Vec<bool> {
-        // Whether something can be false, and whether it can be true.
-        let mut roots: Vec<Vec<[bool; 2]>> = Vec::new();
-        for module in &self.circuit.modules {
-            let mut values = vec![[true, false], [false, true]];
-            for (_, node) in module.diagram.decisions() {
-                let test = match module.inputs[node.level as usize] {
-                    Signal::Variable(variable) => [
-                        variables[variable.index()].no > 0.0,
-                        variables[variable.index()].yes > 0.0,
-                    ],
-                    Signal::Module(module) => roots[module][0],
-                };
-                values.push([0, 1].map(|end| {
-                    (test[0] && values[node.low.index()][end])
-                        || (test[1] && values[node.high.index()][end])
-                }));
-            }
-            roots.push(
-                module
-                    .diagram
-                    .roots
-                    .iter()
-                    .map(|root| values[root.index()])
-                    .collect(),
-            );
-        }
-        self.outcomes
-            .iter()
-            .map(|outcome| matches!(*outcome, Outcome::Exact { module, root } if roots[module][root][1]))
-            .collect()
-    }
-
-    /// The chance of each root; a single point for those that are exact.
-    pub fn evaluate(&self, variables: &[Chance]) -> Vec<Interval> {
-        let roots = self.circuit.evaluate(variables);
-        let interval = |outcome: &Outcome| match *outcome {
-            Outcome::Constant(state) => Interval::point(Chance::certain(state)),
-            Outcome::Exact { module, root } => Interval::point(roots[module][root]),
-            Outcome::Bounded(interval) => interval,
-        };
-        self.outcomes.iter().map(interval).collect()
-    }
-}
 
 /// Whatever one shared build gives within a second or so. The other roots get the bounds 0 and 1.
 pub fn solve_together(graph: &Graph, roots: &[Lit], strategy: &Strategy) -> Solution {

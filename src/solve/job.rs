@@ -3,9 +3,9 @@
 use super::bounds::Narrowing;
 use super::budget::{Budget, Strategy};
 use super::circuit::{Circuit, Module};
-use super::compile::{Outcome, Statistics};
 use super::interval::Interval;
 use super::race::{self, Finish, Racing};
+use super::solution::{Outcome, Statistics};
 use crate::diagram::Chance;
 use crate::logic::{Decomposition, Graph, Input, Lit, Output, Piece, decompose, rewrite, whole};
 

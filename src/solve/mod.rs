@@ -12,10 +12,12 @@ mod pruned;
 mod race;
 mod relevance;
 mod rescue;
+mod solution;
 mod truncated;
 
 pub use budget::{Budget, KernelChoice, Method, Policy, Progress, Strategy};
 pub use circuit::{Circuit, Module, Signal};
-pub use compile::{Outcome, Solution, solve, solve_together};
+pub use compile::{solve, solve_together};
 pub use interval::Interval;
+pub use solution::{Outcome, Solution};
 pub use truncated::above_cutoff;

@@ -5,23 +5,6 @@ use crate::model::Deviate;
 use serde_json::Value;
 use std::collections::BTreeSet;
 
-const COMMITTED: &str = concat!(
-    env!("CARGO_MANIFEST_DIR"),
-    "/docs/schemas/model.schema.json"
-);
-
-#[test]
-fn the_committed_schema_is_the_generated_one() {
-    let generated = serde_json::to_string_pretty(&model_schema()).unwrap() + "\n";
-    if std::env::var_os("BIRNBAUM_BLESS").is_some() {
-        std::fs::write(COMMITTED, &generated).unwrap();
-    }
-    assert!(
-        std::fs::read_to_string(COMMITTED).unwrap() == generated,
-        "{COMMITTED} is out of date; run this test with BIRNBAUM_BLESS=1"
-    );
-}
-
 /// A section of a model that has an unknown key in a map of this type.
 fn with_unknown_key(definition: &str) -> String {
     let section = match definition {
