@@ -1,7 +1,6 @@
 //! The command line as it is typed.
 
 use super::values::{self, OrderFlag};
-use crate::Order;
 use crate::study::{Amount, Assignment, Region, Sweep};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;

@@ -11,6 +11,7 @@ mod generated;
 mod html;
 mod logic;
 mod manual;
+mod one_way_in;
 mod pitfalls;
 mod program;
 mod random;
