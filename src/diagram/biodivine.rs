@@ -5,20 +5,38 @@ use biodivine_lib_bdd::{Bdd, BddVariable, BddVariableSet, op_function};
 use hashbrown::HashMap;
 use std::sync::Arc;
 
+/// The library numbers its variables in 16 bits, and reserves the last numbers.
+const MOST_LEVELS: usize = u16::MAX as usize - 2;
+/// An operation's tables take several times the memory of the nodes that it returns.
+const MEMORY_OVERHEAD: usize = 4;
+
+/// A [`Kernel`] that shares no code with the native one, so that each checks the other.
 pub struct Biodivine {
     variables: BddVariableSet,
     work: u64,
     nodes: usize,
 }
 
-/// Negation is put off until an operation can apply it for free.
+/// A diagram or its negation. Negation is put off until an operation can apply it for free.
 #[derive(Clone)]
 pub struct Function {
     diagram: Arc<Bdd>,
     is_negated: bool,
 }
 
+impl Function {
+    /// The diagram, with any negation carried out.
+    fn to_bdd(&self) -> Arc<Bdd> {
+        if self.is_negated {
+            Arc::new(self.diagram.not())
+        } else {
+            self.diagram.clone()
+        }
+    }
+}
+
 impl Biodivine {
+    /// Makes a function of a new diagram, and counts its nodes as held and as work.
     fn keep(&mut self, diagram: Bdd) -> Function {
         self.nodes += diagram.size();
         self.work += diagram.size() as u64;
@@ -29,25 +47,15 @@ impl Biodivine {
     }
 }
 
-impl Function {
-    fn plain(&self) -> Arc<Bdd> {
-        if self.is_negated {
-            Arc::new(self.diagram.not())
-        } else {
-            self.diagram.clone()
-        }
-    }
-}
-
 impl Kernel for Biodivine {
     type Function = Function;
 
     fn new(levels: usize) -> Option<Self> {
-        let count = u16::try_from(levels)
-            .ok()
-            .filter(|count| *count < u16::MAX - 1)?;
+        if levels > MOST_LEVELS {
+            return None;
+        }
         Some(Self {
-            variables: BddVariableSet::new_anonymous(count),
+            variables: BddVariableSet::new_anonymous(levels as u16),
             work: 0,
             nodes: 0,
         })
@@ -68,63 +76,50 @@ impl Kernel for Biodivine {
     }
 
     fn branch(&mut self, level: Level, low: &Function, high: &Function) -> Function {
-        let test = self
-            .variables
-            .mk_var(BddVariable::from_index(level as usize));
-        self.keep(Bdd::if_then_else(&test, &high.plain(), &low.plain()))
+        let variable = BddVariable::from_index(level as usize);
+        let test = self.variables.mk_var(variable);
+        self.keep(Bdd::if_then_else(&test, &high.to_bdd(), &low.to_bdd()))
     }
 
     fn and(&mut self, a: &Function, b: &Function, allowance: Allowance) -> Result<Function, Halt> {
-        /// Its tables take several times the memory of the nodes that it returns.
-        const OVERHEAD: usize = 4;
         if self.work >= allowance.work || (allowance.is_cancelled)() {
             return Err(Halt::Paused);
         }
-        let and = |left: Option<bool>, right: Option<bool>| {
+
+        // An operation cannot be paused, so a long one is stopped by the size of its result, and
+        // tried again once the allowance has grown.
+        let limit_by_work = usize::try_from(allowance.work.saturating_mul(2)).unwrap_or(usize::MAX);
+        let limit_by_memory = allowance.nodes.saturating_sub(self.nodes) / MEMORY_OVERHEAD;
+        let limit = limit_by_memory.min(limit_by_work);
+
+        let and_with_negations = |left: Option<bool>, right: Option<bool>| {
             op_function::and(
-                left.map(|x| x != a.is_negated),
-                right.map(|x| x != b.is_negated),
+                left.map(|state| state != a.is_negated),
+                right.map(|state| state != b.is_negated),
             )
         };
-        let room = allowance.nodes.saturating_sub(self.nodes) / OVERHEAD;
-        // An operation cannot be paused, so a long one is tried again once the allowance has grown.
-        let patience = usize::try_from(allowance.work.saturating_mul(2)).unwrap_or(usize::MAX);
-        match Bdd::binary_op_with_limit(room.min(patience), &a.diagram, &b.diagram, and) {
+        match Bdd::binary_op_with_limit(limit, &a.diagram, &b.diagram, and_with_negations) {
             Some(diagram) => Ok(self.keep(diagram)),
-            None if patience < room => Err(Halt::Paused),
+            None if limit_by_work < limit_by_memory => Err(Halt::Paused),
             None => Err(Halt::OutOfNodes),
         }
     }
 
     fn collect<'f>(&mut self, live: impl Iterator<Item = &'f mut Function>) {
+        // A diagram is freed with its last function, so only the count needs putting right.
         self.nodes = live.map(|function| function.diagram.size()).sum();
     }
 
     fn freeze(&self, roots: &[Function]) -> Frozen {
-        let mut nodes = Frozen::terminals(self.variables.num_vars().into());
-        let mut unique = HashMap::new();
-        let mut add = |function: &Function| {
-            let diagram = function.plain();
-            let mut images = vec![NodeId::FALSE, NodeId::TRUE];
-            for pointer in diagram.pointers().skip(2) {
-                let (low, high) = (
-                    images[diagram.low_link_of(pointer).to_index()],
-                    images[diagram.high_link_of(pointer).to_index()],
-                );
-                let node = Decision {
-                    level: diagram.var_of(pointer).to_index() as Level,
-                    low,
-                    high,
-                };
-                images.push(*unique.entry(node).or_insert_with(|| {
-                    nodes.push(node);
-                    NodeId(nodes.len() as u32 - 1)
-                }));
-            }
-            images[diagram.root_pointer().to_index()]
+        let mut merged = Merged {
+            nodes: Frozen::terminals(self.variables.num_vars().into()),
+            unique: HashMap::new(),
         };
-        let roots: Vec<NodeId> = roots.iter().map(&mut add).collect();
-        Frozen::new(&nodes, &roots)
+        let roots: Vec<NodeId> = roots
+            .iter()
+            .map(|root| merged.add(&root.to_bdd()))
+            .collect();
+        Frozen::new(&merged.nodes, &roots)
     }
 
     fn work(&self) -> u64 {
@@ -133,5 +128,31 @@ impl Kernel for Biodivine {
 
     fn nodes(&self) -> usize {
         self.nodes
+    }
+}
+
+/// Several diagrams as one, in which equal nodes are shared.
+struct Merged {
+    nodes: Vec<Decision>,
+    unique: HashMap<Decision, NodeId>,
+}
+
+impl Merged {
+    /// Adds the nodes of a diagram, and returns its root.
+    fn add(&mut self, diagram: &Bdd) -> NodeId {
+        let mut images = vec![NodeId::FALSE, NodeId::TRUE];
+        for pointer in diagram.pointers().skip(Frozen::TERMINALS) {
+            let node = Decision {
+                level: diagram.var_of(pointer).to_index() as Level,
+                low: images[diagram.low_link_of(pointer).to_index()],
+                high: images[diagram.high_link_of(pointer).to_index()],
+            };
+            let image = self.unique.entry(node).or_insert_with(|| {
+                self.nodes.push(node);
+                NodeId(self.nodes.len() as u32 - 1)
+            });
+            images.push(*image);
+        }
+        images[diagram.root_pointer().to_index()]
     }
 }

@@ -9,6 +9,8 @@ mod pruning;
 mod sets;
 mod sift;
 mod store;
+#[cfg(test)]
+mod testing;
 
 pub use biodivine::Biodivine;
 pub use family::Family;
