@@ -3,6 +3,7 @@
 mod biodivine;
 mod family;
 mod frozen;
+mod heaviest_first;
 mod kernel;
 mod native;
 mod pruning;
