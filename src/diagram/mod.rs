@@ -1,8 +1,15 @@
 //! Decision diagrams: two kernels that build them, and the frozen form that analyses read.
+//!
+//! - A [`Kernel`] builds exact BDDs. [`Native`] is the fast one, and [`Biodivine`] checks it.
+//! - [`Pruning`] builds BDDs that are wrong only where little weight is at stake.
+//! - [`Frozen`] is a finished diagram, from which [`sift()`] can learn a better order.
+//! - [`Sets`] operates on families of sets (ZBDDs), and [`Family`] is a finished one.
 
 mod biodivine;
+mod edge;
 mod family;
 mod frozen;
+mod hashing;
 mod heaviest_first;
 mod kernel;
 mod native;
@@ -10,10 +17,13 @@ mod pruning;
 mod sets;
 mod sift;
 mod store;
+mod sweep;
 #[cfg(test)]
 mod testing;
+mod trimming;
 
 pub use biodivine::Biodivine;
+pub use edge::Edge;
 pub use family::Family;
 pub use frozen::{Chance, Decision, Frozen, NodeId};
 pub use kernel::{Allowance, Halt, Kernel};
@@ -21,7 +31,6 @@ pub use native::Native;
 pub use pruning::{Measure, Pruning, Side};
 pub use sets::{Exhausted, Operation, Sets};
 pub use sift::sift;
-pub use store::Edge;
 
 /// A position in a variable order; 0 is tested first.
 pub type Level = u32;

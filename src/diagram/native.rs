@@ -1,173 +1,155 @@
-//! The native kernel. It works level by level: down to find the pairs of nodes that meet, then up to make the result.
+//! The native kernel. It works level by level: down to find the pairs of nodes that meet, then up
+//! to make the result. [`super::sweep`] explains the requests, tasks and cells that it uses.
 //!
-//! Unlike a recursion, this touches one level's tables at a time, knows its next memory accesses, needs no operation
-//! cache and no stack, and can pause between any two levels.
+//! Unlike a recursion, this touches one level's tables at a time, knows its next memory accesses,
+//! needs no operation cache and no stack, and can pause between any two levels.
 
-use super::store::{Edge, Store, hash_pair, home, prefetch};
+use super::edge::{Edge, Link};
+use super::hashing::{hash_pair, home, next_position, prefetch};
+use super::store::Store;
+use super::sweep::{CancellationPoll, Cell, Queues, TaskId, Tasks, UNANSWERED, trivial_and};
 use super::{Allowance, Frozen, Halt, Kernel, Level};
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 
-/// The level of an edge that is not known yet; its link is the task that will make it.
-pub(super) const PENDING: Level = Level::MAX - 1;
+/// How many requests ahead memory is prefetched, so that it arrives before it is read.
+const PREFETCH_DISTANCE: usize = 8;
 
-/// A conjunction that is wanted. It is queued at the level of `first`.
+/// A conjunction that is wanted.
 #[derive(Clone, Copy)]
 struct Request {
-    first: u32,
-    /// Twice the task that wants it, plus one if for its high child.
-    cell: u32,
+    /// The higher operand. Its level is that of the queue, and leaving it out saves memory.
+    first: Link,
     second: Edge,
+    cell: Cell,
 }
 
-/// The conjunction of two edges in their order, if it needs no work. The constants sort last, true before false.
-#[inline(always)]
-pub(super) fn trivial_and(first: Edge, second: Edge) -> Option<Edge> {
-    if second == Edge::TRUE || first == second {
-        Some(first)
-    } else if second == Edge::FALSE || first == !second {
-        Some(Edge::FALSE)
-    } else {
-        None
+impl Request {
+    #[inline(always)]
+    fn hash(&self) -> u32 {
+        hash_pair(self.first.0, self.second.link().0)
     }
 }
 
-/// The state of one conjunction.
-#[derive(Default)]
+/// The operands of a request that has been given a task.
+#[derive(Clone, Copy)]
+struct Seen {
+    first: Link,
+    second: Link,
+    task: TaskId,
+}
+
+impl Seen {
+    /// A conjunction with a constant is trivial, so no request looks like this.
+    const EMPTY: Self = Self {
+        first: Link::TRUE,
+        second: Link::TRUE,
+        task: TaskId::ROOT,
+    };
+}
+
+/// The state of one conjunction, which is kept while it is paused.
 struct Sweep {
-    queues: Vec<Vec<Request>>,
-    /// The levels whose queues are not empty.
-    waiting: BinaryHeap<Reverse<Level>>,
+    queues: Queues<Request>,
+    /// The number of requests in all queues.
     queued: usize,
-    /// The children of each distinct request, and later its result.
-    tasks: Vec<[Edge; 2]>,
-    /// Each level passed, with its first task.
-    passed: Vec<(Level, usize)>,
-    /// The links of a request and its task, for one level.
-    seen: Vec<[u32; 3]>,
+    tasks: Tasks,
+    /// A hash table of the distinct requests of one level.
+    seen: Vec<Seen>,
 }
 
 impl Sweep {
+    fn new(levels: usize) -> Self {
+        Self {
+            queues: Queues::new(levels),
+            queued: 0,
+            tasks: Tasks::default(),
+            seen: Vec::new(),
+        }
+    }
+
+    /// The conjunction if it is trivial. Otherwise it is queued, to be written to `cell` later.
     #[inline(always)]
-    fn request(&mut self, a: Edge, b: Edge, cell: usize) -> Edge {
-        let (first, second) = (a.min(b), a.max(b));
+    fn request(&mut self, a: Edge, b: Edge, cell: Cell) -> Edge {
+        let first = a.min(b);
+        let second = a.max(b);
         if let Some(result) = trivial_and(first, second) {
             return result;
         }
-        let queue = &mut self.queues[first.level() as usize];
-        if queue.is_empty() {
-            self.waiting.push(Reverse(first.level()));
-        }
-        queue.push(Request {
+
+        let request = Request {
             first: first.link(),
-            cell: cell as u32,
             second,
-        });
+            cell,
+        };
+        self.queues.push(first.level(), request);
         self.queued += 1;
-        Edge::FALSE
+        UNANSWERED
     }
 
-    /// Gives each distinct request of a level a task, and queues its children. Returns the number of requests.
+    /// Answers each request of the top level with a task. Returns the number of requests.
     fn expand(&mut self, store: &Store, level: Level) -> usize {
-        const AHEAD: usize = 8;
-        let mut requests = std::mem::take(&mut self.queues[level as usize]);
+        let requests = self.queues.take(level);
         let count = requests.len();
         self.queued -= count;
-        self.passed.push((level, self.tasks.len()));
+        self.tasks.start_level(level);
+
+        // At most half full, so that searches are short.
         let size = 2 * count;
         self.seen.clear();
-        self.seen.resize(size, [0; 3]);
-        for (
-            index,
-            &Request {
-                first,
-                cell,
-                second,
-            },
-        ) in requests.iter().enumerate()
-        {
-            if let Some(later) = requests.get(index + AHEAD) {
-                prefetch(
-                    &self.seen,
-                    home(hash_pair(later.first, later.second.link()), size),
-                );
-                prefetch(&store.nodes, (later.first >> 1) as usize);
+        self.seen.resize(size, Seen::EMPTY);
+
+        for (index, &request) in requests.iter().enumerate() {
+            if let Some(later) = requests.get(index + PREFETCH_DISTANCE) {
+                prefetch(&self.seen, home(later.hash(), size));
+                prefetch(&store.nodes, later.first.index());
                 prefetch(&store.nodes, later.second.index());
             }
-            let mut at = home(hash_pair(first, second.link()), size);
-            let task = loop {
-                let [known_first, known_second, task] = self.seen[at];
-                if known_first == first && known_second == second.link() {
-                    break task;
-                }
-                if known_first == 0 {
-                    let task = self.tasks.len();
-                    self.seen[at] = [first, second.link(), task as u32];
-                    let a = store.children(first);
-                    let b = if second.level() == level {
-                        store.children(second.link())
-                    } else {
-                        [second; 2]
-                    };
-                    let children = [
-                        self.request(a[0], b[0], 2 * task),
-                        self.request(a[1], b[1], 2 * task + 1),
-                    ];
-                    self.tasks.push(children);
-                    break task as u32;
-                }
-                at = if at + 1 == size { 0 } else { at + 1 };
-            };
-            self.tasks.as_flattened_mut()[cell as usize] = Edge::new(PENDING, task);
+            let task = self.find_or_add_task(store, level, request, size);
+            self.tasks.answer(request.cell, task.pending_edge());
         }
-        // Long queues go back to the allocator, so that the next level can use their memory.
-        if requests.capacity() <= 256 {
-            requests.clear();
-            self.queues[level as usize] = requests;
-        }
+
+        self.queues.recycle(level, requests);
         count
     }
 
-    fn abandon(&mut self) {
-        let queues = vec![Vec::new(); self.queues.len()];
-        *self = Self {
-            queues,
-            ..Self::default()
-        };
-    }
-}
-
-/// The way back up: makes the node of each task, deepest level first, and returns the result that task 0 waits for.
-///
-/// `on_level` is told each level that is done, and how many nodes the store then has.
-pub(super) fn reduce(
-    store: &mut Store,
-    tasks: &mut Vec<[Edge; 2]>,
-    passed: &mut Vec<(Level, usize)>,
-    mut on_level: impl FnMut(Level, usize),
-) -> Edge {
-    let resolved = |cells: &[Edge], cell: usize| {
-        cells[if cells[cell].level() == PENDING {
-            2 * cells[cell].link() as usize
-        } else {
-            cell
-        }]
-    };
-    let mut end = tasks.len();
-    while let Some((level, start)) = passed.pop() {
-        let cells = tasks.as_flattened_mut();
-        for cell in 2 * start..2 * end {
-            cells[cell] = resolved(cells, cell);
+    /// The task of an equal request, or else a new one. `size` is the length of `seen`.
+    #[inline(always)]
+    fn find_or_add_task(
+        &mut self,
+        store: &Store,
+        level: Level,
+        request: Request,
+        size: usize,
+    ) -> TaskId {
+        let first = request.first;
+        let second = request.second.link();
+        let mut at = home(request.hash(), size);
+        loop {
+            let seen = self.seen[at];
+            if seen.first == first && seen.second == second {
+                return seen.task;
+            }
+            if seen.first == Seen::EMPTY.first {
+                break;
+            }
+            at = next_position(at, size);
         }
-        store.make_all(level, &mut tasks[start..end]);
-        on_level(level, store.nodes.len());
-        end = start;
+
+        let task = self.tasks.next_id();
+        self.seen[at] = Seen {
+            first,
+            second,
+            task,
+        };
+        let [first_low, first_high] = store.children(first);
+        let [second_low, second_high] = store.cofactors(request.second, level);
+        let low = self.request(first_low, second_low, task.low_cell());
+        let high = self.request(first_high, second_high, task.high_cell());
+        self.tasks.push([low, high]);
+        task
     }
-    let result = resolved(tasks.as_flattened(), 0);
-    tasks.clear();
-    result
 }
 
+/// The [`Kernel`] that is used by default. A step of its work is one request.
 pub struct Native {
     store: Store,
     sweep: Sweep,
@@ -180,16 +162,13 @@ impl Kernel for Native {
     fn new(levels: usize) -> Option<Self> {
         Some(Self {
             store: Store::new(levels),
-            sweep: Sweep {
-                queues: vec![Vec::new(); levels],
-                ..Sweep::default()
-            },
+            sweep: Sweep::new(levels),
             work: 0,
         })
     }
 
     fn constant(&self, state: bool) -> Edge {
-        Edge::TRUE.complemented_if(!state)
+        if state { Edge::TRUE } else { Edge::FALSE }
     }
 
     fn not(&self, function: &Edge) -> Edge {
@@ -202,31 +181,25 @@ impl Kernel for Native {
     }
 
     fn and(&mut self, a: &Edge, b: &Edge, allowance: Allowance) -> Result<Edge, Halt> {
-        let sweep = &mut self.sweep;
-        if sweep.tasks.is_empty() {
-            let result = sweep.request(*a, *b, 0);
-            sweep.tasks.push([result, Edge::FALSE]);
+        let is_resumed = !self.sweep.tasks.is_empty();
+        if !is_resumed {
+            let answer = self.sweep.request(*a, *b, TaskId::ROOT.low_cell());
+            self.sweep.tasks.push_root(answer);
         }
-        let mut asked_at = self.work;
-        while let Some(&Reverse(level)) = sweep.waiting.peek() {
-            if self.store.nodes.len() + sweep.tasks.len() + sweep.queued > allowance.nodes {
-                sweep.abandon();
+
+        let mut poll = CancellationPoll::new(self.work);
+        while let Some(level) = self.sweep.queues.top_level() {
+            if self.nodes() > allowance.nodes {
+                self.sweep = Sweep::new(self.store.levels());
                 return Err(Halt::OutOfNodes);
             }
-            let is_due = self.work > asked_at + 20_000;
-            if self.work >= allowance.work || (is_due && (allowance.is_cancelled)()) {
+            if self.work >= allowance.work || poll.is_cancelled(self.work, allowance) {
                 return Err(Halt::Paused);
             }
-            asked_at = if is_due { self.work } else { asked_at };
-            sweep.waiting.pop();
-            self.work += sweep.expand(&self.store, level) as u64;
+            self.work += self.sweep.expand(&self.store, level) as u64;
         }
-        Ok(reduce(
-            &mut self.store,
-            &mut sweep.tasks,
-            &mut sweep.passed,
-            |_, _| {},
-        ))
+
+        Ok(self.sweep.tasks.reduce(&mut self.store, |_, _| {}))
     }
 
     fn collect<'f>(&mut self, live: impl Iterator<Item = &'f mut Edge>) {
@@ -243,5 +216,45 @@ impl Kernel for Native {
 
     fn nodes(&self) -> usize {
         self.store.nodes.len() + self.sweep.tasks.len() + self.sweep.queued
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::diagram::testing::*;
+
+    /// The conjunction and the total work, when each call may do `slice` more steps.
+    fn in_slices(a: Table, b: Table, slice: u64) -> (Table, u64) {
+        let mut kernel = Native::new(LEVELS).unwrap();
+        let [a, b] = [a, b].map(|table| {
+            expand(
+                table,
+                |state| Edge::FALSE.complemented_if(state),
+                |level, low, high| kernel.branch(level, &low, &high),
+            )
+        });
+
+        let mut allowance = UNLIMITED;
+        loop {
+            allowance.work = kernel.work() + slice;
+            if let Ok(both) = kernel.and(&a, &b, allowance) {
+                return (table_of_bdd(&kernel.freeze(&[both])), kernel.work());
+            }
+        }
+    }
+
+    #[test]
+    fn pausing_at_every_level_changes_neither_the_result_nor_the_work() {
+        for (a, b) in pairs() {
+            let (_, work) = in_slices(a, b, 1_000_000);
+            assert_eq!(in_slices(a, b, 1), (a & b, work));
+        }
+    }
+
+    #[test]
+    fn the_entries_of_the_hot_loop_stay_small() {
+        assert_eq!(size_of::<Request>(), 16);
+        assert_eq!(size_of::<Seen>(), 12);
     }
 }

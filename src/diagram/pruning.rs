@@ -1,12 +1,18 @@
-//! Conjunction that leaves out what is unlikely to matter. The native kernel's sweep goes from the top down, so it
-//! knows how much weight reaches a pair of nodes before it does any work for that pair.
+//! Conjunction that leaves out what is unlikely to matter. The native kernel's sweep goes from the
+//! top down, so it knows how much weight reaches a pair of nodes before it does any work for that
+//! pair. [`super::sweep`] explains the requests, tasks and cells that it uses.
 
-use super::native::{PENDING, reduce, trivial_and};
-use super::store::{Edge, Store, prefetch};
+use super::edge::{Edge, Link};
+use super::hashing::prefetch;
+use super::store::{Children, Store};
+use super::sweep::{CancellationPoll, Cell, Queues, TaskId, Tasks, UNANSWERED, trivial_and};
 use super::{Allowance, Chance, Frozen, Halt, Level};
 use hashbrown::HashMap;
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+
+/// How many pairs ahead memory is prefetched, so that it arrives before it is read.
+const PREFETCH_DISTANCE: usize = 8;
+/// A request here takes about the memory of this many nodes.
+const NODES_PER_REQUEST: usize = 2;
 
 /// How the weights of alternative paths combine.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -18,11 +24,11 @@ pub enum Measure {
 }
 
 impl Measure {
+    /// The weight of two alternatives together.
     pub fn join(self, a: f64, b: f64) -> f64 {
-        if self == Self::Total {
-            (a + b).min(1.0)
-        } else {
-            a.max(b)
+        match self {
+            Self::Total => (a + b).min(1.0),
+            Self::Likeliest => a.max(b),
         }
     }
 
@@ -42,212 +48,377 @@ pub enum Side {
     Below,
     /// The conjunction implies it.
     Above,
+    /// Whichever is closer, chosen anew for each pair of nodes.
     Either,
 }
 
+/// A function that stands in for a conjunction.
+#[derive(Clone, Copy)]
+pub struct Approximation {
+    pub edge: Edge,
+    /// A bound on the weight of the cases in which it is wrong.
+    pub error: f64,
+}
+
+/// A conjunction that is wanted.
 struct Request {
-    pair: [Edge; 2],
-    cell: u32,
+    /// The higher one first.
+    operands: [Edge; 2],
+    cell: Cell,
+    /// The weight of the paths that lead to the cell.
     weight: f64,
 }
 
+/// The conjunction if it is trivial. Otherwise it is queued, to be written to `cell` later.
+#[inline]
+fn request(queues: &mut Queues<Request>, [a, b]: [Edge; 2], cell: Cell, weight: f64) -> Edge {
+    let first = a.min(b);
+    let second = a.max(b);
+    if let Some(result) = trivial_and(first, second) {
+        return result;
+    }
+
+    let request = Request {
+        operands: [first, second],
+        cell,
+        weight,
+    };
+    queues.push(first.level(), request);
+    UNANSWERED
+}
+
+/// All the requests of a level that have the same operands.
+#[derive(Clone, Copy)]
+struct Pair {
+    /// To save memory, the answer replaces the first once it is known.
+    operands: [Edge; 2],
+    /// The weight of all paths that lead to it.
+    weight: f64,
+}
+
+impl Pair {
+    fn set_answer(&mut self, answer: Edge) {
+        self.operands[0] = answer;
+    }
+
+    fn answer(&self) -> Edge {
+        self.operands[0]
+    }
+}
+
+/// The requests of one level, merged. Its memory is used again for the next level.
+#[derive(Default)]
+struct Merged {
+    /// In the order of their first requests.
+    pairs: Vec<Pair>,
+    /// For each request, the index of its pair.
+    pair_of_request: Vec<u32>,
+    pair_of_operands: HashMap<[Link; 2], u32>,
+}
+
+impl Merged {
+    /// Replaces its contents by the requests of another level.
+    fn fill(&mut self, requests: &[Request], measure: Measure) {
+        // Clearing takes time in proportion to capacity, so a far too large table is replaced.
+        if self.pair_of_operands.capacity() > 8 * requests.len() + 64 {
+            self.pair_of_operands = HashMap::with_capacity(requests.len());
+        }
+        self.pair_of_operands.clear();
+        self.pairs.clear();
+        self.pair_of_request.clear();
+
+        for request in requests {
+            let index = *self
+                .pair_of_operands
+                .entry(request.operands.map(Edge::link))
+                .or_insert(self.pairs.len() as u32);
+            match self.pairs.get_mut(index as usize) {
+                Some(pair) => pair.weight = measure.join(pair.weight, request.weight),
+                None => self.pairs.push(Pair {
+                    operands: request.operands,
+                    weight: request.weight,
+                }),
+            }
+            self.pair_of_request.push(index);
+        }
+    }
+}
+
+/// The state of one conjunction.
+struct Sweep {
+    side: Side,
+    threshold: f64,
+    tasks: Tasks,
+    merged: Merged,
+    /// The weight of all that has been pruned so far.
+    error: f64,
+}
+
+/// A kernel whose conjunctions may be wrong in cases of little weight.
 pub struct Pruning {
     store: Store,
     measure: Measure,
     /// The weights of the two branches of each level.
-    levels: Vec<Chance>,
+    level_weights: Vec<Chance>,
     /// The weights of each node's being true and false.
-    weights: Vec<Chance>,
-    queues: Vec<Vec<Request>>,
+    node_weights: Vec<Chance>,
+    queues: Queues<Request>,
+    /// Steps taken so far.
     pub work: u64,
 }
 
 impl Pruning {
-    pub fn new(levels: Vec<Chance>, measure: Measure) -> Self {
-        let queues = levels.iter().map(|_| Vec::new()).collect();
+    /// An empty kernel, given the weights of the two branches of each level.
+    pub fn new(level_weights: Vec<Chance>, measure: Measure) -> Self {
+        let levels = level_weights.len();
         Self {
-            store: Store::new(levels.len()),
+            store: Store::new(levels),
             measure,
-            levels,
-            weights: vec![Chance::ALWAYS],
-            queues,
+            level_weights,
+            node_weights: vec![Chance::ALWAYS],
+            queues: Queues::new(levels),
             work: 0,
         }
     }
 
+    /// Nodes held now, needed or not.
     pub fn nodes(&self) -> usize {
         self.store.nodes.len()
     }
 
-    pub fn weight(&self, edge: Edge) -> Chance {
-        self.weights[edge.index()].negated_if(edge.is_complemented())
+    /// The weights of a function's being true and false.
+    fn weight(&self, edge: Edge) -> Chance {
+        self.node_weights[edge.index()].negated_if(edge.is_complemented())
     }
 
-    /// Gives the nodes that were just made at a level their weights.
+    /// Gives weights to the nodes before `end` that have none yet, which must all be of `level`.
     fn weigh(&mut self, level: Level, end: usize) {
-        for index in self.weights.len()..end {
+        for index in self.node_weights.len()..end {
+            let test = self.level_weights[level as usize];
             let [low, high] = self.store.nodes[index];
-            self.weights.push(self.measure.choose(
-                self.levels[level as usize],
-                self.weight(low),
-                self.weight(high),
-            ));
+            let weight = self
+                .measure
+                .choose(test, self.weight(low), self.weight(high));
+            self.node_weights.push(weight);
         }
     }
 
-    pub fn branch(&mut self, level: Level, children: [Edge; 2]) -> Edge {
+    /// A test of `level`, which must be above all that the low and the high child test.
+    pub fn branch(&mut self, level: Level, children: Children) -> Edge {
         let edge = self.store.make(level, children);
         self.weigh(level, self.nodes());
         self.work += 1;
         edge
     }
 
-    /// A stand-in for a conjunction that needs no new node, and the weight of the cases in which it may be wrong.
-    fn stand_in(&self, [a, b]: [Edge; 2], side: Side) -> (Edge, f64) {
-        let (of_a, of_b) = (self.weight(a), self.weight(b));
-        let below = (Edge::FALSE, of_a.yes.min(of_b.yes));
-        let above = if of_b.no <= of_a.no {
-            (a, of_b.no.min(of_a.yes))
-        } else {
-            (b, of_a.no.min(of_b.yes))
+    /// The closest stand-in for a conjunction that needs no new node: false, or one operand.
+    #[inline]
+    fn stand_in(&self, [a, b]: [Edge; 2], side: Side) -> Approximation {
+        let of_a = self.weight(a);
+        let of_b = self.weight(b);
+
+        // False is wrong where both are true, and an operand where only it is true.
+        let below = Approximation {
+            edge: Edge::FALSE,
+            error: of_a.yes.min(of_b.yes),
         };
-        if side == Side::Below || (side == Side::Either && below.1 <= above.1) {
-            below
+        let above = if of_b.no <= of_a.no {
+            Approximation {
+                edge: a,
+                error: of_b.no.min(of_a.yes),
+            }
         } else {
-            above
+            Approximation {
+                edge: b,
+                error: of_a.no.min(of_b.yes),
+            }
+        };
+
+        match side {
+            Side::Below => below,
+            Side::Either if below.error <= above.error => below,
+            Side::Either | Side::Above => above,
         }
     }
 
-    /// The conjunction, wrong only on paths that each weigh less than `threshold`, and the weight of those together.
+    /// The conjunction, wrong only on paths that each weigh less than `threshold`.
     ///
-    /// It is abandoned, not paused, when the allowance runs out.
+    /// It is abandoned, not paused, when the allowance runs out. [`Self::collect`] must then be
+    /// called before the next one.
     pub fn and(
         &mut self,
-        pair: [Edge; 2],
+        operands: [Edge; 2],
         side: Side,
         threshold: f64,
         allowance: Allowance,
-    ) -> Result<(Edge, f64), Halt> {
-        let mut waiting = BinaryHeap::new();
-        let request = |queues: &mut [Vec<Request>],
-                       waiting: &mut BinaryHeap<_>,
-                       [a, b]: [Edge; 2],
-                       cell: usize,
-                       weight| {
-            let pair = [a.min(b), a.max(b)];
-            trivial_and(pair[0], pair[1]).unwrap_or_else(|| {
-                let queue = &mut queues[pair[0].level() as usize];
-                waiting.extend(queue.is_empty().then_some(Reverse(pair[0].level())));
-                queue.push(Request {
-                    pair,
-                    cell: cell as u32,
-                    weight,
-                });
-                Edge::FALSE
-            })
+    ) -> Result<Approximation, Halt> {
+        let mut sweep = Sweep {
+            side,
+            threshold,
+            tasks: Tasks::default(),
+            merged: Merged::default(),
+            error: 0.0,
         };
-        let mut tasks = vec![[
-            request(&mut self.queues, &mut waiting, pair, 0, 1.0),
-            Edge::FALSE,
-        ]];
-        let mut passed = Vec::new();
-        let mut lost = 0.0;
-        let mut seen: HashMap<[u32; 2], u32> = HashMap::new();
-        let mut distinct: Vec<([Edge; 2], f64)> = Vec::new();
-        let mut answers: Vec<u32> = Vec::new();
-        let mut asked_at = self.work;
-        while let Some(Reverse(level)) = waiting.pop() {
-            let mut requests = std::mem::take(&mut self.queues[level as usize]);
+        let answer = request(&mut self.queues, operands, TaskId::ROOT.low_cell(), 1.0);
+        sweep.tasks.push_root(answer);
+
+        let mut poll = CancellationPoll::new(self.work);
+        while let Some(level) = self.queues.top_level() {
+            let requests = self.queues.take(level);
             self.work += requests.len() as u64;
-            let is_due = self.work > asked_at + 20_000;
-            asked_at = if is_due { self.work } else { asked_at };
-            // A request here takes about twice the room of a node.
-            if self.nodes() + 2 * (tasks.len() + requests.len()) > allowance.nodes {
+
+            let in_progress = NODES_PER_REQUEST * (sweep.tasks.len() + requests.len());
+            if self.nodes() + in_progress > allowance.nodes {
                 return Err(Halt::OutOfNodes);
-            } else if self.work > allowance.work || (is_due && (allowance.is_cancelled)()) {
+            }
+            if self.work > allowance.work || poll.is_cancelled(self.work, allowance) {
                 return Err(Halt::Paused);
             }
-            if seen.capacity() > 8 * requests.len() + 64 {
-                seen = HashMap::with_capacity(requests.len());
-            }
-            seen.clear();
-            distinct.clear();
-            answers.clear();
-            for request in &requests {
-                let index = *seen
-                    .entry(request.pair.map(Edge::link))
-                    .or_insert(distinct.len() as u32);
-                match distinct.get_mut(index as usize) {
-                    Some(known) => known.1 = self.measure.join(known.1, request.weight),
-                    None => distinct.push((request.pair, request.weight)),
+
+            self.expand(&mut sweep, level, &requests);
+            self.queues.recycle(level, requests);
+        }
+
+        Ok(Approximation {
+            edge: self.reduce(&mut sweep.tasks),
+            error: sweep.error,
+        })
+    }
+
+    /// Answers each request of a level with a stand-in if that is close enough, or with a task.
+    fn expand(&mut self, sweep: &mut Sweep, level: Level, requests: &[Request]) {
+        sweep.merged.fill(requests, self.measure);
+        sweep.tasks.start_level(level);
+
+        let test = self.level_weights[level as usize];
+        let pairs = &mut sweep.merged.pairs[..];
+        for index in 0..pairs.len() {
+            if let Some(later) = pairs.get(index + PREFETCH_DISTANCE) {
+                for operand in later.operands {
+                    prefetch(&self.node_weights, operand.index());
+                    prefetch(&self.store.nodes, operand.index());
                 }
-                answers.push(index);
             }
-            passed.push((level, tasks.len()));
-            let test = self.levels[level as usize];
-            // The first of each pair becomes the answer to it.
-            for index in 0..distinct.len() {
-                for later in distinct.get(index + 8).iter().flat_map(|later| later.0) {
-                    prefetch(&self.weights, later.index());
-                    prefetch(&self.store.nodes, later.index());
-                }
-                let (pair, weight) = &mut distinct[index];
-                let (stand_in, error) = self.stand_in(*pair, side);
-                if *weight * error < threshold {
-                    lost = self.measure.join(lost, *weight * error);
-                    pair[0] = stand_in;
-                    continue;
-                }
-                let a = self.store.children(pair[0].link());
-                let b = if pair[1].level() == level {
-                    self.store.children(pair[1].link())
-                } else {
-                    [pair[1]; 2]
-                };
-                let task = tasks.len();
-                let low = request(
-                    &mut self.queues,
-                    &mut waiting,
-                    [a[0], b[0]],
-                    2 * task,
-                    *weight * test.no,
-                );
-                let high = request(
-                    &mut self.queues,
-                    &mut waiting,
-                    [a[1], b[1]],
-                    2 * task + 1,
-                    *weight * test.yes,
-                );
-                tasks.push([low, high]);
-                pair[0] = Edge::new(PENDING, task as u32);
-            }
-            for (request, answer) in requests.drain(..).zip(&answers) {
-                tasks.as_flattened_mut()[request.cell as usize] = distinct[*answer as usize].0[0];
-            }
-            if requests.capacity() <= 256 {
-                self.queues[level as usize] = requests;
+
+            let pair = &mut pairs[index];
+            let stand_in = self.stand_in(pair.operands, sweep.side);
+            let error = pair.weight * stand_in.error;
+            if error < sweep.threshold {
+                sweep.error = self.measure.join(sweep.error, error);
+                pair.set_answer(stand_in.edge);
+            } else {
+                let task = self.add_task(&mut sweep.tasks, level, test, *pair);
+                pair.set_answer(task.pending_edge());
             }
         }
-        let mut made = Vec::new();
-        let result = reduce(&mut self.store, &mut tasks, &mut passed, |level, end| {
-            made.push((level, end))
-        });
-        made.into_iter()
-            .for_each(|(level, end)| self.weigh(level, end));
-        Ok((result, lost))
+
+        for (request, index) in requests.iter().zip(&sweep.merged.pair_of_request) {
+            let answer = pairs[*index as usize].answer();
+            sweep.tasks.answer(request.cell, answer);
+        }
     }
 
-    /// Also forgets an abandoned conjunction.
+    /// Gives a pair a task, and requests its children. `test` holds the weights of the level.
+    #[inline(always)]
+    fn add_task(&mut self, tasks: &mut Tasks, level: Level, test: Chance, pair: Pair) -> TaskId {
+        let [first, second] = pair.operands;
+        let [first_low, first_high] = self.store.children(first.link());
+        let [second_low, second_high] = self.store.cofactors(second, level);
+
+        let task = tasks.next_id();
+        let low = request(
+            &mut self.queues,
+            [first_low, second_low],
+            task.low_cell(),
+            pair.weight * test.no,
+        );
+        let high = request(
+            &mut self.queues,
+            [first_high, second_high],
+            task.high_cell(),
+            pair.weight * test.yes,
+        );
+        tasks.push([low, high]);
+        task
+    }
+
+    /// Makes and weighs the node of each task, and returns the whole conjunction.
+    fn reduce(&mut self, tasks: &mut Tasks) -> Edge {
+        let mut level_ends = Vec::new();
+        let result = tasks.reduce(&mut self.store, |level, end| level_ends.push((level, end)));
+        for (level, end) in level_ends {
+            self.weigh(level, end);
+        }
+        result
+    }
+
+    /// Frees every node that these functions do not need, and updates them. It also forgets an
+    /// abandoned conjunction.
     pub fn collect<'e>(&mut self, live: impl Iterator<Item = &'e mut Edge>) {
-        self.queues.iter_mut().for_each(|queue| *queue = Vec::new());
+        self.queues.clear();
         self.store.collect(live.collect(), |from, to| {
-            self.weights[to] = self.weights[from]
+            self.node_weights[to] = self.node_weights[from];
         });
-        self.weights.truncate(self.store.nodes.len());
+        self.node_weights.truncate(self.store.nodes.len());
     }
 
+    /// A copy of some functions, in the form that analyses read.
     pub fn freeze(&self, roots: &[Edge]) -> Frozen {
         self.store.freeze(roots)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::diagram::testing::*;
+
+    fn kernel_with(tables: [Table; 2]) -> (Pruning, [Edge; 2]) {
+        let mut kernel = Pruning::new(PROBABILITIES.map(Chance::of).to_vec(), Measure::Total);
+        let operands = tables.map(|table| {
+            expand(
+                table,
+                |state| Edge::FALSE.complemented_if(state),
+                |level, low, high| kernel.branch(level, [low, high]),
+            )
+        });
+        (kernel, operands)
+    }
+
+    #[test]
+    fn a_result_errs_only_on_its_side_and_by_no_more_than_it_says() {
+        let mut inexact = 0;
+        for (a, b) in pairs() {
+            let (mut kernel, operands) = kernel_with([a, b]);
+            for side in [Side::Below, Side::Above, Side::Either] {
+                let result = kernel.and(operands, side, 1e-2, UNLIMITED).unwrap();
+                let found = table_of_bdd(&kernel.freeze(&[result.edge]));
+                let wrong = found ^ (a & b);
+                match side {
+                    Side::Below => assert_eq!(wrong & found, 0),
+                    Side::Above => assert_eq!(wrong & !found, 0),
+                    Side::Either => {}
+                }
+                assert!(probability(wrong) <= result.error * (1.0 + 1e-12));
+                inexact += usize::from(wrong != 0);
+            }
+        }
+        assert!(inexact > 100, "only {inexact} results were pruned");
+    }
+
+    #[test]
+    fn a_threshold_of_zero_is_exact_even_after_an_abandoned_try() {
+        let [a, b] = [tables()[4], tables()[7]];
+        let (mut kernel, mut operands) = kernel_with([a, b]);
+        let mut little_work = UNLIMITED;
+        little_work.work = kernel.work + 4;
+        let outcome = kernel.and(operands, Side::Either, 0.0, little_work);
+        assert_eq!(outcome.err(), Some(Halt::Paused));
+
+        kernel.collect(operands.iter_mut());
+        let result = kernel.and(operands, Side::Either, 0.0, UNLIMITED).unwrap();
+        assert_eq!(result.error, 0.0);
+        assert_eq!(table_of_bdd(&kernel.freeze(&[result.edge])), a & b);
+        assert_close(kernel.weight(result.edge).yes, probability(a & b));
     }
 }

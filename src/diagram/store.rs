@@ -1,123 +1,104 @@
 //! The nodes of the native kernel: one array, and a small hash table for each level.
 
+use super::edge::{Edge, Link};
+use super::frozen::LevelSorter;
+use super::hashing::{Slot, hash_pair, home, next_position, prefetch};
 use super::{Decision, Frozen, Level, NodeId};
 
-/// A function: a node, its level, and whether it is complemented. With the level here, ordering two functions reads no node.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Edge(u64);
+/// How many nodes ahead a slot is prefetched, so that it arrives before it is read.
+const PREFETCH_DISTANCE: usize = 12;
+/// In place of a level, the mark of a node that no root reaches.
+const UNREACHED: Level = Level::MAX;
 
-impl Edge {
-    pub const TRUE: Self = Self::new(Level::MAX, 0);
-    pub const FALSE: Self = Self::new(Level::MAX, 1);
-
-    pub const fn new(level: Level, link: u32) -> Self {
-        Self((level as u64) << 32 | link as u64)
-    }
-
-    pub fn level(self) -> Level {
-        (self.0 >> 32) as Level
-    }
-
-    /// The node's index times two, plus one if complemented.
-    pub fn link(self) -> u32 {
-        self.0 as u32
-    }
-
-    pub fn index(self) -> usize {
-        (self.link() >> 1) as usize
-    }
-
-    pub fn is_complemented(self) -> bool {
-        self.0 & 1 == 1
-    }
-
-    pub fn complemented_if(self, complement: bool) -> Self {
-        Self(self.0 ^ u64::from(complement))
-    }
-}
-
-impl std::ops::Not for Edge {
-    type Output = Self;
-
-    fn not(self) -> Self {
-        Self(self.0 ^ 1)
-    }
-}
+/// What a function is when its variable is false, and when it is true: `[low, high]`.
+pub type Children = [Edge; 2];
 
 #[inline(always)]
-fn complemented_if([low, high]: [Edge; 2], complement: bool) -> [Edge; 2] {
+fn complemented_if([low, high]: Children, complement: bool) -> Children {
     [
         low.complemented_if(complement),
         high.complemented_if(complement),
     ]
 }
 
+/// The node that is stored for these children: both complemented, if the low one is.
 #[inline(always)]
-pub fn hash_pair(a: u32, b: u32) -> u32 {
-    let mixed = (u64::from(a) << 32 | u64::from(b)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    ((mixed ^ mixed >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93) >> 32) as u32
+fn canonical(children: Children) -> Children {
+    let [low, _] = children;
+    complemented_if(children, low.is_complemented())
 }
 
-/// The position of a hash in a table of any size.
-pub fn home(hash: u32, size: usize) -> usize {
-    ((u64::from(hash) * size as u64) >> 32) as usize
-}
-
-/// Starts loading what will be needed a few steps from now.
 #[inline(always)]
-pub fn prefetch<T>(items: &[T], index: usize) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch is a hint that never faults, whatever the address, and every x86-64 has SSE.
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(index).cast());
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = (items, index);
+fn hash_node([low, high]: Children) -> u32 {
+    hash_pair(low.link().0, high.link().0)
 }
 
-/// Open addressing. A slot holds a node's hash above its index, so growing and most misses read no node.
+/// Finds the nodes of one level by their children.
 #[derive(Default, Clone)]
-struct Table {
-    slots: Vec<u64>,
+struct UniqueTable {
+    slots: Vec<Slot>,
     len: usize,
 }
 
-impl Table {
+impl UniqueTable {
+    /// Makes sure that `more` nodes leave it under two thirds full. If it grows, two fifths.
     fn reserve(&mut self, more: usize) {
-        if (self.len + more) * 3 < self.slots.len() * 2 {
+        let wanted = self.len + more;
+        if wanted * 3 < self.slots.len() * 2 {
             return;
         }
-        let old = std::mem::replace(&mut self.slots, vec![0; (self.len + more) * 5 / 2 + 2]);
-        old.into_iter()
-            .filter(|slot| *slot != 0)
-            .for_each(|slot| self.place(slot));
+
+        let grown = vec![Slot::EMPTY; wanted * 5 / 2 + 2];
+        for slot in std::mem::replace(&mut self.slots, grown) {
+            if slot != Slot::EMPTY {
+                self.place(slot);
+            }
+        }
     }
 
-    fn place(&mut self, slot: u64) {
-        let mut at = home((slot >> 32) as u32, self.slots.len());
-        while self.slots[at] != 0 {
-            at = if at + 1 == self.slots.len() {
-                0
-            } else {
-                at + 1
-            };
+    /// Enters a node that is known not to be there. The caller counts it.
+    fn place(&mut self, slot: Slot) {
+        let mut at = home(slot.hash(), self.slots.len());
+        while self.slots[at] != Slot::EMPTY {
+            at = next_position(at, self.slots.len());
         }
         self.slots[at] = slot;
     }
 }
 
-/// Children come before their parents, and a low edge is never complemented. Node 0 is the terminal.
+/// The index of a canonical node, which is added if it is new. A slot must be free.
+#[inline(always)]
+fn find_or_add(slots: &mut [Slot], nodes: &mut Vec<Children>, node: Children) -> usize {
+    let hash = hash_node(node);
+    let mut at = home(hash, slots.len());
+    loop {
+        let slot = slots[at];
+        if slot == Slot::EMPTY {
+            slots[at] = Slot::new(hash, nodes.len());
+            nodes.push(node);
+            return nodes.len() - 1;
+        }
+        if slot.hash() == hash && nodes[slot.index()] == node {
+            return slot.index();
+        }
+        at = next_position(at, slots.len());
+    }
+}
+
+/// Reduced BDDs with complement edges. Equal functions are equal edges.
 pub struct Store {
-    pub nodes: Vec<[Edge; 2]>,
-    tables: Vec<Table>,
+    /// Node 0 is the terminal. Children come before their parents, and a low edge is never
+    /// complemented. A node's level is kept only in the edges that lead to it.
+    pub nodes: Vec<Children>,
+    /// One for each level.
+    tables: Vec<UniqueTable>,
 }
 
 impl Store {
     pub fn new(levels: usize) -> Self {
         Self {
             nodes: vec![[Edge::TRUE; 2]],
-            tables: vec![Table::default(); levels],
+            tables: vec![UniqueTable::default(); levels],
         }
     }
 
@@ -127,146 +108,188 @@ impl Store {
 
     /// What a link leads to when its own variable is false, and true.
     #[inline(always)]
-    pub fn children(&self, link: u32) -> [Edge; 2] {
-        complemented_if(self.nodes[(link >> 1) as usize], link & 1 == 1)
+    pub fn children(&self, link: Link) -> Children {
+        complemented_if(self.nodes[link.index()], link.is_complemented())
     }
 
-    pub fn make(&mut self, level: Level, children: [Edge; 2]) -> Edge {
-        let mut pair = [children];
-        self.make_all(level, &mut pair);
-        pair[0][0]
+    /// What a function is when the variable of `level` is false, and true. It must test no higher.
+    #[inline(always)]
+    pub fn cofactors(&self, function: Edge, level: Level) -> Children {
+        if function.level() == level {
+            self.children(function.link())
+        } else {
+            [function; 2]
+        }
     }
 
-    /// Replaces the first of each pair of children by the function that chooses between them.
-    pub fn make_all(&mut self, level: Level, pairs: &mut [[Edge; 2]]) {
-        const AHEAD: usize = 12;
-        let hash =
-            |[low, high]: [Edge; 2]| hash_pair(low.link() & !1, high.link() ^ (low.link() & 1));
+    /// The function that chooses between two children by the variable of `level`.
+    pub fn make(&mut self, level: Level, children: Children) -> Edge {
+        let mut batch = [children];
+        self.make_all(level, &mut batch);
+        let [[made, _]] = batch;
+        made
+    }
+
+    /// Replaces the low child of each pair by the function that chooses between the two.
+    pub fn make_all(&mut self, level: Level, batch: &mut [Children]) {
         let table = &mut self.tables[level as usize];
-        table.reserve(pairs.len());
-        let size = table.slots.len();
-        let first = self.nodes.len();
-        for index in 0..pairs.len() {
-            if let Some(later) = pairs.get(index + AHEAD) {
-                prefetch(&table.slots, home(hash(*later), size));
+        table.reserve(batch.len());
+        let slots = &mut table.slots[..];
+        let nodes_before = self.nodes.len();
+
+        for position in 0..batch.len() {
+            if let Some(later) = batch.get(position + PREFETCH_DISTANCE) {
+                prefetch(slots, home(hash_node(canonical(*later)), slots.len()));
             }
-            let [low, high] = pairs[index];
+            let [low, high] = batch[position];
             if low == high {
                 continue;
             }
-            let (tag, node) = (
-                hash([low, high]),
-                complemented_if([low, high], low.is_complemented()),
-            );
-            let mut at = home(tag, size);
-            let found = loop {
-                let slot = table.slots[at];
-                if slot == 0 {
-                    table.slots[at] = u64::from(tag) << 32 | self.nodes.len() as u64;
-                    self.nodes.push(node);
-                    break self.nodes.len() as u32 - 1;
-                }
-                if (slot >> 32) as u32 == tag && self.nodes[slot as u32 as usize] == node {
-                    break slot as u32;
-                }
-                at = if at + 1 == size { 0 } else { at + 1 };
-            };
-            pairs[index][0] = Edge::new(level, found << 1).complemented_if(low.is_complemented());
+            let index = find_or_add(slots, &mut self.nodes, canonical([low, high]));
+            let made = Edge::new(level, Link::to(index)).complemented_if(low.is_complemented());
+            batch[position][0] = made;
         }
-        table.len += self.nodes.len() - first;
+        table.len += self.nodes.len() - nodes_before;
     }
 
-    /// Slides the nodes that the functions need to the front, in their order, and updates the functions.
+    /// Slides the nodes that the functions need to the front, in their order, and updates the
+    /// functions.
     ///
     /// `on_move` is told the old and the new index of each node that is kept.
-    pub fn collect(&mut self, mut live: Vec<&mut Edge>, mut on_move: impl FnMut(usize, usize)) {
-        // First the level of each needed node, then its new index.
-        let mut marks = vec![Level::MAX; self.nodes.len()];
-        live.iter()
-            .for_each(|edge| marks[edge.index()] = edge.level());
-        self.tables.fill(Table::default());
-        let mut counts = vec![0; self.tables.len()];
-        for index in (1..self.nodes.len()).rev() {
-            if marks[index] != Level::MAX {
-                counts[marks[index] as usize] += 1;
-                self.nodes[index]
-                    .iter()
-                    .for_each(|child| marks[child.index()] = child.level());
+    pub fn collect(&mut self, live: Vec<&mut Edge>, mut on_move: impl FnMut(usize, usize)) {
+        // To save memory, one array holds first the level of each needed node, then its new index.
+        let mut marks = vec![UNREACHED; self.nodes.len()];
+        for edge in &live {
+            marks[edge.index()] = edge.level();
+        }
+        self.tables.fill(UniqueTable::default());
+        let widths = self.mark_descendants(&mut marks);
+        for (table, width) in self.tables.iter_mut().zip(widths) {
+            if width > 0 {
+                table.reserve(width);
+                table.len = width;
             }
         }
-        for (table, count) in self
-            .tables
-            .iter_mut()
-            .zip(counts)
-            .filter(|(_, count)| *count > 0)
-        {
-            table.reserve(count);
-            table.len = count;
-        }
-        marks[0] = 0;
+
         let moved = |marks: &[u32], edge: Edge| {
-            Edge::new(edge.level(), marks[edge.index()] << 1)
-                .complemented_if(edge.is_complemented())
+            let link = Link::to(marks[edge.index()] as usize);
+            Edge::new(edge.level(), link).complemented_if(edge.is_complemented())
         };
+        // The terminal stays where it is.
+        marks[0] = 0;
         let mut kept = 1;
         for index in 1..self.nodes.len() {
-            if marks[index] != Level::MAX {
-                let node = [
-                    moved(&marks, self.nodes[index][0]),
-                    moved(&marks, self.nodes[index][1]),
-                ];
-                self.tables[marks[index] as usize].place(
-                    u64::from(hash_pair(node[0].link(), node[1].link())) << 32 | kept as u64,
-                );
-                (self.nodes[kept], marks[index]) = (node, kept as u32);
-                on_move(index, kept);
-                kept += 1;
+            let level = marks[index];
+            if level == UNREACHED {
+                continue;
             }
+            let [low, high] = self.nodes[index];
+            let node = [moved(&marks, low), moved(&marks, high)];
+            self.tables[level as usize].place(Slot::new(hash_node(node), kept));
+            self.nodes[kept] = node;
+            marks[index] = kept as u32;
+            on_move(index, kept);
+            kept += 1;
         }
         self.nodes.truncate(kept);
-        live.iter_mut()
-            .for_each(|edge| **edge = moved(&marks, **edge));
+
+        for edge in live {
+            *edge = moved(&marks, *edge);
+        }
     }
 
+    /// Marks each node under a marked one with its level. Returns how many each level then has.
+    fn mark_descendants(&self, marks: &mut [Level]) -> Vec<usize> {
+        let mut widths = vec![0; self.levels()];
+        for index in (1..self.nodes.len()).rev() {
+            if marks[index] != UNREACHED {
+                widths[marks[index] as usize] += 1;
+                for child in self.nodes[index] {
+                    marks[child.index()] = child.level();
+                }
+            }
+        }
+        widths
+    }
+
+    /// A copy of some functions without complement edges. A node that is reached with both signs
+    /// becomes two.
     pub fn freeze(&self, roots: &[Edge]) -> Frozen {
-        let (levels, nodes) = (self.levels(), &self.nodes);
-        // For each sign of each node, first its level if it is needed, then its index in the frozen diagram.
-        let mut marks = vec![Level::MAX; 2 * nodes.len()];
-        roots
-            .iter()
-            .for_each(|edge| marks[edge.link() as usize] = edge.level());
-        let children = |link: usize| complemented_if(nodes[link >> 1], link & 1 == 1);
-        let mut next = vec![0u32; levels];
-        for link in (2..marks.len()).rev() {
-            if marks[link] != Level::MAX {
-                next[marks[link] as usize] += 1;
-                children(link)
-                    .iter()
-                    .for_each(|child| marks[child.link() as usize] = child.level());
+        // For each link, first its level if it is needed, then its index in the frozen diagram.
+        let mut marks = vec![UNREACHED; 2 * self.nodes.len()];
+        let links = Link::to(1).signed_index()..marks.len();
+
+        for root in roots {
+            marks[root.link().signed_index()] = root.level();
+        }
+        let mut widths = vec![0; self.levels()];
+        for link in links.clone().rev() {
+            if marks[link] != UNREACHED {
+                widths[marks[link] as usize] += 1;
+                for child in self.children(Link(link as u32)) {
+                    marks[child.link().signed_index()] = child.level();
+                }
             }
         }
-        let count = next
-            .iter_mut()
-            .rev()
-            .fold(2, |start, count| start + std::mem::replace(count, start));
-        let mut frozen = Frozen::terminals(levels);
-        frozen.resize(count as usize, frozen[0]);
-        (marks[0], marks[1]) = (NodeId::TRUE.0, NodeId::FALSE.0);
-        for link in 2..marks.len() {
+
+        let image = |marks: &[u32], edge: Edge| NodeId(marks[edge.link().signed_index()]);
+        let mut sorter = LevelSorter::new(widths);
+        marks[Link::TRUE.signed_index()] = NodeId::TRUE.0;
+        marks[Link::FALSE.signed_index()] = NodeId::FALSE.0;
+        for link in links {
             let level = marks[link];
-            if level != Level::MAX {
-                let [low, high] = children(link).map(|child| NodeId(marks[child.link() as usize]));
-                marks[link] = next[level as usize];
-                next[level as usize] += 1;
-                frozen[marks[link] as usize] = Decision { level, low, high };
+            if level != UNREACHED {
+                let [low, high] = self.children(Link(link as u32));
+                let id = sorter.place(Decision {
+                    level,
+                    low: image(&marks, low),
+                    high: image(&marks, high),
+                });
+                marks[link] = id.0;
             }
         }
-        Frozen {
-            nodes: frozen,
-            roots: roots
-                .iter()
-                .map(|edge| NodeId(marks[edge.link() as usize]))
-                .collect(),
+        sorter.finish(roots.iter().map(|root| image(&marks, *root)).collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::diagram::testing::*;
+
+    fn function(store: &mut Store, table: Table) -> Edge {
+        expand(
+            table,
+            |state| Edge::FALSE.complemented_if(state),
+            |level, low, high| store.make(level, [low, high]),
+        )
+    }
+
+    #[test]
+    fn a_function_and_its_negation_share_their_nodes() {
+        let mut store = Store::new(LEVELS);
+        for table in tables() {
+            let edge = function(&mut store, table);
+            let nodes = store.nodes.len();
+            assert_eq!(function(&mut store, !table), !edge);
+            assert_eq!(store.nodes.len(), nodes);
+            assert_eq!(table_of_bdd(&store.freeze(&[edge])), table);
         }
+    }
+
+    #[test]
+    fn a_collection_keeps_exactly_the_live_nodes_and_finds_them_again() {
+        let mut store = Store::new(LEVELS);
+        for table in tables() {
+            function(&mut store, table);
+        }
+        let parity = table_where(|state| state.count_ones() % 2 == 1);
+        let mut live = function(&mut store, parity);
+
+        // With complement edges, parity has one node to a level.
+        store.collect(vec![&mut live], |_, _| {});
+        assert_eq!(store.nodes.len(), 1 + LEVELS);
+        assert_eq!(function(&mut store, parity), live);
+        assert_eq!(table_of_bdd(&store.freeze(&[live])), parity);
     }
 }

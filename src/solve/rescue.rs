@@ -45,14 +45,15 @@ impl Rescue {
             }
             let snapshot = build.snapshot();
             drop(build);
-            let (levels, steps) = sift(&snapshot, |steps| {
+            let sifted = sift(&snapshot, |steps| {
                 steps / SIFT_STEPS_PER_STEP < work / 2 && !budget.is_spent()
             });
-            self.order = levels
+            self.order = sifted
+                .levels
                 .into_iter()
                 .map(|level| self.order[level as usize])
                 .collect();
-            self.work += steps / SIFT_STEPS_PER_STEP;
+            self.work += sifted.work / SIFT_STEPS_PER_STEP;
             self.limit += self.limit / 2;
             self.dead_ends += u32::from(outcome == Err(Halt::OutOfNodes));
         }
