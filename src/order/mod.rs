@@ -1,15 +1,25 @@
 //! Heuristics that order the variables of a piece. No single one wins everywhere.
+//!
+//! Each returns the indices of the piece's inputs, from the top of the diagram down.
 
 mod completion;
 mod depth_first;
 mod force;
+mod numbering;
 mod split;
 mod supports;
+#[cfg(test)]
+mod testing;
 mod weights;
 
 use crate::logic::Piece;
 
-/// A heuristic for the order of the variables in a diagram. It changes the time taken, never the answer.
+/// A step of a heuristic's inner loop is about this much cheaper than a step of a kernel.
+const STEPS_PER_KERNEL_STEP: u64 = 20;
+
+/// A heuristic for the order of the variables in a diagram.
+///
+/// It changes the time taken, never the answer.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Order {
@@ -65,8 +75,8 @@ impl Order {
     pub(crate) fn arrange(self, piece: &Piece) -> Vec<usize> {
         match self {
             Self::DepthFirst => depth_first::as_written(piece),
-            Self::LightestFirst => depth_first::by_weight(piece, 1.0),
-            Self::HeaviestFirst => depth_first::by_weight(piece, -1.0),
+            Self::LightestFirst => depth_first::lightest_first(piece),
+            Self::HeaviestFirst => depth_first::heaviest_first(piece),
             Self::MostShared => depth_first::most_shared(piece),
             Self::Overlap => depth_first::overlap(piece),
             Self::Completion => completion::completion(piece),
@@ -78,13 +88,39 @@ impl Order {
 
     /// About how many steps of a kernel `arrange` is worth.
     pub(crate) fn cost(self, piece: &Piece) -> u64 {
-        let (size, inputs) = (piece.graph.size() as u64, piece.inputs.len() as u64);
+        let size = piece.graph.size() as u64;
+        let inputs = piece.inputs.len() as u64;
         match self {
             Self::DepthFirst | Self::LightestFirst | Self::HeaviestFirst => size,
             Self::MostShared | Self::Overlap | Self::Split => 4 * size,
             Self::Completion => 10 * size,
-            Self::DynamicWeights => size + (size * inputs).min(weights::MOST_STEPS as u64) / 20,
-            Self::Force => 30 * size + (size * size).min(force::MOST_STEPS as u64) / 20,
+            Self::DynamicWeights => {
+                let passes = (size * inputs).min(weights::MOST_STEPS as u64);
+                size + passes / STEPS_PER_KERNEL_STEP
+            }
+            Self::Force => {
+                let polishing = (size * size).min(force::MOST_STEPS as u64);
+                force::ROUNDS as u64 * size + polishing / STEPS_PER_KERNEL_STEP
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::testing::random_piece;
+    use super::*;
+
+    #[test]
+    fn every_heuristic_places_each_input_once() {
+        for seed in 0..20 {
+            let piece = random_piece(seed);
+            for heuristic in Order::ALL {
+                let mut order = heuristic.arrange(&piece);
+                order.sort_unstable();
+                let inputs = Vec::from_iter(0..piece.inputs.len());
+                assert_eq!(order, inputs, "{heuristic:?}, seed {seed}");
+            }
         }
     }
 }
