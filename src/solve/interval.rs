@@ -1,7 +1,12 @@
 //! Guaranteed bounds on a probability, and the arithmetic that keeps them so.
 
 use crate::diagram::{Chance, Frozen};
-use crate::logic::{Op, Piece};
+use crate::logic::{Lit, Op, Piece};
+
+/// A generous bound on the relative error of one step, which is a few rounded operations.
+const ROUNDING_PER_STEP: f64 = 8.0 * f64::EPSILON;
+/// Steps that are added to every count, for the rounding of the inputs and of the margin itself.
+const EXTRA_STEPS: usize = 2;
 
 /// Bounds on a chance and, separately, on its complement.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -12,12 +17,30 @@ pub struct Interval {
     pub upper: Chance,
 }
 
+/// The least `yes` of two chances, with the most `no`.
+fn lesser(a: Chance, b: Chance) -> Chance {
+    Chance {
+        yes: a.yes.min(b.yes),
+        no: a.no.max(b.no),
+    }
+}
+
+/// The most `yes` of two chances, with the least `no`.
+fn greater(a: Chance, b: Chance) -> Chance {
+    Chance {
+        yes: a.yes.max(b.yes),
+        no: a.no.min(b.no),
+    }
+}
+
 impl Interval {
+    /// From 0 to 1.
     pub const UNKNOWN: Self = Self {
         lower: Chance::NEVER,
         upper: Chance::ALWAYS,
     };
 
+    /// The bounds on a chance that is known.
     pub fn point(chance: Chance) -> Self {
         Self {
             lower: chance,
@@ -25,15 +48,17 @@ impl Interval {
         }
     }
 
-    pub fn negated_if(self, negate: bool) -> Self {
-        if negate {
-            Self {
-                lower: self.upper.negated_if(true),
-                upper: self.lower.negated_if(true),
-            }
-        } else {
-            self
+    /// The bounds on the opposite event.
+    fn negated(self) -> Self {
+        Self {
+            lower: self.upper.negated_if(true),
+            upper: self.lower.negated_if(true),
         }
+    }
+
+    /// The bounds on the opposite event if `negate`, and otherwise these.
+    pub fn negated_if(self, negate: bool) -> Self {
+        if negate { self.negated() } else { self }
     }
 
     /// The most that the chance can be, and the most that its complement can be.
@@ -53,22 +78,18 @@ impl Interval {
         }
     }
 
+    /// What two intervals for the same chance say together.
     pub fn intersect(self, other: Self) -> Self {
         Self {
-            lower: Chance {
-                yes: self.lower.yes.max(other.lower.yes),
-                no: self.lower.no.min(other.lower.no),
-            },
-            upper: Chance {
-                yes: self.upper.yes.min(other.upper.yes),
-                no: self.upper.no.max(other.upper.no),
-            },
+            lower: greater(self.lower, other.lower),
+            upper: lesser(self.upper, other.upper),
         }
     }
 
-    /// Allows for a chain of so many rounded steps on terms of one sign, and for underflow.
+    /// Widens it to allow for a chain of so many rounded steps on terms of one sign, and for
+    /// underflow.
     pub fn rounded_outwards(self, steps: usize) -> Self {
-        let slack = 8.0 * f64::EPSILON * (steps + 2) as f64;
+        let slack = ROUNDING_PER_STEP * (steps + EXTRA_STEPS) as f64;
         let down = |value: f64| (value * (1.0 - slack) - f64::MIN_POSITIVE).max(0.0);
         let up = |value: f64| (value * (1.0 + slack) + f64::MIN_POSITIVE).min(1.0);
         Self {
@@ -83,45 +104,28 @@ impl Interval {
         }
     }
 
-    /// For a function that differs from this one with at most that probability.
+    /// Bounds for a function that differs from this one with a probability of at most `error`.
     pub fn give_or_take(self, error: f64) -> Self {
         let shifted = |chance: Chance, by: f64| Chance {
             yes: (chance.yes + by).clamp(0.0, 1.0),
             no: (chance.no - by).clamp(0.0, 1.0),
         };
-        Self {
+        let widened = Self {
             lower: shifted(self.lower, -error),
             upper: shifted(self.upper, error),
-        }
-        .rounded_outwards(1)
+        };
+        widened.rounded_outwards(1)
     }
 
-    /// Bounds on the roots of a diagram. Each node takes the worse end of its input, so monotony is not needed.
+    /// Bounds on the roots of a diagram, given those on each level.
     pub fn of_diagram(diagram: &Frozen, levels: &[Self]) -> Vec<Self> {
         let mut values = Vec::with_capacity(diagram.nodes.len());
         values.extend([Chance::NEVER, Chance::ALWAYS].map(Self::point));
         for (_, node) in diagram.decisions() {
-            let (test, low, high) = (
-                levels[node.level as usize],
-                values[node.low.index()],
-                values[node.high.index()],
-            );
-            let ends = |low, high| Self {
-                lower: test.lower.choose(low, high),
-                upper: test.upper.choose(low, high),
-            };
-            let (least, most) = (ends(low.lower, high.lower), ends(low.upper, high.upper));
-            values.push(Self {
-                lower: Chance {
-                    yes: least.lower.yes.min(least.upper.yes),
-                    no: least.lower.no.max(least.upper.no),
-                },
-                upper: Chance {
-                    yes: most.lower.yes.max(most.upper.yes),
-                    no: most.lower.no.min(most.upper.no),
-                },
-            });
+            let test = levels[node.level as usize];
+            values.push(test.choose(values[node.low.index()], values[node.high.index()]));
         }
+
         diagram
             .roots
             .iter()
@@ -129,98 +133,142 @@ impl Interval {
             .collect()
     }
 
+    /// Bounds on `high` if this occurs, and on `low` if not.
+    ///
+    /// Each bound takes the worse end of this interval, so the function need not be monotone.
+    #[inline]
+    fn choose(self, low: Self, high: Self) -> Self {
+        Self {
+            lower: lesser(
+                self.lower.choose(low.lower, high.lower),
+                self.upper.choose(low.lower, high.lower),
+            ),
+            upper: greater(
+                self.lower.choose(low.upper, high.upper),
+                self.upper.choose(low.upper, high.upper),
+            ),
+        }
+    }
+
     /// Bounds on the first root of a piece from one pass over its gates, with no diagram.
     pub fn of_gates(piece: &Piece, inputs: &[Self]) -> Self {
         let graph = &piece.graph;
-        // Whether each node rises with some variable, and whether it falls with some.
-        let mut trends = vec![(true, false); graph.len()];
+        let value_of = |values: &[Self], lit: Lit| values[lit.node()].negated_if(lit.is_negated());
+
+        // The nodes are the constant, the inputs and then the gates.
         let mut values = [&[Self::point(Chance::ALWAYS)], inputs].concat();
+        let mut trends = vec![Trend::RISING; graph.len()];
         for gate in inputs.len() + 1..graph.len() {
-            let operands: Vec<Self> = graph
-                .operands(gate)
-                .iter()
-                .map(|lit| values[lit.node()].negated_if(lit.is_negated()))
-                .collect();
-            trends[gate] =
-                graph
-                    .operands(gate)
-                    .iter()
-                    .fold((false, false), |(rises, falls), lit| {
-                        let (up, down) = trends[lit.node()];
-                        if lit.is_negated() {
-                            (rises | down, falls | up)
-                        } else {
-                            (rises | up, falls | down)
-                        }
-                    });
+            let lits = graph.operands(gate);
+            let operands: Vec<Self> = lits.iter().map(|lit| value_of(&values, *lit)).collect();
+            trends[gate] = Trend::of_gate(graph.op(gate), lits, &trends);
+
             let value = match graph.op(gate) {
                 Op::AtLeast(least) => Self::of_vote(least as usize, &operands),
-                Op::Xor => {
-                    trends[gate] = (true, true);
-                    let sides = [false, true].map(|flip| {
-                        Self::of_conjunction(
-                            &[operands[0].negated_if(flip), operands[1].negated_if(!flip)],
-                            false,
-                        )
-                    });
-                    Self::of_conjunction(&sides.map(|side| side.negated_if(true)), false)
-                        .negated_if(true)
-                }
-                _ => Self::of_conjunction(&operands, trends[gate] != (true, true)),
+                Op::Xor => Self::of_xor(operands[0], operands[1]),
+                _ if trends[gate] == Trend::MIXED => Self::of_conjunction(&operands),
+                _ => Self::of_associated_conjunction(&operands),
             };
             values.push(value.rounded_outwards(operands.len()));
         }
-        values[piece.roots[0].node()].negated_if(piece.roots[0].is_negated())
+        value_of(&values, piece.roots[0])
     }
 
-    /// Fréchet's bounds. Operands that all move one way with the variables are associated, so their product is a lower bound.
-    fn of_conjunction(operands: &[Self], are_associated: bool) -> Self {
-        let upper = operands
-            .iter()
-            .fold(Self::UNKNOWN, |all, operand| {
-                all.intersect(Self {
-                    lower: Chance::NEVER,
-                    ..*operand
-                })
-            })
-            .upper;
-        let lower = if are_associated {
-            operands.iter().fold(Chance::ALWAYS, |all, operand| Chance {
-                yes: all.yes * operand.lower.yes,
-                no: all.no + all.yes.max(1.0 - all.no) * operand.lower.no,
-            })
-        } else {
-            let no: f64 = operands.iter().map(|operand| operand.lower.no).sum();
-            Chance {
-                yes: (1.0 - no * (1.0 + f64::EPSILON * operands.len() as f64)).max(0.0),
-                no,
-            }
-        };
+    /// Fréchet's bounds, which hold however the operands depend on each other.
+    fn of_conjunction(operands: &[Self]) -> Self {
+        let any_false: f64 = operands.iter().map(|operand| operand.lower.no).sum();
+        let slack = 1.0 + f64::EPSILON * operands.len() as f64;
         Self {
             lower: Chance {
-                no: lower.no.min(1.0),
-                ..lower
+                yes: (1.0 - any_false * slack).max(0.0),
+                no: any_false.min(1.0),
             },
-            upper,
+            upper: Self::least_upper(operands),
         }
     }
 
-    /// Markov's inequality on the number of true operands, and on the number of false ones.
-    fn of_vote(least: usize, operands: &[Self]) -> Self {
-        let slack = 1.0 + f64::EPSILON * (operands.len() + 2) as f64;
-        let yes = (operands
-            .iter()
-            .map(|operand| operand.upper.yes)
-            .sum::<f64>()
-            * slack
-            / least as f64)
-            .min(1.0);
-        let no = (operands.iter().map(|operand| operand.lower.no).sum::<f64>() * slack
-            / (operands.len() + 1 - least) as f64)
-            .min(1.0);
-        Self {
-            lower: Chance { yes: 1.0 - no, no },
-            upper: Chance::of(yes),
+    /// Bounds on a conjunction whose operands all move one way with the variables. Such operands
+    /// are associated, so their product is a lower bound.
+    fn of_associated_conjunction(operands: &[Self]) -> Self {
+        let mut lower = Chance::ALWAYS;
+        for operand in operands {
+            lower = Chance {
+                yes: lower.yes * operand.lower.yes,
+                no: lower.no + lower.yes.max(1.0 - lower.no) * operand.lower.no,
+            };
         }
+        lower.no = lower.no.min(1.0);
+
+        Self {
+            lower,
+            upper: Self::least_upper(operands),
+        }
+    }
+
+    /// An upper bound on a conjunction, which is no likelier than any of its operands.
+    fn least_upper(operands: &[Self]) -> Chance {
+        let uppers = operands.iter().map(|operand| operand.upper);
+        uppers.fold(Chance::ALWAYS, lesser)
+    }
+
+    /// Bounds on exactly one of two operands being true.
+    fn of_xor(a: Self, b: Self) -> Self {
+        let only_a = Self::of_conjunction(&[a, b.negated()]);
+        let only_b = Self::of_conjunction(&[a.negated(), b]);
+        Self::of_conjunction(&[only_a.negated(), only_b.negated()]).negated()
+    }
+
+    /// Bounds on at least `least` operands being true, by Markov's inequality on the number of true
+    /// operands and on the number of false ones.
+    fn of_vote(least: usize, operands: &[Self]) -> Self {
+        let slack = 1.0 + f64::EPSILON * (operands.len() + EXTRA_STEPS) as f64;
+        let markov = |expected: f64, needed: usize| (expected * slack / needed as f64).min(1.0);
+
+        let expected_true = operands.iter().map(|operand| operand.upper.yes).sum();
+        let expected_false = operands.iter().map(|operand| operand.lower.no).sum();
+        let most_yes = markov(expected_true, least);
+        let most_no = markov(expected_false, operands.len() + 1 - least);
+        Self {
+            lower: Chance::of(most_no).negated_if(true),
+            upper: Chance::of(most_yes),
+        }
+    }
+}
+
+/// Whether a node may rise with some variable, and whether it may fall with some.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+struct Trend {
+    rises: bool,
+    falls: bool,
+}
+
+impl Trend {
+    const RISING: Self = Self {
+        rises: true,
+        falls: false,
+    };
+    const MIXED: Self = Self {
+        rises: true,
+        falls: true,
+    };
+
+    /// The trend of a gate, given that of every node before it.
+    fn of_gate(op: Op, operands: &[Lit], trends: &[Self]) -> Self {
+        if op == Op::Xor {
+            return Self::MIXED;
+        }
+
+        let mut gate = Self::default();
+        for lit in operands {
+            let operand = trends[lit.node()];
+            if lit.is_negated() {
+                gate.rises |= operand.falls;
+                gate.falls |= operand.rises;
+            } else {
+                gate.rises |= operand.rises;
+                gate.falls |= operand.falls;
+            }
+        }
+        gate
     }
 }
