@@ -1,9 +1,10 @@
-//! Frozen diagrams joined into one function: each module's root is a variable of the module above it.
+//! Frozen diagrams joined into one function: each module's root is a variable of the module above.
 
 use crate::diagram::{Chance, Frozen, Level, NodeId};
 use crate::logic::{Input, Piece, Polarity, VariableId};
 use std::sync::Arc;
 
+/// What one level of a module tests.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Signal {
     Variable(VariableId),
@@ -11,18 +12,21 @@ pub enum Signal {
     Module(usize),
 }
 
+/// The diagram of one piece, and what its levels stand for.
 #[derive(Debug, Clone)]
 pub struct Module {
     pub diagram: Arc<Frozen>,
     /// What each level tests.
     pub inputs: Vec<Signal>,
-    /// Whether each level can cause a root and whether it can prevent one, as far as the gates show.
+    /// Whether each level can cause a root, and can prevent one, as far as the gates show.
     pub polarities: Vec<Polarity>,
     /// See [`Piece::seal`].
     pub seal: Option<(u32, bool)>,
 }
 
 impl Module {
+    /// The module of a piece whose diagram has been built with the inputs in `order`.
+    ///
     /// `module_of` says where the pieces that this one reads have gone.
     pub(super) fn new(
         piece: &Piece,
@@ -30,16 +34,18 @@ impl Module {
         order: &[usize],
         module_of: impl Fn(usize) -> usize,
     ) -> Self {
-        let polarities = piece.graph.polarities(&piece.roots);
         let signal = |input: &usize| match piece.inputs[*input] {
             Input::Variable(variable) => Signal::Variable(variable),
             Input::Piece(piece) => Signal::Module(module_of(piece)),
         };
-        let polarities = order.iter().map(|input| polarities[input + 1]).collect();
+        // Node 0 is the constant, and the inputs follow it.
+        let node_polarities = piece.graph.polarities(&piece.roots);
+        let polarity = |input: &usize| node_polarities[input + 1];
+
         Self {
             diagram: Arc::new(diagram),
             inputs: order.iter().map(signal).collect(),
-            polarities,
+            polarities: order.iter().map(polarity).collect(),
             seal: piece.seal,
         }
     }
@@ -58,66 +64,66 @@ impl Module {
         self.inputs.iter().map(chance).collect()
     }
 
-    /// The same module with one root, and only the levels that that root tests.
-    fn narrowed(&self, root: usize) -> Self {
+    /// The same module with one of its roots, and only the levels which that root tests.
+    ///
+    /// A module that has no other root keeps all its levels, and shares its diagram.
+    fn with_only_root(&self, root: usize) -> Self {
         if self.diagram.roots.len() == 1 {
             return self.clone();
         }
+
+        // No node after the root can be reached from it.
         let root = self.diagram.roots[root];
-        let mut diagram = Frozen::new(&self.diagram.nodes[..=root.index().max(1)], &[root]);
-        let mut kept: Vec<Level> = diagram.nodes[2..]
-            .iter()
-            .rev()
-            .map(|node| node.level)
-            .collect();
-        kept.dedup();
-        diagram.nodes.iter_mut().for_each(|node| {
-            node.level = kept.partition_point(|level| *level < node.level) as Level
-        });
-        let (inputs, polarities) = kept
-            .iter()
-            .map(|level| {
-                (
-                    self.inputs[*level as usize],
-                    self.polarities[*level as usize],
-                )
-            })
-            .unzip();
+        let last = root.max(NodeId::TRUE);
+        let mut diagram = Frozen::new(&self.diagram.nodes[..=last.index()], &[root]);
+
+        let top_down = diagram.decisions().rev();
+        let mut tested: Vec<Level> = top_down.map(|(_, node)| node.level).collect();
+        tested.dedup();
+        for node in &mut diagram.nodes {
+            node.level = tested.partition_point(|level| *level < node.level) as Level;
+        }
+
+        let old_levels = || tested.iter().map(|level| *level as usize);
         Self {
             diagram: Arc::new(diagram),
-            inputs,
-            polarities,
+            inputs: old_levels().map(|level| self.inputs[level]).collect(),
+            polarities: old_levels().map(|level| self.polarities[level]).collect(),
             seal: self.seal,
         }
     }
 }
 
-/// Modules come after the modules that they read.
+/// Some Boolean functions of the variables, as modules that read each other.
 #[derive(Debug, Clone, Default)]
 pub struct Circuit {
+    /// Each comes after the modules that it reads.
     pub modules: Vec<Module>,
 }
 
 impl Circuit {
+    /// A circuit of one module, which is always true or always false.
     pub fn constant(state: bool) -> Self {
         let diagram = Frozen {
             nodes: Frozen::terminals(0),
-            roots: vec![if state { NodeId::TRUE } else { NodeId::FALSE }],
+            roots: vec![NodeId::constant(state)],
+        };
+        let module = Module {
+            diagram: Arc::new(diagram),
+            inputs: Vec::new(),
+            polarities: Vec::new(),
+            seal: None,
         };
         Self {
-            modules: vec![Module {
-                diagram: Arc::new(diagram),
-                inputs: Vec::new(),
-                polarities: Vec::new(),
-                seal: None,
-            }],
+            modules: vec![module],
         }
     }
 
+    /// The number of nodes in all its diagrams, without the terminals.
     pub fn nodes(&self) -> usize {
         self.modules
             .iter()
-            .map(|module| module.diagram.nodes.len() - 2)
+            .map(|module| module.diagram.nodes.len() - Frozen::TERMINALS)
             .sum()
     }
 
@@ -131,43 +137,42 @@ impl Circuit {
         let mut roots: Vec<Vec<Chance>> = Vec::with_capacity(self.modules.len());
         let mut values = Vec::new();
         for module in &self.modules {
-            module
-                .diagram
-                .evaluate(&module.input_chances(variables, &roots), &mut values);
-            roots.push(
-                module
-                    .diagram
-                    .roots
-                    .iter()
-                    .map(|root| values[root.index()])
-                    .collect(),
-            );
+            let inputs = module.input_chances(variables, &roots);
+            module.diagram.evaluate(&inputs, &mut values);
+
+            let own_roots = module.diagram.roots.iter();
+            roots.push(own_roots.map(|root| values[root.index()]).collect());
         }
         roots
     }
 
-    /// The chance of the top of a tree.
+    /// The chance of the first root of the top module.
     pub fn chance(&self, variables: &[Chance]) -> Chance {
         self.evaluate(variables)[self.top()][0]
     }
 
-    /// What one root needs, as a tree of modules that have one root each and one reader each.
+    /// What one root of one module needs, as a circuit whose modules have one root each and one
+    /// reader each.
     pub fn tree(&self, module: usize, root: usize) -> Self {
-        let mut modules = vec![self.modules[module].narrowed(root)];
-        let mut next = 0;
-        while next < modules.len() {
-            for level in 0..modules[next].inputs.len() {
-                if let Signal::Module(child) = modules[next].inputs[level] {
-                    modules[next].inputs[level] = Signal::Module(modules.len());
-                    modules.push(self.modules[child].narrowed(0));
+        // Copy the modules breadth first, from the top down.
+        let mut modules = vec![self.modules[module].with_only_root(root)];
+        let mut reader = 0;
+        while reader < modules.len() {
+            for level in 0..modules[reader].inputs.len() {
+                if let Signal::Module(child) = modules[reader].inputs[level] {
+                    modules[reader].inputs[level] = Signal::Module(modules.len());
+                    modules.push(self.modules[child].with_only_root(0));
                 }
             }
-            next += 1;
+            reader += 1;
         }
+
+        // Turn them round, so that each comes after those that it reads.
+        let last = modules.len() - 1;
         modules.reverse();
         for signal in modules.iter_mut().flat_map(|module| &mut module.inputs) {
             if let Signal::Module(child) = signal {
-                *child = next - 1 - *child;
+                *child = last - *child;
             }
         }
         Self { modules }
