@@ -7,10 +7,12 @@ pub type ElementId = Id<Element>;
 /// Flags: the elements that are taken as true, false or ignored, whatever their definitions say.
 pub type Settings = std::collections::BTreeMap<ElementId, Setting>;
 
+/// Anything that a formula can name.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Element {
     Gate(Gate),
     Basic(BasicEvent),
+    /// A house event: a switch whose state is given.
     House(Setting),
     /// A component of a common-cause group: it is down when any of `causes` occurs.
     Member {
@@ -20,6 +22,7 @@ pub enum Element {
 }
 
 impl Element {
+    /// A gate with a blank process flag.
     pub fn gate(formula: Formula) -> Self {
         Self::Gate(Gate {
             formula,
@@ -32,6 +35,7 @@ impl Element {
         Self::Basic(BasicEvent::new(value))
     }
 
+    /// What messages call it.
     pub fn noun(&self) -> &'static str {
         match self {
             Self::Gate(_) => "gate",
@@ -51,21 +55,28 @@ impl Element {
     pub fn for_each_operand(&self, visit: &mut impl FnMut(ElementId)) {
         match self {
             Self::Gate(gate) => gate.formula.for_each_element(visit),
-            Self::Member { causes, .. } => causes.iter().copied().for_each(visit),
+            Self::Member { causes, .. } => {
+                for cause in causes {
+                    visit(*cause);
+                }
+            }
             Self::Basic(_) | Self::House(_) => {}
         }
     }
 }
 
+/// A named formula.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Gate {
     pub formula: Formula,
     pub process: Process,
-    /// The probability of the single event that stands for this gate where its process flag asks for one.
+    /// The probability of the single event that stands for it where its process flag asks for one.
     pub developed: Option<f64>,
 }
 
-/// SAPHIRE's process flag: how a system enters a sequence's conventional cut sets. Exact results ignore it.
+/// SAPHIRE's process flag: how a system enters a sequence's conventional cut sets.
+///
+/// Exact results ignore it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Process {
     /// Blank: failure by its logic, success by delete-term.
@@ -81,33 +92,38 @@ pub enum Process {
 }
 
 impl Process {
-    const LETTERS: [(&str, Self); 5] = [
-        ("", Self::DeleteTerm),
-        ("I", Self::Logic),
-        ("W", Self::DevelopedSuccess),
-        ("X", Self::DevelopedFailure),
-        ("Y", Self::Developed),
+    const ALL: [Self; 5] = [
+        Self::DeleteTerm,
+        Self::Logic,
+        Self::DevelopedSuccess,
+        Self::DevelopedFailure,
+        Self::Developed,
     ];
 
+    /// The flag that SAPHIRE writes with this letter, in either case.
     pub fn from_letter(letter: &str) -> Option<Self> {
-        Self::LETTERS
-            .iter()
-            .find(|(known, _)| known.eq_ignore_ascii_case(letter.trim()))
-            .map(|(_, flag)| *flag)
+        Self::ALL
+            .into_iter()
+            .find(|flag| flag.letter().eq_ignore_ascii_case(letter.trim()))
     }
 
     pub fn letter(self) -> &'static str {
-        Self::LETTERS
-            .iter()
-            .find(|(_, flag)| *flag == self)
-            .map_or("", |(letter, _)| letter)
+        match self {
+            Self::DeleteTerm => "",
+            Self::Logic => "I",
+            Self::DevelopedSuccess => "W",
+            Self::DevelopedFailure => "X",
+            Self::Developed => "Y",
+        }
     }
 
+    /// Whether a single event stands for the system's failure or for its success.
     pub fn needs_developed_event(self) -> bool {
         !matches!(self, Self::DeleteTerm | Self::Logic)
     }
 }
 
+/// A leaf of the logic, which occurs independently of the others.
 #[derive(Debug, Clone, PartialEq)]
 pub struct BasicEvent {
     /// A probability, or a yearly frequency if `is_frequency`.
@@ -116,6 +132,7 @@ pub struct BasicEvent {
     pub is_frequency: bool,
     /// Its onset never triggers the top event.
     pub is_enabler: bool,
+    /// It stands for logic that has not been worked out.
     pub is_undeveloped: bool,
     /// Counted by zone truncation.
     pub is_zoned: bool,
@@ -124,6 +141,7 @@ pub struct BasicEvent {
 }
 
 impl BasicEvent {
+    /// An ordinary event with this probability.
     pub fn new(value: Expr) -> Self {
         Self {
             value,
@@ -149,7 +167,7 @@ impl Setting {
     pub fn from_word(word: &str) -> Option<Self> {
         [Self::False, Self::True, Self::Ignore]
             .into_iter()
-            .find(|s| s.word().eq_ignore_ascii_case(word.trim()))
+            .find(|setting| setting.word().eq_ignore_ascii_case(word.trim()))
     }
 
     pub fn word(self) -> &'static str {
@@ -167,6 +185,7 @@ impl From<bool> for Setting {
     }
 }
 
+/// A Boolean formula over elements.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Formula {
     Constant(bool),
@@ -179,6 +198,7 @@ impl Formula {
         Self::Apply(Connective::Not, vec![self])
     }
 
+    /// An element, or its negation.
     pub fn literal(element: ElementId, negated: bool) -> Self {
         if negated {
             Self::Element(element).negated()
@@ -195,23 +215,28 @@ impl Formula {
         }
     }
 
+    /// The elements that it names, in their written order and with repeats.
     pub fn elements(&self) -> Vec<ElementId> {
         let mut elements = Vec::new();
         self.for_each_element(&mut |id| elements.push(id));
         elements
     }
 
+    /// Calls `visit` on each of [`Self::elements`].
     pub fn for_each_element(&self, visit: &mut impl FnMut(ElementId)) {
         match self {
             Self::Constant(_) => {}
             Self::Element(id) => visit(*id),
-            Self::Apply(_, operands) => operands
-                .iter()
-                .for_each(|operand| operand.for_each_element(visit)),
+            Self::Apply(_, operands) => {
+                for operand in operands {
+                    operand.for_each_element(visit);
+                }
+            }
         }
     }
 }
 
+/// What joins the operands of a formula.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Connective {
     And,
@@ -221,7 +246,9 @@ pub enum Connective {
     Xor,
     Nand,
     Nor,
+    /// True when an even number of operands are false.
     Iff,
+    /// `not a or b`.
     Imply,
     AtLeast(usize),
     /// True when the number of true operands is in this closed range.
@@ -284,13 +311,21 @@ impl Connective {
         }
     }
 
-    /// What joins the operands that are left when the others are ignored. At least one must be left.
+    /// What joins the operands that are left when so many are ignored. At least one must be left.
     pub fn after_ignoring(self, ignored: usize, first_is_ignored: bool) -> Self {
-        let lowered = |least: usize| least.saturating_sub(ignored).max(least.min(1));
+        if ignored == 0 {
+            return self;
+        }
+
+        // A vote asks for one less for each ignored operand, but ignoring never makes it true.
+        let lowered = |least: usize| match least {
+            0 => 0,
+            _ => least.saturating_sub(ignored).max(1),
+        };
         match self {
-            _ if ignored == 0 => self,
             Self::AtLeast(least) => Self::AtLeast(lowered(least)),
             Self::Cardinality(least, most) => Self::Cardinality(lowered(least), most),
+            // One operand of two is left, and it keeps its sign.
             Self::Imply if !first_is_ignored => Self::Not,
             Self::AndNot | Self::OrNot if first_is_ignored => Self::Not,
             Self::Imply | Self::Inhibit | Self::AndNot | Self::OrNot => Self::And,

@@ -2,20 +2,23 @@
 
 use super::{ElementId, Expr, Formula, Id, Place, Setting, Settings};
 
+/// An initiating event: what starts an event tree.
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct Initiator {
-    /// Without one it is the value of the cause, or else 1 a year.
+    /// How often it occurs. Without this it is the value of the cause, or else 1 a year.
     pub frequency: Option<Expr>,
     /// The event or gate that it is. Its sequences are conditioned on that.
     pub cause: Option<ElementId>,
     pub tree: Option<Id<EventTree>>,
+    /// The class of values that are sampled at the same quantile as its frequency.
     pub correlation: Option<String>,
 }
 
+/// The ways in which a plant can respond to an initiator.
 #[derive(Debug, Clone, PartialEq)]
 pub struct EventTree {
     pub start: Branch,
-    /// Names and labels, where they were declared.
+    /// The name and the label of each functional event, if the file declares them.
     pub functional_events: Vec<(String, String)>,
 }
 
@@ -23,6 +26,7 @@ impl EventTree {
     /// The functional event of a tree that is only a list of sequences.
     pub const LIST: &str = "sequence";
 
+    /// A tree that is only a list of sequences, and has none yet.
     pub fn empty_list() -> Self {
         let next = Next::Fork {
             event: Self::LIST.into(),
@@ -37,21 +41,17 @@ impl EventTree {
         }
     }
 
-    /// Adds a sequence, given as the conditions that it meets, to a tree made by [`Self::empty_list`].
+    /// Adds a sequence, given by the conditions that it meets, to an [`Self::empty_list`].
     pub fn list(&mut self, name: &str, sequence: Id<Sequence>, conditions: Vec<Formula>) {
         if let Next::Fork { paths, .. } = &mut self.start.next {
             let instructions = conditions.into_iter().map(Instruction::Collect).collect();
-            paths.push((
-                name.into(),
-                Branch {
-                    instructions,
-                    next: Next::Sequence(sequence),
-                },
-            ));
+            let next = Next::Sequence(sequence);
+            paths.push((name.into(), Branch { instructions, next }));
         }
     }
 }
 
+/// A stretch of a path: some instructions, and where the path goes after them.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Branch {
     pub instructions: Vec<Instruction>,
@@ -63,28 +63,36 @@ impl Branch {
     pub fn for_each<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
         visit(self);
         if let Next::Fork { paths, .. } = &self.next {
-            paths.iter().for_each(|(_, branch)| branch.for_each(visit));
+            for (_, branch) in paths {
+                branch.for_each(visit);
+            }
         }
     }
 }
 
+/// Where a path goes at the end of a branch.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Next {
-    /// Each path has the name of a state of the functional event.
+    /// It splits on a functional event. Each path has the name of a state of that event.
     Fork {
         event: String,
         paths: Vec<(String, Branch)>,
     },
+    /// It ends in a sequence.
     Sequence(Id<Sequence>),
+    /// It goes on in a named branch.
     Branch(Id<Branch>),
 }
 
+/// The end of one or more paths.
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct Sequence {
     pub instructions: Vec<Instruction>,
+    /// Sequences with the same end state are added up.
     pub end_state: Option<String>,
 }
 
+/// A named list of instructions.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Rule(pub Vec<Instruction>);
 
@@ -97,19 +105,21 @@ pub struct PathValue {
     pub serial: u32,
 }
 
-/// The same tree can be defined in two files.
+/// Compares the values alone, since the same tree can be defined in two files.
 impl PartialEq for PathValue {
     fn eq(&self, other: &Self) -> bool {
         self.value == other.value
     }
 }
 
+/// A step that a path takes.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Instruction {
     /// The path requires this formula. A negation is a success.
     Collect(Formula),
     /// The path's probability is multiplied by this value.
     Factor(PathValue),
+    /// Puts a flag on an element, for some of the path's formulas.
     Set {
         target: ElementId,
         setting: Setting,
@@ -120,6 +130,7 @@ pub enum Instruction {
         then: Vec<Instruction>,
         otherwise: Vec<Instruction>,
     },
+    /// Carries out the instructions of a rule.
     Rule(Id<Rule>),
     /// The sequence goes on in another tree.
     Link(Id<EventTree>),
@@ -144,9 +155,9 @@ impl Instruction {
             then, otherwise, ..
         } = self
         {
-            then.iter()
-                .chain(otherwise)
-                .for_each(|instruction| instruction.for_each(visit));
+            for instruction in then.iter().chain(otherwise) {
+                instruction.for_each(visit);
+            }
         }
     }
 }
@@ -163,13 +174,17 @@ pub enum Direction {
 
 impl Direction {
     pub fn name(self) -> &'static str {
-        ["forward", "backward", "both"][self as usize]
+        match self {
+            Self::Forward => "forward",
+            Self::Backward => "backward",
+            Self::Both => "both",
+        }
     }
 
     pub fn from_name(name: &str) -> Option<Self> {
         [Self::Forward, Self::Backward, Self::Both]
             .into_iter()
-            .find(|d| d.name().eq_ignore_ascii_case(name.trim()))
+            .find(|direction| direction.name().eq_ignore_ascii_case(name.trim()))
     }
 }
 
@@ -187,6 +202,7 @@ pub struct Substitution {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Alignment(pub Vec<Phase>);
 
+/// One configuration of a plant, and its share of the mission time.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Phase {
     pub name: String,

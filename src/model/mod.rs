@@ -12,6 +12,8 @@ mod source;
 mod specialise;
 mod standalone;
 mod table;
+#[cfg(test)]
+pub mod testing;
 mod validate;
 mod value;
 mod walk;
@@ -53,6 +55,9 @@ pub enum Definition {
     Parameter(Id<Parameter>),
 }
 
+/// All the definitions of a model, in a table for each namespace.
+///
+/// A [`Builder`] makes one. Once that has finished, every name is defined and there is no cycle.
 #[derive(Debug, Clone)]
 pub struct Model {
     pub name: Option<String>,
@@ -71,6 +76,7 @@ pub struct Model {
     pub alignments: Table<Alignment>,
     pub change_sets: Table<ChangeSet>,
     pub hazard: Vec<HazardBin>,
+    /// In hours, if the files give one.
     pub mission_time: Option<f64>,
     /// The tops that the files ask for.
     pub named_tops: Vec<ElementId>,
@@ -110,15 +116,14 @@ impl Model {
         }
     }
 
-    /// The conditions that hold unless the user gives others. Without a hazard curve the acceleration is unknown.
+    /// The conditions that hold unless the user gives others.
+    ///
+    /// The acceleration is the highest of the hazard curve, or 0 if there is none.
     pub fn conditions(&self) -> Conditions {
+        let accelerations = self.hazard.iter().map(|bin| bin.acceleration);
         Conditions {
             time: self.mission_time.unwrap_or(HOURS_PER_YEAR),
-            acceleration: self
-                .hazard
-                .iter()
-                .map(|bin| bin.acceleration)
-                .fold(0.0, f64::max),
+            acceleration: accelerations.fold(0.0, f64::max),
             curve: Curve::Median,
         }
     }
@@ -158,6 +163,7 @@ impl Model {
         Expr::Parameter(id)
     }
 
+    /// Whether some initiator has an event tree.
     pub fn has_sequences(&self) -> bool {
         self.initiators
             .iter()
@@ -205,24 +211,34 @@ impl Model {
         self.cone(&self.elements.ids().collect::<Vec<_>>(), |_| false)
     }
 
-    /// The elements under `roots`, each after its operands. The search stops at those that `is_closed` accepts.
+    /// The elements under `roots`, and the roots themselves, each after its operands.
+    ///
+    /// An element that `is_closed` accepts is left out, and the search does not go through it.
     pub fn cone(
         &self,
         roots: &[ElementId],
         is_closed: impl Fn(ElementId) -> bool,
     ) -> Vec<ElementId> {
+        enum Step {
+            Enter(ElementId),
+            Leave(ElementId),
+        }
+
         let mut seen = hashbrown::HashSet::new();
-        let mut pending: Vec<(ElementId, bool)> =
-            roots.iter().rev().map(|id| (*id, false)).collect();
         let mut order = Vec::new();
-        while let Some((id, is_opened)) = pending.pop() {
-            if is_opened {
-                order.push(id);
-            } else if !is_closed(id) && seen.insert(id) {
-                pending.push((id, true));
-                let floor = pending.len();
-                self.elements[id].for_each_operand(&mut |operand| pending.push((operand, false)));
-                pending[floor..].reverse();
+        let mut pending: Vec<Step> = roots.iter().rev().copied().map(Step::Enter).collect();
+        while let Some(step) = pending.pop() {
+            match step {
+                Step::Enter(id) if !is_closed(id) && seen.insert(id) => {
+                    pending.push(Step::Leave(id));
+                    // Reversed on the stack, the operands come off in their written order.
+                    let floor = pending.len();
+                    let mut push = |operand| pending.push(Step::Enter(operand));
+                    self.elements[id].for_each_operand(&mut push);
+                    pending[floor..].reverse();
+                }
+                Step::Enter(_) => {}
+                Step::Leave(id) => order.push(id),
             }
         }
         order
@@ -233,6 +249,14 @@ impl Model {
         match definition {
             Definition::Element(id) => id.index(),
             Definition::Parameter(id) => self.elements.len() + id.index(),
+        }
+    }
+
+    /// The definition that has this [`Self::position`].
+    fn definition_at(&self, position: usize) -> Definition {
+        match position.checked_sub(self.elements.len()) {
+            None => Definition::Element(Id::new(position)),
+            Some(index) => Definition::Parameter(Id::new(index)),
         }
     }
 
@@ -253,27 +277,26 @@ impl Model {
 
     /// Calls `visit` on every instruction, with the place of the definition that holds it.
     pub fn for_each_instruction<'a>(&'a self, visit: &mut impl FnMut(Place, &'a Instruction)) {
-        let mut list = |place, instructions: &'a [Instruction]| {
-            instructions
-                .iter()
-                .for_each(|outer| outer.for_each(&mut |instruction| visit(place, instruction)));
+        let mut visit_all = |place, instructions: &'a [Instruction]| {
+            for outer in instructions {
+                outer.for_each(&mut |instruction| visit(place, instruction));
+            }
         };
-        let trees = self
-            .event_trees
-            .iter()
-            .map(|(id, tree)| (self.event_trees.entry(id).place, &tree.start));
-        for (place, start) in trees.chain(
-            self.branches
-                .iter()
-                .map(|(id, branch)| (self.branches.entry(id).place, branch)),
-        ) {
-            start.for_each(&mut |branch| list(place, &branch.instructions));
+
+        for (id, tree) in self.event_trees.iter() {
+            let place = self.event_trees.entry(id).place;
+            tree.start
+                .for_each(&mut |branch| visit_all(place, &branch.instructions));
         }
-        self.sequences.iter().for_each(|(id, sequence)| {
-            list(self.sequences.entry(id).place, &sequence.instructions)
-        });
-        self.rules
-            .iter()
-            .for_each(|(id, rule)| list(self.rules.entry(id).place, &rule.0));
+        for (id, start) in self.branches.iter() {
+            let place = self.branches.entry(id).place;
+            start.for_each(&mut |branch| visit_all(place, &branch.instructions));
+        }
+        for (id, sequence) in self.sequences.iter() {
+            visit_all(self.sequences.entry(id).place, &sequence.instructions);
+        }
+        for (id, rule) in self.rules.iter() {
+            visit_all(self.rules.entry(id).place, &rule.0);
+        }
     }
 }

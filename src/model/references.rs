@@ -5,24 +5,19 @@ use super::{ElementId, Expr, Instruction, Model, NewValue, Setting};
 /// A flag, a phase or a change set that gives an element another state or value.
 pub struct Switch {
     pub element: ElementId,
-    /// `None` for a new value.
+    /// The state that it gives, or `None` if it gives a new value.
     pub setting: Option<Setting>,
 }
 
 impl Model {
     /// Calls `visit` on every value that the model writes.
     pub fn for_each_value<'m>(&'m self, visit: &mut impl FnMut(&'m Expr)) {
-        self.elements
-            .ids()
-            .filter_map(|id| self.basic_event(id))
-            .for_each(|event| visit(&event.value));
-        self.parameters
-            .iter()
-            .for_each(|(_, parameter)| visit(&parameter.value));
-        self.initiators
-            .iter()
-            .flat_map(|(_, initiator)| &initiator.frequency)
-            .for_each(&mut *visit);
+        self.for_each_defined_value(visit);
+        for (_, initiator) in self.initiators.iter() {
+            if let Some(frequency) = &initiator.frequency {
+                visit(frequency);
+            }
+        }
         self.for_each_instruction(&mut |_, instruction| {
             if let Some(written) = instruction.value() {
                 visit(&written.value);
@@ -38,13 +33,26 @@ impl Model {
         }
     }
 
-    /// The elements whose probability or frequency some value takes.
-    pub fn read_by_values(&self) -> Vec<ElementId> {
-        let mut read: Vec<ElementId> = self
-            .initiators
+    /// Calls `visit` on the value of each event and of each parameter.
+    fn for_each_defined_value<'m>(&'m self, visit: &mut impl FnMut(&'m Expr)) {
+        for event in self.elements.ids().filter_map(|id| self.basic_event(id)) {
+            visit(&event.value);
+        }
+        for (_, parameter) in self.parameters.iter() {
+            visit(&parameter.value);
+        }
+    }
+
+    /// The events and gates that cause initiators.
+    pub(super) fn initiator_causes(&self) -> impl Iterator<Item = ElementId> {
+        self.initiators
             .iter()
             .filter_map(|(_, initiator)| initiator.cause)
-            .collect();
+    }
+
+    /// The elements whose probability or frequency some value takes.
+    pub fn read_by_values(&self) -> Vec<ElementId> {
+        let mut read: Vec<ElementId> = self.initiator_causes().collect();
         self.for_each_value(&mut |value| read.extend(value.elements()));
         read
     }
@@ -62,19 +70,16 @@ impl Model {
 
     /// The elements that substitutions name.
     pub fn in_substitutions(&self) -> Vec<ElementId> {
-        let rules = self.substitutions.iter().map(|(_, rule)| rule);
-        rules
-            .flat_map(|rule| {
-                [
-                    rule.hypothesis.elements(),
-                    rule.source.clone(),
-                    rule.target.elements(),
-                ]
-            })
-            .flatten()
-            .collect()
+        let mut named = Vec::new();
+        for (_, substitution) in self.substitutions.iter() {
+            named.extend(substitution.hypothesis.elements());
+            named.extend(&substitution.source);
+            named.extend(substitution.target.elements());
+        }
+        named
     }
 
+    /// Every flag, phase setting and change that can override an element.
     pub fn switches(&self) -> Vec<Switch> {
         let mut switches = Vec::new();
         self.for_each_instruction(&mut |_, instruction| {
@@ -89,11 +94,8 @@ impl Model {
             }
         });
 
-        for phase in self
-            .alignments
-            .iter()
-            .flat_map(|(_, alignment)| &alignment.0)
-        {
+        let alignments = self.alignments.iter();
+        for phase in alignments.flat_map(|(_, alignment)| &alignment.0) {
             switches.extend(phase.settings.iter().map(|(id, setting)| Switch {
                 element: *id,
                 setting: Some(*setting),
@@ -101,21 +103,21 @@ impl Model {
         }
 
         for change in self.change_sets.iter().flat_map(|(_, set)| &set.0) {
-            let setting = if let NewValue::State(setting) = change.value {
-                Some(setting)
-            } else {
-                None
+            let Some(element) = self.elements.find(&change.name) else {
+                continue;
             };
-            switches.extend(
-                self.elements
-                    .find(&change.name)
-                    .map(|element| Switch { element, setting }),
-            );
+            let setting = match change.value {
+                NewValue::State(setting) => Some(setting),
+                NewValue::Value(_) | NewValue::Event(_) => None,
+            };
+            switches.push(Switch { element, setting });
         }
         switches
     }
 
-    /// The elements that nothing uses. A gate that only event trees or initiators use is among them.
+    /// The elements that nothing uses.
+    ///
+    /// A gate that only event trees or initiators use is among them.
     pub fn unreferenced(&self) -> Vec<ElementId> {
         let mut is_used = vec![false; self.elements.len()];
         let mut mark = |id: ElementId| is_used[id.index()] = true;
@@ -123,20 +125,14 @@ impl Model {
         for (_, element) in self.elements.iter() {
             element.for_each_operand(&mut mark);
         }
-        let events = self
-            .elements
-            .ids()
-            .filter_map(|id| Some(&self.basic_event(id)?.value));
-        for value in events.chain(
-            self.parameters
-                .iter()
-                .map(|(_, parameter)| &parameter.value),
-        ) {
-            value.elements().into_iter().for_each(&mut mark);
-        }
-        for (_, rule) in self.substitutions.iter() {
-            rule.hypothesis.for_each_element(&mut mark);
-            rule.target.for_each_element(&mut mark);
+        self.for_each_defined_value(&mut |value| {
+            for id in value.elements() {
+                mark(id);
+            }
+        });
+        for (_, substitution) in self.substitutions.iter() {
+            substitution.hypothesis.for_each_element(&mut mark);
+            substitution.target.for_each_element(&mut mark);
         }
 
         let elsewhere = [
@@ -144,11 +140,11 @@ impl Model {
             self.collected(),
             self.read_by_values(),
         ];
-        elsewhere
-            .into_iter()
-            .flatten()
-            .filter(|id| !self.is_gate(*id))
-            .for_each(&mut mark);
+        for id in elsewhere.into_iter().flatten() {
+            if !self.is_gate(id) {
+                mark(id);
+            }
+        }
 
         self.elements
             .iter()

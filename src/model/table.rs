@@ -26,28 +26,35 @@ impl<T> Clone for Id<T> {
         *self
     }
 }
+
 impl<T> Copy for Id<T> {}
+
 impl<T> PartialEq for Id<T> {
     fn eq(&self, other: &Self) -> bool {
         self.0 == other.0
     }
 }
+
 impl<T> Eq for Id<T> {}
+
 impl<T> PartialOrd for Id<T> {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
+
 impl<T> Ord for Id<T> {
     fn cmp(&self, other: &Self) -> Ordering {
         self.0.cmp(&other.0)
     }
 }
+
 impl<T> Hash for Id<T> {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.0.hash(state);
     }
 }
+
 impl<T> std::fmt::Debug for Id<T> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "#{}", self.0)
@@ -62,6 +69,7 @@ pub struct About {
 }
 
 impl About {
+    /// A label and nothing else. An empty label counts as none.
     pub fn labelled(label: &str) -> Self {
         Self {
             label: (!label.is_empty()).then(|| label.to_owned()),
@@ -70,10 +78,11 @@ impl About {
     }
 }
 
+/// A name, and what is known about it.
 #[derive(Debug, Clone)]
 pub struct Entry<T> {
     pub name: String,
-    /// Of the definition, or of the first mention while there is none.
+    /// The place of the definition, or of the first mention while there is none.
     pub place: Place,
     pub about: About,
     pub definition: Option<T>,
@@ -81,11 +90,13 @@ pub struct Entry<T> {
     pub is_hidden: bool,
 }
 
+/// The entries of one namespace, in the order in which they were first mentioned.
 #[derive(Debug, Clone)]
 pub struct Table<T> {
     /// What messages call an entry.
     pub noun: &'static str,
     entries: Vec<Entry<T>>,
+    /// Indices into `entries`, hashed by their names, so that each name is stored once.
     by_name: HashTable<u32>,
     hasher: DefaultHashBuilder,
 }
@@ -113,11 +124,11 @@ impl<T> Table<T> {
         self.entries.iter().all(|entry| entry.definition.is_some())
     }
 
+    /// The index of a name that has been mentioned, whether or not it is defined.
     pub fn find(&self, name: &str) -> Option<Id<T>> {
-        let found = self.by_name.find(self.hasher.hash_one(name), |i| {
-            self.entries[*i as usize].name == name
-        });
-        found.map(|i| Id::new(*i as usize))
+        let has_name = |index: &u32| self.entries[*index as usize].name == name;
+        let index = self.by_name.find(self.hasher.hash_one(name), has_name)?;
+        Some(Id::new(*index as usize))
     }
 
     /// The index of a name, which need not be defined yet.
@@ -125,23 +136,19 @@ impl<T> Table<T> {
         if let Some(id) = self.find(name) {
             return id;
         }
-        let Self {
-            entries,
-            by_name,
-            hasher,
-            ..
-        } = self;
-        let id = Id::new(entries.len());
-        entries.push(Entry {
+
+        let id = Id::new(self.entries.len());
+        self.entries.push(Entry {
             name: name.into(),
             place,
             about: About::default(),
             definition: None,
             is_hidden: false,
         });
-        by_name.insert_unique(hasher.hash_one(name), id.0, |i| {
-            hasher.hash_one(entries[*i as usize].name.as_str())
-        });
+
+        let hash = |name: &str| self.hasher.hash_one(name);
+        let rehash = |index: &u32| hash(&self.entries[*index as usize].name);
+        self.by_name.insert_unique(hash(name), id.0, rehash);
         id
     }
 
@@ -159,17 +166,18 @@ impl<T> Table<T> {
         let id = self.mention(name, place);
         let entry = &mut self.entries[id.index()];
         match &entry.definition {
-            None => (entry.place, entry.about, entry.definition) = (place, about, Some(definition)),
+            None => {
+                entry.place = place;
+                entry.about = about;
+                entry.definition = Some(definition);
+            }
             Some(earlier) if *earlier == definition => {
                 entry.about.label = entry.about.label.take().or(about.label);
             }
             Some(_) => {
-                let fault = Fault::new(
-                    place,
-                    format!("conflicting definition of {} `{name}`", self.noun),
-                );
+                let message = format!("conflicting definition of {} `{name}`", self.noun);
                 return Err(Conflict {
-                    fault,
+                    fault: Fault::new(place, message),
                     earlier: entry.place,
                 });
             }
@@ -179,11 +187,13 @@ impl<T> Table<T> {
 
     /// A name that nothing has yet, as close to `wanted` as possible.
     pub fn fresh_name(&self, wanted: &str) -> String {
-        let numbered = (2..).map(|n| format!("{wanted}-{n}"));
-        std::iter::once(wanted.to_owned())
-            .chain(numbered)
-            .find(|name| self.find(name).is_none())
-            .unwrap_or_default()
+        let mut name = wanted.to_owned();
+        let mut number = 1;
+        while self.find(&name).is_some() {
+            number += 1;
+            name = format!("{wanted}-{number}");
+        }
+        name
     }
 
     pub fn entry(&self, id: Id<T>) -> &Entry<T> {
@@ -202,10 +212,12 @@ impl<T> Table<T> {
         self.entry(id).about.label.as_deref()
     }
 
+    /// The definition of a name, if it has one yet.
     pub fn get(&self, id: Id<T>) -> Option<&T> {
         self.entry(id).definition.as_ref()
     }
 
+    /// Every name that has been mentioned. The table is not borrowed, so it can change meanwhile.
     pub fn ids(&self) -> impl Iterator<Item = Id<T>> + use<T> {
         (0..self.entries.len()).map(Id::new)
     }
@@ -254,5 +266,50 @@ impl<T> IndexMut<Id<T>> for Table<T> {
             .definition
             .as_mut()
             .expect("a validated model defines every name")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn define(table: &mut Table<u8>, name: &str, label: &str, value: u8) -> Option<Id<u8>> {
+        table
+            .define(name, Place::NOWHERE, About::labelled(label), value)
+            .ok()
+    }
+
+    #[test]
+    fn a_name_keeps_the_index_of_its_first_mention() {
+        let mut table = Table::new("number");
+        for index in (0..100).chain(0..100) {
+            let id = table.mention(&format!("n{index}"), Place::NOWHERE);
+            assert_eq!(id.index(), index);
+        }
+
+        assert_eq!(define(&mut table, "n7", "", 1), Some(Id::new(7)));
+        assert_eq!(table.names().collect::<Vec<_>>(), ["n7"]);
+        assert!(!table.is_complete());
+    }
+
+    #[test]
+    fn a_second_definition_must_agree_and_can_add_a_label() {
+        let mut table = Table::new("number");
+        let id = define(&mut table, "a", "", 1).unwrap();
+
+        assert_eq!(define(&mut table, "a", "first", 1), Some(id));
+        assert_eq!(define(&mut table, "a", "second", 1), Some(id));
+        assert_eq!(define(&mut table, "a", "", 2), None);
+        assert_eq!(table.label(id), Some("first"));
+        assert_eq!(table[id], 1);
+    }
+
+    #[test]
+    fn fresh_names_are_numbered_from_2() {
+        let mut table = Table::<u8>::new("number");
+        for expected in ["a", "a-2", "a-3"] {
+            assert_eq!(table.fresh_name("a"), expected);
+            table.mention(expected, Place::NOWHERE);
+        }
     }
 }
