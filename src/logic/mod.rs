@@ -1,4 +1,8 @@
-//! The Boolean graph behind a model: building it, rewriting it and cutting it into independent pieces.
+//! The Boolean graph behind a model: building it, rewriting it and cutting it into pieces.
+//!
+//! `pose` turns the selected gates and sequences into a [`Problem`], for which `lower` turns their
+//! formulas into one [`Graph`]. [`rewrite()`] makes that graph cheaper to solve, and [`decompose`]
+//! cuts it into pieces that share no variable.
 
 mod context;
 mod graph;
@@ -8,6 +12,8 @@ mod pose;
 mod problem;
 mod rewrite;
 mod selection;
+#[cfg(test)]
+mod testing;
 mod totals;
 
 pub use graph::{Graph, Lit, Op, Polarity, VariableId};

@@ -5,10 +5,12 @@ use crate::model::{ElementId, Id, Model, Sequence};
 use crate::strings::or_did_you_mean;
 use hashbrown::HashSet;
 
+/// The results that are asked for.
 #[derive(Debug, Clone, Default)]
 pub struct Selection {
     /// Gates, sequences and end states. If there are none, the model's own tops and sequences.
     pub names: Vec<String>,
+    /// Whether every gate is a result as well.
     pub all_gates: bool,
     /// Also list, with the value 0, the sequences that only other values of conditions lead to.
     /// Cases that differ in their values then have the same results.
@@ -22,6 +24,7 @@ pub struct Selected {
 }
 
 impl Selection {
+    /// Finds what the names stand for. It fails on a name that the model does not have.
     pub(super) fn look_up(&self, model: &Model) -> Result<Selected> {
         let mut gates = Vec::new();
         let mut sequences = HashSet::new();
