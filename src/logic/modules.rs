@@ -1,7 +1,13 @@
 //! Cutting a graph into pieces that share no variable, by the visiting dates of Dutuit and Rauzy.
+//!
+//! A *module* is a gate whose variables reach the roots only through it. It can be solved alone,
+//! and then stands in the gates above it as one variable. A depth-first search finds them all: a
+//! gate is a module if nothing under it is touched before the search enters it or after it leaves.
 
+use super::graph::Simulation;
 use super::{Graph, Lit, Op, VariableId};
 
+/// What a variable of a piece stands for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Input {
     Variable(VariableId),
@@ -9,24 +15,29 @@ pub enum Input {
     Piece(usize),
 }
 
-/// Logic that gets a diagram of its own. Its variable `i` is node `i + 1`, and stands for `inputs[i]`.
+/// Logic that gets a diagram of its own.
+///
+/// Its variable `i` is node `i + 1`, and stands for `inputs[i]`.
 #[derive(Debug, Clone)]
 pub struct Piece {
     pub graph: Graph,
     pub inputs: Vec<Input>,
     pub roots: Vec<Lit>,
-    /// The number of the sealed node that it is, and whether its first root is that node's negation.
+    /// If it is a sealed node: the seal's number, and whether its first root is the node's
+    /// negation.
     pub seal: Option<(u32, bool)>,
 }
 
+/// Where a root of the graph has gone.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Output {
     Constant(bool),
     Root { piece: usize, root: usize },
 }
 
-/// Pieces come after the pieces that they read.
+/// A graph in pieces.
 pub struct Decomposition {
+    /// Each comes after the pieces that it reads.
     pub pieces: Vec<Piece>,
     /// One for each root of the graph.
     pub outputs: Vec<Output>,
@@ -45,6 +56,17 @@ impl Span {
         last: 0,
     };
 
+    fn on(date: u32) -> Self {
+        Self {
+            first: date,
+            last: date,
+        }
+    }
+
+    fn is_empty(self) -> bool {
+        self.last == Self::EMPTY.last
+    }
+
     fn join(self, other: Self) -> Self {
         Self {
             first: self.first.min(other.first),
@@ -57,6 +79,7 @@ impl Span {
     }
 }
 
+/// What a depth-first search from the roots found, for each node.
 struct Dates {
     /// From entering a node to leaving it, the first time.
     visit: Vec<Span>,
@@ -67,75 +90,126 @@ struct Dates {
     tops: Vec<usize>,
 }
 
+/// A step of a depth-first search.
+#[derive(Clone, Copy)]
+enum Step {
+    Enter(usize),
+    Leave(usize),
+}
+
 impl Dates {
     fn new(graph: &Graph, roots: &[Lit]) -> Self {
-        let mut uses = graph.uses(roots);
-        roots.iter().for_each(|root| uses[root.node()] -= 1);
-        let mut tops: Vec<usize> = roots
-            .iter()
-            .map(|root| root.node())
-            .filter(|node| uses[*node] == 0 && graph.is_gate(*node))
-            .collect();
-        tops.sort_unstable();
-        tops.dedup();
-        let mut visit = vec![Span::EMPTY; graph.len()];
-        let mut reach = visit.clone();
-        let mut is_module = vec![false; graph.len()];
-        let mut pending: Vec<(usize, bool)> = tops.iter().map(|top| (*top, false)).collect();
+        let mut dates = Self {
+            visit: vec![Span::EMPTY; graph.len()],
+            reach: vec![Span::EMPTY; graph.len()],
+            is_module: vec![false; graph.len()],
+            tops: tops(graph, roots),
+        };
+        dates.search(graph);
+        dates.find_modules(graph);
+        dates
+    }
+
+    /// Dates each visit. The reach of a node is then that of the visits to the node itself.
+    fn search(&mut self, graph: &Graph) {
+        let mut pending: Vec<Step> = self.tops.iter().copied().map(Step::Enter).collect();
         let mut date = 0;
-        while let Some((node, is_leaving)) = pending.pop() {
+        while let Some(step) = pending.pop() {
             date += 1;
-            let now = Span {
-                first: date,
-                last: date,
-            };
-            if is_leaving {
-                visit[node].last = date;
-            } else if visit[node].last == 0 {
-                visit[node] = now;
-                pending.extend(graph.is_gate(node).then_some((node, true)));
-                pending.extend(
-                    graph
-                        .operands(node)
-                        .iter()
-                        .map(|operand| (operand.node(), false)),
-                );
+            let (Step::Enter(node) | Step::Leave(node)) = step;
+            self.reach[node] = self.reach[node].join(Span::on(date));
+
+            match step {
+                Step::Leave(_) => self.visit[node].last = date,
+                Step::Enter(_) if self.visit[node].is_empty() => {
+                    self.visit[node] = Span::on(date);
+                    if graph.is_gate(node) {
+                        pending.push(Step::Leave(node));
+                        let operands = graph.operands(node).iter();
+                        pending.extend(operands.map(|operand| Step::Enter(operand.node())));
+                    }
+                }
+                Step::Enter(_) => {}
             }
-            reach[node] = reach[node].join(now);
         }
-        for node in (1..graph.len()).filter(|node| visit[*node].last > 0 && graph.is_gate(*node)) {
-            let below = graph
-                .operands(node)
-                .iter()
-                .fold(Span::EMPTY, |span, operand| {
-                    span.join(reach[operand.node()])
-                });
-            is_module[node] = below.is_inside(visit[node]);
-            reach[node] = reach[node].join(below);
+    }
+
+    /// Passes each reach up to the gates above, and compares it with their first visit.
+    fn find_modules(&mut self, graph: &Graph) {
+        for node in 1..graph.len() {
+            if self.visit[node].is_empty() || !graph.is_gate(node) {
+                continue;
+            }
+
+            let mut below = Span::EMPTY;
+            for operand in graph.operands(node) {
+                below = below.join(self.reach[operand.node()]);
+            }
+            self.is_module[node] = below.is_inside(self.visit[node]);
+            self.reach[node] = self.reach[node].join(below);
         }
-        Self {
-            visit,
-            reach,
-            is_module,
-            tops,
-        }
+    }
+
+    /// Whether an operand is a variable or a module that nothing but this gate uses.
+    fn is_private(&self, graph: &Graph, operand: usize, gate: usize) -> bool {
+        let is_visited_once = self.reach[operand].last == self.visit[operand].last;
+        is_visited_once
+            && (self.is_module[operand] || !graph.is_gate(operand))
+            && self.reach[operand].is_inside(self.visit[gate])
     }
 }
 
+/// The gates among the roots that are under no other root, sorted.
+fn tops(graph: &Graph, roots: &[Lit]) -> Vec<usize> {
+    let uses = uses_by_gates(graph, roots);
+    let mut tops = gates_among(graph, roots);
+    tops.retain(|gate| uses[*gate] == 0);
+    tops.sort_unstable();
+    tops.dedup();
+    tops
+}
+
+fn gates_among(graph: &Graph, roots: &[Lit]) -> Vec<usize> {
+    let nodes = roots.iter().map(|root| root.node());
+    nodes.filter(|node| graph.is_gate(*node)).collect()
+}
+
+/// How often each node is an operand of a gate under the roots.
+fn uses_by_gates(graph: &Graph, roots: &[Lit]) -> Vec<u32> {
+    let mut uses = graph.uses(roots);
+    for root in roots {
+        uses[root.node()] -= 1;
+    }
+    uses
+}
+
+/// Something with the span of dates on which it was touched.
+struct Dated<T> {
+    span: Span,
+    item: T,
+}
+
+/// Items that may share variables with each other, but share none with another cluster.
+struct Cluster<T> {
+    span: Span,
+    items: Vec<T>,
+}
+
 /// Groups items whose spans overlap.
-fn clusters<T>(mut items: Vec<(Span, T)>) -> Vec<(Span, Vec<T>)> {
-    items.sort_by_key(|item| item.0.first);
-    let mut clusters: Vec<(Span, Vec<T>)> = Vec::new();
-    for (span, item) in items {
-        match clusters
-            .last_mut()
-            .filter(|cluster| span.first <= cluster.0.last)
-        {
-            Some(cluster) => {
-                cluster.0 = cluster.0.join(span);
-                cluster.1.push(item);
+fn clusters<T>(mut dated: Vec<Dated<T>>) -> Vec<Cluster<T>> {
+    dated.sort_by_key(|dated| dated.span.first);
+
+    let mut clusters: Vec<Cluster<T>> = Vec::new();
+    for Dated { span, item } in dated {
+        match clusters.last_mut() {
+            Some(cluster) if span.first <= cluster.span.last => {
+                cluster.span = cluster.span.join(span);
+                cluster.items.push(item);
             }
-            None => clusters.push((span, vec![item])),
+            _ => clusters.push(Cluster {
+                span,
+                items: vec![item],
+            }),
         }
     }
     clusters
@@ -150,31 +224,34 @@ pub fn module_nodes(graph: &Graph, roots: &[Lit]) -> Vec<bool> {
 fn isolate(graph: &Graph, roots: &[Lit]) -> (Graph, Vec<Lit>) {
     let dates = Dates::new(graph, roots);
     graph.map(roots, |copy, node, operands| {
-        if graph.op(node) != Op::And || operands.len() < 3 {
+        // A part of two operands is one of them or the whole, and needs no new gate.
+        if graph.op(node) != Op::And || operands.len() <= 2 {
             return copy.apply(graph.op(node), operands);
         }
-        let (mut private, mut shared, mut spans) = (Vec::new(), Vec::new(), Vec::new());
-        for (old, new) in graph
-            .operands(node)
-            .iter()
-            .map(|old| old.node())
-            .zip(operands)
-        {
-            let is_visited_once = dates.reach[old].last == dates.visit[old].last;
-            let is_alone = is_visited_once && (dates.is_module[old] || !graph.is_gate(old));
-            if is_alone && dates.reach[old].is_inside(dates.visit[node]) {
-                private.push(new)
+
+        let mut private = Vec::new();
+        let mut others = Vec::new();
+        for (old, new) in graph.operands(node).iter().zip(operands) {
+            if dates.is_private(graph, old.node(), node) {
+                private.push(new);
             } else {
-                spans.push((dates.reach[old], new))
+                others.push(Dated {
+                    span: dates.reach[old.node()],
+                    item: new,
+                });
             }
         }
-        for (span, cluster) in clusters(spans) {
-            if span.is_inside(dates.visit[node]) {
-                private.push(copy.and(cluster))
+
+        // Operands that share variables only with each other are a module together.
+        let mut shared = Vec::new();
+        for cluster in clusters(others) {
+            if cluster.span.is_inside(dates.visit[node]) {
+                private.push(copy.and(cluster.items));
             } else {
-                shared.extend(cluster)
+                shared.extend(cluster.items);
             }
         }
+
         shared.push(copy.and(private));
         copy.and(shared)
     })
@@ -184,149 +261,304 @@ fn isolate(graph: &Graph, roots: &[Lit]) -> (Graph, Vec<Lit>) {
 pub fn decompose(graph: &Graph, roots: &[Lit]) -> Decomposition {
     let (graph, roots) = isolate(graph, roots);
     let dates = Dates::new(&graph, &roots);
-    let tangled = dates
-        .tops
-        .iter()
-        .filter(|top| !dates.is_module[**top])
-        .map(|top| (dates.reach[*top], *top))
-        .collect();
-    let modules = (1..graph.len())
-        .filter(|node| dates.is_module[*node])
-        .map(|node| vec![node]);
-    let heads = modules
-        .chain(clusters(tangled).into_iter().map(|cluster| cluster.1))
-        .collect();
-    cut(&graph, &roots, heads, &dates.is_module)
+
+    let mut cutter = Cutter::new(&graph, &roots, &dates.is_module);
+    for module in (1..graph.len()).filter(|node| dates.is_module[*node]) {
+        cutter.add_piece(&[module]);
+    }
+
+    // Tops that share variables go into one piece.
+    let mut tangled = Vec::new();
+    for &top in &dates.tops {
+        if !dates.is_module[top] {
+            tangled.push(Dated {
+                span: dates.reach[top],
+                item: top,
+            });
+        }
+    }
+    for cluster in clusters(tangled) {
+        cutter.add_piece(&cluster.items);
+    }
+    cutter.finish(&roots)
 }
 
 /// The graph as one piece.
 pub fn whole(graph: &Graph, roots: &[Lit]) -> Decomposition {
-    let gates: Vec<usize> = roots
-        .iter()
-        .map(|root| root.node())
-        .filter(|node| graph.is_gate(*node))
-        .collect();
-    cut(
-        graph,
-        roots,
-        Vec::from_iter((!gates.is_empty()).then_some(gates)),
-        &vec![false; graph.len()],
-    )
+    let no_modules = vec![false; graph.len()];
+    let mut cutter = Cutter::new(graph, roots, &no_modules);
+
+    let gates = gates_among(graph, roots);
+    if !gates.is_empty() {
+        cutter.add_piece(&gates);
+    }
+    cutter.finish(roots)
 }
 
-/// Makes a piece for each list of heads, with the gates under them down to the next modules.
-fn cut(graph: &Graph, roots: &[Lit], heads: Vec<Vec<usize>>, is_module: &[bool]) -> Decomposition {
-    // A module is passed up with the sign that is false while everything works, as an event is.
-    let at_rest = graph.simulate(|_| 0);
-    let uses = graph.uses(roots);
-    let mut root_uses = vec![0; graph.len()];
-    roots.iter().for_each(|root| root_uses[root.node()] += 1);
-    let mut pieces: Vec<Piece> = Vec::with_capacity(heads.len());
-    // The piece that holds each gate, and the gate's literal there.
-    let mut homes = vec![(usize::MAX, Lit::TRUE); graph.len()];
-    let mut seen_by = vec![usize::MAX; graph.len()];
-    let mut images = vec![Lit::TRUE; graph.len()];
-    for heads in heads {
-        let index = pieces.len();
-        let (mut gates, mut leaves) = (heads.clone(), Vec::new());
-        gates.retain(|head| std::mem::replace(&mut seen_by[*head], index) != index);
+/// Stands for the index of a piece until there is one.
+const NO_PIECE: usize = usize::MAX;
+
+/// The piece that holds a gate, and the gate's literal there.
+#[derive(Clone, Copy)]
+struct Home {
+    piece: usize,
+    lit: Lit,
+}
+
+/// The nodes of the graph that go into one piece, sorted.
+struct Contents {
+    gates: Vec<usize>,
+    /// The variables and modules that those gates read.
+    leaves: Vec<usize>,
+}
+
+/// Copies a graph into pieces, from the bottom up.
+struct Cutter<'g> {
+    graph: &'g Graph,
+    is_module: &'g [bool],
+    uses_by_gates: Vec<u32>,
+    /// The state of each node while every variable is false.
+    at_rest: Simulation,
+    pieces: Vec<Piece>,
+    homes: Vec<Home>,
+    /// The latest piece whose search met each node.
+    seen_by: Vec<usize>,
+    /// What each node is in the piece that is being made.
+    images: Vec<Lit>,
+}
+
+impl<'g> Cutter<'g> {
+    fn new(graph: &'g Graph, roots: &[Lit], is_module: &'g [bool]) -> Self {
+        let nowhere = Home {
+            piece: NO_PIECE,
+            lit: Lit::TRUE,
+        };
+        Self {
+            graph,
+            is_module,
+            uses_by_gates: uses_by_gates(graph, roots),
+            at_rest: graph.simulate(|_| 0),
+            pieces: Vec::new(),
+            homes: vec![nowhere; graph.len()],
+            seen_by: vec![NO_PIECE; graph.len()],
+            images: vec![Lit::TRUE; graph.len()],
+        }
+    }
+
+    /// Whether a module is passed up negated, so that it is false while everything works, as an
+    /// event is.
+    fn is_flipped(&self, node: usize) -> bool {
+        self.at_rest.of(Lit::of(node)) != 0
+    }
+
+    /// Marks a node as met for the piece that is being made, and says whether that is new.
+    fn meet(&mut self, node: usize) -> bool {
+        let piece = self.pieces.len();
+        let is_new = self.seen_by[node] != piece;
+        self.seen_by[node] = piece;
+        is_new
+    }
+
+    /// The heads, and what is under them down to the next modules.
+    fn contents(&mut self, heads: &[usize]) -> Contents {
+        let graph = self.graph;
+        let mut gates = heads.to_vec();
+        gates.retain(|head| self.meet(*head));
+        let mut leaves = Vec::new();
+
         let mut next = 0;
-        while let Some(gate) = gates.get(next) {
-            for node in graph.operands(*gate).iter().map(|operand| operand.node()) {
-                if std::mem::replace(&mut seen_by[node], index) != index {
-                    if graph.is_gate(node) && !is_module[node] {
-                        gates.push(node)
-                    } else {
-                        leaves.push(node)
-                    }
+        while let Some(&gate) = gates.get(next) {
+            next += 1;
+            for operand in graph.operands(gate) {
+                let node = operand.node();
+                if !self.meet(node) {
+                    continue;
+                }
+                if graph.is_gate(node) && !self.is_module[node] {
+                    gates.push(node);
+                } else {
+                    leaves.push(node);
                 }
             }
-            next += 1;
         }
+
         gates.sort_unstable();
         leaves.sort_unstable();
+        Contents { gates, leaves }
+    }
+
+    /// Makes a piece for some gates, its heads. The modules under them must have theirs already.
+    fn add_piece(&mut self, heads: &[usize]) {
+        let Contents { gates, leaves } = self.contents(heads);
         let mut piece = Piece {
             graph: Graph::new(),
             inputs: Vec::with_capacity(leaves.len()),
             roots: Vec::new(),
             seal: None,
         };
+
         for leaf in leaves {
-            let local = piece
-                .graph
-                .push(Op::Variable(VariableId(piece.inputs.len() as u32)), []);
-            images[leaf] = local.negated_if(at_rest.of(Lit::of(leaf)) != 0);
-            piece
-                .inputs
-                .push(if let Op::Variable(variable) = graph.op(leaf) {
-                    Input::Variable(variable)
-                } else {
-                    Input::Piece(homes[leaf].0)
-                });
+            let variable = VariableId(piece.inputs.len() as u32);
+            let lit = piece.graph.push(Op::Variable(variable), []);
+            self.images[leaf] = lit.negated_if(self.is_flipped(leaf));
+            piece.inputs.push(match self.graph.op(leaf) {
+                Op::Variable(variable) => Input::Variable(variable),
+                _ => Input::Piece(self.homes[leaf].piece),
+            });
         }
+
         for gate in gates {
-            images[gate] = piece.graph.push(
-                graph.op(gate),
-                graph
-                    .operands(gate)
-                    .iter()
-                    .map(|operand| operand.through(&images)),
-            );
-            homes[gate] = (index, images[gate]);
-        }
-        if let [head] = heads[..]
-            && is_module[head]
-            && uses[head] > root_uses[head]
-        {
-            let is_flipped = at_rest.of(Lit::of(head)) != 0;
-            piece.roots.push(images[head].negated_if(is_flipped));
-            piece.seal = if let Op::Sealed(number) = graph.op(head) {
-                Some((number, is_flipped))
-            } else {
-                None
+            let operands = self.graph.operands(gate).iter();
+            let images = operands.map(|operand| operand.through(&self.images));
+            let lit = piece.graph.push(self.graph.op(gate), images);
+            self.images[gate] = lit;
+            self.homes[gate] = Home {
+                piece: self.pieces.len(),
+                lit,
             };
         }
-        pieces.push(piece);
+
+        // A module that another piece reads is the first root of its own.
+        if let [head] = *heads
+            && self.is_module[head]
+            && self.uses_by_gates[head] > 0
+        {
+            let is_flipped = self.is_flipped(head);
+            piece.roots.push(self.images[head].negated_if(is_flipped));
+            if let Op::Sealed(number) = self.graph.op(head) {
+                piece.seal = Some((number, is_flipped));
+            }
+        }
+        self.pieces.push(piece);
     }
-    let outputs = roots.iter().map(|root| match graph.op(root.node()) {
-        Op::True => Output::Constant(*root == Lit::TRUE),
-        Op::Variable(variable) => {
-            let mut graph = Graph::new();
-            let roots = vec![
-                graph
-                    .push(Op::Variable(VariableId(0)), [])
-                    .negated_if(root.is_negated()),
-            ];
-            pieces.push(Piece {
-                graph,
-                inputs: vec![Input::Variable(variable)],
-                roots,
-                seal: None,
+
+    /// Makes each root of the graph a root of the piece that holds it.
+    fn finish(mut self, roots: &[Lit]) -> Decomposition {
+        let mut outputs = Vec::with_capacity(roots.len());
+        for &root in roots {
+            outputs.push(match self.graph.op(root.node()) {
+                Op::True => Output::Constant(root == Lit::TRUE),
+                Op::Variable(variable) => self.variable_output(variable, root.is_negated()),
+                _ => self.gate_output(root),
             });
-            Output::Root {
-                piece: pieces.len() - 1,
-                root: 0,
-            }
         }
-        _ => {
-            let (piece, local) = homes[root.node()];
-            let (roots, local) = (
-                &mut pieces[piece].roots,
-                local.negated_if(root.is_negated()),
+        Decomposition {
+            pieces: self.pieces,
+            outputs,
+        }
+    }
+
+    /// A root that is only a variable gets a piece of its own.
+    fn variable_output(&mut self, variable: VariableId, is_negated: bool) -> Output {
+        let mut graph = Graph::new();
+        let lit = graph.push(Op::Variable(VariableId(0)), []);
+
+        let piece = self.pieces.len();
+        self.pieces.push(Piece {
+            graph,
+            inputs: vec![Input::Variable(variable)],
+            roots: vec![lit.negated_if(is_negated)],
+            seal: None,
+        });
+        Output::Root { piece, root: 0 }
+    }
+
+    /// A root that is a gate is added to the roots of its piece, unless it is the first of them.
+    fn gate_output(&mut self, root: Lit) -> Output {
+        let Home { piece, lit } = self.homes[root.node()];
+        let lit = lit.negated_if(root.is_negated());
+        let roots = &mut self.pieces[piece].roots;
+        if roots.first() == Some(&lit) {
+            return Output::Root { piece, root: 0 };
+        }
+
+        roots.push(lit);
+        Output::Root {
+            piece,
+            root: roots.len() - 1,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::testing::{column, random_graph, truth_tables, variables};
+    use super::*;
+
+    /// The truth table of each output, found piece by piece.
+    fn evaluate(decomposition: &Decomposition) -> Vec<u64> {
+        let mut tables: Vec<Vec<u64>> = Vec::new();
+        for piece in &decomposition.pieces {
+            let simulation = piece.graph.simulate(|id| match piece.inputs[id.index()] {
+                Input::Variable(variable) => column(variable),
+                Input::Piece(earlier) => tables[earlier][0],
+            });
+            tables.push(
+                piece
+                    .roots
+                    .iter()
+                    .map(|root| simulation.of(*root))
+                    .collect(),
             );
-            if roots.first() != Some(&local) {
-                roots.push(local);
-            }
-            Output::Root {
-                piece,
-                root: if roots[0] == local {
-                    0
-                } else {
-                    roots.len() - 1
-                },
+        }
+
+        let table = |output: &Output| match *output {
+            Output::Constant(true) => u64::MAX,
+            Output::Constant(false) => 0,
+            Output::Root { piece, root } => tables[piece][root],
+        };
+        decomposition.outputs.iter().map(table).collect()
+    }
+
+    #[test]
+    fn the_pieces_together_give_every_function() {
+        for seed in 0..300 {
+            let (graph, roots) = random_graph(seed);
+            let expected = truth_tables(&graph, &roots);
+            assert_eq!(
+                evaluate(&decompose(&graph, &roots)),
+                expected,
+                "seed {seed}"
+            );
+            assert_eq!(evaluate(&whole(&graph, &roots)), expected, "seed {seed}");
+        }
+    }
+
+    #[test]
+    fn a_module_is_a_gate_without_which_its_variables_are_out_of_reach() {
+        for seed in 0..300 {
+            let (graph, roots) = random_graph(seed);
+            let roots = &roots[..1];
+            let is_module = module_nodes(&graph, roots);
+            let uses = graph.uses(roots);
+
+            for gate in (1..graph.len()).filter(|node| graph.is_gate(*node) && uses[*node] > 0) {
+                let (rest, rest_roots) = graph.map(roots, |copy, node, operands| {
+                    if node == gate {
+                        Lit::TRUE
+                    } else {
+                        copy.push(graph.op(node), operands)
+                    }
+                });
+                let outside = rest.support(&rest_roots);
+                let inside = graph.support(&[Lit::of(gate)]);
+                let is_apart = inside.iter().all(|variable| !outside.contains(variable));
+                assert_eq!(is_module[gate], is_apart, "seed {seed}");
             }
         }
-    });
-    let outputs = outputs.collect();
-    Decomposition { pieces, outputs }
+    }
+
+    #[test]
+    fn operands_that_share_only_with_each_other_become_a_piece() {
+        let mut graph = Graph::new();
+        let [a, b, c, d, ..] = variables(&mut graph);
+        let operands = vec![graph.or(vec![a, b]), graph.or(vec![a, c]), d];
+        let top = graph.and(operands);
+
+        let pieces = decompose(&graph, &[top]).pieces;
+        let shared = [0, 1, 2].map(|index| Input::Variable(VariableId(index)));
+        assert_eq!(pieces.len(), 2);
+        assert_eq!(pieces[0].inputs, shared);
+        assert!(pieces[1].inputs.contains(&Input::Piece(0)));
+    }
 }
