@@ -4,8 +4,10 @@ use super::{Composite, Graph, Lit, LoweredGate, Op, VariableId};
 use crate::model::{Connective, Element, ElementId, Formula, Id, Model, Phase, Setting, Settings};
 use hashbrown::{HashMap, HashSet};
 
+/// How a variable stands for its element.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum VariableKind {
+    /// A basic event.
     Event,
     /// The single event that stands for a gate with a process flag.
     Developed,
@@ -51,23 +53,69 @@ pub fn lower_gate(model: &Model, gate: ElementId, flags: &Settings) -> Option<Ga
     })
 }
 
+/// Builds one graph from many formulas, and shares what they have in common.
 pub struct Lowering<'m> {
     model: &'m Model,
     pub graph: Graph,
     pub variables: Vec<Variable>,
+    /// What each gate became, once for each set of settings that it was lowered under.
     pub gates: Vec<LoweredGate>,
     pub composites: Vec<Composite>,
     /// The gates and group members that become composites.
     kept_whole: HashSet<ElementId>,
+    /// The variable of each composite, by its element and its logic.
     composite_of: HashMap<(ElementId, Lit), Lit>,
     ids: HashMap<Variable, VariableId>,
-    contexts: HashMap<(Settings, Id<Phase>), Images>,
+    /// What has been lowered so far, by the settings and the phase that it was lowered under.
+    images: HashMap<(Settings, Id<Phase>), Images>,
     /// What each literal is when its negated events are read as events of their own.
-    rails: HashMap<Lit, Lit>,
+    success_forms: HashMap<Lit, Lit>,
 }
 
-fn constant(setting: Setting) -> Option<Lit> {
-    (setting != Setting::Ignore).then(|| Lit::constant(setting == Setting::True))
+/// The image of an element that has this setting.
+fn image_of_setting(setting: Setting) -> Option<Lit> {
+    match setting {
+        Setting::True => Some(Lit::TRUE),
+        Setting::False => Some(Lit::FALSE),
+        Setting::Ignore => None,
+    }
+}
+
+/// Joins operands by a connective. There must be at least one.
+fn connect(graph: &mut Graph, connective: Connective, operands: Vec<Lit>) -> Lit {
+    let first = operands[0];
+    let rest = &operands[1..];
+    let last = operands[operands.len() - 1];
+
+    match connective {
+        Connective::And | Connective::Inhibit => graph.and(operands),
+        Connective::Or => graph.or(operands),
+        Connective::Not => !first,
+        Connective::Nand => !graph.and(operands),
+        Connective::Nor => !graph.or(operands),
+        Connective::Xor => rest.iter().fold(first, |all, lit| graph.xor(all, *lit)),
+        Connective::Iff => rest.iter().fold(first, |all, lit| !graph.xor(all, *lit)),
+        Connective::Imply => graph.or(vec![!first, last]),
+        Connective::AndNot => graph.and(vec![first, !last]),
+        Connective::OrNot => graph.or(vec![first, !last]),
+        Connective::AtLeast(least) => graph.at_least(least, operands),
+        Connective::Cardinality(least, most) => {
+            let enough = graph.at_least(least, operands.clone());
+            let too_many = graph.at_least(most.saturating_add(1), operands);
+            graph.and(vec![enough, !too_many])
+        }
+    }
+}
+
+/// The operands of a literal once its own negation is pushed into them.
+///
+/// An XOR has four: it is `(a and not b) or (not a and b)`, and its negation has `b` negated.
+fn signed_operands(graph: &Graph, lit: Lit) -> Vec<Lit> {
+    let signed = |operand: &Lit| operand.negated_if(lit.is_negated());
+    match (graph.op(lit.node()), graph.operands(lit.node())) {
+        (Op::Xor, [a, b]) => vec![*a, !signed(b), !*a, signed(b)],
+        (_, operands) => operands.iter().map(signed).collect(),
+    }
 }
 
 impl<'m> Lowering<'m> {
@@ -81,31 +129,33 @@ impl<'m> Lowering<'m> {
             kept_whole: HashSet::new(),
             composite_of: HashMap::new(),
             ids: HashMap::new(),
-            contexts: HashMap::new(),
-            rails: HashMap::new(),
+            images: HashMap::new(),
+            success_forms: HashMap::new(),
         }
     }
 
-    /// A lowering in which each source of a substitution is one variable, so that it can be taken out of a cut set.
+    /// A lowering in which each source of a substitution is one variable, so that it can be taken
+    /// out of a cut set.
     pub fn keeping_sources_whole(model: &'m Model) -> Self {
-        let sources = model
-            .substitutions
-            .iter()
-            .flat_map(|(_, rule)| &rule.source);
-        let kept_whole = sources
-            .map(|id| model.behind_aliases(*id))
-            .filter(|id| model.basic_event(*id).is_none());
-        Self {
-            kept_whole: kept_whole.collect(),
-            ..Self::new(model)
+        let mut lowering = Self::new(model);
+        for (_, substitution) in model.substitutions.iter() {
+            for source in &substitution.source {
+                let source = model.behind_aliases(*source);
+                if model.basic_event(source).is_none() {
+                    lowering.kept_whole.insert(source);
+                }
+            }
         }
+        lowering
     }
 
+    /// Adds a variable, without looking for an equal one.
     fn push(&mut self, variable: Variable) -> VariableId {
         self.variables.push(variable);
         VariableId(self.variables.len() as u32 - 1)
     }
 
+    /// The literal of a variable, which is added if it is new.
     fn intern(&mut self, variable: Variable) -> Lit {
         let id = *self.ids.entry(variable).or_insert_with(|| {
             self.variables.push(variable);
@@ -114,6 +164,7 @@ impl<'m> Lowering<'m> {
         self.graph.variable(id)
     }
 
+    /// The literal that says that an element has failed in a phase.
     pub fn variable(&mut self, element: ElementId, kind: VariableKind, phase: Id<Phase>) -> Lit {
         self.intern(Variable {
             element,
@@ -123,10 +174,12 @@ impl<'m> Lowering<'m> {
         })
     }
 
+    /// The one variable that stands for an element wherever it has this logic.
     fn composite(&mut self, element: ElementId, logic: Lit, phase: Id<Phase>) -> Lit {
         if let Some(known) = self.composite_of.get(&(element, logic)) {
             return *known;
         }
+
         let variable = self.push(Variable {
             element,
             kind: VariableKind::Composite,
@@ -144,14 +197,12 @@ impl<'m> Lowering<'m> {
         if phases == 1 {
             return;
         }
-        for variable in self
-            .variables
-            .clone()
-            .into_iter()
-            .filter(|variable| variable.kind == VariableKind::Event)
-        {
-            for phase in 0..phases {
-                self.variable(variable.element, VariableKind::Event, Id::new(phase));
+
+        for variable in self.variables.clone() {
+            if variable.kind == VariableKind::Event {
+                for phase in 0..phases {
+                    self.variable(variable.element, VariableKind::Event, Id::new(phase));
+                }
             }
         }
     }
@@ -164,21 +215,19 @@ impl<'m> Lowering<'m> {
         phase: Id<Phase>,
     ) -> Option<Lit> {
         let key = (settings.clone(), phase);
-        let flagged = || {
-            settings
-                .iter()
-                .map(|(id, setting)| (*id, constant(*setting)))
+        let mut images = self.images.remove(&key).unwrap_or_else(|| {
+            let flags = settings.iter();
+            flags
+                .map(|(id, setting)| (*id, image_of_setting(*setting)))
                 .collect()
-        };
-        let mut images = self.contexts.remove(&key).unwrap_or_else(flagged);
+        });
 
-        for id in self
-            .model
-            .cone(&formula.elements(), |id| images.contains_key(&id))
-        {
+        let is_lowered = |id| images.contains_key(&id);
+        for id in self.model.cone(&formula.elements(), is_lowered) {
             let mut image = self.element(id, &images, phase);
-            if let Some(logic) =
-                image.filter(|logic| !logic.is_constant() && self.kept_whole.contains(&id))
+            if let Some(logic) = image
+                && !logic.is_constant()
+                && self.kept_whole.contains(&id)
             {
                 image = Some(self.composite(id, logic, phase));
             }
@@ -186,130 +235,103 @@ impl<'m> Lowering<'m> {
         }
 
         let lit = self.combine(formula, &images);
-        self.contexts.insert(key, images);
+        self.images.insert(key, images);
         lit
     }
 
-    /// An element whose operands have their images.
+    /// The image of an element whose operands have theirs.
     fn element(&mut self, id: ElementId, images: &Images, phase: Id<Phase>) -> Option<Lit> {
         match &self.model.elements[id] {
-            Element::House(setting) => constant(*setting),
+            Element::House(setting) => image_of_setting(*setting),
             Element::Basic(_) => Some(self.variable(id, VariableKind::Event, phase)),
             Element::Gate(gate) => {
                 let lit = self.combine(&gate.formula, images)?;
                 self.gates.push(LoweredGate { gate: id, lit });
                 Some(lit)
             }
-            Element::Member { causes, .. } => Some(
-                self.graph
-                    .or(causes.iter().filter_map(|cause| images[cause]).collect()),
-            ),
+            Element::Member { causes, .. } => {
+                let causes = causes.iter().filter_map(|cause| images[cause]).collect();
+                Some(self.graph.or(causes))
+            }
         }
     }
 
+    /// The image of a formula whose elements have theirs.
     fn combine(&mut self, formula: &Formula, images: &Images) -> Option<Lit> {
         let (connective, operands) = match formula {
             Formula::Constant(state) => return Some(Lit::constant(*state)),
             Formula::Element(id) => return images[id],
             Formula::Apply(connective, operands) => (connective, operands),
         };
-        let first = self.combine(&operands[0], images);
-        let lits: Vec<Lit> = first
-            .into_iter()
-            .chain(
-                operands[1..]
-                    .iter()
-                    .filter_map(|operand| self.combine(operand, images)),
-            )
-            .collect();
-        let (a, b) = (*lits.first()?, *lits.last()?);
-        let graph = &mut self.graph;
-        Some(
-            match connective.after_ignoring(operands.len() - lits.len(), first.is_none()) {
-                Connective::And | Connective::Inhibit => graph.and(lits),
-                Connective::Or => graph.or(lits),
-                Connective::Not => !a,
-                Connective::Nand => !graph.and(lits),
-                Connective::Nor => !graph.or(lits),
-                Connective::Xor => lits[1..]
-                    .iter()
-                    .fold(a, |parity, lit| graph.xor(parity, *lit)),
-                Connective::Iff => lits[1..]
-                    .iter()
-                    .fold(a, |parity, lit| !graph.xor(parity, *lit)),
-                Connective::Imply => graph.or(vec![!a, b]),
-                Connective::AndNot => graph.and(vec![a, !b]),
-                Connective::OrNot => graph.or(vec![a, !b]),
-                Connective::AtLeast(least) => graph.at_least(least, lits),
-                Connective::Cardinality(least, most) => {
-                    let bounds = vec![
-                        graph.at_least(least, lits.clone()),
-                        !graph.at_least(most.saturating_add(1), lits),
-                    ];
-                    graph.and(bounds)
-                }
-            },
-        )
+
+        let mut lits = Vec::with_capacity(operands.len());
+        lits.extend(self.combine(&operands[0], images));
+        let first_is_ignored = lits.is_empty();
+        for operand in &operands[1..] {
+            lits.extend(self.combine(operand, images));
+        }
+        if lits.is_empty() {
+            return None;
+        }
+
+        let connective = connective.after_ignoring(operands.len() - lits.len(), first_is_ignored);
+        Some(connect(&mut self.graph, connective, lits))
     }
 
-    /// The formula with its negations pushed down to the events, where each becomes an event of its own.
+    /// The *success form* of a literal: its negations are pushed down to the events, where each
+    /// becomes an event of its own.
     pub fn with_success_events(&mut self, root: Lit) -> Lit {
         let mut pending = vec![root];
         while let Some(&lit) = pending.last() {
-            if self.rails.contains_key(&lit) {
+            if self.success_forms.contains_key(&lit) {
                 pending.pop();
                 continue;
             }
-            let (op, negated) = (self.graph.op(lit.node()), lit.is_negated());
-            let operands = self.graph.operands(lit.node());
-            let needed: Vec<Lit> = match op {
-                Op::Xor => {
-                    vec![
-                        operands[0],
-                        (!operands[1]).negated_if(negated),
-                        !operands[0],
-                        operands[1].negated_if(negated),
-                    ]
-                }
-                _ => operands
-                    .iter()
-                    .map(|operand| operand.negated_if(negated))
-                    .collect(),
-            };
-            let Some(rails) = needed
+
+            let operands = signed_operands(&self.graph, lit);
+            let forms: Option<Vec<Lit>> = operands
                 .iter()
-                .map(|operand| self.rails.get(operand).copied())
-                .collect::<Option<Vec<Lit>>>()
-            else {
-                pending.extend(needed);
-                continue;
-            };
-            let rail = match op {
-                Op::Variable(id) if self.variables[id.index()].kind == VariableKind::Composite => {
-                    lit
+                .map(|operand| self.success_forms.get(operand).copied())
+                .collect();
+            match forms {
+                Some(forms) => {
+                    let form = self.success_form(lit, forms);
+                    self.success_forms.insert(lit, form);
                 }
-                Op::Variable(id) if negated => self.intern(Variable {
-                    is_success: true,
-                    ..self.variables[id.index()]
-                }),
-                Op::True | Op::Variable(_) => lit,
-                Op::And if negated => self.graph.or(rails),
-                Op::And | Op::Sealed(_) => self.graph.and(rails),
-                Op::AtLeast(least) if negated => {
-                    self.graph.at_least(rails.len() + 1 - least as usize, rails)
-                }
-                Op::AtLeast(least) => self.graph.at_least(least as usize, rails),
-                Op::Xor => {
-                    let sides = rails
-                        .chunks(2)
-                        .map(|side| self.graph.and(side.to_vec()))
-                        .collect();
-                    self.graph.or(sides)
-                }
-            };
-            self.rails.insert(lit, rail);
+                None => pending.extend(operands),
+            }
         }
-        self.rails[&root]
+        self.success_forms[&root]
+    }
+
+    /// The success form of a literal, from those of its [`signed_operands`].
+    fn success_form(&mut self, lit: Lit, operands: Vec<Lit>) -> Lit {
+        match self.graph.op(lit.node()) {
+            Op::True => lit,
+            Op::Variable(id) => {
+                let variable = self.variables[id.index()];
+                if !lit.is_negated() || variable.kind == VariableKind::Composite {
+                    return lit;
+                }
+                self.intern(Variable {
+                    is_success: true,
+                    ..variable
+                })
+            }
+            Op::And if lit.is_negated() => self.graph.or(operands),
+            Op::And | Op::Sealed(_) => self.graph.and(operands),
+            Op::AtLeast(least) if lit.is_negated() => {
+                // Fewer than k of n are true when at least n + 1 - k are false.
+                let least_false = operands.len() + 1 - least as usize;
+                self.graph.at_least(least_false, operands)
+            }
+            Op::AtLeast(least) => self.graph.at_least(least as usize, operands),
+            Op::Xor => {
+                let one_way = self.graph.and(operands[..2].to_vec());
+                let other_way = self.graph.and(operands[2..].to_vec());
+                self.graph.or(vec![one_way, other_way])
+            }
+        }
     }
 
     /// The condition that no event under the root occurs together with its own success.
@@ -317,27 +339,128 @@ impl<'m> Lowering<'m> {
         if !self.variables.iter().any(|variable| variable.is_success) {
             return Lit::TRUE;
         }
-        let support: hashbrown::HashSet<VariableId> =
-            self.graph.support(&[root]).into_iter().collect();
-        let mut pairs: Vec<(VariableId, VariableId)> = (support.iter())
-            .filter(|id| self.variables[id.index()].is_success)
-            .filter_map(|id| {
-                Some((
-                    *id,
-                    *self.ids.get(&Variable {
-                        is_success: false,
-                        ..self.variables[id.index()]
-                    })?,
-                ))
-            })
-            .filter(|pair| support.contains(&pair.1))
-            .collect();
-        pairs.sort_unstable();
-        let exclusions = pairs.into_iter().map(|(success, failure)| {
-            let both = vec![self.graph.variable(success), self.graph.variable(failure)];
-            !self.graph.and(both)
-        });
-        let exclusions = exclusions.collect();
+
+        let mut support = self.graph.support(&[root]);
+        support.sort_unstable();
+
+        let mut exclusions = Vec::new();
+        for &success in &support {
+            let variable = self.variables[success.index()];
+            if !variable.is_success {
+                continue;
+            }
+            let opposite = Variable {
+                is_success: false,
+                ..variable
+            };
+            if let Some(&failure) = self.ids.get(&opposite)
+                && support.binary_search(&failure).is_ok()
+            {
+                let both = vec![self.graph.variable(success), self.graph.variable(failure)];
+                exclusions.push(!self.graph.and(both));
+            }
+        }
         self.graph.and(exclusions)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::testing::column;
+    use super::*;
+    use crate::model::testing::{element, parse};
+
+    fn model_of(formula: &str) -> Model {
+        let events = "events: {a: 0.1, b: 0.1, c: 0.1}";
+        parse(&format!("gates: {{top: '{formula}'}}\n{events}"))
+    }
+
+    fn event_column(name: &str) -> u64 {
+        let position = ["a", "b", "c"].iter().position(|known| *known == name);
+        column(VariableId(position.unwrap() as u32))
+    }
+
+    /// The truth table of a formula over `a`, `b` and `c`, unless all of it is ignored.
+    fn table(formula: &str, flags: &[(&str, Setting)]) -> Option<u64> {
+        let model = model_of(formula);
+        let flag = |&(name, setting): &(&str, Setting)| (element(&model, name), setting);
+        let logic = lower_gate(
+            &model,
+            element(&model, "top"),
+            &flags.iter().map(flag).collect(),
+        )?;
+
+        let state = |id: VariableId| event_column(model.elements.name(logic.events[id.index()]));
+        Some(logic.graph.simulate(state).of(logic.root))
+    }
+
+    #[test]
+    fn each_connective_has_its_truth_table() {
+        let [a, b, c] = ["a", "b", "c"].map(event_column);
+        for (connective, count, expected) in [
+            (Connective::And, 3, a & b & c),
+            (Connective::Or, 3, a | b | c),
+            (Connective::Not, 1, !a),
+            (Connective::Nand, 3, !(a & b & c)),
+            (Connective::Nor, 3, !(a | b | c)),
+            (Connective::Xor, 3, a ^ b ^ c),
+            (Connective::Iff, 2, !(a ^ b)),
+            (Connective::Imply, 2, !a | b),
+            (Connective::AndNot, 2, a & !b),
+            (Connective::OrNot, 2, a | !b),
+            (Connective::AtLeast(2), 3, (a & b) | (a & c) | (b & c)),
+            (Connective::Cardinality(1, 2), 3, (a | b | c) & !(a & b & c)),
+        ] {
+            let mut graph = Graph::new();
+            let operands = (0..count)
+                .map(|id| graph.variable(VariableId(id)))
+                .collect();
+            let root = connect(&mut graph, connective, operands);
+            assert_eq!(graph.simulate(column).of(root), expected, "{connective:?}");
+        }
+    }
+
+    #[test]
+    fn flags_fix_an_event_or_take_it_out() {
+        let [b, c] = ["b", "c"].map(event_column);
+        let vote = "atleast(2, a, b, c)";
+        let ignored = [("a", Setting::Ignore)];
+
+        assert_eq!(table(vote, &[("a", Setting::True)]), Some(b | c));
+        assert_eq!(table(vote, &[("a", Setting::False)]), Some(b & c));
+        assert_eq!(table(vote, &ignored), Some(b | c));
+        assert_eq!(table("a and b", &ignored), Some(b));
+        assert_eq!(table("not a", &ignored), None);
+    }
+
+    #[test]
+    fn a_success_form_has_no_negation_and_the_same_function() {
+        for formula in [
+            "not (a and b) or c",
+            "not atleast(2, a, b, c)",
+            "not xor(a, b, c)",
+        ] {
+            let model = model_of(formula);
+            let top = Formula::Element(element(&model, "top"));
+            let mut lowering = Lowering::new(&model);
+            let root = lowering
+                .lower(&top, &Settings::new(), Phase::FIRST)
+                .unwrap();
+            let form = lowering.with_success_events(root);
+            let consistency = lowering.consistency(form);
+            assert!(lowering.graph.is_free_of_negation(form));
+
+            let simulation = lowering.graph.simulate(|id| {
+                let variable = lowering.variables[id.index()];
+                let failed = event_column(model.elements.name(variable.element));
+                if variable.is_success { !failed } else { failed }
+            });
+            assert_eq!(simulation.of(form), simulation.of(root), "{formula}");
+            assert_eq!(simulation.of(consistency), u64::MAX, "{formula}");
+
+            // Only the XOR has an event together with its success.
+            let with_all_true = lowering.graph.simulate(|_| u64::MAX).of(consistency);
+            assert_eq!(with_all_true == 0, formula.contains("xor"), "{formula}");
+        }
     }
 }
