@@ -1,13 +1,12 @@
-//! Overrides of events, gates, parameters and initiators.
+//! Overrides of events, gates, parameters and initiators: what they say, and what they replace.
 
 use super::{
-    BasicEvent, Conversion, DeclaredUnit, Element, ElementId, Expr, Fault, Id, Initiator, Model,
-    Parameter,
+    BasicEvent, Conversion, DeclaredUnit, ElementId, Expr, Fault, Id, Initiator, Model, Parameter,
+    Place, Setting,
 };
-use super::{Place, Setting, validate};
-use crate::error::{Diagnostic, Error, Result, Severity};
 use crate::strings::or_did_you_mean;
 
+/// What a change puts in the place of a definition.
 #[derive(Debug, Clone, PartialEq)]
 pub enum NewValue {
     State(Setting),
@@ -27,6 +26,7 @@ impl NewValue {
     }
 }
 
+/// A new value for whatever has this name.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Change {
     pub name: String,
@@ -45,6 +45,7 @@ impl Change {
     }
 }
 
+/// Changes that a file names, to be applied together.
 #[derive(Debug, Clone, PartialEq)]
 pub struct ChangeSet(pub Vec<Change>);
 
@@ -74,11 +75,14 @@ pub(super) fn replacement(
 ) -> Replacement {
     let earlier = conversion.parameter(id);
     let is_bare = !value.any(|part| !matches!(part, Expr::Number(_) | Expr::Call(..)));
-    let Some(unit) = earlier.unit().filter(|_| is_bare) else {
-        return Replacement {
-            parameter: Parameter { value, unit: None },
-            warning: None,
-        };
+    let unit = match earlier.unit() {
+        Some(unit) if is_bare => unit,
+        _ => {
+            return Replacement {
+                parameter: Parameter { value, unit: None },
+                warning: None,
+            };
+        }
     };
     if earlier.is_written_in_hours() || value == Expr::Number(0.0) {
         return Replacement {
@@ -108,90 +112,6 @@ pub(super) fn replacement(
 }
 
 impl Model {
-    /// The model with some values overridden. Its default tops stay those of the original.
-    pub(crate) fn changed<'a>(
-        &self,
-        changes: impl IntoIterator<Item = &'a Change>,
-    ) -> Result<Self> {
-        let conversion = Conversion::new(self);
-        let mut model = self.clone();
-        for change in changes {
-            let refuse = |reason| Error::usage(format!("cannot set `{}`: {reason}", change.name));
-            model.apply(change, &conversion).map_err(refuse)?;
-        }
-
-        for warning in validate::changed_values(&model)? {
-            model.warn(warning);
-        }
-        Ok(model)
-    }
-
-    /// The model given that one initiator has occurred and the others have not.
-    pub(crate) fn after_initiator(&self, name: &str) -> Result<Self> {
-        let names = self.initiator_names();
-        if !names.contains(&name) {
-            return Err(Error::usage(format!(
-                "the model has no initiator `{name}`{}",
-                or_did_you_mean(name, names)
-            )));
-        }
-
-        let mut model = self.clone();
-        let event = self
-            .elements
-            .find(name)
-            .filter(|event| self.is_frequency_event(*event));
-        for id in self.initiators.ids() {
-            let is_named = self.initiators.name(id) == name;
-            let causes = self.cone(self.initiators[id].cause.as_slice(), |_| false);
-            // With no frequency, an initiator occurs as often as the event brings its cause about.
-            let follows = !is_named && event.is_some_and(|event| causes.contains(&event));
-            model.initiators[id].frequency = if follows {
-                None
-            } else {
-                Some(Expr::truth(is_named))
-            };
-        }
-        for id in self.elements.ids() {
-            if let Element::Basic(event) = &mut model.elements[id]
-                && event.is_frequency
-                // The events under the cause of an initiator keep their shares in it.
-                && !self.is_under_cause_of(name, id)
-            {
-                event.value = Expr::truth(self.elements.name(id) == name);
-            }
-        }
-        Ok(model)
-    }
-
-    fn is_under_cause_of(&self, initiator: &str, event: ElementId) -> bool {
-        let cause = self
-            .initiators
-            .find(initiator)
-            .and_then(|id| self.initiators[id].cause);
-        cause.is_some_and(|cause| cause != event && self.cone(&[cause], |_| false).contains(&event))
-    }
-
-    /// The initiators of event trees, and those that are written into fault trees.
-    pub(crate) fn initiator_names(&self) -> Vec<&str> {
-        let events = self
-            .elements
-            .ids()
-            .filter(|id| self.is_frequency_event(*id));
-        self.initiators
-            .names()
-            .chain(events.map(|id| self.elements.name(id)))
-            .collect()
-    }
-
-    /// Adds a warning, unless the model has it already.
-    pub(super) fn warn(&mut self, fault: Fault) {
-        let warning = self.sources.locate(Severity::Warning, fault);
-        if !self.warnings.contains(&warning) {
-            self.warnings.push(warning);
-        }
-    }
-
     /// What a change of this name replaces, or why there is no such thing.
     pub(super) fn subject(&self, name: &str) -> std::result::Result<Subject, String> {
         let element = self.elements.find(name);
@@ -206,73 +126,12 @@ impl Model {
             (None, Some(id), _) => Ok(Subject::Element(id)),
             (None, None, Some(id)) => Ok(Subject::Parameter(id)),
             (None, None, None) => {
-                let names = self
-                    .elements
-                    .names()
-                    .chain(self.parameters.names())
-                    .chain(self.initiators.names());
-                let hint = or_did_you_mean(name, names);
+                let names = self.elements.names().chain(self.parameters.names());
+                let hint = or_did_you_mean(name, names.chain(self.initiators.names()));
                 Err(format!(
                     "the model has no event, gate, parameter or initiator of that name{hint}"
                 ))
             }
         }
-    }
-
-    /// `conversion` is that of the model before any change.
-    fn apply(
-        &mut self,
-        change: &Change,
-        conversion: &Conversion,
-    ) -> std::result::Result<(), String> {
-        let number = || {
-            change
-                .value
-                .expression()
-                .ok_or("only an event or a gate can be ignored")
-        };
-        match self.subject(&change.name)? {
-            Subject::Element(id) => self.replace_element(id, &change.value),
-            Subject::Initiator(id, event) => {
-                self.initiators[id].frequency = Some(number()?);
-                if let NewValue::Event(event) = &change.value {
-                    self.initiators[id]
-                        .correlation
-                        .clone_from(&event.correlation);
-                }
-                if let Some(event) = event {
-                    self.replace_element(event, &change.value);
-                }
-            }
-            Subject::Parameter(id) => {
-                let Replacement { parameter, warning } =
-                    replacement(conversion, id, change, number()?);
-                self.parameters[id] = parameter;
-                self.parameters.entry_mut(id).is_hidden = false;
-                warning.into_iter().for_each(|warning| self.warn(warning));
-            }
-        }
-        Ok(())
-    }
-
-    fn replace_element(&mut self, id: ElementId, value: &NewValue) {
-        if matches!(self.elements[id], Element::Member { .. }) {
-            self.warnings.push(Diagnostic::warning(format!(
-                "setting `{}` takes it out of its common-cause group; the other members are not conditioned on it",
-                self.elements.name(id)
-            )));
-        }
-
-        self.elements[id] = match (value, &self.elements[id]) {
-            (NewValue::Event(event), _) => Element::Basic(event.clone()),
-            (NewValue::State(setting), _) => Element::House(*setting),
-            (NewValue::Value(value), Element::Basic(event)) => Element::Basic(BasicEvent {
-                value: value.clone(),
-                ..event.clone()
-            }),
-            (NewValue::Value(value), _) => Element::basic(value.clone()),
-        };
-        // A cause of a common-cause group no longer follows from the group, so it must be written.
-        self.elements.entry_mut(id).is_hidden = false;
     }
 }

@@ -1,5 +1,6 @@
 //! The named, validated model. It knows no file format and no algorithm.
 
+mod apply;
 mod builder;
 mod change;
 mod common_cause;
