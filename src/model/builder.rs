@@ -1,27 +1,29 @@
 //! What readers fill in, and the step from there to a validated model.
 
+use super::validate::{self, Findings, Promises};
 use super::{
     About, CommonCauseGroup, DeclaredUnit, Element, ElementId, Expr, Fault, Formula, Id, Model,
-    Parameter,
+    Parameter, PathValue, Place, Sources, Table, common_cause,
 };
-use super::{PathValue, Place, Table, common_cause, validate};
-use crate::error::{Error, Result, Severity};
+use crate::error::{Diagnostic, Error, Result, Severity};
 use hashbrown::HashMap;
 
+/// A model that is being read, with the faults that have been found in it so far.
 pub struct Builder {
     pub model: Model,
-    pub(super) errors: Vec<Fault>,
-    pub(super) warnings: Vec<Fault>,
+    findings: Findings,
     /// Other names under which elements and parameters can be reached, such as MEF's full paths.
     pub aliases: HashMap<String, String>,
-    /// References that say what kind of element they expect.
+    /// References that say what kind of element they expect, by its [`Element::noun`].
     pub expectations: Vec<(ElementId, &'static str, Place)>,
     /// References that say what unit they expect.
     pub expected_units: Vec<(Id<Parameter>, DeclaredUnit, Place)>,
-    /// Basic events that were declared without a value, which a group or a table of data may still give.
+    /// Basic events that were declared without a value, which a group or a table of data may still
+    /// give.
     pub declared: Vec<(ElementId, Place)>,
     /// A file could not be read to its end, so a name that looks undefined or unused may not be.
     pub is_incomplete: bool,
+    /// How many serial numbers of path values have been given out.
     path_values: u32,
 }
 
@@ -29,8 +31,7 @@ impl Builder {
     pub fn new() -> Self {
         Self {
             model: Model::empty(),
-            errors: Vec::new(),
-            warnings: Vec::new(),
+            findings: Findings::default(),
             aliases: HashMap::new(),
             expectations: Vec::new(),
             expected_units: Vec::new(),
@@ -41,23 +42,24 @@ impl Builder {
     }
 
     pub fn error(&mut self, fault: Fault) {
-        self.errors.push(fault);
+        self.findings.errors.push(fault);
     }
 
     pub fn warn(&mut self, fault: Fault) {
-        self.warnings.push(fault);
+        self.findings.warnings.push(fault);
     }
 
-    /// Notes the fault, if there is one, so that reading can go on and find the others.
+    /// The value of a result. A fault is noted instead, so that reading can go on and find more.
     pub fn note<T>(&mut self, result: std::result::Result<T, Fault>) -> Option<T> {
         result.map_err(|fault| self.error(fault)).ok()
     }
 
+    /// The index of a gate or an event, which need not be defined yet.
     pub fn mention(&mut self, name: &str, place: Place) -> ElementId {
         self.model.elements.mention(name, place)
     }
 
-    /// Defines a name in one of the model's tables.
+    /// Defines a name in one of the model's tables. In a conflict, the earlier definition stays.
     pub fn define<T: PartialEq>(
         &mut self,
         table: fn(&mut Model) -> &mut Table<T>,
@@ -66,15 +68,15 @@ impl Builder {
         about: About,
         definition: T,
     ) -> Id<T> {
-        table(&mut self.model)
-            .define(name, place, about, definition)
-            .unwrap_or_else(|conflict| {
+        match table(&mut self.model).define(name, place, about, definition) {
+            Ok(id) => id,
+            Err(conflict) => {
                 let earlier = self.model.sources.describe(conflict.earlier);
-                self.error(conflict.fault.hint(format!(
-                    "it is defined differently at {earlier}; rename or remove one"
-                )));
+                let hint = format!("it is defined differently at {earlier}; rename or remove one");
+                self.error(conflict.fault.hint(hint));
                 table(&mut self.model).mention(name, place)
-            })
+            }
+        }
     }
 
     pub fn define_element(
@@ -118,6 +120,7 @@ impl Builder {
         id
     }
 
+    /// Defines a group, and each of its members. Their causes come when the model is finished.
     pub fn define_common_cause(
         &mut self,
         name: &str,
@@ -127,105 +130,81 @@ impl Builder {
     ) {
         let members = group.members.clone();
         let group = self.define(|model| &mut model.common_causes, name, place, about, group);
+
         for member in members {
             let entry = self.model.elements.entry(member);
-            let (name, about) = (entry.name.clone(), entry.about.clone());
-            self.define_element(
-                &name,
-                place,
-                about,
-                Element::Member {
-                    group,
-                    causes: Vec::new(),
-                },
-            );
+            let name = entry.name.clone();
+            let about = entry.about.clone();
+            let causes = Vec::new();
+            self.define_element(&name, place, about, Element::Member { group, causes });
         }
     }
 
+    /// Sets the mission time. Files that give one must agree on it.
     pub fn set_mission_time(&mut self, hours: f64, place: Place) {
         if !(hours >= 0.0 && hours.is_finite()) {
-            self.error(Fault::new(
-                place,
-                format!("the mission time must be finite and not negative; it is {hours}"),
-            ));
-        } else if self
-            .model
-            .mission_time
-            .replace(hours)
-            .is_some_and(|earlier| earlier != hours)
-        {
-            self.error(Fault::new(
-                place,
-                "another file gives a different mission time",
-            ));
+            let message =
+                format!("the mission time must be finite and not negative; it is {hours}");
+            self.error(Fault::new(place, message));
+            return;
+        }
+
+        let earlier = self.model.mission_time.replace(hours);
+        if earlier.is_some_and(|earlier| earlier != hours) {
+            let message = "another file gives a different mission time";
+            self.error(Fault::new(place, message));
         }
     }
 
     /// Checks everything, and gives either the model or all its faults.
     pub fn finish(mut self) -> Result<Model> {
         if !self.is_incomplete {
-            self.resolve_aliases();
-            for id in self.model.common_causes.ids() {
-                let expanded = common_cause::expand(&mut self.model, id);
-                self.note(expanded);
-            }
-            self.settle_expected_units();
-            validate::everything(&mut self);
+            self.complete_and_validate();
         }
-        let Self {
-            mut model,
-            errors,
-            warnings,
-            ..
-        } = self;
-        let locate = |faults: Vec<Fault>, severity| -> Vec<_> {
-            let mut located: Vec<_> = faults
-                .into_iter()
-                .map(|fault| model.sources.locate(severity, fault))
-                .collect();
-            located.sort_by(|a, b| (&a.file, a.line).cmp(&(&b.file, b.line)));
-            located.dedup();
-            located
-        };
-        let (mut errors, warnings) = (
-            locate(errors, Severity::Error),
-            locate(warnings, Severity::Warning),
-        );
+
+        let mut model = self.model;
+        let mut errors = diagnostics(&model.sources, Severity::Error, self.findings.errors);
+        let warnings = diagnostics(&model.sources, Severity::Warning, self.findings.warnings);
         model.warnings.extend(warnings);
         if errors.is_empty() {
             return Ok(model);
         }
+
         errors.extend(model.all_warnings());
         Err(Error::Input(errors))
     }
 
+    /// The steps that need every file to have been read.
+    fn complete_and_validate(&mut self) {
+        self.resolve_aliases();
+        for id in self.model.common_causes.ids() {
+            let expanded = common_cause::expand(&mut self.model, id);
+            self.note(expanded);
+        }
+        self.settle_expected_units();
+
+        let promises = Promises {
+            kinds: &self.expectations,
+            values: &self.declared,
+        };
+        validate::everything(&mut self.model, promises, &mut self.findings);
+    }
+
     /// A name that is undefined, but is an alias, stands for what it is an alias of.
     fn resolve_aliases(&mut self) {
-        fn resolve<T>(
-            table: &mut Table<T>,
-            aliases: &HashMap<String, String>,
-            reference: impl Fn(Id<T>) -> T,
-        ) {
-            for id in table.ids() {
-                if table.get(id).is_none()
-                    && let Some(target) = aliases
-                        .get(table.name(id))
-                        .and_then(|name| table.find(name))
-                {
-                    table.entry_mut(id).definition = Some(reference(target));
-                }
-            }
-        }
         if self.aliases.is_empty() {
             return;
         }
+
+        // An element's alias becomes a gate, whatever kind of element the reference expects.
         let elements = &mut self.model.elements;
         self.expectations
             .retain(|(id, ..)| elements.get(*id).is_some());
-        resolve(elements, &self.aliases, |id| {
+        define_aliases(elements, &self.aliases, |id| {
             Element::gate(Formula::Element(id))
         });
-        resolve(&mut self.model.parameters, &self.aliases, |id| Parameter {
+
+        define_aliases(&mut self.model.parameters, &self.aliases, |id| Parameter {
             value: Expr::Parameter(id),
             unit: None,
         });
@@ -238,6 +217,7 @@ impl Builder {
             let Some(parameter) = &mut entry.definition else {
                 continue;
             };
+
             let unit = *parameter.unit.get_or_insert(*expected);
             if unit != *expected {
                 let message = format!(
@@ -246,9 +226,34 @@ impl Builder {
                     unit.name(),
                     expected.name()
                 );
-                self.errors
-                    .push(Fault::new(*place, message).hint("use one unit for it everywhere"));
+                let fault = Fault::new(*place, message).hint("use one unit for it everywhere");
+                self.findings.errors.push(fault);
             }
         }
     }
+}
+
+/// Defines each undefined name that is an alias as a `reference` to its target.
+fn define_aliases<T>(
+    table: &mut Table<T>,
+    aliases: &HashMap<String, String>,
+    reference: impl Fn(Id<T>) -> T,
+) {
+    for id in table.ids() {
+        if table.get(id).is_none()
+            && let Some(name) = aliases.get(table.name(id))
+            && let Some(target) = table.find(name)
+        {
+            table.entry_mut(id).definition = Some(reference(target));
+        }
+    }
+}
+
+/// Faults as they are shown: by file and line, and without repeats.
+fn diagnostics(sources: &Sources, severity: Severity, faults: Vec<Fault>) -> Vec<Diagnostic> {
+    let locate = |fault| sources.locate(severity, fault);
+    let mut diagnostics: Vec<Diagnostic> = faults.into_iter().map(locate).collect();
+    diagnostics.sort_by(|a, b| a.file.cmp(&b.file).then(a.line.cmp(&b.line)));
+    diagnostics.dedup();
+    diagnostics
 }

@@ -1,12 +1,13 @@
 //! The checks of event trees and alignments that need no walk.
 
-use crate::model::{Branch, Expr, Fault, Model, Next, Place};
+use crate::model::{Alignment, Branch, Expr, Fault, Model, Next, PathValue, Place};
 use crate::strings::did_you_mean;
 use hashbrown::{HashMap, HashSet};
 
 /// How far the time fractions of an alignment may be from adding up to 1, since people round them.
 const FRACTION_TOLERANCE: f64 = 1e-4;
 
+/// The errors in forks, in questions about the path, and in time fractions.
 pub fn faults(model: &Model) -> Vec<Fault> {
     let mut faults = Vec::new();
     let mut forked = HashSet::new();
@@ -18,39 +19,47 @@ pub fn faults(model: &Model) -> Vec<Fault> {
     }
 
     model.for_each_instruction(&mut |_, instruction| {
-        let Some(written) = instruction.value() else {
-            return;
-        };
-        written.value.for_each(&mut |part| match part {
-            Expr::InitiatorIs(name) if model.initiators.find(name).is_none() => {
-                let hint = did_you_mean(name, model.initiators.names());
-                faults.push(
-                    Fault::new(written.place, format!("undefined initiator `{name}`"))
-                        .maybe_hint(hint),
-                );
-            }
-            Expr::StateIs(event, _) if !forked.contains(event.as_str()) => {
-                faults.push(Fault::new(
-                    written.place,
-                    format!("no fork is on the functional event `{event}`"),
-                ));
-            }
-            _ => {}
-        });
+        if let Some(written) = instruction.value() {
+            check_questions(model, written, &forked, &mut faults);
+        }
     });
 
-    for (_, entry, alignment) in model.alignments.written() {
-        let total: f64 = alignment.0.iter().map(|phase| phase.time_fraction).sum();
-        if (total - 1.0).abs() > FRACTION_TOLERANCE
-            || !alignment.0.iter().all(|phase| phase.time_fraction > 0.0)
-        {
+    check_alignments(model, &mut faults);
+    faults
+}
+
+/// Checks that the initiators and functional events that a value asks about exist.
+fn check_questions(
+    model: &Model,
+    written: &PathValue,
+    forked: &HashSet<&str>,
+    faults: &mut Vec<Fault>,
+) {
+    written.value.for_each(&mut |part| match part {
+        Expr::InitiatorIs(name) if model.initiators.find(name).is_none() => {
+            let message = format!("undefined initiator `{name}`");
+            let hint = did_you_mean(name, model.initiators.names());
+            faults.push(Fault::new(written.place, message).maybe_hint(hint));
+        }
+        Expr::StateIs(event, _) if !forked.contains(event.as_str()) => {
+            let message = format!("no fork is on the functional event `{event}`");
+            faults.push(Fault::new(written.place, message));
+        }
+        _ => {}
+    });
+}
+
+fn check_alignments(model: &Model, faults: &mut Vec<Fault>) {
+    for (_, entry, Alignment(phases)) in model.alignments.written() {
+        let total: f64 = phases.iter().map(|phase| phase.time_fraction).sum();
+        let are_positive = phases.iter().all(|phase| phase.time_fraction > 0.0);
+        if (total - 1.0).abs() > FRACTION_TOLERANCE || !are_positive {
             let message = format!(
                 "the time fractions must be above 0 and add up to 1; they add up to {total}"
             );
             faults.push(Fault::new(entry.place, message).within("alignment", &entry.name));
         }
     }
-    faults
 }
 
 /// Checks the forks in a branch, and adds their functional events to `forked`.
@@ -66,18 +75,16 @@ fn check_forks<'m>(
         };
         forked.insert(event);
         if paths.is_empty() {
-            faults.push(Fault::new(
-                place,
-                format!("the fork on `{event}` has no path"),
-            ));
+            let message = format!("the fork on `{event}` has no path");
+            faults.push(Fault::new(place, message));
         }
 
         let mut seen = HashSet::new();
-        for (state, _) in paths.iter().filter(|(state, _)| !seen.insert(state)) {
-            faults.push(Fault::new(
-                place,
-                format!("the fork on `{event}` has the state `{state}` twice"),
-            ));
+        for (state, _) in paths {
+            if !seen.insert(state) {
+                let message = format!("the fork on `{event}` has the state `{state}` twice");
+                faults.push(Fault::new(place, message));
+            }
         }
     });
 }
@@ -95,10 +102,11 @@ pub fn split_end_states(model: &Model) -> Vec<Fault> {
         let first = *first_spellings.entry(state.to_lowercase()).or_insert(state);
         if first != state && reported.insert(state) {
             let message = format!(
-                "the end states `{first}` and `{state}` differ only in letter case, and are added up separately"
+                "the end states `{first}` and `{state}` differ only in letter case, \
+                 and are added up separately"
             );
-            warnings
-                .push(Fault::new(entry.place, message).hint("spell them alike if they are one"));
+            let hint = "spell them alike if they are one";
+            warnings.push(Fault::new(entry.place, message).hint(hint));
         }
     }
     warnings

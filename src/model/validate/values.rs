@@ -1,24 +1,29 @@
 //! The checks of values: their ranges, their units and their correlation classes.
 
+use super::findings::Findings;
 use crate::model::change::{Replacement, Subject, replacement};
 use crate::model::{
-    Change, Compiler, Conversion, Definition, Doubt, Element, ElementId, Expr, Fault, Instruction,
+    Change, CommonCauseGroup, Compiler, Conversion, Definition, Doubt, Element, ElementId, Expr,
+    Fault, Instruction, Model, NewValue, Phase, Place, Use,
 };
-use crate::model::{Model, NewValue, Phase, Place, Use};
 
 /// Looking for the event that uses a faulty parameter costs a pass over all events.
 const MOST_USERS_NAMED: usize = 100;
 
-#[derive(Default)]
-pub struct Findings {
-    pub errors: Vec<Fault>,
-    pub warnings: Vec<Fault>,
-}
-
-/// The model must have no cycle. Values that read gates are checked when those are solved.
+/// Checks every value. The model must have no cycle.
+///
+/// Values that read gates are checked when those are solved.
 pub fn check(model: &Model) -> Findings {
     let mut compiler = Compiler::without_phases(model, model.conditions(), None);
-    let errors = out_of_range(model, &mut compiler);
+    let mut errors = Vec::new();
+    check_events(model, &mut compiler, &mut errors);
+    // A parameter has no range, but compiling it finds the illegal arguments in it.
+    for id in model.parameters.ids() {
+        compiler.definition(Definition::Parameter(id), Phase::FIRST);
+    }
+    check_initiators(model, &mut compiler, &mut errors);
+    check_groups(model, &mut compiler, &mut errors);
+    take_objections(model, &mut compiler, &mut errors);
 
     let mut warnings = doubts_about_units(model, &compiler.conversion);
     warnings.append(&mut compiler.warnings);
@@ -26,104 +31,130 @@ pub fn check(model: &Model) -> Findings {
     Findings { errors, warnings }
 }
 
+/// The faults of the events whose values are plain numbers. The model may have cycles.
+pub fn numbers_out_of_range(model: &Model) -> Vec<Fault> {
+    let mut errors = Vec::new();
+    for id in model.elements.ids() {
+        if let Some(event) = model.basic_event(id)
+            && let Expr::Number(value) = event.value
+        {
+            errors.extend(range_fault(model, id, value));
+        }
+    }
+    errors
+}
+
 /// What is wrong with an event that has this value, if anything.
-pub fn range_fault(model: &Model, id: ElementId, value: f64) -> Option<Fault> {
+fn range_fault(model: &Model, id: ElementId, value: f64) -> Option<Fault> {
     let entry = model.elements.entry(id);
     let fault = if model.is_frequency_event(id) {
         frequency_fault(entry.place, value)?
-    } else if (0.0..=1.0).contains(&value) {
-        return None;
     } else {
-        Fault::new(
-            entry.place,
-            format!("the probability {value} is out of range"),
-        )
-        .hint("a probability lies between 0 and 1; a rate or a frequency must be declared as one")
+        probability_fault(entry.place, value)?
     };
     Some(fault.within("event", &entry.name))
+}
+
+fn probability_fault(place: Place, value: f64) -> Option<Fault> {
+    if (0.0..=1.0).contains(&value) {
+        return None;
+    }
+    let message = format!("the probability {value} is out of range");
+    let hint = "a probability lies between 0 and 1; a rate or a frequency must be declared as one";
+    Some(Fault::new(place, message).hint(hint))
 }
 
 fn frequency_fault(place: Place, value: f64) -> Option<Fault> {
     if value >= 0.0 && value.is_finite() {
         return None;
     }
-    Some(
-        Fault::new(place, format!("the frequency {value} is out of range"))
-            .hint("it must be finite and not negative"),
-    )
+    let message = format!("the frequency {value} is out of range");
+    Some(Fault::new(place, message).hint("it must be finite and not negative"))
 }
 
-fn out_of_range(model: &Model, compiler: &mut Compiler) -> Vec<Fault> {
-    let value_of = |compiler: &mut Compiler, definition| {
-        let slot = compiler.definition(definition, Phase::FIRST);
-        compiler.known_value(slot)
-    };
+/// The value of a definition, unless it needs a gate to be solved.
+fn known_value(compiler: &mut Compiler, definition: Definition) -> Option<f64> {
+    let slot = compiler.definition(definition, Phase::FIRST);
+    compiler.known_value(slot)
+}
 
-    let mut faults = Vec::new();
+fn check_events(model: &Model, compiler: &mut Compiler, errors: &mut Vec<Fault>) {
     for id in model.elements.ids() {
-        let value = match model.basic_event(id).map(|event| &event.value) {
-            None | Some(Expr::Missing) => None,
-            Some(Expr::Number(value)) => Some(*value),
-            Some(_) => value_of(compiler, Definition::Element(id)),
+        let Some(event) = model.basic_event(id) else {
+            continue;
         };
-        faults.extend(value.and_then(|value| range_fault(model, id, value)));
+        let value = match event.value {
+            Expr::Missing => None,
+            Expr::Number(value) => Some(value),
+            _ => known_value(compiler, Definition::Element(id)),
+        };
+        if let Some(value) = value {
+            errors.extend(range_fault(model, id, value));
+        }
     }
-    for id in model.parameters.ids() {
-        value_of(compiler, Definition::Parameter(id));
-    }
+}
 
-    for (id, entry, _) in model
-        .initiators
-        .written()
-        .filter(|(_, _, initiator)| initiator.frequency.is_some())
-    {
+fn check_initiators(model: &Model, compiler: &mut Compiler, errors: &mut Vec<Fault>) {
+    for (id, entry, initiator) in model.initiators.written() {
+        if initiator.frequency.is_none() {
+            continue;
+        }
         let slot = compiler.initiator_frequency(id, Phase::FIRST);
-        let fault = compiler
-            .known_value(slot)
-            .and_then(|value| frequency_fault(entry.place, value));
-        faults.extend(fault.map(|fault| fault.within("initiator", &entry.name)));
+        if let Some(value) = compiler.known_value(slot)
+            && let Some(fault) = frequency_fault(entry.place, value)
+        {
+            errors.push(fault.within("initiator", &entry.name));
+        }
     }
+}
 
+fn check_groups(model: &Model, compiler: &mut Compiler, errors: &mut Vec<Fault>) {
     for (_, entry, group) in model.common_causes.written() {
-        let parameters = group
-            .expansion
-            .parameters
-            .iter()
-            .take(1 + group.factors.len());
-        let values: Option<Vec<f64>> = parameters
-            .map(|id| value_of(compiler, Definition::Parameter(*id)))
-            .collect();
-        let objection = values.and_then(|values| group.objection_to_values(&values));
-        faults.extend(objection.map(|message| {
-            Fault::new(entry.place, message).within("common-cause group", &entry.name)
-        }));
+        if let Some(values) = total_and_factors(group, compiler)
+            && let Some(message) = group.objection_to_values(&values)
+        {
+            errors.push(Fault::new(entry.place, message).within("common-cause group", &entry.name));
+        }
     }
+}
 
+/// The values of a group's total and factors, if all are known.
+///
+/// The list is empty for a group that could not be expanded.
+fn total_and_factors(group: &CommonCauseGroup, compiler: &mut Compiler) -> Option<Vec<f64>> {
+    let parameters = group.expansion.parameters.iter();
+    parameters
+        .take(1 + group.factors.len())
+        .map(|id| known_value(compiler, Definition::Parameter(*id)))
+        .collect()
+}
+
+/// Reports the illegal arguments that the compiler has met. One in a parameter also names an event
+/// that reads it.
+fn take_objections(model: &Model, compiler: &mut Compiler, errors: &mut Vec<Fault>) {
     for objection in std::mem::take(&mut compiler.objections) {
-        let parameter = objection
-            .parameter
-            .filter(|_| faults.len() < MOST_USERS_NAMED);
-        faults.push(match parameter.and_then(|name| first_user(model, &name)) {
-            Some(event) => objection.fault.within("event", event),
-            None => objection.fault,
-        });
+        let mut fault = objection.fault;
+        if errors.len() < MOST_USERS_NAMED
+            && let Some(parameter) = objection.parameter
+            && let Some(event) = first_user(model, &parameter)
+        {
+            fault = fault.within("event", event);
+        }
+        errors.push(fault);
     }
-    faults
 }
 
 /// The name of the first event that reads a parameter.
 fn first_user<'m>(model: &'m Model, parameter: &str) -> Option<&'m str> {
     let parameter = model.parameters.find(parameter)?;
-    let reads = |id: &ElementId| {
-        model
-            .basic_event(*id)
-            .is_some_and(|event| event.value.parameters().contains(&parameter))
-    };
-    model
-        .elements
-        .ids()
-        .find(reads)
-        .map(|id| model.elements.name(id))
+    for id in model.elements.ids() {
+        if let Some(event) = model.basic_event(id)
+            && event.value.parameters().contains(&parameter)
+        {
+            return Some(model.elements.name(id));
+        }
+    }
+    None
 }
 
 fn faults(doubts: Vec<Doubt>, place: Place) -> impl Iterator<Item = Fault> {
@@ -132,50 +163,36 @@ fn faults(doubts: Vec<Doubt>, place: Place) -> impl Iterator<Item = Fault> {
         .map(move |doubt| Fault::new(place, doubt.message).hint(doubt.hint))
 }
 
+/// A warning for each mismatch or ambiguity of units, outside change sets.
 pub fn doubts_about_units(model: &Model, conversion: &Conversion) -> Vec<Fault> {
     let mut warnings = Vec::new();
     let mut note = |doubts: Vec<Doubt>, place: Place, noun: &str, name: &str| {
         warnings.extend(faults(doubts, place).map(|fault| fault.within(noun, name)));
     };
-    let doubts = |value: &Expr, usage: Use| conversion.convert(value, usage).doubts;
+    let doubts_in = |value: &Expr, usage: Use| conversion.convert(value, usage).doubts;
 
     for (_, entry, element) in model.elements.written() {
         if let Element::Basic(event) = element {
-            note(
-                doubts(&event.value, Use::of_event(event)),
-                entry.place,
-                "event",
-                &entry.name,
-            );
+            let doubts = doubts_in(&event.value, Use::of_event(event));
+            note(doubts, entry.place, "event", &entry.name);
         }
     }
     for (id, entry, _) in model.parameters.written() {
-        note(
-            conversion.parameter(id).converted.doubts.clone(),
-            entry.place,
-            "parameter",
-            &entry.name,
-        );
+        let doubts = conversion.parameter(id).converted.doubts.clone();
+        note(doubts, entry.place, "parameter", &entry.name);
     }
     for (_, entry, initiator) in model.initiators.written() {
         if let Some(frequency) = &initiator.frequency {
-            note(
-                doubts(frequency, Use::Frequency),
-                entry.place,
-                "initiator",
-                &entry.name,
-            );
+            let doubts = doubts_in(frequency, Use::Frequency);
+            note(doubts, entry.place, "initiator", &entry.name);
         }
     }
     for (_, entry, group) in model.common_causes.written() {
-        let mut all = doubts(&group.total.value, Use::of_event(&group.total));
-        all.extend(
-            group
-                .factors
-                .iter()
-                .flat_map(|factor| doubts(factor, Use::Factor)),
-        );
-        note(all, entry.place, "common-cause group", &entry.name);
+        let mut doubts = doubts_in(&group.total.value, Use::of_event(&group.total));
+        for factor in &group.factors {
+            doubts.extend(doubts_in(factor, Use::Factor));
+        }
+        note(doubts, entry.place, "common-cause group", &entry.name);
     }
 
     model.for_each_instruction(&mut |_, instruction| {
@@ -185,7 +202,7 @@ pub fn doubts_about_units(model: &Model, conversion: &Conversion) -> Vec<Fault> 
             Use::Condition
         };
         if let Some(written) = instruction.value() {
-            warnings.extend(faults(doubts(&written.value, usage), written.place));
+            warnings.extend(faults(doubts_in(&written.value, usage), written.place));
         }
     });
     warnings
@@ -204,8 +221,10 @@ pub fn doubts_about_change_sets(model: &Model) -> Vec<Fault> {
 }
 
 fn doubts_about_change(model: &Model, conversion: &Conversion, change: &Change) -> Vec<Fault> {
-    let (Ok(subject), Some(value)) = (model.subject(&change.name), change.value.expression())
-    else {
+    let Ok(subject) = model.subject(&change.name) else {
+        return Vec::new();
+    };
+    let Some(value) = change.value.expression() else {
         return Vec::new();
     };
     let located = |doubts| {
