@@ -1,15 +1,21 @@
-//! Common-cause groups, and their expansion into one independent event for each subset of components.
+//! Common-cause groups, and their expansion into independent events.
+//!
+//! A group gives the *total* chance that one member fails, and *factors* that share it out by how
+//! many members fail together. Each subset of the members gets one event, a *cause*, and a member
+//! is down when any cause that holds it occurs.
 
 use super::{
     About, BasicEvent, Element, ElementId, Expr, Fault, Function, Id, Model, Operator, Parameter,
+    Place, TestPart,
 };
-use super::{Place, TestPart};
+use statrs::function::factorial::binomial;
 
 /// How far factors may be from adding up to 1. Published ones are rounded to about four decimals.
 const SUM_TOLERANCE: f64 = 5e-4;
 /// Beyond this, a group's subsets are too many to give each an event.
 const MOST_MEMBERS: usize = 16;
 
+/// The convention by which a group's factors share out its total.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum CommonCauseModel {
     BetaFactor,
@@ -20,7 +26,7 @@ pub enum CommonCauseModel {
 }
 
 impl CommonCauseModel {
-    /// For results, which must say which convention they rest on.
+    /// Its name in results, which must say which convention they rest on.
     pub fn description(self) -> &'static str {
         match self {
             Self::BetaFactor => "beta factor",
@@ -41,6 +47,7 @@ impl CommonCauseModel {
     }
 }
 
+/// Components that can fail together from one cause.
 #[derive(Debug, Clone, PartialEq)]
 pub struct CommonCauseGroup {
     pub model: CommonCauseModel,
@@ -61,31 +68,43 @@ pub struct Expansion {
 }
 
 impl CommonCauseGroup {
-    /// The share of the total that falls on one particular subset of this size, unless it is zero by construction.
+    /// The parameter that holds the total. The group must have been expanded.
+    pub fn total_parameter(&self) -> Id<Parameter> {
+        self.expansion.parameters[0]
+    }
+
+    /// The parameters that hold the value of a cause of each size.
+    pub fn cause_parameters(&self) -> &[Id<Parameter>] {
+        &self.expansion.parameters[1 + self.factors.len()..]
+    }
+
+    /// The share of the total that falls on one particular subset of this size.
+    ///
+    /// It is `None` where it is zero by construction.
     fn share(&self, factors: &[Expr], size: usize) -> Option<Expr> {
         let members = self.members.len();
-        let subsets = Expr::Number(statrs::function::factorial::binomial(
-            members as u64 - 1,
-            size as u64 - 1,
-        ));
-        let rest = |factor: &Expr| Expr::Number(1.0) - factor.clone();
+        // So many subsets of this size hold any one member.
+        let subsets = Expr::Number(binomial(members as u64 - 1, size as u64 - 1));
+        let complement = |factor: &Expr| Expr::Number(1.0) - factor.clone();
+
         match self.model {
-            CommonCauseModel::BetaFactor if size == 1 => Some(rest(&factors[0])),
-            CommonCauseModel::BetaFactor => (size == members).then(|| factors[0].clone()),
+            CommonCauseModel::BetaFactor if size == 1 => Some(complement(&factors[0])),
+            CommonCauseModel::BetaFactor if size == members => Some(factors[0].clone()),
+            CommonCauseModel::BetaFactor => None,
             CommonCauseModel::MultipleGreekLetter => {
+                // The failure spreads to each further member up to this size, and then stops.
                 let mut product = factors.get(..size - 1)?.to_vec();
-                product.extend(factors.get(size - 1).map(rest));
+                product.extend(factors.get(size - 1).map(complement));
                 Some(Expr::operate(Operator::Mul, product) / subsets)
             }
             CommonCauseModel::AlphaFactor => {
-                let weighted = |level: usize| {
-                    Some(Expr::Number(level as f64) * factors.get(level - 1)?.clone())
-                };
-                let total = Expr::operate(
-                    Operator::Add,
-                    (1..=members).filter_map(weighted).collect::<Vec<_>>(),
-                );
-                Some(weighted(size)? / total / subsets)
+                // An alpha is a share of failure events, each of which fails so many members.
+                let mut weighted = Vec::new();
+                for (factor, failed) in factors.iter().zip(1..=members) {
+                    weighted.push(Expr::Number(failed as f64) * factor.clone());
+                }
+                let own = weighted.get(size - 1)?.clone();
+                Some(own / Expr::operate(Operator::Add, weighted) / subsets)
             }
             CommonCauseModel::StaggeredAlphaFactor => {
                 Some(factors.get(size - 1)?.clone() / subsets)
@@ -94,16 +113,19 @@ impl CommonCauseGroup {
         }
     }
 
+    /// What is wrong with its members or with the number of its factors, if anything.
     fn objection(&self) -> Option<String> {
         let members = self.members.len();
         let most_factors = (members + 1).saturating_sub(self.model.first_level(members));
+
         if members < 2 {
             Some("a group needs at least two members".into())
         } else if (1..members).any(|i| self.members[..i].contains(&self.members[i])) {
             Some("a member is listed twice".into())
         } else if members > MOST_MEMBERS && self.model != CommonCauseModel::BetaFactor {
             Some(format!(
-                "{members} members are too many; only a beta-factor group may have more than {MOST_MEMBERS}"
+                "{members} members are too many; \
+                 only a beta-factor group may have more than {MOST_MEMBERS}"
             ))
         } else if self.factors.is_empty() || self.factors.len() > most_factors {
             Some(format!(
@@ -127,20 +149,22 @@ impl CommonCauseGroup {
             return Some(format!("the factors add up to {sum}, not to 1"));
         }
 
-        let is_legal = self.total.is_frequency || (0.0..=1.0).contains(total);
-        (!is_legal).then(|| format!("the probability {total} is out of range"))
+        if !self.total.is_frequency && !(0.0..=1.0).contains(total) {
+            return Some(format!("the probability {total} is out of range"));
+        }
+        None
     }
 }
 
 impl Model {
     /// The causes of each member that is still in a group, in order, once for each such member.
     fn causes_by_member(&self, id: Id<CommonCauseGroup>) -> Vec<ElementId> {
-        let members = self.common_causes[id]
-            .members
-            .iter()
-            .map(|member| &self.elements[*member]);
-        let remaining = members.filter(|member| matches!(member, Element::Member { .. }));
-        let mut causes: Vec<ElementId> = remaining.flat_map(Element::operands).collect();
+        let mut causes: Vec<ElementId> = Vec::new();
+        for member in &self.common_causes[id].members {
+            if let Element::Member { causes: own, .. } = &self.elements[*member] {
+                causes.extend(own);
+            }
+        }
         causes.sort_unstable();
         causes
     }
@@ -152,7 +176,7 @@ impl Model {
         causes
     }
 
-    /// Those of them that fail several members.
+    /// The events that fail several members of a group at once.
     pub fn shared_causes_of_group(&self, id: Id<CommonCauseGroup>) -> Vec<ElementId> {
         let causes = self.causes_by_member(id);
         causes
@@ -163,7 +187,9 @@ impl Model {
     }
 }
 
-/// Gives each member the events that cause its failure. The members must be defined as members already.
+/// Gives each member the events that cause its failure.
+///
+/// The members must be defined as members already.
 pub(super) fn expand(model: &mut Model, id: Id<CommonCauseGroup>) -> Result<(), Fault> {
     let group = model.common_causes[id].clone();
     let name = model.common_causes.name(id).to_owned();
@@ -171,6 +197,7 @@ pub(super) fn expand(model: &mut Model, id: Id<CommonCauseGroup>) -> Result<(), 
     if let Some(objection) = group.objection() {
         return Err(Fault::new(place, objection).within("common-cause group", &name));
     }
+
     let mut expander = Expander {
         model,
         group: &group,
@@ -191,10 +218,8 @@ pub(super) fn expand(model: &mut Model, id: Id<CommonCauseGroup>) -> Result<(), 
         let Some(share) = group.share(&factors, size) else {
             continue;
         };
-        let value = expander.parameter(
-            &format!("{size} of {count}"),
-            value_of_cause(&group, &total, share, size),
-        );
+        let value = value_of_cause(&group, &total, share, size);
+        let value = expander.parameter(&format!("{size} of {count}"), value);
 
         let mut subset: Vec<usize> = (0..size).collect();
         expander.cause(&subset, &value);
@@ -238,6 +263,7 @@ fn advance(subset: &mut [usize], count: usize) -> bool {
     true
 }
 
+/// Adds the hidden definitions of one group to the model.
 struct Expander<'a> {
     model: &'a mut Model,
     group: &'a CommonCauseGroup,
@@ -247,12 +273,11 @@ struct Expander<'a> {
 }
 
 impl Expander<'_> {
+    /// Adds a parameter that is named after the group, and returns a reference to it.
     fn parameter(&mut self, part: &str, value: Expr) -> Expr {
         let parameters = &mut self.model.parameters;
-        let id = parameters.mention(
-            &parameters.fresh_name(&format!("{}[{part}]", self.name)),
-            self.place,
-        );
+        let name = parameters.fresh_name(&format!("{}[{part}]", self.name));
+        let id = parameters.mention(&name, self.place);
 
         let entry = parameters.entry_mut(id);
         entry.definition = Some(Parameter { value, unit: None });
@@ -299,7 +324,59 @@ impl Expander<'_> {
 
 #[cfg(test)]
 mod tests {
-    use super::advance;
+    use super::*;
+    use crate::model::testing::{element, parse};
+    use crate::model::{Compiler, Definition, Phase};
+
+    const TOTAL: f64 = 0.01;
+
+    /// Expands a group of three, and compares the causes of `a` with the shares of each size.
+    fn assert_shares(keys: &str, [single, double, triple]: [f64; 3]) {
+        let group = format!("{{members: [a, b, c], probability: {TOTAL}, {keys}}}");
+        let model = parse(&format!(
+            "gates: {{top: a and b and c}}\ncommon-cause: {{g: {group}}}"
+        ));
+        let mut compiler = Compiler::without_phases(&model, model.conditions(), None);
+
+        let mut expected = vec![
+            ("g[a]", single),
+            ("g[a,b]", double),
+            ("g[a,c]", double),
+            ("g[a,b,c]", triple),
+        ];
+        expected.retain(|(_, share)| *share > 0.0);
+        let causes = model.elements[element(&model, "a")].operands();
+        assert_eq!(causes.len(), expected.len(), "{keys}");
+
+        for (cause, (name, share)) in causes.into_iter().zip(expected) {
+            assert_eq!(model.elements.name(cause), name);
+            let slot = compiler.definition(Definition::Element(cause), Phase::FIRST);
+            let found = compiler.known_value(slot).unwrap() / TOTAL;
+            assert!((found - share).abs() < 1e-14, "{keys}: {name} has {found}");
+        }
+    }
+
+    #[test]
+    fn a_beta_factor_fails_one_member_or_all() {
+        assert_shares("model: beta-factor, factors: [0.1]", [0.9, 0.0, 0.1]);
+    }
+
+    #[test]
+    fn greek_letters_spread_a_failure_one_member_at_a_time() {
+        let shares = [0.9, 0.1 * 0.7 / 2.0, 0.1 * 0.3];
+        assert_shares("model: mgl, factors: [0.1, 0.3]", shares);
+        assert_shares("model: mgl, factors: [0.1]", [0.9, 0.05, 0.0]);
+    }
+
+    #[test]
+    fn alpha_factors_are_weighted_by_size_unless_tests_are_staggered() {
+        let keys = "model: alpha-factor, factors: [0.9, 0.06, 0.04]";
+        assert_shares(&format!("{keys}, staggered: true"), [0.9, 0.03, 0.04]);
+
+        let mean_size = 0.9 + 2.0 * 0.06 + 3.0 * 0.04;
+        let shares = [0.9, 0.06, 3.0 * 0.04].map(|share| share / mean_size);
+        assert_shares(&format!("{keys}, staggered: false"), shares);
+    }
 
     #[test]
     fn subsets_come_in_the_order_of_a_dictionary() {

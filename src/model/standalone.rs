@@ -1,9 +1,9 @@
 //! Making a changed model say everything about itself, so that it can be written to a file.
 
 use super::{
-    About, CommonCauseGroup, Compiler, Connective, Definition, Element, ElementId, EventGroup, Expr,
+    CommonCauseGroup, Compiler, Connective, Definition, Element, ElementId, EventGroup, Expr,
+    Formula, Function, Id, Model, Operator, Phase, Place, TestPart, Traits,
 };
-use super::{Formula, Function, Id, Model, Operator, Phase, TestPart, Traits};
 use hashbrown::HashSet;
 
 impl Model {
@@ -27,26 +27,21 @@ impl Model {
 
     /// Whether a group's members, causes and parameters are all still as the group defines them.
     pub(crate) fn is_intact(&self, id: Id<CommonCauseGroup>) -> bool {
-        let CommonCauseGroup {
-            members, expansion, ..
-        } = &self.common_causes[id];
-        members
-            .iter()
-            .all(|member| matches!(self.elements[*member], Element::Member { .. }))
-            && expansion
-                .causes
-                .iter()
-                .all(|cause| self.elements.entry(*cause).is_hidden)
-            && expansion
-                .parameters
-                .iter()
-                .all(|parameter| self.parameters.entry(*parameter).is_hidden)
+        let group = &self.common_causes[id];
+        let is_member = |id: &ElementId| matches!(self.elements[*id], Element::Member { .. });
+        // A change takes a definition out of hiding.
+        let mut causes = group.expansion.causes.iter();
+        let mut parameters = group.expansion.parameters.iter();
+        group.members.iter().all(is_member)
+            && causes.all(|id| self.elements.entry(*id).is_hidden)
+            && parameters.all(|id| self.parameters.entry(*id).is_hidden)
     }
 
     /// Writes a group out: its causes become ordinary events, and its members gates over them.
     fn dissolve(&mut self, id: Id<CommonCauseGroup>) {
         let group = self.common_causes[id].clone();
-        let (all, shared) = (self.causes_of_group(id), self.shared_causes_of_group(id));
+        let all = self.causes_of_group(id);
+        let shared = self.shared_causes_of_group(id);
         self.drop_idle_outages(&group);
 
         for member in &group.members {
@@ -80,52 +75,51 @@ impl Model {
         // These keep the importance of the group among the results.
         let entry = self.common_causes.entry_mut(id);
         entry.is_hidden = true;
-        let (name, place) = (entry.name.clone(), entry.place);
-        for (name, events) in [
-            (format!("{name} (common causes only)"), shared),
-            (name, all),
-        ] {
-            if !events.is_empty() {
-                let name = self.event_groups.fresh_name(&name);
-                let _ =
-                    self.event_groups
-                        .define(&name, place, About::default(), EventGroup(events));
-            }
+        let name = entry.name.clone();
+        let place = entry.place;
+        self.add_event_group(&format!("{name} (common causes only)"), place, shared);
+        self.add_event_group(&name, place, all);
+    }
+
+    /// Adds a group under a name as close to `wanted` as is free, unless it has no event.
+    fn add_event_group(&mut self, wanted: &str, place: Place, events: Vec<ElementId>) {
+        if events.is_empty() {
+            return;
         }
+        let name = self.event_groups.fresh_name(wanted);
+        let id = self.event_groups.mention(&name, place);
+        self.event_groups.entry_mut(id).definition = Some(EventGroup(events));
     }
 
     /// Takes the outage out of the values of a group whose members never have one.
     fn drop_idle_outages(&mut self, group: &CommonCauseGroup) {
         let mut compiler = Compiler::without_phases(self, self.conditions(), None);
-        let total = compiler.definition(
-            Definition::Parameter(group.expansion.parameters[0]),
-            Phase::FIRST,
-        );
-        if compiler
-            .program
-            .traits(total)
-            .intersects(Traits::TESTED | Traits::OUTAGE | Traits::UNKNOWN)
-        {
+        let total =
+            compiler.definition(Definition::Parameter(group.total_parameter()), Phase::FIRST);
+        let traits = compiler.program.traits(total);
+        if traits.intersects(Traits::TESTED | Traits::OUTAGE | Traits::UNKNOWN) {
             return;
         }
 
-        for parameter in &group.expansion.parameters[1 + group.factors.len()..] {
-            self.parameters[*parameter]
-                .value
-                .rewrite(&mut |part| match part {
-                    Expr::Call(Function::Test(TestPart::Failure), arguments) => {
-                        *part = arguments.swap_remove(0)
-                    }
-                    Expr::Call(Function::Operator(Operator::Any), arguments)
-                        if matches!(
-                            arguments[..],
-                            [_, Expr::Call(Function::Test(TestPart::Outage), _)]
-                        ) =>
-                    {
-                        *part = arguments.swap_remove(0);
-                    }
-                    _ => {}
-                });
+        for parameter in group.cause_parameters() {
+            self.parameters[*parameter].value.rewrite(&mut drop_outage);
         }
+    }
+}
+
+/// Replaces a call that splits a test's outage off, or that adds it back, by its first argument.
+fn drop_outage(part: &mut Expr) {
+    let Expr::Call(function, arguments) = part else {
+        return;
+    };
+    let is_about_outage = match (function, &arguments[..]) {
+        (Function::Test(TestPart::Failure), _) => true,
+        (Function::Operator(Operator::Any), [_, Expr::Call(added, _)]) => {
+            *added == Function::Test(TestPart::Outage)
+        }
+        _ => false,
+    };
+    if is_about_outage {
+        *part = arguments.swap_remove(0);
     }
 }
