@@ -4,9 +4,9 @@
 //! walk goes both ways, and each path keeps a guard that says when it is the one that is taken.
 
 use super::{
-    Branch, Direction, EventTree, Expr, Formula, Id, Initiator, Instruction, Model, Next, PathValue,
+    Branch, Direction, ElementId, EventTree, Expr, Formula, Id, Initiator, Instruction, Model,
+    Next, PathValue, Sequence, Setting, Settings,
 };
-use super::{Sequence, Settings};
 use crate::error::{Error, Result};
 use hashbrown::HashSet;
 
@@ -61,6 +61,7 @@ pub struct Path<'m> {
     forward: Settings,
 }
 
+/// A whole path, and the sequence that it ends in.
 pub struct Route<'m> {
     pub sequence: Id<Sequence>,
     pub path: Path<'m>,
@@ -74,6 +75,7 @@ pub struct DeadEnd {
     pub message: String,
 }
 
+/// All the paths from one initiator.
 #[derive(Default)]
 pub struct Walk<'m> {
     /// In the tree's order.
@@ -94,6 +96,7 @@ struct Position<'m> {
     path: Path<'m>,
     /// The last is carried out first.
     instructions: Vec<&'m Instruction>,
+    /// The tree that it goes on in once its sequence has ended.
     link: Option<Id<EventTree>>,
     then: Then<'m>,
 }
@@ -112,11 +115,18 @@ impl<'m> Position<'m> {
         Self::new(path, &branch.instructions, Then::Next(&branch.next))
     }
 
+    /// Goes on at the start of another event tree.
+    fn starting(path: Path<'m>, tree: &'m EventTree) -> Self {
+        Self::entering(path, &tree.start)
+    }
+
+    /// Puts some instructions before those that are still to be carried out.
     fn do_first(&mut self, instructions: &'m [Instruction]) {
         self.instructions.extend(instructions.iter().rev());
     }
 }
 
+/// A depth-first walk that keeps its own stack.
 struct Walker<'m, 'd> {
     model: &'m Model,
     initiator: &'m str,
@@ -129,20 +139,19 @@ struct Walker<'m, 'd> {
 impl Model {
     /// Every path from an initiator.
     pub fn walk(&self, initiator: Id<Initiator>, decide: Decide) -> Result<Walk<'_>> {
-        let start = self.initiators[initiator]
-            .tree
-            .map(|tree| &self.event_trees[tree].start);
         let mut walker = Walker {
             model: self,
             initiator: self.initiators.name(initiator),
             decide,
             steps: 0,
-            pending: start
-                .map(|start| Position::entering(Path::default(), start))
-                .into_iter()
-                .collect(),
+            pending: Vec::new(),
             walk: Walk::default(),
         };
+        if let Some(tree) = self.initiators[initiator].tree {
+            let start = Position::starting(Path::default(), &self.event_trees[tree]);
+            walker.pending.push(start);
+        }
+
         while let Some(position) = walker.pending.pop() {
             walker.advance(position)?;
         }
@@ -151,15 +160,15 @@ impl Model {
 
     /// The sequences in which an initiator could end, whatever the conditions of instructions say.
     pub fn possible_sequences(&self, initiator: Id<Initiator>) -> Vec<Id<Sequence>> {
-        let mut branches: Vec<&Branch> = self.initiators[initiator]
-            .tree
-            .iter()
-            .map(|tree| &self.event_trees[*tree].start)
-            .collect();
-        let (mut seen_branches, mut seen_sequences, mut seen_trees) =
-            (HashSet::new(), HashSet::new(), HashSet::new());
+        let Some(tree) = self.initiators[initiator].tree else {
+            return Vec::new();
+        };
+        let mut seen_branches = HashSet::new();
+        let mut seen_sequences = HashSet::new();
+        let mut seen_trees = HashSet::new();
 
         let mut sequences = Vec::new();
+        let mut branches = vec![&self.event_trees[tree].start];
         while let Some(branch) = branches.pop() {
             match &branch.next {
                 Next::Fork { paths, .. } => {
@@ -168,11 +177,11 @@ impl Model {
                 Next::Branch(id) if seen_branches.insert(*id) => branches.push(&self.branches[*id]),
                 Next::Sequence(id) if seen_sequences.insert(*id) => {
                     sequences.push(*id);
-                    let trees = self
-                        .links(*id)
-                        .into_iter()
-                        .filter(|tree| seen_trees.insert(*tree));
-                    branches.extend(trees.map(|tree| &self.event_trees[tree].start));
+                    for tree in self.links(*id) {
+                        if seen_trees.insert(tree) {
+                            branches.push(&self.event_trees[tree].start);
+                        }
+                    }
                 }
                 _ => {}
             }
@@ -202,7 +211,7 @@ impl Model {
 }
 
 impl<'m> Walker<'m, '_> {
-    /// Counts one step that handles so many items.
+    /// Counts one step that handles so many items, and fails if there have been too many.
     fn count(&mut self, items: usize) -> Result<()> {
         self.steps += 1 + items / ITEMS_PER_STEP;
         if self.steps > MOST_STEPS {
@@ -215,11 +224,13 @@ impl<'m> Walker<'m, '_> {
         Ok(())
     }
 
+    /// Counts the work of copying a path.
     fn count_copy(&mut self, path: &Path) -> Result<()> {
         let values = ITEMS_PER_STEP * (path.factors.len() + path.guards.len());
         self.count(path.formulas.len() * (1 + path.flags.len()) + path.states.len() + values)
     }
 
+    /// Ends a path that makes no sense. Without a guard it is always taken, so that is an error.
     fn dead_end(&mut self, path: Path, message: String) -> Result<()> {
         if path.guards.is_empty() {
             return Err(Error::input(message));
@@ -236,46 +247,46 @@ impl<'m> Walker<'m, '_> {
         self.count(0)?;
         while let Some(instruction) = position.instructions.pop() {
             if matches!(instruction, Instruction::Link(_)) && position.link.is_some() {
-                return self.dead_end(
-                    position.path,
-                    format!(
-                        "a sequence of `{}` links to two event trees",
-                        self.initiator
-                    ),
-                );
+                let initiator = self.initiator;
+                let message = format!("a sequence of `{initiator}` links to two event trees");
+                return self.dead_end(position.path, message);
             }
             self.carry_out(instruction, &mut position)?;
         }
 
-        let (
-            model,
-            Position {
-                path, link, then, ..
-            },
-        ) = (self.model, position);
-        match (then, link) {
-            (Then::EndOf(sequence), None) => self.walk.routes.push(Route { sequence, path }),
-            (Then::EndOf(_), Some(tree)) => self
-                .pending
-                .push(Position::entering(path, &model.event_trees[tree].start)),
+        let path = position.path;
+        match (position.then, position.link) {
+            (Then::Next(next), None) => self.follow(path, next)?,
             (Then::Next(_), Some(_)) => {
                 let message = format!(
                     "after `{}`, a link to an event tree is not in a sequence",
                     self.initiator
                 );
-                return self.dead_end(path, message);
+                self.dead_end(path, message)?;
             }
-            (Then::Next(Next::Branch(id)), None) => self
-                .pending
-                .push(Position::entering(path, &model.branches[*id])),
-            (Then::Next(Next::Sequence(id)), None) => {
-                self.pending.push(Position::new(
-                    path,
-                    &model.sequences[*id].instructions,
-                    Then::EndOf(*id),
-                ));
+            (Then::EndOf(sequence), None) => self.walk.routes.push(Route { sequence, path }),
+            (Then::EndOf(_), Some(tree)) => {
+                let tree = &self.model.event_trees[tree];
+                self.pending.push(Position::starting(path, tree));
             }
-            (Then::Next(Next::Fork { event, paths }), None) => {
+        }
+        Ok(())
+    }
+
+    /// Queues what comes at the end of a branch.
+    fn follow(&mut self, path: Path<'m>, next: &'m Next) -> Result<()> {
+        match next {
+            Next::Branch(id) => {
+                let branch = &self.model.branches[*id];
+                self.pending.push(Position::entering(path, branch));
+            }
+            Next::Sequence(id) => {
+                let instructions = &self.model.sequences[*id].instructions;
+                let position = Position::new(path, instructions, Then::EndOf(*id));
+                self.pending.push(position);
+            }
+            Next::Fork { event, paths } => {
+                // The last to be queued is the first to be walked.
                 for (state, branch) in paths.iter().rev() {
                     self.count_copy(&path)?;
                     let mut path = path.clone();
@@ -296,70 +307,86 @@ impl<'m> Walker<'m, '_> {
         self.count(path.forward.len())?;
 
         match instruction {
-            Instruction::Collect(formula) => path.formulas.push(Collected {
-                formula,
-                settings: path.forward.clone(),
-            }),
-            Instruction::Factor(factor) => {
-                path.factors.push(self.with_tests_answered(factor, path))
+            Instruction::Collect(formula) => {
+                let settings = path.forward.clone();
+                path.formulas.push(Collected { formula, settings });
             }
+            Instruction::Factor(factor) => path.factors.push(self.answered(factor, path)),
             Instruction::Rule(rule) => position.do_first(&self.model.rules[*rule].0),
             Instruction::Link(tree) => position.link = Some(*tree),
             Instruction::Set {
                 target,
                 setting,
                 direction,
-            } => {
-                path.flags.insert(*target, *setting);
-                if *direction != Direction::Backward {
-                    path.forward.insert(*target, *setting);
-                }
-                if *direction != Direction::Forward {
-                    self.count(ITEMS_PER_STEP * path.formulas.len())?;
-                    for collected in &mut path.formulas {
-                        collected.settings.insert(*target, *setting);
-                    }
-                }
-            }
+            } => self.set_flag(path, *target, *setting, *direction)?,
             Instruction::If {
                 condition,
                 then,
                 otherwise,
-            } => {
-                let condition = self.with_tests_answered(condition, path);
-                let guarded = path
-                    .guards
-                    .iter()
-                    .find(|guard| guard.is_on(&condition))
-                    .map(|guard| guard.holds);
-                let holds = guarded.or_else(|| (self.decide)(&condition));
+            } => self.choose(position, condition, then, otherwise)?,
+        }
+        Ok(())
+    }
 
-                if holds.is_none() {
-                    self.count_copy(path)?;
-                    let mut other = position.clone();
-                    other.path.guards.push(Guard {
-                        condition: condition.clone(),
-                        holds: false,
-                    });
-                    other.do_first(otherwise);
-                    self.pending.push(other);
-                    position.path.guards.push(Guard {
-                        condition,
-                        holds: true,
-                    });
-                }
-                position.do_first(if holds == Some(false) {
-                    otherwise
-                } else {
-                    then
-                });
+    /// Puts a flag on the formulas that a path has collected, on those to come, or on both.
+    fn set_flag(
+        &mut self,
+        path: &mut Path,
+        target: ElementId,
+        setting: Setting,
+        direction: Direction,
+    ) -> Result<()> {
+        path.flags.insert(target, setting);
+        if direction != Direction::Backward {
+            path.forward.insert(target, setting);
+        }
+        if direction != Direction::Forward {
+            self.count(ITEMS_PER_STEP * path.formulas.len())?;
+            for collected in &mut path.formulas {
+                collected.settings.insert(target, setting);
             }
         }
         Ok(())
     }
 
+    /// Takes one side of an `if`. For an open condition, a copy of the path takes the other.
+    fn choose(
+        &mut self,
+        position: &mut Position<'m>,
+        condition: &PathValue,
+        then: &'m [Instruction],
+        otherwise: &'m [Instruction],
+    ) -> Result<()> {
+        let condition = self.answered(condition, &position.path);
+        let guards = &position.path.guards;
+        let decision = match guards.iter().find(|guard| guard.is_on(&condition)) {
+            Some(guard) => Some(guard.holds),
+            None => (self.decide)(&condition),
+        };
+        if let Some(holds) = decision {
+            position.do_first(if holds { then } else { otherwise });
+            return Ok(());
+        }
+
+        self.count_copy(&position.path)?;
+        let mut other = position.clone();
+        other.path.guards.push(Guard {
+            condition: condition.clone(),
+            holds: false,
+        });
+        other.do_first(otherwise);
+        self.pending.push(other);
+
+        position.path.guards.push(Guard {
+            condition,
+            holds: true,
+        });
+        position.do_first(then);
+        Ok(())
+    }
+
     /// The value with what it asks about the path replaced by the answers.
-    fn with_tests_answered(&self, written: &PathValue, path: &Path) -> PathValue {
+    fn answered(&self, written: &PathValue, path: &Path) -> PathValue {
         let mut answered = written.clone();
         answered.value.rewrite(&mut |part| {
             let holds = match part {
@@ -373,5 +400,91 @@ impl<'m> Walker<'m, '_> {
             *part = Expr::truth(holds);
         });
         answered
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::testing::parse;
+
+    /// A model whose only initiator has a tree that starts so.
+    fn model_of(start: &str) -> Model {
+        parse(&format!(
+            "events: {{a: 0.1, b: 0.1, c: 0.1}}\n\
+             sequences: {{S: {{end-state: ok}}}}\n\
+             initiators: {{I: {{event-tree: T}}}}\n\
+             event-trees: {{T: {{start: {start}}}}}"
+        ))
+    }
+
+    /// The routes when every condition gets the same decision.
+    fn routes(model: &Model, decision: Option<bool>) -> Vec<Route<'_>> {
+        model.walk(Id::new(0), &mut |_| decision).unwrap().routes
+    }
+
+    #[test]
+    fn forks_give_every_combination_in_written_order() {
+        let inner = "{fork: B, paths: {up: {sequence: S}, down: {sequence: S}}}";
+        let model = model_of(&format!(
+            "{{fork: A, paths: {{up: {inner}, down: {inner}}}}}"
+        ));
+
+        let states: Vec<Vec<&str>> = routes(&model, None)
+            .iter()
+            .map(|route| {
+                route
+                    .path
+                    .states
+                    .iter()
+                    .map(|passed| passed.state)
+                    .collect()
+            })
+            .collect();
+        assert_eq!(
+            states,
+            [
+                ["up", "up"],
+                ["up", "down"],
+                ["down", "up"],
+                ["down", "down"]
+            ]
+        );
+    }
+
+    #[test]
+    fn a_flag_reaches_the_formulas_in_its_direction() {
+        for (direction, expected) in [
+            ("forward", [false, true]),
+            ("backward", [true, false]),
+            ("both", [true, true]),
+        ] {
+            let flag = format!("{{set: {{c: true}}, direction: {direction}}}");
+            let start = format!("{{do: [{{collect: a}}, {flag}, {{collect: b}}], sequence: S}}");
+            let model = model_of(&start);
+
+            let routes = routes(&model, None);
+            let formulas = routes[0].path.formulas.iter();
+            let flagged: Vec<bool> = formulas.map(|each| !each.settings.is_empty()).collect();
+            assert_eq!(flagged, expected, "{direction}");
+        }
+    }
+
+    #[test]
+    fn an_open_condition_splits_a_path_once_however_often_it_is_asked() {
+        let test = "{if: 'gt(time, 50)', then: [{collect: a}]}";
+        let model = model_of(&format!("{{do: [{test}, {test}], sequence: S}}"));
+
+        let open = routes(&model, None);
+        assert_eq!(open.len(), 2);
+        for (route, holds) in open.iter().zip([true, false]) {
+            assert_eq!(route.path.guards.len(), 1);
+            assert_eq!(route.path.guards[0].holds, holds);
+            assert_eq!(route.path.formulas.len(), if holds { 2 } else { 0 });
+        }
+
+        let decided = routes(&model, Some(true));
+        assert_eq!(decided.len(), 1);
+        assert!(decided[0].path.guards.is_empty());
     }
 }
