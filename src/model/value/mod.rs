@@ -6,6 +6,7 @@
 
 mod call;
 mod compiler;
+mod conditions;
 mod conversion;
 mod deviate;
 mod dimension;
@@ -25,6 +26,7 @@ mod streams;
 mod units;
 
 pub use compiler::Compiler;
+pub use conditions::{Conditions, Curve};
 pub use conversion::{Conversion, Use};
 pub use deviate::Deviate;
 pub use expression::{Expr, Function, Operator, Parameter, TestPart};
@@ -32,7 +34,7 @@ pub use gate::{GateFunction, GateSolver};
 pub use law::Law;
 pub use measure::Doubt;
 pub use numeric::{bisect, gauss_rule};
-pub use program::{Conditions, Curve, Draw, Program, Slot, Stream, Traits};
+pub use program::{Draw, Program, Slot, Stream, Traits};
 pub use roughness::Breakpoint;
 use sampler::Sampler;
 pub use special::normal_cdf;

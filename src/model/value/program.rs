@@ -4,7 +4,7 @@
 //! probability it takes. So one pass gives every value.
 
 use super::call::{self, Outcome};
-use super::{Function, GateFunction, Jump, Law, Sampler, State};
+use super::{Conditions, Function, GateFunction, Jump, Law, Sampler, State};
 use std::sync::Arc;
 
 /// Where a [`Program`] keeps one value.
@@ -20,26 +20,6 @@ impl Slot {
 /// One of a [`Program`]'s sources of random numbers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Stream(pub(super) usize);
-
-/// Which of a component's fragility curves is meant.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Curve {
-    /// At the median capacity: the point value.
-    Median,
-    /// Averaged over the uncertainty of the capacity.
-    Mean,
-    /// The curve that is not exceeded with this confidence.
-    Confidence(f64),
-}
-
-/// Everything outside the model that values depend on.
-#[derive(Debug, Clone, Copy)]
-pub struct Conditions {
-    /// In hours; infinite for the steady state.
-    pub time: f64,
-    pub acceleration: f64,
-    pub curve: Curve,
-}
 
 /// Which distributions are sampled, and at what levels. The others are at their means.
 #[derive(Debug, Clone, Copy)]
@@ -304,7 +284,8 @@ impl Program {
         Some(&self.steps[position])
     }
 
-    /// The hazard for each hour of the mission, if a slot is a component that has a fixed rate and no repair.
+    /// The hazard for each hour of the mission, if a slot is a component that has a fixed rate and
+    /// no repair.
     pub fn constant_hazard(&self, slot: Slot) -> Option<f64> {
         let step = self.step(slot)?;
         let (
