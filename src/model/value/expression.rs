@@ -3,6 +3,13 @@
 use super::{DeclaredUnit, Deviate, Dimension, Law, Quantity};
 use crate::model::{ElementId, Id};
 
+/// The step of a numerical derivative, as a share of the argument. Near the cube root of the
+/// machine's precision, the errors of rounding and of curvature are equal.
+const RELATIVE_STEP: f64 = 1e-5;
+/// The step at 0, which has no scale of its own. It is small beside any failure rate.
+const STEP_AT_ZERO: f64 = 1e-12;
+
+/// A named value that other values can read.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Parameter {
     pub value: Expr,
@@ -10,12 +17,13 @@ pub struct Parameter {
     pub unit: Option<DeclaredUnit>,
 }
 
+/// A value as it is written.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Expr {
     /// A number with no unit. The place where it is used gives it one.
     Number(f64),
     Quantity(Quantity),
-    /// In a model that holds logic alone: it can be checked and converted, but not solved.
+    /// No value, in a model of logic alone. That can be checked and converted, but not solved.
     Missing,
     /// The mission time in hours, or the running time of a timeline.
     Time,
@@ -53,12 +61,13 @@ impl Expr {
     pub fn for_each(&self, visit: &mut impl FnMut(&Self)) {
         visit(self);
         if let Self::Call(_, arguments) = self {
-            arguments
-                .iter()
-                .for_each(|argument| argument.for_each(visit));
+            for argument in arguments {
+                argument.for_each(visit);
+            }
         }
     }
 
+    /// Whether this expression, or anything inside it, passes a test.
     pub fn any(&self, test: impl Fn(&Self) -> bool) -> bool {
         let mut found = false;
         self.for_each(&mut |part| found |= test(part));
@@ -94,12 +103,10 @@ impl Expr {
             Self::Call(function, arguments) => (*function, arguments),
             _ => return None,
         };
+
         let mut evident = arguments.iter().filter_map(Self::evident_dimension);
-        let others_are_numbers = arguments
-            .iter()
-            .filter(|argument| !matches!(argument, Self::Number(_)))
-            .count()
-            == 1;
+        let is_number = |argument: &&Self| matches!(argument, Self::Number(_));
+        let others_are_numbers = arguments.iter().filter(is_number).count() + 1 == arguments.len();
 
         match function {
             Function::Operator(Operator::Neg | Operator::Add | Operator::Sub) => evident.next(),
@@ -124,9 +131,9 @@ impl Expr {
     /// Lets `change` rewrite each part, innermost first.
     pub fn rewrite(&mut self, change: &mut impl FnMut(&mut Self)) {
         if let Self::Call(_, arguments) = self {
-            arguments
-                .iter_mut()
-                .for_each(|argument| argument.rewrite(change));
+            for argument in arguments {
+                argument.rewrite(change);
+            }
         }
         change(self);
     }
@@ -145,6 +152,7 @@ macro_rules! arithmetic {
 }
 arithmetic!(Add add, Sub sub, Mul mul, Div div);
 
+/// Anything that an expression can call.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Function {
     Operator(Operator),
@@ -163,6 +171,7 @@ pub enum TestPart {
 }
 
 impl Function {
+    /// Every function, for looking one up by its name.
     pub fn all() -> impl Iterator<Item = Self> {
         let operators = Operator::ALL
             .iter()
@@ -185,6 +194,7 @@ impl Function {
         }
     }
 
+    /// Whether it can take so many arguments.
     pub fn accepts(self, arguments: usize) -> bool {
         match self {
             Self::Operator(operator) => operator.accepts(arguments),
@@ -225,11 +235,12 @@ macro_rules! operators {
     };
 }
 operators!(
-    Neg "neg", Add "add", Sub "sub", Mul "mul", Div "div", Abs "abs", Acos "acos", Asin "asin", Atan "atan",
-    Cos "cos", Cosh "cosh", Exp "exp", Log "log", Log10 "log10", Mod "mod", Pow "pow", Sin "sin", Sinh "sinh",
-    Tan "tan", Tanh "tanh", Sqrt "sqrt", Ceil "ceil", Floor "floor", Min "min", Max "max", Mean "mean",
-    Not "not", And "and", Or "or", Eq "eq", Df "df", Lt "lt", Gt "gt", Leq "leq", Geq "geq", Ite "ite",
-    Any "any", InYears "in-years"
+    Neg "neg", Add "add", Sub "sub", Mul "mul", Div "div", Abs "abs",
+    Acos "acos", Asin "asin", Atan "atan", Cos "cos", Cosh "cosh", Exp "exp", Log "log",
+    Log10 "log10", Mod "mod", Pow "pow", Sin "sin", Sinh "sinh", Tan "tan", Tanh "tanh",
+    Sqrt "sqrt", Ceil "ceil", Floor "floor", Min "min", Max "max", Mean "mean",
+    Not "not", And "and", Or "or", Eq "eq", Df "df", Lt "lt", Gt "gt", Leq "leq", Geq "geq",
+    Ite "ite", Any "any", InYears "in-years"
 );
 
 impl Operator {
@@ -244,126 +255,124 @@ impl Operator {
     }
 
     /// For an operator whose value can jump or turn a corner, a number that changes when it does.
-    pub fn side(self, x: &[f64]) -> Option<i64> {
+    pub fn side(self, arguments: &[f64]) -> Option<i64> {
         use Operator::*;
-        match self {
-            Ceil | Floor | Eq | Df | Lt | Gt | Leq | Geq => Some(self.apply(x) as i64),
-            Abs => Some(i64::from(x[0] < 0.0)),
-            Mod => Some((x[0] / x[1]) as i64),
-            Min | Max => Some(
-                x.iter()
-                    .position(|value| *value == self.apply(x))
-                    .unwrap_or(0) as i64,
-            ),
+        match (self, arguments) {
+            (Ceil | Floor | Eq | Df | Lt | Gt | Leq | Geq, _) => Some(self.apply(arguments) as i64),
+            (Abs, &[value]) => Some(i64::from(value < 0.0)),
+            (Mod, &[dividend, divisor]) => Some((dividend / divisor) as i64),
+            (Min | Max, _) => {
+                let extreme = self.apply(arguments);
+                let position = arguments.iter().position(|value| *value == extreme);
+                Some(position.unwrap_or(0) as i64)
+            }
             _ => None,
         }
     }
 
-    /// The value for arguments whose number it accepts.
-    pub fn apply(self, x: &[f64]) -> f64 {
+    /// The value for arguments whose number it accepts, which is never 0.
+    pub fn apply(self, arguments: &[f64]) -> f64 {
+        let first = arguments[0];
+        let last = arguments[arguments.len() - 1];
         let truth = |holds: bool| f64::from(u8::from(holds));
-        let fold = |step: fn(f64, f64) -> f64| x[1..].iter().copied().fold(x[0], step);
+        let fold = |step: fn(f64, f64) -> f64| arguments[1..].iter().copied().fold(first, step);
+
         match self {
-            Self::Neg => -x[0],
+            Self::Neg => -first,
             Self::Add => fold(|a, b| a + b),
             Self::Sub => fold(|a, b| a - b),
             Self::Mul => fold(|a, b| a * b),
             Self::Div => fold(|a, b| a / b),
-            Self::Abs => x[0].abs(),
-            Self::Acos => x[0].acos(),
-            Self::Asin => x[0].asin(),
-            Self::Atan => x[0].atan(),
-            Self::Cos => x[0].cos(),
-            Self::Cosh => x[0].cosh(),
-            Self::Exp => x[0].exp(),
-            Self::Log => x[0].ln(),
-            Self::Log10 => x[0].log10(),
-            Self::Mod => x[0] % x[1],
-            Self::Pow => x[0].powf(x[1]),
-            Self::Sin => x[0].sin(),
-            Self::Sinh => x[0].sinh(),
-            Self::Tan => x[0].tan(),
-            Self::Tanh => x[0].tanh(),
-            Self::Sqrt => x[0].sqrt(),
-            Self::Ceil => x[0].ceil(),
-            Self::Floor => x[0].floor(),
+            Self::Abs => first.abs(),
+            Self::Acos => first.acos(),
+            Self::Asin => first.asin(),
+            Self::Atan => first.atan(),
+            Self::Cos => first.cos(),
+            Self::Cosh => first.cosh(),
+            Self::Exp => first.exp(),
+            Self::Log => first.ln(),
+            Self::Log10 => first.log10(),
+            Self::Mod => first % last,
+            Self::Pow => first.powf(last),
+            Self::Sin => first.sin(),
+            Self::Sinh => first.sinh(),
+            Self::Tan => first.tan(),
+            Self::Tanh => first.tanh(),
+            Self::Sqrt => first.sqrt(),
+            Self::Ceil => first.ceil(),
+            Self::Floor => first.floor(),
             // `f64::min` and `max` would hide an undefined argument.
             Self::Min => fold(|a, b| if a < b || a.is_nan() { a } else { b }),
             Self::Max => fold(|a, b| if a > b || a.is_nan() { a } else { b }),
-            Self::Mean => fold(|a, b| a + b) / x.len() as f64,
-            Self::Not => truth(x[0] == 0.0),
-            Self::And => truth(x.iter().all(|a| *a != 0.0)),
-            Self::Or => truth(x.iter().any(|a| *a != 0.0)),
-            Self::Eq => truth(x[0] == x[1]),
-            Self::Df => truth(x[0] != x[1]),
-            Self::Lt => truth(x[0] < x[1]),
-            Self::Gt => truth(x[0] > x[1]),
-            Self::Leq => truth(x[0] <= x[1]),
-            Self::Geq => truth(x[0] >= x[1]),
-            Self::Ite => x
-                .chunks_exact(2)
-                .find(|case| case[0] != 0.0)
-                .map_or(x[x.len() - 1], |case| case[1]),
+            Self::Mean => fold(|a, b| a + b) / arguments.len() as f64,
+            Self::Not => truth(first == 0.0),
+            Self::And => truth(arguments.iter().all(|value| *value != 0.0)),
+            Self::Or => truth(arguments.iter().any(|value| *value != 0.0)),
+            Self::Eq => truth(first == last),
+            Self::Df => truth(first != last),
+            Self::Lt => truth(first < last),
+            Self::Gt => truth(first > last),
+            Self::Leq => truth(first <= last),
+            Self::Geq => truth(first >= last),
+            Self::Ite => arguments[chosen_case(arguments)],
+            // The chance that any of some independent events occurs.
             Self::Any => fold(|a, b| a + (1.0 - a) * b),
-            Self::InYears => x[0] / super::HOURS_PER_YEAR,
+            Self::InYears => first / super::HOURS_PER_YEAR,
         }
     }
 
-    /// The derivative by one argument.
-    pub fn slope(self, x: &mut [f64], by: usize) -> f64 {
-        let others = || {
-            x.iter()
-                .enumerate()
-                .filter(|(i, _)| *i != by)
-                .map(|(_, a)| *a)
-        };
-        match self {
-            Self::Neg => -1.0,
-            Self::Add => 1.0,
-            Self::Sub => {
-                if by == 0 {
-                    1.0
-                } else {
-                    -1.0
-                }
-            }
-            Self::Mul => others().product(),
-            Self::Div if by == 0 => 1.0 / others().product::<f64>(),
-            Self::Div => -self.apply(x) / x[by],
-            Self::Exp => x[0].exp(),
-            Self::Pow if by == 0 => x[1] * x[0].powf(x[1] - 1.0),
-            Self::Any => others().map(|a| 1.0 - a).product(),
-            Self::Mod if by == 0 => 1.0,
-            Self::Ite => {
-                let chosen = x
-                    .chunks_exact(2)
-                    .position(|case| case[0] != 0.0)
-                    .map_or(x.len() - 1, |case| 2 * case + 1);
-                if by == chosen { 1.0 } else { 0.0 }
-            }
-            Self::Ceil | Self::Floor | Self::Not | Self::And | Self::Or => 0.0,
-            Self::Eq | Self::Df | Self::Lt | Self::Gt | Self::Leq | Self::Geq => 0.0,
-            _ => central_difference(x, by, |x| self.apply(x)),
+    /// The derivative by the argument at one position. The arguments are left as they were.
+    pub fn slope(self, arguments: &mut [f64], by: usize) -> f64 {
+        use Operator::*;
+        let others = arguments[..by].iter().chain(&arguments[by + 1..]);
+        match (self, &*arguments) {
+            (Add, _) => 1.0,
+            (Sub | Mod, _) if by == 0 => 1.0,
+            (Neg | Sub, _) => -1.0,
+            (Mul, _) => others.product(),
+            (Div, _) if by == 0 => 1.0 / others.product::<f64>(),
+            (Div, _) => -self.apply(arguments) / arguments[by],
+            (Exp, &[exponent]) => exponent.exp(),
+            (Pow, &[base, exponent]) if by == 0 => exponent * base.powf(exponent - 1.0),
+            (Any, _) => others.map(|chance| 1.0 - chance).product(),
+            (Ite, _) if by == chosen_case(arguments) => 1.0,
+            (Ite | Ceil | Floor | Not | And | Or | Eq | Df | Lt | Gt | Leq | Geq, _) => 0.0,
+            _ => central_difference(arguments, by, |moved| self.apply(moved)),
         }
     }
 }
 
+/// The position of the value that `ite` gives.
+///
+/// Its arguments are pairs of a condition and a value, and then the value if no condition holds.
+fn chosen_case(arguments: &[f64]) -> usize {
+    let otherwise = arguments.len() - 1;
+    for condition in (0..otherwise).step_by(2) {
+        if arguments[condition] != 0.0 {
+            return condition + 1;
+        }
+    }
+    otherwise
+}
+
 /// A numerical derivative, good to about ten digits where the function is smooth.
 pub(super) fn central_difference(
-    x: &mut [f64],
+    arguments: &mut [f64],
     by: usize,
     function: impl Fn(&[f64]) -> f64,
 ) -> f64 {
-    let centre = x[by];
+    let centre = arguments[by];
     let step = if centre == 0.0 {
-        1e-12
+        STEP_AT_ZERO
     } else {
-        centre.abs() * 1e-5
+        centre.abs() * RELATIVE_STEP
     };
-    x[by] = centre + step;
-    let above = function(x);
-    x[by] = centre - step;
-    let below = function(x);
-    x[by] = centre;
+
+    arguments[by] = centre + step;
+    let above = function(arguments);
+    arguments[by] = centre - step;
+    let below = function(arguments);
+    arguments[by] = centre;
+
     (above - below) / (2.0 * step)
 }

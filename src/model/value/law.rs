@@ -7,20 +7,26 @@ use super::{Breakpoint, Dimension, State, normal_cdf};
 /// What a sampled argument that must be above 0 is raised to.
 const LEAST_POSITIVE: f64 = 1e-300;
 
-/// The arguments are listed by [`Law::arguments`]. An infinite time stands for the steady state.
+/// A model of a component. [`Law::arguments`] lists what each takes.
+///
+/// An infinite time stands for the steady state.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Law {
+    /// A constant failure rate, and no repair.
     Exponential,
+    /// Gamma, lambda and mu: a failure on demand, a failure rate and a repair rate.
     Glm,
+    /// A failure rate that is a power of the age, and no repair.
     Weibull,
-    /// MEF's, with exponentially distributed repair.
+    /// MEF's periodic test, with exponentially distributed repair.
     PeriodicTest,
-    /// PL-MODT's class 4, with a repair of fixed length.
+    /// A periodic test with a repair of fixed length: PL-MODT's class 4.
     Tested,
     /// The average over a test interval.
     Standby,
     /// Rate times duration.
     Product,
+    /// Failure in an earthquake, with a lognormal capacity.
     Fragility,
 }
 
@@ -33,11 +39,35 @@ enum Range {
     Probability,
 }
 
+/// What a law asks of one of its arguments.
 #[derive(Clone, Copy)]
 pub struct Argument {
     pub name: &'static str,
     pub dimension: Dimension,
     range: Range,
+}
+
+impl Argument {
+    /// What is wrong with this value of it, if anything.
+    fn objection(&self, value: f64) -> Option<String> {
+        let name = self.name;
+        if value.is_nan() {
+            return Some(format!("the {name} is not a number"));
+        }
+
+        match self.range {
+            Range::NotNegative if value < 0.0 => {
+                Some(format!("the {name} is negative ({value:e})"))
+            }
+            Range::Positive if value <= 0.0 => {
+                Some(format!("the {name} must be above 0, not {value}"))
+            }
+            Range::Probability if !(0.0..=1.0).contains(&value) => {
+                Some(format!("the {name} must be between 0 and 1, not {value}"))
+            }
+            _ => None,
+        }
+    }
 }
 
 const fn rate(name: &'static str) -> Argument {
@@ -122,6 +152,19 @@ pub struct Outage {
     pub in_service: f64,
 }
 
+/// The test duration and the override unavailability in [`TESTED`].
+const TESTED_OUTAGE: Outage = Outage {
+    duration: 3,
+    switch: 5,
+    in_service: 0.0,
+};
+/// The test duration and the availability under test in [`FULL_PERIODIC_TEST`].
+const PERIODIC_TEST_OUTAGE: Outage = Outage {
+    duration: 6,
+    switch: 7,
+    in_service: 1.0,
+};
+
 impl Law {
     pub const ALL: [Self; 8] = [
         Self::Exponential,
@@ -163,6 +206,7 @@ impl Law {
         }
     }
 
+    /// Whether it can take so many arguments.
     pub fn accepts(self, count: usize) -> bool {
         self.arguments(count).len() == count
     }
@@ -179,36 +223,17 @@ impl Law {
     /// How it takes a component out of service, if with so many arguments it can.
     pub fn outage(self, count: usize) -> Option<Outage> {
         match self {
-            Self::Tested => Some(Outage {
-                duration: 3,
-                switch: 5,
-                in_service: 0.0,
-            }),
-            Self::PeriodicTest if count == FULL_PERIODIC_TEST.len() => Some(Outage {
-                duration: 6,
-                switch: 7,
-                in_service: 1.0,
-            }),
+            Self::Tested => Some(TESTED_OUTAGE),
+            Self::PeriodicTest if count == FULL_PERIODIC_TEST.len() => Some(PERIODIC_TEST_OUTAGE),
             _ => None,
         }
     }
 
     /// What is wrong with these arguments, if anything.
     pub fn objection(self, values: &[f64]) -> Option<String> {
-        for (Argument { name, range, .. }, value) in self.arguments(values.len()).iter().zip(values)
-        {
-            match range {
-                _ if value.is_nan() => return Some(format!("the {name} is not a number")),
-                Range::NotNegative if *value < 0.0 => {
-                    return Some(format!("the {name} is negative ({value:e})"));
-                }
-                Range::Positive if *value <= 0.0 => {
-                    return Some(format!("the {name} must be above 0, not {value}"));
-                }
-                Range::Probability if !(0.0..=1.0).contains(value) => {
-                    return Some(format!("the {name} must be between 0 and 1, not {value}"));
-                }
-                _ => {}
+        for (argument, value) in self.arguments(values.len()).iter().zip(values) {
+            if let Some(objection) = argument.objection(*value) {
+                return Some(objection);
             }
         }
 
@@ -249,21 +274,14 @@ impl Law {
         }
     }
 
+    /// The state as its formula gives it, which can be a little above 1.
     fn unrounded_state(self, values: &[f64]) -> State {
         match (self, values) {
             (Self::Exponential, &[rate, time]) => State::ageing(exposure(rate, time), rate),
             (Self::Glm, &[failed_at_start, rate, repair_rate, time]) => {
                 repairable(failed_at_start, rate, repair_rate, time)
             }
-            (Self::Weibull, &[scale, shape, shift, time]) => {
-                let age = (time - shift) / scale;
-                let hazard_rate = if age < 0.0 {
-                    0.0
-                } else {
-                    shape / scale * age.powf(shape - 1.0)
-                };
-                State::ageing(age.max(0.0).powf(shape), hazard_rate)
-            }
+            (Self::Weibull, &[scale, shape, shift, time]) => weibull(scale, shape, time - shift),
             (Self::PeriodicTest, &[.., time]) => RandomRepair::new(values).state(time),
             (Self::Tested, &[.., time]) => FixedRepair::new(values).state(time),
             (Self::Standby, &[rate, interval]) => {
@@ -271,16 +289,7 @@ impl Law {
             }
             (Self::Product, &[rate, duration]) => State::cycling(rate * duration, rate),
             (Self::Fragility, &[median, randomness, _, acceleration]) => {
-                let margin = (acceleration / median).ln();
-                let deviations = if margin == 0.0 {
-                    0.0
-                } else {
-                    margin / randomness
-                };
-                State {
-                    complement: normal_cdf(-deviations),
-                    ..State::constant(normal_cdf(deviations))
-                }
+                fragility(median, randomness, acceleration)
             }
             // Readers accept no other number of arguments.
             _ => State::constant(f64::NAN),
@@ -313,6 +322,33 @@ impl Law {
     }
 }
 
+/// An unrepaired component, so many hours after it began to wear. Before that it cannot fail.
+fn weibull(scale: f64, shape: f64, hours: f64) -> State {
+    let age = hours / scale;
+    let hazard_rate = if age < 0.0 {
+        0.0
+    } else {
+        shape / scale * age.powf(shape - 1.0)
+    };
+    State::ageing(age.max(0.0).powf(shape), hazard_rate)
+}
+
+/// The chance that an acceleration exceeds a lognormal capacity.
+fn fragility(median: f64, randomness: f64, acceleration: f64) -> State {
+    let margin = (acceleration / median).ln();
+    // At the median the chance is one half, even if there is no randomness to divide by.
+    let deviations = if margin == 0.0 {
+        0.0
+    } else {
+        margin / randomness
+    };
+    State {
+        complement: normal_cdf(-deviations),
+        ..State::constant(normal_cdf(deviations))
+    }
+}
+
+/// A component that moves from its first state towards the balance of failures and repairs.
 fn repairable(failed_at_start: f64, rate: f64, repair_rate: f64, time: f64) -> State {
     let pace = rate + repair_rate;
     if pace == 0.0 {
@@ -353,6 +389,21 @@ mod tests {
     fn an_averaged_component_fails_once_for_each_test_that_finds_it_failed() {
         let state = Law::Standby.state(&[1e-3, 720.0]);
         assert_close(state.rise, -(-0.72f64).exp_m1() / 720.0);
+    }
+
+    #[test]
+    fn the_positions_of_an_outage_are_those_of_its_arguments() {
+        for (arguments, outage, switch) in [
+            (TESTED, TESTED_OUTAGE, "override unavailability"),
+            (
+                FULL_PERIODIC_TEST,
+                PERIODIC_TEST_OUTAGE,
+                "availability under test",
+            ),
+        ] {
+            assert_eq!(arguments[outage.duration].name, TEST_DURATION.name);
+            assert_eq!(arguments[outage.switch].name, switch);
+        }
     }
 
     #[test]

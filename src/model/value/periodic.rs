@@ -21,26 +21,28 @@ struct Moment {
     since: f64,
 }
 
+/// When tests take place, in hours.
 struct Schedule {
     interval: f64,
+    /// The start of the first test.
     first: f64,
     duration: f64,
 }
 
 impl Schedule {
+    /// The instants that come so many hours after the start of each test.
     fn breakpoints(&self, offsets: &[f64]) -> Vec<Breakpoint> {
-        offsets
-            .iter()
-            .map(|offset| Breakpoint {
-                first: self.first + offset,
-                period: Some(self.interval),
-            })
-            .collect()
+        let breakpoint = |offset: &f64| Breakpoint {
+            first: self.first + offset,
+            period: Some(self.interval),
+        };
+        offsets.iter().map(breakpoint).collect()
     }
 
     /// The moment of a finite time, or `None` before the first test.
     ///
-    /// A time within rounding of the start of a test, or of one of `offsets` after it, is put there.
+    /// A time within rounding of the start of a test, or of one of `offsets` after it, is moved
+    /// there.
     fn moment(&self, time: f64, offsets: &[f64]) -> Option<Moment> {
         let slack = ROUNDING * time;
         let elapsed = time - self.first;
@@ -49,33 +51,30 @@ impl Schedule {
         }
 
         let into = elapsed.max(0.0) % self.interval;
-        let earlier_tests = ((elapsed - into) / self.interval).round().max(0.0);
-        let moment = if self.interval - into <= slack {
-            Moment {
-                earlier_tests: earlier_tests + 1.0,
-                since: 0.0,
-            }
+        let mut earlier_tests = ((elapsed - into) / self.interval).round().max(0.0);
+        let is_near = |offset: &f64| (into - offset).abs() <= slack;
+        let mut since = if self.interval - into <= slack {
+            earlier_tests += 1.0;
+            0.0
+        } else if is_near(&0.0) {
+            0.0
         } else {
-            let near = [0.0]
-                .iter()
-                .chain(offsets)
-                .find(|offset| (into - **offset).abs() <= slack);
-            Moment {
-                earlier_tests,
-                since: near.copied().unwrap_or(into),
-            }
+            offsets.iter().copied().find(is_near).unwrap_or(into)
         };
 
-        match moment {
-            _ if moment.since > 0.0 || self.duration > 0.0 => Some(moment),
-            Moment {
-                earlier_tests: 0.0, ..
-            } => None,
-            _ => Some(Moment {
-                earlier_tests: moment.earlier_tests - 1.0,
-                since: self.interval,
-            }),
+        // A test that takes no time has not happened at its own instant: the period before it ends.
+        let has_begun = since > 0.0 || self.duration > 0.0;
+        if !has_begun {
+            if earlier_tests == 0.0 {
+                return None;
+            }
+            earlier_tests -= 1.0;
+            since = self.interval;
         }
+        Some(Moment {
+            earlier_tests,
+            since,
+        })
     }
 }
 
@@ -85,12 +84,14 @@ impl Schedule {
 pub struct FixedRepair {
     rate: f64,
     schedule: Schedule,
+    /// The hours that a repair takes.
     repair: f64,
+    /// The chance that a sound component cannot answer a demand during its test.
     out_of_service: f64,
 }
 
 impl FixedRepair {
-    /// From the arguments of [`super::Law::Tested`].
+    /// Takes the arguments of the law `tested`.
     pub fn new(arguments: &[f64]) -> Self {
         let [rate, interval, first, duration, repair, out_of_service] =
             std::array::from_fn(|i| arguments[i]);
@@ -106,16 +107,18 @@ impl FixedRepair {
         }
     }
 
+    /// What is wrong with its schedule, if anything.
     pub fn objection(&self) -> Option<String> {
-        let Schedule {
-            interval, duration, ..
-        } = self.schedule;
-        (duration + self.repair >= interval).then(|| {
-            format!(
-                "the test ({duration} h) and the repair ({} h) together must be shorter than the test interval ({interval} h)",
-                self.repair
-            )
-        })
+        let interval = self.schedule.interval;
+        let duration = self.schedule.duration;
+        let repair = self.repair;
+        if duration + repair >= interval {
+            return Some(format!(
+                "the test ({duration} h) and the repair ({repair} h) together must be shorter \
+                 than the test interval ({interval} h)"
+            ));
+        }
+        None
     }
 
     pub fn breakpoints(&self) -> Vec<Breakpoint> {
@@ -130,6 +133,8 @@ impl FixedRepair {
         // A component that had to be repaired has had less time to fail again.
         let relief = if_sound - failed_within(self.rate, standby - self.repair);
 
+        // From test to test, the chance goes from `p` to `if_sound - relief * p`. So its distance
+        // from the fixed point shrinks by the factor `-relief`.
         let settled = if_sound / (1.0 + relief);
         let memory = if earlier_tests.is_finite() {
             (-relief).powf(earlier_tests)
@@ -139,21 +144,19 @@ impl FixedRepair {
         settled * (1.0 - memory) + failed_within(self.rate, self.schedule.first) * memory
     }
 
+    /// Its state at a time, or its long-run mean at an infinite one.
     pub fn state(&self, time: f64) -> State {
         if time.is_infinite() {
             return self.settled_mean();
         }
         let aged = |hours: f64| State::ageing(exposure(self.rate, hours), self.rate);
         let test = self.schedule.duration;
-        let Some(Moment {
-            earlier_tests,
-            since,
-        }) = self.schedule.moment(time, &[test, test + self.repair])
-        else {
+        let Some(moment) = self.schedule.moment(time, &[test, test + self.repair]) else {
             return aged(time);
         };
 
-        let found = self.found(earlier_tests);
+        let since = moment.since;
+        let found = self.found(moment.earlier_tests);
         let sound = 1.0 - found;
         if since < test {
             let complement = sound * (1.0 - self.out_of_service);
@@ -178,6 +181,7 @@ impl FixedRepair {
         }
     }
 
+    /// The mean over one period, after so many tests that all periods are alike.
     fn settled_mean(&self) -> State {
         let Schedule {
             interval, duration, ..
@@ -186,9 +190,10 @@ impl FixedRepair {
         let standby = interval - duration;
         let hours_down = |hours: f64| hours * mean_failed_within(self.rate, hours);
 
-        let hours = duration * (found + (1.0 - found) * self.out_of_service)
-            + found * (self.repair + hours_down(standby - self.repair))
-            + (1.0 - found) * hours_down(standby);
+        let in_test = duration * (found + (1.0 - found) * self.out_of_service);
+        let after_finding = found * (self.repair + hours_down(standby - self.repair));
+        let after_passing = (1.0 - found) * hours_down(standby);
+        let hours = in_test + after_finding + after_passing;
         State {
             rise: found / interval,
             fall: found / interval,
@@ -239,14 +244,34 @@ impl Mix {
         }
     }
 
-    /// Where it goes, given where each of the three states does.
-    fn through(self, [if_available, if_failed, if_in_repair]: [Self; 3]) -> Self {
-        let next = if_available
+    /// The mix that it becomes by a transition.
+    fn through(self, transition: Transition) -> Self {
+        let next = transition
+            .if_available
             .times(self.available)
-            .plus(if_failed.times(self.failed))
-            .plus(if_in_repair.times(self.in_repair));
-        // Squaring a map would double the rounding of the total each time.
+            .plus(transition.if_failed.times(self.failed))
+            .plus(transition.if_in_repair.times(self.in_repair));
+        // Without this, each squaring of a transition would double the rounding of the total.
         next.times(1.0 / (next.available + next.failed + next.in_repair))
+    }
+}
+
+/// Where a component is after some time, for each state that it can start in.
+#[derive(Clone, Copy)]
+struct Transition {
+    if_available: Mix,
+    if_failed: Mix,
+    if_in_repair: Mix,
+}
+
+impl Transition {
+    /// The transition over twice the time.
+    fn squared(self) -> Self {
+        Self {
+            if_available: self.if_available.through(self),
+            if_failed: self.if_failed.through(self),
+            if_in_repair: self.if_in_repair.through(self),
+        }
     }
 }
 
@@ -259,16 +284,56 @@ pub struct RandomRepair {
     /// `None` if repair takes no time.
     repair_rate: Option<f64>,
     schedule: Schedule,
+    /// The chance that the start of a test breaks it.
     broken_by_test: f64,
     is_available_under_test: bool,
+    /// The chance that a test finds a failure.
     coverage: f64,
+    /// The chance that a repair leaves it failed.
     bad_restart: f64,
 }
 
 impl RandomRepair {
-    /// From the arguments of [`super::Law::PeriodicTest`], in any of its three forms.
+    /// Takes the arguments of the law `periodic-test`, in any of its three forms.
     pub fn new(arguments: &[f64]) -> Self {
-        let instant_test = |rate, repair_rate, interval, first| Self {
+        match *arguments {
+            [rate, interval, first, _time] => Self::with_instant_test(rate, None, interval, first),
+            [rate, repair_rate, interval, first, _time] => {
+                Self::with_instant_test(rate, Some(repair_rate), interval, first)
+            }
+            [
+                rate,
+                rate_under_test,
+                repair_rate,
+                interval,
+                first,
+                broken_by_test,
+                duration,
+                available_under_test,
+                coverage,
+                bad_restart,
+                ..,
+            ] => Self {
+                rate,
+                rate_under_test,
+                repair_rate: Some(repair_rate),
+                schedule: Schedule {
+                    interval,
+                    first,
+                    duration,
+                },
+                broken_by_test,
+                is_available_under_test: available_under_test != 0.0,
+                coverage,
+                bad_restart,
+            },
+            _ => unreachable!("readers accept no other number of arguments"),
+        }
+    }
+
+    /// The short forms: a test takes no time, does no harm and finds every failure.
+    fn with_instant_test(rate: f64, repair_rate: Option<f64>, interval: f64, first: f64) -> Self {
+        Self {
             rate,
             rate_under_test: 0.0,
             repair_rate,
@@ -281,43 +346,19 @@ impl RandomRepair {
             is_available_under_test: true,
             coverage: 1.0,
             bad_restart: 0.0,
-        };
-
-        match *arguments {
-            [rate, interval, first, _] => instant_test(rate, None, interval, first),
-            [rate, repair_rate, interval, first, _] => {
-                instant_test(rate, Some(repair_rate), interval, first)
-            }
-            _ => {
-                let [rate, rate_under_test, repair_rate, interval, first] =
-                    std::array::from_fn(|i| arguments[i]);
-                let [broken_by_test, duration, available, coverage, bad_restart] =
-                    std::array::from_fn(|i| arguments[5 + i]);
-                Self {
-                    rate,
-                    rate_under_test,
-                    repair_rate: Some(repair_rate),
-                    schedule: Schedule {
-                        interval,
-                        first,
-                        duration,
-                    },
-                    broken_by_test,
-                    is_available_under_test: available != 0.0,
-                    coverage,
-                    bad_restart,
-                }
-            }
         }
     }
 
+    /// What is wrong with its schedule, if anything.
     pub fn objection(&self) -> Option<String> {
-        let Schedule {
-            interval, duration, ..
-        } = self.schedule;
-        (duration > interval).then(|| {
-            format!("the test ({duration} h) is longer than the test interval ({interval} h)")
-        })
+        let interval = self.schedule.interval;
+        let duration = self.schedule.duration;
+        if duration > interval {
+            return Some(format!(
+                "the test ({duration} h) is longer than the test interval ({interval} h)"
+            ));
+        }
+        None
     }
 
     pub fn breakpoints(&self) -> Vec<Breakpoint> {
@@ -335,11 +376,14 @@ impl RandomRepair {
             };
         };
 
-        let (slow, fast) = (self.rate.min(repair_rate), self.rate.max(repair_rate));
+        // The chance of being repaired and not failing again, in a form that holds for equal rates.
+        let slow = self.rate.min(repair_rate);
+        let fast = self.rate.max(repair_rate);
         let running = repair_rate
             * hours
             * (-slow * hours).exp()
             * (1.0 - mean_failed_within(fast - slow, hours));
+
         let available = (1.0 - self.bad_restart) * running;
         let failed = (failed_within(repair_rate, hours) - available).max(0.0);
         Mix {
@@ -355,6 +399,7 @@ impl RandomRepair {
             + (1.0 - self.broken_by_test) * failed_within(self.rate_under_test, hours)
     }
 
+    /// The mix some hours into a test, with what the test finds sent to repair.
     fn under_test(&self, start: Mix, hours: f64) -> Mix {
         let broken = self.broken_under_test(hours);
         let down = start.failed + start.available * broken;
@@ -366,6 +411,7 @@ impl RandomRepair {
         tested.plus(self.after_repair(hours).times(start.in_repair))
     }
 
+    /// The mix after some hours without a test.
     fn in_service(&self, start: Mix, hours: f64) -> Mix {
         let aged = State::ageing(exposure(self.rate, hours), 0.0);
         let running = Mix {
@@ -376,28 +422,34 @@ impl RandomRepair {
         running.plus(self.after_repair(hours).times(start.in_repair))
     }
 
-    /// The mix at the start of a test, by squaring the map of one period.
+    /// The mix at the start of a test, by squaring the transition of one period.
     fn before_test(&self, earlier_tests: f64) -> Mix {
         let Schedule {
             interval,
             first,
             duration,
         } = self.schedule;
-        let mut map = [Mix::AVAILABLE, Mix::FAILED, Mix::IN_REPAIR]
-            .map(|start| self.in_service(self.under_test(start, duration), interval - duration));
+        let after_period =
+            |start| self.in_service(self.under_test(start, duration), interval - duration);
+        let mut transition = Transition {
+            if_available: after_period(Mix::AVAILABLE),
+            if_failed: after_period(Mix::FAILED),
+            if_in_repair: after_period(Mix::IN_REPAIR),
+        };
 
         let mut mix = self.in_service(Mix::AVAILABLE, first);
         let mut remaining = earlier_tests as u64;
         while remaining > 0 {
             if remaining & 1 == 1 {
-                mix = mix.through(map);
+                mix = mix.through(transition);
             }
-            map = map.map(|row| row.through(map));
+            transition = transition.squared();
             remaining >>= 1;
         }
         mix
     }
 
+    /// The state some hours after a test began with this mix.
     fn within_period(&self, start: Mix, since: f64) -> State {
         let mending =
             |in_repair: f64| self.repair_rate.unwrap_or(0.0) * (1.0 - self.bad_restart) * in_repair;
@@ -429,30 +481,29 @@ impl RandomRepair {
         }
     }
 
+    /// Its state at a time, or its long-run mean at an infinite one.
     pub fn state(&self, time: f64) -> State {
         if time.is_infinite() {
             return self.settled_mean();
         }
         match self.schedule.moment(time, &[self.schedule.duration]) {
-            None
-            | Some(Moment {
-                earlier_tests: 0.0,
-                since: 0.0,
-            }) => State::ageing(exposure(self.rate, time), self.rate),
-            Some(Moment {
-                earlier_tests,
-                since,
-            }) => self.within_period(self.before_test(earlier_tests), since),
+            Some(moment) if moment.earlier_tests != 0.0 || moment.since != 0.0 => {
+                self.within_period(self.before_test(moment.earlier_tests), moment.since)
+            }
+            // Up to the very start of the first test, it only ages.
+            _ => State::ageing(exposure(self.rate, time), self.rate),
         }
     }
 
+    /// The mean over one period, after so many tests that all periods are alike.
     fn settled_mean(&self) -> State {
         let Schedule {
             interval, duration, ..
         } = self.schedule;
         let start = self.before_test(SETTLED_TESTS);
 
-        let (mut down, mut rise) = (0.0, 0.0);
+        let mut down = 0.0;
+        let mut rise = 0.0;
         for (from, to) in [(0.0, duration), (duration, interval)] {
             for halvings in 1..=HALVINGS {
                 let width = (to - from) * 0.5f64.powi(halvings);
