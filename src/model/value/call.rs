@@ -80,7 +80,8 @@ fn outage(with: State, without: State) -> State {
     State::constant((1.0 - with.complement / without.complement).clamp(0.0, 1.0))
 }
 
-/// Adds the movement of the arguments, keeping what pushes the value up apart from what pushes it down.
+/// Adds the movement of the arguments, keeping what pushes the value up apart from what pushes it
+/// down.
 fn with_chain_rule(
     function: Function,
     own: State,

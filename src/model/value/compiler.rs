@@ -73,7 +73,9 @@ pub struct Compiler<'m> {
 }
 
 impl<'m> Compiler<'m> {
-    /// The model must have no cycle. Without a solver, the values of gates stay [`Traits::UNKNOWN`].
+    /// A compiler for a model that has no cycle.
+    ///
+    /// Without a solver, the values of gates stay [`Traits::UNKNOWN`].
     pub fn new(
         model: &'m Model,
         conditions: Conditions,
@@ -538,17 +540,27 @@ impl<'m> Compiler<'m> {
                     Traits::TIME | Traits::MOVING | Traits::PHASE,
                 )
             }
-            Expr::Acceleration => self.program.computed(Operation::Acceleration, Vec::new(), Traits::ACCELERATION),
+            Expr::Acceleration => {
+                self.program
+                    .computed(Operation::Acceleration, Vec::new(), Traits::ACCELERATION)
+            }
             Expr::Parameter(id) => self.definition_in(Definition::Parameter(*id), context.scene),
             Expr::Probability(id) => self.probability_in(*id, context.scene),
             Expr::Missing => self.object("it has no probability".into(), context),
             Expr::InitiatorIs(_) | Expr::StateIs(..) => self.object(
-                "a test of an initiating or functional event works only in an event tree's instructions".into(),
+                "a test of an initiating or functional event works only in an event tree's \
+                 instructions"
+                    .into(),
                 context,
             ),
-            Expr::Call(Function::Test(part), arguments) => self.test_part(*part, &arguments[0], context),
+            Expr::Call(Function::Test(part), arguments) => {
+                self.test_part(*part, &arguments[0], context)
+            }
             Expr::Call(function, arguments) => {
-                let arguments = arguments.iter().map(|argument| self.expression(argument, context)).collect();
+                let arguments = arguments
+                    .iter()
+                    .map(|argument| self.expression(argument, context))
+                    .collect();
                 self.call(*function, arguments, context)
             }
         }
@@ -641,14 +653,17 @@ impl<'m> Compiler<'m> {
     }
 
     fn review_law(&mut self, law: Law, arguments: &[Slot], context: &Context) {
-        let Some((clock, others)) = arguments.split_last().filter(|_| law.is_timed()) else {
+        if !law.is_timed() {
+            return;
+        }
+        let Some((clock, others)) = arguments.split_last() else {
             return;
         };
         if self.program.traits(*clock).contains(Traits::TIME)
             && self.traits_of(others).contains(Traits::TIME)
         {
-            let message = "its rate, or another of its constants, changes with time; the value at each instant is \
-                           taken as if it had held from the start";
+            let message = "its rate, or another of its constants, changes with time; the value at \
+                           each instant is taken as if it had held from the start";
             let fault = Fault::new(context.place, message)
                 .hint("for ageing, use `weibull`, or write out the hazard");
             self.warnings.push(context.owner.holding(fault));

@@ -39,7 +39,8 @@ pub struct Converted {
 }
 
 impl Converted {
-    /// Whether the two give the same number and the same warnings, and are counted alike in a timeline.
+    /// Whether the two give the same number and the same warnings, and are counted alike in a
+    /// timeline.
     pub fn is_like(&self, other: &Self) -> bool {
         // A component law says for itself whether it is counted.
         let is_law = matches!(self.value, Expr::Call(Function::Law(_), _));
@@ -73,7 +74,8 @@ impl ConvertedParameter {
         }
     }
 
-    /// Whether every unit in it is the hour, so that a bare number in its place can mean only one thing.
+    /// Whether every unit in it is the hour, so that a bare number in its place can mean only one
+    /// thing.
     pub fn is_written_in_hours(&self) -> bool {
         !self.dimension.is_scaled && self.dimension.years == 0.0
     }
@@ -91,7 +93,8 @@ impl ConvertedParameter {
 
     /// The doubt that it raises by taking the place of a parameter of another dimension.
     pub fn doubt_about_replacing(&self, earlier: &Self) -> Option<Doubt> {
-        let (before, after) = (earlier.dimension.power(), self.dimension.power());
+        let before = earlier.dimension.power();
+        let after = self.dimension.power();
         (earlier.unit().is_some() && self.dimension.stated != 0.0 && before != after).then(|| {
             Doubt {
                 message: format!(

@@ -121,7 +121,8 @@ impl Deviate {
             (Self::LognormalByMean | Self::LognormalByMedian, &[centre, error_factor, level]) => {
                 require(
                     centre >= 0.0 && error_factor >= 1.0 && level > 0.5 && level < 1.0,
-                    "a centre that is not negative, an error factor of at least 1 and a level between 0.5 and 1",
+                    "a centre that is not negative, an error factor of at least 1 \
+                     and a level between 0.5 and 1",
                 )
             }
             (Self::Gamma | Self::Beta, &[first, second]) => {

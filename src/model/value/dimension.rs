@@ -40,7 +40,8 @@ pub struct Inferred {
     /// The power of a number that counts in years and has no unit, such as `in-years(time)`.
     /// An expression with this has neither of the other two.
     pub years: f64,
-    /// How many of its factors are rates, less the divisors that are, and how many of those are yearly.
+    /// How many of its factors are rates, less the divisors that are, and how many of those are
+    /// yearly.
     pub rates: f64,
     pub yearly_rates: f64,
     pub has_bare_factor: bool,

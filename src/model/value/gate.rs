@@ -1,4 +1,6 @@
-//! Values that are the probability of a gate. The model does not solve logic, so it is lent a solver.
+//! Values that are the probability of a gate.
+//!
+//! The model does not solve logic, so it is lent a solver.
 
 use super::{Jump, State};
 use crate::error::Result;

@@ -150,7 +150,10 @@ impl<'n> Measurer<'n> {
         if dimension.rates > 0.0 {
             let period = if has_frequency { "hour" } else { "year" };
             self.doubt(
-                format!("the units in {what} cancel, so a number with no unit in it is taken as a rate per {period}"),
+                format!(
+                    "the units in {what} cancel, so a number with no unit in it is taken \
+                     as a rate per {period}"
+                ),
                 GIVE_A_UNIT,
             );
         }
@@ -230,7 +233,8 @@ impl<'n> Measurer<'n> {
 
     fn operator(&mut self, operator: Operator, mut terms: Vec<Measured>) -> Measured {
         use Operator::*;
-        let (function, count) = (Function::Operator(operator), terms.len());
+        let function = Function::Operator(operator);
+        let count = terms.len();
         match operator {
             Ceil | Floor => self.rounded(operator, terms.remove(0)),
             Neg | Abs | Add | Sub | Min | Max | Mean | Mod => self.alike(function, terms, |_| true),
@@ -276,12 +280,18 @@ impl<'n> Measurer<'n> {
         }
     }
 
+    /// The unit that the place gives to a value of this dimension, if that value is in hours.
+    fn unit_of_place(&self, dimension: Inferred) -> Option<Unit> {
+        if !dimension.is_in_hours() {
+            return None;
+        }
+        self.place_of_power(dimension.power())
+    }
+
     fn plain_argument(&mut self, function: Function, term: Measured) -> Expr {
         let what = format!("an argument of `{}`", function.name());
         // `log(0.1/y)` in a frequency is most likely meant to be the logarithm of 0.1.
-        let unit = self
-            .place_of_power(term.dimension.power())
-            .filter(|_| term.dimension.is_in_hours());
+        let unit = self.unit_of_place(term.dimension);
         match (self.fit(term.dimension, 0.0, &what), unit) {
             (Fit::Mismatch, Some(unit)) => scaled(term.value, 1.0 / unit.scale()),
             _ => term.value,
@@ -310,9 +320,7 @@ impl<'n> Measurer<'n> {
     /// A time or a rate is rounded in the unit of the place, and else in hours.
     fn rounded(&mut self, operator: Operator, term: Measured) -> Measured {
         let Measured { value, dimension } = term;
-        let unit = self
-            .place_of_power(dimension.power())
-            .filter(|_| dimension.is_in_hours());
+        let unit = self.unit_of_place(dimension);
         let period = unit.map_or(Period::Hour, Unit::period);
         if dimension.power() != 0.0 && !dimension.periods.are_all(period) {
             let name = Function::Operator(operator).name();
@@ -404,7 +412,8 @@ impl<'n> Measurer<'n> {
             && dimension.periods.are_all(Period::Hour)
         {
             self.doubt(
-                "a rate is multiplied by the hours of a year; that is taken as a change of unit, and no other is made"
+                "a rate is multiplied by the hours of a year; that is taken as a change of unit, \
+                 and no other is made"
                     .into(),
                 "leave the factor out, since units are converted already",
             );
@@ -419,13 +428,15 @@ impl<'n> Measurer<'n> {
                 || YEAR_IN_DAYS.contains(number)
                 || (dimension.is_declared && FIT_SCALES.contains(number))
         };
-        if let Some(number) = numbers
-            .iter()
-            .find(converts)
-            .filter(|_| dimension.power() != 0.0 && dimension.stated != 0.0)
+        if dimension.power() != 0.0
+            && dimension.stated != 0.0
+            && let Some(number) = numbers.iter().find(converts)
         {
             self.doubt(
-                format!("the factor {number} looks like a change of unit, but units are converted already"),
+                format!(
+                    "the factor {number} looks like a change of unit, \
+                     but units are converted already"
+                ),
                 "leave it out if it is one; if it is a time or a rate, write it with its unit",
             );
         }
@@ -500,7 +511,10 @@ impl<'n> Measurer<'n> {
             };
             let name = function.name();
             self.doubt(
-                format!("in `{name}`, a number with no unit stands beside one in another unit; it counts in {unit}"),
+                format!(
+                    "in `{name}`, a number with no unit stands beside one in another unit; \
+                     it counts in {unit}"
+                ),
                 GIVE_A_UNIT,
             );
         }
@@ -526,10 +540,9 @@ impl<'n> Measurer<'n> {
             is_on_the_axis(deviate, position)
         });
 
-        // These lie between 0 and 1, so their shape depends on the unit. They take that of the place.
-        let unit = self
-            .place_of_power(measured.dimension.power())
-            .filter(|_| measured.dimension.is_in_hours());
+        // These lie between 0 and 1, so their shape depends on the unit. They take that of the
+        // place.
+        let unit = self.unit_of_place(measured.dimension);
         if let (
             Deviate::Noninformative | Deviate::BetaByMean,
             Some(unit),
@@ -558,14 +571,18 @@ impl<'n> Measurer<'n> {
 
         let mut values = Vec::new();
         for (term, wanted) in terms.into_iter().zip(wanted) {
-            let (what, power) = (format!("the {}", wanted.name), wanted.dimension.power());
+            let what = format!("the {}", wanted.name);
+            let power = wanted.dimension.power();
             if counts_years {
                 values.push(term.value);
                 continue;
             }
             if has_years && needs_a_unit(&term, power) {
                 self.doubt(
-                    format!("{what} has no unit, so it counts in hours, but it stands beside a value in years"),
+                    format!(
+                        "{what} has no unit, so it counts in hours, \
+                         but it stands beside a value in years"
+                    ),
                     "give it a unit; a tool that does not convert units would count it in years",
                 );
             }

@@ -128,8 +128,9 @@ impl Correlation {
         };
         if let Some(member) = random.iter().find(is_uneven) {
             let message = format!(
-                "in the correlation class `{class}`, the distributions under `{}` do not match those of the \
-                 other members one to one; they are paired in the order in which they are written",
+                "in the correlation class `{class}`, the distributions under `{}` do not match \
+                 those of the other members one to one; they are paired in the order in which \
+                 they are written",
                 member.name
             );
             self.warnings.push(
@@ -209,7 +210,9 @@ impl<'m> Search<'m> {
     }
 
     fn under_parameters(mut self, ids: &[Id<Parameter>]) -> Vec<String> {
-        ids.iter().for_each(|id| self.visit_parameter(*id));
+        for id in ids {
+            self.visit_parameter(*id);
+        }
         self.streams
     }
 
@@ -243,15 +246,15 @@ impl<'m> Search<'m> {
             Self::STACK_GROWTH,
             || match expression {
                 Expr::Parameter(id) => self.visit_parameter(*id),
-                Expr::Probability(id) => self
-                    .model
-                    .cone(&[*id], |_| false)
-                    .into_iter()
-                    .for_each(|under| self.visit_event(under)),
+                Expr::Probability(id) => {
+                    for under in self.model.cone(&[*id], |_| false) {
+                        self.visit_event(under);
+                    }
+                }
                 Expr::Call(function, arguments) => {
-                    arguments
-                        .iter()
-                        .for_each(|argument| self.visit(argument, owner, draws));
+                    for argument in arguments {
+                        self.visit(argument, owner, draws);
+                    }
                     *draws += usize::from(function.is_random());
 
                     let is_known_capacity = *function == Function::Law(Law::Fragility)
