@@ -29,10 +29,12 @@ mod numbers;
 mod pictures;
 mod text;
 mod whole;
+mod write;
 
 pub use csv::write_samples;
 pub use draw::{DrawOptions, Picture, draw};
-pub use whole::{Format, Report};
+pub use whole::Report;
+pub use write::Format;
 
 use crate::analysis::verify::Verification;
 use crate::strings::escape;

@@ -1,39 +1,19 @@
 //! A report: the results of one or more models, with all that they rest on.
 
-use super::drawing::{self, FaultTrees, Route};
+use super::drawing::{FaultTrees, Route};
 use super::entry::{Details, Entry};
-use super::{csv, html, json, junit, layout, text};
 use crate::error::{Diagnostic, Error};
-use crate::logic::Kind;
 use crate::study::findings::Sketch;
 use crate::study::results::{Assessment, Contents, Verification};
 use crate::study::{
-    Analyzed, Checked, Command, Compared, Control, InputFile, OverTime, Reduced, Sampled, Study,
-    Verified,
+    Analyzed, Checked, Command, Compared, InputFile, OverTime, Reduced, Sampled, Study, Verified,
 };
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::{Map, Value};
-use std::io::{self, Write};
 
 /// The version of the JSON output. Keys may be added under it, but none changes its meaning.
 const SCHEMA: u32 = 1;
-
-/// A format in which results can be written.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// Tables for people. Their layout may change.
-    Text,
-    /// Later releases only add keys.
-    Json,
-    /// The same data, with one row for each row of any table.
-    Csv,
-    /// One page with charts and trees, which needs no other file.
-    Html,
-    /// The checks of a verification, for a build server.
-    Junit,
-}
 
 /// The program that wrote the results.
 #[derive(Debug, Clone, Serialize, JsonSchema)]
@@ -88,18 +68,18 @@ pub struct Report {
     pub(super) event_trees: Vec<(String, Vec<Route>)>,
     /// The cases whose trees have not been drawn.
     #[serde(skip)]
-    undrawn: Vec<Undrawn>,
+    pub(super) undrawn: Vec<Undrawn>,
 }
 
 #[derive(Debug, Clone)]
-struct Undrawn {
-    sketch: Sketch,
+pub(super) struct Undrawn {
+    pub sketch: Sketch,
     /// For each target of the case, its entry, if it has one.
-    entries: Vec<Option<EntryAt>>,
+    pub entries: Vec<Option<EntryAt>>,
 }
 
 #[derive(Debug, Clone, Copy)]
-enum EntryAt {
+pub(super) enum EntryAt {
     Result(usize),
     Total(usize),
 }
@@ -219,65 +199,6 @@ impl Report {
         }
     }
 
-    /// Does within a control what a format needs, and then lets go of the model.
-    ///
-    /// HTML shows the trees, with the probability of each gate. Without this call, [`Self::write`]
-    /// works those out within the default limits.
-    #[must_use]
-    pub fn prepared_for(mut self, format: Format, control: &Control) -> Self {
-        let undrawn = std::mem::take(&mut self.undrawn);
-        if format == Format::Html {
-            control.run(|| {
-                for (position, case) in undrawn.iter().enumerate() {
-                    self.draw_fault_trees(case, control);
-                    if position == 0 {
-                        self.draw_event_trees(case, control);
-                    }
-                }
-            });
-        }
-        self
-    }
-
-    fn draw_fault_trees(&mut self, case: &Undrawn, control: &Control) {
-        let Sketch {
-            model,
-            request,
-            problem,
-            ..
-        } = &case.sketch;
-        let tops = self
-            .fault_trees
-            .add(model, problem, request, &control.budget_beside(model));
-
-        for (place, top) in case.entries.iter().zip(tops) {
-            let (Some(place), Some(top)) = (place, top) else {
-                continue;
-            };
-            let entry = match *place {
-                EntryAt::Result(position) => &mut self.results[position],
-                EntryAt::Total(position) => &mut self.totals[position],
-            };
-            entry.shape = Some(top);
-            self.fault_trees.shapes[top].probability = entry.answer.probability;
-        }
-    }
-
-    fn draw_event_trees(&mut self, case: &Undrawn, control: &Control) {
-        let mut sequences = Vec::new();
-        for place in &case.entries {
-            if let Some(EntryAt::Result(position)) = place
-                && self.results[*position].answer.kind == Kind::Sequence
-            {
-                sequences.push(&self.results[*position].answer);
-            }
-        }
-
-        let Sketch { model, request, .. } = &case.sketch;
-        self.event_trees =
-            drawing::event_trees(model, request, &sequences, &control.budget_beside(model));
-    }
-
     /// Takes in the report of one of several separate models, under that model's name.
     ///
     /// Its trees come with it only if it has been [prepared](Self::prepared_for) for HTML.
@@ -340,26 +261,6 @@ impl Report {
 
     pub(super) fn entries(&self) -> impl Iterator<Item = &Entry> {
         self.results.iter().chain(&self.totals)
-    }
-
-    /// Writes the report. A listing of all cut sets is produced as it is written.
-    ///
-    /// # Errors
-    /// Those of `out`.
-    pub fn write(&self, format: Format, out: &mut impl Write) -> io::Result<()> {
-        match format {
-            Format::Text => text::write(&layout::document(self), out),
-            Format::Json => json::write(self, out),
-            Format::Csv => csv::write(self, out),
-            Format::Html if self.undrawn.is_empty() => {
-                html::write(self, &layout::document(self), out)
-            }
-            Format::Html => self
-                .clone()
-                .prepared_for(format, &Control::default())
-                .write(format, out),
-            Format::Junit => junit::write(self, out),
-        }
     }
 }
 

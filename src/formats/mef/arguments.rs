@@ -35,7 +35,8 @@ pub fn differences(model: &Model, program: &Program, extremes: &[Vec<State>]) ->
                     .any(|slot| program.traits(*slot).contains(Traits::SAMPLE)) =>
             {
                 found.push(
-                    "SCRAM refuses a division by a distribution that reaches down to 0, as lognormal and gamma ones do",
+                    "SCRAM refuses a division by a distribution that reaches down to 0, as \
+                     lognormal and gamma ones do",
                 );
             }
             _ => {}

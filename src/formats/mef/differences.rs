@@ -11,7 +11,8 @@ use crate::model::{
 use crate::model::{Model, Next, Phase, Program, Setting, Slot, State, Substitution, Traits};
 use crate::strings::listed;
 
-/// Three standard deviations to each side, which is about how far SCRAM takes a distribution to reach.
+/// Three standard deviations to each side, which is about how far SCRAM takes a distribution to
+/// reach.
 const REACH: [f64; 2] = [0.00135, 0.99865];
 
 /// Whether a phase of MEF can have this flag.
@@ -74,7 +75,8 @@ pub fn warnings(model: &Model, written: &Model, compiler: &mut Compiler) -> Vec<
 
     about(
         lost_phase_flags(model),
-        "a phase in MEF can only switch a house event, so other tools miss the flags that phases set on",
+        "a phase in MEF can only switch a house event, so other tools miss the flags that phases \
+         set on",
         "",
     );
     about(
@@ -160,10 +162,8 @@ fn initiators(model: &Model, is_wanted: fn(&crate::model::Initiator) -> bool) ->
 fn groups_with_outages<'m>(model: &'m Model, compiler: &mut Compiler) -> Vec<&'m str> {
     let mut names = Vec::new();
     for (_, entry, group) in model.common_causes.written() {
-        let total = compiler.definition(
-            Definition::Parameter(group.expansion.parameters[0]),
-            Phase::FIRST,
-        );
+        let total =
+            compiler.definition(Definition::Parameter(group.total_parameter()), Phase::FIRST);
         if compiler.program.traits(total).contains(Traits::OUTAGE) {
             names.push(entry.name.as_str());
         }
@@ -245,13 +245,15 @@ fn substitution(model: &Model, rule: &Substitution) -> Option<&'static str> {
 
     if !(is_event(&rule.target) || matches!(rule.target, Formula::Constant(_))) {
         Some(
-            "its target is no basic event, which the MEF standard does not allow, so other tools refuse the file",
+            "its target is no basic event, which the MEF standard does not allow, so other tools \
+             refuse the file",
         )
     } else if !is_flat {
         Some("SCRAM refuses a hypothesis that is more than one AND, OR or vote of basic events")
     } else if !rule.source.is_empty() {
         Some(
-            "SCRAM applies one with a source only to its approximations, and not with event trees or common causes",
+            "SCRAM applies one with a source only to its approximations, and not with event \
+             trees or common causes",
         )
     } else if rule.target == Formula::Constant(true) {
         Some("SCRAM refuses one that has no effect")

@@ -1,19 +1,9 @@
 //! The stochastic layer of MEF.
 
-use super::read::{Reader, Space, boolean};
+use super::read::{Reader, Space, boolean, unit};
 use super::xml::Xml;
 use crate::formats::text;
 use crate::model::{DeclaredUnit, Expr, Fault, Function, Operator};
-
-pub fn unit(node: Xml) -> Result<Option<DeclaredUnit>, Fault> {
-    let known = |name| {
-        DeclaredUnit::from_name(name).ok_or_else(|| {
-            node.fault(format!("unknown unit `{name}`"))
-                .hint(DeclaredUnit::HINT)
-        })
-    };
-    node.attribute("unit").map(known).transpose()
-}
 
 impl Reader<'_> {
     pub fn expression(&mut self, node: Xml) -> Result<Expr, Fault> {

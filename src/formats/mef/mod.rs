@@ -1,16 +1,19 @@
 //! The Open-PSA Model Exchange Format.
 //!
-//! What MEF cannot say is written as an attribute in our own format, beside the nearest thing that MEF can say.
+//! What MEF cannot say is written as an attribute in our own format, beside the nearest thing that
+//! MEF can say.
 
 mod arguments;
 mod differences;
 mod event_tree;
 mod expression;
 mod read;
+mod tag;
 mod write;
 mod write_event_tree;
 mod write_formula;
 mod write_value;
+mod writer;
 mod xml;
 
 pub use read::read;
@@ -20,7 +23,8 @@ pub use xml::Tree;
 use crate::model::{CommonCauseModel, Deviate, Function, Law, Operator};
 use sha2::{Digest, Sha256};
 
-/// The attribute that holds a definition in our own format. Its `type` lists the numbers that stand in for it.
+/// The attribute that holds a definition in our own format. Its `type` lists the numbers that stand
+/// in for it.
 const OWN_FORMAT: &str = "birnbaum";
 /// The attribute that holds a name which MEF does not allow.
 const TRUE_NAME: &str = "birnbaum-name";
@@ -63,7 +67,8 @@ fn tag(function: Function) -> Option<&'static str> {
     })
 }
 
-/// A hash of some elements, each as its tag and its attributes, which shows whether they were edited.
+/// A hash of some elements, each as its tag and its attributes, which shows whether they were
+/// edited.
 ///
 /// Labels and annotations are left out.
 fn digest<'a>(elements: impl IntoIterator<Item = (&'a str, Vec<(&'a str, &'a str)>)>) -> String {

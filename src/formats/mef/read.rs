@@ -8,7 +8,8 @@ use super::{
 use crate::formats::file::File;
 use crate::formats::{text, yaml};
 use crate::model::{
-    About, BasicEvent, Builder, CommonCauseGroup, Connective, Element, ElementId, Expr, Fault,
+    About, BasicEvent, Builder, CommonCauseGroup, Connective, DeclaredUnit, Element, ElementId,
+    Expr, Fault,
 };
 use crate::model::{Expansion, Formula, Parameter, Setting};
 use hashbrown::HashMap;
@@ -128,7 +129,8 @@ pub fn about(node: Xml) -> About {
     }
 }
 
-/// The definition in our own format that an element carries, unless its stand-in has been edited since.
+/// The definition in our own format that an element carries, unless its stand-in has been edited
+/// since.
 fn own_format(node: Xml) -> Result<Option<yaml::Node>, Fault> {
     let Some(annotation) = node.annotation(OWN_FORMAT) else {
         return Ok(None);
@@ -143,7 +145,8 @@ fn own_format(node: Xml) -> Result<Option<yaml::Node>, Fault> {
             .eq(written.split_whitespace().map(text::number))
         {
             let fault = node.fault(format!(
-                "its value was edited, but its attribute `{OWN_FORMAT}` still holds the earlier definition"
+                "its value was edited, but its attribute `{OWN_FORMAT}` still holds the earlier \
+                 definition"
             ));
             return Err(fault.hint(
                 "remove that attribute to use the new value, or edit the attribute instead",
@@ -166,10 +169,21 @@ fn whole_model(root: Xml) -> Result<Option<yaml::Node>, Fault> {
             "the file was edited, but its attribute `{WHOLE_MODEL}` still holds the earlier model"
         ));
         return Err(fault.hint(
-            "remove that attribute to read the file as other tools do, or edit the model that it was written from",
+            "remove that attribute to read the file as other tools do, or edit the model that it \
+             was written from",
         ));
     }
     yaml::Node::parse(annotation.require("value")?, &|_, _| annotation.place()).map(Some)
+}
+
+pub fn unit(node: Xml) -> Result<Option<DeclaredUnit>, Fault> {
+    let known = |name| {
+        DeclaredUnit::from_name(name).ok_or_else(|| {
+            node.fault(format!("unknown unit `{name}`"))
+                .hint(DeclaredUnit::HINT)
+        })
+    };
+    node.attribute("unit").map(known).transpose()
 }
 
 pub fn boolean(node: Xml) -> Result<bool, Fault> {
@@ -421,7 +435,7 @@ impl Reader<'_> {
                 } else {
                     let parameter = Parameter {
                         value: self.expression(node.only_child()?)?,
-                        unit: super::expression::unit(node)?,
+                        unit: unit(node)?,
                     };
                     self.builder
                         .define_parameter(&name, place, about(node), parameter);

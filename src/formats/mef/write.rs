@@ -1,136 +1,18 @@
 //! A model as MEF, in the subset that SCRAM accepts.
 
+use super::tag::{Tag, constant, definition, float, identifier, own_format};
 use super::write_value::WrittenValue;
-use super::{COMMON_CAUSE_MODELS, OWN_FORMAT, TRUE_NAME, WHOLE_MODEL, differences};
+use super::writer::Writer;
+use super::{COMMON_CAUSE_MODELS, WHOLE_MODEL, differences};
 use crate::error::{Diagnostic, Result};
 use crate::formats::names::Names;
-use crate::formats::text::shortest;
 use crate::formats::{Written, with_room_to_nest, yaml};
-use crate::model::{
-    About, BasicEvent, CommonCauseGroup, CommonCauseModel, Compiler, Definition, Element,
-};
+use crate::model::{BasicEvent, CommonCauseGroup, CommonCauseModel, Compiler, Definition, Element};
 use crate::model::{
     ElementId, Entry, Expr, GateSolver, Instruction, Model, Phase, Setting, Traits, Use,
 };
-use crate::strings::{escape, listed};
+use crate::strings::listed;
 use serde_json::{Map, Value, json};
-use std::fmt::Write as _;
-
-/// An element being written.
-pub struct Tag {
-    name: &'static str,
-    pub attributes: Vec<(&'static str, String)>,
-    text: String,
-    pub children: Vec<Tag>,
-}
-
-impl Tag {
-    pub fn new(name: &'static str, children: impl IntoIterator<Item = Tag>) -> Self {
-        Self {
-            name,
-            attributes: Vec::new(),
-            text: String::new(),
-            children: children.into_iter().collect(),
-        }
-    }
-
-    pub fn named(tag: &'static str, name: &str) -> Self {
-        Self::new(tag, []).with("name", name)
-    }
-
-    pub fn with(mut self, attribute: &'static str, value: impl ToString) -> Self {
-        self.attributes.push((attribute, value.to_string()));
-        self
-    }
-
-    pub fn holding(mut self, children: impl IntoIterator<Item = Tag>) -> Self {
-        self.children.extend(children);
-        self
-    }
-
-    pub fn annotation(name: &str, value: &str) -> Self {
-        Self::named("attribute", name).with("value", value)
-    }
-
-    fn floats(&self, found: &mut Vec<String>) {
-        found.extend(
-            self.attributes
-                .first()
-                .filter(|_| self.name == "float")
-                .map(|value| value.1.clone()),
-        );
-        self.children.iter().for_each(|child| child.floats(found));
-    }
-
-    /// Adds this element and all in it, each as its tag and its attributes.
-    fn list<'t>(&'t self, elements: &mut Vec<(&'t str, Vec<(&'t str, &'t str)>)>) {
-        elements.push((
-            self.name,
-            self.attributes
-                .iter()
-                .map(|(name, value)| (*name, value.as_str()))
-                .collect(),
-        ));
-        self.children.iter().for_each(|child| child.list(elements));
-    }
-
-    fn print(&self, depth: usize, out: &mut String) {
-        let indent = " ".repeat(2 * depth.min(30));
-        let _ = write!(out, "{indent}<{}", self.name);
-        for (name, value) in &self.attributes {
-            let _ = write!(out, " {name}=\"{}\"", escape(value));
-        }
-        if !self.text.is_empty() {
-            let _ = writeln!(out, ">{}</{}>", escape(&self.text), self.name);
-        } else if self.children.is_empty() {
-            out.push_str("/>\n");
-        } else {
-            out.push_str(">\n");
-            self.children
-                .iter()
-                .for_each(|child| child.print(depth + 1, out));
-            let _ = writeln!(out, "{indent}</{}>", self.name);
-        }
-    }
-}
-
-/// An XML name with no dot, and no hyphen at an end or beside another.
-pub fn identifier(name: &str) -> String {
-    let mut legal = String::new();
-    for c in name.chars() {
-        // The letters that every edition of XML allows in a name.
-        let is_letter = matches!(c, 'a'..='z' | 'A'..='Z' | 'À'..='Ö' | 'Ø'..='ö' | 'ø'..='ÿ' | 'А'..='я' | '\u{4e00}'..='\u{9fa5}');
-        let may_follow = c.is_ascii_digit() || (c == '-' && !legal.ends_with('-'));
-        if legal.is_empty() && may_follow {
-            legal.push('_');
-        }
-        legal.push(if is_letter || may_follow { c } else { '_' });
-    }
-    if legal.is_empty() || legal.ends_with('-') {
-        legal.push('_');
-    }
-    legal
-}
-
-pub struct Writer<'m> {
-    /// The form of the model that goes into the file.
-    pub model: &'m Model,
-    /// Of the model as it is.
-    pub compiler: Compiler<'m>,
-    pub elements: Names,
-    pub parameters: Names,
-    /// Functional events and their states.
-    pub fork_words: Names,
-    /// Everything else, for which one namespace does no harm.
-    pub others: Names,
-    /// Made for operands that MEF would need twice.
-    pub extra_gates: Vec<Tag>,
-    /// What other tools will read as a plain number.
-    pub stand_ins: Vec<String>,
-    /// Whether the definitions, with their attributes, say all that the model does.
-    pub is_whole: bool,
-    pub warnings: Vec<Diagnostic>,
-}
 
 /// `solver` gives the numbers that stand in for the probabilities of gates.
 pub fn write(model: &Model, solver: &dyn GateSolver) -> Result<Written> {
@@ -174,52 +56,6 @@ fn has_live_path_value(model: &Model, is_wanted: fn(&Instruction) -> bool) -> bo
             .is_some_and(|written| written.value.any(is_live) || written.value.has_distribution());
     });
     found
-}
-
-pub fn float(value: f64) -> Tag {
-    Tag::new("float", []).with("value", shortest(value))
-}
-
-pub fn constant(state: bool) -> Tag {
-    Tag::new("constant", []).with("value", state)
-}
-
-/// The attribute with a definition in our own format, and the numbers of the `body` that stands in for it.
-fn own_format(fields: Map<String, Value>, body: &[Tag]) -> Tag {
-    let mut floats = Vec::new();
-    body.iter().for_each(|tag| tag.floats(&mut floats));
-    let annotation = Tag::annotation(OWN_FORMAT, &Value::Object(fields).to_string());
-    if floats.is_empty() {
-        annotation
-    } else {
-        annotation.with("type", floats.join(" "))
-    }
-}
-
-/// A definition's element, with its label and attributes.
-pub fn definition(
-    tag: &'static str,
-    names: &Names,
-    name: &str,
-    about: &About,
-    mut annotations: Vec<Tag>,
-) -> Tag {
-    if names.get(name) != name {
-        annotations.push(Tag::annotation(TRUE_NAME, name));
-    }
-    let given = about
-        .attributes
-        .iter()
-        .filter(|(_, value)| !value.trim().is_empty());
-    annotations.extend(given.map(|(name, value)| Tag::annotation(&identifier(name), value)));
-    let label = about.label.iter().map(|label| Tag {
-        text: label.clone(),
-        ..Tag::new("label", [])
-    });
-    let annotations = (!annotations.is_empty()).then(|| Tag::new("attributes", annotations));
-    Tag::named(tag, names.get(name))
-        .holding(label)
-        .holding(annotations)
 }
 
 impl<'m> Writer<'m> {
@@ -284,7 +120,8 @@ impl<'m> Writer<'m> {
         });
         if has_conditions {
             self.warnings.push(Diagnostic::warning(
-                "with the flags, the conditions of event trees are written out too: other tools see them as they are at \
+                "with the flags, the conditions of event trees are written out too: other tools \
+                 see them as they are at \
                  the end of the mission, with every distribution at its mean",
             ));
         }
@@ -311,7 +148,8 @@ impl<'m> Writer<'m> {
         if !self.stand_ins.is_empty() {
             self.compiler.check_gates()?;
             self.warnings.push(Diagnostic::warning(format!(
-                "MEF cannot express {}: birnbaum reads that back from attributes, but other tools see a fixed number, \
+                "MEF cannot express {}: birnbaum reads that back from attributes, but other \
+                 tools see a fixed number, \
                  the point value at {} h, in every phase and trial",
                 listed(self.stand_ins.iter().map(String::as_str)),
                 self.compiler.program.conditions.time
@@ -441,7 +279,8 @@ impl<'m> Writer<'m> {
         )
     }
 
-    /// The Greek letters that give the same probabilities as the point values of staggered alpha factors.
+    /// The Greek letters that give the same probabilities as the point values of staggered alpha
+    /// factors.
     fn greek_letters(&mut self, name: &str, group: &CommonCauseGroup) -> Vec<Tag> {
         let mut alphas = Vec::new();
         for parameter in &group.expansion.parameters[1..=group.factors.len()] {
@@ -494,7 +333,8 @@ impl<'m> Writer<'m> {
             }
         }
 
-        // MEF wants a factor for every level. One that is 0 would add causes that the group does not have.
+        // MEF wants a factor for every level. One that is 0 would add causes that the group does
+        // not have.
         let first = model.first_level(group.members.len());
         let levels = group.members.len() + 1 - first;
         is_whole &= factors.len() == levels;

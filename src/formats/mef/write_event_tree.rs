@@ -1,6 +1,7 @@
 //! Event trees, substitutions and alignments as MEF.
 
-use super::write::{Tag, Writer, constant, definition, identifier};
+use super::tag::{Tag, constant, definition, identifier};
+use super::writer::Writer;
 use super::{CAUSE, CORRELATION, END_STATE, FREQUENCY, differences};
 use crate::error::{Diagnostic, Result};
 use crate::formats::names::Names;
@@ -80,7 +81,8 @@ impl<'m> Writer<'m> {
             let reach = self.reach(tree);
             if reach.is_disordered {
                 self.warnings.push(Diagnostic::warning(format!(
-                    "SCRAM refuses the event tree `{}`, whose paths do not pass the functional events in one order",
+                    "SCRAM refuses the event tree `{}`, whose paths do not pass the functional \
+                     events in one order",
                     entry.name
                 )));
             }

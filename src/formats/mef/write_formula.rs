@@ -1,6 +1,7 @@
 //! Formulas as MEF, in the forms that SCRAM accepts.
 
-use super::write::{Tag, Writer, constant};
+use super::tag::{Tag, constant};
+use super::writer::Writer;
 use crate::model::{Connective, Element, ElementId, Formula};
 
 impl Writer<'_> {
@@ -78,7 +79,8 @@ impl Writer<'_> {
         }
     }
 
-    /// Operands for a chain of two-operand XORs, cut into gates so that the chain does not nest too deeply.
+    /// Operands for a chain of two-operand XORs, cut into gates so that the chain does not nest too
+    /// deeply.
     fn shallow(&mut self, tags: Vec<Tag>, owner: &str) -> Vec<Tag> {
         let mut kept: Vec<Tag> = Vec::new();
         for tag in tags {

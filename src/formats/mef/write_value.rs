@@ -3,7 +3,8 @@
 //! Other tools do not convert units, so every value goes out in hours. Where that, or a number in
 //! place of what MEF lacks, is not all that there is to know, the value is marked as not whole.
 
-use super::write::{Tag, Writer, float};
+use super::tag::{Tag, float};
+use super::writer::Writer;
 use crate::error::{Error, Result};
 use crate::model::{
     BasicEvent, Definition, Deviate, Expr, Function, HOURS_PER_YEAR, Id, Law, Operator, Parameter,
