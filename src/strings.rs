@@ -1,6 +1,7 @@
 //! Names and labels from a model, as they go into messages and markup.
 
-/// Text from a model, made safe for a terminal: control characters would move the cursor or break a table.
+/// Text from a model, made safe for a terminal: control characters would move the cursor or break a
+/// table.
 pub fn printable(text: &str) -> String {
     text.chars()
         .map(|c| if c.is_control() { ' ' } else { c })

@@ -17,7 +17,8 @@ fn show(name: &str, timed: &Timed) {
     });
     let (seconds, megabytes, method) = (timed.seconds, timed.megabytes, &result["method"]);
     println!(
-        "{name:36} {seconds:6.2} s {megabytes:5} MB  {method} {lower:.8e} to {upper:.8e}, ratio {:.5}{sets}",
+        "{name:36} {seconds:6.2} s {megabytes:5} MB  {method} {lower:.8e} to {upper:.8e}, ratio \
+         {:.5}{sets}",
         upper / lower
     );
 }

@@ -79,8 +79,8 @@ pub fn tangle(events: usize, seed: u64) -> String {
     ))
 }
 
-/// Redundant systems whose trains draw on shared support trains, which draw on earlier ones. The top is an OR of
-/// accidents, each with two systems failed and, in one of three, another working.
+/// Redundant systems whose trains draw on shared support trains, which draw on earlier ones. The
+/// top is an OR of accidents, each with two systems failed and, in one of three, another working.
 pub fn plant(events: usize, seed: u64) -> String {
     let (mut draft, mut random) = (Draft::default(), Pcg64::seed_from_u64(seed));
     let train = |draft: &mut Draft, supports: &[String], needs: usize, random: &mut Pcg64| {

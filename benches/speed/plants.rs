@@ -35,7 +35,8 @@ pub fn sequences(folder: &Path, scratch: &Path) {
         unfinished.extend((!b.is_finished).then(|| stem(&file)));
     }
     println!(
-        "{exact} sequences exact: ours {own:.2} s and {megabytes} MB, SCRAM {peer:.0} s, ratio {:.1}",
+        "{exact} sequences exact: ours {own:.2} s and {megabytes} MB, SCRAM {peer:.0} s, ratio \
+         {:.1}",
         peer / own
     );
     println!(
@@ -143,7 +144,8 @@ pub fn gates(folder: &Path, _: &Path) {
         (counts, values) = (counts + usize::from(is_same), values + usize::from(is_near));
     }
     println!(
-        "{exact} of {} exact, one run each: {seconds:.1} s in all, {slowest:.2} s and {megabytes} MB at most",
+        "{exact} of {} exact, one run each: {seconds:.1} s in all, {slowest:.2} s and \
+         {megabytes} MB at most",
         rows.len()
     );
     println!("by cut sets, {counts} counts are equal and {values} values are within 0.1%");

@@ -20,7 +20,8 @@ Examples:
   birnbaum analyze plant.yaml --importance --cut-sets
   birnbaum compare plant.yaml -o report.html
 
-Exit status: 0 an answer, exact or bounded; 1 a verification failed; 2 bad input or usage; 3 a budget ran out with no answer.")]
+Exit status: 0 an answer, exact or bounded; 1 a verification failed; 2 bad input or usage; \
+3 a budget ran out with no answer.")]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
@@ -36,14 +37,16 @@ Examples:
   birnbaum analyze logic.ftp data.csv --top RS-AA --set PUMP-A=true")]
     Analyze(Analyze),
     /// The exact value beside each cut-set approximation, with its error
-    #[command(
-        after_help = "Examples:\n  birnbaum compare plant.xml --importance\n  birnbaum compare LLOCA.JSInp --cutoff 1e-20"
-    )]
+    #[command(after_help = "\
+Examples:
+  birnbaum compare plant.xml --importance
+  birnbaum compare LLOCA.JSInp --cutoff 1e-20")]
     Compare(Compare),
     /// Work the answer out again by independent means; or run a suite of expected values
-    #[command(
-        after_help = "Examples:\n  birnbaum verify plant.xml\n  birnbaum verify suite.yaml --format junit -o results.xml"
-    )]
+    #[command(after_help = "\
+Examples:
+  birnbaum verify plant.xml
+  birnbaum verify suite.yaml --format junit -o results.xml")]
     Verify(Verify),
     /// Validate a model and list all its faults, without solving it
     #[command(after_help = "Example:\n  birnbaum check logic.xml data.xml")]
@@ -56,14 +59,15 @@ Examples:
   birnbaum convert plant.yaml --top cooling --bdd -o diagram.dot")]
     Convert(Convert),
     /// Unavailability, failure frequency and importance over time
-    #[command(
-        after_help = "Examples:\n  birnbaum timeline plant.yaml --mission-time 10y\n  birnbaum timeline plant.yaml --steps 1000 --importance -o curve.csv"
-    )]
+    #[command(after_help = "\
+Examples:
+  birnbaum timeline plant.yaml --mission-time 10y
+  birnbaum timeline plant.yaml --steps 1000 --importance -o curve.csv")]
     Timeline(Timeline),
     /// Distribution of the result, by sampling
-    #[command(
-        after_help = "Example:\n  birnbaum uncertainty plant.yaml --trials 100000 --sampling latin-hypercube --seed 7"
-    )]
+    #[command(after_help = "\
+Example:
+  birnbaum uncertainty plant.yaml --trials 100000 --sampling latin-hypercube --seed 7")]
     Uncertainty(Uncertainty),
     /// A changed case against the base case
     #[command(after_help = "\
@@ -73,7 +77,9 @@ Examples:
   birnbaum assess plant.yaml --sweep pump-rate=1e-6:1e-3:10:log")]
     Assess(Assess),
     /// A smaller tree without its unimportant parts
-    #[command(after_help = "Example:\n  birnbaum reduce plant.xml --cutoff 1e-3 -o small.yaml")]
+    #[command(after_help = "\
+Example:
+  birnbaum reduce plant.xml --cutoff 1e-3 -o small.yaml")]
     Reduce(Reduce),
     /// Write a starter model
     #[command(after_help = "Example:\n  birnbaum init plant.yaml")]
@@ -85,9 +91,9 @@ Examples:
     #[command(after_help = "Example:\n  birnbaum schema model > model.schema.json")]
     Schema { of: SchemaKind },
     /// Print a completion script for a shell
-    #[command(
-        after_help = "Example:\n  birnbaum completions bash > ~/.local/share/bash-completion/completions/birnbaum"
-    )]
+    #[command(after_help = "\
+Example:
+  birnbaum completions bash > ~/.local/share/bash-completion/completions/birnbaum")]
     Completions { shell: clap_complete::Shell },
     /// Print the manual page
     #[command(after_help = "Example:\n  birnbaum man | man -l -")]
@@ -142,7 +148,8 @@ pub struct Output {
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Model")]
 pub struct Scope {
-    /// A gate, sequence or end state to solve [default: the sequences, the tops that the files name, or else the unreferenced gates]
+    /// A gate, sequence or end state to solve [default: the sequences, the tops that the files
+    /// name, or else the unreferenced gates]
     #[arg(long, value_name = "NAME")]
     pub top: Vec<String>,
     /// Solve every gate too
@@ -157,7 +164,8 @@ pub struct Scope {
     /// The ground acceleration for fragilities [default: the highest of the hazard curve]
     #[arg(long, value_name = "G", value_parser = values::not_negative)]
     pub acceleration: Option<f64>,
-    /// Override an event, house event, gate, parameter or initiator with true, false, ignore or a value
+    /// Override an event, house event, gate, parameter or initiator with true, false, ignore or a
+    /// value
     #[arg(long, value_name = "NAME=VALUE", value_parser = values::assignment)]
     pub set: Vec<Assignment>,
     /// Apply one of the model's change sets
@@ -202,10 +210,12 @@ pub struct Engine {
     /// The most diagram nodes alive at once
     #[arg(long, value_name = "N", value_parser = values::count::<1>)]
     pub max_nodes: Option<usize>,
-    /// Such as 500M or 8G [default: 4G, or half of the machine's or the container's memory if that is less]
+    /// Such as 500M or 8G [default: 4G, or half of the machine's or the container's memory if that
+    /// is less]
     #[arg(long, value_name = "SIZE", value_parser = values::bytes)]
     pub memory_limit: Option<u64>,
-    /// Work for up to this long [default: a fixed amount of work for each result, and at most 120 s for each stage]
+    /// Work for up to this long [default: a fixed amount of work for each result, and at most 120 s
+    /// for each stage]
     #[arg(long, value_name = "SECONDS", value_parser = values::seconds)]
     pub time_limit: Option<std::time::Duration>,
     /// Add timings and node counts
@@ -237,7 +247,12 @@ pub enum Depth {
 #[derive(Args, Clone)]
 pub struct ImportanceFlag {
     /// Rank the events
-    #[arg(long, value_name = "DEPTH", num_args = 0..=1, require_equals = true, default_missing_value = "basic", ignore_case = true)]
+    #[arg(long, value_name = "DEPTH", num_args = 0..=1)]
+    #[arg(
+        require_equals = true,
+        default_missing_value = "basic",
+        ignore_case = true
+    )]
     pub importance: Option<Depth>,
 }
 
@@ -364,14 +379,18 @@ pub struct Convert {
 
 #[derive(Args, Clone)]
 pub struct Timeline {
-    /// The number of points reported, evenly from 0 to the mission time; the mean does not depend on it [default: 101]
-    #[arg(long, value_name = "N", value_parser = values::count::<1>, conflicts_with_all = ["times", "mesh"])]
+    /// The number of points reported, evenly from 0 to the mission time; the mean does not depend
+    /// on it [default: 101]
+    #[arg(long, value_name = "N")]
+    #[arg(value_parser = values::count::<1>, conflicts_with_all = ["times", "mesh"])]
     pub steps: Option<usize>,
     /// Report these times
-    #[arg(long, value_name = "T,...", value_delimiter = ',', value_parser = values::hours, conflicts_with = "mesh")]
+    #[arg(long, value_name = "T,...", value_delimiter = ',')]
+    #[arg(value_parser = values::hours, conflicts_with = "mesh")]
     pub times: Vec<f64>,
     /// Report consecutive regions, each with its own step
-    #[arg(long, value_name = "STEP:DURATION,...", value_delimiter = ',', value_parser = values::region)]
+    #[arg(long, value_name = "STEP:DURATION,...", value_delimiter = ',')]
+    #[arg(value_parser = values::region)]
     pub mesh: Vec<Region>,
     #[command(flatten)]
     pub importance: ImportanceFlag,

@@ -35,7 +35,8 @@ pub fn format(
         }
         (None, Some(other @ ("xml" | "yaml" | "yml" | "ftp" | "svg" | "dot"))) => {
             return Err(Error::Usage(format!(
-                "results cannot be written as .{other}; use `convert` for a model or a picture, or give --format"
+                "results cannot be written as .{other}; use `convert` for a model or a picture, \
+                 or give --format"
             )));
         }
         _ => Format::Text,

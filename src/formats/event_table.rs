@@ -7,7 +7,8 @@ use crate::model::{BasicEvent, Builder, Element, Expr, Fault, Place, Setting};
 use crate::strings::did_you_mean;
 use hashbrown::HashMap;
 
-/// Each column, which is a key of our YAML format unless it is the first three, and the headings that mean it.
+/// Each column, which is a key of our YAML format unless it is the first three, and the headings
+/// that mean it.
 const COLUMNS: [(&str, &[&str]); 16] = [
     (
         "name",
@@ -68,7 +69,8 @@ struct Sheet {
     rows: Vec<(usize, Vec<String>)>,
 }
 
-/// The table under the first row that names the events and a value, with whichever delimiter finds one.
+/// The table under the first row that names the events and a value, with whichever delimiter finds
+/// one.
 fn sheet(text: &str) -> Option<Sheet> {
     [b',', b';', b'\t', b'|'].into_iter().find_map(|delimiter| {
         let mut reader = csv::ReaderBuilder::new()
@@ -134,7 +136,8 @@ fn with_decimal_point(cell: &str, key: &str, delimiter: u8) -> Result<String, St
     });
     if groups_thousands && key != "probability" {
         return Err(format!(
-            "in `{cell}` the `{foreign}` could mark decimals or thousands; write the number without it"
+            "in `{cell}` the `{foreign}` could mark decimals or thousands; write the number \
+             without it"
         ));
     }
     Ok(pointed)

@@ -87,7 +87,8 @@ fn connective(kind: &str, operands: usize) -> Result<Connective, String> {
     let kind = kind.to_ascii_lowercase();
     if DYNAMIC.iter().any(|dynamic| kind.starts_with(dynamic)) {
         return Err(format!(
-            "the dynamic gate `{kind}` is not supported: its result depends on the order of failures"
+            "the dynamic gate `{kind}` is not supported: its result depends on the order of \
+             failures"
         ));
     }
     let vote = match kind.split_once("of") {
@@ -119,7 +120,8 @@ fn event(words: &[&str]) -> Result<Expr, String> {
             ));
         };
         match (key.to_ascii_lowercase(), number(value)?) {
-            // Dormancy matters only under a spare gate, and restoration only with imperfect coverage.
+            // Dormancy matters only under a spare gate, and restoration only with imperfect
+            // coverage.
             (key, _) if key == "dorm" || key == "res" => {}
             (key, 1.0) if ["cov", "repl", "phases"].contains(&key.as_str()) => {}
             attribute => given.push(attribute),
@@ -136,7 +138,8 @@ fn event(words: &[&str]) -> Result<Expr, String> {
             [Expr::Number(0.0), value(0), value(1), Expr::Time],
         )),
         _ => Err(format!(
-            "the attributes `{}` are not supported; an event has `prob`, or `lambda` with an optional `repair`",
+            "the attributes `{}` are not supported; an event has `prob`, or `lambda` with an \
+             optional `repair`",
             keys.join("`, `")
         )),
     }

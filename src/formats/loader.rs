@@ -33,7 +33,8 @@ struct Loader {
     tables: Vec<File>,
 }
 
-/// Reads one model from its inputs. `encoding` is for files that are not Unicode and do not say what they are.
+/// Reads one model from its inputs. `encoding` is for files that are not Unicode and do not say
+/// what they are.
 pub fn load(inputs: &[Input], encoding: Option<&str>) -> Result<Model> {
     let find = |label: &str| {
         let found = Encoding::for_label(label.as_bytes());

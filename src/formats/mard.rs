@@ -191,7 +191,8 @@ pub fn read(builder: &mut Builder, parts: &[(Part, File)]) -> Result<(), Fault> 
     sequences(builder, parts, &frequencies)?;
     for record in records(parts, Part::Descriptions) {
         for line in &record.lines {
-            // A description may hold commas; the fields after it are the project and, for trees and gates, flags.
+            // A description may hold commas; the fields after it are the project and, for trees and
+            // gates, flags.
             let fields = cells(line);
             let is_flag = |field: &&&str| field.len() < 2;
             let flags = fields

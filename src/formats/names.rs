@@ -12,7 +12,8 @@ pub struct Names {
 }
 
 impl Names {
-    /// `legalise` must leave a legal name alone, and a legal name must stay legal with `_2` after it.
+    /// `legalise` must leave a legal name alone, and a legal name must stay legal with `_2` after
+    /// it.
     pub fn new<'a>(legalise: fn(&str) -> String, names: impl IntoIterator<Item = &'a str>) -> Self {
         let (legal, illegal): (Vec<&str>, Vec<&str>) =
             names.into_iter().partition(|name| legalise(name) == *name);

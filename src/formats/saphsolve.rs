@@ -248,7 +248,8 @@ impl Reader<'_> {
             .ok_or_else(|| self.fault("eventlist", format!("undefined event with id {}", key.0)))
     }
 
-    /// Files of one plant differ in their flags and in what those recalculate, so one name can mean two things.
+    /// Files of one plant differ in their flags and in what those recalculate, so one name can mean
+    /// two things.
     fn name_for(&mut self, name: &str, element: Option<&Element>) -> String {
         let elements = &self.builder.model.elements;
         let Some(earlier) = elements

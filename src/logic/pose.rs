@@ -127,7 +127,8 @@ impl<'m> Poser<'_, 'm> {
                     ways.push((root, initiator, phase, settings));
                 } else if root != Lit::FALSE {
                     self.warnings.push(Diagnostic::warning(format!(
-                        "`{name}` may also occur with no initiator; its frequency counts only the occasions on which one occurs"
+                        "`{name}` may also occur with no initiator; its frequency counts only \
+                         the occasions on which one occurs"
                     )));
                 }
             }
@@ -329,7 +330,8 @@ impl<'m> Poser<'_, 'm> {
         let too_many = || {
             let sequence = self.targets.last().map_or("", |target| &target.name);
             Error::usage(format!(
-                "the paths to `{sequence}` depend on more than {MOST_COMBINATIONS} combinations of conditions that can change"
+                "the paths to `{sequence}` depend on more than {MOST_COMBINATIONS} combinations \
+                 of conditions that can change"
             ))
         };
         for Combination { guards, paths } in combinations(logical).ok_or_else(too_many)? {
@@ -446,7 +448,8 @@ impl<'m> Poser<'_, 'm> {
         }
     }
 
-    /// The conditions are joined one at a time, so that paths share the nodes of what they have in common.
+    /// The conditions are joined one at a time, so that paths share the nodes of what they have in
+    /// common.
     fn path(&mut self, conditions: &[Condition], reading: Reading, phase: Id<Phase>) -> Lit {
         let mut root = Lit::TRUE;
         for Condition { formula, settings } in conditions {

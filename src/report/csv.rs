@@ -1,4 +1,5 @@
-//! The JSON output as one rectangular table. The column `table` says which list a row is from; the others are JSON's keys.
+//! The JSON output as one rectangular table. The column `table` says which list a row is from; the
+//! others are JSON's keys.
 
 use super::Report;
 use crate::study::{Sampled, Study};

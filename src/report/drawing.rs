@@ -1,4 +1,5 @@
-//! What pictures are drawn from: fault trees with their probabilities, event trees, and small diagrams.
+//! What pictures are drawn from: fault trees with their probabilities, event trees, and small
+//! diagrams.
 
 use crate::analysis::case::gate_values::DiagramSolver;
 use crate::analysis::case::{Answer, Request, pose};

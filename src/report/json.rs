@@ -1,4 +1,5 @@
-//! JSON with one line for each row of a table, so that it can be read, and a long listing stays small.
+//! JSON with one line for each row of a table, so that it can be read, and a long listing stays
+//! small.
 
 use serde::Serialize;
 use serde_json::ser::{Formatter, PrettyFormatter, Serializer};

@@ -75,14 +75,15 @@ pub struct Strategy {
     pub budget: Budget,
 }
 
-/// The measured peak for one node: itself, its share of the tables and queues, the copies made when they grow, and
-/// what the allocator holds on to.
+/// The measured peak for one node: itself, its share of the tables and queues, the copies made when
+/// they grow, and what the allocator holds on to.
 const BYTES_PER_NODE: u64 = 140;
 /// The program, its stacks and its allocator's reserve.
 const BYTES_RESERVED: u64 = 116 << 20;
 /// Nodes are numbered in 31 bits.
 const MOST_NODES: u64 = 1 << 30;
-/// Steps of a kernel that one result gets when the user sets no time limit. Unlike seconds, they give the same answer everywhere.
+/// Steps of a kernel that one result gets when the user sets no time limit. Unlike seconds, they
+/// give the same answer everywhere.
 const DEFAULT_EFFORT: u64 = 300_000_000;
 const DEFAULT_TIME: Duration = Duration::from_secs(120);
 
@@ -159,7 +160,8 @@ impl Budget {
         }
     }
 
-    /// The budget for a further stage of work. A default time limit starts again; the user's does not.
+    /// The budget for a further stage of work. A default time limit starts again; the user's does
+    /// not.
     pub fn renewed(&self) -> Self {
         Self {
             deadline: if self.is_timed {

@@ -1,4 +1,5 @@
-//! From a graph to answers: all roots together first, then each hard one alone, with bounds for those that stay open.
+//! From a graph to answers: all roots together first, then each hard one alone, with bounds for
+//! those that stay open.
 
 use super::budget::{Budget, Method, Strategy};
 use super::circuit::Circuit;
@@ -11,7 +12,8 @@ use rayon::prelude::*;
 
 /// The steps that a root gets before bounds are worked out for it.
 const PATIENCE: u64 = 32_000_000;
-/// Steps for each of the roots that share a diagram. Beyond them, orders of their own are likely to be cheaper.
+/// Steps for each of the roots that share a diagram. Beyond them, orders of their own are likely to
+/// be cheaper.
 const SHARED_STEPS: u64 = 60_000;
 /// Roots are worked on side by side, so many at a time, as long as each gets only these few steps.
 const SIDE_BY_SIDE: (usize, u64) = (16, 500_000);
@@ -33,7 +35,8 @@ pub fn solve_together(graph: &Graph, roots: &[Lit], strategy: &Strategy) -> Solu
     solution
 }
 
-/// `variables` matter only for bounds. Under [`Method::Exact`] a root that does not fit gets the bounds 0 and 1.
+/// `variables` matter only for bounds. Under [`Method::Exact`] a root that does not fit gets the
+/// bounds 0 and 1.
 pub fn solve(graph: &Graph, roots: &[Lit], variables: &[Chance], strategy: &Strategy) -> Solution {
     let (budget, started) = (&strategy.budget, std::time::Instant::now());
     let unknown = Outcome::Bounded(Interval::UNKNOWN);
@@ -111,7 +114,8 @@ fn is_useful(job: &Job) -> bool {
     job.is_exact() || job.interval.relative_width() < 0.01
 }
 
-/// Works on roots one by one, in rounds of growing effort, so that a hard one cannot starve the others.
+/// Works on roots one by one, in rounds of growing effort, so that a hard one cannot starve the
+/// others.
 struct Solver<'a> {
     graph: &'a Graph,
     roots: &'a [Lit],
@@ -218,7 +222,8 @@ impl Solver<'_> {
         let (graph, strategy) = (self.graph, self.strategy);
         let mut held = 0;
         for (jobs, roots) in self.jobs.chunks_mut(width).zip(self.roots.chunks(width)) {
-            // Running out of nodes rules an order out for good, so it must not happen for want of a fair share.
+            // Running out of nodes rules an order out for good, so it must not happen for want of a
+            // fair share.
             if budget.nodes.saturating_sub(held) / width < 4 * limit as usize || budget.is_spent() {
                 return;
             }
@@ -231,7 +236,8 @@ impl Solver<'_> {
         }
     }
 
-    /// Does something to each open job in turn, with the nodes that the others leave and a fair share of the time.
+    /// Does something to each open job in turn, with the nodes that the others leave and a fair
+    /// share of the time.
     fn each(&mut self, budget: &Budget, work: impl Fn(&mut Job, &Self, &Budget)) {
         let open = self.open();
         let mut held: usize = self.jobs.iter().flatten().map(Job::nodes).sum();

@@ -107,7 +107,8 @@ impl Job {
             if !is_open(&self.states[index]) || limit(piece) == 0 {
                 continue;
             }
-            // Only one paused race keeps its nodes, and only until another hard piece needs the room.
+            // Only one paused race keeps its nodes, and only until another hard piece needs the
+            // room.
             let is_small = piece.graph.size() < 100;
             if let Some(State::Racing(race)) = last_paused
                 .filter(|_| !is_small)

@@ -24,7 +24,8 @@ pub struct Plan {
     pub roots: Vec<Lit>,
     /// The input at each level.
     pub order: Vec<usize>,
-    /// For each gate, the number of steps up to its last. Unlike steps, gates are the same under every order.
+    /// For each gate, the number of steps up to its last. Unlike steps, gates are the same under
+    /// every order.
     pub gate_ends: Vec<usize>,
 }
 
@@ -44,7 +45,8 @@ impl Plan {
         Self::with(piece, order, false)
     }
 
-    /// A plan in which the events of an AND come last, so that their small weights count for all its other operands.
+    /// A plan in which the events of an AND come last, so that their small weights count for all
+    /// its other operands.
     pub fn for_pruning(piece: &Piece, order: Vec<usize>) -> Self {
         Self::with(piece, order, true)
     }
@@ -171,7 +173,8 @@ impl Planner {
         })
     }
 
-    /// Variables go in deepest first, which costs one node each. Then the two lightest parts are joined, again and again.
+    /// Variables go in deepest first, which costs one node each. Then the two lightest parts are
+    /// joined, again and again.
     fn conjunction(&mut self, mut operands: Vec<Lit>) -> Lit {
         let levels = self.levels;
         let variables: Vec<Lit> = operands
@@ -182,7 +185,8 @@ impl Planner {
                 .into_iter()
                 .fold(Lit::TRUE, |all, operand| self.and(all, operand)),
         );
-        // Wide gates are joined in the order of their levels instead, so that each join sees few levels of the other part.
+        // Wide gates are joined in the order of their levels instead, so that each join sees few
+        // levels of the other part.
         while operands.len() > 16 {
             operands = operands
                 .chunks(2)
@@ -201,7 +205,8 @@ impl Planner {
         }
     }
 
-    /// `reached[count]` is "at least `count` of the operands so far", for the counts that can still matter.
+    /// `reached[count]` is "at least `count` of the operands so far", for the counts that can still
+    /// matter.
     fn vote(&mut self, least: usize, operands: &[Lit]) -> Lit {
         let mut reached = vec![Lit::FALSE; least + 1];
         reached[0] = Lit::TRUE;

@@ -1,7 +1,8 @@
 //! Racing variable orders on one piece.
 //!
-//! Each round gives every order a quota of kernel steps: the most to the one that has got furthest for its work. Quotas
-//! and ranks depend on steps alone, so the winner is the same on any machine and any number of threads.
+//! Each round gives every order a quota of kernel steps: the most to the one that has got furthest
+//! for its work. Quotas and ranks depend on steps alone, so the winner is the same on any machine
+//! and any number of threads.
 
 use super::budget::{Budget, KernelChoice, Strategy};
 use super::build::Build;

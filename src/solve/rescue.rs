@@ -1,4 +1,5 @@
-//! Learning an order: build until some limit, sift what has been built, and start again with a higher limit.
+//! Learning an order: build until some limit, sift what has been built, and start again with a
+//! higher limit.
 
 use super::budget::Budget;
 use super::build::Build;

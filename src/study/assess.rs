@@ -366,7 +366,8 @@ impl Pair<'_> {
     }
 }
 
-/// A warning for each result of the base case that the changed case has lost, or has in another unit.
+/// A warning for each result of the base case that the changed case has lost, or has in another
+/// unit.
 fn incomparable(base: &Case, changed: &Case) -> Vec<Diagnostic> {
     let mut messages = Vec::new();
     for target in &base.problem.targets {

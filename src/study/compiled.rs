@@ -125,7 +125,8 @@ impl Model {
     /// Builds the diagrams.
     ///
     /// # Errors
-    /// [`Error::Usage`] if the options do not fit the model, and [`Error::Budget`] if [`Method::Exact`] gives nothing.
+    /// [`Error::Usage`] if the options do not fit the model, and [`Error::Budget`] if
+    /// [`Method::Exact`] gives nothing.
     pub fn compile(&self, options: &Options) -> Result<Compiled, Error> {
         Compiled::new(self, options, None)
     }

@@ -207,7 +207,10 @@ impl<'a> Run<'a> {
             limits.time_limit.map(|limit| limit.as_secs_f64()),
         );
 
-        let groups = model.common_causes.iter().map(|(id, group)| json!({"group": model.common_causes.name(id), "model": group.model.description()}));
+        let groups = model.common_causes.iter().map(|(id, group)| {
+            let name = model.common_causes.name(id);
+            json!({"group": name, "model": group.model.description()})
+        });
         settings.note("alignment", model.alignments.names().next());
         settings.note("change_sets", self.scope.change_sets.clone());
         settings.note(

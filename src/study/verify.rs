@@ -43,7 +43,8 @@ pub struct Verified {
     pub verification: Verification,
 }
 
-/// Works the figures of a model out again, by means that share as little as possible with the first.
+/// Works the figures of a model out again, by means that share as little as possible with the
+/// first.
 ///
 /// A check that fails is part of the result, and no error.
 ///

@@ -9,6 +9,14 @@ use serde_json::{Map, Value};
 use std::sync::Arc;
 
 const VERSION: u32 = 1;
+const COMMANDS: [&str; 6] = [
+    "analyze",
+    "compare",
+    "verify",
+    "timeline",
+    "uncertainty",
+    "assess",
+];
 
 /// Commands to run, and the values that their results must have.
 #[derive(Deserialize, JsonSchema)]
@@ -33,7 +41,7 @@ pub struct WrittenCase {
     /// Paths from the folder of the suite.
     pub models: Vec<String>,
     /// The default is `analyze`.
-    #[schemars(extend("enum" = ["analyze", "compare", "verify", "timeline", "uncertainty", "assess"]))]
+    #[schemars(extend("enum" = COMMANDS))]
     pub command: Option<String>,
     #[serde(default)]
     #[schemars(extend("items" = {"type": ["string", "number"]}))]

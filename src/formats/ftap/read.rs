@@ -31,7 +31,8 @@ pub fn read(builder: &mut Builder, file: &File) {
     for line in lines.by_ref() {
         let words: Vec<&str> = line.split_whitespace().collect();
         is_closed = words[0].eq_ignore_ascii_case("ENDTREE");
-        // An indented line goes on from the one before, unless it is clearly a gate. A number may be a name.
+        // An indented line goes on from the one before, unless it is clearly a gate. A number may
+        // be a name.
         let goes_on =
             line.starts_with(char::is_whitespace) && !matches!(words.get(1), Some(&("+" | "*")));
         match gates.last_mut() {

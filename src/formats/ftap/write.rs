@@ -73,7 +73,8 @@ pub fn write(model: &Model, solver: &dyn GateSolver) -> Result<Written> {
         .any(|(_, initiator)| initiator.cause.is_some());
     if !model.substitutions.is_empty() || !model.alignments.is_empty() || has_causes {
         return Err(Error::usage(
-            "the .ftp format has no substitutions, alignments or causes of initiators; convert to MEF or YAML instead",
+            "the .ftp format has no substitutions, alignments or causes of initiators; convert \
+             to MEF or YAML instead",
         ));
     }
 
@@ -139,7 +140,8 @@ pub fn write(model: &Model, solver: &dyn GateSolver) -> Result<Written> {
     }
     if model.has_sequences() {
         warnings.push(Diagnostic::warning(
-            "the .ftp format has no event trees: each sequence is a gate, and end states are not kept",
+            "the .ftp format has no event trees: each sequence is a gate, and end states are not \
+             kept",
         ));
     }
     if model

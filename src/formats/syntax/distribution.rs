@@ -84,7 +84,8 @@ pub fn distribution_names<'a>() -> impl Iterator<Item = &'a str> {
     direct().map(|deviate| deviate.name()).chain(derived)
 }
 
-/// The distribution of this name that takes exactly these arguments, or a message that lists its forms.
+/// The distribution of this name that takes exactly these arguments, or a message that lists its
+/// forms.
 pub fn distribution(
     name: &str,
     arguments: &[Argument],
@@ -101,7 +102,8 @@ pub fn distribution(
     }
     for (_, keys, build) in derived() {
         if let Some(mut values) = matching(arguments, keys) {
-            // These forms repeat every argument but the mean, and each must stay one random quantity.
+            // These forms repeat every argument but the mean, and each must stay one random
+            // quantity.
             for value in values.iter_mut().skip(1).filter(|_| name != "lognormal") {
                 *value = model.shared(value.clone(), place);
             }

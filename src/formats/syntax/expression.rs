@@ -59,7 +59,8 @@ pub fn check_dimension(value: &Expr, wanted: Dimension, place: Place) -> Result<
     })
 }
 
-/// How many bytes at the start of the text are a name. A hyphen is part of it, so a minus needs a space before it.
+/// How many bytes at the start of the text are a name. A hyphen is part of it, so a minus needs a
+/// space before it.
 fn name_length(text: &str) -> usize {
     let starts = text.starts_with(|c: char| c.is_alphabetic() || c == '_');
     if starts {

@@ -293,7 +293,8 @@ impl Reader<'_> {
                 }),
                 _ => {
                     return Err(node.fault(
-                        "an instruction is one of `collect`, `factor`, `set`, `if` with `then`, `rule` and `transfer`",
+                        "an instruction is one of `collect`, `factor`, `set`, `if` with `then`, \
+                         `rule` and `transfer`",
                     ));
                 }
             }

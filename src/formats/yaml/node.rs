@@ -1,4 +1,5 @@
-//! A YAML document as a tree that remembers places. Scalars stay text, so `no` and `1e3` can be names.
+//! A YAML document as a tree that remembers places. Scalars stay text, so `no` and `1e3` can be
+//! names.
 
 use crate::formats::{DEEPEST, text};
 use crate::model::{Fault, Place};
@@ -7,7 +8,8 @@ use hashbrown::HashMap;
 use saphyr_parser::{Event, Parser, ScalarStyle};
 use std::rc::Rc;
 
-/// How many bytes of text aliases may add to a document, counting each node as [`NODE_WEIGHT`] more.
+/// How many bytes of text aliases may add to a document, counting each node as [`NODE_WEIGHT`]
+/// more.
 const MOST_ALIASED: usize = 64 << 20;
 const NODE_WEIGHT: usize = 16;
 

@@ -101,7 +101,8 @@ pub fn read_includes(
     Ok(())
 }
 
-/// Reads the documents of one model. Templates come first and change sets last, whichever file they are in.
+/// Reads the documents of one model. Templates come first and change sets last, whichever file they
+/// are in.
 pub fn read(builder: &mut Builder, documents: &[Node]) {
     let mut reader = Reader::new(builder);
     let mut all_fields = Vec::new();
@@ -301,7 +302,8 @@ impl<'b> Reader<'b> {
                 }
                 _ => {
                     return Err(node.fault(
-                        "a hazard bin needs an acceleration above 0 and a frequency that is a number, not negative",
+                        "a hazard bin needs an acceleration above 0 and a frequency that is a \
+                         number, not negative",
                     ));
                 }
             }

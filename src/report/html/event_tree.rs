@@ -8,7 +8,8 @@ use std::fmt::Write as _;
 const COLUMN: usize = 92;
 const ROW: usize = 26;
 
-/// The functional events, each after those that come before it on a route, as far as the routes agree.
+/// The functional events, each after those that come before it on a route, as far as the routes
+/// agree.
 fn columns(routes: &[Route]) -> Vec<&str> {
     let mut columns: Vec<&str> = Vec::new();
     for route in routes {

@@ -149,7 +149,8 @@ fn sets(listing: &Listing, shape: Option<usize>, out: &mut impl Write) -> io::Re
         sets.pop();
         writeln!(
             out,
-            "<p class=\"warning\">Only {MOST_SETS} sets are shown here. JSON, CSV and text list them all.</p>"
+            "<p class=\"warning\">Only {MOST_SETS} sets are shown here. JSON, CSV and text list \
+             them all.</p>"
         )?;
     }
     let attributes = |set: &CutSet| {
