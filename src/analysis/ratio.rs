@@ -4,9 +4,13 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Serialize, Serializer};
 use std::borrow::Cow;
 
-/// A quotient, which may be infinite or undefined. JSON has neither, so they are written `"inf"` and `null`.
+/// A quotient, which may be infinite or undefined. JSON has neither, so they are written `"inf"`
+/// and `null`.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Ratio(pub f64);
+pub struct Ratio(
+    /// The value, which is NaN if it is undefined.
+    pub f64,
+);
 
 impl Serialize for Ratio {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

@@ -50,53 +50,85 @@ pub struct Case {
     pub warnings: Warnings,
 }
 
+/// Whether a result is known exactly, or only between bounds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum Exactness {
+    /// The value is exact, but for rounding.
     Exact,
+    /// The true value is guaranteed to lie between the lower and the upper bound.
     Bounded,
 }
 
+/// The initiating event that a result is conditional on.
 #[derive(Debug, Clone, Serialize, JsonSchema)]
+#[non_exhaustive]
 pub struct Initiating {
+    /// The initiator's name.
     pub name: String,
+    /// How often it occurs, per year.
     pub frequency: f64,
-    /// The model gave none, so it was taken as 1.
+    /// Whether the model gave no frequency, so that it was taken as 1.
     #[serde(skip)]
     pub is_assumed: bool,
 }
 
+/// How often a result occurs, per year.
 #[derive(Debug, Clone, Serialize, JsonSchema)]
+#[non_exhaustive]
 pub struct Frequency {
+    /// The exact frequency. It has no value if the result is only bounded.
     pub frequency: Option<f64>,
+    /// A lower bound on the frequency, equal to it if it is exact.
     pub frequency_lower: f64,
+    /// An upper bound on the frequency, equal to it if it is exact.
     pub frequency_upper: f64,
 }
 
+/// A result within one phase of an alignment.
 #[derive(Debug, Clone, Serialize, JsonSchema)]
+#[non_exhaustive]
 pub struct PhaseAnswer {
+    /// The phase's name.
     pub name: String,
+    /// The share of the time that is spent in the phase.
     pub time_fraction: f64,
+    /// The probability, given the phase. It has no value if the result is only bounded.
     pub probability: Option<f64>,
 }
 
-/// The value of one target. A sum over several initiators has a frequency but no probability.
+/// The value of a gate, a sequence or a total. A sum over several initiators has a frequency but no
+/// probability.
 #[derive(Debug, Clone, Serialize, JsonSchema)]
+#[non_exhaustive]
 pub struct Answer {
+    /// The name of the gate, the sequence or the total.
     pub name: String,
+    /// What it is the value of.
     pub kind: Kind,
+    /// Its description in the model, if it has one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub label: Option<String>,
+    /// The end state that a sequence leads to.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub end_state: Option<String>,
+    /// Whether the value is exact or only bounded.
     pub method: Exactness,
+    /// The exact probability, given the initiator if there is one. It has no value if the result is
+    /// only bounded, or is a sum over several initiators.
     pub probability: Option<f64>,
+    /// A lower bound on the probability, equal to it if it is exact.
     pub lower: Option<f64>,
+    /// An upper bound on the probability, equal to it if it is exact.
     pub upper: Option<f64>,
+    /// The initiator, if the result follows exactly one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub initiator: Option<Initiating>,
+    /// The frequency, if the result follows any initiator.
     #[serde(flatten)]
     pub frequency: Option<Frequency>,
+    /// The probability within each phase, under an alignment.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub phases: Vec<PhaseAnswer>,
 }

@@ -7,22 +7,31 @@ use schemars::JsonSchema;
 use serde::ser::SerializeSeq;
 use serde::{Serialize, Serializer};
 
+/// One minimal cut set, minimal path set or prime implicant.
 #[derive(Debug, Clone, Default, Serialize, JsonSchema)]
+#[non_exhaustive]
 pub struct CutSet<'a> {
+    /// The events that fail or, in a path set, that work, sorted by name.
     pub events: Vec<&'a str>,
-    /// Left out where no set of the family can have one.
+    /// The events that must not occur, sorted by name. Left out where no set of the family can have
+    /// one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub negated: Option<Vec<&'a str>>,
+    /// The product of its members' probabilities, times the factors of its sequence and the share
+    /// of its phase.
     pub probability: f64,
+    /// Its probability times its initiator's frequency, per year.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub frequency: Option<f64>,
-    /// Of the sum over the kept sets.
+    /// Its share of the sum over the kept sets. It has no value if that sum is zero.
     pub share: Option<f64>,
-    /// In a total, where it comes from.
+    /// In a total, the sequence that it comes from.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sequence: Option<&'a str>,
+    /// In a sum over several initiators, the one that it follows.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub initiator: Option<&'a str>,
+    /// Under an alignment, the phase that it belongs to.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub phase: Option<&'a str>,
 }
@@ -96,7 +105,10 @@ impl Shelf {
     }
 }
 
+/// The listed sets of one result, the most probable first. A very long list is not held in memory:
+/// its sets are produced as they are visited, in no particular order.
 #[derive(Debug, Clone, Default)]
+#[non_exhaustive]
 pub struct Listing {
     shelves: Vec<Shelf>,
     /// The shelf, the levels and the weight of each set that is held.
@@ -105,7 +117,7 @@ pub struct Listing {
 
 impl Listing {
     /// The most probable sets over all the parts. Equals go by order and then by name.
-    pub fn most_probable(shelves: Vec<Shelf>, parts: &[&Part], count: usize) -> Self {
+    pub(crate) fn most_probable(shelves: Vec<Shelf>, parts: &[&Part], count: usize) -> Self {
         let mut held = Vec::new();
         let value = |shelf: usize, weight: f64| {
             weight * shelves[shelf].weight * shelves[shelf].frequency.unwrap_or(1.0)
@@ -142,7 +154,7 @@ impl Listing {
     }
 
     /// Every set, in no particular order, and in no memory.
-    pub fn all(mut shelves: Vec<Shelf>, parts: &[&Part]) -> Self {
+    pub(crate) fn all(mut shelves: Vec<Shelf>, parts: &[&Part]) -> Self {
         for (shelf, part) in shelves.iter_mut().zip(parts) {
             shelf.family = Some((part.kept.family.clone(), part.kept.weights.clone()));
         }
@@ -152,10 +164,12 @@ impl Listing {
         }
     }
 
-    pub fn is_streamed(&self) -> bool {
+    /// Whether the sets are produced as they are visited, and so may be very many.
+    pub(crate) fn is_streamed(&self) -> bool {
         self.shelves.iter().any(|shelf| shelf.family.is_some())
     }
 
+    /// Visits each set in turn, and stops at the first error.
     pub fn try_for_each<'a, E>(
         &'a self,
         mut visit: impl FnMut(&CutSet<'a>) -> Result<(), E>,

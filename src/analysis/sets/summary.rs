@@ -18,41 +18,67 @@ pub const DEFAULT_LISTED: usize = 20;
 /// Steps for the exact probability of the kept sets: of a lone term, and of each of many.
 const COVERAGE_STEPS: (u64, u64) = (4_000_000, 100_000);
 
+/// How many sets are listed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Amount {
+    /// The most probable sets, at most so many.
     MostProbable(usize),
+    /// Every kept set. A very long list is not sorted, and a total lists only its most probable
+    /// sets, since the rest are under its sequences.
     All,
 }
 
 /// The share of the exact probability that the kept sets account for.
 #[derive(Debug, Clone, Serialize, JsonSchema)]
+#[non_exhaustive]
 pub struct Coverage {
-    /// `None` where only bounds could be afforded.
+    /// The share itself. It has no value where only bounds could be afforded.
     pub exact: Option<Ratio>,
+    /// A lower bound on the share.
     pub lower: Ratio,
+    /// An upper bound on the share.
     pub upper: Ratio,
 }
 
+/// The minimal cut sets, minimal path sets or prime implicants of one result. The figures are those
+/// of the sets that truncation has kept.
 #[derive(Debug, Clone, Serialize, JsonSchema)]
+#[non_exhaustive]
 pub struct CutSets {
+    /// The number of sets, in decimal digits, since it can exceed any integer type.
     pub count: String,
-    /// `None` for a family so deep that the table would not fit.
+    /// The number of sets of each order, from order 0. It has no value for a family so deep that
+    /// the table would not fit.
     pub by_order: Option<Vec<String>>,
+    /// The rare-event approximation: the sum of the sets' probabilities. In a sum over several
+    /// initiators it is a frequency.
     pub rare_event: Ratio,
+    /// The min-cut upper bound: one less the product of the complements of the probabilities of the
+    /// sets. In a sum over several initiators it is a frequency.
     pub mcub: f64,
+    /// The rare-event approximation as a frequency per year, after an initiator.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rare_event_frequency: Option<f64>,
+    /// The min-cut upper bound as a frequency per year, after an initiator.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mcub_frequency: Option<f64>,
+    /// Whether sets were left out, or may have been.
     pub truncated: bool,
-    /// Built straight from the gates, since the whole family was out of reach.
+    /// Whether the sets were built straight from the gates, since the whole family was out of
+    /// reach.
     pub fallback: bool,
+    /// The cut-off down to which the sets are complete. It is above the one that was asked for if
+    /// that was out of reach.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cutoff: Option<f64>,
+    /// The number of all the sets, in decimal digits, if some were left out and it is known.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub count_before_truncation: Option<String>,
+    /// How much of the result the kept sets account for, if some were left out.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub coverage: Option<Coverage>,
+    /// The sets that were asked to be listed.
     #[schemars(with = "Vec<CutSet>")]
     pub listed: Listing,
 }

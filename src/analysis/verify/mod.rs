@@ -34,38 +34,57 @@ const WIDEST_BOUNDS: f64 = 2.0;
 /// Steps, of 64 cases or one node each, that a check may spend on a model.
 const MOST_STEPS: usize = 20_000_000;
 
+/// How a check came out.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Status {
+    /// The figures agree.
     Passed,
+    /// The figures disagree.
     Failed,
+    /// The check could not be made, or could not decide. Its detail says why.
     NotRun,
 }
 
+/// One comparison of a figure with an independent one.
 #[derive(Debug, Clone, Serialize, JsonSchema)]
+#[non_exhaustive]
 pub struct Check {
     /// The result, or the suite's case, that is checked.
     pub subject: String,
+    /// What is checked.
     pub check: String,
+    /// How the check came out.
     pub status: Status,
+    /// The figure that was reported, or that the suite expects.
     pub expected: Option<serde_json::Value>,
+    /// The figure that the check worked out.
     pub found: Option<serde_json::Value>,
+    /// What was compared, what differs, or why the check was not run.
     pub detail: String,
+    /// Where a suite says that its expected figure comes from.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub source: Option<String>,
 }
 
+/// The checks of a model or a suite, and how many came out each way.
 #[derive(Debug, Clone, Default, Serialize, JsonSchema)]
+#[non_exhaustive]
 pub struct Verification {
+    /// The number of checks that passed.
     pub passed: usize,
+    /// The number of checks that failed.
     pub failed: usize,
+    /// The number of checks that could not be made.
     pub not_run: usize,
     /// The results, or the cases of a suite, with a figure that no check could confirm.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub unconfirmed: Vec<String>,
-    /// Too little could be checked for it to count as a success.
+    /// Whether too little could be checked for it to count as a success.
     #[serde(skip)]
     pub is_inconclusive: bool,
+    /// Every check, in the order in which it was made.
     pub checks: Vec<Check>,
 }
 
@@ -82,7 +101,7 @@ impl Verification {
     }
 
     /// The verification of a suite, in which every expectation must be checked.
-    pub fn of_expectations(checks: Vec<Check>) -> Self {
+    pub(crate) fn of_expectations(checks: Vec<Check>) -> Self {
         let mut verification = Self::default();
         let not_run = checks.iter().filter(|check| check.status == Status::NotRun);
         verification.unconfirmed = not_run.map(|check| check.subject.clone()).collect();
@@ -93,7 +112,7 @@ impl Verification {
     }
 
     /// Takes in the verification of one of several separate models.
-    pub fn absorb(&mut self, other: Self, model: &str) {
+    pub(crate) fn absorb(&mut self, other: Self, model: &str) {
         self.is_inconclusive |= other.is_inconclusive;
         self.unconfirmed.extend(
             other
