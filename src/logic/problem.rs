@@ -108,8 +108,12 @@ pub struct Weight {
 
 #[derive(Debug, Clone)]
 pub struct Term {
+    /// The logic that is solved: `paths` under the problem's [`Reading`]. If the problem has
+    /// [`Problem::edits`], it is final only after the stage that applies them, which makes it the
+    /// OR of the edited cut sets.
     pub root: Lit,
-    /// The logic as the model has it: any of these paths, each with all its conditions.
+    /// The logic as the model has it: any of these paths, each with all its conditions. Neither
+    /// the reading nor the edits change it, so it need not be equivalent to `root`.
     pub paths: Vec<Vec<Condition>>,
     pub weight: Weight,
     /// The gate or sequence that it is part of.

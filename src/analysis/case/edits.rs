@@ -7,32 +7,20 @@ use crate::error::{Diagnostic, Error, Result};
 use crate::logic::{Edit, Lit, Problem, Variable, VariableId};
 use crate::solve::{Circuit, Method, Strategy, solve};
 
+/// Each set is listed and becomes a node of the graph, so their number has to be limited.
 const MOST_SETS: f64 = 200_000.0;
 
-/// Replaces the root of each term by the OR of its edited cut sets.
-pub fn apply(problem: &mut Problem, strategy: &Strategy) -> Result<()> {
-    let edits = problem.edits.clone();
-    let roots: Vec<Lit> = edits.iter().map(|edit| edit.root).collect();
-    let solution = solve(
-        &problem.graph,
-        &roots,
-        &[],
-        &Strategy {
-            method: Method::Exact,
-            ..strategy.clone()
-        },
-    );
-
-    let mut sets_by_term = vec![Vec::new(); problem.terms.len()];
-    for (position, edit) in edits.iter().enumerate() {
-        let sets = cut_sets(solution.tree(position), problem.variables.len(), strategy)?;
-        sets_by_term[edit.term].extend(edited(problem, edit, sets));
+/// The problem in which each term's root is the OR of its edited cut sets.
+///
+/// A problem without such substitutions is returned as it is.
+pub fn apply(mut problem: Problem, strategy: &Strategy) -> Result<Problem> {
+    if problem.edits.is_empty() {
+        return Ok(problem);
     }
-    let roots: Vec<Lit> = sets_by_term
-        .into_iter()
-        .map(|sets| problem.graph.or(sets))
-        .collect();
 
+    let roots = edited_roots(&mut problem, strategy)?;
+
+    // A composite stands for its logic only while the sets are edited.
     let logic: hashbrown::HashMap<VariableId, Lit> = problem
         .composites
         .iter()
@@ -46,9 +34,32 @@ pub fn apply(problem: &mut Problem, strategy: &Strategy) -> Result<()> {
     }
 
     problem.warnings.push(Diagnostic::warning(
-        "substitutions with a source edit cut sets, so each result is that of the edited minimal cut sets, not of the gates",
+        "substitutions with a source edit cut sets, so each result is that of the edited minimal \
+         cut sets, not of the gates",
     ));
-    Ok(())
+    Ok(problem)
+}
+
+/// Adds the OR of each term's edited cut sets to the graph, with composites still as variables.
+fn edited_roots(problem: &mut Problem, strategy: &Strategy) -> Result<Vec<Lit>> {
+    let edits = problem.edits.clone();
+    let roots: Vec<Lit> = edits.iter().map(|edit| edit.root).collect();
+    let exactly = Strategy {
+        method: Method::Exact,
+        ..strategy.clone()
+    };
+    let solution = solve(&problem.graph, &roots, &[], &exactly);
+
+    let mut sets_by_term = vec![Vec::new(); problem.terms.len()];
+    for (position, edit) in edits.iter().enumerate() {
+        let sets = cut_sets(solution.tree(position), problem.variables.len(), strategy)?;
+        sets_by_term[edit.term].extend(edited(problem, edit, sets));
+    }
+
+    Ok(sets_by_term
+        .into_iter()
+        .map(|sets| problem.graph.or(sets))
+        .collect())
 }
 
 /// All the minimal cut sets of a tree, which is `None` if it did not fit.
@@ -109,12 +120,10 @@ fn edited(problem: &mut Problem, edit: &Edit, sets: Vec<Vec<VariableId>>) -> Vec
         let truths = hypothesis_graph.simulate(|id| u64::from(is_member(id)));
 
         let mut operands = Vec::new();
-        for (rule, _) in edit
-            .rules
-            .iter()
-            .zip(&hypotheses)
-            .filter(|(_, hypothesis)| truths.of(**hypothesis) & 1 == 1)
-        {
+        for (rule, hypothesis) in edit.rules.iter().zip(&hypotheses) {
+            if truths.of(*hypothesis) & 1 == 0 {
+                continue;
+            }
             members
                 .retain(|(_, member)| member.is_success || !rule.sources.contains(&member.element));
             operands.push(rule.target);

@@ -167,12 +167,10 @@ pub fn pose(
     )?;
 
     if reading == Reading::Exact {
-        let overlaps = crate::analysis::case::overlap::warnings(model, &problem, &strategy);
+        let overlaps = overlap::warnings(model, &problem, &strategy);
         problem.warnings.extend(overlaps);
     }
-    if !problem.edits.is_empty() {
-        crate::analysis::case::edits::apply(&mut problem, &strategy)?;
-    }
+    let mut problem = edits::apply(problem, &strategy)?;
 
     let inputs = Inputs::new(model, &mut problem, compiler)?;
     Ok((problem, inputs))
