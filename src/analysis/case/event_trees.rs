@@ -1,6 +1,6 @@
 //! The checks of event trees that need a walk through them, but no numbers.
 
-use crate::analysis::case::overlap;
+use super::overlap;
 use crate::error::{Diagnostic, Result};
 use crate::logic::{Problem, Reading, Selection};
 use crate::model::{Compiler, Model, Phase, Traits};

@@ -1,6 +1,6 @@
 //! What a reader must be told about the answers of a case.
 
-use crate::analysis::case::Case;
+use super::solved::Case;
 use crate::error::{Error, Result, Warnings};
 use crate::logic::{Kind, Op, Origin, Start, Target, TermId};
 use crate::model::Traits;
