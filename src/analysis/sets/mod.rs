@@ -2,5 +2,6 @@
 
 pub mod families;
 pub mod listing;
+mod pairing;
 pub mod sealed;
 pub mod summary;

@@ -5,6 +5,7 @@ use crate::analysis::evaluate::products::Sought;
 use crate::analysis::ratio::Ratio;
 use crate::analysis::sets::families::{Families, Part, side_by_side};
 use crate::analysis::sets::listing::{CutSet, Listing, Shelf};
+use crate::analysis::sets::pairing::Pairing;
 use crate::error::Warnings;
 use crate::logic::{Kind, Target, TermId};
 use crate::solve::Budget;
@@ -96,8 +97,7 @@ struct Figures {
 
 pub struct Summaries<'f> {
     families: &'f Families<'f>,
-    /// The case whose values are reported. The families' own may read the logic the conventional way.
-    exact: &'f Case,
+    cases: Pairing<'f>,
     figures: Vec<Option<Figures>>,
 }
 
@@ -105,7 +105,7 @@ impl<'f> Summaries<'f> {
     pub fn new(families: &'f Families<'f>, exact: &'f Case) -> Self {
         let mut summaries = Self {
             families,
-            exact,
+            cases: Pairing::new(exact, families.case),
             figures: Vec::new(),
         };
         summaries.figures = side_by_side(
@@ -150,8 +150,12 @@ impl<'f> Summaries<'f> {
         (rare_event, mcub): (f64, f64),
         budget: &Budget,
     ) -> Option<(f64, f64, bool)> {
-        let (problem, chance) = (&self.exact.problem, self.exact.chances[term]);
-        if self.families.sought == Sought::PathSets || self.families.case.has_success_events(term) {
+        let (problem, chance) = (
+            &self.cases.exact().problem,
+            self.cases.exact().chances[term],
+        );
+        if self.families.sought == Sought::PathSets || self.cases.source().has_success_events(term)
+        {
             return None;
         }
         if !part.is_truncated() {
@@ -192,14 +196,14 @@ impl<'f> Summaries<'f> {
 
     /// The sets of a target, from those of its terms that count under the case's own conditions.
     pub fn of(&self, whole: &Target, amount: Amount, warnings: &mut Warnings) -> Option<CutSets> {
-        let target = &self.exact.active_part(whole);
+        let target = &self.cases.exact().active_part(whole);
         let parts = self.families.parts(target)?;
         let figures: Vec<&Figures> = target
             .terms
             .iter()
             .filter_map(|term| self.figures[*term].as_ref())
             .collect();
-        let (case, values) = (self.exact, &self.exact.values);
+        let (case, values) = (self.cases.exact(), &self.cases.exact().values);
         let is_conditional = case.problem.start(whole).is_some();
         let scales: Vec<f64> = target
             .terms
@@ -314,7 +318,7 @@ impl<'f> Summaries<'f> {
         scales: &[f64],
         total: f64,
     ) -> Listing {
-        let (problem, values) = (&self.exact.problem, &self.exact.values);
+        let (problem, values) = (&self.cases.exact().problem, &self.cases.exact().values);
         let is_total = !matches!(target.kind, Kind::Gate | Kind::Sequence);
         let shelves = target
             .terms
@@ -322,8 +326,10 @@ impl<'f> Summaries<'f> {
             .zip(parts)
             .zip(scales)
             .map(|((index, part), scale)| {
-                let (term, mut shelf) =
-                    (&problem.terms[*index], Shelf::new(&self.exact.model, part));
+                let (term, mut shelf) = (
+                    &problem.terms[*index],
+                    Shelf::new(&self.cases.exact().model, part),
+                );
                 shelf.shows_negation |= self.families.sought == Sought::PrimeImplicants;
                 (shelf.weight, shelf.share) = (values.weights[*index], scale / total);
                 shelf.frequency = term
