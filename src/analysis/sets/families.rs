@@ -2,17 +2,35 @@
 
 use crate::analysis::case::Case;
 use crate::analysis::evaluate::products::{Products, Sought};
+use crate::analysis::sets::schedule::side_by_side;
 use crate::analysis::sets::sealed::Sealed;
 use crate::diagram::{Exhausted, Level};
 use crate::error::{Error, Result, Warnings};
 use crate::logic::{Target, TermId};
-use crate::model::ElementId;
+use crate::model::{Element, ElementId, Model};
 use crate::solve::{Budget, Signal, above_cutoff};
 use crate::strings::or_did_you_mean;
-use rayon::prelude::*;
 
-/// Without a cut-off from the user, the fallback tightens its own until it has this many sets or a step costs this much.
-const FALLBACK_ENOUGH: (f64, u64) = (100_000.0, 10_000_000);
+/// Of the time, for deriving the sets. The rest is for counting and summing them.
+const DERIVING_SHARE: f64 = 0.85;
+/// Of a term's last try, for its diagram. The rest is for the fallback.
+const DIAGRAM_SHARE: f64 = 0.6;
+/// Of the fallback's time, for the truncation that was asked for. The rest is for coarser ones.
+const ASKED_SHARE: f64 = 0.7;
+/// One attempt of the fallback gets the effort divided by this, since there may be several.
+const EFFORT_DIVISOR: u64 = 3;
+/// Without a cut-off from the user, the fallback tightens its own until it has this many sets.
+const ENOUGH_SETS: f64 = 100_000.0;
+/// It also stops once an attempt has cost this much, since the next would cost more.
+const ENOUGH_WORK: u64 = 10_000_000;
+/// An attempt at a cut-off that was not asked for is given up at this cost.
+const MOST_WORK: u64 = 8 * ENOUGH_WORK;
+/// A half to a higher power than this is too near the end of the range of numbers.
+const ORDER_LIMIT: usize = 1000;
+/// The same for a tenth.
+const EXPONENT_LIMIT: i32 = 300;
+/// The cut-off falls by one more decade at a time for every so many that it has fallen.
+const DECADES_PER_STRIDE: i32 = 20;
 
 /// Which sets are kept.
 #[derive(Debug, Clone, Default)]
@@ -33,6 +51,7 @@ pub struct Member {
     pub is_negated: bool,
 }
 
+/// The sets of one term.
 pub struct Part {
     pub kept: Products,
     /// All the sets; `None` if they came from the fallback.
@@ -44,6 +63,7 @@ pub struct Part {
 }
 
 impl Part {
+    /// Whether sets were left out, or may have been.
     pub fn is_truncated(&self) -> bool {
         self.all.as_ref().is_none_or(|all| {
             all.family.0.nodes != self.kept.family.0.nodes
@@ -52,6 +72,7 @@ impl Part {
     }
 }
 
+/// The sets of one kind, for each term of a case.
 pub struct Families<'c> {
     pub case: &'c Case,
     pub sought: Sought,
@@ -61,45 +82,8 @@ pub struct Families<'c> {
     pub budget: Budget,
 }
 
-/// Does a job for each item: first on all cores with a share of the nodes each, then in turn for those that need more.
-pub fn side_by_side<T: Send>(
-    count: usize,
-    budget: &Budget,
-    job: impl Fn(usize, &Budget, bool) -> Option<T> + Sync,
-) -> Vec<Option<T>> {
-    const WIDTH: usize = 16;
-    let share = budget.with_nodes(budget.nodes / WIDTH);
-    let mut results: Vec<Option<T>> = Vec::with_capacity(count);
-    for start in (0..count).step_by(WIDTH).filter(|_| count > 1) {
-        results.par_extend(
-            (start..count.min(start + WIDTH))
-                .into_par_iter()
-                .with_max_len(1)
-                .map(|item| job(item, &share, false)),
-        );
-    }
-    results.resize_with(count, || None);
-    let mut waiting = results.iter().filter(|result| result.is_none()).count();
-    for (item, result) in results
-        .iter_mut()
-        .enumerate()
-        .filter(|(_, result)| result.is_none())
-    {
-        *result = job(
-            item,
-            &budget.share_of_time(if waiting > 1 {
-                (2.0 / waiting as f64).min(0.7)
-            } else {
-                1.0
-            }),
-            true,
-        );
-        waiting -= 1;
-    }
-    results
-}
-
 impl<'c> Families<'c> {
+    /// The families of all the terms, under a renewed budget.
     pub fn new(
         case: &'c Case,
         sought: Sought,
@@ -122,21 +106,8 @@ impl<'c> Families<'c> {
         budget: Budget,
         is_wanted: impl Fn(TermId) -> bool + Sync,
     ) -> Result<Self> {
-        let elements = &case.model.elements;
-        for name in truncation.with.iter().chain(&truncation.without) {
-            let is_member = |id| {
-                case.model.basic_event(id).is_some()
-                    || (sought == Sought::ModularCutSets && case.model.is_gate(id))
-            };
-            if !elements.find(name).is_some_and(|id| {
-                is_member(id) || matches!(elements[id], crate::model::Element::Member { .. })
-            }) {
-                let hint = or_did_you_mean(name, elements.names());
-                return Err(Error::usage(format!(
-                    "the model has no basic event `{name}` to filter by{hint}"
-                )));
-            }
-        }
+        check_filters(&case.model, sought, truncation)?;
+
         budget.report("deriving cut sets", None);
         let mut families = Self {
             case,
@@ -147,26 +118,18 @@ impl<'c> Families<'c> {
         };
         let derive = |position, budget: &Budget, is_last_try: bool| {
             let term = TermId::new(position);
-            is_wanted(term).then_some(())?;
-            let direct = families.derive(
-                term,
-                &if is_last_try {
-                    budget.share_of_time(0.6)
-                } else {
-                    budget.clone()
-                },
-            );
-            direct.or_else(|| {
-                is_last_try
-                    .then(|| families.fall_back(term, budget))
-                    .flatten()
-            })
+            if !is_wanted(term) {
+                return None;
+            }
+            if !is_last_try {
+                return families.derive(term, budget);
+            }
+            families
+                .derive(term, &budget.share_of_time(DIAGRAM_SHARE))
+                .or_else(|| families.fall_back(term, budget))
         };
-        families.parts = side_by_side(
-            case.problem.terms.len(),
-            &families.budget.share_of_time(0.85),
-            derive,
-        );
+        let budget = families.budget.share_of_time(DERIVING_SHARE);
+        families.parts = side_by_side(case.problem.terms.len(), &budget, derive);
         Ok(families)
     }
 
@@ -182,13 +145,10 @@ impl<'c> Families<'c> {
     /// Says why, for each target whose sets are missing.
     pub fn warnings(&self) -> Warnings {
         let mut warnings = Warnings::default();
-        for target in self
-            .case
-            .problem
-            .targets
-            .iter()
-            .filter(|target| self.parts(target).is_none())
-        {
+        for target in &self.case.problem.targets {
+            if self.parts(target).is_some() {
+                continue;
+            }
             let reason = if self.case.is_exact(target) || self.sought == Sought::CutSets {
                 self.budget.reason()
             } else {
@@ -212,6 +172,7 @@ impl<'c> Families<'c> {
         self.case.values.weights[term] * self.case.values.frequencies[term]
     }
 
+    /// The cut-off that was asked for, as one on the product of a set of this term.
     fn threshold(&self, term: TermId) -> f64 {
         if self.truncation.cutoff > 0.0 {
             self.truncation.cutoff / self.cutoff_scale(term)
@@ -241,6 +202,7 @@ impl<'c> Families<'c> {
         (0..products.weights.len() as Level).map(member).collect()
     }
 
+    /// The sets of a term from its exact diagram; `None` if it has none, or they do not fit.
     fn derive(&self, term: TermId, budget: &Budget) -> Option<Part> {
         let tree = self.case.solution.tree(term.index())?;
         let sealed = if self.sought == Sought::ModularCutSets {
@@ -274,122 +236,186 @@ impl<'c> Families<'c> {
         threshold: f64,
         budget: &Budget,
     ) -> std::result::Result<Products, Exhausted> {
-        let (
-            Truncation {
-                max_order,
-                max_zones,
-                with,
-                without,
-                ..
-            },
-            model,
-        ) = (&self.truncation, &self.case.model);
+        let model = &self.case.model;
+        let truncation = &self.truncation;
         let element = |level: Level| members[level as usize].map(|member| member.element);
         let mut kept = all.clone();
-        for (name, wanted) in with
-            .iter()
-            .map(|name| (name, true))
-            .chain(without.iter().map(|name| (name, false)))
-        {
-            // A member of a common-cause group is in a set through any of its causes.
-            let mut named = Vec::from_iter(model.elements.find(name));
-            if let Some(crate::model::Element::Member { causes, .. }) =
-                named.first().map(|id| &model.elements[*id])
-            {
-                named.clone_from(causes);
+
+        for (names, is_wanted) in [(&truncation.with, true), (&truncation.without, false)] {
+            for name in names {
+                let named = elements_named(model, name);
+                let is_named = |level| element(level).is_some_and(|id| named.contains(&id));
+                kept = kept.select(is_named, is_wanted, budget)?;
             }
-            kept = kept.select(
-                |level| element(level).is_some_and(|id| named.contains(&id)),
-                wanted,
-                budget,
-            )?;
         }
-        if let Some(most) = max_order {
-            kept = kept.up_to(*most, |_| true, budget)?;
+
+        if let Some(most) = truncation.max_order {
+            kept = kept.up_to(most, |_| true, budget)?;
         }
-        if let Some(most) = max_zones {
-            kept = kept.up_to(
-                *most,
-                |level| {
-                    element(level)
-                        .and_then(|id| model.basic_event(id))
-                        .is_some_and(|event| event.is_zoned)
-                },
-                budget,
-            )?;
+        if let Some(most) = truncation.max_zones {
+            let is_zoned = |level| {
+                element(level)
+                    .and_then(|id| model.basic_event(id))
+                    .is_some_and(|event| event.is_zoned)
+            };
+            kept = kept.up_to(most, is_zoned, budget)?;
         }
         kept.above(threshold, budget)
     }
 
+    /// The cut sets of a term straight from its gates.
+    ///
     /// Tries the truncation that was asked for, and failing that tightens a cut-off step by step.
     fn fall_back(&self, term: TermId, budget: &Budget) -> Option<Part> {
         if self.sought != Sought::CutSets {
             return None;
         }
-        let (problem, chances) = (&self.case.problem, &self.case.values.chances);
+        let chances = &self.case.values.chances;
         let probabilities: Vec<f64> = chances.iter().map(|chance| chance.yes).collect();
-        let wanted = self.threshold(term);
-        let attempt =
-            |weights: &[f64], cutoff: f64, threshold: f64, effort: u64, budget: &Budget| {
-                let (tree, work) = above_cutoff(
-                    &problem.graph,
-                    problem.terms[term].root,
-                    weights,
-                    cutoff.min(1.0),
-                    effort,
-                    budget,
-                )?;
-                let found = Products::derive(&tree, Sought::CutSets, chances, budget).ok()?;
-                let members = self.members(&found, None);
-                let kept = self.truncate(&found, &members, threshold, budget).ok()?;
-                Some((
-                    Part {
-                        kept,
-                        all: None,
-                        members,
-                        reached: (threshold > wanted).then(|| threshold * self.cutoff_scale(term)),
-                    },
-                    work,
-                ))
-            };
-        let (effort, first_try) = (budget.effort / 3, budget.share_of_time(0.7));
-        let asked = match self.truncation.max_order {
-            _ if wanted > 0.0 => attempt(&probabilities, wanted, wanted, effort, &first_try),
-            // With every weight a half, the cut-off is a limit on the order.
-            Some(most) if most < 1000 => attempt(
-                &vec![0.5; chances.len()],
-                0.5f64.powi(most as i32),
-                0.0,
+        self.as_asked(term, &probabilities, budget)
+            .or_else(|| self.by_tightening(term, &probabilities, budget))
+    }
+
+    /// The sets down to the cut-off, or else up to the order, that was asked for.
+    fn as_asked(&self, term: TermId, probabilities: &[f64], budget: &Budget) -> Option<Part> {
+        let threshold = self.threshold(term);
+        let effort = budget.effort / EFFORT_DIVISOR;
+        let halves = vec![0.5; probabilities.len()];
+
+        let attempt = match self.truncation.max_order {
+            _ if threshold > 0.0 => Attempt {
+                weights: probabilities,
+                cutoff: threshold,
+                threshold,
                 effort,
-                &first_try,
-            ),
-            _ => None,
+            },
+            // With every weight a half, the cut-off is a limit on the order.
+            Some(most) if most < ORDER_LIMIT => Attempt {
+                weights: &halves,
+                cutoff: 0.5f64.powi(most as i32),
+                threshold: 0.0,
+                effort,
+            },
+            _ => return None,
         };
-        if let Some((part, _)) = asked {
-            return Some(part);
-        }
-        let mut best: Option<Part> = None;
+        let found = self.attempt(term, &attempt, &budget.share_of_time(ASKED_SHARE))?;
+        Some(found.part)
+    }
+
+    /// The sets down to the lowest power of ten that can be afforded.
+    fn by_tightening(&self, term: TermId, probabilities: &[f64], budget: &Budget) -> Option<Part> {
+        let wanted = self.threshold(term);
+        let effort = (budget.effort / EFFORT_DIVISOR).min(MOST_WORK);
+
+        let mut best = None;
         let mut exponent = 1;
-        while exponent < 300 && 10f64.powi(-exponent) > wanted {
+        while exponent < EXPONENT_LIMIT && 10f64.powi(-exponent) > wanted {
+            // Parsing gives the number nearest to the power, which `powi` may miss.
             let cutoff: f64 = format!("1e-{exponent}").parse().ok()?;
-            let Some((part, work)) = attempt(
-                &probabilities,
+            let attempt = Attempt {
+                weights: probabilities,
                 cutoff,
-                cutoff,
-                effort.min(8 * FALLBACK_ENOUGH.1),
-                budget,
-            ) else {
+                threshold: cutoff,
+                effort,
+            };
+            let Some(Found { part, work }) = self.attempt(term, &attempt, budget) else {
                 break;
             };
+
             let size = part.kept.family.size();
             best = Some(part);
-            if wanted == 0.0
-                && (size >= FALLBACK_ENOUGH.0 || (size > 0.0 && work >= FALLBACK_ENOUGH.1))
-            {
+            let is_enough = size >= ENOUGH_SETS || (size > 0.0 && work >= ENOUGH_WORK);
+            if wanted == 0.0 && is_enough {
                 break;
             }
-            exponent += 1 + exponent / 20;
+            exponent += 1 + exponent / DECADES_PER_STRIDE;
         }
         best
+    }
+
+    /// Builds a diagram that is right above a cut-off, and takes its sets; `None` if too costly.
+    fn attempt(&self, term: TermId, attempt: &Attempt, budget: &Budget) -> Option<Found> {
+        let Attempt {
+            weights,
+            cutoff,
+            threshold,
+            effort,
+        } = *attempt;
+        let problem = &self.case.problem;
+        let root = problem.terms[term].root;
+        let (tree, work) = above_cutoff(
+            &problem.graph,
+            root,
+            weights,
+            cutoff.min(1.0),
+            effort,
+            budget,
+        )?;
+
+        let chances = &self.case.values.chances;
+        let sets = Products::derive(&tree, Sought::CutSets, chances, budget).ok()?;
+        let members = self.members(&sets, None);
+        let kept = self.truncate(&sets, &members, threshold, budget).ok()?;
+
+        let falls_short = threshold > self.threshold(term);
+        let reached = falls_short.then(|| threshold * self.cutoff_scale(term));
+        Some(Found {
+            part: Part {
+                kept,
+                all: None,
+                members,
+                reached,
+            },
+            work,
+        })
+    }
+}
+
+/// One try of the fallback.
+struct Attempt<'a> {
+    /// By variable.
+    weights: &'a [f64],
+    /// The diagram is right on the sets whose product of `weights` is at least this.
+    cutoff: f64,
+    /// The least probability of a set that is kept.
+    threshold: f64,
+    effort: u64,
+}
+
+/// The sets that an attempt found, and the steps that it took.
+struct Found {
+    part: Part,
+    work: u64,
+}
+
+/// Fails if the sets are to be filtered by a name that cannot be in one.
+fn check_filters(model: &Model, sought: Sought, truncation: &Truncation) -> Result<()> {
+    let elements = &model.elements;
+    let can_be_member = |id| {
+        model.basic_event(id).is_some()
+            || (sought == Sought::ModularCutSets && model.is_gate(id))
+            || matches!(elements[id], Element::Member { .. })
+    };
+
+    for name in truncation.with.iter().chain(&truncation.without) {
+        if !elements.find(name).is_some_and(can_be_member) {
+            let hint = or_did_you_mean(name, elements.names());
+            return Err(Error::usage(format!(
+                "the model has no basic event `{name}` to filter by{hint}"
+            )));
+        }
+    }
+    Ok(())
+}
+
+/// The elements by which something of this name can be in a set.
+fn elements_named(model: &Model, name: &str) -> Vec<ElementId> {
+    let Some(id) = model.elements.find(name) else {
+        return Vec::new();
+    };
+    match &model.elements[id] {
+        // A member of a common-cause group is in a set through any of its causes.
+        Element::Member { causes, .. } => causes.clone(),
+        _ => vec![id],
     }
 }

@@ -1,5 +1,6 @@
 //! Sets by name: a few of them held in a list, or all of them produced as they are written.
 
+use crate::analysis::ratio::descending;
 use crate::analysis::sets::families::Part;
 use crate::diagram::{Family, Level};
 use crate::model::Model;
@@ -36,13 +37,36 @@ pub struct CutSet<'a> {
     pub phase: Option<&'a str>,
 }
 
-/// One family, with all that is needed to name and weigh its sets.
+/// How one level of a family is shown.
 #[derive(Debug, Clone, Default)]
-pub struct Shelf {
-    /// Only while all its sets are still to be listed.
-    family: Option<(Family, Vec<f64>)>,
-    /// For each level in use: its place in the alphabet, its name, and whether it is negated.
-    names: Vec<(u32, String, bool)>,
+struct Name {
+    /// Its place in the alphabet, among the levels in use.
+    rank: u32,
+    text: String,
+    is_negated: bool,
+}
+
+/// A family whose sets are produced as they are visited.
+#[derive(Debug, Clone)]
+struct Stream {
+    family: Family,
+    weights: Vec<f64>,
+}
+
+/// A set that is held in memory.
+#[derive(Debug, Clone)]
+struct HeldSet {
+    /// The position of its family's legend.
+    legend: usize,
+    levels: Vec<Level>,
+    weight: f64,
+}
+
+/// All that is needed to name and weigh the sets of one family.
+#[derive(Debug, Clone, Default)]
+pub struct Legend {
+    /// By level. Those that no set holds are blank.
+    names: Vec<Name>,
     pub shows_negation: bool,
     /// What turns a set's weight into its probability, its frequency and its share.
     pub weight: f64,
@@ -53,55 +77,76 @@ pub struct Shelf {
     pub phase: Option<String>,
 }
 
-impl Shelf {
+impl Legend {
+    /// The names of a part's members. The weights and the origin are left to the caller.
     pub fn new(model: &Model, part: &Part) -> Self {
-        let members = part
-            .kept
-            .used_levels()
-            .into_iter()
-            .filter_map(|level| Some((part.members[level as usize]?, level as usize)));
-        let mut used: Vec<(&str, bool, usize)> = members
-            .map(|(member, level)| {
-                (
+        let mut used = Vec::new();
+        for level in part.kept.used_levels() {
+            if let Some(member) = part.members[level as usize] {
+                used.push((
                     model.elements.name(member.element),
                     member.is_negated,
                     level,
-                )
-            })
-            .collect();
+                ));
+            }
+        }
         used.sort_unstable();
-        let mut names = vec![Default::default(); part.members.len()];
-        for (rank, (name, is_negated, level)) in used.iter().enumerate() {
-            names[*level] = (rank as u32, name.to_string(), *is_negated);
-        }
-        Self {
-            names,
-            shows_negation: used.iter().any(|used| used.1),
+
+        let mut legend = Self {
+            names: vec![Name::default(); part.members.len()],
             ..Self::default()
+        };
+        for (rank, (text, is_negated, level)) in used.into_iter().enumerate() {
+            legend.shows_negation |= is_negated;
+            legend.names[level as usize] = Name {
+                rank: rank as u32,
+                text: text.to_string(),
+                is_negated,
+            };
         }
+        legend
+    }
+
+    /// What a set of this weight is ranked by: its frequency, or else its probability.
+    fn value(&self, weight: f64) -> f64 {
+        weight * self.weight * self.frequency.unwrap_or(1.0)
     }
 
     /// Fills `set` in, so that its vectors are used again.
     fn describe<'a>(&'a self, levels: &mut [Level], weight: f64, set: &mut CutSet<'a>) {
-        levels.sort_unstable_by_key(|level| self.names[*level as usize].0);
-        let names = |negated| {
+        levels.sort_unstable_by_key(|level| self.names[*level as usize].rank);
+        let names = |is_negated| {
             levels
                 .iter()
                 .map(|level| &self.names[*level as usize])
-                .filter(move |name| name.2 == negated)
-                .map(|name| name.1.as_str())
+                .filter(move |name| name.is_negated == is_negated)
+                .map(|name| name.text.as_str())
         };
         set.events.clear();
         set.events.extend(names(false));
         set.negated = self.shows_negation.then(|| names(true).collect());
+
+        let share = weight * self.share;
         set.probability = weight * self.weight;
         set.frequency = self.frequency.map(|frequency| set.probability * frequency);
-        set.share = Some(weight * self.share).filter(|share| share.is_finite());
-        (set.sequence, set.initiator, set.phase) = (
-            self.sequence.as_deref(),
-            self.initiator.as_deref(),
-            self.phase.as_deref(),
-        );
+        set.share = share.is_finite().then_some(share);
+
+        set.sequence = self.sequence.as_deref();
+        set.initiator = self.initiator.as_deref();
+        set.phase = self.phase.as_deref();
+    }
+}
+
+impl HeldSet {
+    /// Its place in a listing: by value, and equals by order, by family and then by name.
+    fn sort_key(&self, legends: &[Legend]) -> impl Ord + use<> {
+        let legend = &legends[self.legend];
+        let rank = |level: &Level| legend.names[*level as usize].rank;
+        let mut ranks: Vec<u32> = self.levels.iter().map(rank).collect();
+        ranks.sort_unstable();
+
+        let value = descending(legend.value(self.weight));
+        (value, self.levels.len(), self.legend, ranks)
     }
 }
 
@@ -110,63 +155,63 @@ impl Shelf {
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Listing {
-    shelves: Vec<Shelf>,
-    /// The shelf, the levels and the weight of each set that is held.
-    held: Vec<(usize, Vec<Level>, f64)>,
+    legends: Vec<Legend>,
+    /// One for each legend if the sets are streamed, and else none.
+    streams: Vec<Stream>,
+    held: Vec<HeldSet>,
 }
 
 impl Listing {
-    /// The most probable sets over all the parts. Equals go by order and then by name.
-    pub(crate) fn most_probable(shelves: Vec<Shelf>, parts: &[&Part], count: usize) -> Self {
+    /// The most probable sets over all the parts, each of which has a legend.
+    pub(crate) fn most_probable(legends: Vec<Legend>, parts: &[&Part], count: usize) -> Self {
         let mut held = Vec::new();
-        let value = |shelf: usize, weight: f64| {
-            weight * shelves[shelf].weight * shelves[shelf].frequency.unwrap_or(1.0)
-        };
+        // Once the list is full, a set under this value cannot enter it.
         let mut floor = 0.0;
-        for (shelf, part) in parts.iter().enumerate() {
+        for (legend, part) in parts.iter().enumerate() {
             let sets = part.kept.family.by_weight(&part.kept.weights).take(count);
             held.extend(
-                sets.take_while(|set| value(shelf, set.1) >= floor)
-                    .map(|(levels, weight)| (shelf, levels, weight)),
+                sets.map(|(levels, weight)| HeldSet {
+                    legend,
+                    levels,
+                    weight,
+                })
+                .take_while(|set| legends[legend].value(set.weight) >= floor),
             );
-            if held.len() > count.saturating_mul(2) || shelf + 1 == parts.len() {
-                held.sort_by_cached_key(|(shelf, levels, weight)| {
-                    let mut ranks: Vec<u32> = levels
-                        .iter()
-                        .map(|level| shelves[*shelf].names[*level as usize].0)
-                        .collect();
-                    ranks.sort_unstable();
-                    (
-                        crate::analysis::ratio::descending(value(*shelf, *weight)),
-                        levels.len(),
-                        *shelf,
-                        ranks,
-                    )
-                });
+
+            // Sorting after every part would be slow for a total over many.
+            let is_last = legend + 1 == parts.len();
+            if held.len() > count.saturating_mul(2) || is_last {
+                held.sort_by_cached_key(|set| set.sort_key(&legends));
                 held.truncate(count);
-                floor = held
-                    .last()
-                    .filter(|_| held.len() == count)
-                    .map_or(0.0, |last| value(last.0, last.2));
+                floor = match held.last() {
+                    Some(last) if held.len() == count => legends[last.legend].value(last.weight),
+                    _ => 0.0,
+                };
             }
         }
-        Self { shelves, held }
+        Self {
+            legends,
+            streams: Vec::new(),
+            held,
+        }
     }
 
     /// Every set, in no particular order, and in no memory.
-    pub(crate) fn all(mut shelves: Vec<Shelf>, parts: &[&Part]) -> Self {
-        for (shelf, part) in shelves.iter_mut().zip(parts) {
-            shelf.family = Some((part.kept.family.clone(), part.kept.weights.clone()));
-        }
+    pub(crate) fn all(legends: Vec<Legend>, parts: &[&Part]) -> Self {
+        let stream = |part: &&Part| Stream {
+            family: part.kept.family.clone(),
+            weights: part.kept.weights.clone(),
+        };
         Self {
-            shelves,
+            legends,
+            streams: parts.iter().map(stream).collect(),
             held: Vec::new(),
         }
     }
 
     /// Whether the sets are produced as they are visited, and so may be very many.
     pub(crate) fn is_streamed(&self) -> bool {
-        self.shelves.iter().any(|shelf| shelf.family.is_some())
+        !self.streams.is_empty()
     }
 
     /// Visits each set in turn, and stops at the first error.
@@ -174,30 +219,34 @@ impl Listing {
         &'a self,
         mut visit: impl FnMut(&CutSet<'a>) -> Result<(), E>,
     ) -> Result<(), E> {
-        let (mut set, mut sorted) = (CutSet::default(), Vec::new());
-        let mut show = |shelf: &'a Shelf, levels: &[Level], weight: f64| {
+        let mut set = CutSet::default();
+        let mut sorted = Vec::new();
+        let mut show = |legend: &'a Legend, levels: &[Level], weight: f64| {
             sorted.clear();
             sorted.extend(levels);
-            shelf.describe(&mut sorted, weight, &mut set);
+            legend.describe(&mut sorted, weight, &mut set);
             visit(&set)
         };
-        for shelf in &self.shelves {
-            if let Some((family, weights)) = &shelf.family {
-                family.try_for_each(weights, |levels, weight| show(shelf, levels, weight))?;
-            }
+
+        for (legend, Stream { family, weights }) in self.legends.iter().zip(&self.streams) {
+            family.try_for_each(weights, |levels, weight| show(legend, levels, weight))?;
         }
-        self.held
-            .iter()
-            .try_for_each(|(shelf, levels, weight)| show(&self.shelves[*shelf], levels, *weight))
+        for held in &self.held {
+            show(&self.legends[held.legend], &held.levels, held.weight)?;
+        }
+        Ok(())
     }
 
     /// The first sets, at most so many.
     pub fn first(&self, most: usize) -> Vec<CutSet<'_>> {
         let mut sets = Vec::new();
+        // The error only stops the visit.
         let _ = self.try_for_each(|set| {
-            (sets.len() < most)
-                .then(|| sets.push(set.clone()))
-                .ok_or(())
+            if sets.len() == most {
+                return Err(());
+            }
+            sets.push(set.clone());
+            Ok(())
         });
         sets
     }

@@ -6,6 +6,7 @@ use crate::model::ElementId;
 use crate::solve::{Budget, Circuit, Method, Strategy, solve};
 use hashbrown::{HashMap, HashSet};
 
+/// A term's diagrams, with one of its own for each gate that is a module.
 pub struct Sealed {
     pub tree: Circuit,
     /// For each seal's number, the gates that it is, each with whether it is their negation.
@@ -15,22 +16,10 @@ pub struct Sealed {
 impl Sealed {
     /// Builds a term's diagram again. `None` if it does not fit.
     pub fn new(case: &Case, term: TermId, budget: &Budget) -> Option<Self> {
-        let (graph, root) = (&case.problem.graph, case.problem.terms[term].root);
-        let is_module = module_nodes(graph, &[root]);
-        let cone: HashSet<ElementId> = case
-            .cone(&case.problem.targets[case.problem.terms[term].target])
-            .into_iter()
-            .collect();
-        let mut gates: HashMap<u32, Vec<(ElementId, bool)>> = HashMap::new();
-        let is_named = |LoweredGate { gate, lit }: &&LoweredGate| {
-            is_module[lit.node()] && lit.node() != root.node() && cone.contains(gate)
-        };
-        for LoweredGate { gate: id, lit } in case.problem.gates.iter().filter(is_named) {
-            let names = gates.entry(lit.node() as u32).or_default();
-            names.extend(
-                (!names.contains(&(*id, lit.is_negated()))).then_some((*id, lit.is_negated())),
-            );
-        }
+        let graph = &case.problem.graph;
+        let root = case.problem.terms[term].root;
+        let gates = module_gates(case, term);
+
         let (sealed, roots) = graph.map(&[root], |copy, node, operands| {
             let lit = copy.apply(graph.op(node), operands);
             if gates.contains_key(&(node as u32)) {
@@ -39,6 +28,7 @@ impl Sealed {
                 lit
             }
         });
+
         let strategy = Strategy {
             method: Method::Exact,
             ..case.request.policy.within(budget.renewed())
@@ -58,4 +48,28 @@ impl Sealed {
                 .map(move |(id, is_negated)| (*id, *is_negated != is_flipped))
         })
     }
+}
+
+/// The gates under a term that are modules, by node, each with whether it is the node's negation.
+fn module_gates(case: &Case, term: TermId) -> HashMap<u32, Vec<(ElementId, bool)>> {
+    let problem = &case.problem;
+    let term = &problem.terms[term];
+    let is_module = module_nodes(&problem.graph, &[term.root]);
+    let cone: HashSet<ElementId> = case
+        .cone(&problem.targets[term.target])
+        .into_iter()
+        .collect();
+
+    let mut gates: HashMap<u32, Vec<(ElementId, bool)>> = HashMap::new();
+    for &LoweredGate { gate, lit } in &problem.gates {
+        if !is_module[lit.node()] || lit.node() == term.root.node() || !cone.contains(&gate) {
+            continue;
+        }
+        let of_node = gates.entry(lit.node() as u32).or_default();
+        let signed_gate = (gate, lit.is_negated());
+        if !of_node.contains(&signed_gate) {
+            of_node.push(signed_gate);
+        }
+    }
+    gates
 }

@@ -3,21 +3,22 @@
 use crate::analysis::case::Case;
 use crate::analysis::evaluate::products::Sought;
 use crate::analysis::ratio::Ratio;
-use crate::analysis::sets::families::{Families, Part, side_by_side};
-use crate::analysis::sets::listing::{CutSet, Listing, Shelf};
+use crate::analysis::sets::families::{Families, Part};
+use crate::analysis::sets::figures::{Covered, Figures};
+use crate::analysis::sets::listing::{CutSet, Legend, Listing};
 use crate::analysis::sets::pairing::Pairing;
+use crate::analysis::sets::schedule::side_by_side;
 use crate::error::Warnings;
 use crate::logic::{Kind, Target, TermId};
-use crate::solve::Budget;
+use crate::solve::Interval;
 use num_bigint::BigUint;
 use schemars::JsonSchema;
 use serde::Serialize;
 
 /// A listing of everything is sorted as long as it is no longer than this.
 const MOST_SORTED: f64 = 100_000.0;
+/// How many sets are listed if no number is asked for.
 pub const DEFAULT_LISTED: usize = 20;
-/// Steps for the exact probability of the kept sets: of a lone term, and of each of many.
-const COVERAGE_STEPS: (u64, u64) = (4_000_000, 100_000);
 
 /// How many sets are listed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -84,284 +85,251 @@ pub struct CutSets {
     pub listed: Listing,
 }
 
-/// The figures of one term, which totals add up.
-struct Figures {
-    count: BigUint,
-    count_of_all: Option<BigUint>,
-    by_order: Option<Vec<BigUint>>,
-    rare_event: f64,
-    mcub: f64,
-    /// Bounds on the probability that the top has occurred through a kept set, and whether they are its exact value.
-    covered: Option<(f64, f64, bool)>,
-}
-
+/// The figures of every term's sets, from which those of any target are added up.
 pub struct Summaries<'f> {
     families: &'f Families<'f>,
     cases: Pairing<'f>,
+    /// For each term; `None` if it has no sets.
     figures: Vec<Option<Figures>>,
 }
 
+/// One term of a target, with its sets.
+struct Summand<'a> {
+    term: TermId,
+    part: &'a Part,
+    figures: &'a Figures,
+    /// What its probabilities are multiplied by in the target.
+    scale: f64,
+}
+
 impl<'f> Summaries<'f> {
+    /// Works out the figures of each term.
+    ///
+    /// `exact` is the case whose values are reported. The families' own case may read the logic
+    /// the conventional way, but must be of the same request.
     pub fn new(families: &'f Families<'f>, exact: &'f Case) -> Self {
-        let mut summaries = Self {
-            families,
-            cases: Pairing::new(exact, families.case),
-            figures: Vec::new(),
-        };
-        summaries.figures = side_by_side(
+        let cases = Pairing::new(exact, families.case);
+        let figures = side_by_side(
             exact.problem.terms.len(),
             &families.budget,
             |position, budget, _| {
                 let term = TermId::new(position);
-                Some(summaries.figures(term, families.part(term)?, budget))
+                let part = families.part(term)?;
+                Some(Figures::new(cases, families.sought, term, part, budget))
             },
         );
-        summaries
-    }
-
-    fn figures(&self, term: TermId, part: &Part, budget: &Budget) -> Figures {
-        let (family, weights) = (&part.kept.family, &part.kept.weights);
-        let (rare_event, mcub) = (family.sum(weights), family.min_cut_bound(weights));
-        let by_order = family.count_by_size(budget.nodes.max(1 << 20));
-        let count = by_order
-            .as_ref()
-            .map_or_else(|| family.count(), |counts| counts.iter().sum());
-        let count_of_all = part.all.as_ref().map(|all| {
-            if part.is_truncated() {
-                all.family.count()
-            } else {
-                count.clone()
-            }
-        });
-        Figures {
-            count,
-            count_of_all,
-            by_order,
-            rare_event,
-            mcub,
-            covered: self.covered(term, part, (rare_event, mcub), budget),
+        Self {
+            families,
+            cases,
+            figures,
         }
-    }
-
-    fn covered(
-        &self,
-        term: TermId,
-        part: &Part,
-        (rare_event, mcub): (f64, f64),
-        budget: &Budget,
-    ) -> Option<(f64, f64, bool)> {
-        let (problem, chance) = (
-            &self.cases.exact().problem,
-            self.cases.exact().chances[term],
-        );
-        if self.families.sought == Sought::PathSets || self.cases.source().has_success_events(term)
-        {
-            return None;
-        }
-        if !part.is_truncated() {
-            return Some((chance.lower.yes, chance.upper.yes, true));
-        }
-        let (is_coherent, are_plain) = (
-            problem.graph.is_free_of_negation(problem.terms[term].root),
-            self.families.sought == Sought::CutSets,
-        );
-        let steps = if problem.terms.len() == 1 {
-            COVERAGE_STEPS.0
-        } else {
-            COVERAGE_STEPS.1
-        };
-        if are_plain
-            && (is_coherent || part.all.is_some())
-            && let Ok(union) = part.kept.union(!is_coherent, steps, budget)
-        {
-            return Some((union, union, true));
-        }
-        // The top cannot occur without some set, so at most the sum of the dropped ones is missing.
-        let missing = part.all.as_ref().map_or(1.0, |all| {
-            all.family.sum(&all.weights) * (1.0 + 1e-11) - rare_event * (1.0 - 1e-11)
-        });
-        let implies_top = is_coherent || self.families.sought == Sought::PrimeImplicants;
-        let likeliest = if implies_top {
-            part.kept.family.heaviest(&part.kept.weights)
-        } else {
-            0.0
-        };
-        let most = if are_plain { mcub } else { rare_event };
-        Some((
-            (chance.lower.yes - missing).max(likeliest) * (1.0 - 1e-11),
-            (most * (1.0 + 1e-11)).min(chance.upper.yes),
-            false,
-        ))
     }
 
     /// The sets of a target, from those of its terms that count under the case's own conditions.
+    ///
+    /// `None` if the sets of one of those terms are missing.
     pub fn of(&self, whole: &Target, amount: Amount, warnings: &mut Warnings) -> Option<CutSets> {
         let target = &self.cases.exact().active_part(whole);
-        let parts = self.families.parts(target)?;
-        let figures: Vec<&Figures> = target
-            .terms
-            .iter()
-            .filter_map(|term| self.figures[*term].as_ref())
-            .collect();
-        let (case, values) = (self.cases.exact(), &self.cases.exact().values);
-        let is_conditional = case.problem.start(whole).is_some();
-        let scales: Vec<f64> = target
-            .terms
-            .iter()
-            .map(|term| values.scale(*term, is_conditional))
-            .collect();
-        let sum = |pick: &dyn Fn(&Figures) -> f64| {
-            figures
-                .iter()
-                .zip(&scales)
-                .map(|(figures, scale)| scale * pick(figures))
-                .sum::<f64>()
-                + 0.0
-        };
-        let (rare_event, mcub) = (
-            sum(&|figures| figures.rare_event),
-            sum(&|figures| figures.mcub),
-        );
-        let to_frequency = case.problem.has_frequency(whole).then(|| {
-            if is_conditional {
-                values.frequencies[whole.terms[0]]
-            } else {
-                1.0
-            }
-        });
-        let by_order = figures
-            .iter()
-            .try_fold(Vec::new(), |mut total: Vec<BigUint>, figures| {
-                let counts = figures.by_order.as_ref()?;
-                total.resize(total.len().max(counts.len()), BigUint::ZERO);
-                total
-                    .iter_mut()
-                    .zip(counts)
-                    .for_each(|(total, count)| *total += count);
-                Some(total)
-            });
-        let truncated = parts.iter().any(|part| part.is_truncated());
-        let coverage =
-            (truncated && figures.iter().all(|figures| figures.covered.is_some())).then(|| {
-                let whole = |pick: fn(&crate::solve::Interval) -> f64| {
-                    target
-                        .terms
-                        .iter()
-                        .zip(&scales)
-                        .map(|(term, scale)| scale * pick(&case.chances[*term]))
-                        .sum()
-                };
-                let share = |part: f64, whole: f64| {
-                    Ratio(if part > 0.0 {
-                        (part / whole).min(1.0)
-                    } else {
-                        Ratio::share(part, whole).0
-                    })
-                };
-                let lower = share(
-                    sum(&|figures| figures.covered.map_or(0.0, |covered| covered.0)),
-                    whole(|chance| chance.upper.yes),
-                );
-                let upper = share(
-                    sum(&|figures| figures.covered.map_or(0.0, |covered| covered.1)),
-                    whole(|chance| chance.lower.yes),
-                );
-                let is_exact = case.is_exact(target)
-                    && figures
-                        .iter()
-                        .all(|figures| figures.covered.is_some_and(|covered| covered.2));
-                Coverage {
-                    exact: is_exact.then_some(lower),
-                    lower,
-                    upper,
-                }
-            });
-        let reached = parts
-            .iter()
-            .filter_map(|part| part.reached)
-            .reduce(f64::max);
+        let summands = self.summands(whole, target)?;
+        let parts = || summands.iter().map(|summand| summand.part);
+
+        let count: BigUint = summands.iter().map(|summand| &summand.figures.count).sum();
+        let rare_event = scaled_sum(&summands, |figures| figures.rare_event);
+        let mcub = scaled_sum(&summands, |figures| figures.mcub);
+        let to_frequency = self.frequency_factor(whole);
+
+        let truncated = parts().any(Part::is_truncated);
+        let mut count_before_truncation = None;
+        let mut coverage = None;
+        if truncated {
+            count_before_truncation = count_of_all(&summands);
+            coverage = self.coverage(target, &summands);
+        }
+
+        let reached = parts().filter_map(|part| part.reached).reduce(f64::max);
         if let Some(reached) = reached {
             warnings.add(format!(
-                "the cut sets of `{}` are complete only down to {reached:e}; no more could be found within the budgets",
+                "the cut sets of `{}` are complete only down to {reached:e}; no more could be \
+                 found within the budgets",
                 target.name
             ));
         }
-        let count: BigUint = figures.iter().map(|figures| &figures.count).sum();
+        let cutoff = reached.unwrap_or(self.families.truncation.cutoff);
+
         Some(CutSets {
             count: count.to_string(),
-            by_order: by_order.map(|counts| counts.iter().map(ToString::to_string).collect()),
+            by_order: counts_by_order(&summands),
             rare_event: Ratio(rare_event),
             mcub,
             rare_event_frequency: to_frequency.map(|frequency| frequency * rare_event),
             mcub_frequency: to_frequency.map(|frequency| frequency * mcub),
             truncated,
-            fallback: parts.iter().any(|part| part.all.is_none()),
-            cutoff: reached
-                .or(Some(self.families.truncation.cutoff))
-                .filter(|cutoff| *cutoff > 0.0),
-            count_before_truncation: figures
-                .iter()
-                .map(|figures| figures.count_of_all.as_ref())
-                .sum::<Option<BigUint>>()
-                .filter(|_| truncated)
-                .map(|count| count.to_string()),
+            fallback: parts().any(|part| part.all.is_none()),
+            cutoff: (cutoff > 0.0).then_some(cutoff),
+            count_before_truncation,
             coverage,
-            listed: self.listing(target, &parts, amount, &scales, rare_event),
+            listed: self.listing(target, &summands, amount, rare_event),
         })
     }
 
+    /// The terms of the `active` part of a target, or `None` if one has no sets.
+    fn summands(&self, whole: &Target, active: &Target) -> Option<Vec<Summand<'_>>> {
+        let case = self.cases.exact();
+        let is_conditional = case.problem.start(whole).is_some();
+
+        let mut summands = Vec::new();
+        for &term in &active.terms {
+            summands.push(Summand {
+                term,
+                part: self.families.part(term)?,
+                figures: self.figures[term].as_ref()?,
+                scale: case.values.scale(term, is_conditional),
+            });
+        }
+        Some(summands)
+    }
+
+    /// What turns a sum over a target's terms into a frequency, if the target has one.
+    fn frequency_factor(&self, target: &Target) -> Option<f64> {
+        let case = self.cases.exact();
+        if !case.problem.has_frequency(target) {
+            None
+        } else if case.problem.start(target).is_some() {
+            Some(case.values.frequencies[target.terms[0]])
+        } else {
+            // Each term has been scaled by its own initiator's frequency.
+            Some(1.0)
+        }
+    }
+
+    /// The share of a target that its kept sets account for, if that is known of every term.
+    fn coverage(&self, target: &Target, summands: &[Summand]) -> Option<Coverage> {
+        let case = self.cases.exact();
+        let mut is_exact = case.is_exact(target);
+        for summand in summands {
+            is_exact &= summand.figures.covered?.is_exact;
+        }
+
+        let covered = |end: fn(Covered) -> f64| {
+            scaled_sum(summands, |figures| figures.covered.map_or(0.0, end))
+        };
+        let whole = |end: fn(&Interval) -> f64| {
+            summands
+                .iter()
+                .map(|summand| summand.scale * end(&case.chances[summand.term]))
+                .sum()
+        };
+        let lower = capped_share(
+            covered(|covered| covered.lower),
+            whole(|chance| chance.upper.yes),
+        );
+        let upper = capped_share(
+            covered(|covered| covered.upper),
+            whole(|chance| chance.lower.yes),
+        );
+        Some(Coverage {
+            exact: is_exact.then_some(lower),
+            lower,
+            upper,
+        })
+    }
+
+    /// The listed sets of a target, whose kept sets add up to `total`.
     fn listing(
         &self,
         target: &Target,
-        parts: &[&Part],
+        summands: &[Summand],
         amount: Amount,
-        scales: &[f64],
         total: f64,
     ) -> Listing {
-        let (problem, values) = (&self.cases.exact().problem, &self.cases.exact().values);
-        let is_total = !matches!(target.kind, Kind::Gate | Kind::Sequence);
-        let shelves = target
-            .terms
+        let legends = summands
             .iter()
-            .zip(parts)
-            .zip(scales)
-            .map(|((index, part), scale)| {
-                let (term, mut shelf) = (
-                    &problem.terms[*index],
-                    Shelf::new(&self.cases.exact().model, part),
-                );
-                shelf.shows_negation |= self.families.sought == Sought::PrimeImplicants;
-                (shelf.weight, shelf.share) = (values.weights[*index], scale / total);
-                shelf.frequency = term
-                    .weight
-                    .start
-                    .as_ref()
-                    .map(|_| values.frequencies[*index]);
-                shelf.sequence = is_total.then(|| problem.targets[term.target].name.clone());
-                shelf.initiator = term
-                    .weight
-                    .start
-                    .as_ref()
-                    .filter(|_| problem.start(target).is_none())
-                    .map(|start| start.name.clone());
-                shelf.phase = problem.phase(term).map(|phase| phase.name.clone());
-                shelf
-            });
-        let (shelves, size) = (
-            shelves.collect(),
-            parts
-                .iter()
-                .map(|part| part.kept.family.size())
-                .sum::<f64>(),
-        );
+            .map(|summand| self.legend(target, summand, total))
+            .collect();
+        let parts: Vec<&Part> = summands.iter().map(|summand| summand.part).collect();
+        let size: f64 = parts.iter().map(|part| part.kept.family.size()).sum();
+        let most_sorted = MOST_SORTED / self.cases.exact().problem.terms.len() as f64;
+
         match amount {
-            Amount::MostProbable(count) => Listing::most_probable(shelves, parts, count),
+            Amount::MostProbable(count) => Listing::most_probable(legends, &parts, count),
             // Its sets are listed under its sequences already.
-            Amount::All if is_total => Listing::most_probable(shelves, parts, DEFAULT_LISTED),
-            Amount::All if size <= MOST_SORTED / problem.terms.len() as f64 => {
-                Listing::most_probable(shelves, parts, usize::MAX)
+            Amount::All if is_total(target) => {
+                Listing::most_probable(legends, &parts, DEFAULT_LISTED)
             }
-            Amount::All => Listing::all(shelves, parts),
+            Amount::All if size <= most_sorted => {
+                Listing::most_probable(legends, &parts, usize::MAX)
+            }
+            Amount::All => Listing::all(legends, &parts),
         }
     }
+
+    /// How the sets of one term are named and weighed within a target.
+    fn legend(&self, target: &Target, summand: &Summand, total: f64) -> Legend {
+        let Case {
+            model,
+            problem,
+            values,
+            ..
+        } = self.cases.exact();
+        let term = &problem.terms[summand.term];
+
+        let mut legend = Legend::new(model, summand.part);
+        legend.shows_negation |= self.families.sought == Sought::PrimeImplicants;
+        legend.weight = values.weights[summand.term];
+        legend.share = summand.scale / total;
+        legend.phase = problem.phase(term).map(|phase| phase.name.clone());
+
+        if is_total(target) {
+            legend.sequence = Some(problem.targets[term.target].name.clone());
+        }
+        if let Some(start) = &term.weight.start {
+            legend.frequency = Some(values.frequencies[summand.term]);
+            if problem.start(target).is_none() {
+                legend.initiator = Some(start.name.clone());
+            }
+        }
+        legend
+    }
+}
+
+fn is_total(target: &Target) -> bool {
+    !matches!(target.kind, Kind::Gate | Kind::Sequence)
+}
+
+/// The sum of one figure over the terms, each under its scale.
+fn scaled_sum(summands: &[Summand], figure: impl Fn(&Figures) -> f64) -> f64 {
+    let scaled = |summand: &Summand| summand.scale * figure(summand.figures);
+    // An empty sum is -0, which adding 0 makes 0.
+    summands.iter().map(scaled).sum::<f64>() + 0.0
+}
+
+/// A share of at most 1: a bound on a part can exceed the opposite bound on its whole.
+fn capped_share(part: f64, whole: f64) -> Ratio {
+    if part > 0.0 {
+        Ratio((part / whole).min(1.0))
+    } else {
+        Ratio::share(part, whole)
+    }
+}
+
+/// The number of sets before truncation, if that is known of every term.
+fn count_of_all(summands: &[Summand]) -> Option<String> {
+    let mut total = BigUint::ZERO;
+    for summand in summands {
+        total += summand.figures.count_of_all.as_ref()?;
+    }
+    Some(total.to_string())
+}
+
+/// The number of kept sets of each order, if that is known of every term.
+fn counts_by_order(summands: &[Summand]) -> Option<Vec<String>> {
+    let mut totals: Vec<BigUint> = Vec::new();
+    for summand in summands {
+        let counts = summand.figures.by_order.as_ref()?;
+        totals.resize(totals.len().max(counts.len()), BigUint::ZERO);
+        for (total, count) in totals.iter_mut().zip(counts) {
+            *total += count;
+        }
+    }
+    Some(totals.iter().map(ToString::to_string).collect())
 }
