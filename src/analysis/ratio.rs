@@ -3,6 +3,7 @@
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Serialize, Serializer};
 use std::borrow::Cow;
+use std::cmp::Reverse;
 
 /// A quotient, which may be infinite or undefined. JSON has neither, so they are written `"inf"`
 /// and `null`.
@@ -39,16 +40,27 @@ impl Ratio {
     }
 }
 
-/// For sorting from the largest down, with undefined values last. Values that differ only by rounding tie.
+/// So many of the last bits of a value are taken to be rounding.
+const NOISE_BITS: u32 = 12;
+
+/// A key that sorts from the largest value down, with undefined values last.
+///
+/// Values that differ only by rounding tie.
 pub fn descending(value: f64) -> impl Ord + Copy {
-    let rounded = f64::from_bits((value + 0.0).to_bits().wrapping_add(1 << 11) >> 12 << 12);
-    let bits = rounded.to_bits() as i64;
-    (
-        value.is_nan(),
-        std::cmp::Reverse(if value.is_nan() {
-            0
-        } else {
-            bits ^ ((bits >> 63) as u64 >> 1) as i64
-        }),
-    )
+    if value.is_nan() {
+        return (true, Reverse(0));
+    }
+
+    // Adding 0 makes -0 tie with 0.
+    let bits = (value + 0.0).to_bits();
+    let half = 1 << (NOISE_BITS - 1);
+    let rounded = (bits.wrapping_add(half) >> NOISE_BITS << NOISE_BITS) as i64;
+
+    // The bits of a negative number grow as it falls, so all but its sign are flipped.
+    let ordered = if rounded < 0 {
+        rounded ^ i64::MAX
+    } else {
+        rounded
+    };
+    (false, Reverse(ordered))
 }

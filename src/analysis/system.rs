@@ -14,6 +14,7 @@ use rayon::prelude::*;
 const COST_OF_VARIABLE: usize = 20;
 /// The least work that is worth a task of its own.
 const LEAST_TASK: usize = 200_000;
+/// Several tasks for each thread even out those that take longer.
 const TASKS_PER_THREAD: usize = 8;
 
 /// How often a variable fails and is repaired, per hour.
@@ -97,6 +98,7 @@ pub struct Sensitivity {
     pub birnbaums: Vec<Lanes>,
 }
 
+/// One target of a case, ready to be evaluated at many times or samples.
 pub struct System<'c> {
     pub case: &'c Case,
     pub target: &'c Target,
@@ -116,18 +118,13 @@ impl<'c> System<'c> {
         structures: Vec<Box<dyn Structure>>,
         budget: &'c Budget,
     ) -> Self {
-        let initiates = case
-            .problem
-            .variables
-            .iter()
-            .enumerate()
-            .map(|(index, variable)| {
-                case.inputs.traits_of(index).contains(Traits::MOVING)
-                    && case
-                        .model
-                        .basic_event(variable.element)
-                        .is_some_and(|event| !event.is_enabler)
-            });
+        let mut initiates = Vec::new();
+        for (index, variable) in case.problem.variables.iter().enumerate() {
+            let is_moving = case.inputs.traits_of(index).contains(Traits::MOVING);
+            let event = case.model.basic_event(variable.element);
+            initiates.push(is_moving && event.is_some_and(|event| !event.is_enabler));
+        }
+
         let mut events = case.events(target);
         events.sort_by_key(|event| event.id);
         Self {
@@ -136,7 +133,7 @@ impl<'c> System<'c> {
             budget,
             structures,
             events,
-            initiates: initiates.collect(),
+            initiates,
         }
     }
 
@@ -166,32 +163,25 @@ impl<'c> System<'c> {
         &self,
         batch: &Batch,
         variables: &[Chances],
-        room: &mut Workspace,
+        workspace: &mut Workspace,
         visit: &mut dyn FnMut(VariableId, Critical),
     ) -> Instant {
         let mut instant = Instant::default();
         for (position, structure) in self.structures.iter().enumerate() {
             let scale = self.scale(batch, position);
-            let top = structure.criticals(
-                variables,
-                room,
-                &mut |variable,
-                      Critical {
-                          by_failure,
-                          by_repair,
-                      }| {
-                    let critical = Critical {
-                        by_failure: scale * by_failure,
-                        by_repair: scale * by_repair,
-                    };
-                    let rate = Self::triggers(batch, variable, critical);
-                    instant.rate_of_all += rate;
-                    if self.initiates[variable.index()] {
-                        instant.rate += rate;
-                    }
-                    visit(variable, critical);
-                },
-            );
+            let mut count = |variable: VariableId, unscaled: Critical| {
+                let critical = Critical {
+                    by_failure: scale * unscaled.by_failure,
+                    by_repair: scale * unscaled.by_repair,
+                };
+                let rate = Self::triggers(batch, variable, critical);
+                instant.rate_of_all += rate;
+                if self.initiates[variable.index()] {
+                    instant.rate += rate;
+                }
+                visit(variable, critical);
+            };
+            let top = structure.criticals(variables, workspace, &mut count);
 
             instant.down += scale * top.yes;
             instant.up = if self.structures.len() == 1 {
@@ -204,19 +194,25 @@ impl<'c> System<'c> {
     }
 
     /// The probability of the top under `variables`.
-    pub fn down(&self, batch: &Batch, variables: &[Chances], room: &mut Workspace) -> Lanes {
+    pub fn down(&self, batch: &Batch, variables: &[Chances], workspace: &mut Workspace) -> Lanes {
         let mut sum = Lanes::ZERO;
         for (position, structure) in self.structures.iter().enumerate() {
-            sum += self.scale(batch, position) * structure.chance(variables, room).yes;
+            sum += self.scale(batch, position) * structure.chance(variables, workspace).yes;
         }
         sum
     }
 
-    pub fn sensitivity(&self, batch: &Batch, room: &mut Workspace) -> Sensitivity {
+    /// The top and the Birnbaum importances under the batch's own variables.
+    pub fn sensitivity(&self, batch: &Batch, workspace: &mut Workspace) -> Sensitivity {
         let mut birnbaums = vec![Lanes::ZERO; batch.variables.len()];
-        let instant = self.instant(batch, &batch.variables, room, &mut |variable, critical| {
-            birnbaums[variable.index()] += critical.birnbaum();
-        });
+        let instant = self.instant(
+            batch,
+            &batch.variables,
+            workspace,
+            &mut |variable, critical| {
+                birnbaums[variable.index()] += critical.birnbaum();
+            },
+        );
         Sensitivity {
             top: instant.down,
             birnbaums,
@@ -252,8 +248,8 @@ impl<'c> System<'c> {
 
     /// One snapshot for each time.
     pub fn snapshots(&self, times: &[f64]) -> Result<Vec<Snapshot>> {
-        let batches = self.at_times(times, |batch, room| {
-            let sensitivity = self.sensitivity(batch, room);
+        let batches = self.at_times(times, |batch, workspace| {
+            let sensitivity = self.sensitivity(batch, workspace);
             (0..WIDTH)
                 .map(|lane| self.snapshot(batch, &sensitivity, lane))
                 .collect::<Vec<_>>()
@@ -285,11 +281,11 @@ impl<'c> System<'c> {
         let task = |times: &[f64]| -> Result<Vec<T>> {
             let mut batch = Batch::new(self.case);
             let mut values = self.case.inputs.blank();
-            let mut room = Workspace::default();
+            let mut workspace = Workspace::default();
             let mut results = Vec::new();
             for times in times.chunks(WIDTH) {
                 self.fill(&mut batch, &mut values, times)?;
-                results.push(work(&batch, &mut room));
+                results.push(work(&batch, &mut workspace));
             }
             Ok(results)
         };
@@ -297,14 +293,14 @@ impl<'c> System<'c> {
         // Collected in full, so that the error reported is the earliest on any number of threads.
         let tasks: Vec<Result<Vec<T>>> =
             times.par_chunks(WIDTH * runs_per_task).map(task).collect();
-        Ok(tasks
-            .into_iter()
-            .collect::<Result<Vec<_>>>()?
-            .into_iter()
-            .flatten()
-            .collect())
+        let mut results = Vec::new();
+        for task in tasks {
+            results.extend(task?);
+        }
+        Ok(results)
     }
 
+    /// Puts the inputs at each time into a lane. Spare lanes repeat the last time.
     fn fill(&self, batch: &mut Batch, values: &mut Values, times: &[f64]) -> Result<()> {
         let Case {
             inputs,

@@ -1,8 +1,10 @@
 //! The top's probability given each variable failed and working, for all variables in one pass up and one down.
 
+use crate::analysis::evaluate::wide::Wide;
 use crate::diagram::{Chance, Frozen, NodeId};
 use crate::solve::{Circuit, Signal};
 
+/// The top's probability with one variable failed and working, and their difference.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Conditional {
     pub birnbaum: f64,
@@ -30,41 +32,6 @@ impl Conditional {
     }
 }
 
-/// A number with twice the digits. Birnbaum importance is a difference of probabilities that may agree in all the usual ones.
-#[derive(Clone, Copy)]
-struct Wide(f64, f64);
-
-impl Wide {
-    fn sum(a: f64, b: f64) -> Self {
-        let sum = a + b;
-        let from_b = sum - a;
-        Self(sum, (a - (sum - from_b)) + (b - from_b))
-    }
-
-    fn plus(self, other: Self) -> Self {
-        let Self(sum, error) = Self::sum(self.0, other.0);
-        Self::sum(sum, error + self.1 + other.1)
-    }
-
-    fn minus(self, other: Self) -> Self {
-        self.plus(Self(-other.0, -other.1))
-    }
-
-    /// Dekker's product, which needs no fused multiply-add.
-    fn times(self, factor: f64) -> Self {
-        let split = |value: f64| {
-            let spread = 134_217_729.0 * value;
-            let high = spread - (spread - value);
-            (high, value - high)
-        };
-        let (product, (a, b), (c, d)) = (self.0 * factor, split(self.0), split(factor));
-        Self(
-            product,
-            ((a * c - product) + a * d + b * c) + b * d + self.1 * factor,
-        )
-    }
-}
-
 /// For each node, how much the chance of the root rises from its low branch to its high one.
 fn rises(diagram: &Frozen, inputs: &[Chance], root: Chance) -> Vec<f64> {
     // The smaller of the chance and its complement has more digits to spare.
@@ -74,21 +41,20 @@ fn rises(diagram: &Frozen, inputs: &[Chance], root: Chance) -> Vec<f64> {
         ([1.0, 0.0], -1.0)
     };
     let mut values = Vec::with_capacity(diagram.nodes.len());
-    values.extend(ends.map(|end| Wide(end, 0.0)));
+    values.extend(ends.map(Wide::new));
+
     let mut rises = vec![0.0; diagram.nodes.len()];
     for (index, node) in diagram.decisions() {
-        let (low, high, test) = (
-            values[node.low.index()],
-            values[node.high.index()],
-            inputs[node.level as usize],
-        );
+        let low = values[node.low.index()];
+        let high = values[node.high.index()];
+        let test = inputs[node.level as usize];
         let rise = high.minus(low);
         values.push(if test.yes <= test.no {
             low.plus(rise.times(test.yes))
         } else {
             high.minus(rise.times(test.no))
         });
-        rises[index] = sign * rise.0;
+        rises[index] = sign * rise.value;
     }
     rises
 }
@@ -108,6 +74,7 @@ impl RangeSums {
         }
     }
 
+    /// Adds to the levels from `first` up to, but not including, `end`.
     fn add(&mut self, first: u32, end: u32, amount: f64) {
         if end == first + 1 {
             self.sums[first as usize] += amount;
@@ -118,6 +85,7 @@ impl RangeSums {
         }
     }
 
+    /// The sum at each level.
     fn finish(mut self) -> Vec<f64> {
         for (height, row) in self.rows.iter().enumerate() {
             for (half, (entries, sums)) in row
@@ -154,8 +122,10 @@ pub fn conditionals(tree: &Circuit, variables: &[Chance]) -> Vec<(Signal, Condit
     ];
     let mut found = Vec::new();
     let mut values = Vec::new();
+
     for (index, module) in tree.modules.iter().enumerate().rev() {
-        let (diagram, outer) = (&module.diagram, of_modules[index]);
+        let diagram = &module.diagram;
+        let outer = of_modules[index];
         let inputs = module.input_chances(variables, &roots);
         let rises = rises(diagram, &inputs, roots[index][0]);
         diagram.evaluate(&inputs, &mut values);
@@ -163,6 +133,8 @@ pub fn conditionals(tree: &Circuit, variables: &[Chance]) -> Vec<(Signal, Condit
         let top = |id: NodeId| {
             values[id.index()].yes * outer.if_failed + values[id.index()].no * outer.if_working
         };
+
+        // A path that skips a level counts the same whatever the state of its input.
         let mut levels = vec![Conditional::default(); inputs.len()];
         let mut skipped = RangeSums::new(inputs.len());
         let mut reach = vec![0.0; diagram.nodes.len()];
@@ -173,11 +145,9 @@ pub fn conditionals(tree: &Circuit, variables: &[Chance]) -> Vec<(Signal, Condit
             top(module.root()),
         );
         for (index, node) in diagram.decisions().rev() {
-            let (here, test, level) = (
-                reach[index],
-                inputs[node.level as usize],
-                &mut levels[node.level as usize],
-            );
+            let here = reach[index];
+            let test = inputs[node.level as usize];
+            let level = &mut levels[node.level as usize];
             level.birnbaum += here * rises[index];
             level.if_failed += here * top(node.high);
             level.if_working += here * top(node.low);
@@ -190,6 +160,7 @@ pub fn conditionals(tree: &Circuit, variables: &[Chance]) -> Vec<(Signal, Condit
                 );
             }
         }
+
         for ((signal, level), skipped) in module.inputs.iter().zip(levels).zip(skipped.finish()) {
             let conditional = Conditional {
                 birnbaum: outer.birnbaum * level.birnbaum,

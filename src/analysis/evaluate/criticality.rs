@@ -1,11 +1,13 @@
 //! The chance that a variable is critical: that its failure would cause the top event, or that its repair would.
 
 use crate::analysis::evaluate::lanes::{Chances, Lanes, Workspace, sweep_down};
+use crate::analysis::evaluate::onsets;
 use crate::diagram::{Chance, Exhausted, Frozen, NodeId, Operation, Sets};
 use crate::logic::VariableId;
 use crate::model::Jump;
 use crate::solve::{Budget, Circuit, Module, Signal};
 
+/// The chances that a variable's failure, and that its repair, would cause the top.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Critical {
     pub by_failure: Lanes,
@@ -13,6 +15,21 @@ pub struct Critical {
 }
 
 impl Critical {
+    /// That of the top to itself.
+    const TOP: Self = Self {
+        by_failure: Lanes::ONE,
+        by_repair: Lanes::ZERO,
+    };
+
+    /// From criticality to a module to that to the top, given the module's own.
+    #[inline]
+    fn through(self, module: Self) -> Self {
+        Self {
+            by_failure: module.by_failure * self.by_failure + module.by_repair * self.by_repair,
+            by_repair: module.by_failure * self.by_repair + module.by_repair * self.by_failure,
+        }
+    }
+
     pub fn birnbaum(&self) -> Lanes {
         self.by_failure - self.by_repair
     }
@@ -20,18 +37,18 @@ impl Critical {
 
 /// Anything that gives a top's probability from those of its variables: a diagram, or an approximation by cut sets.
 pub trait Structure: Sync {
-    fn chance(&self, variables: &[Chances], room: &mut Workspace) -> Chances;
+    fn chance(&self, variables: &[Chances], workspace: &mut Workspace) -> Chances;
 
     /// Gives the chance too, and calls `visit` on each variable.
     fn criticals(
         &self,
         variables: &[Chances],
-        room: &mut Workspace,
+        workspace: &mut Workspace,
         visit: &mut dyn FnMut(VariableId, Critical),
     ) -> Chances;
 
     /// How much the chance rises if the variables fail as `jumps` say, and none recovers.
-    fn rise_by_failures(&self, jumps: &[Jump], room: &mut Workspace) -> f64 {
+    fn rise_by_failures(&self, jumps: &[Jump], workspace: &mut Workspace) -> f64 {
         const BEFORE: usize = 0;
         const AFTER: usize = 1;
         let lanes = |jump: &Jump| {
@@ -50,18 +67,20 @@ pub trait Structure: Sync {
             chances
         };
 
-        let top = self.chance(&jumps.iter().map(lanes).collect::<Vec<_>>(), room);
-        let (before, after) = (top.get(BEFORE), top.get(AFTER));
-        (if before.yes < 0.5 {
+        let top = self.chance(&jumps.iter().map(lanes).collect::<Vec<_>>(), workspace);
+        let before = top.get(BEFORE);
+        let after = top.get(AFTER);
+        // The smaller side has more digits to spare.
+        let rise = if before.yes < 0.5 {
             after.yes - before.yes
         } else {
             before.no - after.no
-        })
-        .max(0.0)
+        };
+        rise.max(0.0)
     }
 
     /// The chance that the top is false before the jumps and true after them; `None` if too costly.
-    fn onset(&self, jumps: &[Jump], room: &mut Workspace) -> Option<f64>;
+    fn onset(&self, jumps: &[Jump], workspace: &mut Workspace) -> Option<f64>;
 
     /// About how many vector operations one chance takes.
     fn cost(&self) -> usize;
@@ -74,6 +93,7 @@ struct Splits {
     diagram: Frozen,
 }
 
+/// A top as its exact diagrams give it.
 pub struct Exact {
     tree: Circuit,
     /// For each module that needs them.
@@ -81,6 +101,8 @@ pub struct Exact {
 }
 
 impl Exact {
+    /// A structure that costs nothing to make.
+    ///
     /// Only the difference of the two criticalities is right, which is all that Birnbaum importance needs.
     pub fn signed(tree: Circuit) -> Self {
         Self {
@@ -89,6 +111,7 @@ impl Exact {
         }
     }
 
+    /// A structure that tells criticality by failure from that by repair.
     pub fn new(tree: Circuit, budget: &Budget) -> Result<Self, Exhausted> {
         let splits = tree
             .modules
@@ -99,6 +122,7 @@ impl Exact {
     }
 }
 
+/// The splits of a module, or `None` if each of its inputs acts one way only.
 fn split(module: &Module, budget: &Budget) -> Result<Option<Splits>, Exhausted> {
     let diagram = &module.diagram;
     let acts_both_ways = |level: u32| {
@@ -112,6 +136,7 @@ fn split(module: &Module, budget: &Budget) -> Result<Option<Splits>, Exhausted> 
     if nodes.is_empty() {
         return Ok(None);
     }
+
     let is_spent = || budget.is_spent();
     let mut sets = Sets::new(diagram.levels(), budget.nodes / 2, &is_spent);
     sets.most_steps = budget.effort / 4;
@@ -125,6 +150,7 @@ fn split(module: &Module, budget: &Budget) -> Result<Option<Splits>, Exhausted> 
                 negated[node.high.index()],
             )?);
         }
+
         let mut roots = Vec::new();
         for node in nodes.iter().map(|index| diagram.nodes[*index]) {
             roots.push(sets.apply(
@@ -145,108 +171,95 @@ fn split(module: &Module, budget: &Budget) -> Result<Option<Splits>, Exhausted> 
     })
 }
 
+/// How critical each input of a module is to its root.
+///
+/// The workspace must hold the module's inputs, and its values for one terminal or the other.
+fn within_module(
+    module: &Module,
+    splits: Option<&Splits>,
+    workspace: &mut Workspace,
+) -> Vec<Critical> {
+    let nodes = &module.diagram.nodes;
+    let sign = workspace.values[NodeId::TRUE.index()] - workspace.values[NodeId::FALSE.index()];
+
+    let Workspace {
+        inputs,
+        values,
+        reach,
+        ..
+    } = workspace;
+    reach.clear();
+    reach.resize(nodes.len(), Lanes::ZERO);
+    reach[module.root().index()] = Lanes::ONE;
+    let mut slopes = vec![Lanes::ZERO; module.inputs.len()];
+    sweep_down(nodes, inputs, values, reach, &mut slopes);
+
+    // An input that acts one way only is critical by its slope.
+    let mut criticals = Vec::with_capacity(slopes.len());
+    for (slope, polarity) in slopes.into_iter().zip(&module.polarities) {
+        let slope = sign * slope;
+        let mut critical = Critical::default();
+        match (polarity.positive, polarity.negative) {
+            (true, true) if splits.is_some() => {}
+            (true, true) => critical.by_failure = slope,
+            (true, false) => critical.by_failure = slope.map(|value| value.max(0.0)),
+            (false, _) => critical.by_repair = slope.map(|value| (-value).max(0.0)),
+        }
+        criticals.push(critical);
+    }
+
+    // The slope of any other is a difference, whose two parts the splits give.
+    if let Some(splits) = splits {
+        workspace.sweep(&splits.diagram, true);
+        for (node, roots) in splits.nodes.iter().zip(splits.diagram.roots.chunks(2)) {
+            let reach = workspace.reach[*node];
+            let critical = &mut criticals[nodes[*node].level as usize];
+            critical.by_failure += reach * workspace.values[roots[0].index()];
+            critical.by_repair += reach * workspace.values[roots[1].index()];
+        }
+    }
+    criticals
+}
+
 impl Structure for Exact {
-    fn chance(&self, variables: &[Chances], room: &mut Workspace) -> Chances {
-        room.evaluate(&self.tree, variables, true);
-        room.root(self.tree.top(), 0)
+    fn chance(&self, variables: &[Chances], workspace: &mut Workspace) -> Chances {
+        workspace.evaluate(&self.tree, variables, true);
+        workspace.root(self.tree.top(), 0)
     }
 
     fn criticals(
         &self,
         variables: &[Chances],
-        room: &mut Workspace,
+        workspace: &mut Workspace,
         visit: &mut dyn FnMut(VariableId, Critical),
     ) -> Chances {
-        let top = self.chance(variables, room);
-        let mut of_modules = vec![
-            Critical {
-                by_failure: Lanes::ONE,
-                by_repair: Lanes::ZERO
-            };
-            self.tree.modules.len()
-        ];
-        let mut reach = std::mem::take(&mut room.reach);
+        let top = self.chance(variables, workspace);
+        let mut of_modules = vec![Critical::TOP; self.tree.modules.len()];
+
         for (index, module) in self.tree.modules.iter().enumerate().rev() {
-            // The top module was evaluated last, so its values are still there, for one terminal or the other.
+            // The top module was evaluated last, so its values are still there.
             if index < self.tree.top() {
-                room.gather(module, variables);
-                room.sweep(
-                    &module.diagram,
-                    !room.root(index, 0).yes.0.iter().all(|yes| *yes > 0.5),
-                );
+                // The less likely terminal has more digits to spare.
+                let is_likely = workspace.root(index, 0).yes.0.iter().all(|yes| *yes > 0.5);
+                workspace.gather(module, variables);
+                workspace.sweep(&module.diagram, !is_likely);
             }
-            let sign = room.values[1] - room.values[0];
-            reach.clear();
-            reach.resize(module.diagram.nodes.len(), Lanes::ZERO);
-            reach[module.root().index()] = Lanes::ONE;
-            let mut slopes = vec![Lanes::ZERO; module.inputs.len()];
-            sweep_down(
-                &module.diagram.nodes,
-                &room.inputs,
-                &room.values,
-                &mut reach,
-                &mut slopes,
-            );
-            let by_sign = |(slope, polarity): (Lanes, &crate::logic::Polarity)| match (
-                polarity.positive,
-                polarity.negative,
-            ) {
-                (true, true) if self.splits[index].is_some() => Critical::default(),
-                (true, true) => Critical {
-                    by_failure: sign * slope,
-                    by_repair: Lanes::ZERO,
-                },
-                (true, false) => Critical {
-                    by_failure: (sign * slope).map(|value| value.max(0.0)),
-                    by_repair: Lanes::ZERO,
-                },
-                _ => Critical {
-                    by_failure: Lanes::ZERO,
-                    by_repair: (sign * slope).map(|value| (-value).max(0.0)),
-                },
-            };
-            let mut levels: Vec<Critical> = slopes
-                .into_iter()
-                .zip(&module.polarities)
-                .map(by_sign)
-                .collect();
-            if let Some(Splits { nodes, diagram }) = &self.splits[index] {
-                room.sweep(diagram, true);
-                for (node, roots) in nodes.iter().zip(diagram.roots.chunks(2)) {
-                    let level = &mut levels[module.diagram.nodes[*node].level as usize];
-                    level.by_failure += reach[*node] * room.values[roots[0].index()];
-                    level.by_repair += reach[*node] * room.values[roots[1].index()];
-                }
-            }
+
             let outer = of_modules[index];
-            for (signal, inner) in module.inputs.iter().zip(levels) {
-                let by_failure =
-                    outer.by_failure * inner.by_failure + outer.by_repair * inner.by_repair;
-                let by_repair =
-                    outer.by_failure * inner.by_repair + outer.by_repair * inner.by_failure;
+            let inputs = within_module(module, self.splits[index].as_ref(), workspace);
+            for (signal, inner) in module.inputs.iter().zip(inputs) {
+                let critical = inner.through(outer);
                 match signal {
-                    Signal::Variable(variable) => visit(
-                        *variable,
-                        Critical {
-                            by_failure,
-                            by_repair,
-                        },
-                    ),
-                    Signal::Module(child) => {
-                        of_modules[*child] = Critical {
-                            by_failure,
-                            by_repair,
-                        }
-                    }
+                    Signal::Variable(variable) => visit(*variable, critical),
+                    Signal::Module(child) => of_modules[*child] = critical,
                 }
             }
         }
-        room.reach = reach;
         top
     }
 
     fn onset(&self, jumps: &[Jump], _: &mut Workspace) -> Option<f64> {
-        Some(crate::analysis::evaluate::onsets::jump(&self.tree, jumps)?.fails)
+        Some(onsets::jump(&self.tree, jumps)?.fails)
     }
 
     fn cost(&self) -> usize {
@@ -281,21 +294,20 @@ impl MinCutBound {
         failed: Option<VariableId>,
         include: impl Fn(&[VariableId]) -> bool,
     ) -> Chances {
-        self.sets
-            .iter()
-            .filter(|set| include(set))
-            .fold(Chances::certain(false), |all, set| {
-                let product = set
-                    .iter()
-                    .filter(|variable| Some(**variable) != failed)
-                    .fold(Lanes::ONE, |product, variable| {
-                        product * variables[variable.index()].yes
-                    });
-                Chances {
-                    yes: all.yes + all.no * product,
-                    no: all.no * (Lanes::ONE - product),
+        let mut any = Chances::certain(false);
+        for set in self.sets.iter().filter(|set| include(set)) {
+            let mut product = Lanes::ONE;
+            for &variable in set {
+                if Some(variable) != failed {
+                    product = product * variables[variable.index()].yes;
                 }
-            })
+            }
+            any = Chances {
+                yes: any.yes + any.no * product,
+                no: any.no * (Lanes::ONE - product),
+            };
+        }
+        any
     }
 }
 
@@ -307,7 +319,7 @@ impl Structure for MinCutBound {
     fn criticals(
         &self,
         variables: &[Chances],
-        room: &mut Workspace,
+        workspace: &mut Workspace,
         visit: &mut dyn FnMut(VariableId, Critical),
     ) -> Chances {
         for variable in &self.variables {
@@ -321,12 +333,12 @@ impl Structure for MinCutBound {
                 },
             );
         }
-        self.chance(variables, room)
+        self.chance(variables, workspace)
     }
 
     /// The sets have no negation, so only failures are counted.
-    fn onset(&self, jumps: &[Jump], room: &mut Workspace) -> Option<f64> {
-        Some(self.rise_by_failures(jumps, room))
+    fn onset(&self, jumps: &[Jump], workspace: &mut Workspace) -> Option<f64> {
+        Some(self.rise_by_failures(jumps, workspace))
     }
 
     fn cost(&self) -> usize {

@@ -6,6 +6,10 @@ use hashbrown::HashMap;
 
 type Made = Result<NodeId, Exhausted>;
 
+/// Marks a node whose sets have yet to be made.
+const UNKNOWN: NodeId = NodeId(u32::MAX);
+
+/// The kind of sets that is derived.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Sought {
     /// The minimal sets of events whose failure, with all others working, causes the top.
@@ -14,6 +18,7 @@ pub enum Sought {
     ModularCutSets,
     /// The minimal sets of events whose working, with all others failed, prevents the top.
     PathSets,
+    /// The minimal sets of failed and working events that cause the top whatever the others do.
     PrimeImplicants,
 }
 
@@ -55,6 +60,7 @@ impl Layout {
     }
 }
 
+/// The making of one family, with what has been made so far.
 pub struct Derivation<'a, 's> {
     tree: &'a Circuit,
     layout: &'a Layout,
@@ -102,6 +108,7 @@ impl<'a, 's> Derivation<'a, 's> {
         derivation
     }
 
+    /// The state of a signal while every event is in the state that sets leave unsaid.
     fn rests(&self, signal: Signal) -> bool {
         match signal {
             Signal::Variable(_) => self.sought == Sought::PathSets,
@@ -109,11 +116,13 @@ impl<'a, 's> Derivation<'a, 's> {
         }
     }
 
+    /// The sets of the whole tree.
     pub fn family(&mut self) -> Made {
         let own = self.own(self.tree.top(), self.sought != Sought::PathSets)?;
         self.expand(own, NodeId::TRUE)
     }
 
+    /// The sets, over its own inputs, that put a module in a state.
     fn own(&mut self, module: usize, state: bool) -> Made {
         if let Some(known) = self.own.get(&(module, state)) {
             return Ok(*known);
@@ -148,13 +157,12 @@ impl<'a, 's> Derivation<'a, 's> {
         if known[id.index()] != UNKNOWN {
             return Ok(known[id.index()]);
         }
+
         self.sets.step()?;
         let module = &self.tree.modules[index];
         let node = module.diagram.nodes[id.index()];
-        let (rests, polarity) = (
-            self.rests(module.inputs[node.level as usize]),
-            module.polarities[node.level as usize],
-        );
+        let rests = self.rests(module.inputs[node.level as usize]);
+        let polarity = module.polarities[node.level as usize];
         let (resting, moved) = if rests {
             (node.high, node.low)
         } else {
@@ -165,6 +173,7 @@ impl<'a, 's> Derivation<'a, 's> {
         } else {
             (polarity.positive, polarity.negative)
         };
+
         let mut family = self.minimal(index, state, resting, known)?;
         if helps {
             let with = self.minimal(index, state, moved, known)?;
@@ -193,13 +202,13 @@ impl<'a, 's> Derivation<'a, 's> {
 
     /// Coudert and Madre's recursion: the primes without the variable are those of the conjunction of its branches.
     fn primes(&mut self, function: NodeId) -> Made {
-        if let Some(known) = self
-            .primes
-            .get(&function)
-            .or(Some(&function).filter(|id| id.is_terminal()))
-        {
+        if function.is_terminal() {
+            return Ok(function);
+        }
+        if let Some(known) = self.primes.get(&function) {
             return Ok(*known);
         }
+
         let node = self.sets.node(function);
         let both = self.sets.apply(Operation::And, node.low, node.high)?;
         let common = self.primes(both)?;
@@ -221,9 +230,12 @@ impl<'a, 's> Derivation<'a, 's> {
         if let Some(known) = self.expanded.get(&[family, then]) {
             return Ok(*known);
         }
+
         self.sets.step()?;
         let node = self.sets.node(family);
-        let (low, high) = (self.expand(node.low, then)?, self.expand(node.high, then)?);
+        let low = self.expand(node.low, then)?;
+        let high = self.expand(node.high, then)?;
+
         let result = match self.layout.meaning(node.level) {
             (Signal::Module(module), state)
                 if self.sought != Sought::ModularCutSets
@@ -255,6 +267,7 @@ impl<'a, 's> Derivation<'a, 's> {
         if let Some(known) = ends.get(id.index()).or_else(|| self.substituted.get(&key)) {
             return Ok(*known);
         }
+
         self.sets.step()?;
         let module = &self.tree.modules[index];
         let node = module.diagram.nodes[id.index()];
@@ -276,8 +289,6 @@ impl<'a, 's> Derivation<'a, 's> {
         Ok(result)
     }
 }
-
-const UNKNOWN: NodeId = NodeId(u32::MAX);
 
 impl Sought {
     pub fn name(self) -> &'static str {

@@ -4,8 +4,13 @@ use crate::diagram::{Chance, Decision, Frozen};
 use crate::solve::{Circuit, Module, Signal};
 use std::ops::{Add, AddAssign, Mul, Sub};
 
+/// The number of lanes: one cache line of them.
 pub const WIDTH: usize = 8;
 
+/// Above this chance, finding its complement by subtraction would lose a digit or more.
+const LIKELY: f64 = 0.9;
+
+/// One number for each of several times or samples.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 #[repr(align(64))]
 pub struct Lanes(pub [f64; WIDTH]);
@@ -89,7 +94,8 @@ impl Chances {
     }
 
     pub fn set(&mut self, lane: usize, chance: Chance) {
-        (self.yes.0[lane], self.no.0[lane]) = (chance.yes, chance.no);
+        self.yes.0[lane] = chance.yes;
+        self.no.0[lane] = chance.no;
     }
 }
 
@@ -119,24 +125,33 @@ vectorised! {
     pub fn sweep_up(nodes: &[Decision], inputs: &[Chances], values: &mut [Lanes]) {
         for (index, node) in nodes.iter().enumerate().skip(2) {
             let test = &inputs[node.level as usize];
-            values[index] = test.no * values[node.low.index()] + test.yes * values[node.high.index()];
+            values[index] =
+                test.no * values[node.low.index()] + test.yes * values[node.high.index()];
         }
     }
 }
 
 vectorised! {
     /// Passes `reach` down from the root, and adds up for each level the rise from its low branches to its high ones.
-    pub fn sweep_down(nodes: &[Decision], inputs: &[Chances], values: &[Lanes], reach: &mut [Lanes], slopes: &mut [Lanes]) {
+    pub fn sweep_down(
+        nodes: &[Decision],
+        inputs: &[Chances],
+        values: &[Lanes],
+        reach: &mut [Lanes],
+        slopes: &mut [Lanes]
+    ) {
         for (index, node) in nodes.iter().enumerate().skip(2).rev() {
-            let (here, test) = (reach[index], &inputs[node.level as usize]);
-            slopes[node.level as usize] += here * (values[node.high.index()] - values[node.low.index()]);
+            let here = reach[index];
+            let test = &inputs[node.level as usize];
+            let rise = values[node.high.index()] - values[node.low.index()];
+            slopes[node.level as usize] += here * rise;
             reach[node.low.index()] += here * test.no;
             reach[node.high.index()] += here * test.yes;
         }
     }
 }
 
-/// Room for one thread's evaluations.
+/// The buffers that one thread's evaluations use again and again.
 #[derive(Default)]
 pub struct Workspace {
     pub inputs: Vec<Chances>,
@@ -167,10 +182,8 @@ impl Workspace {
         if self.values.len() < diagram.nodes.len() {
             self.values.resize(diagram.nodes.len(), Lanes::ZERO);
         }
-        (
-            self.values[usize::from(end)],
-            self.values[usize::from(!end)],
-        ) = (Lanes::ONE, Lanes::ZERO);
+        self.values[usize::from(end)] = Lanes::ONE;
+        self.values[usize::from(!end)] = Lanes::ZERO;
         sweep_up(&diagram.nodes, &self.inputs, &mut self.values);
     }
 
@@ -194,14 +207,17 @@ impl Workspace {
                     .iter()
                     .map(|root| chances(self.values[root.index()])),
             );
-            // Up to here the subtraction loses less than a digit.
-            let is_likely = self.roots[start].yes.0.map(|yes| yes > 0.9);
+
+            // The complement of a likely root gets a sweep of its own.
+            let is_likely = self.roots[start].yes.0.map(|yes| yes > LIKELY);
             if is_likely.contains(&true) && (needs_complement || index < circuit.top()) {
                 self.sweep(&module.diagram, false);
                 let no = self.values[module.root().index()];
-                (0..WIDTH)
-                    .filter(|lane| is_likely[*lane])
-                    .for_each(|lane| self.roots[start].no.0[lane] = no.0[lane]);
+                for (lane, is_likely) in is_likely.into_iter().enumerate() {
+                    if is_likely {
+                        self.roots[start].no.0[lane] = no.0[lane];
+                    }
+                }
             }
         }
     }

@@ -6,3 +6,4 @@ pub mod derivation;
 pub mod lanes;
 pub mod onsets;
 pub mod products;
+mod wide;

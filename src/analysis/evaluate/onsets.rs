@@ -40,7 +40,7 @@ fn of_diagram(diagram: &Frozen, root: NodeId, inputs: &[Jump]) -> Option<Jump> {
             .level
             .min(diagram.nodes[pair.after.index()].level)
     };
-    let mut levels: Vec<Level> = (0..=inputs.len()).map(|_| Level::default()).collect();
+    let mut levels: Vec<Frontier> = (0..=inputs.len()).map(|_| Frontier::default()).collect();
     let start = Pair {
         before: root,
         after: root,
@@ -95,12 +95,12 @@ fn of_diagram(diagram: &Frozen, root: NodeId, inputs: &[Jump]) -> Option<Jump> {
 
 /// The pairs at one level with the probability that reaches each, in an order that is the same in every run.
 #[derive(Default)]
-struct Level {
+struct Frontier {
     reached: Vec<(Pair, f64)>,
     positions: HashMap<Pair, usize>,
 }
 
-impl Level {
+impl Frontier {
     fn add(&mut self, pair: Pair, reach: f64) {
         let position = *self.positions.entry(pair).or_insert(self.reached.len());
         match self.reached.get_mut(position) {

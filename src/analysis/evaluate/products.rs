@@ -10,6 +10,11 @@ use std::sync::Arc;
 /// A product that equals the cut-off is kept, however it was rounded.
 const CUTOFF_SLACK: f64 = 1e-11;
 
+/// The nodes made for one choice of levels are dropped if they are over a quarter of the store
+/// and this many more. Fewer are worth keeping, since the next choice may need them too.
+const SPARE_NODES: usize = 50_000;
+
+/// A family of sets, with the meaning and the probability of each level.
 #[derive(Clone)]
 pub struct Products {
     pub family: Family,
@@ -20,8 +25,8 @@ pub struct Products {
     layout: Arc<Layout>,
 }
 
-/// Runs some work in a workshop of its own, and frees it afterwards.
-fn in_workshop<T>(
+/// Runs some work on a store of sets of its own, and frees that afterwards.
+fn with_sets<T>(
     levels: usize,
     most_steps: u64,
     budget: &Budget,
@@ -34,6 +39,7 @@ fn in_workshop<T>(
 }
 
 impl Products {
+    /// All the sets of one kind that a tree has, weighed by the chances of its variables.
     pub fn derive(
         tree: &Circuit,
         sought: Sought,
@@ -41,7 +47,7 @@ impl Products {
         budget: &Budget,
     ) -> Result<Self, Exhausted> {
         let layout = Layout::new(tree);
-        let family = in_workshop(layout.len(), budget.effort, budget, |sets| {
+        let family = with_sets(layout.len(), budget.effort, budget, |sets| {
             let root = Derivation::new(tree, &layout, sets, sought).family()?;
             Ok(Family(sets.freeze(&[root])))
         })?;
@@ -79,6 +85,7 @@ impl Products {
         self.layout.meaning(level)
     }
 
+    /// The variable that a level stands for, unless it stands for a module.
     pub fn variable(&self, level: Level) -> Option<VariableId> {
         if let (Signal::Variable(variable), _) = self.meaning(level) {
             Some(variable)
@@ -100,12 +107,13 @@ impl Products {
         levels
     }
 
+    /// The family that `work` makes, over the same levels.
     fn reshaped(
         &self,
         budget: &Budget,
         work: impl FnOnce(&mut Sets) -> Result<NodeId, Exhausted>,
     ) -> Result<Self, Exhausted> {
-        let family = in_workshop(
+        let family = with_sets(
             self.layout.len(),
             budget.effort.min(budget.nodes as u64 * 2),
             budget,
@@ -169,7 +177,8 @@ impl Products {
     }
 
     fn probability(&self, sets: &Sets, function: NodeId) -> f64 {
-        let (diagram, mut values) = (sets.freeze(&[function]), Vec::new());
+        let diagram = sets.freeze(&[function]);
+        let mut values = Vec::new();
         diagram.evaluate(&self.chances, &mut values);
         values[diagram.roots[0].index()].yes
     }
@@ -181,7 +190,7 @@ impl Products {
         most_steps: u64,
         budget: &Budget,
     ) -> Result<f64, Exhausted> {
-        in_workshop(self.layout.len(), most_steps, budget, |sets| {
+        with_sets(self.layout.len(), most_steps, budget, |sets| {
             let mut function = sets.unions(&self.family.0)?[self.family.0.roots[0].index()];
             if with_top {
                 let top =
@@ -202,15 +211,15 @@ impl Products {
         budget: &Budget,
     ) -> Result<Vec<f64>, Exhausted> {
         let family = &self.family.0;
-        in_workshop(self.layout.len(), most_steps, budget, |sets| {
+        with_sets(self.layout.len(), most_steps, budget, |sets| {
             let all = sets.unions(family)?;
-            let (mut holding, mut chances) = (
-                vec![NodeId::FALSE; all.len()],
-                vec![Chance::NEVER, Chance::ALWAYS],
-            );
+            let mut holding = vec![NodeId::FALSE; all.len()];
+            let mut chances = vec![Chance::NEVER, Chance::ALWAYS];
             let mut probabilities = Vec::new();
             for levels in choices {
                 let mark = sets.len();
+
+                // No set holds a chosen level below the deepest of them.
                 let deepest = levels.iter().max().copied().unwrap_or(0);
                 let first = family
                     .nodes
@@ -219,17 +228,18 @@ impl Products {
                 holding[..first].fill(NodeId::FALSE);
                 for (index, node) in family.nodes.iter().enumerate().skip(first) {
                     sets.step()?;
-                    let (low, high) = (
-                        holding[node.low.index()],
-                        if levels.binary_search(&node.level).is_ok() {
-                            &all
-                        } else {
-                            &holding
-                        }[node.high.index()],
-                    );
+                    let is_chosen = levels.binary_search(&node.level).is_ok();
+                    let low = holding[node.low.index()];
+                    let high = if is_chosen {
+                        all[node.high.index()]
+                    } else {
+                        holding[node.high.index()]
+                    };
                     let either = sets.apply(Operation::Or, low, high)?;
                     holding[index] = sets.function(node.level, low, either)?;
                 }
+
+                // Only the new nodes have yet to be evaluated.
                 for index in chances.len()..sets.len() {
                     let node = sets.node(NodeId(index as u32));
                     chances.push(
@@ -238,7 +248,8 @@ impl Products {
                     );
                 }
                 probabilities.push(chances[holding[family.roots[0].index()].index()].yes);
-                if sets.len() - mark > mark / 4 + 50_000 {
+
+                if sets.len() - mark > mark / 4 + SPARE_NODES {
                     sets.forget_from(mark);
                     chances.truncate(mark);
                 }
