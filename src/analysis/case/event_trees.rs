@@ -8,6 +8,10 @@ use crate::solve::{Budget, Policy};
 
 /// Walks every event tree in every phase, and returns the warnings.
 pub fn check(model: &Model, budget: &Budget) -> Result<Vec<Diagnostic>> {
+    if !model.has_sequences() {
+        return Ok(Vec::new());
+    }
+
     let mut alignments: Vec<Vec<Phase>> = model
         .alignments
         .iter()
@@ -18,7 +22,7 @@ pub fn check(model: &Model, budget: &Budget) -> Result<Vec<Diagnostic>> {
     }
 
     let mut warnings = Vec::new();
-    for phases in alignments.into_iter().filter(|_| model.has_sequences()) {
+    for phases in alignments {
         let mut compiler = Compiler::new(model, model.conditions(), phases, None);
         let problem = Problem::new(
             model,
@@ -27,9 +31,9 @@ pub fn check(model: &Model, budget: &Budget) -> Result<Vec<Diagnostic>> {
             Reading::Exact,
             Traits::empty(),
         )?;
-        for warning in
-            overlap::warnings(model, &problem, &Policy::default().within(budget.renewed()))
-        {
+
+        let strategy = Policy::default().within(budget.renewed());
+        for warning in overlap::warnings(model, &problem, &strategy) {
             if !warnings.contains(&warning) {
                 warnings.push(warning);
             }

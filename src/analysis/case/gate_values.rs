@@ -15,6 +15,7 @@ use std::sync::Arc;
 
 type Solved = Option<Arc<dyn GateFunction>>;
 
+/// Solves each gate exactly, once for each set of flags.
 pub struct DiagramSolver {
     strategy: Strategy,
     /// Whether the gates will be asked for their failure and repair frequencies.
@@ -83,6 +84,7 @@ impl GateSolver for DiagramSolver {
     }
 }
 
+/// A gate's state as a function of those of its events.
 struct SolvedGate {
     tree: Circuit,
     criticality: Option<Exact>,
@@ -104,13 +106,13 @@ impl GateFunction for SolvedGate {
             ..State::constant(yes)
         };
 
-        let Some(criticality) = self
-            .criticality
-            .as_ref()
-            .filter(|_| events.iter().any(State::is_moving))
-        else {
+        let Some(criticality) = &self.criticality else {
             return state;
         };
+        if !events.iter().any(State::is_moving) {
+            return state;
+        }
+
         let chances: Vec<Chances> = chances.into_iter().map(Chances::everywhere).collect();
         criticality.criticals(
             &chances,
@@ -128,7 +130,8 @@ impl GateFunction for SolvedGate {
                     }
                 };
                 let event = events[variable.index()];
-                let (helps, hinders) = (critical.by_failure.first(), critical.by_repair.first());
+                let helps = critical.by_failure.first();
+                let hinders = critical.by_repair.first();
                 state.rise += part(helps, event.rise) + part(hinders, event.fall);
                 state.fall += part(helps, event.fall) + part(hinders, event.rise);
             },

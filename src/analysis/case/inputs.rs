@@ -1,12 +1,13 @@
 //! The numbers that go into a problem: the chance of each variable and the weight of each term.
 
+use super::weights::{TermSlots, Weigher};
 use crate::diagram::Chance;
 use crate::error::{Error, Result, Severity};
-use crate::logic::{Cause, Origin, Problem, Term, TermId, Variable, VariableKind};
+use crate::logic::{Problem, TermId, Variable, VariableKind};
 use crate::model::{
-    Compiler, Conditions, Definition, Draw, Element, ElementId, Fault, Guard, Id, Jump, Model,
+    Compiler, Conditions, Definition, Draw, Element, ElementId, Fault, Id, Jump, Model, Phase,
+    Place, Program, Slot, State, Traits,
 };
-use crate::model::{Operator, Phase, Place, Program, Slot, State, Traits, Use};
 use hashbrown::HashMap;
 
 /// A sum of shares can pass 1 by this much through rounding alone.
@@ -19,24 +20,13 @@ struct VariableSlot {
     is_success: bool,
 }
 
-#[derive(Clone, Copy)]
-struct TermSlots {
-    /// What turns the probability of its root into that of the term within its phase.
-    within_phase: Slot,
-    /// That, times the share of the initiator's occurrences, or of the time, that fall in its phase.
-    weight: Slot,
-    /// The mean frequency of its initiator over all phases, or 1.
-    frequency: Slot,
-    /// Whether all its guards hold.
-    is_active: Slot,
-}
-
 /// A fault of an event tree, and whether the path to it is taken.
 struct Trap {
     is_sprung: Slot,
     message: String,
 }
 
+/// A program that gives the numbers of a problem under any conditions.
 pub struct Inputs {
     pub program: Program,
     variables: Vec<VariableSlot>,
@@ -62,157 +52,11 @@ pub struct Values {
 impl Values {
     /// What the probability of a term's root is multiplied by, given its initiator or not.
     pub fn scale(&self, term: TermId, is_conditional: bool) -> f64 {
-        self.weights[term]
-            * if is_conditional {
-                1.0
-            } else {
-                self.frequencies[term]
-            }
-    }
-}
-
-/// How an initiator's occurrences are spread over the phases.
-#[derive(Clone)]
-struct Occurrences {
-    mean_frequency: Slot,
-    /// By phase.
-    shares: Vec<Slot>,
-}
-
-/// Compiles what the terms of a problem are multiplied by.
-struct Weigher<'a, 'm> {
-    compiler: &'a mut Compiler<'m>,
-    problem: &'a Problem,
-    occurrences: HashMap<Option<Origin>, Occurrences>,
-}
-
-impl Weigher<'_, '_> {
-    /// `part / whole`, or `otherwise` where the whole is 0.
-    fn share(&mut self, part: Slot, whole: Slot, otherwise: f64) -> Slot {
-        let quotient = self.compiler.operate(Operator::Div, vec![part, whole]);
-        let otherwise = self.compiler.constant(otherwise);
-        self.compiler
-            .operate(Operator::Ite, vec![whole, quotient, otherwise])
-    }
-
-    fn frequency(&mut self, origin: Option<Origin>, phase: Id<Phase>) -> Slot {
-        match origin {
-            Some(Origin::EventTree(id)) => self.compiler.initiator_frequency(id, phase),
-            Some(Origin::FaultTree(id)) => self.compiler.event_frequency(id, phase),
-            None => self.compiler.constant(1.0),
-        }
-    }
-
-    fn occurrences(&mut self, origin: Option<Origin>) -> Occurrences {
-        if let Some(known) = self.occurrences.get(&origin) {
-            return known.clone();
-        }
-        let phases: Vec<Id<Phase>> = (0..self.problem.phases.len()).map(Id::new).collect();
-        let frequencies: Vec<Slot> = phases
-            .iter()
-            .map(|phase| self.frequency(origin, *phase))
-            .collect();
-        let mut occurrences = Occurrences {
-            mean_frequency: frequencies[0],
-            shares: self
-                .problem
-                .phases
-                .iter()
-                .map(|phase| self.compiler.constant(phase.time_fraction))
-                .collect(),
-        };
-
-        let differs = |frequency: &Slot| {
-            self.compiler
-                .program
-                .traits(*frequency)
-                .contains(Traits::PHASE)
-        };
-        if phases.len() > 1 && frequencies.iter().any(differs) {
-            let mut parts = Vec::new();
-            for (phase, frequency) in phases.iter().zip(&frequencies) {
-                let share = self.compiler.constant(self.problem.share_of(*phase));
-                parts.push(self.compiler.product(vec![share, *frequency]));
-            }
-            occurrences.mean_frequency = self.compiler.operate(Operator::Add, parts);
-
-            for (share, frequency) in occurrences.shares.iter_mut().zip(frequencies) {
-                let relative = self.share(frequency, occurrences.mean_frequency, 1.0);
-                *share = self.compiler.product(vec![*share, relative]);
-            }
-        }
-        self.occurrences.insert(origin, occurrences.clone());
-        occurrences
-    }
-
-    fn all_hold(&mut self, guards: &[Guard], phase: Id<Phase>) -> Slot {
-        let mut truths = vec![self.compiler.constant(1.0)];
-        for Guard { condition, holds } in guards {
-            let truth = self.compiler.path_value(condition, Use::Condition, phase);
-            truths.push(if *holds {
-                truth
-            } else {
-                self.compiler.operate(Operator::Not, vec![truth])
-            });
-        }
-        if guards.is_empty() {
-            truths[0]
+        if is_conditional {
+            self.weights[term]
         } else {
-            self.compiler.operate(Operator::And, truths)
+            self.weights[term] * self.frequencies[term]
         }
-    }
-
-    /// What makes a root that holds an initiator's cause conditional on it.
-    fn given(&mut self, cause: Cause, phase: Id<Phase>) -> Slot {
-        let part = self.frequency(cause.trigger.map(Origin::FaultTree), phase);
-        let whole = self.compiler.probability(cause.gate, phase);
-        self.share(part, whole, 0.0)
-    }
-
-    fn term(&mut self, model: &Model, term: &Term) -> Result<TermSlots> {
-        let phase = term.weight.phase;
-        let is_active = self.all_hold(&term.weight.guards, phase);
-
-        let mut factors = Vec::new();
-        for factor in &term.weight.factors {
-            let slot = self.compiler.path_value(factor, Use::Factor, phase);
-            let value = self
-                .compiler
-                .known_value(slot)
-                .filter(|_| self.compiler.program.value(is_active) != 0.0);
-            if let Some(value) = value.filter(|value| !(*value >= 0.0 && value.is_finite())) {
-                let sequence = &self.problem.targets[term.target].name;
-                let message = format!(
-                    "on the way to `{sequence}`, the collected value {value} is out of range"
-                );
-                return Err(Error::Input(vec![
-                    model
-                        .sources
-                        .locate(Severity::Error, Fault::new(factor.place, message)),
-                ]));
-            }
-            factors.push(slot);
-        }
-        factors.extend(term.weight.cause.map(|cause| self.given(cause, phase)));
-
-        let mut within_phase = self.compiler.product(factors);
-        if !term.weight.guards.is_empty() {
-            let never = self.compiler.constant(0.0);
-            within_phase = self
-                .compiler
-                .operate(Operator::Ite, vec![is_active, within_phase, never]);
-        }
-
-        let occurrences = self.occurrences(term.weight.start.as_ref().map(|start| start.origin));
-        let weight = self
-            .compiler
-            .product(vec![occurrences.shares[phase.index()], within_phase]);
-        Ok(TermSlots {
-            within_phase,
-            weight,
-            frequency: occurrences.mean_frequency,
-            is_active,
-        })
     }
 }
 
@@ -260,11 +104,7 @@ impl Inputs {
             }
         }
 
-        let mut weigher = Weigher {
-            compiler: &mut compiler,
-            problem,
-            occurrences: HashMap::new(),
-        };
+        let mut weigher = Weigher::new(&mut compiler, problem);
         let terms = problem
             .terms
             .iter()
@@ -294,7 +134,7 @@ impl Inputs {
         })
     }
 
-    /// Room for [`Self::update`] to work in.
+    /// Empty values, for [`Self::update`] to fill in.
     pub fn blank(&self) -> Values {
         Values {
             states: self.program.states.clone(),
@@ -359,6 +199,7 @@ impl Inputs {
             .find(|trap| states[trap.is_sprung.index()].value != 0.0)
     }
 
+    /// Works the values out again, under some conditions and in some sample.
     pub fn update(&self, values: &mut Values, conditions: &Conditions, draw: Draw) {
         let Values {
             states,

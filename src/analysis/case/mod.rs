@@ -10,6 +10,7 @@ mod overlap;
 mod request;
 pub mod review;
 mod solved;
+mod weights;
 
 pub use answer::{Answer, Exactness, Frequency, Initiating, PhaseAnswer};
 pub use request::{Request, pose};

@@ -2,7 +2,7 @@
 
 use super::solved::Case;
 use crate::error::{Error, Result, Warnings};
-use crate::logic::{Kind, Op, Origin, Start, Target, TermId};
+use crate::logic::{Kind, Lit, Op, Origin, Start, Target, TermId};
 use crate::model::Traits;
 use crate::solve::Method;
 
@@ -24,16 +24,13 @@ pub fn review(case: &Case) -> Result<Warnings> {
 
 /// Adds the warnings that go with the importance of events for a target.
 pub fn review_importance(case: &Case, target: &Target, warnings: &mut Warnings) {
-    for term in target
-        .terms
-        .iter()
-        .map(|term| &case.problem.terms[*term])
-        .filter(|term| term.weight.cause.is_some())
-    {
+    for &term in &target.terms {
+        let term = &case.problem.terms[term];
         if let Some(Start {
             name,
             origin: Origin::EventTree(id),
         }) = &term.weight.start
+            && term.weight.cause.is_some()
             && case.model.initiators[*id].frequency.is_some()
         {
             warnings.add(format!(
@@ -46,12 +43,10 @@ pub fn review_importance(case: &Case, target: &Target, warnings: &mut Warnings) 
 
 /// Warns where factors make the sequences of an initiator more than certain.
 fn excess_of_factors(case: &Case, warnings: &mut Warnings) {
-    for target in case
-        .problem
-        .targets
-        .iter()
-        .filter(|target| target.kind == Kind::Initiator)
-    {
+    for target in &case.problem.targets {
+        if target.kind != Kind::Initiator {
+            continue;
+        }
         let has_factors = target
             .terms
             .iter()
@@ -66,6 +61,16 @@ fn excess_of_factors(case: &Case, warnings: &mut Warnings) {
     }
 }
 
+/// What follows the name of the first of so many targets.
+fn and_more(count: usize) -> String {
+    if count > 1 {
+        format!(" and {} more", count - 1)
+    } else {
+        String::new()
+    }
+}
+
+/// Warns of targets that are only bounded. Fails if all are, and only exact values were wanted.
 fn bounded_answers(case: &Case, warnings: &mut Warnings) -> Result<()> {
     let open: Vec<&Target> = case
         .problem
@@ -77,11 +82,7 @@ fn bounded_answers(case: &Case, warnings: &mut Warnings) -> Result<()> {
         return Ok(());
     };
 
-    let others = if open.len() > 1 {
-        format!(" and {} more", open.len() - 1)
-    } else {
-        String::new()
-    };
+    let others = and_more(open.len());
     let message = format!("no exact value for `{}`{others}: {reason}", first.name);
     if case.request.policy.method == Method::Exact && open.len() == case.problem.targets.len() {
         return Err(Error::Budget(format!(
@@ -92,6 +93,7 @@ fn bounded_answers(case: &Case, warnings: &mut Warnings) -> Result<()> {
     Ok(())
 }
 
+/// Warns of targets that are possible, but too improbable for the range of numbers.
 fn lost_digits(case: &Case, warnings: &mut Warnings) {
     let is_tiny = |term: TermId| case.chances[term].upper.yes < SMALLEST;
     if !case.problem.term_ids().any(is_tiny) {
@@ -113,8 +115,10 @@ fn lost_digits(case: &Case, warnings: &mut Warnings) {
     }
 }
 
+/// Warns where the value at one instant says little, because events are tested periodically.
 fn tested_components(case: &Case, warnings: &mut Warnings) {
-    let (program, time) = (&case.inputs.program, case.request.conditions.time);
+    let program = &case.inputs.program;
+    let time = case.request.conditions.time;
     if time.is_infinite() {
         if program.periodic_laws() > 1 {
             warnings.add(
@@ -137,30 +141,30 @@ struct Averaged {
     if_false: u8,
 }
 
-/// Warns where an averaged event is multiplied by another one.
-fn products_of_means(case: &Case, warnings: &mut Warnings) {
-    if !case.inputs.program.has(Traits::AVERAGED) {
-        return;
-    }
-
-    let graph = &case.problem.graph;
-    let mut counts = vec![Averaged::default(); graph.len()];
-    let of = |counts: &[Averaged], lit: crate::logic::Lit| {
-        let Averaged { if_true, if_false } = counts[lit.node()];
+impl Averaged {
+    /// The counts of a literal, given those of the nodes.
+    fn of(counts: &[Self], lit: Lit) -> Self {
+        let node = counts[lit.node()];
         if lit.is_negated() {
-            Averaged {
-                if_true: if_false,
-                if_false: if_true,
+            Self {
+                if_true: node.if_false,
+                if_false: node.if_true,
             }
         } else {
-            counts[lit.node()]
+            node
         }
-    };
+    }
+}
+
+/// The counts of every node of a case's graph.
+fn count_averaged(case: &Case) -> Vec<Averaged> {
+    let graph = &case.problem.graph;
+    let mut counts = vec![Averaged::default(); graph.len()];
     for node in 1..graph.len() {
         let operands: Vec<Averaged> = graph
             .operands(node)
             .iter()
-            .map(|operand| of(&counts, *operand))
+            .map(|operand| Averaged::of(&counts, *operand))
             .collect();
         let together = |pick: fn(&Averaged) -> u8| {
             operands
@@ -200,8 +204,18 @@ fn products_of_means(case: &Case, warnings: &mut Warnings) {
             }
         };
     }
+    counts
+}
 
-    let is_product = |term: &TermId| of(&counts, case.problem.terms[*term].root).if_true > 1;
+/// Warns where an averaged event is multiplied by another one.
+fn products_of_means(case: &Case, warnings: &mut Warnings) {
+    if !case.inputs.program.has(Traits::AVERAGED) {
+        return;
+    }
+
+    let counts = count_averaged(case);
+    let is_product =
+        |term: &TermId| Averaged::of(&counts, case.problem.terms[*term].root).if_true > 1;
     let subjects = case
         .problem
         .targets
@@ -211,11 +225,7 @@ fn products_of_means(case: &Case, warnings: &mut Warnings) {
         .filter(|target| target.terms.iter().any(is_product))
         .collect();
     if let Some(first) = affected.first() {
-        let others = if affected.len() > 1 {
-            format!(" and {} more", affected.len() - 1)
-        } else {
-            String::new()
-        };
+        let others = and_more(affected.len());
         warnings.add(format!(
             "in `{}`{others}, averaged events are multiplied, and a product of means is not the mean: it is too low if \
              they are tested together; without `averaged`, `timeline` gives the true mean",

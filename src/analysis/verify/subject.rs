@@ -167,14 +167,14 @@ impl<'a> Subject<'a> {
     pub fn diagram(&self, share: &Share) -> Known<&'a Diagram> {
         let written = self.written;
         let build = || {
-            let room = (written.budget.nodes / NODE_SIZE).max(MOST_STEPS / 1000);
+            let most_nodes = (written.budget.nodes / NODE_SIZE).max(MOST_STEPS / 1000);
             let most = if written.budget.is_timed {
                 usize::MAX
             } else {
                 written.steps()
             };
             let may_go_on = |made: usize| {
-                (made < most && !written.budget.is_spent()).then(|| room.min(most - made))
+                (made < most && !written.budget.is_spent()).then(|| most_nodes.min(most - made))
             };
             Diagram::new(&self.tape(share)?, &self.ranks(), may_go_on)
         };
