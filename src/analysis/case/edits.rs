@@ -109,7 +109,8 @@ fn edited(problem: &mut Problem, edit: &Edit, sets: Vec<Vec<VariableId>>) -> Vec
 
     let mut edited = Vec::new();
     for set in sets {
-        // A composite has a variable for each way in which flags change it, so it is known by its definition.
+        // A composite has a variable for each way in which flags change it, so it is known by its
+        // definition.
         let mut members: Vec<(VariableId, Variable)> =
             set.iter().map(|id| (*id, variables[id.index()])).collect();
         let is_member = |id: VariableId| {

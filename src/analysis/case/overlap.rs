@@ -10,7 +10,8 @@ use rand::{RngExt, SeedableRng};
 const MOST_COMPARED: usize = 4_000_000;
 const MOST_SUSPECTS: usize = 10_000;
 const MOST_SOLVED: usize = 64;
-/// Rounds of 64 random states. In round `n`, events are failed or working in all but `1 / 2^n` of them.
+/// Rounds of 64 random states. In round `n`, events are failed or working in all but `1 / 2^n` of
+/// them.
 const ROUNDS: u32 = 8;
 
 /// Two terms whose paths do not exclude each other on their face.
@@ -50,7 +51,8 @@ fn warning(model: &Model, problem: &Problem, Suspect { first, second }: Suspect)
         .map_or(Place::NOWHERE, |id| model.sequences.entry(id).place);
 
     let message = format!(
-        "the sequences `{one}` and `{other}` of `{initiator}` overlap: both can occur at once, which a total over them counts twice"
+        "the sequences `{one}` and `{other}` of `{initiator}` overlap: both can occur at once, \
+         which a total over them counts twice"
     );
     let fault = Fault::new(place, message)
         .hint("give one of them the success of a system that fails in the other");

@@ -34,8 +34,9 @@ pub fn review_importance(case: &Case, target: &Target, warnings: &mut Warnings) 
             && case.model.initiators[*id].frequency.is_some()
         {
             warnings.add(format!(
-                "`{name}` has a frequency of its own, and importance holds the value of its cause fixed, so it is \
-                 approximate for the events under that cause; `assess --set` gives their exact effect"
+                "`{name}` has a frequency of its own, and importance holds the value of its cause \
+                 fixed, so it is approximate for the events under that cause; `assess --set` \
+                 gives their exact effect"
             ));
         }
     }
@@ -108,7 +109,8 @@ fn lost_digits(case: &Case, warnings: &mut Warnings) {
             .all(|term| is_possible[*term] && is_tiny(*term))
         {
             warnings.add(format!(
-                "`{}` is possible, but its probability is under {SMALLEST:e} and has lost digits or become 0",
+                "`{}` is possible, but its probability is under {SMALLEST:e} and has lost digits \
+                 or become 0",
                 target.name
             ));
         }
@@ -122,14 +124,14 @@ fn tested_components(case: &Case, warnings: &mut Warnings) {
     if time.is_infinite() {
         if program.periodic_laws() > 1 {
             warnings.add(
-                "periodically tested events have no steady state: each is at its own mean, so the result is not the \
-                 system's mean; use `timeline` for that",
+                "periodically tested events have no steady state: each is at its own mean, so the \
+                 result is not the system's mean; use `timeline` for that",
             );
         }
     } else if program.has(Traits::TESTED) && !case.request.varying.contains(Traits::TIME) {
         warnings.add(format!(
-            "periodically tested events rise and fall between their tests, so the value at {time} h is a poor summary; \
-             `timeline` gives the mean over the mission (PFDavg)"
+            "periodically tested events rise and fall between their tests, so the value at {time} \
+             h is a poor summary; `timeline` gives the mean over the mission (PFDavg)"
         ));
     }
 }
@@ -227,8 +229,9 @@ fn products_of_means(case: &Case, warnings: &mut Warnings) {
     if let Some(first) = affected.first() {
         let others = and_more(affected.len());
         warnings.add(format!(
-            "in `{}`{others}, averaged events are multiplied, and a product of means is not the mean: it is too low if \
-             they are tested together; without `averaged`, `timeline` gives the true mean",
+            "in `{}`{others}, averaged events are multiplied, and a product of means is not the \
+             mean: it is too low if they are tested together; without `averaged`, `timeline` \
+             gives the true mean",
             first.name
         ));
     }

@@ -57,7 +57,8 @@ impl Case {
     /// The error for a `purpose` that the bounds on a target cannot serve.
     pub fn needs_diagram(&self, target: &Target, purpose: &str) -> Error {
         let need = format!(
-            "{purpose} needs the exact diagram of `{}`, since bounds hold for one set of probabilities only",
+            "{purpose} needs the exact diagram of `{}`, since bounds hold for one set of \
+             probabilities only",
             target.name
         );
         match &self.solution.shortfall {
@@ -66,7 +67,8 @@ impl Case {
         }
     }
 
-    /// What each term of a target is multiplied by to give its probability or, where it has none, its frequency.
+    /// What each term of a target is multiplied by to give its probability or, where it has none,
+    /// its frequency.
     pub fn scales(&self, target: &Target, values: &Values) -> Vec<f64> {
         let is_conditional = self.problem.start(target).is_some();
         target
@@ -76,7 +78,8 @@ impl Case {
             .collect()
     }
 
-    /// The sum of the terms under [`Self::scales`]. For a target that is not exact it is the lower bound.
+    /// The sum of the terms under [`Self::scales`]. For a target that is not exact it is the lower
+    /// bound.
     pub fn level(&self, target: &Target, values: &Values, chances: &[Interval]) -> f64 {
         target
             .terms
@@ -103,7 +106,8 @@ impl Case {
                 .any(|id| is_added(&variables[id.index()]))
     }
 
-    /// The target without the terms whose conditions do not hold under the request's own conditions.
+    /// The target without the terms whose conditions do not hold under the request's own
+    /// conditions.
     pub fn active_part(&self, target: &Target) -> Target {
         let mut active = target.clone();
         active

@@ -10,7 +10,8 @@ use hashbrown::HashMap;
 pub struct TermSlots {
     /// What turns the probability of its root into that of the term within its phase.
     pub within_phase: Slot,
-    /// That, times the share of the initiator's occurrences, or of the time, that fall in its phase.
+    /// That, times the share of the initiator's occurrences, or of the time, that fall in its
+    /// phase.
     pub weight: Slot,
     /// The mean frequency of its initiator over all phases, or 1.
     pub frequency: Slot,

@@ -1,4 +1,5 @@
-//! The top's probability given each variable failed and working, for all variables in one pass up and one down.
+//! The top's probability given each variable failed and working, for all variables in one pass up
+//! and one down.
 
 use crate::analysis::evaluate::wide::Wide;
 use crate::diagram::{Chance, Frozen, NodeId};
@@ -59,9 +60,11 @@ fn rises(diagram: &Frozen, inputs: &[Chance], root: Chance) -> Vec<f64> {
     rises
 }
 
-/// Adds amounts to ranges of levels without ever subtracting, so that a level that no range covers stays exactly zero.
+/// Adds amounts to ranges of levels without ever subtracting, so that a level that no range covers
+/// stays exactly zero.
 struct RangeSums {
-    /// Row `k` is cut into blocks of `2^(k+1)`. An entry stands for the levels from it to the middle of its block.
+    /// Row `k` is cut into blocks of `2^(k+1)`. An entry stands for the levels from it to the
+    /// middle of its block.
     rows: Vec<Vec<f64>>,
     sums: Vec<f64>,
 }

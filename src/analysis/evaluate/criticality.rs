@@ -1,4 +1,5 @@
-//! The chance that a variable is critical: that its failure would cause the top event, or that its repair would.
+//! The chance that a variable is critical: that its failure would cause the top event, or that its
+//! repair would.
 
 use crate::analysis::evaluate::lanes::{Chances, Lanes, Workspace, sweep_down};
 use crate::analysis::evaluate::onsets;
@@ -35,7 +36,8 @@ impl Critical {
     }
 }
 
-/// Anything that gives a top's probability from those of its variables: a diagram, or an approximation by cut sets.
+/// Anything that gives a top's probability from those of its variables: a diagram, or an
+/// approximation by cut sets.
 pub trait Structure: Sync {
     fn chance(&self, variables: &[Chances], workspace: &mut Workspace) -> Chances;
 
@@ -86,7 +88,8 @@ pub trait Structure: Sync {
     fn cost(&self) -> usize;
 }
 
-/// For the nodes of a module whose variable can act both ways: the cases in which it causes, and prevents, the root.
+/// For the nodes of a module whose variable can act both ways: the cases in which it causes, and
+/// prevents, the root.
 struct Splits {
     nodes: Vec<usize>,
     /// Two roots for each of `nodes`.
@@ -103,7 +106,8 @@ pub struct Exact {
 impl Exact {
     /// A structure that costs nothing to make.
     ///
-    /// Only the difference of the two criticalities is right, which is all that Birnbaum importance needs.
+    /// Only the difference of the two criticalities is right, which is all that Birnbaum importance
+    /// needs.
     pub fn signed(tree: Circuit) -> Self {
         Self {
             splits: tree.modules.iter().map(|_| None).collect(),
@@ -273,7 +277,8 @@ impl Structure for Exact {
     }
 }
 
-/// The min-cut upper bound over a list of cut sets, conditioned without minimising again, as IMPORTANCE and GATE did.
+/// The min-cut upper bound over a list of cut sets, conditioned without minimising again, as
+/// IMPORTANCE and GATE did.
 pub struct MinCutBound {
     sets: Vec<Vec<VariableId>>,
     variables: Vec<VariableId>,

@@ -1,4 +1,5 @@
-//! From a tree of diagrams to one family of sets: module by module, and then with each module's sets put in its place.
+//! From a tree of diagrams to one family of sets: module by module, and then with each module's
+//! sets put in its place.
 
 use crate::diagram::{Exhausted, Level, NodeId, Operation, Sets};
 use crate::solve::{Circuit, Signal};
@@ -22,7 +23,8 @@ pub enum Sought {
     PrimeImplicants,
 }
 
-/// The levels of the family. Each signal has two, for being true and false, and a module's own come right after its two.
+/// The levels of the family. Each signal has two, for being true and false, and a module's own come
+/// right after its two.
 pub struct Layout {
     pub signals: Vec<Signal>,
     /// For each module, the first level of each of its inputs.
@@ -152,7 +154,8 @@ impl<'a, 's> Derivation<'a, 's> {
         Ok(family)
     }
 
-    /// Rauzy's recursion: the sets without the variable, and those with it that none of the former makes redundant.
+    /// Rauzy's recursion: the sets without the variable, and those with it that none of the former
+    /// makes redundant.
     fn minimal(&mut self, index: usize, state: bool, id: NodeId, known: &mut [NodeId]) -> Made {
         if known[id.index()] != UNKNOWN {
             return Ok(known[id.index()]);
@@ -177,13 +180,15 @@ impl<'a, 's> Derivation<'a, 's> {
         let mut family = self.minimal(index, state, resting, known)?;
         if helps {
             let with = self.minimal(index, state, moved, known)?;
-            // Where the variable can only help, a redundant set is equal to a set without it, which is cheaper to find.
+            // Where the variable can only help, a redundant set is equal to a set without it, which
+            // is cheaper to find.
             let operation = if hinders {
                 Operation::Without
             } else {
                 Operation::Difference
             };
-            // A minimal family that is not the empty set alone does not hold it. Looking would make a wide OR quadratic.
+            // A minimal family that is not the empty set alone does not hold it. Looking would make
+            // a wide OR quadratic.
             let is_lone = with == NodeId::TRUE && family != NodeId::TRUE;
             let with = if is_lone {
                 with
@@ -200,7 +205,8 @@ impl<'a, 's> Derivation<'a, 's> {
         Ok(family)
     }
 
-    /// Coudert and Madre's recursion: the primes without the variable are those of the conjunction of its branches.
+    /// Coudert and Madre's recursion: the primes without the variable are those of the conjunction
+    /// of its branches.
     fn primes(&mut self, function: NodeId) -> Made {
         if function.is_terminal() {
             return Ok(function);
@@ -222,7 +228,8 @@ impl<'a, 's> Derivation<'a, 's> {
         Ok(family)
     }
 
-    /// The sets of `family` over events, each joined with each set of `then`, whose levels all come later.
+    /// The sets of `family` over events, each joined with each set of `then`, whose levels all come
+    /// later.
     fn expand(&mut self, family: NodeId, then: NodeId) -> Made {
         if family.is_terminal() {
             return Ok(if family == NodeId::TRUE { then } else { family });

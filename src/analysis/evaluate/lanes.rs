@@ -99,7 +99,8 @@ impl Chances {
     }
 }
 
-/// Compiles a loop twice, and picks at run time the copy that uses AVX2. Neither fuses operations, so they agree to the bit.
+/// Compiles a loop twice, and picks at run time the copy that uses AVX2. Neither fuses operations,
+/// so they agree to the bit.
 macro_rules! vectorised {
     ($(#[$doc:meta])* pub fn $name:ident($($argument:ident: $kind:ty),*) $body:block) => {
         $(#[$doc])*
@@ -132,7 +133,8 @@ vectorised! {
 }
 
 vectorised! {
-    /// Passes `reach` down from the root, and adds up for each level the rise from its low branches to its high ones.
+    /// Passes `reach` down from the root, and adds up for each level the rise from its low branches
+    /// to its high ones.
     pub fn sweep_down(
         nodes: &[Decision],
         inputs: &[Chances],
@@ -187,7 +189,8 @@ impl Workspace {
         sweep_up(&diagram.nodes, &self.inputs, &mut self.values);
     }
 
-    /// Evaluates every root of a circuit. Unless `needs_complement`, the `no` of the last module may lack digits.
+    /// Evaluates every root of a circuit. Unless `needs_complement`, the `no` of the last module
+    /// may lack digits.
     pub fn evaluate(&mut self, circuit: &Circuit, variables: &[Chances], needs_complement: bool) {
         self.roots.clear();
         self.starts.clear();

@@ -33,7 +33,8 @@ pub fn jump(tree: &Circuit, variables: &[Jump]) -> Option<Jump> {
     modules.pop()
 }
 
-/// Passes probability down from the root, one level at a time, until it has all reached the terminals.
+/// Passes probability down from the root, one level at a time, until it has all reached the
+/// terminals.
 fn of_diagram(diagram: &Frozen, root: NodeId, inputs: &[Jump]) -> Option<Jump> {
     let level_of = |pair: Pair| {
         diagram.nodes[pair.before.index()]
@@ -93,7 +94,8 @@ fn of_diagram(diagram: &Frozen, root: NodeId, inputs: &[Jump]) -> Option<Jump> {
     })
 }
 
-/// The pairs at one level with the probability that reaches each, in an order that is the same in every run.
+/// The pairs at one level with the probability that reaches each, in an order that is the same in
+/// every run.
 #[derive(Default)]
 struct Frontier {
     reached: Vec<(Pair, f64)>,

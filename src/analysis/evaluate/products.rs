@@ -1,4 +1,5 @@
-//! One term's cut sets, path sets or prime implicants, with the probability of each of their members.
+//! One term's cut sets, path sets or prime implicants, with the probability of each of their
+//! members.
 
 pub use crate::analysis::evaluate::derivation::Sought;
 use crate::analysis::evaluate::derivation::{Derivation, Layout};
@@ -183,7 +184,8 @@ impl Products {
         values[diagram.roots[0].index()].yes
     }
 
-    /// The exact probability that any of these cut sets has occurred and, if `with_top`, the top too.
+    /// The exact probability that any of these cut sets has occurred and, if `with_top`, the top
+    /// too.
     pub fn union(
         &self,
         with_top: bool,
@@ -201,7 +203,8 @@ impl Products {
         })
     }
 
-    /// For each sorted choice of levels, the exact probability that a cut set which holds one of them has occurred.
+    /// For each sorted choice of levels, the exact probability that a cut set which holds one of
+    /// them has occurred.
     ///
     /// The unions below the chosen levels are the same for every choice, so they are made once.
     pub fn unions_holding(

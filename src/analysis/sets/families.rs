@@ -1,4 +1,5 @@
-//! The truncated family of each term: from its diagram where it has one, and else straight from its gates.
+//! The truncated family of each term: from its diagram where it has one, and else straight from its
+//! gates.
 
 use crate::analysis::case::Case;
 use crate::analysis::evaluate::products::{Products, Sought};

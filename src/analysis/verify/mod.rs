@@ -1,4 +1,5 @@
-//! Working the reported figures out again, by means that share as little as possible with the first.
+//! Working the reported figures out again, by means that share as little as possible with the
+//! first.
 //!
 //! Most checks read the model as it is written, through [`reference`]. Those in [`diagrams`] take
 //! the engine's own logic, so they still reach trees that are too large for the others.
@@ -193,7 +194,8 @@ fn is_too_wide(answer: &Answer) -> bool {
 /// The checks of one target.
 struct Checked {
     checks: Vec<Check>,
-    /// Whether its probability or frequency was worked out again from the model as written, and agreed.
+    /// Whether its probability or frequency was worked out again from the model as written, and
+    /// agreed.
     is_confirmed: bool,
 }
 
@@ -313,7 +315,9 @@ impl Verifier<'_> {
             {
                 finding.status = Status::NotRun;
                 finding.detail =
-                    "not checked: it is within the bounds, but they are too wide for that to say anything".into();
+                    "not checked: it is within the bounds, but they are too wide for that to say \
+                     anything"
+                        .into();
             }
         }
 

@@ -14,10 +14,12 @@ const MOST_ENUMERATED: usize = 22;
 /// A line of a tape costs about this share of a step, as it is only one operation.
 const LINES_PER_STEP: usize = 8;
 
-/// The simulation's interval is this many standard deviations wide on each side: one false alarm in 1.7 million.
+/// The simulation's interval is this many standard deviations wide on each side: one false alarm in
+/// 1.7 million.
 const DEVIATIONS: f64 = 5.0;
 const FEWEST_HITS: f64 = 100.0;
-/// Rounds of 64 trials are run until about 64 times this many hits can be expected, within two limits.
+/// Rounds of 64 trials are run until about 64 times this many hits can be expected, within two
+/// limits.
 const HITS_SOUGHT: f64 = 400.0;
 const FEWEST_ROUNDS: f64 = 2e3;
 const MOST_ROUNDS: f64 = 2e5;
@@ -256,7 +258,8 @@ enum Verdict {
 }
 
 fn verdict(tape: &Tape, set: &[ElementId], is_coherent: bool) -> Verdict {
-    // Case 0 is the whole set. With negation, a subset can cause the top although none in between does.
+    // Case 0 is the whole set. With negation, a subset can cause the top although none in between
+    // does.
     let tries_all = !is_coherent && set.len() <= MOST_SUBSETS_OF;
     let cases = if tries_all {
         1 << set.len()

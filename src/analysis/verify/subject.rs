@@ -47,7 +47,8 @@ impl<'a> Written<'a> {
         }
     }
 
-    /// The finding of a check. Where units are in doubt, two readings may differ without a fault in either.
+    /// The finding of a check. Where units are in doubt, two readings may differ without a fault in
+    /// either.
     pub fn excusing(&self, outcome: Known<Finding>) -> Finding {
         let mut finding = Finding::of(outcome);
         if finding.status == Status::Failed && self.has_doubtful_units {
@@ -114,7 +115,8 @@ impl<'a> Subject<'a> {
             .map(|initiator| initiator.name.as_str());
         let positions = positions(written, parts, answer);
 
-        // A sequence need not be reached in every phase, but its initiator reaches something in each.
+        // A sequence need not be reached in every phase, but its initiator reaches something in
+        // each.
         let is_gate = answer.kind == Kind::Gate;
         let is_own = |part: &&Part| {
             part.initiator == initiator && matches!(part.outcome, Outcome::Gate(_)) == is_gate
@@ -222,7 +224,8 @@ impl<'a> Subject<'a> {
         }
     }
 
-    /// The figure that importance is about: the probability if the result has one, and else the frequency.
+    /// The figure that importance is about: the probability if the result has one, and else the
+    /// frequency.
     pub fn main_figure(&self, probabilities: &[f64]) -> f64 {
         let figures = self.figures(probabilities);
         if self.answer.upper.is_some() {

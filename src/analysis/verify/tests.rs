@@ -27,7 +27,8 @@ events:
   signal: {rate: 1e-3/h, test-interval: 100h}
   crew: 0.2
 house-events: {winter: false}
-common-cause: {pumps: {model: beta-factor, members: [pump-a, pump-b], probability: 0.3, factors: [0.25]}}
+common-cause:
+  pumps: {model: beta-factor, members: [pump-a, pump-b], probability: 0.3, factors: [0.25]}
 alignments: {year: {phases: {cold: {fraction: 0.25, flags: {winter: true}}, warm: 0.75}}}
 initiators: {trip: {frequency: 1 / mtbf, event-tree: response}}
 event-trees:
@@ -35,7 +36,11 @@ event-trees:
     sequences:
       cooled: {path: not feed, end-state: safe}
       bled: {path: [feed, not bleed], end-state: safe}
-      lost: {path: [feed, bleed], flags: {signal: true}, do: [{if: 'gt(time, 100)', then: [{factor: 0.5}]}], end-state: damage}
+      lost:
+        path: [feed, bleed]
+        flags: {signal: true}
+        do: [{if: 'gt(time, 100)', then: [{factor: 0.5}]}]
+        end-state: damage
 ";
 
 fn model(text: &str) -> Arc<Model> {
@@ -180,7 +185,8 @@ fn a_fault_in_lowering_is_caught() {
 #[test]
 fn a_fault_in_the_diagram_is_caught() {
     let mut case = solved(
-        "{version: 1, gates: {top: (a and b) or (b and c) or (c and d)}, events: {a: 0.1, b: 0.2, c: 0.3, d: 0.4}}",
+        "{version: 1, gates: {top: (a and b) or (b and c) or (c and d)}, events: {a: 0.1, b: 0.2, \
+         c: 0.3, d: 0.4}}",
     );
     let module = Arc::make_mut(&mut case.solution)
         .circuit
