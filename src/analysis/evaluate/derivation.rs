@@ -1,4 +1,5 @@
-//! From a tree of diagrams to one family of sets: module by module, and then with each module's sets put in its place.
+//! From a tree of diagrams to one family of sets: module by module, and then with each module's
+//! sets put in its place.
 
 use crate::diagram::{Exhausted, Level, NodeId, Operation, Sets};
 use crate::solve::{Circuit, Signal};
@@ -6,6 +7,10 @@ use hashbrown::HashMap;
 
 type Made = Result<NodeId, Exhausted>;
 
+/// Marks a node whose sets have yet to be made.
+const UNKNOWN: NodeId = NodeId(u32::MAX);
+
+/// The kind of sets that is derived.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Sought {
     /// The minimal sets of events whose failure, with all others working, causes the top.
@@ -14,10 +19,12 @@ pub enum Sought {
     ModularCutSets,
     /// The minimal sets of events whose working, with all others failed, prevents the top.
     PathSets,
+    /// The minimal sets of failed and working events that cause the top whatever the others do.
     PrimeImplicants,
 }
 
-/// The levels of the family. Each signal has two, for being true and false, and a module's own come right after its two.
+/// The levels of the family. Each signal has two, for being true and false, and a module's own come
+/// right after its two.
 pub struct Layout {
     pub signals: Vec<Signal>,
     /// For each module, the first level of each of its inputs.
@@ -55,6 +62,7 @@ impl Layout {
     }
 }
 
+/// The making of one family, with what has been made so far.
 pub struct Derivation<'a, 's> {
     tree: &'a Circuit,
     layout: &'a Layout,
@@ -102,6 +110,7 @@ impl<'a, 's> Derivation<'a, 's> {
         derivation
     }
 
+    /// The state of a signal while every event is in the state that sets leave unsaid.
     fn rests(&self, signal: Signal) -> bool {
         match signal {
             Signal::Variable(_) => self.sought == Sought::PathSets,
@@ -109,11 +118,13 @@ impl<'a, 's> Derivation<'a, 's> {
         }
     }
 
+    /// The sets of the whole tree.
     pub fn family(&mut self) -> Made {
         let own = self.own(self.tree.top(), self.sought != Sought::PathSets)?;
         self.expand(own, NodeId::TRUE)
     }
 
+    /// The sets, over its own inputs, that put a module in a state.
     fn own(&mut self, module: usize, state: bool) -> Made {
         if let Some(known) = self.own.get(&(module, state)) {
             return Ok(*known);
@@ -143,18 +154,18 @@ impl<'a, 's> Derivation<'a, 's> {
         Ok(family)
     }
 
-    /// Rauzy's recursion: the sets without the variable, and those with it that none of the former makes redundant.
+    /// Rauzy's recursion: the sets without the variable, and those with it that none of the former
+    /// makes redundant.
     fn minimal(&mut self, index: usize, state: bool, id: NodeId, known: &mut [NodeId]) -> Made {
         if known[id.index()] != UNKNOWN {
             return Ok(known[id.index()]);
         }
+
         self.sets.step()?;
         let module = &self.tree.modules[index];
         let node = module.diagram.nodes[id.index()];
-        let (rests, polarity) = (
-            self.rests(module.inputs[node.level as usize]),
-            module.polarities[node.level as usize],
-        );
+        let rests = self.rests(module.inputs[node.level as usize]);
+        let polarity = module.polarities[node.level as usize];
         let (resting, moved) = if rests {
             (node.high, node.low)
         } else {
@@ -165,16 +176,19 @@ impl<'a, 's> Derivation<'a, 's> {
         } else {
             (polarity.positive, polarity.negative)
         };
+
         let mut family = self.minimal(index, state, resting, known)?;
         if helps {
             let with = self.minimal(index, state, moved, known)?;
-            // Where the variable can only help, a redundant set is equal to a set without it, which is cheaper to find.
+            // Where the variable can only help, a redundant set is equal to a set without it, which
+            // is cheaper to find.
             let operation = if hinders {
                 Operation::Without
             } else {
                 Operation::Difference
             };
-            // A minimal family that is not the empty set alone does not hold it. Looking would make a wide OR quadratic.
+            // A minimal family that is not the empty set alone does not hold it. Looking would make
+            // a wide OR quadratic.
             let is_lone = with == NodeId::TRUE && family != NodeId::TRUE;
             let with = if is_lone {
                 with
@@ -191,15 +205,16 @@ impl<'a, 's> Derivation<'a, 's> {
         Ok(family)
     }
 
-    /// Coudert and Madre's recursion: the primes without the variable are those of the conjunction of its branches.
+    /// Coudert and Madre's recursion: the primes without the variable are those of the conjunction
+    /// of its branches.
     fn primes(&mut self, function: NodeId) -> Made {
-        if let Some(known) = self
-            .primes
-            .get(&function)
-            .or(Some(&function).filter(|id| id.is_terminal()))
-        {
+        if function.is_terminal() {
+            return Ok(function);
+        }
+        if let Some(known) = self.primes.get(&function) {
             return Ok(*known);
         }
+
         let node = self.sets.node(function);
         let both = self.sets.apply(Operation::And, node.low, node.high)?;
         let common = self.primes(both)?;
@@ -213,7 +228,8 @@ impl<'a, 's> Derivation<'a, 's> {
         Ok(family)
     }
 
-    /// The sets of `family` over events, each joined with each set of `then`, whose levels all come later.
+    /// The sets of `family` over events, each joined with each set of `then`, whose levels all come
+    /// later.
     fn expand(&mut self, family: NodeId, then: NodeId) -> Made {
         if family.is_terminal() {
             return Ok(if family == NodeId::TRUE { then } else { family });
@@ -221,9 +237,12 @@ impl<'a, 's> Derivation<'a, 's> {
         if let Some(known) = self.expanded.get(&[family, then]) {
             return Ok(*known);
         }
+
         self.sets.step()?;
         let node = self.sets.node(family);
-        let (low, high) = (self.expand(node.low, then)?, self.expand(node.high, then)?);
+        let low = self.expand(node.low, then)?;
+        let high = self.expand(node.high, then)?;
+
         let result = match self.layout.meaning(node.level) {
             (Signal::Module(module), state)
                 if self.sought != Sought::ModularCutSets
@@ -255,6 +274,7 @@ impl<'a, 's> Derivation<'a, 's> {
         if let Some(known) = ends.get(id.index()).or_else(|| self.substituted.get(&key)) {
             return Ok(*known);
         }
+
         self.sets.step()?;
         let module = &self.tree.modules[index];
         let node = module.diagram.nodes[id.index()];
@@ -276,8 +296,6 @@ impl<'a, 's> Derivation<'a, 's> {
         Ok(result)
     }
 }
-
-const UNKNOWN: NodeId = NodeId(u32::MAX);
 
 impl Sought {
     pub fn name(self) -> &'static str {

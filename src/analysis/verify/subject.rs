@@ -47,7 +47,8 @@ impl<'a> Written<'a> {
         }
     }
 
-    /// The finding of a check. Where units are in doubt, two readings may differ without a fault in either.
+    /// The finding of a check. Where units are in doubt, two readings may differ without a fault in
+    /// either.
     pub fn excusing(&self, outcome: Known<Finding>) -> Finding {
         let mut finding = Finding::of(outcome);
         if finding.status == Status::Failed && self.has_doubtful_units {
@@ -114,7 +115,8 @@ impl<'a> Subject<'a> {
             .map(|initiator| initiator.name.as_str());
         let positions = positions(written, parts, answer);
 
-        // A sequence need not be reached in every phase, but its initiator reaches something in each.
+        // A sequence need not be reached in every phase, but its initiator reaches something in
+        // each.
         let is_gate = answer.kind == Kind::Gate;
         let is_own = |part: &&Part| {
             part.initiator == initiator && matches!(part.outcome, Outcome::Gate(_)) == is_gate
@@ -167,14 +169,14 @@ impl<'a> Subject<'a> {
     pub fn diagram(&self, share: &Share) -> Known<&'a Diagram> {
         let written = self.written;
         let build = || {
-            let room = (written.budget.nodes / NODE_SIZE).max(MOST_STEPS / 1000);
+            let most_nodes = (written.budget.nodes / NODE_SIZE).max(MOST_STEPS / 1000);
             let most = if written.budget.is_timed {
                 usize::MAX
             } else {
                 written.steps()
             };
             let may_go_on = |made: usize| {
-                (made < most && !written.budget.is_spent()).then(|| room.min(most - made))
+                (made < most && !written.budget.is_spent()).then(|| most_nodes.min(most - made))
             };
             Diagram::new(&self.tape(share)?, &self.ranks(), may_go_on)
         };
@@ -222,7 +224,8 @@ impl<'a> Subject<'a> {
         }
     }
 
-    /// The figure that importance is about: the probability if the result has one, and else the frequency.
+    /// The figure that importance is about: the probability if the result has one, and else the
+    /// frequency.
     pub fn main_figure(&self, probabilities: &[f64]) -> f64 {
         let figures = self.figures(probabilities);
         if self.answer.upper.is_some() {
