@@ -15,13 +15,19 @@ use schemars::JsonSchema;
 use serde::Serialize;
 use std::sync::Arc;
 
+/// What the reduction of a model does to one result.
 #[derive(Debug, Clone, Serialize, JsonSchema)]
+#[non_exhaustive]
 pub struct Reduction {
+    /// The names of the events under it that were removed, sorted.
     pub removed_events: Vec<String>,
+    /// The number of those that were kept.
     pub kept_events: usize,
-    /// The exact value of the reduced model, less the original's, and that over the original's.
+    /// Its value in the reduced model, if that is exact.
     pub value: Option<f64>,
+    /// That less its value in the original.
     pub change: Option<f64>,
+    /// The change over its value in the original.
     pub relative_change: Option<Ratio>,
 }
 
@@ -31,23 +37,21 @@ struct Share {
     share: f64,
 }
 
+/// The share of each event in each gate and sequence of a case.
 fn shares(case: &Case, budget: &Budget, warnings: &mut Warnings) -> Result<Vec<Share>> {
     let families = Families::new(case, Sought::CutSets, &Truncation::default(), budget)?;
     let ranking = Ranking::new(case, Some(&families));
 
     let mut all = Vec::new();
-    for target in case
-        .problem
-        .targets
-        .iter()
-        .filter(|target| matches!(target.kind, Kind::Gate | Kind::Sequence))
-    {
-        case.trees(target, "`reduce`")?;
-        let events: Vec<ElementId> = case
-            .events(target)
-            .into_iter()
-            .map(|event| event.id)
-            .collect();
+    for target in &case.problem.targets {
+        if !matches!(target.kind, Kind::Gate | Kind::Sequence) {
+            continue;
+        }
+        if !case.is_exact(target) {
+            return Err(case.needs_diagram(target, "`reduce`"));
+        }
+
+        let events: Vec<ElementId> = case.events(target).iter().map(|event| event.id).collect();
         let alone: Vec<Vec<ElementId>> = events.iter().map(|id| vec![*id]).collect();
         let shares = match ranking.fussell_vesely(target, &alone, warnings) {
             Some(shares) => shares,
@@ -61,6 +65,7 @@ fn shares(case: &Case, budget: &Budget, warnings: &mut Warnings) -> Result<Vec<S
     Ok(all)
 }
 
+/// The shares of some events by the cut-set approximation, with a warning that says so.
 fn approximate_shares(
     families: &Families,
     target: &Target,
@@ -69,7 +74,8 @@ fn approximate_shares(
 ) -> Result<Vec<Ratio>> {
     let case = families.case;
     warnings.add(format!(
-        "the events of `{}` are chosen by the cut-set approximation of Fussell-Vesely importance",
+        "the events of `{}` are chosen by the cut-set approximation of \
+         Fussell-Vesely importance",
         target.name
     ));
 
@@ -80,15 +86,11 @@ fn approximate_shares(
         .into_iter()
         .map(|row| (row.event, row.fussell_vesely))
         .collect();
-    Ok(events
-        .iter()
-        .map(|id| {
-            shares
-                .get(case.model.elements.name(*id))
-                .copied()
-                .unwrap_or(Ratio(0.0))
-        })
-        .collect())
+    let share = |id: &ElementId| {
+        let name = case.model.elements.name(*id);
+        shares.get(name).copied().unwrap_or(Ratio(0.0))
+    };
+    Ok(events.iter().map(share).collect())
 }
 
 /// The shares for another version of a case's model, at each acceleration of its hazard curve too.
@@ -125,7 +127,7 @@ fn shares_elsewhere(case: &Case, budget: &Budget, warnings: &mut Warnings) -> Re
     };
     for (id, set) in model.change_sets.iter() {
         match model
-            .changed(&set.0)
+            .changed(&set.changes)
             .and_then(|changed| shares_in(case, Arc::new(changed), budget, warnings))
         {
             Ok(shares) => all.extend(shares),
@@ -145,7 +147,8 @@ pub fn unimportant(
     budget: &Budget,
     warnings: &mut Warnings,
 ) -> Result<HashSet<ElementId>> {
-    let (mut minor, mut major) = (HashSet::new(), HashSet::new());
+    let mut minor = HashSet::new();
+    let mut major = HashSet::new();
     for Share { event, share } in shares(case, budget, warnings)? {
         if share < cutoff {
             minor.insert(event);
@@ -153,66 +156,62 @@ pub fn unimportant(
             major.insert(event);
         }
     }
-    major.extend(
-        shares_elsewhere(case, budget, warnings)?
-            .iter()
-            .filter(|row| row.share >= cutoff)
-            .map(|row| row.event),
-    );
+    for Share { event, share } in shares_elsewhere(case, budget, warnings)? {
+        if share >= cutoff {
+            major.insert(event);
+        }
+    }
 
     // The events of a common-cause group stand or fall with the group, which is kept.
     let mut kept = case.model.pinned_by_values();
-    kept.extend(
-        case.model
-            .common_causes
-            .iter()
-            .flat_map(|(_, group)| &group.expansion.causes),
-    );
+    for (_, group) in case.model.common_causes.iter() {
+        kept.extend(&group.expansion.causes);
+    }
     // A substitution can replace an unlikely event by a likely one.
-    kept.extend(case.model.cone(&case.model.in_substitutions(), |_| false));
+    kept.extend(case.model.cone(&case.model.in_substitutions()));
     minor.retain(|id| !major.contains(id) && !kept.contains(id));
     Ok(minor)
 }
 
 /// The model with those events false, and with only what the case's targets still need.
 pub fn reduced(case: &Case, removed: &HashSet<ElementId>) -> Model {
-    let gates = case
-        .problem
-        .targets
-        .iter()
-        .filter(|target| target.kind == Kind::Gate);
-    case.model.without_events(
-        removed,
-        &gates
-            .filter_map(|target| case.model.elements.find(&target.name))
-            .collect::<Vec<_>>(),
-    )
+    let mut tops = Vec::new();
+    for target in &case.problem.targets {
+        if target.kind == Kind::Gate {
+            tops.extend(case.model.elements.find(&target.name));
+        }
+    }
+    case.model.without_events(removed, &tops)
 }
 
 impl Reduction {
-    pub fn new(
+    /// What removing some events does to a target, whose answer is then `after`.
+    pub(crate) fn new(
         case: &Case,
         target: &Target,
         removed: &HashSet<ElementId>,
         after: Option<&Answer>,
     ) -> Self {
-        let (gone, kept): (Vec<_>, Vec<_>) = case
-            .events(target)
-            .into_iter()
-            .partition(|event| removed.contains(&event.id));
-        let mut removed_events: Vec<String> = gone
-            .iter()
-            .map(|event| case.model.elements.name(event.id).into())
-            .collect();
-        removed_events.sort_unstable();
-        let value = after.and_then(Answer::value);
-        let pair = value.zip(case.answer(target).value());
-        Self {
-            removed_events,
-            kept_events: kept.len(),
-            value,
-            change: pair.map(|(after, before)| after - before),
-            relative_change: pair.map(|(after, before)| Ratio((after - before) / before)),
+        let events = case.events(target);
+        let mut removed_events: Vec<String> = Vec::new();
+        for event in events.iter().filter(|event| removed.contains(&event.id)) {
+            removed_events.push(case.model.elements.name(event.id).into());
         }
+        removed_events.sort_unstable();
+
+        let mut reduction = Self {
+            kept_events: events.len() - removed_events.len(),
+            removed_events,
+            value: after.and_then(Answer::value),
+            change: None,
+            relative_change: None,
+        };
+        if let Some(after) = reduction.value
+            && let Some(before) = case.answer(target).value()
+        {
+            reduction.change = Some(after - before);
+            reduction.relative_change = Some(Ratio((after - before) / before));
+        }
+        reduction
     }
 }

@@ -5,8 +5,8 @@ use crate::analysis::case::{Case, Event};
 use crate::analysis::evaluate::criticality::{Critical, Structure};
 use crate::analysis::evaluate::lanes::{Chances, Lanes, WIDTH, Workspace};
 use crate::error::Result;
-use crate::logic::{Target, VariableId};
-use crate::model::{Conditions, Draw, Id, Traits};
+use crate::logic::{Target, TermId, VariableId};
+use crate::model::{Conditions, Draw, Traits};
 use crate::solve::Budget;
 use rayon::prelude::*;
 
@@ -119,8 +119,8 @@ impl<'c> System<'c> {
         budget: &'c Budget,
     ) -> Self {
         let mut initiates = Vec::new();
-        for (index, variable) in case.problem.variables.iter().enumerate() {
-            let is_moving = case.inputs.traits_of(index).contains(Traits::MOVING);
+        for (id, variable) in VariableId::all().zip(&case.problem.variables) {
+            let is_moving = case.inputs.traits_of(id).contains(Traits::MOVING);
             let event = case.model.basic_event(variable.element);
             initiates.push(is_moving && event.is_some_and(|event| !event.is_enabler));
         }
@@ -137,6 +137,21 @@ impl<'c> System<'c> {
         }
     }
 
+    /// The end of the mission, in hours.
+    pub fn horizon(&self) -> f64 {
+        self.case.request.conditions.time
+    }
+
+    /// Whether some term has a factor or a condition that changes with time.
+    pub fn has_moving_weight(&self) -> bool {
+        let inputs = &self.case.inputs;
+        let traits = |term: &TermId| inputs.program.traits(inputs.weight_slot(*term));
+        self.target
+            .terms
+            .iter()
+            .any(|term| traits(term).contains(Traits::TIME))
+    }
+
     /// What the term at a position is multiplied by; see [`Case::scales`].
     pub fn scale(&self, batch: &Batch, position: usize) -> Lanes {
         let TermFactors { weight, frequency } = batch.terms[self.target.terms[position]];
@@ -149,7 +164,7 @@ impl<'c> System<'c> {
 
     /// How often a variable that is critical to this extent triggers the top.
     pub fn triggers(batch: &Batch, variable: VariableId, critical: Critical) -> Lanes {
-        let Transitions { failures, repairs } = batch.transitions[variable.index()];
+        let Transitions { failures, repairs } = batch.transitions[variable];
         // An infinite hazard at one instant, as a Weibull's can be at the start, does nothing
         // unless it is critical.
         (critical.by_failure * failures).map(zero_if_undefined)
@@ -176,7 +191,7 @@ impl<'c> System<'c> {
                 };
                 let rate = Self::triggers(batch, variable, critical);
                 instant.rate_of_all += rate;
-                if self.initiates[variable.index()] {
+                if self.initiates[variable] {
                     instant.rate += rate;
                 }
                 visit(variable, critical);
@@ -210,7 +225,7 @@ impl<'c> System<'c> {
             &batch.variables,
             workspace,
             &mut |variable, critical| {
-                birnbaums[variable.index()] += critical.birnbaum();
+                birnbaums[variable] += critical.birnbaum();
             },
         );
         Sensitivity {
@@ -223,16 +238,16 @@ impl<'c> System<'c> {
     pub fn snapshot(&self, batch: &Batch, sensitivity: &Sensitivity, lane: usize) -> Snapshot {
         let effect = |event: &Event| {
             let mut effect = Effect::default();
-            for (phase, variable) in event.variables.iter().enumerate() {
-                let chance = batch.variables[*variable].get(lane);
-                let birnbaum = sensitivity.birnbaums[*variable].0[lane];
+            for (phase, variable) in event.by_phase() {
+                let chance = batch.variables[variable].get(lane);
+                let birnbaum = sensitivity.birnbaums[variable].0[lane];
                 let hazard = if chance.yes < 0.5 {
                     -(-chance.yes).ln_1p()
                 } else {
                     -chance.no.ln()
                 };
 
-                effect.probability += self.case.problem.share_of(Id::new(phase)) * chance.yes;
+                effect.probability += self.case.problem.share_of(phase) * chance.yes;
                 effect.birnbaum += birnbaum;
                 effect.contribution += chance.yes * birnbaum;
                 effect.achievement += chance.no * birnbaum;
@@ -244,6 +259,13 @@ impl<'c> System<'c> {
             top: sensitivity.top.0[lane],
             events: self.events.iter().map(effect).collect(),
         }
+    }
+
+    /// One instant for each run of [`WIDTH`] times.
+    pub fn instants(&self, times: &[f64]) -> Result<Vec<Instant>> {
+        self.at_times(times, |batch, workspace| {
+            self.instant(batch, &batch.variables, workspace, &mut |_, _| {})
+        })
     }
 
     /// One snapshot for each time.
@@ -324,7 +346,7 @@ impl<'c> System<'c> {
                 inputs.check(values, model, problem, time)?;
             }
             batch.set(lane, values);
-            for (variable, transitions) in batch.transitions.iter_mut().enumerate() {
+            for (variable, transitions) in VariableId::all().zip(&mut batch.transitions) {
                 let state = inputs.state(values, variable);
                 transitions.failures.0[lane] = state.rise;
                 transitions.repairs.0[lane] = state.fall;

@@ -203,7 +203,9 @@ impl ModelBuilder {
         }
         for Named { name, body } in &self.groups {
             let events = body.iter().map(|event| builder.mention(event, NOWHERE));
-            let group = EventGroup(events.collect());
+            let group = EventGroup {
+                members: events.collect(),
+            };
             define(builder, |model| &mut model.event_groups, name, group);
         }
     }

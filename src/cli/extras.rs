@@ -4,11 +4,15 @@ use super::Result;
 use super::flags::{Cli, SchemaKind};
 use super::output;
 use crate::Error;
-use clap::CommandFactory;
-use std::io::Write;
+use clap::{Command, CommandFactory};
+use std::io::{self, Write};
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
 
+/// The columns of the help in the manual page.
+const MANUAL_WIDTH: usize = 78;
+
+/// Writes a model to start from, unless there is a file at the path.
 pub fn init(path: Option<&Path>) -> Result<()> {
     if let Some(path) = path.filter(|path| path.symlink_metadata().is_ok()) {
         return Err(Error::Usage(format!(
@@ -19,6 +23,7 @@ pub fn init(path: Option<&Path>) -> Result<()> {
     output::write_text(path, &[], include_str!("../../fixtures/cooling.yaml"))
 }
 
+/// Prints a JSON Schema.
 pub fn schema(kind: SchemaKind) -> Result<()> {
     let schema = match kind {
         SchemaKind::Model => include_str!("../../docs/schemas/model.schema.json"),
@@ -28,6 +33,7 @@ pub fn schema(kind: SchemaKind) -> Result<()> {
     output::write_text(None, &[], schema)
 }
 
+/// Prints a shell's script for completing the commands and flags.
 pub fn completions(shell: clap_complete::Shell) -> Result<()> {
     // It panics if it cannot write, so it writes to memory.
     let mut script = Vec::new();
@@ -35,33 +41,32 @@ pub fn completions(shell: clap_complete::Shell) -> Result<()> {
     output::write_text(None, &[], &String::from_utf8_lossy(&script))
 }
 
-/// One page, with a section for each command.
+/// Prints the manual as one page, with a section for each command.
 pub fn manual() -> Result<()> {
     let mut program = Cli::command().disable_help_subcommand(true);
     program.build();
+    let page = clap_mangen::Man::new(program.clone());
+
     output::write(None, &[], &AtomicBool::new(false), |out| {
-        let page = clap_mangen::Man::new(program.clone());
         page.render_title(out)?;
         page.render_name_section(out)?;
         page.render_synopsis_section(out)?;
-        let sections = [("DESCRIPTION".to_owned(), &program)].into_iter();
-        for (title, command) in sections.chain(
-            program
-                .get_subcommands()
-                .map(|command| (command.get_name().to_uppercase(), command)),
-        ) {
-            let help = command
-                .clone()
-                .term_width(78)
-                .render_long_help()
-                .to_string()
-                .replace('\\', "\\e")
-                .replace('-', "\\-");
-            writeln!(out, ".SH {title}\n.nf")?;
-            help.lines()
-                .try_for_each(|line| writeln!(out, "\\&{line}"))?;
-            writeln!(out, ".fi")?;
+        write_section(out, "DESCRIPTION", &program)?;
+        for command in program.get_subcommands() {
+            write_section(out, &command.get_name().to_uppercase(), command)?;
         }
         page.render_version_section(out)
     })
+}
+
+/// Writes the help of a command in roff, with its lines as they are.
+fn write_section(out: &mut impl Write, title: &str, command: &Command) -> io::Result<()> {
+    let help = command.clone().term_width(MANUAL_WIDTH).render_long_help();
+    let escaped = help.to_string().replace('\\', "\\e").replace('-', "\\-");
+
+    writeln!(out, ".SH {title}\n.nf")?;
+    for line in escaped.lines() {
+        writeln!(out, "\\&{line}")?;
+    }
+    writeln!(out, ".fi")
 }

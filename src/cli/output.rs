@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 const BUFFER_BYTES: usize = 1 << 16;
 
-/// In lower case; empty if the path has none.
+/// The extension of a path in lower case, which is empty if it has none.
 pub fn extension(path: &Path) -> String {
     path.extension()
         .unwrap_or_default()
@@ -152,13 +152,14 @@ fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> 
     draft.persist(path).map(drop).map_err(|error| error.error)
 }
 
+/// Writes a text as [`write`] does.
 pub fn write_text(path: Option<&Path>, inputs: &[InputFile], text: &str) -> Result<()> {
     write(path, inputs, &AtomicBool::new(false), |out| {
         out.write_all(text.as_bytes())
     })
 }
 
-/// Standard error may be closed too, and there is then nobody to tell.
+/// Prints a line on standard error. If that is closed too, there is nobody to tell.
 pub fn complain(message: &impl std::fmt::Display) {
     let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
 }

@@ -10,14 +10,21 @@ use std::time::Duration;
 const DELAY: Duration = Duration::from_millis(400);
 const TICK: Duration = Duration::from_millis(100);
 
-/// Dropping it clears the line.
+/// The line. Dropping it clears it.
 pub struct Display {
     bar: ProgressBar,
-    ticker: Option<(Sender<()>, JoinHandle<()>)>,
+    ticker: Option<Ticker>,
+}
+
+/// The thread that redraws the line.
+struct Ticker {
+    /// Dropping it ends the thread.
+    stop: Sender<()>,
+    thread: JoinHandle<()>,
 }
 
 impl Display {
-    /// `None` unless standard error is a terminal.
+    /// Starts the line, if standard error is a terminal.
     pub fn start() -> Option<Self> {
         if !std::io::stderr().is_terminal() {
             return None;
@@ -28,7 +35,7 @@ impl Display {
 
         let (stop, stopped) = channel();
         let shown = bar.clone();
-        let ticker = std::thread::Builder::new().spawn(move || {
+        let thread = std::thread::Builder::new().spawn(move || {
             if stopped.recv_timeout(DELAY) == Err(RecvTimeoutError::Timeout) {
                 shown.set_draw_target(ProgressDrawTarget::stderr());
                 while stopped.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
@@ -39,7 +46,10 @@ impl Display {
         });
         Some(Self {
             bar,
-            ticker: Some((stop, ticker.ok()?)),
+            ticker: Some(Ticker {
+                stop,
+                thread: thread.ok()?,
+            }),
         })
     }
 
@@ -60,9 +70,9 @@ impl Display {
 
 impl Drop for Display {
     fn drop(&mut self) {
-        if let Some((stop, ticker)) = self.ticker.take() {
+        if let Some(Ticker { stop, thread }) = self.ticker.take() {
             drop(stop);
-            let _ = ticker.join();
+            let _ = thread.join();
         }
     }
 }

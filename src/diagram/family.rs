@@ -1,6 +1,6 @@
 //! A finished family of sets, and what can be learnt about it without listing it.
 
-use super::heaviest_first::HeaviestFirst;
+use super::heaviest_first::{HeaviestFirst, WeightedSet};
 use super::{Frozen, Level, NodeId};
 use num_bigint::BigUint;
 use std::ops::Range;
@@ -22,7 +22,15 @@ const NEGLIGIBLE_TERM: f64 = 1e-17;
 /// Wherever `weights` are asked for, there is one for each level, and a set's weight is the product
 /// over its levels.
 #[derive(Debug, Clone)]
-pub struct Family(pub Frozen);
+pub struct Family {
+    pub diagram: Frozen,
+}
+
+impl From<Frozen> for Family {
+    fn from(diagram: Frozen) -> Self {
+        Self { diagram }
+    }
+}
 
 /// A whole number: a `u128` where that is enough, since it is far cheaper than a `BigUint`.
 trait Count: Clone + Default + Into<BigUint> + From<u8> {
@@ -63,14 +71,14 @@ struct LowBranch {
 
 impl Family {
     fn root(&self) -> NodeId {
-        self.0.roots[0]
+        self.diagram.roots[0]
     }
 
     /// For each node, its sets' weights joined by `join`.
     fn gather(&self, weights: &[f64], join: impl Fn(f64, f64) -> f64) -> Vec<f64> {
-        let mut values = Vec::with_capacity(self.0.nodes.len());
+        let mut values = Vec::with_capacity(self.diagram.nodes.len());
         values.extend([0.0, 1.0]);
-        for (_, node) in self.0.decisions() {
+        for (_, node) in self.diagram.decisions() {
             let without = values[node.low.index()];
             let with = weights[node.level as usize] * values[node.high.index()];
             values.push(join(without, with));
@@ -101,8 +109,8 @@ impl Family {
     }
 
     /// The number of sets, rounded.
-    pub fn size(&self) -> f64 {
-        self.sum(&vec![1.0; self.0.levels()])
+    pub fn rounded_count(&self) -> f64 {
+        self.sum(&vec![1.0; self.diagram.levels()])
     }
 
     /// For each level, the weight of the sets that hold it, with its own weight left out. These are
@@ -114,7 +122,7 @@ impl Family {
         above[self.root().index()] = 1.0;
 
         let mut slopes = vec![0.0; weights.len()];
-        for (index, node) in self.0.decisions().rev() {
+        for (index, node) in self.diagram.decisions().rev() {
             slopes[node.level as usize] += above[index] * below[node.high.index()];
             above[node.low.index()] += above[index];
             above[node.high.index()] += above[index] * weights[node.level as usize];
@@ -129,8 +137,8 @@ impl Family {
         let mut above = vec![BigUint::ZERO; below.len()];
         above[self.root().index()] = 1u8.into();
 
-        let mut totals = vec![BigUint::ZERO; self.0.levels()];
-        for (index, node) in self.0.decisions().rev() {
+        let mut totals = vec![BigUint::ZERO; self.diagram.levels()];
+        for (index, node) in self.diagram.decisions().rev() {
             let paths = std::mem::take(&mut above[index]);
             totals[node.level as usize] += &paths * &below[node.high.index()];
             above[node.low.index()] += &paths;
@@ -142,7 +150,7 @@ impl Family {
     /// For each node, the number of its sets.
     fn counts<T: Count>(&self) -> Vec<T> {
         let mut counts: Vec<T> = vec![0.into(), 1.into()];
-        for (_, node) in self.0.decisions() {
+        for (_, node) in self.diagram.decisions() {
             let mut count = counts[node.low.index()].clone();
             count.add(&counts[node.high.index()]);
             counts.push(count);
@@ -153,7 +161,7 @@ impl Family {
     /// The exact number of sets.
     pub fn count(&self) -> BigUint {
         let root = self.root().index();
-        if self.size() < SMALL_COUNT_LIMIT {
+        if self.rounded_count() < SMALL_COUNT_LIMIT {
             self.counts::<u128>()[root].into()
         } else {
             self.counts::<BigUint>().swap_remove(root)
@@ -164,13 +172,13 @@ impl Family {
     ///
     /// `None` if that would take more memory than a table of `most_cells` numbers of 128 bits.
     pub fn count_by_size(&self, most_cells: usize) -> Option<Vec<BigUint>> {
-        let count = self.size();
+        let count = self.rounded_count();
         if count < SMALL_COUNT_LIMIT {
             return self.count_by_size_in::<u128>(most_cells);
         }
 
         // The rounded count may be infinite, but no count has more bits than there are levels.
-        let bits = count.log2().min(self.0.levels() as f64) as usize;
+        let bits = count.log2().min(self.diagram.levels() as f64) as usize;
         let cells_per_count = BIG_COUNT_OVERHEAD + bits / u128::BITS as usize;
         self.count_by_size_in::<BigUint>(most_cells / cells_per_count)
     }
@@ -184,7 +192,7 @@ impl Family {
 
         let mut cells = vec![T::default(); cell_count];
         cells[rows[NodeId::TRUE.index()].first_cell] = 1.into();
-        for (index, node) in self.0.decisions() {
+        for (index, node) in self.diagram.decisions() {
             let row = &rows[index];
             let (earlier, own) = cells.split_at_mut(row.first_cell);
             for (child, added_size) in [(node.low, 0), (node.high, 1)] {
@@ -210,7 +218,7 @@ impl Family {
             sizes,
         };
         let mut rows = vec![terminal(0..0), terminal(0..1)];
-        for (index, node) in self.0.decisions() {
+        for (index, node) in self.diagram.decisions() {
             let without = &rows[node.low.index()].sizes;
             let high = &rows[node.high.index()].sizes;
             let with = high.start + 1..high.end + 1;
@@ -236,8 +244,8 @@ impl Family {
         }
 
         let heavy: Vec<f64> = self
-            .by_weight(weights)
-            .map(|(_, weight)| weight)
+            .heaviest_first(weights)
+            .map(|set| set.weight)
             .take_while(|weight| *weight >= HEAVY_WEIGHT)
             .collect();
         let mut log: f64 = heavy.iter().map(|weight| (-weight).ln_1p()).sum();
@@ -271,11 +279,11 @@ impl Family {
     }
 
     /// The sets with their weights, heaviest first. Each costs one walk from the root.
-    pub fn by_weight<'a>(
+    pub fn heaviest_first<'a>(
         &'a self,
         weights: &'a [f64],
-    ) -> impl Iterator<Item = (Vec<Level>, f64)> + 'a {
-        HeaviestFirst::new(&self.0, weights, self.gather(weights, f64::max))
+    ) -> impl Iterator<Item = WeightedSet> + 'a {
+        HeaviestFirst::new(&self.diagram, weights, self.gather(weights, f64::max))
     }
 
     /// Visits every set with its weight, until `visit` fails.
@@ -298,7 +306,7 @@ impl Family {
             let mut weight = branch.weight;
 
             while !id.is_terminal() {
-                let node = self.0.nodes[id.index()];
+                let node = self.diagram.nodes[id.index()];
                 if node.low != NodeId::FALSE {
                     pending.push(LowBranch {
                         node: node.low,
@@ -323,7 +331,7 @@ impl Family {
         let mut id = self.root();
         let mut rest = set;
         while !id.is_terminal() {
-            let node = self.0.nodes[id.index()];
+            let node = self.diagram.nodes[id.index()];
             if rest.first() == Some(&node.level) {
                 rest = &rest[1..];
                 id = node.high;
@@ -348,7 +356,7 @@ mod tests {
     #[test]
     fn counts_agree_with_enumeration() {
         for table in tables() {
-            let family = Family(zbdd(table));
+            let family = Family::from(zbdd(table));
             assert_eq!(family.count(), table.count_ones().into());
 
             for (level, count) in family.occurrences().into_iter().enumerate() {
@@ -377,7 +385,7 @@ mod tests {
             });
             root = NodeId(root.0 + 1);
         }
-        let family = Family(Frozen::new(&nodes, &[root]));
+        let family = Family::from(Frozen::new(&nodes, &[root]));
 
         assert_eq!(family.count(), BigUint::from(2u8).pow(200));
         let by_size = family.count_by_size(usize::MAX).unwrap();
@@ -388,7 +396,7 @@ mod tests {
     #[test]
     fn weights_agree_with_enumeration() {
         for table in tables() {
-            let family = Family(zbdd(table));
+            let family = Family::from(zbdd(table));
             let weights = || states(table).map(set_weight);
             let heaviest = weights().fold(0.0, f64::max);
             let lightest = weights().fold(heaviest, f64::min);
@@ -409,7 +417,7 @@ mod tests {
     #[test]
     fn visiting_and_membership_find_exactly_the_sets() {
         for table in tables() {
-            let family = Family(zbdd(table));
+            let family = Family::from(zbdd(table));
             let members = table_where(|state| family.contains(&levels_in(state)));
             assert_eq!(members, table);
 

@@ -44,7 +44,15 @@ struct Branch {
     prefix_weight: OrderedWeight,
 }
 
-/// An iterator over sets and their weights. The levels of a set come deepest first.
+/// One set of a family.
+pub struct WeightedSet {
+    /// Deepest first.
+    pub levels: Vec<Level>,
+    /// The product of their weights.
+    pub weight: f64,
+}
+
+/// An iterator over the sets of a family.
 pub struct HeaviestFirst<'a> {
     family: &'a Frozen,
     /// The weight of each level.
@@ -125,19 +133,23 @@ impl<'a> HeaviestFirst<'a> {
 }
 
 impl Iterator for HeaviestFirst<'_> {
-    type Item = (Vec<Level>, f64);
+    type Item = WeightedSet;
 
     fn next(&mut self) -> Option<Self::Item> {
         let mut branch = self.open.pop()?;
         while branch.node != NodeId::TRUE {
             branch = self.descend(branch);
         }
-        Some((self.levels(branch.prefix), branch.prefix_weight.get()))
+        Some(WeightedSet {
+            levels: self.levels(branch.prefix),
+            weight: branch.prefix_weight.get(),
+        })
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use super::WeightedSet;
     use crate::diagram::Family;
     use crate::diagram::testing::*;
 
@@ -146,7 +158,9 @@ mod tests {
         for table in tables() {
             let mut unlisted = table;
             let mut previous = 1.0;
-            for (levels, weight) in Family(zbdd(table)).by_weight(&PROBABILITIES) {
+            for WeightedSet { levels, weight } in
+                Family::from(zbdd(table)).heaviest_first(&PROBABILITIES)
+            {
                 let state: usize = levels.iter().map(|level| 1 << level).sum();
                 assert_eq!(unlisted >> state & 1, 1);
                 assert_close(weight, set_weight(state));
@@ -160,7 +174,7 @@ mod tests {
 
     #[test]
     fn sets_that_weigh_nothing_are_listed_too() {
-        let family = Family(zbdd(Table::MAX));
-        assert_eq!(family.by_weight(&[0.0; LEVELS]).count(), STATES);
+        let family = Family::from(zbdd(Table::MAX));
+        assert_eq!(family.heaviest_first(&[0.0; LEVELS]).count(), STATES);
     }
 }

@@ -26,6 +26,7 @@ pub use biodivine::Biodivine;
 pub use edge::Edge;
 pub use family::Family;
 pub use frozen::{Chance, Decision, Frozen, NodeId};
+pub use heaviest_first::WeightedSet;
 pub use kernel::{Allowance, Halt, Kernel};
 pub use native::Native;
 pub use pruning::{Measure, Pruning, Side};

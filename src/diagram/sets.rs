@@ -137,7 +137,7 @@ impl<'a> Sets<'a> {
     }
 
     /// Runs work that recurses through all levels, on a stack that is sure to be large enough.
-    pub fn with_room<T>(levels: usize, work: impl FnOnce() -> T) -> T {
+    pub fn with_stack<T>(levels: usize, work: impl FnOnce() -> T) -> T {
         let needed = BASE_STACK + STACK_PER_LEVEL * levels;
         stacker::maybe_grow(needed, 2 * needed, work)
     }
@@ -263,7 +263,7 @@ impl<'a> Sets<'a> {
         self.intern(Decision { level, low, high })
     }
 
-    /// The result of an operation. It recurses, so call it within [`Self::with_room`].
+    /// The result of an operation. It recurses, so call it within [`Self::with_stack`].
     pub fn apply(
         &mut self,
         operation: Operation,

@@ -8,7 +8,7 @@ use super::{Exhausted, Frozen, NodeId, Sets};
 
 impl Sets<'_> {
     /// The sets of a family whose levels cost `allowed` or less together.
-    pub fn within(
+    pub fn trim(
         &mut self,
         family: &Frozen,
         costs: &[f64],
@@ -135,7 +135,7 @@ mod tests {
         let mut sets = Sets::new(LEVELS, usize::MAX, &|| false);
         for table in tables() {
             for allowed in [-1.0, 0.0, 2.5, 4.2, 6.5, 100.0] {
-                let root = sets.within(&zbdd(table), &costs, allowed).unwrap();
+                let root = sets.trim(&zbdd(table), &costs, allowed).unwrap();
                 let expected = table & table_where(|state| cost(state) <= allowed);
                 assert_eq!(table_of_zbdd(&sets.freeze(&[root])), expected);
             }

@@ -1,5 +1,6 @@
 //! A Boolean graph in which equal gates are one node, and an OR is an AND between negations.
 
+use crate::model::index_lists_by;
 use hashbrown::HashTable;
 
 /// 2^64 divided by the golden ratio. Multiplying by it carries every bit into the high ones.
@@ -12,10 +13,17 @@ const HASH_ROTATION: u32 = 26;
 pub struct VariableId(pub u32);
 
 impl VariableId {
+    /// Every id, in order, to be zipped with a list by variable.
+    pub fn all() -> impl Iterator<Item = Self> {
+        (0..).map(Self)
+    }
+
     pub fn index(self) -> usize {
         self.0 as usize
     }
 }
+
+index_lists_by!(VariableId);
 
 /// A literal: a node, or its negation. The lowest bit is the sign, and the rest is the node.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -223,7 +223,7 @@ impl<'m> Lowering<'m> {
         });
 
         let is_lowered = |id| images.contains_key(&id);
-        for id in self.model.cone(&formula.elements(), is_lowered) {
+        for id in self.model.cone_until(&formula.elements(), is_lowered) {
             let mut image = self.element(id, &images, phase);
             if let Some(logic) = image
                 && !logic.is_constant()

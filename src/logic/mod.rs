@@ -18,11 +18,11 @@ mod totals;
 
 pub use graph::{Graph, Lit, Op, Polarity, VariableId};
 pub use lower::{Variable, VariableKind, lower_gate};
-pub use modules::{Decomposition, Input, Output, Piece, decompose, module_nodes, whole};
+pub use modules::{Decomposition, Input, Output, Piece, Seal, decompose, module_nodes, whole};
 pub use problem::{
     Cause, Composite, Condition, Edit, EditRule, Kind, LoweredGate, Origin, Problem, Reading,
     TermId,
 };
-pub use problem::{Start, Target, Term, Weight};
+pub use problem::{Start, Target, TargetId, Term, Weight};
 pub use rewrite::rewrite;
 pub use selection::Selection;

@@ -23,9 +23,16 @@ pub struct Piece {
     pub graph: Graph,
     pub inputs: Vec<Input>,
     pub roots: Vec<Lit>,
-    /// If it is a sealed node: the seal's number, and whether its first root is the node's
-    /// negation.
-    pub seal: Option<(u32, bool)>,
+    pub seal: Option<Seal>,
+}
+
+/// What a piece knows of the sealed node that it is.
+#[derive(Debug, Clone, Copy)]
+pub struct Seal {
+    /// That of [`Op::Sealed`].
+    pub number: u32,
+    /// The first root of the piece is the node's negation.
+    pub is_flipped: bool,
 }
 
 /// Where a root of the graph has gone.
@@ -426,7 +433,7 @@ impl<'g> Cutter<'g> {
             let is_flipped = self.is_flipped(head);
             piece.roots.push(self.images[head].negated_if(is_flipped));
             if let Op::Sealed(number) = self.graph.op(head) {
-                piece.seal = Some((number, is_flipped));
+                piece.seal = Some(Seal { number, is_flipped });
             }
         }
         self.pieces.push(piece);

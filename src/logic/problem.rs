@@ -5,39 +5,15 @@
 
 use super::{Graph, Lit, Variable, VariableId};
 use crate::error::Diagnostic;
-use crate::model::{DeadEnd, ElementId, Formula, Guard, Id, Initiator, PathValue, Phase, Settings};
-use std::ops::{Index, IndexMut};
+use crate::model::{
+    DeadEnd, ElementId, Formula, Guard, Id, Initiator, PathValue, Phase, Settings, index_lists_by,
+};
 
 /// The position of a term in [`Problem::terms`], and in every list that has one item for each term.
 pub type TermId = Id<Term>;
 /// The same for a target.
 pub type TargetId = Id<Target>;
 
-macro_rules! index_lists_by {
-    ($($id:ty),*) => {$(
-        impl<T> Index<$id> for Vec<T> {
-            type Output = T;
-
-            fn index(&self, id: $id) -> &T {
-                &self[id.index()]
-            }
-        }
-
-        impl<T> IndexMut<$id> for Vec<T> {
-            fn index_mut(&mut self, id: $id) -> &mut T {
-                &mut self[id.index()]
-            }
-        }
-
-        impl<T> Index<$id> for [T] {
-            type Output = T;
-
-            fn index(&self, id: $id) -> &T {
-                &self[id.index()]
-            }
-        }
-    )*};
-}
 index_lists_by!(TermId, TargetId);
 
 /// How a sequence's logic is read.
@@ -182,6 +158,22 @@ impl Problem {
     /// The root of each term.
     pub fn roots(&self) -> Vec<Lit> {
         self.terms.iter().map(|term| term.root).collect()
+    }
+
+    /// The variables under the terms of a target.
+    pub fn support(&self, target: &Target) -> Vec<VariableId> {
+        let roots: Vec<Lit> = target
+            .terms
+            .iter()
+            .map(|term| self.terms[*term].root)
+            .collect();
+        self.graph.support(&roots)
+    }
+
+    /// Whether every term of a target is free of negation.
+    pub fn is_coherent(&self, target: &Target) -> bool {
+        let is_coherent = |term: &TermId| self.graph.is_free_of_negation(self.terms[*term].root);
+        target.terms.iter().all(is_coherent)
     }
 
     /// The initiator of a target, if all its terms have the same one.

@@ -42,7 +42,7 @@ impl Model {
             .filter(|event| self.is_frequency_event(*event));
         for id in self.initiators.ids() {
             let is_named = self.initiators.name(id) == name;
-            let causes = self.cone(self.initiators[id].cause.as_slice(), |_| false);
+            let causes = self.cone(self.initiators[id].cause.as_slice());
             // With no frequency, an initiator occurs as often as the event brings its cause about.
             let follows = !is_named && event.is_some_and(|event| causes.contains(&event));
             model.initiators[id].frequency = if follows {
@@ -70,7 +70,7 @@ impl Model {
             .initiators
             .find(initiator)
             .and_then(|id| self.initiators[id].cause);
-        cause.is_some_and(|cause| cause != event && self.cone(&[cause], |_| false).contains(&event))
+        cause.is_some_and(|cause| cause != event && self.cone(&[cause]).contains(&event))
     }
 
     /// The initiators of event trees, and those that are written into fault trees.

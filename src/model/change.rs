@@ -47,7 +47,9 @@ impl Change {
 
 /// Changes that a file names, to be applied together.
 #[derive(Debug, Clone, PartialEq)]
-pub struct ChangeSet(pub Vec<Change>);
+pub struct ChangeSet {
+    pub changes: Vec<Change>,
+}
 
 /// What a change replaces.
 pub(super) enum Subject {

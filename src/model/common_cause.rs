@@ -38,7 +38,7 @@ impl CommonCauseModel {
     }
 
     /// How many components the first factor is about.
-    pub fn first_level(self, members: usize) -> usize {
+    pub fn first_size(self, members: usize) -> usize {
         match self {
             Self::BetaFactor => members,
             Self::MultipleGreekLetter => 2,
@@ -54,7 +54,7 @@ pub struct CommonCauseGroup {
     pub members: Vec<ElementId>,
     /// The failure of one component from all causes.
     pub total: BasicEvent,
-    /// From [`CommonCauseModel::first_level`] upwards. Levels left out at the end are zero.
+    /// From [`CommonCauseModel::first_size`] upwards. Levels left out at the end are zero.
     pub factors: Vec<Expr>,
     pub expansion: Expansion,
 }
@@ -116,7 +116,7 @@ impl CommonCauseGroup {
     /// What is wrong with its members or with the number of its factors, if anything.
     fn objection(&self) -> Option<String> {
         let members = self.members.len();
-        let most_factors = (members + 1).saturating_sub(self.model.first_level(members));
+        let most_factors = (members + 1).saturating_sub(self.model.first_size(members));
 
         if members < 2 {
             Some("a group needs at least two members".into())
@@ -145,7 +145,7 @@ impl CommonCauseGroup {
         }
 
         let sum: f64 = factors.iter().sum();
-        if self.model.first_level(self.members.len()) == 1 && (sum - 1.0).abs() > SUM_TOLERANCE {
+        if self.model.first_size(self.members.len()) == 1 && (sum - 1.0).abs() > SUM_TOLERANCE {
             return Some(format!("the factors add up to {sum}, not to 1"));
         }
 

@@ -94,7 +94,9 @@ pub struct Sequence {
 
 /// A named list of instructions.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Rule(pub Vec<Instruction>);
+pub struct Rule {
+    pub instructions: Vec<Instruction>,
+}
 
 /// A factor or a condition in an event tree.
 #[derive(Debug, Clone)]
@@ -200,7 +202,9 @@ pub struct Substitution {
 
 /// The configurations that a plant passes through.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Alignment(pub Vec<Phase>);
+pub struct Alignment {
+    pub phases: Vec<Phase>,
+}
 
 /// One configuration of a plant, and its share of the mission time.
 #[derive(Debug, Clone, PartialEq)]

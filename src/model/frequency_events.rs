@@ -28,7 +28,7 @@ impl FrequencyEvents {
         if self.0.is_empty() {
             return Vec::new();
         }
-        let mut cone = model.cone(&[gate], |_| false);
+        let mut cone = model.cone(&[gate]);
         cone.retain(|id| model.is_frequency_event(*id));
         cone
     }

@@ -31,6 +31,7 @@ pub use event_tree::{
 };
 pub use frequency_events::FrequencyEvents;
 pub use source::{Fault, Place, Source, Sources};
+pub(crate) use table::index_lists_by;
 pub use table::{About, Entry, Id, Table};
 pub use value::*;
 pub use walk::{DeadEnd, Guard, Path, Route, Walk};
@@ -39,7 +40,9 @@ use crate::error::{Diagnostic, Error, OptionName, Result};
 
 /// Events whose importance is wanted together.
 #[derive(Debug, Clone, PartialEq)]
-pub struct EventGroup(pub Vec<ElementId>);
+pub struct EventGroup {
+    pub members: Vec<ElementId>,
+}
 
 /// One bin of a seismic hazard curve.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -138,7 +141,7 @@ impl Model {
             .collect();
         match alignments[..] {
             [] => Ok(vec![Phase::whole_mission()]),
-            [only] => Ok(only.0.clone()),
+            [only] => Ok(only.phases.clone()),
             _ => {
                 let names = self.alignments.names().collect::<Vec<_>>().join(", ");
                 Err(Error::option(
@@ -210,13 +213,16 @@ impl Model {
 
     /// Every element, each after its operands.
     pub fn operands_first(&self) -> Vec<ElementId> {
-        self.cone(&self.elements.ids().collect::<Vec<_>>(), |_| false)
+        self.cone(&self.elements.ids().collect::<Vec<_>>())
     }
 
     /// The elements under `roots`, and the roots themselves, each after its operands.
-    ///
-    /// An element that `is_closed` accepts is left out, and the search does not go through it.
-    pub fn cone(
+    pub fn cone(&self, roots: &[ElementId]) -> Vec<ElementId> {
+        self.cone_until(roots, |_| false)
+    }
+
+    /// The same, but an element that `is_closed` accepts is left out, and is not searched.
+    pub fn cone_until(
         &self,
         roots: &[ElementId],
         is_closed: impl Fn(ElementId) -> bool,
@@ -298,7 +304,7 @@ impl Model {
             visit_all(self.sequences.entry(id).place, &sequence.instructions);
         }
         for (id, rule) in self.rules.iter() {
-            visit_all(self.rules.entry(id).place, &rule.0);
+            visit_all(self.rules.entry(id).place, &rule.instructions);
         }
     }
 }

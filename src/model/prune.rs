@@ -118,9 +118,7 @@ fn unwrapped(formula: Formula) -> Formula {
 impl Model {
     /// What cannot be removed without changing some value: all that values take probabilities from.
     pub(crate) fn pinned_by_values(&self) -> HashSet<ElementId> {
-        self.cone(&self.read_by_values(), |_| false)
-            .into_iter()
-            .collect()
+        self.cone(&self.read_by_values()).into_iter().collect()
     }
 
     /// The model with some events false. What nothing then needs is hidden from writers.
@@ -193,12 +191,12 @@ impl Model {
             roots.extend(&group.members);
         }
 
-        let needed: HashSet<ElementId> = self.cone(&roots, |_| false).into_iter().collect();
+        let needed: HashSet<ElementId> = self.cone(&roots).into_iter().collect();
         for id in self.elements.ids() {
             self.elements.entry_mut(id).is_hidden |= !needed.contains(&id);
         }
         for group in self.event_groups.definitions_mut() {
-            group.0.retain(|id| needed.contains(id));
+            group.members.retain(|id| needed.contains(id));
         }
     }
 }

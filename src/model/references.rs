@@ -24,7 +24,7 @@ impl Model {
             }
         });
 
-        for change in self.change_sets.iter().flat_map(|(_, set)| &set.0) {
+        for change in self.change_sets.iter().flat_map(|(_, set)| &set.changes) {
             match &change.value {
                 NewValue::Value(value) => visit(value),
                 NewValue::Event(event) => visit(&event.value),
@@ -95,14 +95,14 @@ impl Model {
         });
 
         let alignments = self.alignments.iter();
-        for phase in alignments.flat_map(|(_, alignment)| &alignment.0) {
+        for phase in alignments.flat_map(|(_, alignment)| &alignment.phases) {
             switches.extend(phase.settings.iter().map(|(id, setting)| Switch {
                 element: *id,
                 setting: Some(*setting),
             }));
         }
 
-        for change in self.change_sets.iter().flat_map(|(_, set)| &set.0) {
+        for change in self.change_sets.iter().flat_map(|(_, set)| &set.changes) {
             let Some(element) = self.elements.find(&change.name) else {
                 continue;
             };

@@ -146,7 +146,7 @@ impl Model {
             images.insert(*id, image);
         }
 
-        for id in self.cone(roots, |id| images.contains_key(&id)) {
+        for id in self.cone_until(roots, |id| images.contains_key(&id)) {
             let image = match &self.elements[id] {
                 Element::House(Setting::Ignore) => None,
                 Element::Gate(gate) => match substitute(&gate.formula, images) {

@@ -59,7 +59,11 @@ impl Model {
             .iter()
             .map(|switch| switch.element)
             .collect();
-        named.extend(self.event_groups.iter().flat_map(|(_, group)| &group.0));
+        named.extend(
+            self.event_groups
+                .iter()
+                .flat_map(|(_, group)| &group.members),
+        );
         let unused: HashSet<ElementId> = self
             .unreferenced()
             .into_iter()
@@ -88,7 +92,7 @@ impl Model {
         }
         let name = self.event_groups.fresh_name(wanted);
         let id = self.event_groups.mention(&name, place);
-        self.event_groups.entry_mut(id).definition = Some(EventGroup(events));
+        self.event_groups.entry_mut(id).definition = Some(EventGroup { members: events });
     }
 
     /// Takes the outage out of the values of a group whose members never have one.

@@ -61,6 +61,40 @@ impl<T> std::fmt::Debug for Id<T> {
     }
 }
 
+/// Lets these ids index any list, since many lists have one item for each.
+macro_rules! index_lists_by {
+    ($($id:ty),*) => {$(
+        impl<T> std::ops::Index<$id> for Vec<T> {
+            type Output = T;
+
+            fn index(&self, id: $id) -> &T {
+                &self[id.index()]
+            }
+        }
+
+        impl<T> std::ops::IndexMut<$id> for Vec<T> {
+            fn index_mut(&mut self, id: $id) -> &mut T {
+                &mut self[id.index()]
+            }
+        }
+
+        impl<T> std::ops::Index<$id> for [T] {
+            type Output = T;
+
+            fn index(&self, id: $id) -> &T {
+                &self[id.index()]
+            }
+        }
+
+        impl<T> std::ops::IndexMut<$id> for [T] {
+            fn index_mut(&mut self, id: $id) -> &mut T {
+                &mut self[id.index()]
+            }
+        }
+    )*};
+}
+pub(crate) use index_lists_by;
+
 /// What a definition says for people and not for the mathematics.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct About {

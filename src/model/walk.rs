@@ -201,7 +201,7 @@ impl Model {
                     then, otherwise, ..
                 } => pending.extend(then.iter().chain(otherwise)),
                 Instruction::Rule(rule) if seen_rules.insert(*rule) => {
-                    pending.extend(&self.rules[*rule].0)
+                    pending.extend(&self.rules[*rule].instructions)
                 }
                 _ => {}
             }
@@ -312,7 +312,7 @@ impl<'m> Walker<'m, '_> {
                 path.formulas.push(Collected { formula, settings });
             }
             Instruction::Factor(factor) => path.factors.push(self.answered(factor, path)),
-            Instruction::Rule(rule) => position.do_first(&self.model.rules[*rule].0),
+            Instruction::Rule(rule) => position.do_first(&self.model.rules[*rule].instructions),
             Instruction::Link(tree) => position.link = Some(*tree),
             Instruction::Set {
                 target,

@@ -128,7 +128,7 @@ impl FaultTrees {
             .flat_map(|condition| condition.formula.elements())
             .collect();
         let mut shapes = HashMap::new();
-        for id in model.cone(&roots, |_| false) {
+        for id in model.cone(&roots) {
             let index = match &model.elements[id] {
                 Element::Gate(gate) => {
                     match (self.formula(&gate.formula, &shapes), &gate.formula) {
@@ -345,8 +345,8 @@ pub fn diagram(
         ..strategy.clone()
     };
     let tree = solve(&problem.graph, &[term.root], &[], &strategy)
-        .tree(0)
-        .filter(|tree| tree.nodes() <= MOST_DIAGRAM_NODES);
+        .circuit_of(0)
+        .filter(|tree| tree.node_count() <= MOST_DIAGRAM_NODES);
     let tree = tree.ok_or_else(|| {
         Error::option(
             OptionName::Tops,

@@ -1,15 +1,21 @@
 //! Frozen diagrams joined into one function: each module's root is a variable of the module above.
 
 use crate::diagram::{Chance, Frozen, Level, NodeId};
-use crate::logic::{Input, Piece, Polarity, VariableId};
+use crate::logic::{Input, Piece, Polarity, Seal, VariableId};
+use crate::model::{Id, index_lists_by};
 use std::sync::Arc;
+
+/// A module of a [`Circuit`].
+pub type ModuleId = Id<Module>;
+
+index_lists_by!(ModuleId);
 
 /// What one level of a module tests.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Signal {
     Variable(VariableId),
     /// The first root of an earlier module. It is false while every variable is.
-    Module(usize),
+    Module(ModuleId),
 }
 
 /// The diagram of one piece, and what its levels stand for.
@@ -21,7 +27,7 @@ pub struct Module {
     /// Whether each level can cause a root, and can prevent one, as far as the gates show.
     pub polarities: Vec<Polarity>,
     /// See [`Piece::seal`].
-    pub seal: Option<(u32, bool)>,
+    pub seal: Option<Seal>,
 }
 
 impl Module {
@@ -32,7 +38,7 @@ impl Module {
         piece: &Piece,
         diagram: Frozen,
         order: &[usize],
-        module_of: impl Fn(usize) -> usize,
+        module_of: impl Fn(usize) -> ModuleId,
     ) -> Self {
         let signal = |input: &usize| match piece.inputs[*input] {
             Input::Variable(variable) => Signal::Variable(variable),
@@ -120,16 +126,22 @@ impl Circuit {
     }
 
     /// The number of nodes in all its diagrams, without the terminals.
-    pub fn nodes(&self) -> usize {
+    pub fn node_count(&self) -> usize {
         self.modules
             .iter()
             .map(|module| module.diagram.nodes.len() - Frozen::TERMINALS)
             .sum()
     }
 
-    /// The last module, which is the top of a circuit that [`Self::tree`] made.
-    pub fn top(&self) -> usize {
-        self.modules.len() - 1
+    /// The last module, which is the top of a circuit that [`Self::extract`] made.
+    pub fn top(&self) -> ModuleId {
+        ModuleId::new(self.modules.len() - 1)
+    }
+
+    /// Its modules, each after those that it reads.
+    pub fn bottom_up(&self) -> impl DoubleEndedIterator<Item = (ModuleId, &Module)> {
+        let modules = self.modules.iter().enumerate();
+        modules.map(|(index, module)| (ModuleId::new(index), module))
     }
 
     /// The chance of each root of each module.
@@ -153,14 +165,14 @@ impl Circuit {
 
     /// What one root of one module needs, as a circuit whose modules have one root each and one
     /// reader each.
-    pub fn tree(&self, module: usize, root: usize) -> Self {
+    pub fn extract(&self, module: ModuleId, root: usize) -> Self {
         // Copy the modules breadth first, from the top down.
         let mut modules = vec![self.modules[module].with_only_root(root)];
         let mut reader = 0;
         while reader < modules.len() {
             for level in 0..modules[reader].inputs.len() {
                 if let Signal::Module(child) = modules[reader].inputs[level] {
-                    modules[reader].inputs[level] = Signal::Module(modules.len());
+                    modules[reader].inputs[level] = Signal::Module(ModuleId::new(modules.len()));
                     modules.push(self.modules[child].with_only_root(0));
                 }
             }
@@ -172,7 +184,7 @@ impl Circuit {
         modules.reverse();
         for signal in modules.iter_mut().flat_map(|module| &mut module.inputs) {
             if let Signal::Module(child) = signal {
-                *child = last - *child;
+                *child = ModuleId::new(last - child.index());
             }
         }
         Self { modules }

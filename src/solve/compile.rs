@@ -73,7 +73,7 @@ pub fn solve(graph: &Graph, roots: &[Lit], variables: &[Chance], strategy: &Stra
     let room = budget.with_nodes(
         budget
             .nodes
-            .saturating_sub(solution.circuit.nodes() / 3)
+            .saturating_sub(solution.circuit.node_count() / 3)
             .max(budget.nodes / 16),
     );
     let mut jobs: Vec<Option<Job>> = open.iter().map(|_| None).collect();

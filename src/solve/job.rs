@@ -2,7 +2,7 @@
 
 use super::bounds::Narrowing;
 use super::budget::{Budget, Strategy};
-use super::circuit::{Circuit, Module};
+use super::circuit::{Circuit, Module, ModuleId};
 use super::interval::Interval;
 use super::race::{self, Finish, Racing};
 use super::solution::{Outcome, Statistics};
@@ -216,7 +216,7 @@ impl Job {
 
     /// Moves the exact pieces into a circuit, and says what became of each root.
     pub fn finish(self, circuit: &mut Circuit, statistics: &mut Statistics) -> Vec<Outcome> {
-        let mut modules: Vec<Option<usize>> = Vec::with_capacity(self.pieces.len());
+        let mut modules: Vec<Option<ModuleId>> = Vec::with_capacity(self.pieces.len());
         for (piece, state) in self.pieces.iter().zip(self.states) {
             let has_inputs = piece
                 .inputs
@@ -229,9 +229,9 @@ impl Job {
                         piece,
                         finish.diagram,
                         &finish.order,
-                        |piece| modules[piece].unwrap_or_default(),
+                        |piece| modules[piece].unwrap_or(ModuleId::new(0)),
                     ));
-                    Some(circuit.modules.len() - 1)
+                    Some(circuit.top())
                 }
                 _ => None,
             });

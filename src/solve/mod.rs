@@ -16,8 +16,8 @@ mod solution;
 mod truncated;
 
 pub use budget::{Budget, KernelChoice, Method, Policy, Progress, Strategy};
-pub use circuit::{Circuit, Module, Signal};
+pub use circuit::{Circuit, Module, ModuleId, Signal};
 pub use compile::{solve, solve_together};
 pub use interval::Interval;
 pub use solution::{Outcome, Solution};
-pub use truncated::above_cutoff;
+pub use truncated::{Truncated, above_cutoff};

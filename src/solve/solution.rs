@@ -1,6 +1,6 @@
 //! What solving gives: the diagrams, and for each root its place in them or its bounds.
 
-use super::circuit::{Circuit, Module, Signal};
+use super::circuit::{Circuit, Module, ModuleId, Signal};
 use super::interval::Interval;
 use super::race::Finish;
 use crate::diagram::Chance;
@@ -10,7 +10,7 @@ use crate::diagram::Chance;
 pub enum Outcome {
     Constant(bool),
     Exact {
-        module: usize,
+        module: ModuleId,
         root: usize,
     },
     /// It holds only for the chances that it was worked out with.
@@ -50,11 +50,11 @@ pub struct Solution {
 }
 
 impl Solution {
-    /// The tree of one root, unless it is only bounded.
-    pub fn tree(&self, root: usize) -> Option<Circuit> {
+    /// The circuit of one root, unless it is only bounded.
+    pub fn circuit_of(&self, root: usize) -> Option<Circuit> {
         match self.outcomes[root] {
             Outcome::Constant(state) => Some(Circuit::constant(state)),
-            Outcome::Exact { module, root } => Some(self.circuit.tree(module, root)),
+            Outcome::Exact { module, root } => Some(self.circuit.extract(module, root)),
             Outcome::Bounded(_) => None,
         }
     }

@@ -6,7 +6,7 @@
 //! exactly the fault tree's minimal cut sets above the cut-off, with or without negation.
 
 use super::budget::Budget;
-use super::circuit::{Circuit, Module};
+use super::circuit::{Circuit, Module, ModuleId};
 use super::plan::Plan;
 use super::pruned::{self, Keep, Settings};
 use crate::diagram::{Allowance, Chance, Family, Frozen, Measure, Sets};
@@ -32,8 +32,16 @@ const MOST_TRIAL_WORK: u64 = 8 * TELLING_WORK;
 /// Keeps a set that equals the cut-off, however it is rounded.
 const SLACK: f64 = 1e-6;
 
+/// A circuit that is right above a cut-off.
+pub struct Truncated {
+    /// It has the form that [`Circuit::extract`] gives.
+    pub circuit: Circuit,
+    /// The steps that it took.
+    pub work: u64,
+}
+
 /// A circuit with the root's minimal cut sets, among those whose weights multiply to `cutoff` or
-/// more, and the work that it took. It has the form that [`Circuit::tree`] gives.
+/// more.
 ///
 /// `None` if that is beyond the budget or needs more than `effort`.
 pub fn above_cutoff(
@@ -43,11 +51,16 @@ pub fn above_cutoff(
     cutoff: f64,
     effort: u64,
     budget: &Budget,
-) -> Option<(Circuit, u64)> {
+) -> Option<Truncated> {
     let (graph, roots) = rewrite(graph, &[root]);
     let Decomposition { pieces, outputs } = decompose(&graph, &roots);
     let top = match outputs[0] {
-        Output::Constant(state) => return Some((Circuit::constant(state), 0)),
+        Output::Constant(state) => {
+            return Some(Truncated {
+                circuit: Circuit::constant(state),
+                work: 0,
+            });
+        }
         Output::Root { piece, .. } => piece,
     };
 
@@ -74,10 +87,13 @@ pub fn above_cutoff(
         let level_weights: Vec<f64> = search.level_weights(&plan).collect();
         let paths = likely_paths(&diagram, &level_weights, cutoff, budget)?;
         module_weights.push(paths.heaviest(&level_weights));
-        let module = Module::new(piece, paths.0, &plan.order, |piece| piece);
+        let module = Module::new(piece, paths.diagram, &plan.order, ModuleId::new);
         circuit.modules.push(module);
     }
-    Some((circuit.tree(top, 0), work))
+    Some(Truncated {
+        circuit: circuit.extract(ModuleId::new(top), 0),
+        work,
+    })
 }
 
 /// The paths of a diagram that weigh `cutoff` or more, each as the levels at which it goes high.
@@ -96,8 +112,8 @@ fn likely_paths(
     let levels = level_weights.len();
     let is_spent = || budget.is_spent();
     let mut sets = Sets::new(levels, budget.nodes / 2, &is_spent);
-    let root = Sets::with_room(levels, || sets.within(diagram, &costs, allowed)).ok()?;
-    Some(Family(sets.freeze(&[root])))
+    let root = Sets::with_stack(levels, || sets.trim(diagram, &costs, allowed)).ok()?;
+    Some(Family::from(sets.freeze(&[root])))
 }
 
 /// A pruned diagram, and the plan that built it.

@@ -160,7 +160,9 @@ impl AnalyzeOptions {
 fn with_groups(mut model: Arc<model::Model>, groups: &[Group]) -> Result<Arc<model::Model>> {
     for Group { name, members } in groups {
         let members = members.iter().map(|member| find(&model.elements, member));
-        let group = EventGroup(members.collect::<Result<_>>()?);
+        let group = EventGroup {
+            members: members.collect::<Result<_>>()?,
+        };
 
         let defined = &mut Arc::make_mut(&mut model).event_groups;
         if defined
@@ -269,7 +271,7 @@ fn study(run: &Run, case: &Case, options: &AnalyzeOptions) -> Result<Study<Analy
     let ranking = Ranking::new(case, derived.untruncated.as_ref());
 
     let is_light = depth != Some(Depth::All)
-        && case.solution.circuit.nodes() < budget.nodes / COPIES_SIDE_BY_SIDE;
+        && case.solution.circuit.node_count() < budget.nodes / COPIES_SIDE_BY_SIDE;
     let has_work = depth.is_some() || options.wants_cut_sets();
     let pace = if is_light && has_work {
         Pace::SideBySide

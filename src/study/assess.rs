@@ -3,13 +3,13 @@
 use super::run::{Pace, Run, rows};
 use super::scope::require_not_negative;
 use super::{Command, Control, Engine, Model, SamplingOptions, Scope, SetOptions, Study, Sweep};
-use crate::analysis::assess::{Assessment, Paired, counterpart, drivers};
+use crate::analysis::assess::{self, Assessment, Paired, counterpart, drivers};
 use crate::analysis::case::Case;
 use crate::analysis::evaluate::products::Sought;
 use crate::analysis::sets::families::Families;
 use crate::analysis::uncertainty::Samples;
 use crate::error::{Diagnostic, Error, OptionName, Result, Warnings};
-use crate::logic::Target;
+use crate::logic::{Target, TargetId};
 use crate::model::{self, Traits};
 use crate::solve::Budget;
 use std::sync::Arc;
@@ -273,8 +273,8 @@ struct Pair<'a> {
 impl Pair<'_> {
     fn add_to(&self, study: &mut Study<Assessment>, run: &Run) -> Result<()> {
         let (base, changed) = (self.before.case, self.after.case);
-        let mut rows = rows(changed, Pace::InTurn, |position, target, warnings| {
-            Ok(self.assess(position, target, warnings))
+        let mut rows = rows(changed, Pace::InTurn, |id, target, warnings| {
+            Ok(self.assess(id, target, warnings))
         })?;
         rows.warnings.extend(self.after.warnings.clone());
         study.warn(changed.model.warnings.iter().cloned());
@@ -304,13 +304,12 @@ impl Pair<'_> {
     /// Whether a path leads to a target of the changed case, there or in the base case.
     fn is_reached(&self, target: &Target) -> bool {
         let (base, changed) = (self.before.case, self.after.case);
-        let is_reached_in_base =
-            |position: usize| base.problem.is_reached(&base.problem.targets[position]);
+        let is_reached_in_base = |id: TargetId| base.problem.is_reached(&base.problem.targets[id]);
         changed.problem.is_reached(target)
             || counterpart(target, changed, base).is_some_and(is_reached_in_base)
     }
 
-    fn assess(&self, position: usize, target: &Target, warnings: &mut Warnings) -> Assessment {
+    fn assess(&self, id: TargetId, target: &Target, warnings: &mut Warnings) -> Assessment {
         let Self {
             before,
             after,
@@ -318,8 +317,8 @@ impl Pair<'_> {
             ..
         } = self;
         let answer = after.case.answer(target);
-        let base_position = counterpart(target, after.case, before.case);
-        let base_target = base_position.map(|position| &before.case.problem.targets[position]);
+        let base_id = counterpart(target, after.case, before.case);
+        let base_target = base_id.map(|id| &before.case.problem.targets[id]);
         let base_answer = base_target.map(|target| before.case.answer(target));
 
         let is_reused = Arc::ptr_eq(&before.case.solution, &after.case.solution);
@@ -337,15 +336,12 @@ impl Pair<'_> {
         if let Some(base_target) = base_target
             && let Some(earlier) = &before.families
             && let Some(later) = &after.families
+            && let Some(earlier) = assess::Side::new(earlier, base_target)
+            && let Some(later) = assess::Side::new(later, target)
         {
-            assessment.cut_sets = drivers(
-                (earlier, base_target),
-                (later, target),
-                options.sets.count(),
-                warnings,
-            );
+            assessment.cut_sets = Some(drivers(&earlier, &later, options.sets.count(), warnings));
         }
-        if let Some(base_position) = base_position
+        if let Some(base_id) = base_id
             && let Some(sampling) = &options.sampling
             && let Some(earlier) = &before.samples
             && let Some(later) = &after.samples
@@ -356,8 +352,8 @@ impl Pair<'_> {
                 None
             };
             assessment.uncertainty = Paired::new(
-                (earlier, base_position),
-                (later, position),
+                &earlier.values[base_id],
+                &later.values[id],
                 duration,
                 &sampling.percentiles,
             );
@@ -372,13 +368,13 @@ fn incomparable(base: &Case, changed: &Case) -> Vec<Diagnostic> {
     let mut messages = Vec::new();
     for target in &base.problem.targets {
         let name = &target.name;
-        let Some(position) = counterpart(target, base, changed) else {
+        let Some(id) = counterpart(target, base, changed) else {
             messages.push(format!(
                 "`{name}` has a result in the base case, but none in the changed case"
             ));
             continue;
         };
-        let other = &changed.problem.targets[position];
+        let other = &changed.problem.targets[id];
 
         let is_never = |case: &Case, target| case.answer(target).value() == Some(0.0);
         let units_differ =

@@ -170,7 +170,7 @@ impl Compiled {
         let outcome = |target| {
             let answer = self.case.answer(target);
             Outcome {
-                bounds: answer.range(),
+                bounds: (answer.range().lower, answer.range().upper),
                 probability: answer.probability,
                 frequency: answer.frequency.and_then(|frequency| frequency.frequency),
                 name: answer.name,

@@ -5,7 +5,7 @@ use super::{Command, Control, Engine, InputFile, Row, Scope, Statistics, Study};
 use crate::analysis::case::Case;
 use crate::analysis::ratio::Ratio;
 use crate::error::{Diagnostic, Error, OptionName, Result, Warnings};
-use crate::logic::{Reading, Target};
+use crate::logic::{Reading, Target, TargetId};
 use crate::model::{Model, Traits};
 use crate::order::Order;
 use crate::solve::{Budget, KernelChoice, Method};
@@ -263,16 +263,16 @@ impl<'a> Run<'a> {
     }
 }
 
-/// A row for each target of a case. `details` gets the target's position too.
+/// A row for each target of a case. `details` gets the target's id too.
 pub fn rows<T: Send>(
     case: &Case,
     pace: Pace,
-    details: impl Fn(usize, &Target, &mut Warnings) -> Result<T> + Sync,
+    details: impl Fn(TargetId, &Target, &mut Warnings) -> Result<T> + Sync,
 ) -> Result<Rows<T>> {
     let targets = &case.problem.targets;
     let work = |(position, target): (usize, &Target)| {
         let mut warnings = Warnings::default();
-        let details = details(position, target, &mut warnings)?;
+        let details = details(TargetId::new(position), target, &mut warnings)?;
         Ok((
             Row {
                 answer: case.answer(target),

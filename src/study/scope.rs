@@ -143,7 +143,7 @@ impl Scope {
         let mut changes: Vec<Change> = Vec::new();
         for name in change_sets {
             let set = &model.change_sets[find(&model.change_sets, name)?];
-            changes.extend(set.0.iter().cloned());
+            changes.extend(set.changes.iter().cloned());
         }
         for assignment in &self.set {
             changes.push(change_of(assignment, Arc::make_mut(&mut model))?);

@@ -4,6 +4,7 @@ use super::Dimension;
 use super::run::Run;
 use crate::analysis::assess::{SweepPoint, counterpart};
 use crate::analysis::case::Case;
+use crate::analysis::case::Range;
 use crate::error::{Diagnostic, Error, Result};
 use crate::model::{Change, Expr, HOURS_PER_YEAR, NewValue, Quantity, Traits, Unit};
 use std::sync::Arc;
@@ -112,7 +113,7 @@ impl Swept {
             curve.is_reached |= point.problem.is_reached(own);
 
             let answer = point.answer(own);
-            let (lower, upper) = answer.range();
+            let Range { lower, upper } = answer.range();
             curve.points.push(SweepPoint {
                 value,
                 result: answer.value(),

@@ -5,7 +5,7 @@ use super::run::{Pace, Run, rows};
 use super::{Command, Control, Engine, Model, Scope, Study};
 use crate::analysis::case::Case;
 use crate::analysis::uncertainty::sampling::{Sampling, Scheme};
-use crate::analysis::uncertainty::{Samples, Uncertainty};
+use crate::analysis::uncertainty::{Samples, Uncertainty, summary};
 use crate::error::{Error, Result, Warnings};
 use crate::model::Traits;
 use serde_json::json;
@@ -143,9 +143,10 @@ fn study(
     } else {
         Pace::SideBySide
     };
-    let mut rows = rows(case, pace, |position, _, warnings| {
-        let uncertainty = samples.summary(
-            position,
+    let mut rows = rows(case, pace, |id, _, warnings| {
+        let uncertainty = summary(
+            &samples,
+            id,
             &options.sampling.percentiles,
             options.importance,
             warnings,

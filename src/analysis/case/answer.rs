@@ -93,26 +93,43 @@ pub struct Answer {
     pub phases: Vec<PhaseAnswer>,
 }
 
+/// Bounds on a value, which are equal if it is exact.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Range {
+    /// The value is no less than this.
+    pub lower: f64,
+    /// The value is no more than this.
+    pub upper: f64,
+}
+
+impl Range {
+    /// That of a result which cannot occur.
+    pub(crate) const NEVER: Self = Self {
+        lower: 0.0,
+        upper: 0.0,
+    };
+}
+
 impl Answer {
     /// Bounds on the frequency if there is one, and else on the probability.
-    pub fn range(&self) -> (f64, f64) {
+    pub fn range(&self) -> Range {
         match &self.frequency {
-            Some(frequency) => (frequency.frequency_lower, frequency.frequency_upper),
-            None => (self.lower.unwrap_or(0.0), self.upper.unwrap_or(1.0)),
+            Some(frequency) => Range {
+                lower: frequency.frequency_lower,
+                upper: frequency.frequency_upper,
+            },
+            None => Range {
+                lower: self.lower.unwrap_or(0.0),
+                upper: self.upper.unwrap_or(1.0),
+            },
         }
     }
 
     /// The frequency if there is one, and else the probability, if it is exact.
     pub fn value(&self) -> Option<f64> {
-        (self.method == Exactness::Exact).then_some(self.range().0)
+        (self.method == Exactness::Exact).then_some(self.range().lower)
     }
-}
-
-/// Bounds on a sum of terms, which are equal if it is exact.
-#[derive(Clone, Copy)]
-struct Bounds {
-    lower: f64,
-    upper: f64,
 }
 
 impl Case {
@@ -167,7 +184,7 @@ impl Case {
     }
 
     /// Bounds on the sum of a target's terms, each multiplied by its scale.
-    fn sum_of_terms(&self, target: &Target, scale: impl Fn(TermId) -> f64) -> Bounds {
+    fn sum_of_terms(&self, target: &Target, scale: impl Fn(TermId) -> f64) -> Range {
         let sum = |end: fn(&Interval) -> f64| {
             let scaled = |term: &TermId| scale(*term) * end(&self.chances[*term]);
             // An empty sum is -0, which adding 0 makes 0.
@@ -180,7 +197,7 @@ impl Case {
         } else {
             ROUNDING_SLACK
         };
-        Bounds {
+        Range {
             lower: sum(|chance| chance.lower.yes) * (1.0 - slack),
             upper: sum(|chance| chance.upper.yes) * (1.0 + slack),
         }

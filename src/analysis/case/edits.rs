@@ -52,7 +52,11 @@ fn edited_roots(problem: &mut Problem, strategy: &Strategy) -> Result<Vec<Lit>> 
 
     let mut sets_by_term = vec![Vec::new(); problem.terms.len()];
     for (position, edit) in edits.iter().enumerate() {
-        let sets = cut_sets(solution.tree(position), problem.variables.len(), strategy)?;
+        let sets = cut_sets(
+            solution.circuit_of(position),
+            problem.variables.len(),
+            strategy,
+        )?;
         sets_by_term[edit.term].extend(edited(problem, edit, sets));
     }
 
@@ -82,21 +86,13 @@ fn cut_sets(
         &strategy.budget,
     );
     let products = products.map_err(|_| exhausted())?;
-    if products.family.size() > MOST_SETS {
+    if products.family.rounded_count() > MOST_SETS {
         return Err(Error::Budget(format!(
             "substitutions with a source can edit at most {MOST_SETS} cut sets"
         )));
     }
 
-    let sets = products.family.by_weight(&products.weights);
-    Ok(sets
-        .map(|(levels, _)| {
-            levels
-                .iter()
-                .filter_map(|level| products.variable(*level))
-                .collect()
-        })
-        .collect())
+    Ok(products.variable_sets().collect())
 }
 
 /// Each set as an AND, after the rules whose hypotheses hold on it.

@@ -15,7 +15,7 @@ pub fn check(model: &Model, budget: &Budget) -> Result<Vec<Diagnostic>> {
     let mut alignments: Vec<Vec<Phase>> = model
         .alignments
         .iter()
-        .map(|(_, alignment)| alignment.0.clone())
+        .map(|(_, alignment)| alignment.phases.clone())
         .collect();
     if alignments.is_empty() {
         alignments.push(vec![Phase::whole_mission()]);

@@ -1,7 +1,7 @@
 //! Solving the gates whose probabilities other values read.
 
 use crate::analysis::case::inputs::nearest_chance;
-use crate::analysis::evaluate::criticality::{Exact, Structure};
+use crate::analysis::evaluate::criticality::{ExactStructure, Structure};
 use crate::analysis::evaluate::lanes::{Chances, Workspace};
 use crate::analysis::evaluate::onsets;
 use crate::diagram::Chance;
@@ -51,10 +51,12 @@ impl DiagramSolver {
         };
 
         let solution = solve(&logic.graph, &[logic.root], &[], &self.strategy);
-        let tree = solution.tree(0).ok_or_else(|| exhausted("exact value"))?;
+        let circuit = solution
+            .circuit_of(0)
+            .ok_or_else(|| exhausted("exact value"))?;
         let criticality = self
             .needs_frequencies
-            .then(|| Exact::new(tree.clone(), budget));
+            .then(|| ExactStructure::new(circuit.clone(), budget));
 
         let is_enabler = |event: &ElementId| {
             model
@@ -62,7 +64,7 @@ impl DiagramSolver {
                 .is_some_and(|event| event.is_enabler)
         };
         Ok(Some(Arc::new(SolvedGate {
-            tree,
+            circuit,
             criticality: criticality
                 .transpose()
                 .map_err(|_| exhausted("failure frequency"))?,
@@ -86,9 +88,9 @@ impl GateSolver for DiagramSolver {
 
 /// A gate's state as a function of those of its events.
 struct SolvedGate {
-    tree: Circuit,
-    criticality: Option<Exact>,
-    /// By variable of the tree.
+    circuit: Circuit,
+    criticality: Option<ExactStructure>,
+    /// By variable of the circuit.
     events: Vec<ElementId>,
     are_enablers: Vec<bool>,
 }
@@ -100,7 +102,7 @@ impl GateFunction for SolvedGate {
 
     fn state(&self, events: &[State]) -> State {
         let chances: Vec<Chance> = events.iter().map(|state| nearest_chance(*state)).collect();
-        let Chance { yes, no } = self.tree.chance(&chances);
+        let Chance { yes, no } = self.circuit.chance(&chances);
         let mut state = State {
             complement: no,
             ..State::constant(yes)
@@ -118,7 +120,7 @@ impl GateFunction for SolvedGate {
             &chances,
             &mut Workspace::default(),
             &mut |variable, critical| {
-                if self.are_enablers[variable.index()] {
+                if self.are_enablers[variable] {
                     return;
                 }
                 // An infinite hazard at one instant does nothing unless it is critical.
@@ -129,7 +131,7 @@ impl GateFunction for SolvedGate {
                         chance * frequency
                     }
                 };
-                let event = events[variable.index()];
+                let event = events[variable];
                 let helps = critical.by_failure.first();
                 let hinders = critical.by_repair.first();
                 state.rise += part(helps, event.rise) + part(hinders, event.fall);
@@ -142,13 +144,7 @@ impl GateFunction for SolvedGate {
     fn jump(&self, events: &[Jump]) -> Option<Jump> {
         let counted =
             |(jump, is_enabler): (&Jump, &bool)| if *is_enabler { jump.settled() } else { *jump };
-        onsets::jump(
-            &self.tree,
-            &events
-                .iter()
-                .zip(&self.are_enablers)
-                .map(counted)
-                .collect::<Vec<_>>(),
-        )
+        let jumps: Vec<Jump> = events.iter().zip(&self.are_enablers).map(counted).collect();
+        onsets::jump(&self.circuit, &jumps)
     }
 }

@@ -3,7 +3,7 @@
 use super::weights::{TermSlots, Weigher};
 use crate::diagram::Chance;
 use crate::error::{Error, Result, Severity};
-use crate::logic::{Problem, TermId, Variable, VariableKind};
+use crate::logic::{Problem, TermId, Variable, VariableId, VariableKind};
 use crate::model::{
     Compiler, Conditions, Definition, Draw, Element, ElementId, Fault, Id, Jump, Model, Phase,
     Place, Program, Slot, State, Traits,
@@ -33,7 +33,7 @@ pub struct Inputs {
     terms: Vec<TermSlots>,
     traps: Vec<Trap>,
     /// The variable of each event in each phase.
-    variable_of: HashMap<(ElementId, Id<Phase>), usize>,
+    variable_of: HashMap<(ElementId, Id<Phase>), VariableId>,
 }
 
 /// The inputs under some conditions, or in one sample.
@@ -98,9 +98,9 @@ impl Inputs {
             .map(|variable| variable_slot(model, &mut compiler, variable))
             .collect();
         let mut variable_of = HashMap::new();
-        for (index, variable) in problem.variables.iter().enumerate() {
+        for (id, variable) in VariableId::all().zip(&problem.variables) {
             if variable.kind == VariableKind::Event && !variable.is_success {
-                variable_of.insert((variable.element, variable.phase), index);
+                variable_of.insert((variable.element, variable.phase), id);
             }
         }
 
@@ -170,7 +170,8 @@ impl Inputs {
             return Ok(());
         }
 
-        let illegal = (0..self.variables.len())
+        let illegal = VariableId::all()
+            .take(self.variables.len())
             .find(|variable| legal_chance(self.state(values, *variable)).is_none());
         let fault = if let Some(trap) = self.sprung_trap(&values.states) {
             Fault::new(Place::NOWHERE, format!("at {time} h, {}", trap.message))
@@ -230,7 +231,7 @@ impl Inputs {
     }
 
     /// The state of the event of a variable, with its failure and repair frequencies.
-    pub fn state(&self, values: &Values, variable: usize) -> State {
+    pub fn state(&self, values: &Values, variable: VariableId) -> State {
         values.states[self.variables[variable].value.index()]
     }
 
@@ -246,15 +247,15 @@ impl Inputs {
     }
 
     /// The variable of an event in a phase, if the problem has that event.
-    pub fn variable_of(&self, event: ElementId, phase: Id<Phase>) -> Option<usize> {
+    pub fn variable_of(&self, event: ElementId, phase: Id<Phase>) -> Option<VariableId> {
         self.variable_of.get(&(event, phase)).copied()
     }
 
-    pub fn slot_of(&self, variable: usize) -> Slot {
+    pub fn slot_of(&self, variable: VariableId) -> Slot {
         self.variables[variable].value
     }
 
-    pub fn traits_of(&self, variable: usize) -> Traits {
+    pub fn traits_of(&self, variable: VariableId) -> Traits {
         self.program.traits(self.slot_of(variable))
     }
 

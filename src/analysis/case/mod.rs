@@ -12,6 +12,6 @@ pub mod review;
 mod solved;
 mod weights;
 
-pub use answer::{Answer, Exactness, Frequency, Initiating, PhaseAnswer};
+pub use answer::{Answer, Exactness, Frequency, Initiating, PhaseAnswer, Range};
 pub use request::{Request, pose};
 pub use solved::{Case, Event};

@@ -52,7 +52,7 @@ fn excess_of_factors(case: &Case, warnings: &mut Warnings) {
             .terms
             .iter()
             .any(|term| !case.problem.terms[*term].weight.factors.is_empty());
-        let sum = case.level(target, &case.values, &case.chances);
+        let sum = case.weighted_sum(target, &case.values, &case.chances);
         if has_factors && sum > 1.0 + ROUNDED_FACTORS {
             warnings.add(format!(
                 "the probabilities of the sequences of `{}` add up to {sum:.4}, which is over 1",
@@ -176,10 +176,7 @@ fn count_averaged(case: &Case) -> Vec<Averaged> {
         };
         counts[node] = match graph.op(node) {
             Op::Variable(variable) => {
-                let is_averaged = case
-                    .inputs
-                    .traits_of(variable.index())
-                    .contains(Traits::AVERAGED);
+                let is_averaged = case.inputs.traits_of(variable).contains(Traits::AVERAGED);
                 Averaged {
                     if_true: u8::from(is_averaged),
                     if_false: 0,

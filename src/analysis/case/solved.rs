@@ -3,8 +3,8 @@
 use super::inputs::{Inputs, Values};
 use super::request::Request;
 use crate::error::{Error, OptionName, Result, Warnings};
-use crate::logic::{Problem, Target, TermId, Variable, VariableKind};
-use crate::model::{ElementId, Id, Model};
+use crate::logic::{Problem, Target, TermId, Variable, VariableId, VariableKind};
+use crate::model::{Conditions, ElementId, Id, Model, Phase};
 use crate::solve::{Circuit, Interval, Solution};
 use std::sync::Arc;
 
@@ -12,7 +12,14 @@ use std::sync::Arc;
 #[derive(Debug, Clone)]
 pub struct Event {
     pub id: ElementId,
-    pub variables: Vec<usize>,
+    pub variables: Vec<VariableId>,
+}
+
+impl Event {
+    /// Each phase, with the event's variable in it.
+    pub fn by_phase(&self) -> impl Iterator<Item = (Id<Phase>, VariableId)> {
+        (0..).map(Id::new).zip(self.variables.iter().copied())
+    }
 }
 
 /// A request with its logic solved, and evaluated under its own conditions.
@@ -44,12 +51,12 @@ impl Case {
         (0..self.problem.terms.len()).all(|term| self.solution.is_exact(term))
     }
 
-    /// The tree of each term, or an error that says what cannot be done without them.
-    pub fn trees(&self, target: &Target, purpose: &str) -> Result<Vec<Circuit>> {
+    /// The circuit of each term, or an error that says what cannot be done without them.
+    pub fn circuits(&self, target: &Target, purpose: &str) -> Result<Vec<Circuit>> {
         target
             .terms
             .iter()
-            .map(|term| self.solution.tree(term.index()))
+            .map(|term| self.solution.circuit_of(term.index()))
             .collect::<Option<_>>()
             .ok_or_else(|| self.needs_diagram(target, purpose))
     }
@@ -67,6 +74,14 @@ impl Case {
         }
     }
 
+    /// The inputs at another time.
+    pub fn values_at(&self, time: f64) -> Values {
+        self.inputs.values(&Conditions {
+            time,
+            ..self.request.conditions
+        })
+    }
+
     /// What each term of a target is multiplied by to give its probability or, where it has none,
     /// its frequency.
     pub fn scales(&self, target: &Target, values: &Values) -> Vec<f64> {
@@ -80,7 +95,7 @@ impl Case {
 
     /// The sum of the terms under [`Self::scales`]. For a target that is not exact it is the lower
     /// bound.
-    pub fn level(&self, target: &Target, values: &Values, chances: &[Interval]) -> f64 {
+    pub fn weighted_sum(&self, target: &Target, values: &Values, chances: &[Interval]) -> f64 {
         target
             .terms
             .iter()
@@ -131,7 +146,7 @@ impl Case {
                 .iter()
                 .flat_map(|(_, rule)| rule.target.elements()),
         );
-        self.model.cone(&roots, |_| false)
+        self.model.cone(&roots)
     }
 
     /// The basic events of a target, including those that turn out not to matter.

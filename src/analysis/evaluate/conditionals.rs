@@ -14,12 +14,31 @@ pub struct Conditional {
 }
 
 impl Conditional {
+    /// That of the top itself.
+    const TOP: Self = Self {
+        birnbaum: 1.0,
+        if_failed: 1.0,
+        if_working: 0.0,
+    };
+
     /// That of a variable on which a top with this probability does not depend.
     pub fn unaffected(top: f64) -> Self {
         Self {
             birnbaum: 0.0,
             if_failed: top,
             if_working: top,
+        }
+    }
+
+    /// That of the opposite event if `negate`, and otherwise this one.
+    pub fn negated_if(self, negate: bool) -> Self {
+        if !negate {
+            return self;
+        }
+        Self {
+            birnbaum: -self.birnbaum,
+            if_failed: self.if_working,
+            if_working: self.if_failed,
         }
     }
 
@@ -112,69 +131,67 @@ impl RangeSums {
     }
 }
 
-/// The conditionals of every variable and every module of a tree.
-pub fn conditionals(tree: &Circuit, variables: &[Chance]) -> Vec<(Signal, Conditional)> {
-    let roots = tree.evaluate(variables);
-    let mut of_modules = vec![
-        Conditional {
-            birnbaum: 1.0,
-            if_failed: 1.0,
-            if_working: 0.0
-        };
-        tree.modules.len()
-    ];
+/// The conditionals of every variable and every module of an extracted circuit.
+pub fn conditionals(circuit: &Circuit, variables: &[Chance]) -> Vec<(Signal, Conditional)> {
+    let roots = circuit.evaluate(variables);
+    let mut of_modules = vec![Conditional::TOP; circuit.modules.len()];
     let mut found = Vec::new();
-    let mut values = Vec::new();
 
-    for (index, module) in tree.modules.iter().enumerate().rev() {
-        let diagram = &module.diagram;
-        let outer = of_modules[index];
+    for (id, module) in circuit.bottom_up().rev() {
         let inputs = module.input_chances(variables, &roots);
-        let rises = rises(diagram, &inputs, roots[index][0]);
-        diagram.evaluate(&inputs, &mut values);
-        // The top's probability, once this module's evaluation has come to a node.
-        let top = |id: NodeId| {
-            values[id.index()].yes * outer.if_failed + values[id.index()].no * outer.if_working
-        };
-
-        // A path that skips a level counts the same whatever the state of its input.
-        let mut levels = vec![Conditional::default(); inputs.len()];
-        let mut skipped = RangeSums::new(inputs.len());
-        let mut reach = vec![0.0; diagram.nodes.len()];
-        reach[module.root().index()] = 1.0;
-        skipped.add(
-            0,
-            diagram.nodes[module.root().index()].level,
-            top(module.root()),
-        );
-        for (index, node) in diagram.decisions().rev() {
-            let here = reach[index];
-            let test = inputs[node.level as usize];
-            let level = &mut levels[node.level as usize];
-            level.birnbaum += here * rises[index];
-            level.if_failed += here * top(node.high);
-            level.if_working += here * top(node.low);
-            for (child, flow) in [(node.low, here * test.no), (node.high, here * test.yes)] {
-                reach[child.index()] += flow;
-                skipped.add(
-                    node.level + 1,
-                    diagram.nodes[child.index()].level,
-                    flow * top(child),
-                );
-            }
-        }
-
-        for ((signal, level), skipped) in module.inputs.iter().zip(levels).zip(skipped.finish()) {
-            let conditional = Conditional {
-                birnbaum: outer.birnbaum * level.birnbaum,
-                if_failed: level.if_failed + skipped,
-                if_working: level.if_working + skipped,
-            };
+        let levels = of_levels(&module.diagram, &inputs, roots[id][0], of_modules[id]);
+        for (&signal, conditional) in module.inputs.iter().zip(levels) {
             if let Signal::Module(child) = signal {
-                of_modules[*child] = conditional;
+                of_modules[child] = conditional;
             }
-            found.push((*signal, conditional));
+            found.push((signal, conditional));
         }
     }
     found
+}
+
+/// The conditionals of each level of a diagram, whose first root has `chance` and `outer`.
+fn of_levels(
+    diagram: &Frozen,
+    inputs: &[Chance],
+    chance: Chance,
+    outer: Conditional,
+) -> Vec<Conditional> {
+    let rises = rises(diagram, inputs, chance);
+    let mut values = Vec::new();
+    diagram.evaluate(inputs, &mut values);
+    let level_of = |id: NodeId| diagram.nodes[id.index()].level;
+    // The top's probability, once the evaluation of this diagram has come to a node.
+    let top = |id: NodeId| {
+        values[id.index()].yes * outer.if_failed + values[id.index()].no * outer.if_working
+    };
+
+    let root = diagram.roots[0];
+    let mut reach = vec![0.0; diagram.nodes.len()];
+    reach[root.index()] = 1.0;
+    // A path that skips a level counts the same whatever the state of its input.
+    let mut skipped = RangeSums::new(inputs.len());
+    skipped.add(0, level_of(root), top(root));
+
+    let mut levels = vec![Conditional::default(); inputs.len()];
+    for (index, node) in diagram.decisions().rev() {
+        let here = reach[index];
+        let level = &mut levels[node.level as usize];
+        level.birnbaum += here * rises[index];
+        level.if_failed += here * top(node.high);
+        level.if_working += here * top(node.low);
+
+        let test = inputs[node.level as usize];
+        for (child, flow) in [(node.low, here * test.no), (node.high, here * test.yes)] {
+            reach[child.index()] += flow;
+            skipped.add(node.level + 1, level_of(child), flow * top(child));
+        }
+    }
+
+    for (level, skipped) in levels.iter_mut().zip(skipped.finish()) {
+        level.birnbaum *= outer.birnbaum;
+        level.if_failed += skipped;
+        level.if_working += skipped;
+    }
+    levels
 }

@@ -97,32 +97,32 @@ struct Splits {
 }
 
 /// A top as its exact diagrams give it.
-pub struct Exact {
-    tree: Circuit,
+pub struct ExactStructure {
+    circuit: Circuit,
     /// For each module that needs them.
     splits: Vec<Option<Splits>>,
 }
 
-impl Exact {
+impl ExactStructure {
     /// A structure that costs nothing to make.
     ///
     /// Only the difference of the two criticalities is right, which is all that Birnbaum importance
     /// needs.
-    pub fn signed(tree: Circuit) -> Self {
+    pub fn signed(circuit: Circuit) -> Self {
         Self {
-            splits: tree.modules.iter().map(|_| None).collect(),
-            tree,
+            splits: circuit.modules.iter().map(|_| None).collect(),
+            circuit,
         }
     }
 
     /// A structure that tells criticality by failure from that by repair.
-    pub fn new(tree: Circuit, budget: &Budget) -> Result<Self, Exhausted> {
-        let splits = tree
+    pub fn new(circuit: Circuit, budget: &Budget) -> Result<Self, Exhausted> {
+        let splits = circuit
             .modules
             .iter()
             .map(|module| split(module, budget))
             .collect::<Result<_, _>>()?;
-        Ok(Self { tree, splits })
+        Ok(Self { circuit, splits })
     }
 }
 
@@ -144,7 +144,7 @@ fn split(module: &Module, budget: &Budget) -> Result<Option<Splits>, Exhausted> 
     let is_spent = || budget.is_spent();
     let mut sets = Sets::new(diagram.levels(), budget.nodes / 2, &is_spent);
     sets.most_steps = budget.effort / 4;
-    Sets::with_room(diagram.levels(), || {
+    Sets::with_stack(diagram.levels(), || {
         let plain = sets.fold(diagram, Sets::function)?;
         let mut negated = vec![NodeId::TRUE, NodeId::FALSE];
         for (_, node) in diagram.decisions() {
@@ -225,10 +225,10 @@ fn within_module(
     criticals
 }
 
-impl Structure for Exact {
+impl Structure for ExactStructure {
     fn chance(&self, variables: &[Chances], workspace: &mut Workspace) -> Chances {
-        workspace.evaluate(&self.tree, variables, true);
-        workspace.root(self.tree.top(), 0)
+        workspace.evaluate(&self.circuit, variables, true);
+        workspace.root(self.circuit.top(), 0)
     }
 
     fn criticals(
@@ -238,19 +238,19 @@ impl Structure for Exact {
         visit: &mut dyn FnMut(VariableId, Critical),
     ) -> Chances {
         let top = self.chance(variables, workspace);
-        let mut of_modules = vec![Critical::TOP; self.tree.modules.len()];
+        let mut of_modules = vec![Critical::TOP; self.circuit.modules.len()];
 
-        for (index, module) in self.tree.modules.iter().enumerate().rev() {
+        for (id, module) in self.circuit.bottom_up().rev() {
             // The top module was evaluated last, so its values are still there.
-            if index < self.tree.top() {
+            if id < self.circuit.top() {
                 // The less likely terminal has more digits to spare.
-                let is_likely = workspace.root(index, 0).yes.0.iter().all(|yes| *yes > 0.5);
+                let is_likely = workspace.root(id, 0).yes.0.iter().all(|yes| *yes > 0.5);
                 workspace.gather(module, variables);
                 workspace.sweep(&module.diagram, !is_likely);
             }
 
-            let outer = of_modules[index];
-            let inputs = within_module(module, self.splits[index].as_ref(), workspace);
+            let outer = of_modules[id];
+            let inputs = within_module(module, self.splits[id].as_ref(), workspace);
             for (signal, inner) in module.inputs.iter().zip(inputs) {
                 let critical = inner.through(outer);
                 match signal {
@@ -263,11 +263,11 @@ impl Structure for Exact {
     }
 
     fn onset(&self, jumps: &[Jump], _: &mut Workspace) -> Option<f64> {
-        Some(onsets::jump(&self.tree, jumps)?.fails)
+        Some(onsets::jump(&self.circuit, jumps)?.fails)
     }
 
     fn cost(&self) -> usize {
-        self.tree.nodes()
+        self.circuit.node_count()
             + self
                 .splits
                 .iter()

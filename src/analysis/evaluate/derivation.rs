@@ -1,8 +1,8 @@
-//! From a tree of diagrams to one family of sets: module by module, and then with each module's
+//! From a circuit to one family of sets: module by module, and then with each module's
 //! sets put in its place.
 
 use crate::diagram::{Exhausted, Level, NodeId, Operation, Sets};
-use crate::solve::{Circuit, Signal};
+use crate::solve::{Circuit, ModuleId, Signal};
 use hashbrown::HashMap;
 
 type Made = Result<NodeId, Exhausted>;
@@ -23,6 +23,14 @@ pub enum Sought {
     PrimeImplicants,
 }
 
+/// What a level of a family stands for.
+#[derive(Clone, Copy)]
+pub struct Meaning {
+    pub signal: Signal,
+    /// The state in which a set that holds the level has the signal.
+    pub state: bool,
+}
+
 /// The levels of the family. Each signal has two, for being true and false, and a module's own come
 /// right after its two.
 pub struct Layout {
@@ -32,14 +40,17 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(tree: &Circuit) -> Self {
+    pub fn new(circuit: &Circuit) -> Self {
         let mut layout = Self {
             signals: Vec::new(),
-            levels: vec![Vec::new(); tree.modules.len()],
+            levels: vec![Vec::new(); circuit.modules.len()],
         };
-        let mut open = vec![tree.top()];
+        let mut open = vec![circuit.top()];
         while let Some(&module) = open.last() {
-            let Some(signal) = tree.modules[module].inputs.get(layout.levels[module].len()) else {
+            let Some(signal) = circuit.modules[module]
+                .inputs
+                .get(layout.levels[module].len())
+            else {
                 open.pop();
                 continue;
             };
@@ -56,36 +67,38 @@ impl Layout {
         2 * self.signals.len()
     }
 
-    /// What a level stands for, and whether for its being true.
-    pub fn meaning(&self, level: Level) -> (Signal, bool) {
-        (self.signals[level as usize / 2], level.is_multiple_of(2))
+    pub fn meaning(&self, level: Level) -> Meaning {
+        Meaning {
+            signal: self.signals[level as usize / 2],
+            state: level.is_multiple_of(2),
+        }
     }
 }
 
 /// The making of one family, with what has been made so far.
 pub struct Derivation<'a, 's> {
-    tree: &'a Circuit,
+    circuit: &'a Circuit,
     layout: &'a Layout,
     sets: &'a mut Sets<'s>,
     sought: Sought,
     /// Each module's state while every event is in the state that sets leave unsaid.
     resting: Vec<bool>,
     /// The sets, over its own inputs, that put a module in a state.
-    own: HashMap<(usize, bool), NodeId>,
+    own: HashMap<(ModuleId, bool), NodeId>,
     primes: HashMap<NodeId, NodeId>,
     expanded: HashMap<[NodeId; 2], NodeId>,
-    substituted: HashMap<(usize, [NodeId; 3]), NodeId>,
+    substituted: HashMap<(ModuleId, [NodeId; 3]), NodeId>,
 }
 
 impl<'a, 's> Derivation<'a, 's> {
     pub fn new(
-        tree: &'a Circuit,
+        circuit: &'a Circuit,
         layout: &'a Layout,
         sets: &'a mut Sets<'s>,
         sought: Sought,
     ) -> Self {
         let mut derivation = Self {
-            tree,
+            circuit,
             layout,
             sets,
             sought,
@@ -95,7 +108,7 @@ impl<'a, 's> Derivation<'a, 's> {
             expanded: HashMap::new(),
             substituted: HashMap::new(),
         };
-        for module in &tree.modules {
+        for module in &circuit.modules {
             let mut id = module.root();
             while !id.is_terminal() {
                 let node = module.diagram.nodes[id.index()];
@@ -118,18 +131,18 @@ impl<'a, 's> Derivation<'a, 's> {
         }
     }
 
-    /// The sets of the whole tree.
+    /// The sets of the whole circuit.
     pub fn family(&mut self) -> Made {
-        let own = self.own(self.tree.top(), self.sought != Sought::PathSets)?;
+        let own = self.own(self.circuit.top(), self.sought != Sought::PathSets)?;
         self.expand(own, NodeId::TRUE)
     }
 
     /// The sets, over its own inputs, that put a module in a state.
-    fn own(&mut self, module: usize, state: bool) -> Made {
+    fn own(&mut self, module: ModuleId, state: bool) -> Made {
         if let Some(known) = self.own.get(&(module, state)) {
             return Ok(*known);
         }
-        let diagram = &self.tree.modules[module].diagram;
+        let diagram = &self.circuit.modules[module].diagram;
         let ends = if state {
             [NodeId::FALSE, NodeId::TRUE]
         } else {
@@ -156,13 +169,13 @@ impl<'a, 's> Derivation<'a, 's> {
 
     /// Rauzy's recursion: the sets without the variable, and those with it that none of the former
     /// makes redundant.
-    fn minimal(&mut self, index: usize, state: bool, id: NodeId, known: &mut [NodeId]) -> Made {
+    fn minimal(&mut self, owner: ModuleId, state: bool, id: NodeId, known: &mut [NodeId]) -> Made {
         if known[id.index()] != UNKNOWN {
             return Ok(known[id.index()]);
         }
 
         self.sets.step()?;
-        let module = &self.tree.modules[index];
+        let module = &self.circuit.modules[owner];
         let node = module.diagram.nodes[id.index()];
         let rests = self.rests(module.inputs[node.level as usize]);
         let polarity = module.polarities[node.level as usize];
@@ -177,9 +190,9 @@ impl<'a, 's> Derivation<'a, 's> {
             (polarity.positive, polarity.negative)
         };
 
-        let mut family = self.minimal(index, state, resting, known)?;
+        let mut family = self.minimal(owner, state, resting, known)?;
         if helps {
-            let with = self.minimal(index, state, moved, known)?;
+            let with = self.minimal(owner, state, moved, known)?;
             // Where the variable can only help, a redundant set is equal to a set without it, which
             // is cheaper to find.
             let operation = if hinders {
@@ -196,7 +209,7 @@ impl<'a, 's> Derivation<'a, 's> {
                 self.sets.apply(operation, with, family)?
             };
             family = self.sets.family(
-                self.layout.levels[index][node.level as usize] + u32::from(rests),
+                self.layout.levels[owner][node.level as usize] + u32::from(rests),
                 family,
                 with,
             )?;
@@ -243,10 +256,11 @@ impl<'a, 's> Derivation<'a, 's> {
         let low = self.expand(node.low, then)?;
         let high = self.expand(node.high, then)?;
 
-        let result = match self.layout.meaning(node.level) {
-            (Signal::Module(module), state)
+        let Meaning { signal, state } = self.layout.meaning(node.level);
+        let result = match signal {
+            Signal::Module(module)
                 if self.sought != Sought::ModularCutSets
-                    || self.tree.modules[module].seal.is_none() =>
+                    || self.circuit.modules[module].seal.is_none() =>
             {
                 let own = self.own(module, state)?;
                 let with = self.expand(own, high)?;
@@ -258,36 +272,36 @@ impl<'a, 's> Derivation<'a, 's> {
         Ok(result)
     }
 
-    /// The whole tree as one function over the levels that mean "true".
+    /// The whole circuit as one function over the levels that mean "true".
     pub fn function(&mut self) -> Made {
-        let top = self.tree.top();
+        let top = self.circuit.top();
         self.substitute(
             top,
-            self.tree.modules[top].root(),
+            self.circuit.modules[top].root(),
             [NodeId::FALSE, NodeId::TRUE],
         )
     }
 
     /// A node of a module, with `ends` in place of its terminals.
-    fn substitute(&mut self, index: usize, id: NodeId, ends: [NodeId; 2]) -> Made {
-        let key = (index, [id, ends[0], ends[1]]);
+    fn substitute(&mut self, owner: ModuleId, id: NodeId, ends: [NodeId; 2]) -> Made {
+        let key = (owner, [id, ends[0], ends[1]]);
         if let Some(known) = ends.get(id.index()).or_else(|| self.substituted.get(&key)) {
             return Ok(*known);
         }
 
         self.sets.step()?;
-        let module = &self.tree.modules[index];
+        let module = &self.circuit.modules[owner];
         let node = module.diagram.nodes[id.index()];
         let branches = [
-            self.substitute(index, node.low, ends)?,
-            self.substitute(index, node.high, ends)?,
+            self.substitute(owner, node.low, ends)?,
+            self.substitute(owner, node.high, ends)?,
         ];
         let result = match module.inputs[node.level as usize] {
             Signal::Module(child) => {
-                self.substitute(child, self.tree.modules[child].root(), branches)?
+                self.substitute(child, self.circuit.modules[child].root(), branches)?
             }
             Signal::Variable(_) => self.sets.function(
-                self.layout.levels[index][node.level as usize],
+                self.layout.levels[owner][node.level as usize],
                 branches[0],
                 branches[1],
             )?,

@@ -1,7 +1,7 @@
 //! Evaluating diagrams for several time points or samples at once, one in each lane of a vector.
 
 use crate::diagram::{Chance, Decision, Frozen};
-use crate::solve::{Circuit, Module, Signal};
+use crate::solve::{Circuit, Module, ModuleId, Signal};
 use std::ops::{Add, AddAssign, Mul, Sub};
 
 /// The number of lanes: one cache line of them.
@@ -165,7 +165,7 @@ pub struct Workspace {
 }
 
 impl Workspace {
-    pub fn root(&self, module: usize, root: usize) -> Chances {
+    pub fn root(&self, module: ModuleId, root: usize) -> Chances {
         self.roots[self.starts[module] + root]
     }
 
@@ -194,7 +194,7 @@ impl Workspace {
     pub fn evaluate(&mut self, circuit: &Circuit, variables: &[Chances], needs_complement: bool) {
         self.roots.clear();
         self.starts.clear();
-        for (index, module) in circuit.modules.iter().enumerate() {
+        for (id, module) in circuit.bottom_up() {
             self.gather(module, variables);
             self.sweep(&module.diagram, true);
             let start = self.roots.len();
@@ -213,7 +213,7 @@ impl Workspace {
 
             // The complement of a likely root gets a sweep of its own.
             let is_likely = self.roots[start].yes.0.map(|yes| yes > LIKELY);
-            if is_likely.contains(&true) && (needs_complement || index < circuit.top()) {
+            if is_likely.contains(&true) && (needs_complement || id < circuit.top()) {
                 self.sweep(&module.diagram, false);
                 let no = self.values[module.root().index()];
                 for (lane, is_likely) in is_likely.into_iter().enumerate() {

@@ -1,4 +1,4 @@
-//! How a tree jumps at an instant at which several of its events do, as when tests begin and end.
+//! How a circuit jumps at an instant at which several of its events do, as when tests begin and end.
 //!
 //! Events that jump together must be taken together: a train that returns from its test just as
 //! the other leaves for one causes no outage. So the diagram is walked with two fingers, one for
@@ -19,10 +19,10 @@ struct Pair {
     after: NodeId,
 }
 
-/// The jump of a tree, given that of each variable; `None` if it is too costly.
-pub fn jump(tree: &Circuit, variables: &[Jump]) -> Option<Jump> {
-    let mut modules: Vec<Jump> = Vec::with_capacity(tree.modules.len());
-    for module in &tree.modules {
+/// The jump of a circuit, given that of each variable; `None` if it is too costly.
+pub fn jump(circuit: &Circuit, variables: &[Jump]) -> Option<Jump> {
+    let mut modules: Vec<Jump> = Vec::with_capacity(circuit.modules.len());
+    for module in &circuit.modules {
         let input = |signal: &Signal| match signal {
             Signal::Variable(variable) => variables[variable.index()],
             Signal::Module(inner) => modules[*inner],
@@ -135,8 +135,8 @@ mod tests {
             stays_failed: 0.2,
             ..Jump::default()
         };
-        let [both, either] =
-            [0, 1].map(|root| jump(&solution.tree(root).unwrap(), &[returns, leaves]).unwrap());
+        let [both, either] = [0, 1]
+            .map(|root| jump(&solution.circuit_of(root).unwrap(), &[returns, leaves]).unwrap());
 
         assert_eq!((both.fails, both.recovers), (0.1 * 0.8, 0.9 * 0.2));
         assert_eq!((either.fails, either.recovers), (0.0, 0.0));

@@ -1,9 +1,9 @@
 //! One term's cut sets, path sets or prime implicants, with the probability of each of their
 //! members.
 
-pub use crate::analysis::evaluate::derivation::Sought;
 use crate::analysis::evaluate::derivation::{Derivation, Layout};
-use crate::diagram::{Chance, Exhausted, Family, Level, NodeId, Operation, Sets};
+pub use crate::analysis::evaluate::derivation::{Meaning, Sought};
+use crate::diagram::{Chance, Exhausted, Family, Frozen, Level, NodeId, Operation, Sets};
 use crate::logic::VariableId;
 use crate::solve::{Budget, Circuit, Signal};
 use std::sync::Arc;
@@ -22,7 +22,7 @@ pub struct Products {
     pub weights: Vec<f64>,
     /// The chance of each level's signal.
     chances: Vec<Chance>,
-    pub tree: Arc<Circuit>,
+    pub circuit: Arc<Circuit>,
     layout: Arc<Layout>,
 }
 
@@ -36,27 +36,27 @@ fn with_sets<T>(
     let is_spent = || budget.is_spent();
     let mut sets = Sets::new(levels, budget.nodes / 2, &is_spent);
     sets.most_steps = most_steps;
-    Sets::with_room(levels, || work(&mut sets))
+    Sets::with_stack(levels, || work(&mut sets))
 }
 
 impl Products {
-    /// All the sets of one kind that a tree has, weighed by the chances of its variables.
+    /// All the sets of one kind that a circuit has, weighed by the chances of its variables.
     pub fn derive(
-        tree: &Circuit,
+        circuit: &Circuit,
         sought: Sought,
         variables: &[Chance],
         budget: &Budget,
     ) -> Result<Self, Exhausted> {
-        let layout = Layout::new(tree);
+        let layout = Layout::new(circuit);
         let family = with_sets(layout.len(), budget.effort, budget, |sets| {
-            let root = Derivation::new(tree, &layout, sets, sought).family()?;
-            Ok(Family(sets.freeze(&[root])))
+            let root = Derivation::new(circuit, &layout, sets, sought).family()?;
+            Ok(Family::from(sets.freeze(&[root])))
         })?;
         let products = Self {
             family,
             weights: Vec::new(),
             chances: Vec::new(),
-            tree: Arc::new(tree.clone()),
+            circuit: Arc::new(circuit.clone()),
             layout: Arc::new(layout),
         };
         Ok(products.weighed(variables))
@@ -64,46 +64,61 @@ impl Products {
 
     /// The same sets with other probabilities.
     pub fn weighed(mut self, variables: &[Chance]) -> Self {
-        let has_seals = self.tree.modules.iter().any(|module| module.seal.is_some());
+        let has_seals = self
+            .circuit
+            .modules
+            .iter()
+            .any(|module| module.seal.is_some());
         let modules = if has_seals {
-            self.tree.evaluate(variables)
+            self.circuit.evaluate(variables)
         } else {
             Vec::new()
         };
-        let chance = |level| match self.layout.meaning(level) {
-            (Signal::Variable(variable), state) => variables[variable.index()].negated_if(!state),
-            (Signal::Module(module), state) => modules
-                .get(module)
-                .map_or(Chance::ALWAYS, |roots| roots[0].negated_if(!state)),
+        let chance = |level| {
+            let Meaning { signal, state } = self.layout.meaning(level);
+            match signal {
+                Signal::Variable(variable) => variables[variable].negated_if(!state),
+                Signal::Module(module) if has_seals => modules[module][0].negated_if(!state),
+                // Only a sealed module is ever in a set.
+                Signal::Module(_) => Chance::ALWAYS,
+            }
         };
         self.chances = (0..self.layout.len() as Level).map(chance).collect();
         self.weights = self.chances.iter().map(|chance| chance.yes).collect();
         self
     }
 
-    /// What a level stands for, and whether for its being true.
-    pub fn meaning(&self, level: Level) -> (Signal, bool) {
+    /// What a level stands for.
+    pub fn meaning(&self, level: Level) -> Meaning {
         self.layout.meaning(level)
     }
 
     /// The variable that a level stands for, unless it stands for a module.
     pub fn variable(&self, level: Level) -> Option<VariableId> {
-        if let (Signal::Variable(variable), _) = self.meaning(level) {
-            Some(variable)
-        } else {
-            None
+        match self.meaning(level).signal {
+            Signal::Variable(variable) => Some(variable),
+            Signal::Module(_) => None,
         }
+    }
+
+    /// The variables that some levels stand for.
+    pub fn variables(&self, levels: &[Level]) -> Vec<VariableId> {
+        levels
+            .iter()
+            .filter_map(|level| self.variable(*level))
+            .collect()
+    }
+
+    /// The variables of each set, from the most probable set down.
+    pub fn variable_sets(&self) -> impl Iterator<Item = Vec<VariableId>> {
+        let sets = self.family.heaviest_first(&self.weights);
+        sets.map(|set| self.variables(&set.levels))
     }
 
     /// The levels that some set holds, in order.
     pub fn used_levels(&self) -> Vec<Level> {
-        let mut levels: Vec<Level> = self
-            .family
-            .0
-            .decisions()
-            .rev()
-            .map(|(_, node)| node.level)
-            .collect();
+        let top_down = self.family.diagram.decisions().rev();
+        let mut levels: Vec<Level> = top_down.map(|(_, node)| node.level).collect();
         levels.dedup();
         levels
     }
@@ -120,13 +135,13 @@ impl Products {
             budget,
             |sets| {
                 let root = work(sets)?;
-                Ok(Family(sets.freeze(&[root])))
+                Ok(Family::from(sets.freeze(&[root])))
             },
         )?;
         let Self {
             weights,
             chances,
-            tree,
+            circuit,
             layout,
             ..
         } = self;
@@ -134,7 +149,7 @@ impl Products {
             family,
             weights: weights.clone(),
             chances: chances.clone(),
-            tree: tree.clone(),
+            circuit: circuit.clone(),
             layout: layout.clone(),
         })
     }
@@ -146,7 +161,7 @@ impl Products {
         }
         let costs: Vec<f64> = self.weights.iter().map(|weight| -weight.ln()).collect();
         self.reshaped(budget, |sets| {
-            sets.within(&self.family.0, &costs, CUTOFF_SLACK - cutoff.ln())
+            sets.trim(&self.family.diagram, &costs, CUTOFF_SLACK - cutoff.ln())
         })
     }
 
@@ -161,19 +176,29 @@ impl Products {
             .map(|level| f64::from(u8::from(counts(level))))
             .collect();
         self.reshaped(budget, |sets| {
-            sets.within(&self.family.0, &costs, most as f64)
+            sets.trim(&self.family.diagram, &costs, most as f64)
         })
     }
 
-    /// The sets that hold one of the chosen levels, or those that hold none.
-    pub fn select(
+    /// The sets that hold one of the chosen levels.
+    pub fn holding_any(
         &self,
         is_chosen: impl Fn(Level) -> bool,
-        wanted: bool,
         budget: &Budget,
     ) -> Result<Self, Exhausted> {
         self.reshaped(budget, |sets| {
-            sets.select(&self.family.0, is_chosen, wanted)
+            sets.select(&self.family.diagram, is_chosen, true)
+        })
+    }
+
+    /// The sets that hold none of the chosen levels.
+    pub fn holding_none(
+        &self,
+        is_chosen: impl Fn(Level) -> bool,
+        budget: &Budget,
+    ) -> Result<Self, Exhausted> {
+        self.reshaped(budget, |sets| {
+            sets.select(&self.family.diagram, is_chosen, false)
         })
     }
 
@@ -193,10 +218,11 @@ impl Products {
         budget: &Budget,
     ) -> Result<f64, Exhausted> {
         with_sets(self.layout.len(), most_steps, budget, |sets| {
-            let mut function = sets.unions(&self.family.0)?[self.family.0.roots[0].index()];
+            let mut function =
+                sets.unions(&self.family.diagram)?[self.family.diagram.roots[0].index()];
             if with_top {
-                let top =
-                    Derivation::new(&self.tree, &self.layout, sets, Sought::CutSets).function()?;
+                let top = Derivation::new(&self.circuit, &self.layout, sets, Sought::CutSets)
+                    .function()?;
                 function = sets.apply(Operation::And, function, top)?;
             }
             Ok(self.probability(sets, function))
@@ -213,7 +239,7 @@ impl Products {
         most_steps: u64,
         budget: &Budget,
     ) -> Result<Vec<f64>, Exhausted> {
-        let family = &self.family.0;
+        let family = &self.family.diagram;
         with_sets(self.layout.len(), most_steps, budget, |sets| {
             let all = sets.unions(family)?;
             let mut holding = vec![NodeId::FALSE; all.len()];
@@ -222,25 +248,7 @@ impl Products {
             for levels in choices {
                 let mark = sets.len();
 
-                // No set holds a chosen level below the deepest of them.
-                let deepest = levels.iter().max().copied().unwrap_or(0);
-                let first = family
-                    .nodes
-                    .partition_point(|node| node.level > deepest)
-                    .max(2);
-                holding[..first].fill(NodeId::FALSE);
-                for (index, node) in family.nodes.iter().enumerate().skip(first) {
-                    sets.step()?;
-                    let is_chosen = levels.binary_search(&node.level).is_ok();
-                    let low = holding[node.low.index()];
-                    let high = if is_chosen {
-                        all[node.high.index()]
-                    } else {
-                        holding[node.high.index()]
-                    };
-                    let either = sets.apply(Operation::Or, low, high)?;
-                    holding[index] = sets.function(node.level, low, either)?;
-                }
+                let union = union_holding(sets, family, &all, levels, &mut holding)?;
 
                 // Only the new nodes have yet to be evaluated.
                 for index in chances.len()..sets.len() {
@@ -250,7 +258,7 @@ impl Products {
                             .choose(chances[node.low.index()], chances[node.high.index()]),
                     );
                 }
-                probabilities.push(chances[holding[family.roots[0].index()].index()].yes);
+                probabilities.push(chances[union.index()].yes);
 
                 if sets.len() - mark > mark / 4 + SPARE_NODES {
                     sets.forget_from(mark);
@@ -260,4 +268,34 @@ impl Products {
             Ok(probabilities)
         })
     }
+}
+
+/// The function that is true where a set with one of some sorted levels has occurred.
+///
+/// `all` has, for each node of the family, the union of all its sets. `holding` is working space.
+fn union_holding(
+    sets: &mut Sets,
+    family: &Frozen,
+    all: &[NodeId],
+    levels: &[Level],
+    holding: &mut [NodeId],
+) -> Result<NodeId, Exhausted> {
+    // No set holds a chosen level below the deepest of them.
+    let deepest = levels.last().copied().unwrap_or(0);
+    let below = family.nodes.partition_point(|node| node.level > deepest);
+    let first = below.max(Frozen::TERMINALS);
+    holding[..first].fill(NodeId::FALSE);
+
+    for (index, node) in family.nodes.iter().enumerate().skip(first) {
+        sets.step()?;
+        let low = holding[node.low.index()];
+        let high = if levels.binary_search(&node.level).is_ok() {
+            all[node.high.index()]
+        } else {
+            holding[node.high.index()]
+        };
+        let either = sets.apply(Operation::Or, low, high)?;
+        holding[index] = sets.function(node.level, low, either)?;
+    }
+    Ok(holding[family.roots[0].index()])
 }

@@ -1,146 +1,227 @@
 //! Importance as cut-set tools compute it, from the kept sets. It is an approximation.
 
-use crate::analysis::importance::levels_by_event;
+use crate::analysis::evaluate::products::Products;
 use crate::analysis::ratio::{Ratio, descending};
-use crate::analysis::sets::families::Families;
+use crate::analysis::sets::families::{Families, TermSets};
+use crate::diagram::Level;
 use crate::logic::Target;
 use crate::model::ElementId;
+use crate::solve::Budget;
 use hashbrown::HashMap;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-/// Events times nodes. Beyond this, the min-cut upper bound for each event gives way to the rare-event sum.
+/// Events times nodes. Beyond this, the min-cut upper bound gives way to the rare-event sum.
 const MOST_WORK: usize = 10_000_000;
+/// If an event's sets make up more of a sum than this, the others are summed and not subtracted.
+const NEARLY_ALL: f64 = 0.999;
+/// If the other sets make up more of the top than this, the event's own stand for the difference.
+const ALL_BUT_ROUNDING: f64 = 0.999_999;
 
+/// The approximation that stands for the probability of a family of cut sets.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Basis {
+    /// The min-cut upper bound.
     Mcub,
+    /// The sum of the sets' probabilities.
     RareEvent,
 }
 
 impl Basis {
-    pub fn name(self) -> &'static str {
-        if self == Self::Mcub {
-            "MCUB"
-        } else {
-            "rare-event sum"
+    /// What reports call it.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Mcub => "MCUB",
+            Self::RareEvent => "rare-event sum",
         }
     }
 }
 
+/// The importance of one event, approximated from cut sets.
 #[derive(Debug, Clone, Serialize, JsonSchema)]
+#[non_exhaustive]
 pub struct SetMeasures {
+    /// The event's name.
     pub event: String,
+    /// Its own probability.
     pub probability: f64,
+    /// The value of the sets with the event failed, less that with it working.
     pub birnbaum: f64,
+    /// The share of the value that goes if the event works.
     pub criticality: Ratio,
+    /// The value of the sets that hold the event, over that of all.
     pub fussell_vesely: Ratio,
+    /// Risk achievement worth.
     pub raw: Ratio,
+    /// Risk reduction worth.
     pub rrw: Ratio,
 }
 
+/// Importance as cut-set tools compute it. It is an approximation, and no bound.
 #[derive(Debug, Clone, Serialize, JsonSchema)]
+#[non_exhaustive]
 pub struct SetImportance {
+    /// How the sets were quantified.
     pub basis: Basis,
     /// The events of the kept sets, by criticality.
     pub events: Vec<SetMeasures>,
 }
 
+/// What an event does to the sets of one term.
+struct Effect {
+    probability: f64,
+    birnbaum: f64,
+    /// The value of the sets that hold it.
+    own: f64,
+    /// The value of the sets that do not.
+    rest: f64,
+}
+
+/// One term's value, and the effect of each event in its sets.
+struct Quantified {
+    scale: f64,
+    value: f64,
+    effects: HashMap<ElementId, Effect>,
+}
+
 impl SetImportance {
-    pub fn new(families: &Families, target: &Target) -> Option<Self> {
-        let (case, parts) = (families.case, families.parts(target)?);
-        let work: usize = parts
-            .iter()
-            .map(|part| part.kept.used_levels().len() * part.kept.family.0.nodes.len())
-            .sum();
-        let basis = if work <= MOST_WORK {
+    /// The importance of a target's events; `None` if its sets are missing or too costly.
+    pub(crate) fn new(families: &Families, target: &Target) -> Option<Self> {
+        let case = families.case;
+        let sets_of_terms = families.of_target(target)?;
+        let work =
+            |sets: &&TermSets| sets.kept.used_levels().len() * sets.kept.family.diagram.nodes.len();
+        let basis = if sets_of_terms.iter().map(work).sum::<usize>() <= MOST_WORK {
             Basis::Mcub
         } else {
             Basis::RareEvent
         };
-        // For each event: its probability, its Birnbaum value and the value of its own sets.
-        let mut sums: HashMap<ElementId, [f64; 3]> = HashMap::new();
-        let mut values = Vec::new();
-        for (part, scale) in parts.iter().zip(case.scales(target, &case.values)) {
-            let (kept, used) = (&part.kept, part.kept.used_levels());
-            let (total, slopes) = (
-                kept.family.sum(&kept.weights),
-                kept.family.slopes(&kept.weights),
-            );
-            let value = if basis == Basis::Mcub {
-                kept.family.min_cut_bound(&kept.weights)
-            } else {
-                total
-            };
-            let mut rests = HashMap::new();
-            for (id, level) in levels_by_event(part)
-                .into_iter()
-                .filter(|(_, level)| used.binary_search(level).is_ok())
-            {
-                let probability = kept.weights[level as usize];
-                let with = |weight: f64| {
-                    let mut weights = kept.weights.clone();
-                    weights[level as usize] = weight;
-                    weights
-                };
-                let (birnbaum, own, rest) = if basis == Basis::Mcub {
-                    let holding = kept
-                        .select(|other| other == level, true, &families.budget)
-                        .ok()?
-                        .family;
-                    let log_rest = kept.family.log_complement(&with(0.0));
-                    (
-                        holding.min_cut_bound(&with(1.0)) * log_rest.exp(),
-                        holding.min_cut_bound(&kept.weights),
-                        -log_rest.exp_m1(),
-                    )
-                } else {
-                    let own = probability * slopes[level as usize];
-                    (
-                        slopes[level as usize],
-                        own,
-                        if own < 0.999 * total {
-                            total - own
-                        } else {
-                            kept.family.sum(&with(0.0))
-                        },
-                    )
-                };
-                let sum = sums.entry(id).or_default();
-                *sum = [probability, sum[1] + scale * birnbaum, sum[2] + scale * own];
-                rests.insert(id, scale * rest);
-            }
-            values.push((scale * value, rests));
+
+        let mut terms = Vec::new();
+        for (sets, scale) in sets_of_terms.iter().zip(case.scales(target, &case.values)) {
+            terms.push(Quantified::new(sets, scale, basis, &families.budget)?);
         }
-        let top: f64 = values.iter().map(|value| value.0).sum();
-        let row = |(id, [probability, birnbaum, own]): (ElementId, [f64; 3])| {
-            let rest: f64 = values
-                .iter()
-                .map(|(value, rests)| rests.get(&id).unwrap_or(value))
-                .sum::<f64>()
-                + 0.0;
-            SetMeasures {
+        let top: f64 = terms.iter().map(|term| term.scale * term.value).sum();
+
+        let mut present: Vec<ElementId> = Vec::new();
+        for term in &terms {
+            present.extend(term.effects.keys());
+        }
+        present.sort_unstable();
+        present.dedup();
+
+        let mut events = Vec::new();
+        for id in present {
+            let effect = Effect::over(&terms, id);
+            let reduction = if effect.rest < ALL_BUT_ROUNDING * top {
+                top - effect.rest
+            } else {
+                effect.own
+            };
+            events.push(SetMeasures {
                 event: case.model.elements.name(id).into(),
-                probability: case.probability_of(id).unwrap_or(probability),
-                birnbaum,
-                criticality: Ratio::share(
-                    if rest < 0.999_999 * top {
-                        top - rest
-                    } else {
-                        own
-                    },
-                    top,
-                ),
-                fussell_vesely: Ratio::share(own, top),
-                raw: Ratio((rest + birnbaum) / top),
-                rrw: Ratio(top / rest),
-            }
-        };
-        let mut events: Vec<SetMeasures> = sums.into_iter().map(row).collect();
-        events.sort_by(|a, b| {
-            (descending(a.criticality.0), &a.event).cmp(&(descending(b.criticality.0), &b.event))
-        });
+                probability: case.probability_of(id).unwrap_or(effect.probability),
+                birnbaum: effect.birnbaum,
+                criticality: Ratio::share(reduction, top),
+                fussell_vesely: Ratio::share(effect.own, top),
+                raw: Ratio((effect.rest + effect.birnbaum) / top),
+                rrw: Ratio(top / effect.rest),
+            });
+        }
+        events.sort_by_cached_key(|row| (descending(row.criticality.0), row.event.clone()));
         Some(Self { basis, events })
     }
+}
+
+impl Quantified {
+    fn new(sets: &TermSets, scale: f64, basis: Basis, budget: &Budget) -> Option<Self> {
+        let kept = &sets.kept;
+        let used = kept.used_levels();
+        let slopes = kept.family.slopes(&kept.weights);
+        let value = match basis {
+            Basis::Mcub => kept.family.min_cut_bound(&kept.weights),
+            Basis::RareEvent => kept.family.sum(&kept.weights),
+        };
+
+        let mut effects = HashMap::new();
+        for (event, level) in sets.levels_by_event() {
+            if used.binary_search(&level).is_err() {
+                continue;
+            }
+            let effect = match basis {
+                Basis::Mcub => Effect::on_bound(kept, level, budget)?,
+                Basis::RareEvent => Effect::on_sum(kept, level, value, slopes[level as usize]),
+            };
+            effects.insert(event, effect);
+        }
+        Some(Self {
+            scale,
+            value,
+            effects,
+        })
+    }
+}
+
+impl Effect {
+    /// The effect of the event at a level on the min-cut upper bound.
+    fn on_bound(sets: &Products, level: Level, budget: &Budget) -> Option<Self> {
+        let holding = sets
+            .holding_any(|other| other == level, budget)
+            .ok()?
+            .family;
+        let log_rest = sets.family.log_complement(&weights_with(sets, level, 0.0));
+        Some(Self {
+            probability: sets.weights[level as usize],
+            birnbaum: holding.min_cut_bound(&weights_with(sets, level, 1.0)) * log_rest.exp(),
+            own: holding.min_cut_bound(&sets.weights),
+            rest: -log_rest.exp_m1(),
+        })
+    }
+
+    /// The effect of the event at a level on the rare-event sum, which rises with it at `slope`.
+    fn on_sum(sets: &Products, level: Level, sum: f64, slope: f64) -> Self {
+        let probability = sets.weights[level as usize];
+        let own = probability * slope;
+        let rest = if own < NEARLY_ALL * sum {
+            sum - own
+        } else {
+            sets.family.sum(&weights_with(sets, level, 0.0))
+        };
+        Self {
+            probability,
+            birnbaum: slope,
+            own,
+            rest,
+        }
+    }
+
+    /// The effect of an event on the sum of some terms.
+    fn over(terms: &[Quantified], event: ElementId) -> Self {
+        let mut sum = Self {
+            probability: 0.0,
+            birnbaum: 0.0,
+            own: 0.0,
+            rest: 0.0,
+        };
+        for term in terms {
+            let Some(effect) = term.effects.get(&event) else {
+                sum.rest += term.scale * term.value;
+                continue;
+            };
+            sum.probability = effect.probability;
+            sum.birnbaum += term.scale * effect.birnbaum;
+            sum.own += term.scale * effect.own;
+            sum.rest += term.scale * effect.rest;
+        }
+        sum
+    }
+}
+
+/// The weights of some sets, with that of one level replaced.
+fn weights_with(sets: &Products, level: Level, weight: f64) -> Vec<f64> {
+    let mut weights = sets.weights.clone();
+    weights[level as usize] = weight;
+    weights
 }

@@ -2,15 +2,16 @@
 //! gates.
 
 use crate::analysis::case::Case;
-use crate::analysis::evaluate::products::{Products, Sought};
+use crate::analysis::evaluate::products::{Meaning, Products, Sought};
 use crate::analysis::sets::schedule::side_by_side;
 use crate::analysis::sets::sealed::Sealed;
 use crate::diagram::{Exhausted, Level};
 use crate::error::{Error, Result, Warnings};
 use crate::logic::{Target, TermId};
 use crate::model::{Element, ElementId, Model};
-use crate::solve::{Budget, Signal, above_cutoff};
+use crate::solve::{Budget, Signal, Truncated, above_cutoff};
 use crate::strings::or_did_you_mean;
+use hashbrown::HashMap;
 
 /// Of the time, for deriving the sets. The rest is for counting and summing them.
 const DERIVING_SHARE: f64 = 0.85;
@@ -53,7 +54,7 @@ pub struct Member {
 }
 
 /// The sets of one term.
-pub struct Part {
+pub struct TermSets {
     pub kept: Products,
     /// All the sets; `None` if they came from the fallback.
     pub all: Option<Products>,
@@ -63,12 +64,25 @@ pub struct Part {
     pub reached: Option<f64>,
 }
 
-impl Part {
+impl TermSets {
+    /// The level at which each event stands, failed.
+    pub fn levels_by_event(&self) -> HashMap<ElementId, Level> {
+        let mut levels = HashMap::new();
+        for (level, member) in (0..).zip(&self.members) {
+            if let Some(member) = member
+                && !member.is_negated
+            {
+                levels.insert(member.element, level);
+            }
+        }
+        levels
+    }
+
     /// Whether sets were left out, or may have been.
     pub fn is_truncated(&self) -> bool {
         self.all.as_ref().is_none_or(|all| {
-            all.family.0.nodes != self.kept.family.0.nodes
-                || all.family.0.roots != self.kept.family.0.roots
+            all.family.diagram.nodes != self.kept.family.diagram.nodes
+                || all.family.diagram.roots != self.kept.family.diagram.roots
         })
     }
 }
@@ -79,7 +93,7 @@ pub struct Families<'c> {
     pub sought: Sought,
     pub truncation: Truncation,
     /// For each term; `None` if the budget ran out.
-    parts: Vec<Option<Part>>,
+    parts: Vec<Option<TermSets>>,
     pub budget: Budget,
 }
 
@@ -134,8 +148,8 @@ impl<'c> Families<'c> {
         Ok(families)
     }
 
-    /// The part of each term of a target, or `None` if one is missing.
-    pub fn parts(&self, target: &Target) -> Option<Vec<&Part>> {
+    /// The sets of each term of a target, or `None` if some are missing.
+    pub fn of_target(&self, target: &Target) -> Option<Vec<&TermSets>> {
         target
             .terms
             .iter()
@@ -147,7 +161,7 @@ impl<'c> Families<'c> {
     pub fn warnings(&self) -> Warnings {
         let mut warnings = Warnings::default();
         for target in &self.case.problem.targets {
-            if self.parts(target).is_some() {
+            if self.of_target(target).is_some() {
                 continue;
             }
             let reason = if self.case.is_exact(target) || self.sought == Sought::CutSets {
@@ -164,7 +178,8 @@ impl<'c> Families<'c> {
         warnings
     }
 
-    pub fn part(&self, term: TermId) -> Option<&Part> {
+    /// The sets of one term, unless they are missing.
+    pub fn of_term(&self, term: TermId) -> Option<&TermSets> {
         self.parts[term].as_ref()
     }
 
@@ -184,15 +199,16 @@ impl<'c> Families<'c> {
 
     fn members(&self, products: &Products, sealed: Option<&Sealed>) -> Vec<Option<Member>> {
         let member = |level: Level| {
-            let (element, is_negated) = match products.meaning(level) {
-                (Signal::Variable(variable), state) => {
-                    let variable = self.case.problem.variables[variable.index()];
+            let Meaning { signal, state } = products.meaning(level);
+            let (element, is_negated) = match signal {
+                Signal::Variable(variable) => {
+                    let variable = self.case.problem.variables[variable];
                     (variable.element, variable.is_success == state)
                 }
-                (Signal::Module(module), state) => sealed?
-                    .gates(module)
-                    .last()
-                    .map(|(gate, is_negation)| (gate, is_negation == state))?,
+                Signal::Module(module) => {
+                    let outermost = sealed?.gates(module).last()?;
+                    (outermost.gate, outermost.is_negated == state)
+                }
             };
             // A path set is all successes, so its members are not marked.
             Some(Member {
@@ -204,15 +220,15 @@ impl<'c> Families<'c> {
     }
 
     /// The sets of a term from its exact diagram; `None` if it has none, or they do not fit.
-    fn derive(&self, term: TermId, budget: &Budget) -> Option<Part> {
-        let tree = self.case.solution.tree(term.index())?;
+    fn derive(&self, term: TermId, budget: &Budget) -> Option<TermSets> {
+        let circuit = self.case.solution.circuit_of(term.index())?;
         let sealed = if self.sought == Sought::ModularCutSets {
             Some(Sealed::new(self.case, term, &self.budget)?)
         } else {
             None
         };
         let all = Products::derive(
-            sealed.as_ref().map_or(&tree, |sealed| &sealed.tree),
+            sealed.as_ref().map_or(&circuit, |sealed| &sealed.circuit),
             self.sought,
             &self.case.values.chances,
             budget,
@@ -222,7 +238,7 @@ impl<'c> Families<'c> {
         let kept = self
             .truncate(&all, &members, self.threshold(term), budget)
             .ok()?;
-        Some(Part {
+        Some(TermSets {
             kept,
             all: Some(all),
             members,
@@ -242,12 +258,15 @@ impl<'c> Families<'c> {
         let element = |level: Level| members[level as usize].map(|member| member.element);
         let mut kept = all.clone();
 
-        for (names, is_wanted) in [(&truncation.with, true), (&truncation.without, false)] {
-            for name in names {
-                let named = elements_named(model, name);
-                let is_named = |level| element(level).is_some_and(|id| named.contains(&id));
-                kept = kept.select(is_named, is_wanted, budget)?;
-            }
+        let is_among =
+            |named: &[ElementId], level| element(level).is_some_and(|id| named.contains(&id));
+        for name in &truncation.with {
+            let named = elements_named(model, name);
+            kept = kept.holding_any(|level| is_among(&named, level), budget)?;
+        }
+        for name in &truncation.without {
+            let named = elements_named(model, name);
+            kept = kept.holding_none(|level| is_among(&named, level), budget)?;
         }
 
         if let Some(most) = truncation.max_order {
@@ -267,7 +286,7 @@ impl<'c> Families<'c> {
     /// The cut sets of a term straight from its gates.
     ///
     /// Tries the truncation that was asked for, and failing that tightens a cut-off step by step.
-    fn fall_back(&self, term: TermId, budget: &Budget) -> Option<Part> {
+    fn fall_back(&self, term: TermId, budget: &Budget) -> Option<TermSets> {
         if self.sought != Sought::CutSets {
             return None;
         }
@@ -278,7 +297,7 @@ impl<'c> Families<'c> {
     }
 
     /// The sets down to the cut-off, or else up to the order, that was asked for.
-    fn as_asked(&self, term: TermId, probabilities: &[f64], budget: &Budget) -> Option<Part> {
+    fn as_asked(&self, term: TermId, probabilities: &[f64], budget: &Budget) -> Option<TermSets> {
         let threshold = self.threshold(term);
         let effort = budget.effort / EFFORT_DIVISOR;
         let halves = vec![0.5; probabilities.len()];
@@ -304,7 +323,12 @@ impl<'c> Families<'c> {
     }
 
     /// The sets down to the lowest power of ten that can be afforded.
-    fn by_tightening(&self, term: TermId, probabilities: &[f64], budget: &Budget) -> Option<Part> {
+    fn by_tightening(
+        &self,
+        term: TermId,
+        probabilities: &[f64],
+        budget: &Budget,
+    ) -> Option<TermSets> {
         let wanted = self.threshold(term);
         let effort = (budget.effort / EFFORT_DIVISOR).min(MOST_WORK);
 
@@ -323,7 +347,7 @@ impl<'c> Families<'c> {
                 break;
             };
 
-            let size = part.kept.family.size();
+            let size = part.kept.family.rounded_count();
             best = Some(part);
             let is_enough = size >= ENOUGH_SETS || (size > 0.0 && work >= ENOUGH_WORK);
             if wanted == 0.0 && is_enough {
@@ -344,7 +368,7 @@ impl<'c> Families<'c> {
         } = *attempt;
         let problem = &self.case.problem;
         let root = problem.terms[term].root;
-        let (tree, work) = above_cutoff(
+        let Truncated { circuit, work } = above_cutoff(
             &problem.graph,
             root,
             weights,
@@ -354,14 +378,14 @@ impl<'c> Families<'c> {
         )?;
 
         let chances = &self.case.values.chances;
-        let sets = Products::derive(&tree, Sought::CutSets, chances, budget).ok()?;
+        let sets = Products::derive(&circuit, Sought::CutSets, chances, budget).ok()?;
         let members = self.members(&sets, None);
         let kept = self.truncate(&sets, &members, threshold, budget).ok()?;
 
         let falls_short = threshold > self.threshold(term);
         let reached = falls_short.then(|| threshold * self.cutoff_scale(term));
         Some(Found {
-            part: Part {
+            part: TermSets {
                 kept,
                 all: None,
                 members,
@@ -385,7 +409,7 @@ struct Attempt<'a> {
 
 /// The sets that an attempt found, and the steps that it took.
 struct Found {
-    part: Part,
+    part: TermSets,
     work: u64,
 }
 

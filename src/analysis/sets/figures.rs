@@ -1,7 +1,7 @@
 //! The counts and sums of one term's sets.
 
 use crate::analysis::evaluate::products::Sought;
-use crate::analysis::sets::families::Part;
+use crate::analysis::sets::families::TermSets;
 use crate::analysis::sets::pairing::Pairing;
 use crate::logic::TermId;
 use crate::solve::Budget;
@@ -38,7 +38,13 @@ pub struct Covered {
 }
 
 impl Figures {
-    pub fn new(cases: Pairing, sought: Sought, term: TermId, part: &Part, budget: &Budget) -> Self {
+    pub fn new(
+        cases: Pairing,
+        sought: Sought,
+        term: TermId,
+        part: &TermSets,
+        budget: &Budget,
+    ) -> Self {
         let family = &part.kept.family;
         let rare_event = family.sum(&part.kept.weights);
         let mcub = family.min_cut_bound(&part.kept.weights);
@@ -74,7 +80,7 @@ impl Figures {
         cases: Pairing,
         sought: Sought,
         term: TermId,
-        part: &Part,
+        part: &TermSets,
         budget: &Budget,
     ) -> Covered {
         let problem = &cases.exact().problem;

@@ -1,7 +1,8 @@
 //! Sets by name: a few of them held in a list, or all of them produced as they are written.
 
 use crate::analysis::ratio::descending;
-use crate::analysis::sets::families::Part;
+use crate::analysis::sets::families::TermSets;
+use crate::diagram::WeightedSet;
 use crate::diagram::{Family, Level};
 use crate::model::Model;
 use schemars::JsonSchema;
@@ -79,7 +80,7 @@ pub struct Legend {
 
 impl Legend {
     /// The names of a part's members. The weights and the origin are left to the caller.
-    pub fn new(model: &Model, part: &Part) -> Self {
+    pub fn new(model: &Model, part: &TermSets) -> Self {
         let mut used = Vec::new();
         for level in part.kept.used_levels() {
             if let Some(member) = part.members[level as usize] {
@@ -163,14 +164,18 @@ pub struct Listing {
 
 impl Listing {
     /// The most probable sets over all the parts, each of which has a legend.
-    pub(crate) fn most_probable(legends: Vec<Legend>, parts: &[&Part], count: usize) -> Self {
+    pub(crate) fn most_probable(legends: Vec<Legend>, parts: &[&TermSets], count: usize) -> Self {
         let mut held = Vec::new();
         // Once the list is full, a set under this value cannot enter it.
         let mut floor = 0.0;
         for (legend, part) in parts.iter().enumerate() {
-            let sets = part.kept.family.by_weight(&part.kept.weights).take(count);
+            let sets = part
+                .kept
+                .family
+                .heaviest_first(&part.kept.weights)
+                .take(count);
             held.extend(
-                sets.map(|(levels, weight)| HeldSet {
+                sets.map(|WeightedSet { levels, weight }| HeldSet {
                     legend,
                     levels,
                     weight,
@@ -197,8 +202,8 @@ impl Listing {
     }
 
     /// Every set, in no particular order, and in no memory.
-    pub(crate) fn all(legends: Vec<Legend>, parts: &[&Part]) -> Self {
-        let stream = |part: &&Part| Stream {
+    pub(crate) fn all(legends: Vec<Legend>, parts: &[&TermSets]) -> Self {
+        let stream = |part: &&TermSets| Stream {
             family: part.kept.family.clone(),
             weights: part.kept.weights.clone(),
         };

@@ -1,16 +1,23 @@
-//! A tree that keeps the model's own modules, which rewriting would otherwise merge away.
+//! A circuit that keeps the model's own modules, which rewriting would otherwise merge away.
 
 use crate::analysis::case::Case;
 use crate::logic::{LoweredGate, Op, TermId, module_nodes};
 use crate::model::ElementId;
-use crate::solve::{Budget, Circuit, Method, Strategy, solve};
+use crate::solve::{Budget, Circuit, Method, ModuleId, Strategy, solve};
 use hashbrown::{HashMap, HashSet};
+
+/// A gate of the model, or its negation.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct SignedGate {
+    pub gate: ElementId,
+    pub is_negated: bool,
+}
 
 /// A term's diagrams, with one of its own for each gate that is a module.
 pub struct Sealed {
-    pub tree: Circuit,
-    /// For each seal's number, the gates that it is, each with whether it is their negation.
-    gates: HashMap<u32, Vec<(ElementId, bool)>>,
+    pub circuit: Circuit,
+    /// For each seal's number, the gates that it is.
+    gates: HashMap<u32, Vec<SignedGate>>,
 }
 
 impl Sealed {
@@ -34,24 +41,25 @@ impl Sealed {
             ..case.request.policy.within(budget.renewed())
         };
         Some(Self {
-            tree: solve(&sealed, &roots, &[], &strategy).tree(0)?,
+            circuit: solve(&sealed, &roots, &[], &strategy).circuit_of(0)?,
             gates,
         })
     }
 
-    /// The gates that a module is, outermost last, each with whether the module is its negation.
-    pub fn gates(&self, module: usize) -> impl Iterator<Item = (ElementId, bool)> {
-        let seal = self.tree.modules[module].seal.into_iter();
-        seal.flat_map(|(number, is_flipped)| {
-            self.gates[&number]
-                .iter()
-                .map(move |(id, is_negated)| (*id, *is_negated != is_flipped))
+    /// The gates that a module is, outermost last.
+    pub fn gates(&self, module: ModuleId) -> impl Iterator<Item = SignedGate> {
+        let seal = self.circuit.modules[module].seal.into_iter();
+        seal.flat_map(|seal| {
+            self.gates[&seal.number].iter().map(move |own| SignedGate {
+                gate: own.gate,
+                is_negated: own.is_negated != seal.is_flipped,
+            })
         })
     }
 }
 
-/// The gates under a term that are modules, by node, each with whether it is the node's negation.
-fn module_gates(case: &Case, term: TermId) -> HashMap<u32, Vec<(ElementId, bool)>> {
+/// The gates under a term that are modules, by node.
+fn module_gates(case: &Case, term: TermId) -> HashMap<u32, Vec<SignedGate>> {
     let problem = &case.problem;
     let term = &problem.terms[term];
     let is_module = module_nodes(&problem.graph, &[term.root]);
@@ -60,13 +68,16 @@ fn module_gates(case: &Case, term: TermId) -> HashMap<u32, Vec<(ElementId, bool)
         .into_iter()
         .collect();
 
-    let mut gates: HashMap<u32, Vec<(ElementId, bool)>> = HashMap::new();
+    let mut gates: HashMap<u32, Vec<SignedGate>> = HashMap::new();
     for &LoweredGate { gate, lit } in &problem.gates {
         if !is_module[lit.node()] || lit.node() == term.root.node() || !cone.contains(&gate) {
             continue;
         }
         let of_node = gates.entry(lit.node() as u32).or_default();
-        let signed_gate = (gate, lit.is_negated());
+        let signed_gate = SignedGate {
+            gate,
+            is_negated: lit.is_negated(),
+        };
         if !of_node.contains(&signed_gate) {
             of_node.push(signed_gate);
         }

@@ -3,7 +3,7 @@
 use crate::analysis::case::Case;
 use crate::analysis::evaluate::products::Sought;
 use crate::analysis::ratio::Ratio;
-use crate::analysis::sets::families::{Families, Part};
+use crate::analysis::sets::families::{Families, TermSets};
 use crate::analysis::sets::figures::{Covered, Figures};
 use crate::analysis::sets::listing::{CutSet, Legend, Listing};
 use crate::analysis::sets::pairing::Pairing;
@@ -96,7 +96,7 @@ pub struct Summaries<'f> {
 /// One term of a target, with its sets.
 struct Summand<'a> {
     term: TermId,
-    part: &'a Part,
+    part: &'a TermSets,
     figures: &'a Figures,
     /// What its probabilities are multiplied by in the target.
     scale: f64,
@@ -114,7 +114,7 @@ impl<'f> Summaries<'f> {
             &families.budget,
             |position, budget, _| {
                 let term = TermId::new(position);
-                let part = families.part(term)?;
+                let part = families.of_term(term)?;
                 Some(Figures::new(cases, families.sought, term, part, budget))
             },
         );
@@ -138,7 +138,7 @@ impl<'f> Summaries<'f> {
         let mcub = scaled_sum(&summands, |figures| figures.mcub);
         let to_frequency = self.frequency_factor(whole);
 
-        let truncated = parts().any(Part::is_truncated);
+        let truncated = parts().any(TermSets::is_truncated);
         let mut count_before_truncation = None;
         let mut coverage = None;
         if truncated {
@@ -181,7 +181,7 @@ impl<'f> Summaries<'f> {
         for &term in &active.terms {
             summands.push(Summand {
                 term,
-                part: self.families.part(term)?,
+                part: self.families.of_term(term)?,
                 figures: self.figures[term].as_ref()?,
                 scale: case.values.scale(term, is_conditional),
             });
@@ -246,8 +246,11 @@ impl<'f> Summaries<'f> {
             .iter()
             .map(|summand| self.legend(target, summand, total))
             .collect();
-        let parts: Vec<&Part> = summands.iter().map(|summand| summand.part).collect();
-        let size: f64 = parts.iter().map(|part| part.kept.family.size()).sum();
+        let parts: Vec<&TermSets> = summands.iter().map(|summand| summand.part).collect();
+        let size: f64 = parts
+            .iter()
+            .map(|part| part.kept.family.rounded_count())
+            .sum();
         let most_sorted = MOST_SORTED / self.cases.exact().problem.terms.len() as f64;
 
         match amount {

@@ -2,103 +2,101 @@
 
 use crate::analysis::system::System;
 use crate::error::Warnings;
-use crate::logic::{Origin, Start, TermId, VariableId};
+use crate::logic::{Origin, VariableId};
 use crate::model::Traits;
 use crate::strings::listed;
 
+const MOVING_WEIGHTS: &str = "factors and conditions that change with time";
+const COSTLY_TESTS: &str = "tests, whose outages are too costly to count";
+
 /// How far the failures of a system can be counted.
 pub struct Counting {
+    /// No event under the top can initiate.
     pub is_enabling_only: bool,
+    /// What can bring the top about, and is not counted.
     pub uncounted: Vec<String>,
-    /// Whether the count through all events, enablers too, leaves out no way for the top to come about.
+    /// The count through all events, enablers too, leaves out no way for the top to come about.
     pub sees_every_onset: bool,
 }
 
 impl Counting {
-    /// Warns of whatever is left out.
+    /// Finds what is left out, and warns of it. `has_onsets` says whether the jumps were counted.
     pub fn new(system: &System, has_onsets: bool, warnings: &mut Warnings) -> Self {
-        let (case, target) = (system.case, system.target);
-        let roots: Vec<_> = target
-            .terms
-            .iter()
-            .map(|term| case.problem.terms[*term].root)
-            .collect();
-        let support = case.problem.graph.support(&roots);
-        let has = |variable: &VariableId, traits: Traits| {
-            case.inputs.traits_of(variable.index()).contains(traits)
-        };
-
-        let element = |variable: &VariableId| case.problem.variables[variable.index()].element;
-        let fixed = support
-            .iter()
-            .filter(|variable| has(variable, Traits::FIXED_EXPOSURE))
-            .map(element);
-        let fixed = fixed.filter(|id| {
-            case.model
-                .basic_event(*id)
-                .is_some_and(|event| !event.is_enabler)
-        });
-        let mut uncounted: Vec<String> = fixed
-            .map(|id| case.model.elements.name(id).into())
-            .collect();
-        uncounted.sort_unstable();
-        uncounted.dedup();
-
-        let mut warn = |reason: String| {
+        let System { case, target, .. } = system;
+        let support = case.problem.support(target);
+        let mut warn = |what: &str| {
             warnings.add(format!(
-                "the failure frequency of `{}` leaves out {reason}; it gets no integrity level for high demand",
+                "the failure frequency of `{}` leaves out {what}; it gets no integrity level for \
+                 high demand",
                 target.name
             ));
         };
+
+        let mut uncounted = with_fixed_exposure(system, &support);
         if !uncounted.is_empty() {
-            warn(format!(
-                "{}: an event with a rate and a fixed exposure has no frequency (if it fails only on demand, give it `role: enabler`)",
+            warn(&format!(
+                "{}: an event with a rate and a fixed exposure has no frequency (if it fails only \
+                 on demand, give it `role: enabler`)",
                 listed(uncounted.iter().map(String::as_str))
             ));
         }
 
-        if let Some(Start {
-            name,
-            origin: Origin::FaultTree(_),
-        }) = case.problem.start(target)
+        if let Some(start) = case.problem.start(target)
+            && matches!(start.origin, Origin::FaultTree(_))
         {
-            warn(format!(
+            let name = &start.name;
+            warn(&format!(
                 "`{name}`: the timeline is that of the gate given this initiator"
             ));
             uncounted.push(name.clone());
         }
 
-        let weight_moves = |term: &TermId| {
-            case.inputs
-                .program
-                .traits(case.inputs.weight_slot(*term))
-                .contains(Traits::TIME)
-        };
-        let has_moving_weight = target.terms.iter().any(weight_moves);
-        for (is_left_out, what) in [
-            (
-                has_moving_weight,
-                "factors and conditions that change with time",
-            ),
-            (!has_onsets, "tests, whose outages are too costly to count"),
-        ] {
-            if is_left_out {
-                warn(what.into());
-                uncounted.push(what.into());
-            }
+        let has_moving_weight = system.has_moving_weight();
+        if has_moving_weight {
+            warn(MOVING_WEIGHTS);
+            uncounted.push(MOVING_WEIGHTS.into());
+        }
+        if !has_onsets {
+            warn(COSTLY_TESTS);
+            uncounted.push(COSTLY_TESTS.into());
         }
 
+        let has_initiator = support.iter().any(|variable| system.initiates[*variable]);
+        let hides_enabler = |variable: &VariableId| {
+            case.inputs
+                .traits_of(*variable)
+                .contains(Traits::HIDDEN_ENABLER)
+        };
         Self {
-            is_enabling_only: uncounted.is_empty()
-                && !support
-                    .iter()
-                    .any(|variable| system.initiates[variable.index()]),
+            is_enabling_only: uncounted.is_empty() && !has_initiator,
             sees_every_onset: has_onsets
                 && !has_moving_weight
-                && !support
-                    .iter()
-                    .any(|variable| has(variable, Traits::HIDDEN_ENABLER)),
+                && !support.iter().any(hides_enabler),
             uncounted,
         }
     }
+}
+
+/// The sorted names of the events that have a rate, but do not move with the time of the mission.
+fn with_fixed_exposure(system: &System, variables: &[VariableId]) -> Vec<String> {
+    let case = system.case;
+    let mut names: Vec<String> = Vec::new();
+    for &variable in variables {
+        let id = case.problem.variables[variable].element;
+        let is_fixed = case
+            .inputs
+            .traits_of(variable)
+            .contains(Traits::FIXED_EXPOSURE);
+        if is_fixed
+            && case
+                .model
+                .basic_event(id)
+                .is_some_and(|event| !event.is_enabler)
+        {
+            names.push(case.model.elements.name(id).into());
+        }
+    }
+    names.sort_unstable();
+    names.dedup();
+    names
 }

@@ -1,56 +1,30 @@
-//! Importance against the top's probability, when only the ratios of the failure rates are known and nothing is repaired.
+//! Importance against the top's probability, when only the ratios of the failure rates are known
+//! and nothing is repaired.
 
 use super::importance::names;
+use super::interval_measures::SetFacts;
+use super::results::{HazardEvent, HazardPoint, HazardSet};
 use crate::analysis::evaluate::lanes::Workspace;
 use crate::analysis::ratio::{Ratio, descending};
 use crate::analysis::system::{Batch, System};
-use crate::analysis::timeline::interval_measures::SetFacts;
 use crate::diagram::Chance;
 use crate::error::{Error, OptionName, Result};
 use crate::logic::VariableId;
 use crate::model::{Traits, bisect};
-use schemars::JsonSchema;
-use serde::Serialize;
 
 /// The hazard is sought between `exp(-this)` and `exp(this)`.
 const LOG_REACH: f64 = 600.0;
-
-#[derive(Debug, Clone, Serialize, JsonSchema)]
-pub struct HazardEvent {
-    pub event: String,
-    pub probability: f64,
-    pub birnbaum: f64,
-    pub criticality: Ratio,
-    /// `None` for an event with a fixed probability.
-    pub upgrading: Option<Ratio>,
-}
-
-#[derive(Debug, Clone, Serialize, JsonSchema)]
-pub struct HazardSet {
-    pub events: Vec<String>,
-    pub fussell_vesely: f64,
-}
-
-#[derive(Debug, Clone, Serialize, JsonSchema)]
-pub struct HazardPoint {
-    pub probability: f64,
-    /// The common cumulative hazard. If the rates are true ones, it is the time at which the top reaches this probability.
-    pub hazard: f64,
-    pub importance: Vec<HazardEvent>,
-    pub cut_sets: Vec<HazardSet>,
-}
 
 /// The ranking at each of some probabilities of the top.
 pub fn points(
     system: &System,
     facts: Option<&SetFacts>,
-    is_coherent: bool,
     probabilities: &[f64],
 ) -> Result<Vec<HazardPoint>> {
     if probabilities.is_empty() {
         return Ok(Vec::new());
     }
-    if !is_coherent {
+    if !system.case.problem.is_coherent(system.target) {
         let name = &system.target.name;
         return Err(Error::option(
             OptionName::TopProbabilities,
@@ -65,6 +39,12 @@ pub fn points(
         .collect()
 }
 
+fn refusal(reason: &str) -> Error {
+    let need = "proportional hazards need events that are constant or have a rate and no repair";
+    Error::option(OptionName::TopProbabilities, format!("{need}; {reason}"))
+}
+
+/// A system whose events age together.
 struct Hazards<'s> {
     system: &'s System<'s>,
     /// For each variable that is not constant, its hazard for each unit of the common one.
@@ -73,41 +53,26 @@ struct Hazards<'s> {
 
 impl<'s> Hazards<'s> {
     fn new(system: &'s System<'s>) -> Result<Self> {
-        let (case, inputs) = (system.case, &system.case.inputs);
-        let refuse = |what: String| {
-            Error::option(
-                OptionName::TopProbabilities,
-                format!(
-                    "proportional hazards need events that are constant or have a rate and no repair; {what}"
-                ),
-            )
-        };
-        if system.target.terms.iter().any(|term| {
-            inputs
-                .program
-                .traits(inputs.weight_slot(*term))
-                .contains(Traits::TIME)
-        }) {
-            return Err(refuse(format!(
-                "`{}` has a factor or a condition that changes with time",
-                system.target.name
+        let case = system.case;
+        let inputs = &case.inputs;
+        if system.has_moving_weight() {
+            let name = &system.target.name;
+            return Err(refusal(&format!(
+                "`{name}` has a factor or a condition that changes with time"
             )));
         }
 
         let mut rates = vec![None; case.problem.variables.len()];
         for event in &system.events {
-            for &variable in event
-                .variables
-                .iter()
-                .filter(|variable| inputs.traits_of(**variable).contains(Traits::TIME))
-            {
-                let rate = inputs.program.constant_hazard(inputs.slot_of(variable));
-                rates[variable] = Some(rate.ok_or_else(|| {
-                    refuse(format!(
-                        "`{}` is neither",
-                        case.model.elements.name(event.id)
-                    ))
-                })?);
+            for &variable in &event.variables {
+                if !inputs.traits_of(variable).contains(Traits::TIME) {
+                    continue;
+                }
+                rates[variable] = inputs.program.constant_hazard(inputs.slot_of(variable));
+                if rates[variable].is_none() {
+                    let name = case.model.elements.name(event.id);
+                    return Err(refusal(&format!("`{name}` is neither")));
+                }
             }
         }
         Ok(Self { system, rates })
@@ -131,10 +96,14 @@ impl<'s> Hazards<'s> {
         batch
     }
 
-    fn hazard_for(&self, probability: f64, room: &mut Workspace) -> Result<f64> {
+    /// The common hazard at which the top has this probability.
+    fn hazard_for(&self, probability: f64, workspace: &mut Workspace) -> Result<f64> {
         let mut is_past = |log_hazard: f64| {
             let batch = self.batch(log_hazard.exp());
-            self.system.down(&batch, &batch.variables, room).first() >= probability
+            self.system
+                .down(&batch, &batch.variables, workspace)
+                .first()
+                >= probability
         };
         if is_past(-LOG_REACH) || !is_past(LOG_REACH) {
             let name = &self.system.target.name;
@@ -147,10 +116,10 @@ impl<'s> Hazards<'s> {
 
     fn point(&self, probability: f64, facts: Option<&SetFacts>) -> Result<HazardPoint> {
         let system = self.system;
-        let mut room = Workspace::default();
-        let hazard = self.hazard_for(probability, &mut room)?;
+        let mut workspace = Workspace::default();
+        let hazard = self.hazard_for(probability, &mut workspace)?;
         let batch = self.batch(hazard);
-        let snapshot = system.snapshot(&batch, &system.sensitivity(&batch, &mut room), 0);
+        let snapshot = system.snapshot(&batch, &system.sensitivity(&batch, &mut workspace), 0);
 
         let rows = system
             .events
@@ -170,7 +139,7 @@ impl<'s> Hazards<'s> {
         let share = |set: &Vec<VariableId>| {
             let product: f64 = set
                 .iter()
-                .map(|variable| batch.variables[variable.index()].yes.first())
+                .map(|variable| batch.variables[*variable].yes.first())
                 .product();
             HazardSet {
                 events: names(system, set),

@@ -1,18 +1,16 @@
 //! Importance over an interval, and at each reported time.
 
-use super::Point;
+use super::interval_measures::{PartialRates, SetFacts};
 use super::jumps::{self, Onset};
+use super::quadrature::Panel;
+use super::results::{EventPoint, EventShare, Point, SetShare};
 use crate::analysis::case::Event;
 use crate::analysis::evaluate::lanes::Workspace;
 use crate::analysis::ratio::{Ratio, descending};
 use crate::analysis::system::System;
-use crate::analysis::timeline::interval_measures::{PartialRates, SetFacts};
-use crate::analysis::timeline::quadrature::{self, Panel};
 use crate::error::{Error, OptionName, Result, Warnings};
 use crate::logic::VariableId;
 use crate::model::{Expr, Function, Law};
-use schemars::JsonSchema;
-use serde::Serialize;
 
 /// Vector operations that the enabler and cut-set measures may take.
 const MOST_WORK: f64 = 2e10;
@@ -21,37 +19,7 @@ const MOST_CELLS: usize = 5_000_000;
 /// Panels are worked on so many at a time, since each leaves a rate for every variable.
 const PANELS_AT_ONCE: usize = 64;
 
-#[derive(Debug, Clone, Serialize, JsonSchema)]
-pub struct EventPoint {
-    pub time: f64,
-    pub probability: f64,
-    pub birnbaum: f64,
-    pub criticality: Ratio,
-}
-
-#[derive(Debug, Clone, Serialize, JsonSchema)]
-pub struct EventShare {
-    pub event: String,
-    /// Barlow-Proschan: the share of the failures that it triggers.
-    pub initiator: Ratio,
-    /// The share of the failures that happen while it is present.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub enabler: Option<Ratio>,
-    /// At the end of the mission, for an event that is not repaired.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub upgrading: Option<Ratio>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub points: Vec<EventPoint>,
-}
-
-#[derive(Debug, Clone, Serialize, JsonSchema)]
-pub struct SetShare {
-    pub events: Vec<String>,
-    /// Barlow-Proschan: the share of the failures in which it is completed.
-    pub initiator: Ratio,
-    pub mean_time_to_occurrence: Ratio,
-}
-
+/// The part of each event and each listed set in the failures of a top.
 #[derive(Default)]
 pub struct Shares {
     pub events: Vec<EventShare>,
@@ -69,10 +37,8 @@ pub struct Failures<'a> {
 pub fn names(system: &System, set: &[VariableId]) -> Vec<String> {
     let case = system.case;
     let name = |variable: &VariableId| {
-        case.model
-            .elements
-            .name(case.problem.variables[variable.index()].element)
-            .into()
+        let event = case.problem.variables[*variable].element;
+        case.model.elements.name(event).into()
     };
     let mut names: Vec<String> = set.iter().map(name).collect();
     names.sort_unstable();
@@ -80,7 +46,7 @@ pub fn names(system: &System, set: &[VariableId]) -> Vec<String> {
 }
 
 impl Shares {
-    /// `hours` is the time over which `rates` and `failures` were gathered.
+    /// The shares of some rates. `hours` is the time over which they and `failures` were gathered.
     fn new(
         system: &System,
         facts: Option<&SetFacts>,
@@ -89,14 +55,8 @@ impl Shares {
         hours: f64,
     ) -> Self {
         let share = |rates: &[f64], event: &Event| {
-            Ratio::share(
-                event
-                    .variables
-                    .iter()
-                    .map(|variable| rates[*variable])
-                    .sum(),
-                failures,
-            )
+            let of_phases = event.variables.iter().map(|variable| rates[*variable]);
+            Ratio::share(of_phases.sum(), failures)
         };
         let events = system.events.iter().map(|event| EventShare {
             event: system.case.model.elements.name(event.id).into(),
@@ -136,14 +96,17 @@ impl Shares {
     }
 }
 
+/// The shares in a steady state in which the top comes about at `rate`.
 pub fn in_steady_state(system: &System, facts: Option<&SetFacts>, rate: f64) -> Result<Shares> {
     let none = SetFacts::default();
-    let rates = system.at_times(&[f64::INFINITY], |batch, room| {
-        PartialRates::new(system, facts.unwrap_or(&none), batch, room).map(|lanes| lanes.first())
+    let rates = system.at_times(&[f64::INFINITY], |batch, workspace| {
+        PartialRates::new(system, facts.unwrap_or(&none), batch, workspace)
+            .map(|lanes| lanes.first())
     })?;
     Ok(Shares::new(system, facts, &rates[0], rate, 1.0).ranked())
 }
 
+/// The shares over the mission, with the importance of each event at each point.
 pub fn over_mission(
     system: &System,
     facts: Option<&SetFacts>,
@@ -157,8 +120,7 @@ pub fn over_mission(
         return Ok(Shares::default());
     };
 
-    let horizon = system.case.request.conditions.time;
-    let mut shares = Shares::new(system, facts, &rates, failures.expected, horizon);
+    let mut shares = Shares::new(system, facts, &rates, failures.expected, system.horizon());
     add_points(system, &mut shares.events, points)?;
     add_upgrading(system, &mut shares.events)?;
     Ok(shares.ranked())
@@ -175,42 +137,42 @@ fn is_affordable(
     let fits = system.budget.is_timed || evaluations as f64 * system.cost() as f64 <= MOST_WORK;
     if !fits {
         warnings.add(format!(
-            "no enabler or cut-set importance over the mission for `{}`: it is too costly; --time-limit allows more work",
+            "no enabler or cut-set importance over the mission for `{}`: it is too costly; \
+             --time-limit allows more work",
             system.target.name
         ));
     }
     fits
 }
 
+/// The failures through each event and set, over all panels and onsets, if there are any.
 fn integrated_rates(
     system: &System,
     facts: &SetFacts,
     failures: &Failures,
 ) -> Result<Option<PartialRates<f64>>> {
     let mut total: Option<PartialRates<f64>> = None;
-    let mut add = |part: PartialRates<f64>| {
-        total = Some(match total.take() {
-            Some(sum) => sum.plus(part),
-            None => part,
-        });
+    let mut add = |part: PartialRates<f64>| match &mut total {
+        Some(sum) => sum.add(&part),
+        None => total = Some(part),
     };
 
     for panels in failures.panels.chunks(PANELS_AT_ONCE) {
-        let times = quadrature::times(panels.iter().map(|panel| (panel.from, panel.to)));
-        let rates = system.at_times(&times, |batch, room| {
-            PartialRates::new(system, facts, batch, room)
+        let times: Vec<f64> = panels.iter().flat_map(|panel| panel.span.times()).collect();
+        let rates = system.at_times(&times, |batch, workspace| {
+            PartialRates::new(system, facts, batch, workspace)
         })?;
         for (rates, panel) in rates.iter().zip(panels) {
-            add(rates.map(|lanes| quadrature::integral(panel.from, panel.to, lanes)));
+            add(rates.map(|lanes| panel.span.integral(lanes)));
         }
     }
 
-    let mut room = Workspace::default();
+    let mut workspace = Workspace::default();
     for onset in failures.onsets.iter().filter(|onset| onset.counted > 0.0) {
         let Some(batch) = jumps::halfway(system, onset)? else {
             continue;
         };
-        let parts = PartialRates::new(system, facts, &batch, &mut room);
+        let parts = PartialRates::new(system, facts, &batch, &mut workspace);
         let whole: f64 = parts.initiator.iter().map(|lanes| lanes.first()).sum();
         if whole > 0.0 {
             add(parts.map(|lanes| lanes.first() * onset.counted / whole));
@@ -261,7 +223,7 @@ fn add_upgrading(system: &System, rows: &mut [EventShare]) -> Result<()> {
         )
     };
 
-    for snapshot in system.snapshots(&[case.request.conditions.time])? {
+    for snapshot in system.snapshots(&[system.horizon()])? {
         for ((row, effect), event) in rows.iter_mut().zip(&snapshot.events).zip(&system.events) {
             row.upgrading =
                 is_unrepaired(event).then(|| Ratio::share(effect.upgrading, snapshot.top));

@@ -1,25 +1,15 @@
 //! How often the top comes about at an instant: when a test takes a component out of service, or a
 //! repair ends under a negation.
 
+use super::breakpoints::Sides;
 use crate::analysis::case::inputs::Values;
 use crate::analysis::evaluate::lanes::{Chances, Lanes, Workspace};
 use crate::analysis::system::{Batch, System};
 use crate::diagram::Chance;
 use crate::error::Result;
 use crate::logic::{Problem, TermId, VariableId};
-use crate::model::{Conditions, Jump};
+use crate::model::Jump;
 use rayon::prelude::*;
-
-/// How far to each side of a breakpoint its two values are taken: far more than its rounding.
-const SIDE: f64 = 1e-12;
-
-/// Just before and just after a breakpoint.
-pub fn sides(time: f64) -> [f64; 2] {
-    [
-        time * (1.0 - SIDE),
-        (time * (1.0 + SIDE)).max(f64::MIN_POSITIVE),
-    ]
-}
 
 /// The chance that the top comes about at one breakpoint.
 #[derive(Debug, Clone, Copy)]
@@ -38,23 +28,20 @@ struct Change {
 }
 
 impl Change {
-    /// `Ok(None)` if it is too costly to work out.
+    /// The change at a breakpoint; `Ok(None)` if it is too costly to work out.
     fn at(system: &System, time: f64) -> Result<Option<Self>> {
         let case = system.case;
         system.budget.check_requested("timeline")?;
 
         // Nothing that begins with the end of the mission is part of it, but its value there is.
-        let [earlier, later] = sides(time).map(|side| side.min(case.request.conditions.time));
-        let [before, after] = [earlier, later].map(|time| {
-            case.inputs.values(&Conditions {
-                time,
-                ..case.request.conditions
-            })
-        });
-        Ok(case
-            .inputs
-            .jumps(&before, &after, later - earlier)
-            .map(|jumps| Self { after, jumps }))
+        let sides = Sides::of(time);
+        let earlier = sides.before.min(system.horizon());
+        let later = sides.after.min(system.horizon());
+
+        let before = case.values_at(earlier);
+        let after = case.values_at(later);
+        let jumps = case.inputs.jumps(&before, &after, later - earlier);
+        Ok(jumps.map(|jumps| Self { after, jumps }))
     }
 
     /// The jumps with the enablers in their later states all along.
@@ -87,16 +74,16 @@ pub fn onsets(system: &System, breakpoints: &[f64]) -> Result<Option<Vec<Onset>>
     };
     let shapes: Vec<Shape> = system.target.terms.iter().map(shape).collect();
 
-    let onset = |room: &mut Workspace, time: &f64| -> Result<Option<Onset>> {
+    let onset = |workspace: &mut Workspace, time: &f64| -> Result<Option<Onset>> {
         let Some(change) = Change::at(system, *time)? else {
             return Ok(None);
         };
         let initiators = change.of_initiators(system);
-        let of_all = sum_over_terms(system, &shapes, &change, &change.jumps, room);
+        let of_all = sum_over_terms(system, &shapes, &change, &change.jumps, workspace);
         let counted = if initiators == change.jumps {
             of_all
         } else {
-            sum_over_terms(system, &shapes, &change, &initiators, room)
+            sum_over_terms(system, &shapes, &change, &initiators, workspace)
         };
         Ok(counted.zip(of_all).map(|(counted, of_all)| Onset {
             time: *time,
@@ -114,8 +101,8 @@ pub fn onsets(system: &System, breakpoints: &[f64]) -> Result<Option<Vec<Onset>>
         .collect())
 }
 
-/// The scale of a term without the share of its phase. A jump counts in full, however short that is.
-fn whole(scale: f64, problem: &Problem, term: TermId) -> f64 {
+/// A term's scale without the share of its phase. A jump counts in full, however short that is.
+fn without_phase_share(scale: f64, problem: &Problem, term: TermId) -> f64 {
     let fraction = problem.phases[problem.terms[term].weight.phase.index()].time_fraction;
     if fraction > 0.0 {
         scale / fraction
@@ -124,31 +111,34 @@ fn whole(scale: f64, problem: &Problem, term: TermId) -> f64 {
     }
 }
 
+/// The chance that the top comes about through these jumps; `None` if it is too costly.
 fn sum_over_terms(
     system: &System,
     shapes: &[Shape],
     change: &Change,
     jumps: &[Jump],
-    room: &mut Workspace,
+    workspace: &mut Workspace,
 ) -> Option<f64> {
     let problem = &system.case.problem;
     let mut scales = system.case.scales(system.target, &change.after);
     for (scale, term) in scales.iter_mut().zip(&system.target.terms) {
-        *scale = whole(*scale, problem, *term);
+        *scale = without_phase_share(*scale, problem, *term);
     }
 
     let mut sum = 0.0;
     for ((structure, shape), scale) in system.structures.iter().zip(shapes).zip(scales) {
-        let own = || shape.support.iter().map(|variable| jumps[variable.index()]);
+        let own = || shape.support.iter().map(|variable| jumps[*variable]);
         let some_fail = own().any(|jump| jump.fails > 0.0);
         let some_recover = own().any(|jump| jump.recovers > 0.0);
 
-        sum += scale
-            * match (shape.is_coherent, some_fail, some_recover) {
-                (_, false, false) | (true, false, _) => 0.0,
-                (true, true, false) => structure.rise_by_failures(jumps, room),
-                _ => structure.onset(jumps, room)?,
-            };
+        let onset = if !some_fail && (shape.is_coherent || !some_recover) {
+            0.0
+        } else if shape.is_coherent && !some_recover {
+            structure.rise_by_failures(jumps, workspace)
+        } else {
+            structure.onset(jumps, workspace)?
+        };
+        sum += scale * onset;
     }
     Some(sum)
 }
@@ -163,7 +153,7 @@ pub fn halfway(system: &System, onset: &Onset) -> Result<Option<Batch>> {
     let mut batch = Batch::new(system.case);
     batch.set(0, &change.after);
     for (term, factors) in batch.terms.iter_mut().enumerate() {
-        factors.weight.0[0] = whole(
+        factors.weight.0[0] = without_phase_share(
             factors.weight.first(),
             &system.case.problem,
             TermId::new(term),

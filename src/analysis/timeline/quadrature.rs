@@ -1,168 +1,150 @@
 //! Integrating a system over time, between the points at which its curve jumps or turns a corner.
 
+use super::breakpoints::MOST_BREAKPOINTS;
+use super::results::Peak;
 use crate::analysis::evaluate::lanes::{Lanes, WIDTH};
 use crate::analysis::system::{Instant, System};
-use crate::analysis::timeline::Peak;
-use crate::error::{Error, Result, Warnings};
-use crate::model::{Breakpoint, Conditions, bisect, gauss_rule};
+use crate::error::{Result, Warnings};
+use crate::model::gauss_rule;
 
+/// A panel is settled once halving it changes its integrals by no more than this share.
 const TOLERANCE: f64 = 1e-8;
-const MOST_BREAKPOINTS: usize = 2_000_000;
+/// A panel with less than this share of an average one is only settled to the digits of that.
+const SLIGHT: f64 = 0.01;
 const MOST_HALVINGS: usize = 200;
-/// Where arithmetic can make a curve jump, so many equal steps are searched for the jumps.
-const SEARCH_STEPS: u32 = 4096;
+const MOST_PANELS: usize = 4 * MOST_BREAKPOINTS;
+/// A panel that is shorter than this share of its own time is lost in the rounding of that time.
+const SHORTEST: f64 = 1e-12;
+/// The first panel after a breakpoint is so many times as long as the fastest transient takes.
+const FIRST_WIDTH: f64 = 8.0;
+/// Each further one is so many times as long as the last.
+const WIDENING: f64 = 3.0;
 
-/// A stretch of time on which one Gauss rule is accurate.
+/// A stretch of time.
 #[derive(Debug, Clone, Copy)]
-pub struct Panel {
+pub struct Span {
     pub from: f64,
     pub to: f64,
-    /// Of the probability, the rate through initiators, and the rate through all events.
-    pub integrals: [f64; 3],
+}
+
+impl Span {
+    pub fn width(self) -> f64 {
+        self.to - self.from
+    }
+
+    /// The times at which the Gauss rule needs a curve, one for each lane.
+    pub fn times(self) -> [f64; WIDTH] {
+        gauss_rule(self.from, self.to).map(|point| point.at)
+    }
+
+    /// The integral of a curve, from its values at those times.
+    pub fn integral(self, values: Lanes) -> f64 {
+        let points = gauss_rule(self.from, self.to).into_iter().zip(values.0);
+        points.map(|(point, value)| point.weight * value).sum()
+    }
+
+    fn halves(self) -> [Self; 2] {
+        let middle = 0.5 * (self.from + self.to);
+        [
+            Self { to: middle, ..self },
+            Self {
+                from: middle,
+                ..self
+            },
+        ]
+    }
+}
+
+/// What a system gathers over some time, between its jumps.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Integrals {
+    /// The hours in which the top holds.
+    pub downtime: f64,
+    /// How often it comes about through an initiator.
+    pub failures: f64,
+    /// How often it comes about through any event.
+    pub failures_of_all: f64,
+}
+
+impl Integrals {
+    /// Their sum over some panels.
+    pub fn over<'p>(panels: impl IntoIterator<Item = &'p Panel>) -> Self {
+        let mut sum = Self::default();
+        for panel in panels {
+            sum.downtime += panel.integrals.downtime;
+            sum.failures += panel.integrals.failures;
+            sum.failures_of_all += panel.integrals.failures_of_all;
+        }
+        sum
+    }
+
+    /// Whether a coarser estimate agrees with these, in a mission of so many panels.
+    fn confirm(self, coarse: Self, mission: Self, panels: f64) -> bool {
+        let agrees = |of: fn(Self) -> f64| {
+            (of(self) - of(coarse)).abs() <= TOLERANCE * (of(self) + SLIGHT * of(mission) / panels)
+        };
+        agrees(|own| own.downtime)
+            && agrees(|own| own.failures)
+            && agrees(|own| own.failures_of_all)
+    }
+}
+
+/// A stretch of time on which one Gauss rule has been applied.
+#[derive(Debug, Clone, Copy)]
+pub struct Panel {
+    pub span: Span,
+    pub integrals: Integrals,
     /// The highest probability at the rule's points.
     pub peak: Peak,
 }
 
-pub fn times(spans: impl Iterator<Item = (f64, f64)>) -> Vec<f64> {
-    spans
-        .flat_map(|(from, to)| gauss_rule(from, to).map(|point| point.0))
-        .collect()
-}
-
-pub fn integral(from: f64, to: f64, values: Lanes) -> f64 {
-    gauss_rule(from, to)
-        .iter()
-        .zip(values.0)
-        .map(|(point, value)| point.1 * value)
-        .sum()
-}
-
-/// The breakpoints from 0 to the horizon, in order, with both ends.
-pub fn breakpoints(system: &System, horizon: f64, warnings: &mut Warnings) -> Result<Vec<f64>> {
-    let (case, roughness) = (system.case, system.case.inputs.program.roughness());
-    let mut schedules = roughness.breakpoints;
-    schedules.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
-    schedules.dedup();
-    let mut times = vec![0.0, horizon];
-    let too_many = || {
-        Error::usage(format!(
-            "the mission holds more than {MOST_BREAKPOINTS} tests and repairs; shorten it"
-        ))
-    };
-    for Breakpoint { first, period } in schedules {
-        let repeats = period.map_or(0.0, |period| ((horizon - first) / period).floor().max(0.0));
-        if repeats + times.len() as f64 > MOST_BREAKPOINTS as f64 {
-            return Err(too_many());
-        }
-        times.extend(
-            (0..=repeats as u32).map(|repeat| first + f64::from(repeat) * period.unwrap_or(0.0)),
-        );
-    }
-    let regime = |time: f64| {
-        case.inputs.regime(&case.inputs.values(&Conditions {
-            time,
-            ..case.request.conditions
-        }))
-    };
-    if roughness.has_unknown_breaks {
-        warnings.add("a tested component has an uneven clock, so its jumps are not known and the mean may have fewer correct digits");
-        times.extend(
-            (1..SEARCH_STEPS).map(|step| horizon * f64::from(step) / f64::from(SEARCH_STEPS)),
-        );
-    }
-    let mut known = (0.0, regime(0.0));
-    for step in (1..=SEARCH_STEPS).filter(|_| !case.inputs.regime(&case.values).is_empty()) {
-        let end = horizon * f64::from(step) / f64::from(SEARCH_STEPS);
-        let at_end = regime(end);
-        while known.1 != at_end {
-            let jump = bisect(known.0, end, |time| regime(time) != known.1);
-            times.push(jump);
-            known = (jump, regime(jump));
-            if times.len() > MOST_BREAKPOINTS / 20 {
-                return Err(too_many());
+impl Panel {
+    fn new(span: Span, instant: Instant) -> Self {
+        let mut highest = 0;
+        for lane in 1..WIDTH {
+            if instant.down.0[lane] > instant.down.0[highest] {
+                highest = lane;
             }
         }
-        known.0 = end;
-    }
-    times.retain(|time| (0.0..=horizon).contains(time));
-    times.sort_by(f64::total_cmp);
-    times.dedup_by(|later, earlier| *later - *earlier <= 1e-13 * *later);
-    Ok(times)
-}
 
-fn evaluate(system: &System, spans: &[(f64, f64)]) -> Result<Vec<Panel>> {
-    let instants = system.at_times(&times(spans.iter().copied()), |batch, room| {
-        let Instant {
-            down,
-            rate,
-            rate_of_all,
-            ..
-        } = system.instant(batch, &batch.variables, room, &mut |_, _| {});
-        [down, rate, rate_of_all]
-    })?;
-    let panel = |(&(from, to), curves): (&(f64, f64), [Lanes; 3])| {
-        let highest = (0..WIDTH).fold(0, |best, lane| {
-            if curves[0].0[lane] > curves[0].0[best] {
-                lane
-            } else {
-                best
-            }
-        });
-        Panel {
-            from,
-            to,
-            integrals: curves.map(|curve| integral(from, to, curve)),
+        Self {
+            span,
+            integrals: Integrals {
+                downtime: span.integral(instant.down),
+                failures: span.integral(instant.rate),
+                failures_of_all: span.integral(instant.rate_of_all),
+            },
             peak: Peak {
-                time: gauss_rule(from, to)[highest].0,
-                probability: curves[0].0[highest],
+                time: span.times()[highest],
+                probability: instant.down.0[highest],
             },
         }
-    };
-    Ok(spans.iter().zip(instants).map(panel).collect())
+    }
 }
 
-/// Panels that cover the breakpoints' range, each halved until halving no longer changes its integrals.
+/// Panels that cover the mission, each halved until halving no longer changes its integrals.
 pub fn panels(system: &System, breakpoints: &[f64], warnings: &mut Warnings) -> Result<Vec<Panel>> {
-    // A transient that is over before a rule's first point would go unseen, so panels start short after each breakpoint.
-    let first_width = 8.0 / system.case.inputs.program.roughness().pace;
-    let mut spans = Vec::new();
-    for pair in breakpoints.windows(2) {
-        let (mut from, mut width) = (pair[0], first_width.max(1e-12 * pair[1]));
-        while from + 2.0 * width < pair[1] {
-            spans.push((from, from + width));
-            (from, width) = (from + width, 3.0 * width);
-        }
-        spans.push((from, pair[1]));
-    }
-    let (mut open, mut done) = (evaluate(system, &spans)?, Vec::new());
-    let count = open.len() as f64;
-    for halvings in 0..=MOST_HALVINGS {
-        let halves = open.iter().flat_map(|panel| {
-            [
-                (panel.from, 0.5 * (panel.from + panel.to)),
-                (0.5 * (panel.from + panel.to), panel.to),
-            ]
-        });
-        let halves = evaluate(system, &halves.collect::<Vec<_>>())?;
-        let totals: [f64; 3] = std::array::from_fn(|curve| {
-            done.iter()
-                .chain(&halves)
-                .map(|panel: &Panel| panel.integrals[curve])
-                .sum()
-        });
-        let is_out_of_reach = halvings == MOST_HALVINGS || halves.len() > 4 * MOST_BREAKPOINTS;
-        for (whole, parts) in std::mem::take(&mut open).iter().zip(halves.chunks(2)) {
-            let is_settled = (0..3).all(|curve| {
-                let sum = parts[0].integrals[curve] + parts[1].integrals[curve];
-                (sum - whole.integrals[curve]).abs()
-                    <= TOLERANCE * (sum + 0.01 * totals[curve] / count)
-            });
-            let is_too_short = whole.to - whole.from <= 1e-12 * whole.to;
+    let mut open = evaluate(system, first_spans(system, breakpoints))?;
+    let first_count = open.len() as f64;
+    let mut done = Vec::new();
+
+    let mut halvings = 0;
+    while !open.is_empty() {
+        let wholes = std::mem::take(&mut open);
+        let spans = wholes.iter().flat_map(|whole| whole.span.halves());
+        let all_halves = evaluate(system, spans.collect())?;
+        let mission = Integrals::over(done.iter().chain(&all_halves));
+        let is_out_of_reach = halvings == MOST_HALVINGS || all_halves.len() > MOST_PANELS;
+
+        for (whole, halves) in wholes.iter().zip(all_halves.chunks(2)) {
+            let is_settled = Integrals::over(halves).confirm(whole.integrals, mission, first_count);
+            let is_too_short = whole.span.width() <= SHORTEST * whole.span.to;
             if is_settled || is_too_short || is_out_of_reach {
-                done.extend(parts)
+                done.extend(halves);
             } else {
-                open.extend(parts)
+                open.extend(halves);
             }
+
             if !is_settled && is_out_of_reach {
                 warnings.add(format!(
                     "the integrals of `{}` did not settle to six digits",
@@ -170,9 +152,33 @@ pub fn panels(system: &System, breakpoints: &[f64], warnings: &mut Warnings) -> 
                 ));
             }
         }
-        if open.is_empty() {
-            break;
-        }
+        halvings += 1;
     }
     Ok(done)
+}
+
+/// Spans that start short after each breakpoint, since a transient that is over before a rule's
+/// first point would go unseen.
+fn first_spans(system: &System, breakpoints: &[f64]) -> Vec<Span> {
+    let first_width = FIRST_WIDTH / system.case.inputs.program.roughness().pace;
+    let mut spans = Vec::new();
+    for &[start, end] in breakpoints.array_windows() {
+        let mut from = start;
+        let mut width = first_width.max(SHORTEST * end);
+        while from + 2.0 * width < end {
+            let to = from + width;
+            spans.push(Span { from, to });
+            from = to;
+            width *= WIDENING;
+        }
+        spans.push(Span { from, to: end });
+    }
+    spans
+}
+
+fn evaluate(system: &System, spans: Vec<Span>) -> Result<Vec<Panel>> {
+    let times: Vec<f64> = spans.iter().flat_map(|span| span.times()).collect();
+    let instants = system.instants(&times)?;
+    let panel = |(span, instant)| Panel::new(span, instant);
+    Ok(spans.into_iter().zip(instants).map(panel).collect())
 }

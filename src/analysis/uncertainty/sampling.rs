@@ -1,8 +1,10 @@
 //! The uniform numbers behind each trial.
 //!
-//! A number depends only on the seed, the name of its stream and its trial. So threads can take trials in any order,
-//! and a changed model gets the same numbers as the original for all that the two have in common.
+//! A number depends only on the seed, the name of its stream and its trial. So threads can take
+//! trials in any order, and a changed model gets the same numbers as the original for all that the
+//! two have in common.
 
+use rand::distr::Open01;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use schemars::JsonSchema;
@@ -11,113 +13,141 @@ use sha2::{Digest, Sha256};
 
 /// Trials are drawn in blocks of this many.
 pub const BLOCK: usize = 256;
+/// An odd number with well-mixed bits.
+const MULTIPLIER: u64 = 0xd6e8_feb8_6659_fd93;
+const SHUFFLE_ROUNDS: u64 = 6;
+/// The number of a round fits in so many bits.
+const ROUND_BITS: u32 = 3;
 
+/// How the trials are spread.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Scheme {
+    /// Each trial is independent of the others.
     #[default]
     MonteCarlo,
+    /// Each distribution is cut into as many equally likely parts as there are trials, and each
+    /// part is sampled once.
     LatinHypercube,
 }
 
+/// How the samples were drawn.
 #[derive(Debug, Clone, Copy, Serialize, JsonSchema)]
+#[non_exhaustive]
 pub struct Sampling {
+    /// Their number.
     pub trials: usize,
+    /// The same seed gives the same samples.
     pub seed: u64,
+    /// How they are spread.
     #[serde(rename = "sampling")]
     pub scheme: Scheme,
 }
 
+/// One stream of numbers for each random quantity of a model.
 pub struct Streams {
     sampling: Sampling,
     keys: Vec<u64>,
 }
 
-fn scramble(value: u64) -> u64 {
-    let value = (value ^ value >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93);
-    let value = (value ^ value >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93);
-    value ^ value >> 32
-}
-
-/// Where a keyed shuffle of `0..count` puts an index. A Feistel network needs no table of all the trials.
-fn shuffled(index: usize, count: usize, key: u64) -> usize {
-    let half = count.next_power_of_two().ilog2().div_ceil(2).max(2);
-    let mask = (1 << half) - 1;
-    let mut value = index as u64;
-    loop {
-        let (left, right) = (0..6).fold((value >> half, value & mask), |(left, right), round| {
-            (right, left ^ scramble(key ^ (right << 3 | round)) & mask)
-        });
-        value = left << half | right;
-        if value < count as u64 {
-            return value as usize;
-        }
-    }
-}
-
-impl Streams {
-    pub fn new(sampling: Sampling, names: &[String]) -> Self {
-        let key = |name: &String| {
-            let digest = Sha256::new()
-                .chain_update(sampling.seed.to_le_bytes())
-                .chain_update(name)
-                .finalize();
-            digest
-                .iter()
-                .take(8)
-                .fold(0, |key, byte| key << 8 | u64::from(*byte))
-        };
-        Self {
-            sampling,
-            keys: names.iter().map(key).collect(),
-        }
-    }
-
-    /// The trials of one block, in order.
-    pub fn block(&self, block: usize) -> Trials<'_> {
-        let generators = self
-            .keys
-            .iter()
-            .map(|key| Pcg64Mcg::seed_from_u64(key ^ scramble(block as u64)))
-            .collect();
-        Trials {
-            streams: self,
-            generators,
-            next: block * BLOCK,
-            levels: Vec::new(),
-        }
-    }
-}
-
-pub struct Trials<'s> {
+/// The trials of one block, in order.
+pub struct Draws<'s> {
     streams: &'s Streams,
     generators: Vec<Pcg64Mcg>,
     next: usize,
     levels: Vec<f64>,
 }
 
-impl Trials<'_> {
+impl Streams {
+    pub fn new(sampling: Sampling, names: &[String]) -> Self {
+        let keys = names.iter().map(|name| key(sampling.seed, name)).collect();
+        Self { sampling, keys }
+    }
+
+    /// The trials of the block with this number.
+    pub fn block(&self, block: usize) -> Draws<'_> {
+        let generator = |key: &u64| Pcg64Mcg::seed_from_u64(key ^ scramble(block as u64));
+        Draws {
+            streams: self,
+            generators: self.keys.iter().map(generator).collect(),
+            next: block * BLOCK,
+            levels: vec![0.0; self.keys.len()],
+        }
+    }
+}
+
+impl Draws<'_> {
     /// The next trial's number for each stream, strictly between 0 and 1.
-    pub fn draw(&mut self) -> &[f64] {
+    pub fn next_trial(&mut self) -> &[f64] {
+        for (level, generator) in self.levels.iter_mut().zip(&mut self.generators) {
+            *level = generator.sample(Open01);
+        }
+
         let Sampling { trials, scheme, .. } = self.streams.sampling;
-        self.levels.clear();
-        self.levels
-            .extend(
-                self.generators
-                    .iter_mut()
-                    .zip(&self.streams.keys)
-                    .map(|(generator, key)| {
-                        let uniform: f64 = generator.sample(rand::distr::Open01);
-                        match scheme {
-                            Scheme::MonteCarlo => uniform,
-                            Scheme::LatinHypercube => ((shuffled(self.next, trials, *key) as f64
-                                + uniform)
-                                / trials as f64)
-                                .min(1.0 - f64::EPSILON),
-                        }
-                    }),
-            );
+        if scheme == Scheme::LatinHypercube {
+            for (level, key) in self.levels.iter_mut().zip(&self.streams.keys) {
+                let stratum = shuffled(self.next, trials, *key) as f64;
+                *level = ((stratum + *level) / trials as f64).min(1.0 - f64::EPSILON);
+            }
+        }
         self.next += 1;
         &self.levels
+    }
+}
+
+/// What tells the stream of this name from all others.
+fn key(seed: u64, name: &str) -> u64 {
+    let digest = Sha256::new()
+        .chain_update(seed.to_le_bytes())
+        .chain_update(name)
+        .finalize();
+    u64::from_be_bytes(std::array::from_fn(|byte| digest[byte]))
+}
+
+/// Mixes the bits of a number.
+fn scramble(value: u64) -> u64 {
+    let fold = |value: u64| value ^ (value >> u32::BITS);
+    let once = fold(value).wrapping_mul(MULTIPLIER);
+    let twice = fold(once).wrapping_mul(MULTIPLIER);
+    fold(twice)
+}
+
+/// Where a keyed shuffle of `0..count` puts an index.
+///
+/// A Feistel network shuffles a power of four with no table. It is applied until the index is back
+/// in range.
+fn shuffled(index: usize, count: usize, key: u64) -> usize {
+    let half_bits = count.next_power_of_two().ilog2().div_ceil(2).max(2);
+    let half_mask = (1 << half_bits) - 1;
+
+    let mut value = index as u64;
+    loop {
+        let mut left = value >> half_bits;
+        let mut right = value & half_mask;
+        for round in 0..SHUFFLE_ROUNDS {
+            left ^= scramble(key ^ (right << ROUND_BITS | round)) & half_mask;
+            std::mem::swap(&mut left, &mut right);
+        }
+
+        value = left << half_bits | right;
+        if value < count as u64 {
+            return value as usize;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_shuffle_gives_each_stratum_once() {
+        for count in [2, 3, 17, 1000] {
+            let mut strata: Vec<usize> =
+                (0..count).map(|index| shuffled(index, count, 7)).collect();
+            strata.sort_unstable();
+            assert!(strata.into_iter().eq(0..count));
+        }
     }
 }

@@ -128,7 +128,7 @@ impl<'c> Diagrams<'c> {
         let mut sum = 0.0;
         for (term, scale) in target.terms.iter().zip(case.scales(target, &case.values)) {
             let tree = solution
-                .tree(term.index())
+                .circuit_of(term.index())
                 .ok_or("the diagram did not fit the budgets; --time-limit allows more work")?;
             let found = tree.chance(&case.values.chances).yes;
 
@@ -147,7 +147,7 @@ impl<'c> Diagrams<'c> {
             },
             expected: case
                 .is_exact(target)
-                .then(|| case.level(target, &case.values, &case.chances)),
+                .then(|| case.weighted_sum(target, &case.values, &case.chances)),
             found: Some(sum),
             detail,
         })
@@ -162,18 +162,18 @@ impl<'c> Diagrams<'c> {
         for &term in &target.terms {
             let tree = case
                 .solution
-                .tree(term.index())
+                .circuit_of(term.index())
                 .ok_or("it needs the exact diagram")?;
             let other = self
                 .by_other_kernel
-                .tree(term.index())
-                .or_else(|| self.by_other_order.tree(term.index()));
+                .circuit_of(term.index())
+                .or_else(|| self.by_other_order.circuit_of(term.index()));
             let other = other.as_ref().unwrap_or(&tree);
 
             let mut found = conditionals(&tree, &case.values.chances);
             found.retain(|(signal, _)| matches!(signal, Signal::Variable(_)));
             found.sort_by_key(|(_, conditional)| descending(conditional.birnbaum.abs()));
-            found.truncate((NODES_PER_STEP * steps / (other.nodes() + 1)).max(FEWEST_EVENTS));
+            found.truncate((NODES_PER_STEP * steps / (other.node_count() + 1)).max(FEWEST_EVENTS));
 
             let mut chances = case.values.chances.clone();
             for (signal, reported) in found {

@@ -4,6 +4,7 @@ use super::reference::{Amount, Diagram, Known};
 use super::subject::{Subject, Written};
 use super::{ENGINE_TOLERANCE, Finding, Reported, SMALLEST, Status, WRITTEN_TOLERANCE, is_near};
 use crate::analysis::case::Answer;
+use crate::analysis::case::Range;
 use crate::analysis::importance::{EventImportance, Importance};
 use crate::logic::{Kind, VariableKind};
 use crate::model::ElementId;
@@ -139,9 +140,9 @@ pub fn sum_of_rows(written: &Written, total: &Answer, all: &[Reported]) -> Findi
         .filter(|row| row.kind == Kind::Sequence);
     let rows: Vec<&Answer> = rows.filter(belongs).collect();
 
-    let (lower, upper) = total.range();
-    let least: f64 = rows.iter().map(|row| row.range().0).sum();
-    let most: f64 = rows.iter().map(|row| row.range().1).sum();
+    let Range { lower, upper } = total.range();
+    let least: f64 = rows.iter().map(|row| row.range().lower).sum();
+    let most: f64 = rows.iter().map(|row| row.range().upper).sum();
     let holds = is_near(lower, least, ENGINE_TOLERANCE) && is_near(upper, most, ENGINE_TOLERANCE);
     Finding {
         status: if holds {

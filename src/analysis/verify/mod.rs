@@ -12,6 +12,7 @@ mod subject;
 #[cfg(test)]
 mod tests;
 
+use crate::analysis::case::Range;
 use crate::analysis::case::{Answer, Case, Exactness};
 use crate::analysis::importance::Importance;
 use crate::analysis::sets::families::Families;
@@ -187,7 +188,7 @@ fn is_near(reported: f64, found: f64, tolerance: f64) -> bool {
 }
 
 fn is_too_wide(answer: &Answer) -> bool {
-    let (lower, upper) = answer.range();
+    let Range { lower, upper } = answer.range();
     answer.method == Exactness::Bounded && upper > WIDEST_BOUNDS * lower
 }
 

@@ -4,6 +4,7 @@ use super::reference::{Amount, Known, Tape};
 use super::subject::Subject;
 use super::{Finding, Status};
 use crate::analysis::sets::families::Families;
+use crate::diagram::WeightedSet;
 use crate::model::ElementId;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
@@ -102,7 +103,7 @@ fn sum_over_states(tape: &Tape, events: &[Amount]) -> f64 {
 pub fn simulation(subject: &Subject) -> Known<Finding> {
     // A sum is seen only if its parts are, and those are about as likely as their mean.
     let scale = subject.main_figure(&vec![1.0; subject.shares.len()]);
-    let reported = subject.answer.upper.unwrap_or(subject.answer.range().1);
+    let reported = subject.answer.upper.unwrap_or(subject.answer.range().upper);
     let expected = if scale > 0.0 { reported / scale } else { 0.0 };
 
     let mut random = Pcg64Mcg::seed_from_u64(1);
@@ -201,7 +202,7 @@ pub fn cut_sets(subject: &Subject, families: &Families, listed: usize) -> Known<
         let (term, part) = (
             &case.problem.terms[index],
             families
-                .part(index)
+                .of_term(index)
                 .ok_or("the cut sets did not fit the budgets")?,
         );
         let is_coherent = case.problem.graph.is_free_of_negation(term.root);
@@ -211,7 +212,12 @@ pub fn cut_sets(subject: &Subject, families: &Families, listed: usize) -> Known<
             .filter(|(_, share)| share.part.phase == term.weight.phase.index());
         let tapes: Vec<&Tape> = in_phase.map(|(tape, _)| tape).collect();
 
-        for (levels, _) in part.kept.family.by_weight(&part.kept.weights).take(listed) {
+        for WeightedSet { levels, .. } in part
+            .kept
+            .family
+            .heaviest_first(&part.kept.weights)
+            .take(listed)
+        {
             subject.written.check_budget()?;
             let set: Vec<ElementId> = levels
                 .iter()

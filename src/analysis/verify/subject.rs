@@ -194,7 +194,7 @@ impl<'a> Subject<'a> {
             .target
             .terms
             .iter()
-            .filter_map(|term| case.solution.tree(term.index()))
+            .filter_map(|term| case.solution.circuit_of(term.index()))
         {
             for signal in Layout::new(&tree).signals {
                 if let Signal::Variable(variable) = signal {

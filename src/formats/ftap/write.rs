@@ -94,7 +94,7 @@ pub fn write(model: &Model, solver: &dyn GateSolver) -> Result<Written> {
     let tops = with_room_to_nest(|| {
         // The causes of a common-cause group are hidden, but its members are gates over them here.
         let written: Vec<ElementId> = model.elements.written().map(|(id, ..)| id).collect();
-        let mut needed = model.cone(&written, |_| false);
+        let mut needed = model.cone(&written);
         needed.sort_unstable();
         needed.into_iter().for_each(|id| writer.element(id));
         writer.sequences()

@@ -29,7 +29,7 @@ pub fn lost_phase_flags(model: &Model) -> Vec<&str> {
     let flags = model
         .alignments
         .iter()
-        .flat_map(|(_, alignment)| &alignment.0)
+        .flat_map(|(_, alignment)| &alignment.phases)
         .flat_map(|phase| &phase.settings);
     let lost = flags.filter(|(target, setting)| !is_phase_flag(model, **target, **setting));
     lost.map(|(target, _)| model.elements.name(*target))
@@ -220,7 +220,7 @@ fn mixed_trees(model: &Model) -> Vec<&str> {
                     Instruction::Rule(id)
                         if seen.insert(std::ptr::from_ref(&model.rules[*id]).addr()) =>
                     {
-                        lists.push(&model.rules[*id].0);
+                        lists.push(&model.rules[*id].instructions);
                     }
                     Instruction::Rule(_) | Instruction::Set { .. } => {}
                 }

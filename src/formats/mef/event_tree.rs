@@ -218,7 +218,10 @@ impl Reader<'_> {
     }
 
     pub fn rule(&mut self, node: Xml) -> Result<(), Fault> {
-        let (name, rule) = (self.own_name(node)?, Rule(self.instructions(node.body())?));
+        let name = self.own_name(node)?;
+        let rule = Rule {
+            instructions: self.instructions(node.body())?,
+        };
         self.builder.define(
             |model| &mut model.rules,
             &name,
@@ -255,7 +258,7 @@ impl Reader<'_> {
             &name,
             node.place(),
             about(node),
-            Alignment(phases),
+            Alignment { phases },
         );
         Ok(())
     }

@@ -545,7 +545,7 @@ impl Reader<'_> {
                 _ => return Err(part.unsupported()),
             }
         }
-        let first = model.first_level(members.len());
+        let first = model.first_size(members.len());
         let (mut factors, mut level) = (Vec::new(), first);
         for factor in listed {
             if factor.attribute("level").is_some() {

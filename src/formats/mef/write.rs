@@ -63,7 +63,7 @@ impl<'m> Writer<'m> {
         let phases = model
             .alignments
             .iter()
-            .flat_map(|(_, alignment)| &alignment.0);
+            .flat_map(|(_, alignment)| &alignment.phases);
         let others = (model
             .initiators
             .names()
@@ -335,7 +335,7 @@ impl<'m> Writer<'m> {
 
         // MEF wants a factor for every level. One that is 0 would add causes that the group does
         // not have.
-        let first = model.first_level(group.members.len());
+        let first = model.first_size(group.members.len());
         let levels = group.members.len() + 1 - first;
         is_whole &= factors.len() == levels;
         factors.resize_with(levels, || float(0.0));

@@ -135,7 +135,7 @@ impl<'m> Writer<'m> {
             )]));
         }
         for (_, entry, rule) in model.rules.written() {
-            let body = Tag::new("block", self.instructions(&rule.0)?);
+            let body = Tag::new("block", self.instructions(&rule.instructions)?);
             tags.push(
                 definition(
                     "define-rule",
@@ -173,7 +173,7 @@ impl<'m> Writer<'m> {
                 &entry.about,
                 Vec::new(),
             );
-            for phase in &alignment.0 {
+            for phase in &alignment.phases {
                 let sets = phase
                     .settings
                     .iter()

@@ -304,7 +304,9 @@ impl Reader<'_> {
 
     pub(super) fn rule(&mut self, name: &str, place: Place, body: &Node) -> Result<(), Fault> {
         let fields = short_or_long(body, &["do", "label", "attributes"])?;
-        let rule = Rule(self.instructions(fields.items("do"))?);
+        let rule = Rule {
+            instructions: self.instructions(fields.items("do"))?,
+        };
         self.builder
             .define(|model| &mut model.rules, name, place, about(&fields)?, rule);
         Ok(())
@@ -359,7 +361,7 @@ impl Reader<'_> {
             name,
             place,
             about(&fields)?,
-            Alignment(phases),
+            Alignment { phases },
         );
         Ok(())
     }

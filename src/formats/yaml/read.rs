@@ -589,7 +589,9 @@ impl<'b> Reader<'b> {
 
     fn group(&mut self, name: &str, place: Place, body: &Node) -> Result<(), Fault> {
         let fields = short_or_long(body, &["events", "label", "attributes"])?;
-        let group = EventGroup(self.names(fields.require("events")?.items())?);
+        let group = EventGroup {
+            members: self.names(fields.require("events")?.items())?,
+        };
         self.builder.define(
             |model| &mut model.event_groups,
             name,
@@ -626,7 +628,7 @@ impl<'b> Reader<'b> {
             name,
             place,
             about(&fields)?,
-            ChangeSet(changes),
+            ChangeSet { changes },
         );
         Ok(())
     }

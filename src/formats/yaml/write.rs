@@ -186,7 +186,7 @@ impl Writer<'_> {
             (
                 "rules",
                 section(&model.rules, "do", |_, rule| {
-                    Some(map([("do", self.instructions(&rule.0))]))
+                    Some(map([("do", self.instructions(&rule.instructions))]))
                 }),
             ),
             (
@@ -204,7 +204,7 @@ impl Writer<'_> {
             (
                 "alignments",
                 section(&model.alignments, "", |_, alignment| {
-                    let phases = alignment.0.iter().map(|phase| {
+                    let phases = alignment.phases.iter().map(|phase| {
                         let flags = phase
                             .settings
                             .iter()
@@ -239,7 +239,7 @@ impl Writer<'_> {
                 "groups",
                 section(&model.event_groups, "events", |_, group| {
                     Some(
-                        [("events".into(), self.names(&group.0))]
+                        [("events".into(), self.names(&group.members))]
                             .into_iter()
                             .collect(),
                     )
@@ -255,7 +255,7 @@ impl Writer<'_> {
     }
 
     fn change_set(&self, changes: &ChangeSet) -> Map<String, Value> {
-        let changes = changes.0.iter().map(|change| {
+        let changes = changes.changes.iter().map(|change| {
             let value = match &change.value {
                 NewValue::State(setting) => state(*setting),
                 NewValue::Value(value) => self.value(value),

@@ -185,7 +185,7 @@ pub(super) fn in_event_trees(model: &Model) -> Vec<Fault> {
         numbering.in_instructions(&sequence.instructions)
     });
     add_nodes(&mut nodes, &model.rules, |rule| {
-        numbering.in_instructions(&rule.0)
+        numbering.in_instructions(&rule.instructions)
     });
 
     let cycles = find(nodes.len(), |node, pending| {

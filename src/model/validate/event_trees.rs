@@ -50,7 +50,7 @@ fn check_questions(
 }
 
 fn check_alignments(model: &Model, faults: &mut Vec<Fault>) {
-    for (_, entry, Alignment(phases)) in model.alignments.written() {
+    for (_, entry, Alignment { phases }) in model.alignments.written() {
         let total: f64 = phases.iter().map(|phase| phase.time_fraction).sum();
         let are_positive = phases.iter().all(|phase| phase.time_fraction > 0.0);
         if (total - 1.0).abs() > FRACTION_TOLERANCE || !are_positive {

@@ -114,9 +114,9 @@ fn after_others(model: &Model, initiators: &FrequencyEvents) -> Vec<Fault> {
         starts.extend(model.elements.find(name));
     }
     starts.extend(model.switches().iter().map(|switch| switch.element));
-    let can_occur: HashSet<ElementId> = model.cone(&starts, |_| false).into_iter().collect();
+    let can_occur: HashSet<ElementId> = model.cone(&starts).into_iter().collect();
 
-    let mut never = model.cone(&model.collected(), |_| false);
+    let mut never = model.cone(&model.collected());
     never.retain(|id| model.is_frequency_event(*id) && !can_occur.contains(id));
     let warning = |id: &ElementId| {
         let entry = model.elements.entry(*id);

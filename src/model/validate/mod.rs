@@ -72,7 +72,7 @@ fn recognise_frequencies(model: &mut Model) {
     }
 
     let conversion = Conversion::new(model);
-    let mut events = model.cone(&causes, |_| false);
+    let mut events = model.cone(&causes);
     events.retain(|id| {
         let event = model.basic_event(*id);
         event.is_some_and(|event| conversion.is_rate(&event.value))

@@ -114,7 +114,7 @@ fn suggestion<T>(name: &str, table: &Table<T>, earlier_faults: usize) -> Option<
 
 fn check_change_sets(model: &Model, errors: &mut Vec<Fault>) {
     for (id, set) in model.change_sets.iter() {
-        for change in &set.0 {
+        for change in &set.changes {
             if let Err(reason) = model.subject(&change.name) {
                 let message = format!("cannot set `{}`: {reason}", change.name);
                 let fault = Fault::new(change.place, message);

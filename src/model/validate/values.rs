@@ -214,7 +214,7 @@ pub fn doubts_about_change_sets(model: &Model) -> Vec<Fault> {
         return Vec::new();
     }
     let conversion = Conversion::new(model);
-    let changes = model.change_sets.iter().flat_map(|(_, set)| &set.0);
+    let changes = model.change_sets.iter().flat_map(|(_, set)| &set.changes);
     changes
         .flat_map(|change| doubts_about_change(model, &conversion, change))
         .collect()

@@ -360,7 +360,7 @@ impl<'m> Compiler<'m> {
                 if self.solver.is_some() {
                     let cone = self
                         .model
-                        .cone(&[id], |under| under != id && flags.contains_key(&under));
+                        .cone_until(&[id], |under| under != id && flags.contains_key(&under));
                     let events = cone
                         .into_iter()
                         .filter(|under| self.model.basic_event(*under).is_some());

@@ -33,7 +33,7 @@ pub use expression::{Expr, Function, Operator, Parameter, TestPart};
 pub use gate::{GateFunction, GateSolver};
 pub use law::Law;
 pub use measure::Doubt;
-pub use numeric::{bisect, gauss_rule};
+pub use numeric::{GaussPoint, bisect, gauss_rule};
 pub use program::{Draw, Program, Slot, Stream, Traits};
 pub use roughness::Breakpoint;
 use sampler::Sampler;

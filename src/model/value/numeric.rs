@@ -41,11 +41,21 @@ const GAUSS_NODES: [Node; 8] = [
     },
 ];
 
-/// The points and weights of eight-point Gauss-Legendre quadrature on an interval.
-pub fn gauss_rule(from: f64, to: f64) -> [(f64, f64); 8] {
+/// Where a rule of quadrature takes a value, and what that counts for.
+#[derive(Clone, Copy)]
+pub struct GaussPoint {
+    pub at: f64,
+    pub weight: f64,
+}
+
+/// The points of eight-point Gauss-Legendre quadrature on an interval.
+pub fn gauss_rule(from: f64, to: f64) -> [GaussPoint; 8] {
     let centre = 0.5 * (from + to);
     let radius = 0.5 * (to - from);
-    GAUSS_NODES.map(|node| (centre + radius * node.offset, radius * node.weight))
+    GAUSS_NODES.map(|node| GaussPoint {
+        at: centre + radius * node.offset,
+        weight: radius * node.weight,
+    })
 }
 
 /// Where `is_past` turns from false to true between two points, by bisection to the last digit.
@@ -97,7 +107,7 @@ mod tests {
     fn the_gauss_rule_is_exact_to_degree_15() {
         let integral: f64 = gauss_rule(0.0, 2.0)
             .iter()
-            .map(|(at, weight)| weight * at.powi(15))
+            .map(|GaussPoint { at, weight }| weight * at.powi(15))
             .sum();
         assert!((integral / 4096.0 - 1.0).abs() < 1e-14);
     }

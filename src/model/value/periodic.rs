@@ -4,7 +4,7 @@
 //! test shows what the test would find. A test that takes time is under way from its first instant.
 
 use super::exposure::{exposure, failed_within, mean_failed_within};
-use super::{Breakpoint, State, gauss_rule};
+use super::{Breakpoint, GaussPoint, State, gauss_rule};
 
 /// Times that differ by less than this share are the same instant, written in two ways.
 const ROUNDING: f64 = 16.0 * f64::EPSILON;
@@ -507,7 +507,8 @@ impl RandomRepair {
         for (from, to) in [(0.0, duration), (duration, interval)] {
             for halvings in 1..=HALVINGS {
                 let width = (to - from) * 0.5f64.powi(halvings);
-                for (since, weight) in gauss_rule(from + width, from + 2.0 * width) {
+                for GaussPoint { at: since, weight } in gauss_rule(from + width, from + 2.0 * width)
+                {
                     let state = self.within_period(start, since);
                     down += weight * state.value / interval;
                     rise += weight * state.rise / interval;

@@ -247,7 +247,7 @@ impl<'m> Search<'m> {
             || match expression {
                 Expr::Parameter(id) => self.visit_parameter(*id),
                 Expr::Probability(id) => {
-                    for under in self.model.cone(&[*id], |_| false) {
+                    for under in self.model.cone(&[*id]) {
                         self.visit_event(under);
                     }
                 }

@@ -9,6 +9,7 @@ mod time;
 use super::document::{Block, Cell, Table};
 use super::numbers::{percent, range, scientific};
 use super::{Entry, Report, Verification};
+use crate::analysis::case::Range;
 use crate::analysis::case::{Answer, Exactness};
 use crate::analysis::verify::Status;
 use crate::error::{Diagnostic, Severity};
@@ -149,11 +150,9 @@ pub fn value(answer: &Answer) -> Cell {
 }
 
 fn headline(answer: &Answer) -> String {
-    let (probability, frequency, (lower, upper)) = (
-        probability(answer).text,
-        frequency(answer).text,
-        answer.range(),
-    );
+    let probability = probability(answer).text;
+    let frequency = frequency(answer).text;
+    let Range { lower, upper } = answer.range();
     let given = answer
         .initiator
         .as_ref()

@@ -57,7 +57,7 @@ impl<'m> Reference<'m> {
         let no_flags = Settings::new();
         let written: Vec<(&str, f64, &Settings)> = match model.alignments.iter().next() {
             Some((_, alignment)) => alignment
-                .0
+                .phases
                 .iter()
                 .map(|phase| (phase.name.as_str(), phase.time_fraction, &phase.settings))
                 .collect(),

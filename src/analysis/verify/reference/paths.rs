@@ -107,9 +107,9 @@ impl<'m> Follower<'_, 'm> {
                     };
                     deeper(|| self.instructions(chosen, path))?;
                 }
-                Instruction::Rule(id) => {
-                    deeper(|| self.instructions(&self.evaluator.model.rules[*id].0, path))?
-                }
+                Instruction::Rule(id) => deeper(|| {
+                    self.instructions(&self.evaluator.model.rules[*id].instructions, path)
+                })?,
                 Instruction::Link(tree) => path.link = Some(*tree),
             }
         }

@@ -4,7 +4,7 @@
 //! probability is a rising, concave function of the shift, which makes it easy to solve for.
 
 use super::Share;
-use crate::model::value::gauss_rule;
+use crate::model::value::{GaussPoint, gauss_rule};
 use statrs::function::gamma::digamma;
 use std::f64::consts::TAU;
 
@@ -221,7 +221,7 @@ fn ln_series_factor(alpha: f64, beta: f64) -> f64 {
     // cancel, so the derivative is integrated instead.
     let size = beta + 1.0;
     let mut mean_derivative = 0.0;
-    for (at, weight) in gauss_rule(0.0, 1.0) {
+    for GaussPoint { at, weight } in gauss_rule(0.0, 1.0) {
         mean_derivative +=
             weight * (digamma(size + at * alpha) - size.ln() - digamma(1.0 + at * alpha));
     }

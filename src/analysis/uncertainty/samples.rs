@@ -1,0 +1,311 @@
+//! Drawing the trials, and evaluating every target in each.
+
+use super::results::Quantity;
+use super::sampling::{BLOCK, Sampling, Streams};
+use crate::analysis::case::Case;
+use crate::analysis::evaluate::lanes::{Lanes, WIDTH, Workspace};
+use crate::analysis::seismic::given_earthquake;
+use crate::analysis::system::Batch;
+use crate::error::{Error, Result, Warnings};
+use crate::logic::{Target, VariableId};
+use crate::model::{Conditions, Draw};
+use crate::solve::{Budget, Outcome};
+use rayon::prelude::*;
+
+/// Blocks are worked on so many at a time, so that what they leave does not grow with the trials.
+const BLOCKS_AT_ONCE: usize = 64;
+/// So many sampled values take the memory of one node of a diagram.
+const VALUES_PER_NODE: usize = 10;
+/// A limit on nodes that is lower than this is not meant as one on trials.
+const LEAST_NODES: usize = 1 << 20;
+
+/// Conditions under which each trial is evaluated, and what that value counts for.
+struct Setting {
+    conditions: Conditions,
+    weight: f64,
+}
+
+/// The sums behind the variance of a variable, which are taken from its point value.
+#[derive(Clone, Copy, Default)]
+struct Departures {
+    sum: Lanes,
+    squares: Lanes,
+}
+
+/// Up to [`WIDTH`] trials, one in each lane.
+pub struct Trials<'b> {
+    /// Their inputs under each setting.
+    pub batches: &'b [Batch],
+    /// The number of lanes in use.
+    pub count: usize,
+    clamped: usize,
+}
+
+/// What one block of trials gives; see the fields of [`Samples`].
+struct Block {
+    values: Vec<Vec<f64>>,
+    clamped: usize,
+    departures: Vec<Departures>,
+}
+
+/// The value of each target of a case in each trial.
+pub struct Samples<'c> {
+    pub case: &'c Case,
+    pub budget: &'c Budget,
+    pub sampling: Sampling,
+    streams: Streams,
+    /// One for each bin of the hazard curve if `is_seismic`, and else only one.
+    settings: Vec<Setting>,
+    pub is_seismic: bool,
+    /// For each target, its value in each trial. Empty for one that is not exact.
+    pub values: Vec<Vec<f64>>,
+    /// The trials in which a value had to be moved into its range.
+    pub clamped: usize,
+    /// By variable.
+    departures: Vec<Departures>,
+}
+
+impl<'c> Samples<'c> {
+    /// Draws and evaluates all trials.
+    ///
+    /// With `over_hazard`, each value is the frequency over the model's whole hazard curve.
+    pub fn draw(
+        case: &'c Case,
+        sampling: Sampling,
+        over_hazard: bool,
+        budget: &'c Budget,
+        warnings: &mut Warnings,
+    ) -> Result<Self> {
+        check_feasible(case, sampling.trials, budget)?;
+        if case.inputs.program.streams.is_empty() {
+            warnings.add(
+                "no value of the model has a distribution, so every trial gives the same result",
+            );
+        }
+
+        let is_seismic = over_hazard && !case.model.hazard.is_empty();
+        let mut samples = Self {
+            case,
+            budget,
+            sampling,
+            streams: Streams::new(sampling, &case.inputs.program.streams),
+            settings: settings(case, is_seismic),
+            is_seismic,
+            values: Vec::new(),
+            clamped: 0,
+            departures: vec![Departures::default(); case.problem.variables.len()],
+        };
+        for target in &case.problem.targets {
+            let count = if case.is_exact(target) {
+                sampling.trials
+            } else {
+                0
+            };
+            samples.values.push(Vec::with_capacity(count));
+        }
+        samples.run_trials()?;
+
+        if samples.clamped > 0 {
+            warnings.add(format!(
+                "in {} of {} trials a sampled value was out of range, and was moved to the \
+                 nearest legal value",
+                samples.clamped, sampling.trials
+            ));
+        }
+        Ok(samples)
+    }
+
+    fn run_trials(&mut self) -> Result<()> {
+        let trials = self.sampling.trials;
+        let count = trials.div_ceil(BLOCK);
+        for first in (0..count).step_by(BLOCKS_AT_ONCE) {
+            let activity = format!("trial {} of {trials}", first * BLOCK);
+            self.budget.report(&activity, None);
+
+            let blocks: Vec<Block> = (first..count.min(first + BLOCKS_AT_ONCE))
+                .into_par_iter()
+                .map_init(Workspace::default, |workspace, block| {
+                    self.block(block, workspace)
+                })
+                .collect::<Result<_>>()?;
+            for block in blocks {
+                self.add(block);
+            }
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, block: Block) {
+        self.clamped += block.clamped;
+        for (all, values) in self.values.iter_mut().zip(block.values) {
+            all.extend(values);
+        }
+        for (all, own) in self.departures.iter_mut().zip(block.departures) {
+            all.sum += own.sum;
+            all.squares += own.squares;
+        }
+    }
+
+    /// Draws the trials of a block, and calls `visit` on each vector of them.
+    pub fn visit_block(&self, block: usize, mut visit: impl FnMut(Trials)) -> Result<()> {
+        let inputs = &self.case.inputs;
+        let mut batches = vec![Batch::new(self.case); self.settings.len()];
+        let mut draws = self.streams.block(block);
+        let mut values = inputs.blank();
+
+        let in_block = BLOCK.min(self.sampling.trials - block * BLOCK);
+        for first in (0..in_block).step_by(WIDTH) {
+            self.budget.check_requested("distribution")?;
+            let count = WIDTH.min(in_block - first);
+
+            let mut clamped = 0;
+            for lane in 0..count {
+                let levels = draws.next_trial();
+                let mut is_clamped = false;
+                for (batch, setting) in batches.iter_mut().zip(&self.settings) {
+                    inputs.update(&mut values, &setting.conditions, Draw::All(levels));
+                    batch.set(lane, &values);
+                    is_clamped |= values.is_clamped;
+                }
+                clamped += usize::from(is_clamped);
+            }
+
+            visit(Trials {
+                batches: &batches,
+                count,
+                clamped,
+            });
+        }
+        Ok(())
+    }
+
+    fn block(&self, index: usize, workspace: &mut Workspace) -> Result<Block> {
+        let case = self.case;
+        let targets = &case.problem.targets;
+        let mut block = Block {
+            values: vec![Vec::new(); targets.len()],
+            clamped: 0,
+            departures: vec![Departures::default(); self.departures.len()],
+        };
+
+        self.visit_block(index, |trials| {
+            let sums = self.evaluate(trials.batches, workspace);
+            for ((values, sum), target) in block.values.iter_mut().zip(sums).zip(targets) {
+                if case.is_exact(target) {
+                    values.extend(&sum.0[..trials.count]);
+                }
+            }
+
+            let mut in_use = Lanes::ZERO;
+            in_use.0[..trials.count].fill(1.0);
+            let variables = trials.batches[0].variables.iter().zip(&case.values.chances);
+            for (departures, (sampled, point)) in block.departures.iter_mut().zip(variables) {
+                let departure = sampled.yes.map(|value| value - point.yes) * in_use;
+                departures.sum += departure;
+                departures.squares += departure * departure;
+            }
+            block.clamped += trials.clamped;
+        })?;
+        Ok(block)
+    }
+
+    /// The value of each target, summed over the settings.
+    fn evaluate(&self, batches: &[Batch], workspace: &mut Workspace) -> Vec<Lanes> {
+        let solution = &self.case.solution;
+        let targets = &self.case.problem.targets;
+        let mut sums = vec![Lanes::ZERO; targets.len()];
+
+        for (batch, setting) in batches.iter().zip(&self.settings) {
+            workspace.evaluate(&solution.circuit, &batch.variables, false);
+            for (sum, target) in sums.iter_mut().zip(targets) {
+                for &term in &target.terms {
+                    let chance = match solution.outcomes[term] {
+                        Outcome::Exact { module, root } => workspace.root(module, root).yes,
+                        Outcome::Constant(true) => Lanes::ONE,
+                        Outcome::Constant(false) | Outcome::Bounded(_) => continue,
+                    };
+                    let mut value = chance * batch.terms[term].weight;
+                    // A hazard curve takes the place of the frequencies of initiators.
+                    if !self.is_seismic {
+                        value = value * batch.terms[term].frequency;
+                    }
+                    *sum += value * Lanes::everywhere(setting.weight);
+                }
+            }
+        }
+        sums
+    }
+
+    /// What the values of a target are.
+    pub fn quantity(&self, target: &Target) -> Quantity {
+        if self.is_seismic {
+            Quantity::SeismicFrequency
+        } else if self.case.problem.has_frequency(target) {
+            Quantity::Frequency
+        } else {
+            Quantity::Probability
+        }
+    }
+
+    /// The value of a target with every distribution at its mean.
+    pub fn point_value(&self, target: &Target) -> f64 {
+        let case = self.case;
+        if !self.is_seismic {
+            return case.answer(target).range().lower;
+        }
+        let of_bin = |bin: &Setting| {
+            bin.weight * given_earthquake(case, target, &case.inputs.values(&bin.conditions))
+        };
+        self.settings.iter().map(of_bin).sum()
+    }
+
+    /// The standard deviation of a variable's probability over all trials.
+    pub fn standard_deviation(&self, variable: VariableId) -> f64 {
+        let sum: f64 = self.departures[variable].sum.0.iter().sum();
+        let squares: f64 = self.departures[variable].squares.0.iter().sum();
+        let count = self.sampling.trials as f64;
+        ((squares - sum * sum / count).max(0.0) / (count - 1.0)).sqrt()
+    }
+}
+
+/// Fails if no target can be sampled, or if the values would not fit the memory.
+fn check_feasible(case: &Case, trials: usize, budget: &Budget) -> Result<()> {
+    let targets = &case.problem.targets;
+    if let Some(first) = targets.first()
+        && !targets.iter().any(|target| case.is_exact(target))
+    {
+        return Err(case.needs_diagram(first, "sampling"));
+    }
+
+    // One more series is the sorted copy that a summary makes.
+    let values = trials.saturating_mul(targets.len() + 1);
+    if values / VALUES_PER_NODE > budget.nodes.max(LEAST_NODES) {
+        return Err(Error::Budget(format!(
+            "{trials} trials of {} result(s) do not fit the memory limit",
+            targets.len()
+        )));
+    }
+    Ok(())
+}
+
+fn settings(case: &Case, is_seismic: bool) -> Vec<Setting> {
+    let conditions = case.request.conditions;
+    if !is_seismic {
+        return vec![Setting {
+            conditions,
+            weight: 1.0,
+        }];
+    }
+
+    let mut settings = Vec::new();
+    for bin in &case.model.hazard {
+        settings.push(Setting {
+            conditions: Conditions {
+                acceleration: bin.acceleration,
+                ..conditions
+            },
+            weight: bin.frequency,
+        });
+    }
+    settings
+}
