@@ -95,7 +95,8 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {}
 
 /// Whether a [`Diagnostic`] stops the analysis.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, schemars::JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Severity {
@@ -118,7 +119,8 @@ pub enum Severity {
 ///   |
 ///   = hint: did you mean `valve`?
 /// ```
-#[derive(Debug, Clone, Serialize, schemars::JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Diagnostic {
     /// Whether it stops the analysis.

@@ -40,7 +40,9 @@
 //!
 //! # Keeping the diagrams
 //!
-//! To try many values on one logic, [compile](Model::compile) the model once.
+//! To try many values on one logic, [compile](Model::compile) the model once. A [`Compiled`] model
+//! is asked about a result by its position in [`Compiled::results`]. Its [`Importance`] and
+//! [`CutSets`] are smaller types than their namesakes in [`study::results`].
 //!
 //! ```
 //! use birnbaum::{Model, Options};
@@ -49,12 +51,15 @@
 //! let compiled = model.compile(&Options::default())?;
 //! assert_eq!(compiled.results()[0].probability, Some(0.75));
 //! assert_eq!(compiled.importance(0)?[0].birnbaum, 0.5);
-//! assert_eq!(compiled.cut_sets(0, 10)?.count, "2");
+//! let most_listed = 10;
+//! assert_eq!(compiled.cut_sets(0, most_listed)?.count, "2");
 //!
 //! let better = compiled.recompile(&model.with_value("a", 0.0)?)?;
 //! assert_eq!(better.results()[0].probability, Some(0.5));
 //! # Ok::<(), birnbaum::Error>(())
 //! ```
+//!
+//! `docs/architecture.md` in the repository describes the inside of the crate.
 
 mod analysis;
 pub mod build;

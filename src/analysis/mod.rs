@@ -1,7 +1,7 @@
 //! Questions put to a solved model.
 //!
-//! Each returns plain data, whose field names are the keys of the JSON output. The rooms depend on
-//! each other in this order: `evaluate`, `case`, `sets`, `importance`, and then the others.
+//! Each returns plain data, whose field names are the keys of the JSON output. The folders depend
+//! on each other in this order: `evaluate`, `case`, `sets`, `importance`, and then the others.
 
 pub mod assess;
 pub mod case;

@@ -1,8 +1,6 @@
 //! Figures that may be undefined, and their order in a ranking.
 
-use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Serialize, Serializer};
-use std::borrow::Cow;
 use std::cmp::Reverse;
 
 /// A quotient, which may be infinite or undefined. JSON has neither, so they are written `"inf"`
@@ -23,13 +21,14 @@ impl Serialize for Ratio {
     }
 }
 
-impl JsonSchema for Ratio {
-    fn schema_name() -> Cow<'static, str> {
+#[cfg(test)]
+impl schemars::JsonSchema for Ratio {
+    fn schema_name() -> std::borrow::Cow<'static, str> {
         "Ratio".into()
     }
 
-    fn json_schema(_: &mut SchemaGenerator) -> Schema {
-        json_schema!({"anyOf": [{"type": ["number", "null"]}, {"enum": ["inf", "-inf"]}]})
+    fn json_schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
+        schemars::json_schema!({"anyOf": [{"type": ["number", "null"]}, {"enum": ["inf", "-inf"]}]})
     }
 }
 

@@ -1,7 +1,7 @@
 //! A smaller model, without the events whose Fussell-Vesely importance is under a cut-off.
 
 use crate::analysis::case::{Answer, Case};
-use crate::analysis::evaluate::products::Sought;
+use crate::analysis::evaluate::weighted_family::Sought;
 use crate::analysis::importance::Ranking;
 use crate::analysis::importance::from_sets::SetImportance;
 use crate::analysis::ratio::Ratio;
@@ -11,12 +11,12 @@ use crate::logic::{Kind, Reading, Target};
 use crate::model::{ElementId, Model};
 use crate::solve::Budget;
 use hashbrown::{HashMap, HashSet};
-use schemars::JsonSchema;
 use serde::Serialize;
 use std::sync::Arc;
 
 /// What the reduction of a model does to one result.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Reduction {
     /// The names of the events under it that were removed, sorted.
@@ -140,7 +140,7 @@ fn shares_elsewhere(case: &Case, budget: &Budget, warnings: &mut Warnings) -> Re
     Ok(all)
 }
 
-/// The events that are under the cut-off for every target that has them, in every case of the model.
+/// The events that are under the cut-off for every target that has them, in every case.
 pub fn unimportant(
     case: &Case,
     cutoff: f64,

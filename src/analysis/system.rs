@@ -155,7 +155,7 @@ impl<'c> System<'c> {
     /// What the term at a position is multiplied by; see [`Case::scales`].
     pub fn scale(&self, batch: &Batch, position: usize) -> Lanes {
         let TermFactors { weight, frequency } = batch.terms[self.target.terms[position]];
-        if self.case.problem.start(self.target).is_some() {
+        if self.case.problem.sole_initiator(self.target).is_some() {
             weight
         } else {
             weight * frequency

@@ -26,7 +26,7 @@ pub struct Outcome {
 }
 
 impl<'a> Job<'a> {
-    /// `None` for a command that solves nothing.
+    /// The job of a command, unless it solves nothing.
     pub fn of(command: &'a Command) -> Option<Self> {
         let job = |name, common: &Common| {
             Some(Self {

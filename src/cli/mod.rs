@@ -92,7 +92,15 @@ fn dispatch(command: &Command) -> Result<Status> {
         Command::Init { path } => extras::init(path.as_deref())?,
         Command::Schema { of } => extras::schema(*of)?,
         Command::Completions { shell } => extras::completions(*shell)?,
-        _ => extras::manual()?,
+        Command::Man => extras::manual()?,
+        // These are jobs, which have been run above.
+        Command::Analyze(_)
+        | Command::Compare(_)
+        | Command::Verify(_)
+        | Command::Timeline(_)
+        | Command::Uncertainty(_)
+        | Command::Assess(_)
+        | Command::Reduce(_) => {}
     }
     Ok(Status::Answered)
 }

@@ -30,7 +30,7 @@ pub use heaviest_first::WeightedSet;
 pub use kernel::{Allowance, Halt, Kernel};
 pub use native::Native;
 pub use pruning::{Measure, Pruning, Side};
-pub use sets::{Exhausted, Operation, Sets};
+pub use sets::{Exhausted, Operation, SetStore};
 pub use sift::sift;
 
 /// A position in a variable order; 0 is tested first.

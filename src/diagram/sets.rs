@@ -107,7 +107,7 @@ fn hash_node(node: Decision) -> u32 {
 }
 
 /// The nodes of some families and functions, with limits on their number and on the work.
-pub struct Sets<'a> {
+pub struct SetStore<'a> {
     /// The terminals first, and children before their parents.
     nodes: Vec<Decision>,
     /// A hash table of the nodes. Its size is a power of two.
@@ -122,7 +122,7 @@ pub struct Sets<'a> {
     is_cancelled: &'a dyn Fn() -> bool,
 }
 
-impl<'a> Sets<'a> {
+impl<'a> SetStore<'a> {
     /// A table with only the terminals. `is_cancelled` is asked now and then.
     pub fn new(levels: usize, most_nodes: usize, is_cancelled: &'a dyn Fn() -> bool) -> Self {
         Self {
@@ -405,17 +405,17 @@ mod tests {
     use super::*;
     use crate::diagram::testing::*;
 
-    fn unlimited() -> Sets<'static> {
-        Sets::new(LEVELS, usize::MAX, &|| false)
+    fn unlimited() -> SetStore<'static> {
+        SetStore::new(LEVELS, usize::MAX, &|| false)
     }
 
-    fn family(sets: &mut Sets, table: Table) -> NodeId {
+    fn family(sets: &mut SetStore, table: Table) -> NodeId {
         expand(table, NodeId::constant, |level, low, high| {
             sets.family(level, low, high).unwrap()
         })
     }
 
-    fn function(sets: &mut Sets, table: Table) -> NodeId {
+    fn function(sets: &mut SetStore, table: Table) -> NodeId {
         expand(table, NodeId::constant, |level, low, high| {
             sets.function(level, low, high).unwrap()
         })
@@ -489,7 +489,11 @@ mod tests {
     #[test]
     fn work_stops_at_either_limit() {
         let diagram = zbdd(tables()[4]);
-        assert!(Sets::new(LEVELS, 5, &|| false).unions(&diagram).is_err());
+        assert!(
+            SetStore::new(LEVELS, 5, &|| false)
+                .unions(&diagram)
+                .is_err()
+        );
 
         let mut sets = unlimited();
         sets.most_steps = 5;

@@ -4,9 +4,9 @@
 //! Remembering a range of allowances with each result, after Minato, keeps the work near the size
 //! of the answer.
 
-use super::{Exhausted, Frozen, NodeId, Sets};
+use super::{Exhausted, Frozen, NodeId, SetStore};
 
-impl Sets<'_> {
+impl SetStore<'_> {
     /// The sets of a family whose levels cost `allowed` or less together.
     pub fn trim(
         &mut self,
@@ -78,7 +78,12 @@ struct Trimming<'a> {
 
 impl Trimming<'_> {
     /// The sets of one node that cost `allowed` or less.
-    fn trim(&mut self, sets: &mut Sets, id: NodeId, allowed: f64) -> Result<Trimmed, Exhausted> {
+    fn trim(
+        &mut self,
+        sets: &mut SetStore,
+        id: NodeId,
+        allowed: f64,
+    ) -> Result<Trimmed, Exhausted> {
         let CostRange { cheapest, dearest } = self.ranges[id.index()];
         if allowed < cheapest {
             return Ok(Trimmed {
@@ -132,7 +137,7 @@ mod tests {
             levels.map(|level| costs[level as usize]).sum()
         };
 
-        let mut sets = Sets::new(LEVELS, usize::MAX, &|| false);
+        let mut sets = SetStore::new(LEVELS, usize::MAX, &|| false);
         for table in tables() {
             for allowed in [-1.0, 0.0, 2.5, 4.2, 6.5, 100.0] {
                 let root = sets.trim(&zbdd(table), &costs, allowed).unwrap();

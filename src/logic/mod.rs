@@ -20,8 +20,8 @@ pub use graph::{Graph, Lit, Op, Polarity, VariableId};
 pub use lower::{Variable, VariableKind, lower_gate};
 pub use modules::{Decomposition, Input, Output, Piece, Seal, decompose, module_nodes, whole};
 pub use problem::{
-    Cause, Composite, Condition, Edit, EditRule, Kind, LoweredGate, Origin, Problem, Reading,
-    TermId,
+    Cause, Composite, Edit, EditRule, Kind, LoweredGate, Origin, PathFormula, PhasedDeadEnd,
+    Problem, Reading, TermId,
 };
 pub use problem::{Start, Target, TargetId, Term, Weight};
 pub use rewrite::rewrite;

@@ -2,13 +2,13 @@
 
 use super::lower::Lowering;
 use super::{
-    Cause, Condition, Edit, EditRule, Kind, Lit, Origin, Problem, Reading, Selection, Start,
+    Cause, Edit, EditRule, Kind, Lit, Origin, PathFormula, Problem, Reading, Selection, Start,
     Target, Term,
 };
-use super::{VariableKind, Weight, totals};
+use super::{PhasedDeadEnd, VariableKind, Weight, totals};
 use crate::error::{Diagnostic, Error, Result};
 use crate::model::{
-    Compiler, Connective, DeadEnd, Element, ElementId, Formula, Guard, Id, Initiator, Model, Path,
+    Compiler, Connective, Element, ElementId, Formula, Guard, Id, Initiator, Model, Path,
 };
 use crate::model::{Phase, Process, Route, Sequence, Settings, Traits, Walk};
 use hashbrown::{HashMap, HashSet};
@@ -18,8 +18,17 @@ const MOST_COMBINATIONS: usize = 10_000;
 
 /// One way to a target, ready to be lowered.
 struct Alternative {
-    conditions: Vec<Condition>,
+    conditions: Vec<PathFormula>,
     /// All its settings together. Substitutions are read under these.
+    settings: Settings,
+}
+
+/// A gate in one phase, after one of the initiators under it or with none.
+struct Way {
+    /// The flags and the initiator do not rule it out.
+    is_possible: bool,
+    initiator: Option<ElementId>,
+    phase: Id<Phase>,
     settings: Settings,
 }
 
@@ -43,7 +52,7 @@ struct Poser<'c, 'm> {
     phases: Vec<Phase>,
     terms: Vec<Term>,
     targets: Vec<Target>,
-    dead_ends: Vec<(Id<Phase>, DeadEnd)>,
+    dead_ends: Vec<PhasedDeadEnd>,
     edits: Vec<Edit>,
     warnings: Vec<Diagnostic>,
 }
@@ -73,7 +82,7 @@ impl Problem {
 
         for initiator in model.initiators.ids() {
             let walks = poser.walks(initiator, varying)?;
-            poser.sequences(
+            poser.add_sequences(
                 initiator,
                 &walks,
                 &selected.sequences,
@@ -83,7 +92,7 @@ impl Problem {
         let totals = totals::over(&poser.targets, &poser.terms, selection);
         poser.targets.extend(totals);
         for gate in selected.gates {
-            poser.gate(gate);
+            poser.add_gate(gate);
         }
         poser.finish()
     }
@@ -108,39 +117,63 @@ impl<'m> Poser<'_, 'm> {
             .after(occurred, &self.phases[phase.index()].settings)
     }
 
-    fn gate(&mut self, gate: ElementId) {
+    /// The ways in which a gate is reached: one for each phase and each initiator under it.
+    fn ways_to_gate(&mut self, gate: ElementId, initiators: &[ElementId]) -> Vec<Way> {
+        let mut ways = Vec::new();
+        for phase in self.phase_ids() {
+            for &initiator in initiators {
+                ways.extend(self.way_to_gate(gate, Some(initiator), phase));
+            }
+
+            let unprompted = self.way_to_gate(gate, None, phase);
+            if initiators.is_empty() {
+                ways.extend(unprompted);
+            } else if unprompted.is_some_and(|way| way.is_possible) {
+                self.warnings.push(Diagnostic::warning(format!(
+                    "`{}` may also occur with no initiator; its frequency counts only the \
+                     occasions on which one occurs",
+                    self.model.elements.name(gate)
+                )));
+            }
+        }
+        ways
+    }
+
+    /// The way to a gate after one initiator or none, unless everything under it is ignored.
+    fn way_to_gate(
+        &mut self,
+        gate: ElementId,
+        initiator: Option<ElementId>,
+        phase: Id<Phase>,
+    ) -> Option<Way> {
+        let settings = self.after(initiator, phase);
+        let root = self
+            .lowering
+            .lower(&Formula::Element(gate), &settings, phase)?;
+        Some(Way {
+            is_possible: root != Lit::FALSE,
+            initiator,
+            phase,
+            settings,
+        })
+    }
+
+    /// Adds a gate as a target, with a term for each way to it.
+    fn add_gate(&mut self, gate: ElementId) {
         let model = self.model;
         let name = model.elements.name(gate);
         let initiators = self.compiler.frequency_events.under(model, gate);
 
-        let mut ways = Vec::new();
-        for phase in self.phase_ids() {
-            for initiator in initiators.iter().copied().map(Some).chain([None]) {
-                let settings = self.after(initiator, phase);
-                let Some(root) = self
-                    .lowering
-                    .lower(&Formula::Element(gate), &settings, phase)
-                else {
-                    continue;
-                };
-                if initiator.is_some() || initiators.is_empty() {
-                    ways.push((root, initiator, phase, settings));
-                } else if root != Lit::FALSE {
-                    self.warnings.push(Diagnostic::warning(format!(
-                        "`{name}` may also occur with no initiator; its frequency counts only \
-                         the occasions on which one occurs"
-                    )));
-                }
-            }
-        }
+        let mut ways = self.ways_to_gate(gate, &initiators);
         if ways.is_empty() {
             self.warnings.push(Diagnostic::warning(format!(
                 "`{name}` has no result: everything under it is ignored"
             )));
             return;
         }
-        if initiators.len() > 1 && ways.iter().any(|(root, ..)| *root != Lit::FALSE) {
-            ways.retain(|(root, ..)| *root != Lit::FALSE);
+        // If no way is possible they all stay, so that the result is still a frequency.
+        if initiators.len() > 1 && ways.iter().any(|way| way.is_possible) {
+            ways.retain(|way| way.is_possible);
         }
 
         let label = model.elements.label(gate).map(String::from);
@@ -151,12 +184,18 @@ impl<'m> Poser<'_, 'm> {
             end_state: None,
             terms: Vec::new(),
         });
-        for (_, initiator, phase, settings) in ways {
+        for Way {
+            initiator,
+            phase,
+            settings,
+            ..
+        } in ways
+        {
             let start = initiator.map(|id| Start {
                 name: model.elements.name(id).into(),
                 origin: Origin::FaultTree(id),
             });
-            let conditions = vec![Condition {
+            let conditions = vec![PathFormula {
                 formula: Formula::Element(gate),
                 settings: settings.clone(),
             }];
@@ -167,7 +206,7 @@ impl<'m> Poser<'_, 'm> {
                 factors: Vec::new(),
                 guards: Vec::new(),
             };
-            self.term(
+            self.add_term(
                 vec![Alternative {
                     conditions,
                     settings,
@@ -184,14 +223,18 @@ impl<'m> Poser<'_, 'm> {
             let Walk { routes, dead_ends } = self.model.walk(initiator, &mut |condition| {
                 self.compiler.decide(condition, phase, varying)
             })?;
-            self.dead_ends
-                .extend(dead_ends.into_iter().map(|dead_end| (phase, dead_end)));
+            self.dead_ends.extend(
+                dead_ends
+                    .into_iter()
+                    .map(|dead_end| PhasedDeadEnd { phase, dead_end }),
+            );
             walks.push(routes);
         }
         Ok(walks)
     }
 
-    fn sequences(
+    /// Adds the wanted sequences of one initiator as targets, given its paths in each phase.
+    fn add_sequences(
         &mut self,
         initiator: Id<Initiator>,
         walks: &[Vec<Route<'m>>],
@@ -240,16 +283,17 @@ impl<'m> Poser<'_, 'm> {
                 match paths.get(&(sequence, phase)) {
                     Some(paths) => {
                         for onset in self.onsets(initiator, phase) {
-                            self.ways_to_sequence(paths, &onset, &plain)?;
+                            self.add_paths(paths, &onset, &plain)?;
                         }
                     }
-                    None => self.term(Vec::new(), plain),
+                    None => self.add_term(Vec::new(), plain),
                 }
             }
         }
         Ok(())
     }
 
+    /// The ways in which an initiator comes about in a phase.
     fn onsets(&self, initiator: Id<Initiator>, phase: Id<Phase>) -> Vec<Onset> {
         let model = self.model;
         let namesake = model.elements.find(model.initiators.name(initiator));
@@ -290,18 +334,13 @@ impl<'m> Poser<'_, 'm> {
     }
 
     /// Adds the terms of the paths to one sequence in one phase.
-    fn ways_to_sequence(
-        &mut self,
-        paths: &[&Path<'m>],
-        onset: &Onset,
-        plain: &Weight,
-    ) -> Result<()> {
+    fn add_paths(&mut self, paths: &[&Path<'m>], onset: &Onset, plain: &Weight) -> Result<()> {
         let alternative = |path: &Path| {
-            let cause = onset.cause.map(|cause| Condition {
+            let cause = onset.cause.map(|cause| PathFormula {
                 formula: Formula::Element(cause.gate),
                 settings: onset.settings.clone(),
             });
-            let collected = path.formulas.iter().map(|collected| Condition {
+            let collected = path.formulas.iter().map(|collected| PathFormula {
                 formula: collected.formula.clone(),
                 settings: with_flags(&onset.settings, &collected.settings),
             });
@@ -324,7 +363,7 @@ impl<'m> Poser<'_, 'm> {
                 guards: path.guards.clone(),
                 ..plain.clone()
             };
-            self.term(vec![alternative(path)], weight);
+            self.add_term(vec![alternative(path)], weight);
         }
 
         let too_many = || {
@@ -335,7 +374,7 @@ impl<'m> Poser<'_, 'm> {
             ))
         };
         for Combination { guards, paths } in combinations(logical).ok_or_else(too_many)? {
-            self.term(
+            self.add_term(
                 paths.into_iter().map(alternative).collect(),
                 Weight {
                     guards,
@@ -347,7 +386,7 @@ impl<'m> Poser<'_, 'm> {
     }
 
     /// Adds a term to the last target.
-    fn term(&mut self, alternatives: Vec<Alternative>, weight: Weight) {
+    fn add_term(&mut self, alternatives: Vec<Alternative>, weight: Weight) {
         let target: Id<Target> = Id::new(self.targets.len() - 1);
         let reading = if self.targets[target].kind == Kind::Gate {
             Reading::Exact
@@ -363,7 +402,10 @@ impl<'m> Poser<'_, 'm> {
         } in alternatives
         {
             conditions.extend(self.constraints(&settings, weight.phase));
-            roots.push((self.path(&conditions, reading, weight.phase), settings));
+            roots.push((
+                self.lower_path(&conditions, reading, weight.phase),
+                settings,
+            ));
             paths.push(conditions);
         }
         self.plan_edits(&roots, weight.phase);
@@ -382,7 +424,7 @@ impl<'m> Poser<'_, 'm> {
     }
 
     /// What the substitutions without a source demand. One that is ignored demands nothing.
-    fn constraints(&mut self, settings: &Settings, phase: Id<Phase>) -> Vec<Condition> {
+    fn constraints(&mut self, settings: &Settings, phase: Id<Phase>) -> Vec<PathFormula> {
         let mut constraints = Vec::new();
         for (_, rule) in self
             .model
@@ -395,7 +437,7 @@ impl<'m> Poser<'_, 'm> {
                 .iter()
                 .all(|part| self.lowering.lower(part, settings, phase).is_some())
             {
-                constraints.push(Condition {
+                constraints.push(PathFormula {
                     formula: Formula::Apply(Connective::Imply, parts),
                     settings: settings.clone(),
                 });
@@ -436,7 +478,7 @@ impl<'m> Poser<'_, 'm> {
                     lowered.push(EditRule {
                         hypothesis,
                         sources,
-                        target,
+                        replacement: target,
                     });
                 }
             }
@@ -448,11 +490,16 @@ impl<'m> Poser<'_, 'm> {
         }
     }
 
-    /// The conditions are joined one at a time, so that paths share the nodes of what they have in
-    /// common.
-    fn path(&mut self, conditions: &[Condition], reading: Reading, phase: Id<Phase>) -> Lit {
+    /// The AND of a path's conditions. They are joined one at a time, so that paths share the nodes
+    /// of what they have in common.
+    fn lower_path(
+        &mut self,
+        conditions: &[PathFormula],
+        reading: Reading,
+        phase: Id<Phase>,
+    ) -> Lit {
         let mut root = Lit::TRUE;
-        for Condition { formula, settings } in conditions {
+        for PathFormula { formula, settings } in conditions {
             let is_success = formula.negation_of().is_some();
             let system = formula.negation_of().unwrap_or(formula);
             let Some(failure) = self.lowering.lower(system, settings, phase) else {

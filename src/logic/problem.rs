@@ -25,7 +25,8 @@ pub enum Reading {
 }
 
 /// What a result is the value of.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, serde::Serialize, schemars::JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, serde::Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Kind {
@@ -66,7 +67,7 @@ pub struct Cause {
 
 /// A formula, and the settings under which it is read.
 #[derive(Debug, Clone)]
-pub struct Condition {
+pub struct PathFormula {
     pub formula: Formula,
     pub settings: Settings,
 }
@@ -82,6 +83,7 @@ pub struct Weight {
     pub guards: Vec<Guard>,
 }
 
+/// One summand of a target.
 #[derive(Debug, Clone)]
 pub struct Term {
     /// The logic that is solved: `paths` under the problem's [`Reading`]. If the problem has
@@ -90,12 +92,13 @@ pub struct Term {
     pub root: Lit,
     /// The logic as the model has it: any of these paths, each with all its conditions. Neither
     /// the reading nor the edits change it, so it need not be equivalent to `root`.
-    pub paths: Vec<Vec<Condition>>,
+    pub paths: Vec<Vec<PathFormula>>,
     pub weight: Weight,
     /// The gate or sequence that it is part of.
     pub target: TargetId,
 }
 
+/// Something that gets a result.
 #[derive(Debug, Clone)]
 pub struct Target {
     pub name: String,
@@ -110,7 +113,8 @@ pub struct Target {
 pub struct EditRule {
     pub hypothesis: Lit,
     pub sources: Vec<ElementId>,
-    pub target: Lit,
+    /// What takes the place of the sources in a cut set.
+    pub replacement: Lit,
 }
 
 /// Some paths of a term, whose cut sets have yet to be edited.
@@ -135,17 +139,29 @@ pub struct LoweredGate {
     pub lit: Lit,
 }
 
+/// A fault of an event tree that a path comes to in one phase, if its guards hold.
+#[derive(Debug, Clone)]
+pub struct PhasedDeadEnd {
+    pub phase: Id<Phase>,
+    pub dead_end: DeadEnd,
+}
+
+/// All that is to be solved for one request, as one graph and the sums over its roots.
 pub struct Problem {
     pub graph: Graph,
+    /// What each variable of the graph stands for.
     pub variables: Vec<Variable>,
+    /// Where the model's gates are in the graph.
     pub gates: Vec<LoweredGate>,
     pub terms: Vec<Term>,
     pub targets: Vec<Target>,
-    /// A model with no alignment has one, with no name.
+    /// Those of the alignment. Without one, there is a single phase with no name.
     pub phases: Vec<Phase>,
     pub has_alignment: bool,
-    pub dead_ends: Vec<(Id<Phase>, DeadEnd)>,
+    pub dead_ends: Vec<PhasedDeadEnd>,
+    /// What the substitutions with a source have yet to do.
     pub edits: Vec<Edit>,
+    /// The variables that exist only until those edits are made.
     pub composites: Vec<Composite>,
     pub warnings: Vec<Diagnostic>,
 }
@@ -177,7 +193,7 @@ impl Problem {
     }
 
     /// The initiator of a target, if all its terms have the same one.
-    pub fn start(&self, target: &Target) -> Option<&Start> {
+    pub fn sole_initiator(&self, target: &Target) -> Option<&Start> {
         let first = self.terms[*target.terms.first()?].weight.start.as_ref()?;
         target
             .terms

@@ -16,6 +16,9 @@ use crate::logic::Piece;
 
 /// A step of a heuristic's inner loop is about this much cheaper than a step of a kernel.
 const STEPS_PER_KERNEL_STEP: u64 = 20;
+/// The steps of a kernel that finding the supports, and completing, cost for each node and edge.
+const SUPPORT_STEPS: u64 = 4;
+const COMPLETION_STEPS: u64 = 10;
 
 /// A heuristic for the order of the variables in a diagram.
 ///
@@ -44,8 +47,7 @@ pub enum Order {
 }
 
 impl Order {
-    /// The likeliest winners first.
-    /// Every order.
+    /// Every order, the likeliest winners first.
     pub const ALL: &[Self] = &[
         Self::Completion,
         Self::Overlap,
@@ -94,8 +96,8 @@ impl Order {
         let inputs = piece.inputs.len() as u64;
         match self {
             Self::DepthFirst | Self::LightestFirst | Self::HeaviestFirst => size,
-            Self::MostShared | Self::Overlap | Self::Split => 4 * size,
-            Self::Completion => 10 * size,
+            Self::MostShared | Self::Overlap | Self::Split => SUPPORT_STEPS * size,
+            Self::Completion => COMPLETION_STEPS * size,
             Self::DynamicWeights => {
                 let passes = (size * inputs).min(weights::MOST_STEPS as u64);
                 size + passes / STEPS_PER_KERNEL_STEP

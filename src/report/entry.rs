@@ -5,11 +5,11 @@ use crate::study::results::{
     TimeComparison, Timeline, Uncertainty,
 };
 use crate::study::{Analyzed, CheckedSets, Compared, OverTime, Sampled};
-use schemars::JsonSchema;
 use serde::Serialize;
 
 /// One result, with whatever was asked about it.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Entry {
     #[serde(flatten)]
     pub answer: Answer,

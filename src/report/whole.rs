@@ -8,7 +8,6 @@ use crate::study::results::{Assessment, Contents, Verification};
 use crate::study::{
     Analyzed, Checked, Command, Compared, InputFile, OverTime, Reduced, Sampled, Study, Verified,
 };
-use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
@@ -16,18 +15,20 @@ use serde_json::{Map, Value};
 const SCHEMA: u32 = 1;
 
 /// The program that wrote the results.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Tool {
     name: &'static str,
     pub version: &'static str,
 }
 
 /// The results of one analysis, for one model or for several.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
-#[schemars(title = "The results of birnbaum")]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(test, schemars(title = "The results of birnbaum"))]
 pub struct Report {
     /// The version of this format.
-    #[schemars(extend("const" = SCHEMA))]
+    #[cfg_attr(test, schemars(extend("const" = SCHEMA)))]
     schema: u32,
     pub(super) tool: Tool,
     pub(super) command: Command,
@@ -36,11 +37,11 @@ pub struct Report {
     pub(super) settings: Map<String, Value>,
     /// What the results must be read with.
     #[serde(serialize_with = "headlines")]
-    #[schemars(with = "Vec<String>")]
+    #[cfg_attr(test, schemars(with = "Vec<String>"))]
     pub(super) warnings: Vec<Diagnostic>,
     /// Why some of several models have no result.
     #[serde(serialize_with = "headlines", skip_serializing_if = "Vec::is_empty")]
-    #[schemars(with = "Vec<String>")]
+    #[cfg_attr(test, schemars(with = "Vec<String>"))]
     pub(super) errors: Vec<Diagnostic>,
     /// Each gate, sequence and end state.
     pub(super) results: Vec<Entry>,

@@ -214,6 +214,11 @@ impl Budget {
         }
     }
 
+    /// The nodes that a store of sets may hold. With their tables, each takes the memory of two.
+    pub fn set_nodes(&self) -> usize {
+        self.nodes / 2
+    }
+
     pub fn with_nodes(&self, nodes: usize) -> Self {
         Self {
             nodes: nodes.min(self.nodes),

@@ -9,7 +9,7 @@ use super::budget::Budget;
 use super::circuit::{Circuit, Module, ModuleId};
 use super::plan::Plan;
 use super::pruned::{self, Keep, Settings};
-use crate::diagram::{Allowance, Chance, Family, Frozen, Measure, Sets};
+use crate::diagram::{Allowance, Chance, Family, Frozen, Measure, SetStore};
 use crate::logic::{Decomposition, Graph, Input, Lit, Output, Piece, decompose, rewrite};
 use crate::order::Order;
 
@@ -111,8 +111,8 @@ fn likely_paths(
 
     let levels = level_weights.len();
     let is_spent = || budget.is_spent();
-    let mut sets = Sets::new(levels, budget.nodes / 2, &is_spent);
-    let root = Sets::with_stack(levels, || sets.trim(diagram, &costs, allowed)).ok()?;
+    let mut sets = SetStore::new(levels, budget.set_nodes(), &is_spent);
+    let root = SetStore::with_stack(levels, || sets.trim(diagram, &costs, allowed)).ok()?;
     Some(Family::from(sets.freeze(&[root])))
 }
 

@@ -4,11 +4,11 @@ use super::run::{Pace, Run, rows};
 use super::scope::find;
 use super::{Command, Control, Engine, Model, Scope, SetOptions, Study};
 use crate::analysis::case::Case;
-use crate::analysis::evaluate::products::Sought;
+use crate::analysis::evaluate::weighted_family::Sought;
 use crate::analysis::importance::from_sets::SetImportance;
 use crate::analysis::importance::{Importance, Ranking};
 use crate::analysis::seismic::{Seismic, seismic};
-use crate::analysis::sets::families::{Families, Truncation};
+use crate::analysis::sets::families::{Families, Truncation, check_filters};
 use crate::analysis::sets::summary::{CutSets, Summaries};
 use crate::error::{Error, Result, Warnings};
 use crate::model::{self, About, EventGroup, Place, Traits};
@@ -127,9 +127,11 @@ pub fn analyze(
     let run = Run::new(Command::Analyze, &options.scope, &options.engine, control)?;
     control.run(|| {
         let model = with_groups(options.scope.apply(model)?, &options.groups)?;
+        options.check_filters(&model)?;
         let wants_more = options.wants_sets() || options.depth().is_some();
         let share = if wants_more { SOLVING_SHARE } else { 1.0 };
 
+        // The seismic figures ask the case about other accelerations.
         let case = run.solve_for(Traits::ACCELERATION, model, share, None)?;
         study(&run, &case, options)
     })
@@ -150,6 +152,16 @@ impl AnalyzeOptions {
     /// A truncation asks for cut sets, unless it is meant for another family.
     fn wants_cut_sets(&self) -> bool {
         self.sets.cut_sets || (self.sets.is_shaped() && !self.wants_other_sets())
+    }
+
+    /// Fails for a mistyped name, before any time is spent on solving.
+    fn check_filters(&self, model: &model::Model) -> Result<()> {
+        let sought = if self.modular_cut_sets {
+            Sought::ModularCutSets
+        } else {
+            Sought::CutSets
+        };
+        check_filters(model, sought, &self.sets.truncation()?)
     }
 
     fn wants_sets(&self) -> bool {
@@ -260,11 +272,10 @@ fn study(run: &Run, case: &Case, options: &AnalyzeOptions) -> Result<Study<Analy
     let derived = Derived::new(case, conventional.as_ref(), options, &budget)?;
 
     let summarise = |families| Summaries::new(families, case);
-    let cut_sets = derived
-        .cut_sets
-        .as_ref()
-        .filter(|_| options.wants_cut_sets())
-        .map(summarise);
+    let cut_sets = match &derived.cut_sets {
+        Some(families) if options.wants_cut_sets() => Some(summarise(families)),
+        _ => None,
+    };
     let modular_cut_sets = derived.modular_cut_sets.as_ref().map(summarise);
     let prime_implicants = derived.prime_implicants.as_ref().map(summarise);
     let path_sets = derived.path_sets.as_ref().map(summarise);
@@ -280,7 +291,10 @@ fn study(run: &Run, case: &Case, options: &AnalyzeOptions) -> Result<Study<Analy
     };
 
     let mut rows = rows(case, pace, |_, target, warnings| {
-        let importance = depth.and_then(|_| ranking.of(target, warnings));
+        let importance = match depth {
+            Some(_) => ranking.of(target, warnings),
+            None => None,
+        };
         let approximate_importance = match &derived.cut_sets {
             Some(families) if depth.is_some() && importance.is_none() => {
                 SetImportance::new(families, target)

@@ -5,7 +5,7 @@ use super::scope::require_not_negative;
 use super::{Command, Control, Engine, Model, SamplingOptions, Scope, SetOptions, Study, Sweep};
 use crate::analysis::assess::{self, Assessment, Paired, counterpart, drivers};
 use crate::analysis::case::Case;
-use crate::analysis::evaluate::products::Sought;
+use crate::analysis::evaluate::weighted_family::Sought;
 use crate::analysis::sets::families::Families;
 use crate::analysis::uncertainty::Samples;
 use crate::error::{Diagnostic, Error, OptionName, Result, Warnings};

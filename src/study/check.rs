@@ -4,7 +4,6 @@ use super::{Control, InputFile, Model, deny_warnings};
 use crate::analysis::case::event_trees;
 use crate::error::{Diagnostic, Result, Severity};
 use crate::model::{self, Element};
-use schemars::JsonSchema;
 use serde::Serialize;
 
 /// The options of [`check`].
@@ -16,7 +15,8 @@ pub struct CheckOptions {
 }
 
 /// How many definitions of each kind a model writes.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Contents {
     /// The first file of the model.

@@ -5,7 +5,7 @@ use super::scope::require_not_negative;
 use super::{Command, Control, Depth, Engine, Model, Scope, SetOptions, Study};
 use crate::analysis::case::Case;
 use crate::analysis::compare::{self, Comparison};
-use crate::analysis::evaluate::products::Sought;
+use crate::analysis::evaluate::weighted_family::Sought;
 use crate::analysis::importance::from_sets::SetImportance;
 use crate::analysis::importance::{Importance, Ranking};
 use crate::analysis::seismic::{Seismic, seismic};
@@ -15,7 +15,6 @@ use crate::analysis::timeline::{self, Timeline};
 use crate::error::{Error, OptionName, Result};
 use crate::logic::Kind;
 use crate::model::Traits;
-use schemars::JsonSchema;
 use serde::Serialize;
 
 /// Of the time limit, for the diagrams. The approximations take the rest.
@@ -40,7 +39,8 @@ pub struct CompareOptions {
 }
 
 /// A timeline beside the one that the min-cut upper bound gives.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct TimeComparison {
     /// From the diagram.

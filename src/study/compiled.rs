@@ -5,7 +5,7 @@
 use super::run::Run;
 use super::{Command, Control, Engine, Limits, Model, Scope};
 use crate::analysis::case::Case;
-use crate::analysis::evaluate::products::Sought;
+use crate::analysis::evaluate::weighted_family::Sought;
 use crate::analysis::importance::{EventImportance, Ranking};
 use crate::analysis::sets::families::{Families, Truncation};
 use crate::analysis::sets::summary::{Amount, Summaries};

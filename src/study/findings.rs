@@ -5,14 +5,14 @@ use crate::analysis::case::{Answer, Request};
 use crate::error::{Diagnostic, Error, Result, Severity};
 use crate::logic::{Kind, Problem};
 use crate::model::Model;
-use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::{Map, Value};
 use std::fmt;
 use std::sync::Arc;
 
 /// The analysis that a result comes from.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Command {

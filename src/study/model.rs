@@ -3,14 +3,14 @@
 use crate::error::{Diagnostic, Error};
 use crate::formats::{self, Input};
 use crate::model::{self, Change, Expr, NewValue, Source};
-use schemars::JsonSchema;
 use serde::Serialize;
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
 /// A file that a result rests on.
-#[derive(Debug, Clone, PartialEq, Serialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct InputFile {
     /// As it was named.

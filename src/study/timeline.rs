@@ -4,7 +4,7 @@ use super::run::{Pace, Run, rows};
 use super::scope::require_not_negative;
 use super::{Command, Control, Depth, Engine, Model, Scope, Study};
 use crate::analysis::case::Case;
-use crate::analysis::evaluate::products::Sought;
+use crate::analysis::evaluate::weighted_family::Sought;
 use crate::analysis::sets::families::{Families, Truncation};
 use crate::analysis::sets::summary::DEFAULT_LISTED;
 use crate::analysis::timeline::{self, Timeline};

@@ -3,7 +3,7 @@
 use super::run::{Pace, Run, rows};
 use super::{Command, Control, Engine, Model, Scope, SetOptions, Study, Success};
 use crate::analysis::case::Case;
-use crate::analysis::evaluate::products::Sought;
+use crate::analysis::evaluate::weighted_family::Sought;
 use crate::analysis::importance::Ranking;
 use crate::analysis::sets::families::Families;
 use crate::analysis::sets::summary::{CutSets, Summaries};

@@ -3,12 +3,12 @@
 use crate::error::{Error, Result};
 use crate::formats::parse_as;
 use crate::model::Source;
-use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::{Map, Value};
 use std::sync::Arc;
 
 const VERSION: u32 = 1;
+#[cfg(test)]
 const COMMANDS: [&str; 6] = [
     "analyze",
     "compare",
@@ -19,20 +19,22 @@ const COMMANDS: [&str; 6] = [
 ];
 
 /// Commands to run, and the values that their results must have.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
-#[schemars(title = "A birnbaum verification suite")]
+#[cfg_attr(test, schemars(title = "A birnbaum verification suite"))]
 pub struct SuiteFile {
     /// The version of this format.
-    #[schemars(extend("const" = VERSION))]
+    #[cfg_attr(test, schemars(extend("const" = VERSION)))]
     version: u32,
     /// Relative. The default is 1e-9.
     pub tolerance: Option<f64>,
-    #[schemars(length(min = 1))]
+    #[cfg_attr(test, schemars(length(min = 1)))]
     pub cases: Vec<WrittenCase>,
 }
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct WrittenCase {
     pub name: String,
@@ -41,17 +43,17 @@ pub struct WrittenCase {
     /// Paths from the folder of the suite.
     pub models: Vec<String>,
     /// The default is `analyze`.
-    #[schemars(extend("enum" = COMMANDS))]
+    #[cfg_attr(test, schemars(extend("enum" = COMMANDS)))]
     pub command: Option<String>,
     #[serde(default)]
-    #[schemars(extend("items" = {"type": ["string", "number"]}))]
+    #[cfg_attr(test, schemars(extend("items" = {"type": ["string", "number"]})))]
     pub flags: Vec<Value>,
     /// Relative. The default is that of the suite.
     pub tolerance: Option<f64>,
     #[serde(default, rename = "absolute-tolerance")]
     pub absolute_tolerance: f64,
     /// Values by their path in the JSON output, such as `TOP > importance > B1 > birnbaum`.
-    #[schemars(extend("minProperties" = 1))]
+    #[cfg_attr(test, schemars(extend("minProperties" = 1)))]
     pub expect: Map<String, Value>,
 }
 

@@ -58,7 +58,7 @@ impl Assessment {
 pub fn counterpart(target: &Target, of: &Case, within: &Case) -> Option<TargetId> {
     // Two initiators can lead to sequences of one name.
     fn initiator<'c>(case: &'c Case, target: &Target) -> Option<&'c str> {
-        let start = case.problem.start(target)?;
+        let start = case.problem.sole_initiator(target)?;
         (target.kind == Kind::Sequence).then_some(&start.name)
     }
 

@@ -3,11 +3,11 @@
 use crate::analysis::ratio::Ratio;
 use crate::analysis::uncertainty::statistics::{Distribution, Spread};
 use crate::model::HOURS_PER_YEAR;
-use schemars::JsonSchema;
 use serde::Serialize;
 
 /// What a condition adds to the chance of the outcome while it lasts.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Condition {
     /// How long it lasts, in hours.
@@ -36,7 +36,8 @@ impl Condition {
 }
 
 /// A cut set whose value changes.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Driver {
     /// The names of its failed events, sorted.
@@ -56,7 +57,8 @@ pub struct Driver {
 }
 
 /// Distributions from trials in which both cases get the same random numbers.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Paired {
     /// That of the base case.
@@ -77,7 +79,8 @@ pub struct Paired {
 }
 
 /// The result at one value of a sweep.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct SweepPoint {
     /// The value of what is swept.
@@ -93,7 +96,8 @@ pub struct SweepPoint {
 /// One result of a changed case against that of the base case.
 ///
 /// Each figure is of the frequency if there is one, and else of the probability.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Assessment {
     /// The name of the changed case.

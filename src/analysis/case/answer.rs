@@ -4,14 +4,14 @@ use super::solved::Case;
 use crate::logic::{Kind, Origin, Target, TermId};
 use crate::model::Phase;
 use crate::solve::Interval;
-use schemars::JsonSchema;
 use serde::Serialize;
 
 /// A sum of bounds is widened by this share, since its exact terms are rounded too.
 const ROUNDING_SLACK: f64 = 1e-11;
 
 /// Whether a result is known exactly, or only between bounds.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Exactness {
@@ -22,7 +22,8 @@ pub enum Exactness {
 }
 
 /// The initiating event that a result is conditional on.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Initiating {
     /// The initiator's name.
@@ -35,7 +36,8 @@ pub struct Initiating {
 }
 
 /// How often a result occurs, per year.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Frequency {
     /// The exact frequency. It has no value if the result is only bounded.
@@ -47,7 +49,8 @@ pub struct Frequency {
 }
 
 /// A result within one phase of an alignment.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct PhaseAnswer {
     /// The phase's name.
@@ -60,7 +63,8 @@ pub struct PhaseAnswer {
 
 /// The value of a gate, a sequence or a total. A sum over several initiators has a frequency but no
 /// probability.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Answer {
     /// The name of the gate, the sequence or the total.
@@ -138,7 +142,7 @@ impl Case {
         let is_exact = self.is_exact(target);
         let weights = &self.values.weights;
         let frequencies = &self.values.frequencies;
-        let start = self.problem.start(target);
+        let start = self.problem.sole_initiator(target);
         let has_frequency = self.problem.has_frequency(target);
 
         let mut answer = Answer {
@@ -186,7 +190,7 @@ impl Case {
     /// Bounds on the sum of a target's terms, each multiplied by its scale.
     fn sum_of_terms(&self, target: &Target, scale: impl Fn(TermId) -> f64) -> Range {
         let sum = |end: fn(&Interval) -> f64| {
-            let scaled = |term: &TermId| scale(*term) * end(&self.chances[*term]);
+            let scaled = |term: &TermId| scale(*term) * end(&self.root_chances[*term]);
             // An empty sum is -0, which adding 0 makes 0.
             target.terms.iter().map(scaled).sum::<f64>() + 0.0
         };
@@ -221,7 +225,8 @@ impl Case {
         let mut sums = vec![0.0; self.problem.phases.len()];
         for &term in &target.terms {
             sums[self.problem.terms[term].weight.phase.index()] +=
-                self.inputs.weight_within_phase(&self.values, term) * self.chances[term].lower.yes;
+                self.inputs.weight_within_phase(&self.values, term)
+                    * self.root_chances[term].lower.yes;
         }
 
         let is_exact = self.is_exact(target);

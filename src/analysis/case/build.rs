@@ -30,7 +30,7 @@ impl Case {
                 Arc::new(solve(&problem.graph, &roots, &values.chances, &strategy))
             }
         };
-        let chances = solution.evaluate(&values.chances);
+        let root_chances = solution.evaluate(&values.chances);
 
         let mut warnings = Warnings::default();
         warnings.extend(problem.warnings.iter().cloned());
@@ -41,7 +41,7 @@ impl Case {
             inputs,
             solution,
             values,
-            chances,
+            root_chances,
             warnings,
         };
         case.warnings.extend(review(&case)?);

@@ -1,7 +1,7 @@
 //! Substitutions with a source. They edit cut sets and have no meaning in logic, so the edited sets
 //! become the logic.
 
-use crate::analysis::evaluate::products::{Products, Sought};
+use crate::analysis::evaluate::weighted_family::{Sought, WeightedFamily};
 use crate::diagram::Chance;
 use crate::error::{Diagnostic, Error, Result};
 use crate::logic::{Edit, Lit, Problem, Variable, VariableId};
@@ -79,7 +79,7 @@ fn cut_sets(
     };
     // Every set is listed, so their weights play no part.
     let chances = vec![Chance::of(0.5); variables];
-    let products = Products::derive(
+    let products = WeightedFamily::derive(
         &tree.ok_or_else(exhausted)?,
         Sought::CutSets,
         &chances,
@@ -123,7 +123,7 @@ fn edited(problem: &mut Problem, edit: &Edit, sets: Vec<Vec<VariableId>>) -> Vec
             }
             members
                 .retain(|(_, member)| member.is_success || !rule.sources.contains(&member.element));
-            operands.push(rule.target);
+            operands.push(rule.replacement);
         }
         operands.extend(members.iter().map(|(id, _)| graph.variable(*id)));
         edited.push(graph.and(operands));

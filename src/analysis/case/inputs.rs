@@ -3,7 +3,7 @@
 use super::weights::{TermSlots, Weigher};
 use crate::diagram::Chance;
 use crate::error::{Error, Result, Severity};
-use crate::logic::{Problem, TermId, Variable, VariableId, VariableKind};
+use crate::logic::{PhasedDeadEnd, Problem, TermId, Variable, VariableId, VariableKind};
 use crate::model::{
     Compiler, Conditions, Definition, Draw, Element, ElementId, Fault, Id, Jump, Model, Phase,
     Place, Program, Slot, State, Traits,
@@ -21,8 +21,8 @@ struct VariableSlot {
 }
 
 /// A fault of an event tree, and whether the path to it is taken.
-struct Trap {
-    is_sprung: Slot,
+struct CompiledDeadEnd {
+    is_reached: Slot,
     message: String,
 }
 
@@ -31,7 +31,7 @@ pub struct Inputs {
     pub program: Program,
     variables: Vec<VariableSlot>,
     terms: Vec<TermSlots>,
-    traps: Vec<Trap>,
+    dead_ends: Vec<CompiledDeadEnd>,
     /// The variable of each event in each phase.
     variable_of: HashMap<(ElementId, Id<Phase>), VariableId>,
 }
@@ -40,13 +40,14 @@ pub struct Inputs {
 #[derive(Debug, Clone)]
 pub struct Values {
     states: Vec<State>,
+    /// By variable.
     pub chances: Vec<Chance>,
     /// For each term, what turns the probability of its root into its part of a probability.
     pub weights: Vec<f64>,
     /// For each term, its initiator's frequency, or 1.
     pub frequencies: Vec<f64>,
-    /// Something was outside its legal range, and was moved to the nearest end of it.
-    pub is_clamped: bool,
+    /// Something had to be moved into its legal range, or a path has come to a dead end.
+    pub is_illegal: bool,
 }
 
 impl Values {
@@ -110,10 +111,10 @@ impl Inputs {
             .iter()
             .map(|term| weigher.term(model, term))
             .collect::<Result<_>>()?;
-        let mut traps = Vec::new();
-        for (phase, dead_end) in &problem.dead_ends {
-            traps.push(Trap {
-                is_sprung: weigher.all_hold(&dead_end.guards, *phase),
+        let mut dead_ends = Vec::new();
+        for PhasedDeadEnd { phase, dead_end } in &problem.dead_ends {
+            dead_ends.push(CompiledDeadEnd {
+                is_reached: weigher.all_hold(&dead_end.guards, *phase),
                 message: dead_end.message.clone(),
             });
         }
@@ -129,7 +130,7 @@ impl Inputs {
             program: compiler.program,
             variables,
             terms,
-            traps,
+            dead_ends,
             variable_of,
         })
     }
@@ -141,7 +142,7 @@ impl Inputs {
             chances: Vec::new(),
             weights: Vec::new(),
             frequencies: Vec::new(),
-            is_clamped: false,
+            is_illegal: false,
         }
     }
 
@@ -166,15 +167,15 @@ impl Inputs {
         problem: &Problem,
         time: f64,
     ) -> Result<()> {
-        if !values.is_clamped {
+        if !values.is_illegal {
             return Ok(());
         }
 
         let illegal = VariableId::all()
             .take(self.variables.len())
             .find(|variable| legal_chance(self.state(values, *variable)).is_none());
-        let fault = if let Some(trap) = self.sprung_trap(&values.states) {
-            Fault::new(Place::NOWHERE, format!("at {time} h, {}", trap.message))
+        let fault = if let Some(dead_end) = self.reached_dead_end(&values.states) {
+            Fault::new(Place::NOWHERE, format!("at {time} h, {}", dead_end.message))
         } else if let Some(variable) = illegal {
             let entry = model.elements.entry(problem.variables[variable].element);
             let value = self.state(values, variable).value;
@@ -194,10 +195,10 @@ impl Inputs {
         ]))
     }
 
-    fn sprung_trap(&self, states: &[State]) -> Option<&Trap> {
-        self.traps
+    fn reached_dead_end(&self, states: &[State]) -> Option<&CompiledDeadEnd> {
+        self.dead_ends
             .iter()
-            .find(|trap| states[trap.is_sprung.index()].value != 0.0)
+            .find(|dead_end| states[dead_end.is_reached.index()].value != 0.0)
     }
 
     /// Works the values out again, under some conditions and in some sample.
@@ -207,21 +208,21 @@ impl Inputs {
             chances,
             weights,
             frequencies,
-            is_clamped,
+            is_illegal,
         } = values;
-        *is_clamped =
-            self.program.run(states, conditions, draw) || self.sprung_trap(states).is_some();
+        *is_illegal =
+            self.program.run(states, conditions, draw) || self.reached_dead_end(states).is_some();
 
         chances.clear();
         chances.extend(self.variables.iter().map(|variable| {
             let state = states[variable.value.index()];
-            *is_clamped |= legal_chance(state).is_none();
+            *is_illegal |= legal_chance(state).is_none();
             nearest_chance(state).negated_if(variable.is_success)
         }));
 
         let mut not_negative = |slot: Slot| {
             let value = states[slot.index()].value;
-            *is_clamped |= value < 0.0 || value.is_nan();
+            *is_illegal |= value < 0.0 || value.is_nan();
             value.max(0.0)
         };
         weights.clear();
@@ -273,6 +274,7 @@ impl Inputs {
         values.states[self.terms[term].is_active.index()].value != 0.0
     }
 
+    /// The outcome of each comparison and rounding. Between two changes of it, values are smooth.
     pub fn regime(&self, values: &Values) -> Vec<i64> {
         self.program.regime(&values.states)
     }

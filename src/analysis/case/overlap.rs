@@ -1,7 +1,7 @@
 //! Finding sequences of one initiator that can occur together, and so are counted twice in totals.
 
 use crate::error::{Diagnostic, Severity};
-use crate::logic::{Condition, Graph, Kind, Lit, Problem, Term};
+use crate::logic::{Graph, Kind, Lit, PathFormula, Problem, Term};
 use crate::model::{Fault, Formula, Model, Place};
 use crate::solve::{Outcome, Strategy, solve_together};
 use rand::{RngExt, SeedableRng};
@@ -91,7 +91,7 @@ fn is_suspect(Suspect { first, second }: &Suspect) -> bool {
             .iter()
             .any(|other| own.is_on(&other.condition) && own.holds != other.holds)
     });
-    let may_meet = |path: &Vec<Condition>| {
+    let may_meet = |path: &Vec<PathFormula>| {
         second
             .paths
             .iter()
@@ -104,7 +104,7 @@ fn is_suspect(Suspect { first, second }: &Suspect) -> bool {
 }
 
 /// Whether one path has the success of a system that fails in the other, under whatever flags.
-fn exclude_each_other(path: &[Condition], other: &[Condition]) -> bool {
+fn exclude_each_other(path: &[PathFormula], other: &[PathFormula]) -> bool {
     let are_opposite =
         |a: &Formula, b: &Formula| a.negation_of() == Some(b) || b.negation_of() == Some(a);
     path.iter().any(|own| {

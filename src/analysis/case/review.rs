@@ -52,7 +52,7 @@ fn excess_of_factors(case: &Case, warnings: &mut Warnings) {
             .terms
             .iter()
             .any(|term| !case.problem.terms[*term].weight.factors.is_empty());
-        let sum = case.weighted_sum(target, &case.values, &case.chances);
+        let sum = case.weighted_sum(target, &case.values, &case.root_chances);
         if has_factors && sum > 1.0 + ROUNDED_FACTORS {
             warnings.add(format!(
                 "the probabilities of the sequences of `{}` add up to {sum:.4}, which is over 1",
@@ -96,7 +96,7 @@ fn bounded_answers(case: &Case, warnings: &mut Warnings) -> Result<()> {
 
 /// Warns of targets that are possible, but too improbable for the range of numbers.
 fn lost_digits(case: &Case, warnings: &mut Warnings) {
-    let is_tiny = |term: TermId| case.chances[term].upper.yes < SMALLEST;
+    let is_tiny = |term: TermId| case.root_chances[term].upper.yes < SMALLEST;
     if !case.problem.term_ids().any(is_tiny) {
         return;
     }

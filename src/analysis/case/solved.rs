@@ -32,7 +32,7 @@ pub struct Case {
     /// Under the conditions of the request.
     pub values: Values,
     /// The chance of each term's root under `values`.
-    pub chances: Vec<Interval>,
+    pub root_chances: Vec<Interval>,
     /// What its answers must be read with.
     pub warnings: Warnings,
 }
@@ -85,7 +85,7 @@ impl Case {
     /// What each term of a target is multiplied by to give its probability or, where it has none,
     /// its frequency.
     pub fn scales(&self, target: &Target, values: &Values) -> Vec<f64> {
-        let is_conditional = self.problem.start(target).is_some();
+        let is_conditional = self.problem.sole_initiator(target).is_some();
         target
             .terms
             .iter()

@@ -2,7 +2,7 @@
 
 use super::results::{Approximation, Bound};
 use crate::analysis::case::Case;
-use crate::analysis::evaluate::products::Products;
+use crate::analysis::evaluate::weighted_family::WeightedFamily;
 use crate::analysis::ratio::Ratio;
 use crate::analysis::sets::families::{Families, TermSets};
 use crate::logic::{Target, TermId};
@@ -36,7 +36,7 @@ impl<'a> Comparer<'a> {
         let terms = families.of_target(target)?;
         let has_success_events = |term: &TermId| families.case.has_success_events(*term);
         let is_faithful = !target.terms.iter().any(has_success_events);
-        let value = || case.weighted_sum(target, &case.values, &case.chances);
+        let value = || case.weighted_sum(target, &case.values, &case.root_chances);
 
         Some(Self {
             families,
@@ -91,7 +91,7 @@ impl<'a> Comparer<'a> {
         Some(sum)
     }
 
-    fn sum_of_kept(&self, value: impl Fn(&Products) -> f64) -> f64 {
+    fn sum_of_kept(&self, value: impl Fn(&WeightedFamily) -> f64) -> f64 {
         let values = self.terms.iter().map(|sets| Some(value(&sets.kept)));
         self.sum(values).unwrap_or_default()
     }
@@ -140,7 +140,7 @@ impl<'a> Comparer<'a> {
     }
 
     /// The exact probability that one of some sets has occurred; `None` if it cannot be had.
-    fn union(&self, sets: &Products) -> Option<f64> {
+    fn union(&self, sets: &WeightedFamily) -> Option<f64> {
         if !self.is_faithful {
             return None;
         }

@@ -2,11 +2,11 @@
 
 use crate::analysis::importance::from_sets::Basis;
 use crate::analysis::ratio::Ratio;
-use schemars::JsonSchema;
 use serde::Serialize;
 
 /// On which side of the exact value an approximation is guaranteed to lie.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Bound {
@@ -19,7 +19,8 @@ pub enum Bound {
 }
 
 /// What one method makes of the cut sets.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Approximation {
     /// Its name, such as `rare-event`, `mcub` or `inclusion-exclusion-2`.
@@ -36,7 +37,8 @@ pub struct Approximation {
 }
 
 /// What the cut sets above one cut-off give.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct SweepRow {
     /// A power of ten.
@@ -52,7 +54,8 @@ pub struct SweepRow {
 }
 
 /// An event's exact importance beside that from cut sets.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct ImportanceRow {
     /// The event's name.
@@ -82,7 +85,8 @@ pub struct ImportanceRow {
 }
 
 /// How far the cut-set approximations of one result are from its exact value.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Comparison {
     /// Whether the gates are free of negation.

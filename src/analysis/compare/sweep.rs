@@ -2,7 +2,7 @@
 
 use super::comparer::Comparer;
 use super::results::SweepRow;
-use crate::analysis::evaluate::products::Products;
+use crate::analysis::evaluate::weighted_family::WeightedFamily;
 use num_bigint::BigUint;
 
 const MOST_ROWS: i32 = 16;
@@ -13,7 +13,7 @@ const ROUNDING: f64 = 1e-9;
 
 /// All the known sets of one term.
 struct Swept<'a> {
-    sets: &'a Products,
+    sets: &'a WeightedFamily,
     /// What a set's probability is multiplied by before it is compared with a cut-off.
     cutoff_scale: f64,
     /// What the term is multiplied by.

@@ -80,7 +80,7 @@ fn rises(diagram: &Frozen, inputs: &[Chance], root: Chance) -> Vec<f64> {
 }
 
 /// Adds amounts to ranges of levels without ever subtracting, so that a level that no range covers
-/// stays exactly zero.
+/// stays exactly zero. It is a disjoint sparse table, used backwards.
 struct RangeSums {
     /// Row `k` is cut into blocks of `2^(k+1)`. An entry stands for the levels from it to the
     /// middle of its block.
@@ -101,37 +101,40 @@ impl RangeSums {
         if end == first + 1 {
             self.sums[first as usize] += amount;
         } else if end > first {
-            let row = &mut self.rows[(first ^ (end - 1)).ilog2() as usize];
+            // In the row of their highest differing bit, the ends are on either side of a middle.
+            let last = end - 1;
+            let row = &mut self.rows[(first ^ last).ilog2() as usize];
             row[first as usize] += amount;
-            row[end as usize - 1] += amount;
+            row[last as usize] += amount;
         }
     }
 
     /// The sum at each level.
     fn finish(mut self) -> Vec<f64> {
         for (height, row) in self.rows.iter().enumerate() {
-            for (half, (entries, sums)) in row
+            let halves = row
                 .chunks(1 << height)
-                .zip(self.sums.chunks_mut(1 << height))
-                .enumerate()
-            {
-                let pairs = entries.iter().zip(sums);
-                let carry = |carried: f64, (entry, sum): (&f64, &mut f64)| {
-                    *sum += carried + entry;
-                    carried + entry
-                };
-                if half.is_multiple_of(2) {
-                    pairs.fold(0.0, carry)
-                } else {
-                    pairs.rev().fold(0.0, carry)
-                };
+                .zip(self.sums.chunks_mut(1 << height));
+            for (half, (entries, sums)) in halves.enumerate() {
+                // Each entry is carried towards the middle of its block.
+                let mut carried = 0.0;
+                for step in 0..entries.len() {
+                    let is_first_half = half.is_multiple_of(2);
+                    let level = if is_first_half {
+                        step
+                    } else {
+                        entries.len() - 1 - step
+                    };
+                    carried += entries[level];
+                    sums[level] += carried;
+                }
             }
         }
         self.sums
     }
 }
 
-/// The conditionals of every variable and every module of an extracted circuit.
+/// The conditionals of every variable and every module of a circuit that has one top.
 pub fn conditionals(circuit: &Circuit, variables: &[Chance]) -> Vec<(Signal, Conditional)> {
     let roots = circuit.evaluate(variables);
     let mut of_modules = vec![Conditional::TOP; circuit.modules.len()];

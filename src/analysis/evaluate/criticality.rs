@@ -3,7 +3,7 @@
 
 use crate::analysis::evaluate::lanes::{Chances, Lanes, Workspace, sweep_down};
 use crate::analysis::evaluate::onsets;
-use crate::diagram::{Chance, Exhausted, Frozen, NodeId, Operation, Sets};
+use crate::diagram::{Chance, Exhausted, Frozen, NodeId, Operation, SetStore};
 use crate::logic::VariableId;
 use crate::model::Jump;
 use crate::solve::{Budget, Circuit, Module, Signal};
@@ -142,10 +142,10 @@ fn split(module: &Module, budget: &Budget) -> Result<Option<Splits>, Exhausted> 
     }
 
     let is_spent = || budget.is_spent();
-    let mut sets = Sets::new(diagram.levels(), budget.nodes / 2, &is_spent);
+    let mut sets = SetStore::new(diagram.levels(), budget.set_nodes(), &is_spent);
     sets.most_steps = budget.effort / 4;
-    Sets::with_stack(diagram.levels(), || {
-        let plain = sets.fold(diagram, Sets::function)?;
+    SetStore::with_stack(diagram.levels(), || {
+        let plain = sets.fold(diagram, SetStore::function)?;
         let mut negated = vec![NodeId::TRUE, NodeId::FALSE];
         for (_, node) in diagram.decisions() {
             negated.push(sets.function(

@@ -1,7 +1,7 @@
 //! From a circuit to one family of sets: module by module, and then with each module's
 //! sets put in its place.
 
-use crate::diagram::{Exhausted, Level, NodeId, Operation, Sets};
+use crate::diagram::{Exhausted, Level, NodeId, Operation, SetStore};
 use crate::solve::{Circuit, ModuleId, Signal};
 use hashbrown::HashMap;
 
@@ -67,6 +67,17 @@ impl Layout {
         2 * self.signals.len()
     }
 
+    /// The level that stands for an input of a module, in one state.
+    fn level(&self, module: ModuleId, input: Level, state: bool) -> Level {
+        self.levels[module][input as usize] + Level::from(!state)
+    }
+
+    /// The level that stands for the same signal being false, given that for its being true.
+    fn opposite(level: Level) -> Level {
+        level + 1
+    }
+
+    /// What a level stands for.
     pub fn meaning(&self, level: Level) -> Meaning {
         Meaning {
             signal: self.signals[level as usize / 2],
@@ -75,26 +86,34 @@ impl Layout {
     }
 }
 
+/// What takes the place of the terminals of a module.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Ends {
+    if_false: NodeId,
+    if_true: NodeId,
+}
+
 /// The making of one family, with what has been made so far.
 pub struct Derivation<'a, 's> {
     circuit: &'a Circuit,
     layout: &'a Layout,
-    sets: &'a mut Sets<'s>,
+    sets: &'a mut SetStore<'s>,
     sought: Sought,
     /// Each module's state while every event is in the state that sets leave unsaid.
-    resting: Vec<bool>,
+    modules_at_rest: Vec<bool>,
     /// The sets, over its own inputs, that put a module in a state.
-    own: HashMap<(ModuleId, bool), NodeId>,
+    of_modules: HashMap<(ModuleId, bool), NodeId>,
+    /// The results so far of [`Self::primes`], [`Self::expand`] and [`Self::substitute`].
     primes: HashMap<NodeId, NodeId>,
     expanded: HashMap<[NodeId; 2], NodeId>,
-    substituted: HashMap<(ModuleId, [NodeId; 3]), NodeId>,
+    substituted: HashMap<(ModuleId, NodeId, Ends), NodeId>,
 }
 
 impl<'a, 's> Derivation<'a, 's> {
     pub fn new(
         circuit: &'a Circuit,
         layout: &'a Layout,
-        sets: &'a mut Sets<'s>,
+        sets: &'a mut SetStore<'s>,
         sought: Sought,
     ) -> Self {
         let mut derivation = Self {
@@ -102,8 +121,8 @@ impl<'a, 's> Derivation<'a, 's> {
             layout,
             sets,
             sought,
-            resting: Vec::new(),
-            own: HashMap::new(),
+            modules_at_rest: Vec::new(),
+            of_modules: HashMap::new(),
             primes: HashMap::new(),
             expanded: HashMap::new(),
             substituted: HashMap::new(),
@@ -112,34 +131,34 @@ impl<'a, 's> Derivation<'a, 's> {
             let mut id = module.root();
             while !id.is_terminal() {
                 let node = module.diagram.nodes[id.index()];
-                id = if derivation.rests(module.inputs[node.level as usize]) {
+                id = if derivation.state_at_rest(module.inputs[node.level as usize]) {
                     node.high
                 } else {
                     node.low
                 };
             }
-            derivation.resting.push(id == NodeId::TRUE);
+            derivation.modules_at_rest.push(id == NodeId::TRUE);
         }
         derivation
     }
 
     /// The state of a signal while every event is in the state that sets leave unsaid.
-    fn rests(&self, signal: Signal) -> bool {
+    fn state_at_rest(&self, signal: Signal) -> bool {
         match signal {
             Signal::Variable(_) => self.sought == Sought::PathSets,
-            Signal::Module(module) => self.resting[module],
+            Signal::Module(module) => self.modules_at_rest[module],
         }
     }
 
     /// The sets of the whole circuit.
     pub fn family(&mut self) -> Made {
-        let own = self.own(self.circuit.top(), self.sought != Sought::PathSets)?;
+        let own = self.module_sets(self.circuit.top(), self.sought != Sought::PathSets)?;
         self.expand(own, NodeId::TRUE)
     }
 
     /// The sets, over its own inputs, that put a module in a state.
-    fn own(&mut self, module: ModuleId, state: bool) -> Made {
-        if let Some(known) = self.own.get(&(module, state)) {
+    fn module_sets(&mut self, module: ModuleId, state: bool) -> Made {
+        if let Some(known) = self.of_modules.get(&(module, state)) {
             return Ok(*known);
         }
         let diagram = &self.circuit.modules[module].diagram;
@@ -152,7 +171,7 @@ impl<'a, 's> Derivation<'a, 's> {
             let mut images = ends.to_vec();
             for (_, node) in diagram.decisions() {
                 images.push(self.sets.function(
-                    self.layout.levels[module][node.level as usize],
+                    self.layout.level(module, node.level, true),
                     images[node.low.index()],
                     images[node.high.index()],
                 )?);
@@ -163,7 +182,7 @@ impl<'a, 's> Derivation<'a, 's> {
             known[..2].copy_from_slice(&ends);
             self.minimal(module, state, diagram.roots[0], &mut known)?
         };
-        self.own.insert((module, state), family);
+        self.of_modules.insert((module, state), family);
         Ok(family)
     }
 
@@ -177,22 +196,23 @@ impl<'a, 's> Derivation<'a, 's> {
         self.sets.step()?;
         let module = &self.circuit.modules[owner];
         let node = module.diagram.nodes[id.index()];
-        let rests = self.rests(module.inputs[node.level as usize]);
+        let is_true_at_rest = self.state_at_rest(module.inputs[node.level as usize]);
         let polarity = module.polarities[node.level as usize];
-        let (resting, moved) = if rests {
+        let (unchanged, changed) = if is_true_at_rest {
             (node.high, node.low)
         } else {
             (node.low, node.high)
         };
-        let (helps, hinders) = if rests == state {
+        // An input that rests in the wanted state can help, by changing, only under a negation.
+        let (helps, hinders) = if is_true_at_rest == state {
             (polarity.negative, polarity.positive)
         } else {
             (polarity.positive, polarity.negative)
         };
 
-        let mut family = self.minimal(owner, state, resting, known)?;
+        let mut family = self.minimal(owner, state, unchanged, known)?;
         if helps {
-            let with = self.minimal(owner, state, moved, known)?;
+            let with = self.minimal(owner, state, changed, known)?;
             // Where the variable can only help, a redundant set is equal to a set without it, which
             // is cheaper to find.
             let operation = if hinders {
@@ -209,7 +229,7 @@ impl<'a, 's> Derivation<'a, 's> {
                 self.sets.apply(operation, with, family)?
             };
             family = self.sets.family(
-                self.layout.levels[owner][node.level as usize] + u32::from(rests),
+                self.layout.level(owner, node.level, !is_true_at_rest),
                 family,
                 with,
             )?;
@@ -232,7 +252,10 @@ impl<'a, 's> Derivation<'a, 's> {
         let both = self.sets.apply(Operation::And, node.low, node.high)?;
         let common = self.primes(both)?;
         let mut family = common;
-        for (level, branch) in [(node.level + 1, node.low), (node.level, node.high)] {
+        for (level, branch) in [
+            (Layout::opposite(node.level), node.low),
+            (node.level, node.high),
+        ] {
             let primes = self.primes(branch)?;
             let own = self.sets.apply(Operation::Difference, primes, common)?;
             family = self.sets.family(level, family, own)?;
@@ -262,7 +285,7 @@ impl<'a, 's> Derivation<'a, 's> {
                 if self.sought != Sought::ModularCutSets
                     || self.circuit.modules[module].seal.is_none() =>
             {
-                let own = self.own(module, state)?;
+                let own = self.module_sets(module, state)?;
                 let with = self.expand(own, high)?;
                 self.sets.apply(Operation::Union, with, low)?
             }
@@ -278,32 +301,42 @@ impl<'a, 's> Derivation<'a, 's> {
         self.substitute(
             top,
             self.circuit.modules[top].root(),
-            [NodeId::FALSE, NodeId::TRUE],
+            Ends {
+                if_false: NodeId::FALSE,
+                if_true: NodeId::TRUE,
+            },
         )
     }
 
     /// A node of a module, with `ends` in place of its terminals.
-    fn substitute(&mut self, owner: ModuleId, id: NodeId, ends: [NodeId; 2]) -> Made {
-        let key = (owner, [id, ends[0], ends[1]]);
-        if let Some(known) = ends.get(id.index()).or_else(|| self.substituted.get(&key)) {
+    fn substitute(&mut self, owner: ModuleId, id: NodeId, ends: Ends) -> Made {
+        if id.is_terminal() {
+            return Ok(if id == NodeId::TRUE {
+                ends.if_true
+            } else {
+                ends.if_false
+            });
+        }
+        let key = (owner, id, ends);
+        if let Some(known) = self.substituted.get(&key) {
             return Ok(*known);
         }
 
         self.sets.step()?;
         let module = &self.circuit.modules[owner];
         let node = module.diagram.nodes[id.index()];
-        let branches = [
-            self.substitute(owner, node.low, ends)?,
-            self.substitute(owner, node.high, ends)?,
-        ];
+        let branches = Ends {
+            if_false: self.substitute(owner, node.low, ends)?,
+            if_true: self.substitute(owner, node.high, ends)?,
+        };
         let result = match module.inputs[node.level as usize] {
             Signal::Module(child) => {
                 self.substitute(child, self.circuit.modules[child].root(), branches)?
             }
             Signal::Variable(_) => self.sets.function(
-                self.layout.levels[owner][node.level as usize],
-                branches[0],
-                branches[1],
+                self.layout.level(owner, node.level, true),
+                branches.if_false,
+                branches.if_true,
             )?,
         };
         self.substituted.insert(key, result);

@@ -169,7 +169,7 @@ impl Workspace {
         self.roots[self.starts[module] + root]
     }
 
-    /// Sets `inputs` for a module, whose own inputs must have been evaluated.
+    /// SetStore `inputs` for a module, whose own inputs must have been evaluated.
     pub fn gather(&mut self, module: &Module, variables: &[Chances]) {
         self.inputs.clear();
         self.inputs
@@ -179,7 +179,7 @@ impl Workspace {
             }));
     }
 
-    /// Sets `values` to each node's chance of reaching the terminal `end`.
+    /// SetStore `values` to each node's chance of reaching the terminal `end`.
     pub fn sweep(&mut self, diagram: &Frozen, end: bool) {
         if self.values.len() < diagram.nodes.len() {
             self.values.resize(diagram.nodes.len(), Lanes::ZERO);

@@ -1,9 +1,9 @@
-//! Passes over solved diagrams. They know variables and chances, and nothing of a model.
+//! Passes over solved diagrams. They know variables and their chances, but no name or target.
 
 pub mod conditionals;
 pub mod criticality;
 pub mod derivation;
 pub mod lanes;
 pub mod onsets;
-pub mod products;
+pub mod weighted_family;
 mod wide;

@@ -1,4 +1,4 @@
-//! How a circuit jumps at an instant at which several of its events do, as when tests begin and end.
+//! How a circuit jumps when several of its events do at once, as when tests begin and end.
 //!
 //! Events that jump together must be taken together: a train that returns from its test just as
 //! the other leaves for one causes no outage. So the diagram is walked with two fingers, one for

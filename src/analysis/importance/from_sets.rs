@@ -1,6 +1,6 @@
 //! Importance as cut-set tools compute it, from the kept sets. It is an approximation.
 
-use crate::analysis::evaluate::products::Products;
+use crate::analysis::evaluate::weighted_family::WeightedFamily;
 use crate::analysis::ratio::{Ratio, descending};
 use crate::analysis::sets::families::{Families, TermSets};
 use crate::diagram::Level;
@@ -8,7 +8,6 @@ use crate::logic::Target;
 use crate::model::ElementId;
 use crate::solve::Budget;
 use hashbrown::HashMap;
-use schemars::JsonSchema;
 use serde::Serialize;
 
 /// Events times nodes. Beyond this, the min-cut upper bound gives way to the rare-event sum.
@@ -19,7 +18,8 @@ const NEARLY_ALL: f64 = 0.999;
 const ALL_BUT_ROUNDING: f64 = 0.999_999;
 
 /// The approximation that stands for the probability of a family of cut sets.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Basis {
@@ -40,7 +40,8 @@ impl Basis {
 }
 
 /// The importance of one event, approximated from cut sets.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct SetMeasures {
     /// The event's name.
@@ -60,7 +61,8 @@ pub struct SetMeasures {
 }
 
 /// Importance as cut-set tools compute it. It is an approximation, and no bound.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct SetImportance {
     /// How the sets were quantified.
@@ -166,7 +168,7 @@ impl Quantified {
 
 impl Effect {
     /// The effect of the event at a level on the min-cut upper bound.
-    fn on_bound(sets: &Products, level: Level, budget: &Budget) -> Option<Self> {
+    fn on_bound(sets: &WeightedFamily, level: Level, budget: &Budget) -> Option<Self> {
         let holding = sets
             .holding_any(|other| other == level, budget)
             .ok()?
@@ -181,7 +183,7 @@ impl Effect {
     }
 
     /// The effect of the event at a level on the rare-event sum, which rises with it at `slope`.
-    fn on_sum(sets: &Products, level: Level, sum: f64, slope: f64) -> Self {
+    fn on_sum(sets: &WeightedFamily, level: Level, sum: f64, slope: f64) -> Self {
         let probability = sets.weights[level as usize];
         let own = probability * slope;
         let rest = if own < NEARLY_ALL * sum {
@@ -220,7 +222,7 @@ impl Effect {
 }
 
 /// The weights of some sets, with that of one level replaced.
-fn weights_with(sets: &Products, level: Level, weight: f64) -> Vec<f64> {
+fn weights_with(sets: &WeightedFamily, level: Level, weight: f64) -> Vec<f64> {
     let mut weights = sets.weights.clone();
     weights[level as usize] = weight;
     weights

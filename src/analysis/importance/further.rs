@@ -38,7 +38,7 @@ impl<'c> Subject<'c> {
             target,
             families,
             scales: case.scales(target, &case.values),
-            top: case.weighted_sum(target, &case.values, &case.chances),
+            top: case.weighted_sum(target, &case.values, &case.root_chances),
         }
     }
 

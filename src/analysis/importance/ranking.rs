@@ -117,7 +117,7 @@ impl<'c> Ranking<'c> {
             terms.push(WeighedTerm {
                 phase: case.problem.terms[term].weight.phase,
                 scale: subject.scales[position],
-                probability: case.chances[term].lower.yes,
+                probability: case.root_chances[term].lower.yes,
                 conditionals: self.terms[term].get_or_init(work_out),
             });
         }

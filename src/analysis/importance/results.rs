@@ -1,13 +1,13 @@
 //! Exact importance, as it is reported.
 
 use crate::analysis::ratio::Ratio;
-use schemars::JsonSchema;
 use serde::Serialize;
 
 /// The measures that one pass over a diagram gives.
 ///
 /// Below, Q is the result, and Q1 and Q0 are the result with the event failed and working.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Measures {
     /// The event's own probability, q. Under an alignment it is the mean over the phases.
@@ -29,7 +29,8 @@ pub struct Measures {
 }
 
 /// The measures that cost more than one pass. Each has no value if its budget ran out.
-#[derive(Debug, Clone, Default, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Default, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Further {
     /// The probability that a minimal cut set with the event has occurred, over the result.
@@ -43,7 +44,8 @@ pub struct Further {
 }
 
 /// The importance of a basic event.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct EventImportance {
     /// The event's name.
@@ -62,7 +64,8 @@ pub struct EventImportance {
 }
 
 /// The importance of a gate that shares no event with the rest of the tree.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct ModuleImportance {
     /// The gate's name.
@@ -78,7 +81,8 @@ pub struct ModuleImportance {
 }
 
 /// The importance of some events that are all failed together, or all working together.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct GroupImportance {
     /// The group's name.
@@ -99,7 +103,8 @@ pub struct GroupImportance {
 }
 
 /// What matters to one result. Each list runs from the highest criticality down.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Importance {
     /// Every basic event under the result.

@@ -1,11 +1,11 @@
 //! Seismic figures, as they are reported. Frequencies are per year.
 
 use crate::analysis::ratio::Ratio;
-use schemars::JsonSchema;
 use serde::Serialize;
 
 /// A result in one bin of the hazard curve.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct SeismicBin {
     /// The bin's ground acceleration.
@@ -26,7 +26,8 @@ pub struct SeismicBin {
 }
 
 /// What the cut sets make of a seismic figure.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct ByCutSets {
     /// By the rare-event sum.
@@ -38,7 +39,8 @@ pub struct ByCutSets {
 }
 
 /// A point of a result's fragility curve.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct FragilityPoint {
     /// The ground acceleration.
@@ -50,7 +52,8 @@ pub struct FragilityPoint {
 }
 
 /// A result against ground acceleration, and over the hazard curve.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Seismic {
     /// The sum of the bins' frequencies, if the model has a hazard curve.

@@ -2,7 +2,7 @@
 //! gates.
 
 use crate::analysis::case::Case;
-use crate::analysis::evaluate::products::{Meaning, Products, Sought};
+use crate::analysis::evaluate::weighted_family::{Meaning, Sought, WeightedFamily};
 use crate::analysis::sets::schedule::side_by_side;
 use crate::analysis::sets::sealed::Sealed;
 use crate::diagram::{Exhausted, Level};
@@ -55,9 +55,9 @@ pub struct Member {
 
 /// The sets of one term.
 pub struct TermSets {
-    pub kept: Products,
+    pub kept: WeightedFamily,
     /// All the sets; `None` if they came from the fallback.
-    pub all: Option<Products>,
+    pub all: Option<WeightedFamily>,
     /// What each level of the family is; `None` for the levels that no set can hold.
     pub members: Vec<Option<Member>>,
     /// The cut-off that the fallback reached, if that is above the one that was asked for.
@@ -93,7 +93,7 @@ pub struct Families<'c> {
     pub sought: Sought,
     pub truncation: Truncation,
     /// For each term; `None` if the budget ran out.
-    parts: Vec<Option<TermSets>>,
+    by_term: Vec<Option<TermSets>>,
     pub budget: Budget,
 }
 
@@ -128,7 +128,7 @@ impl<'c> Families<'c> {
             case,
             sought,
             truncation: truncation.clone(),
-            parts: Vec::new(),
+            by_term: Vec::new(),
             budget,
         };
         let derive = |position, budget: &Budget, is_last_try: bool| {
@@ -144,7 +144,7 @@ impl<'c> Families<'c> {
                 .or_else(|| families.fall_back(term, budget))
         };
         let budget = families.budget.share_of_time(DERIVING_SHARE);
-        families.parts = side_by_side(case.problem.terms.len(), &budget, derive);
+        families.by_term = side_by_side(case.problem.terms.len(), &budget, derive);
         Ok(families)
     }
 
@@ -153,7 +153,7 @@ impl<'c> Families<'c> {
         target
             .terms
             .iter()
-            .map(|term| self.parts[*term].as_ref())
+            .map(|term| self.by_term[*term].as_ref())
             .collect()
     }
 
@@ -180,7 +180,7 @@ impl<'c> Families<'c> {
 
     /// The sets of one term, unless they are missing.
     pub fn of_term(&self, term: TermId) -> Option<&TermSets> {
-        self.parts[term].as_ref()
+        self.by_term[term].as_ref()
     }
 
     /// What a set's probability is multiplied by before it is compared with a cut-off.
@@ -189,7 +189,7 @@ impl<'c> Families<'c> {
     }
 
     /// The cut-off that was asked for, as one on the product of a set of this term.
-    fn threshold(&self, term: TermId) -> f64 {
+    fn cutoff_on_product(&self, term: TermId) -> f64 {
         if self.truncation.cutoff > 0.0 {
             self.truncation.cutoff / self.cutoff_scale(term)
         } else {
@@ -197,17 +197,19 @@ impl<'c> Families<'c> {
         }
     }
 
-    fn members(&self, products: &Products, sealed: Option<&Sealed>) -> Vec<Option<Member>> {
+    fn members(&self, products: &WeightedFamily, sealed: Option<&Sealed>) -> Vec<Option<Member>> {
         let member = |level: Level| {
             let Meaning { signal, state } = products.meaning(level);
             let (element, is_negated) = match signal {
                 Signal::Variable(variable) => {
                     let variable = self.case.problem.variables[variable];
-                    (variable.element, variable.is_success == state)
+                    let has_occurred = state != variable.is_success;
+                    (variable.element, !has_occurred)
                 }
                 Signal::Module(module) => {
                     let outermost = sealed?.gates(module).last()?;
-                    (outermost.gate, outermost.is_negated == state)
+                    let has_occurred = state != outermost.is_negated;
+                    (outermost.gate, !has_occurred)
                 }
             };
             // A path set is all successes, so its members are not marked.
@@ -223,11 +225,11 @@ impl<'c> Families<'c> {
     fn derive(&self, term: TermId, budget: &Budget) -> Option<TermSets> {
         let circuit = self.case.solution.circuit_of(term.index())?;
         let sealed = if self.sought == Sought::ModularCutSets {
-            Some(Sealed::new(self.case, term, &self.budget)?)
+            Some(Sealed::new(self.case, term, budget)?)
         } else {
             None
         };
-        let all = Products::derive(
+        let all = WeightedFamily::derive(
             sealed.as_ref().map_or(&circuit, |sealed| &sealed.circuit),
             self.sought,
             &self.case.values.chances,
@@ -236,7 +238,7 @@ impl<'c> Families<'c> {
         .ok()?;
         let members = self.members(&all, sealed.as_ref());
         let kept = self
-            .truncate(&all, &members, self.threshold(term), budget)
+            .truncate(&all, &members, self.cutoff_on_product(term), budget)
             .ok()?;
         Some(TermSets {
             kept,
@@ -248,11 +250,11 @@ impl<'c> Families<'c> {
 
     fn truncate(
         &self,
-        all: &Products,
+        all: &WeightedFamily,
         members: &[Option<Member>],
-        threshold: f64,
+        least_kept: f64,
         budget: &Budget,
-    ) -> std::result::Result<Products, Exhausted> {
+    ) -> std::result::Result<WeightedFamily, Exhausted> {
         let model = &self.case.model;
         let truncation = &self.truncation;
         let element = |level: Level| members[level as usize].map(|member| member.element);
@@ -280,7 +282,7 @@ impl<'c> Families<'c> {
             };
             kept = kept.up_to(most, is_zoned, budget)?;
         }
-        kept.above(threshold, budget)
+        kept.above(least_kept, budget)
     }
 
     /// The cut sets of a term straight from its gates.
@@ -298,28 +300,28 @@ impl<'c> Families<'c> {
 
     /// The sets down to the cut-off, or else up to the order, that was asked for.
     fn as_asked(&self, term: TermId, probabilities: &[f64], budget: &Budget) -> Option<TermSets> {
-        let threshold = self.threshold(term);
+        let least_kept = self.cutoff_on_product(term);
         let effort = budget.effort / EFFORT_DIVISOR;
         let halves = vec![0.5; probabilities.len()];
 
         let attempt = match self.truncation.max_order {
-            _ if threshold > 0.0 => Attempt {
+            _ if least_kept > 0.0 => Attempt {
                 weights: probabilities,
-                cutoff: threshold,
-                threshold,
+                diagram_cutoff: least_kept,
+                least_kept,
                 effort,
             },
             // With every weight a half, the cut-off is a limit on the order.
             Some(most) if most < ORDER_LIMIT => Attempt {
                 weights: &halves,
-                cutoff: 0.5f64.powi(most as i32),
-                threshold: 0.0,
+                diagram_cutoff: 0.5f64.powi(most as i32),
+                least_kept: 0.0,
                 effort,
             },
             _ => return None,
         };
         let found = self.attempt(term, &attempt, &budget.share_of_time(ASKED_SHARE))?;
-        Some(found.part)
+        Some(found.term_sets)
     }
 
     /// The sets down to the lowest power of ten that can be afforded.
@@ -329,7 +331,7 @@ impl<'c> Families<'c> {
         probabilities: &[f64],
         budget: &Budget,
     ) -> Option<TermSets> {
-        let wanted = self.threshold(term);
+        let wanted = self.cutoff_on_product(term);
         let effort = (budget.effort / EFFORT_DIVISOR).min(MOST_WORK);
 
         let mut best = None;
@@ -339,16 +341,16 @@ impl<'c> Families<'c> {
             let cutoff: f64 = format!("1e-{exponent}").parse().ok()?;
             let attempt = Attempt {
                 weights: probabilities,
-                cutoff,
-                threshold: cutoff,
+                diagram_cutoff: cutoff,
+                least_kept: cutoff,
                 effort,
             };
-            let Some(Found { part, work }) = self.attempt(term, &attempt, budget) else {
+            let Some(Found { term_sets, work }) = self.attempt(term, &attempt, budget) else {
                 break;
             };
 
-            let size = part.kept.family.rounded_count();
-            best = Some(part);
+            let size = term_sets.kept.family.rounded_count();
+            best = Some(term_sets);
             let is_enough = size >= ENOUGH_SETS || (size > 0.0 && work >= ENOUGH_WORK);
             if wanted == 0.0 && is_enough {
                 break;
@@ -362,8 +364,8 @@ impl<'c> Families<'c> {
     fn attempt(&self, term: TermId, attempt: &Attempt, budget: &Budget) -> Option<Found> {
         let Attempt {
             weights,
-            cutoff,
-            threshold,
+            diagram_cutoff,
+            least_kept,
             effort,
         } = *attempt;
         let problem = &self.case.problem;
@@ -372,20 +374,20 @@ impl<'c> Families<'c> {
             &problem.graph,
             root,
             weights,
-            cutoff.min(1.0),
+            diagram_cutoff.min(1.0),
             effort,
             budget,
         )?;
 
         let chances = &self.case.values.chances;
-        let sets = Products::derive(&circuit, Sought::CutSets, chances, budget).ok()?;
+        let sets = WeightedFamily::derive(&circuit, Sought::CutSets, chances, budget).ok()?;
         let members = self.members(&sets, None);
-        let kept = self.truncate(&sets, &members, threshold, budget).ok()?;
+        let kept = self.truncate(&sets, &members, least_kept, budget).ok()?;
 
-        let falls_short = threshold > self.threshold(term);
-        let reached = falls_short.then(|| threshold * self.cutoff_scale(term));
+        let falls_short = least_kept > self.cutoff_on_product(term);
+        let reached = falls_short.then(|| least_kept * self.cutoff_scale(term));
         Some(Found {
-            part: TermSets {
+            term_sets: TermSets {
                 kept,
                 all: None,
                 members,
@@ -401,20 +403,20 @@ struct Attempt<'a> {
     /// By variable.
     weights: &'a [f64],
     /// The diagram is right on the sets whose product of `weights` is at least this.
-    cutoff: f64,
+    diagram_cutoff: f64,
     /// The least probability of a set that is kept.
-    threshold: f64,
+    least_kept: f64,
     effort: u64,
 }
 
 /// The sets that an attempt found, and the steps that it took.
 struct Found {
-    part: TermSets,
+    term_sets: TermSets,
     work: u64,
 }
 
 /// Fails if the sets are to be filtered by a name that cannot be in one.
-fn check_filters(model: &Model, sought: Sought, truncation: &Truncation) -> Result<()> {
+pub fn check_filters(model: &Model, sought: Sought, truncation: &Truncation) -> Result<()> {
     let elements = &model.elements;
     let can_be_member = |id| {
         model.basic_event(id).is_some()

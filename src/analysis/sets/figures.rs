@@ -1,6 +1,6 @@
 //! The counts and sums of one term's sets.
 
-use crate::analysis::evaluate::products::Sought;
+use crate::analysis::evaluate::weighted_family::Sought;
 use crate::analysis::sets::families::TermSets;
 use crate::analysis::sets::pairing::Pairing;
 use crate::logic::TermId;
@@ -42,20 +42,20 @@ impl Figures {
         cases: Pairing,
         sought: Sought,
         term: TermId,
-        part: &TermSets,
+        term_sets: &TermSets,
         budget: &Budget,
     ) -> Self {
-        let family = &part.kept.family;
-        let rare_event = family.sum(&part.kept.weights);
-        let mcub = family.min_cut_bound(&part.kept.weights);
+        let family = &term_sets.kept.family;
+        let rare_event = family.sum(&term_sets.kept.weights);
+        let mcub = family.min_cut_bound(&term_sets.kept.weights);
 
         let by_order = family.count_by_size(budget.nodes.max(LEAST_CELLS));
         let count = match &by_order {
             Some(counts) => counts.iter().sum(),
             None => family.count(),
         };
-        let count_of_all = match &part.all {
-            Some(all) if part.is_truncated() => Some(all.family.count()),
+        let count_of_all = match &term_sets.all {
+            Some(all) if term_sets.is_truncated() => Some(all.family.count()),
             Some(_) => Some(count.clone()),
             None => None,
         };
@@ -69,7 +69,7 @@ impl Figures {
             covered: None,
         };
         if sought != Sought::PathSets && !cases.source().has_success_events(term) {
-            figures.covered = Some(figures.cover(cases, sought, term, part, budget));
+            figures.covered = Some(figures.cover(cases, sought, term, term_sets, budget));
         }
         figures
     }
@@ -80,12 +80,12 @@ impl Figures {
         cases: Pairing,
         sought: Sought,
         term: TermId,
-        part: &TermSets,
+        term_sets: &TermSets,
         budget: &Budget,
     ) -> Covered {
         let problem = &cases.exact().problem;
-        let top = cases.exact().chances[term];
-        if !part.is_truncated() {
+        let top = cases.exact().root_chances[term];
+        if !term_sets.is_truncated() {
             return Covered {
                 lower: top.lower.yes,
                 upper: top.upper.yes,
@@ -101,8 +101,8 @@ impl Figures {
             COVERAGE_STEPS_AMONG_MANY
         };
         if are_cut_sets
-            && (is_coherent || part.all.is_some())
-            && let Ok(union) = part.kept.union(!is_coherent, steps, budget)
+            && (is_coherent || term_sets.all.is_some())
+            && let Ok(union) = term_sets.kept.union(!is_coherent, steps, budget)
         {
             return Covered {
                 lower: union,
@@ -112,7 +112,7 @@ impl Figures {
         }
 
         // The top cannot occur without some set, so at most the sum of the dropped ones is missing.
-        let missing = match &part.all {
+        let missing = match &term_sets.all {
             Some(all) => {
                 let sum_of_all = all.family.sum(&all.weights);
                 sum_of_all * (1.0 + ROUNDING_SLACK) - self.rare_event * (1.0 - ROUNDING_SLACK)
@@ -121,7 +121,7 @@ impl Figures {
         };
         let implies_top = is_coherent || sought == Sought::PrimeImplicants;
         let likeliest = if implies_top {
-            part.kept.family.heaviest(&part.kept.weights)
+            term_sets.kept.family.heaviest(&term_sets.kept.weights)
         } else {
             0.0
         };

@@ -5,12 +5,12 @@ use crate::analysis::sets::families::TermSets;
 use crate::diagram::WeightedSet;
 use crate::diagram::{Family, Level};
 use crate::model::Model;
-use schemars::JsonSchema;
 use serde::ser::SerializeSeq;
 use serde::{Serialize, Serializer};
 
 /// One minimal cut set, minimal path set or prime implicant.
-#[derive(Debug, Clone, Default, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Default, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct CutSet<'a> {
     /// The events that fail or, in a path set, that work, sorted by name.
@@ -69,21 +69,23 @@ pub struct Legend {
     /// By level. Those that no set holds are blank.
     names: Vec<Name>,
     pub shows_negation: bool,
-    /// What turns a set's weight into its probability, its frequency and its share.
-    pub weight: f64,
+    /// What a set's weight is multiplied by to give its probability.
+    pub to_probability: f64,
+    /// That of the initiator, if there is one.
     pub frequency: Option<f64>,
-    pub share: f64,
+    /// What a set's weight is multiplied by to give its share of the result.
+    pub to_share: f64,
     pub sequence: Option<String>,
     pub initiator: Option<String>,
     pub phase: Option<String>,
 }
 
 impl Legend {
-    /// The names of a part's members. The weights and the origin are left to the caller.
-    pub fn new(model: &Model, part: &TermSets) -> Self {
+    /// The names of a term's members. The weights and the origin are left to the caller.
+    pub fn new(model: &Model, term_sets: &TermSets) -> Self {
         let mut used = Vec::new();
-        for level in part.kept.used_levels() {
-            if let Some(member) = part.members[level as usize] {
+        for level in term_sets.kept.used_levels() {
+            if let Some(member) = term_sets.members[level as usize] {
                 used.push((
                     model.elements.name(member.element),
                     member.is_negated,
@@ -94,7 +96,7 @@ impl Legend {
         used.sort_unstable();
 
         let mut legend = Self {
-            names: vec![Name::default(); part.members.len()],
+            names: vec![Name::default(); term_sets.members.len()],
             ..Self::default()
         };
         for (rank, (text, is_negated, level)) in used.into_iter().enumerate() {
@@ -110,7 +112,7 @@ impl Legend {
 
     /// What a set of this weight is ranked by: its frequency, or else its probability.
     fn value(&self, weight: f64) -> f64 {
-        weight * self.weight * self.frequency.unwrap_or(1.0)
+        weight * self.to_probability * self.frequency.unwrap_or(1.0)
     }
 
     /// Fills `set` in, so that its vectors are used again.
@@ -127,8 +129,8 @@ impl Legend {
         set.events.extend(names(false));
         set.negated = self.shows_negation.then(|| names(true).collect());
 
-        let share = weight * self.share;
-        set.probability = weight * self.weight;
+        let share = weight * self.to_share;
+        set.probability = weight * self.to_probability;
         set.frequency = self.frequency.map(|frequency| set.probability * frequency);
         set.share = share.is_finite().then_some(share);
 
@@ -163,28 +165,28 @@ pub struct Listing {
 }
 
 impl Listing {
-    /// The most probable sets over all the parts, each of which has a legend.
-    pub(crate) fn most_probable(legends: Vec<Legend>, parts: &[&TermSets], count: usize) -> Self {
+    /// The most probable sets over all the terms, each of which has a legend.
+    pub(crate) fn most_probable(legends: Vec<Legend>, by_term: &[&TermSets], count: usize) -> Self {
         let mut held = Vec::new();
         // Once the list is full, a set under this value cannot enter it.
         let mut floor = 0.0;
-        for (legend, part) in parts.iter().enumerate() {
-            let sets = part
+        for (position, term_sets) in by_term.iter().enumerate() {
+            let sets = term_sets
                 .kept
                 .family
-                .heaviest_first(&part.kept.weights)
+                .heaviest_first(&term_sets.kept.weights)
                 .take(count);
             held.extend(
                 sets.map(|WeightedSet { levels, weight }| HeldSet {
-                    legend,
+                    legend: position,
                     levels,
                     weight,
                 })
-                .take_while(|set| legends[legend].value(set.weight) >= floor),
+                .take_while(|set| legends[position].value(set.weight) >= floor),
             );
 
             // Sorting after every part would be slow for a total over many.
-            let is_last = legend + 1 == parts.len();
+            let is_last = position + 1 == by_term.len();
             if held.len() > count.saturating_mul(2) || is_last {
                 held.sort_by_cached_key(|set| set.sort_key(&legends));
                 held.truncate(count);
@@ -202,14 +204,14 @@ impl Listing {
     }
 
     /// Every set, in no particular order, and in no memory.
-    pub(crate) fn all(legends: Vec<Legend>, parts: &[&TermSets]) -> Self {
-        let stream = |part: &&TermSets| Stream {
-            family: part.kept.family.clone(),
-            weights: part.kept.weights.clone(),
+    pub(crate) fn all(legends: Vec<Legend>, by_term: &[&TermSets]) -> Self {
+        let stream = |term_sets: &&TermSets| Stream {
+            family: term_sets.kept.family.clone(),
+            weights: term_sets.kept.weights.clone(),
         };
         Self {
             legends,
-            streams: parts.iter().map(stream).collect(),
+            streams: by_term.iter().map(stream).collect(),
             held: Vec::new(),
         }
     }

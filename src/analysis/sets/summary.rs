@@ -1,18 +1,17 @@
 //! What is reported about a family of cut sets, path sets or prime implicants.
 
 use crate::analysis::case::Case;
-use crate::analysis::evaluate::products::Sought;
+use crate::analysis::evaluate::weighted_family::Sought;
 use crate::analysis::ratio::Ratio;
 use crate::analysis::sets::families::{Families, TermSets};
 use crate::analysis::sets::figures::{Covered, Figures};
-use crate::analysis::sets::listing::{CutSet, Legend, Listing};
+use crate::analysis::sets::listing::{Legend, Listing};
 use crate::analysis::sets::pairing::Pairing;
 use crate::analysis::sets::schedule::side_by_side;
 use crate::error::Warnings;
 use crate::logic::{Kind, Target, TermId};
 use crate::solve::Interval;
 use num_bigint::BigUint;
-use schemars::JsonSchema;
 use serde::Serialize;
 
 /// A listing of everything is sorted as long as it is no longer than this.
@@ -32,7 +31,8 @@ pub enum Amount {
 }
 
 /// The share of the exact probability that the kept sets account for.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Coverage {
     /// The share itself. It has no value where only bounds could be afforded.
@@ -45,7 +45,8 @@ pub struct Coverage {
 
 /// The minimal cut sets, minimal path sets or prime implicants of one result. The figures are those
 /// of the sets that truncation has kept.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct CutSets {
     /// The number of sets, in decimal digits, since it can exceed any integer type.
@@ -81,7 +82,7 @@ pub struct CutSets {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub coverage: Option<Coverage>,
     /// The sets that were asked to be listed.
-    #[schemars(with = "Vec<CutSet>")]
+    #[cfg_attr(test, schemars(with = "Vec<super::listing::CutSet>"))]
     pub listed: Listing,
 }
 
@@ -96,7 +97,7 @@ pub struct Summaries<'f> {
 /// One term of a target, with its sets.
 struct Summand<'a> {
     term: TermId,
-    part: &'a TermSets,
+    term_sets: &'a TermSets,
     figures: &'a Figures,
     /// What its probabilities are multiplied by in the target.
     scale: f64,
@@ -114,8 +115,14 @@ impl<'f> Summaries<'f> {
             &families.budget,
             |position, budget, _| {
                 let term = TermId::new(position);
-                let part = families.of_term(term)?;
-                Some(Figures::new(cases, families.sought, term, part, budget))
+                let term_sets = families.of_term(term)?;
+                Some(Figures::new(
+                    cases,
+                    families.sought,
+                    term,
+                    term_sets,
+                    budget,
+                ))
             },
         );
         Self {
@@ -131,14 +138,14 @@ impl<'f> Summaries<'f> {
     pub fn of(&self, whole: &Target, amount: Amount, warnings: &mut Warnings) -> Option<CutSets> {
         let target = &self.cases.exact().active_part(whole);
         let summands = self.summands(whole, target)?;
-        let parts = || summands.iter().map(|summand| summand.part);
+        let by_term = || summands.iter().map(|summand| summand.term_sets);
 
         let count: BigUint = summands.iter().map(|summand| &summand.figures.count).sum();
         let rare_event = scaled_sum(&summands, |figures| figures.rare_event);
         let mcub = scaled_sum(&summands, |figures| figures.mcub);
         let to_frequency = self.frequency_factor(whole);
 
-        let truncated = parts().any(TermSets::is_truncated);
+        let truncated = by_term().any(TermSets::is_truncated);
         let mut count_before_truncation = None;
         let mut coverage = None;
         if truncated {
@@ -146,7 +153,9 @@ impl<'f> Summaries<'f> {
             coverage = self.coverage(target, &summands);
         }
 
-        let reached = parts().filter_map(|part| part.reached).reduce(f64::max);
+        let reached = by_term()
+            .filter_map(|term_sets| term_sets.reached)
+            .reduce(f64::max);
         if let Some(reached) = reached {
             warnings.add(format!(
                 "the cut sets of `{}` are complete only down to {reached:e}; no more could be \
@@ -164,7 +173,7 @@ impl<'f> Summaries<'f> {
             rare_event_frequency: to_frequency.map(|frequency| frequency * rare_event),
             mcub_frequency: to_frequency.map(|frequency| frequency * mcub),
             truncated,
-            fallback: parts().any(|part| part.all.is_none()),
+            fallback: by_term().any(|term_sets| term_sets.all.is_none()),
             cutoff: (cutoff > 0.0).then_some(cutoff),
             count_before_truncation,
             coverage,
@@ -175,13 +184,13 @@ impl<'f> Summaries<'f> {
     /// The terms of the `active` part of a target, or `None` if one has no sets.
     fn summands(&self, whole: &Target, active: &Target) -> Option<Vec<Summand<'_>>> {
         let case = self.cases.exact();
-        let is_conditional = case.problem.start(whole).is_some();
+        let is_conditional = case.problem.sole_initiator(whole).is_some();
 
         let mut summands = Vec::new();
         for &term in &active.terms {
             summands.push(Summand {
                 term,
-                part: self.families.of_term(term)?,
+                term_sets: self.families.of_term(term)?,
                 figures: self.figures[term].as_ref()?,
                 scale: case.values.scale(term, is_conditional),
             });
@@ -194,7 +203,7 @@ impl<'f> Summaries<'f> {
         let case = self.cases.exact();
         if !case.problem.has_frequency(target) {
             None
-        } else if case.problem.start(target).is_some() {
+        } else if case.problem.sole_initiator(target).is_some() {
             Some(case.values.frequencies[target.terms[0]])
         } else {
             // Each term has been scaled by its own initiator's frequency.
@@ -216,7 +225,7 @@ impl<'f> Summaries<'f> {
         let whole = |end: fn(&Interval) -> f64| {
             summands
                 .iter()
-                .map(|summand| summand.scale * end(&case.chances[summand.term]))
+                .map(|summand| summand.scale * end(&case.root_chances[summand.term]))
                 .sum()
         };
         let lower = capped_share(
@@ -246,23 +255,23 @@ impl<'f> Summaries<'f> {
             .iter()
             .map(|summand| self.legend(target, summand, total))
             .collect();
-        let parts: Vec<&TermSets> = summands.iter().map(|summand| summand.part).collect();
-        let size: f64 = parts
+        let by_term: Vec<&TermSets> = summands.iter().map(|summand| summand.term_sets).collect();
+        let size: f64 = by_term
             .iter()
-            .map(|part| part.kept.family.rounded_count())
+            .map(|term_sets| term_sets.kept.family.rounded_count())
             .sum();
         let most_sorted = MOST_SORTED / self.cases.exact().problem.terms.len() as f64;
 
         match amount {
-            Amount::MostProbable(count) => Listing::most_probable(legends, &parts, count),
+            Amount::MostProbable(count) => Listing::most_probable(legends, &by_term, count),
             // Its sets are listed under its sequences already.
             Amount::All if is_total(target) => {
-                Listing::most_probable(legends, &parts, DEFAULT_LISTED)
+                Listing::most_probable(legends, &by_term, DEFAULT_LISTED)
             }
             Amount::All if size <= most_sorted => {
-                Listing::most_probable(legends, &parts, usize::MAX)
+                Listing::most_probable(legends, &by_term, usize::MAX)
             }
-            Amount::All => Listing::all(legends, &parts),
+            Amount::All => Listing::all(legends, &by_term),
         }
     }
 
@@ -276,10 +285,10 @@ impl<'f> Summaries<'f> {
         } = self.cases.exact();
         let term = &problem.terms[summand.term];
 
-        let mut legend = Legend::new(model, summand.part);
+        let mut legend = Legend::new(model, summand.term_sets);
         legend.shows_negation |= self.families.sought == Sought::PrimeImplicants;
-        legend.weight = values.weights[summand.term];
-        legend.share = summand.scale / total;
+        legend.to_probability = values.weights[summand.term];
+        legend.to_share = summand.scale / total;
         legend.phase = problem.phase(term).map(|phase| phase.name.clone());
 
         if is_total(target) {
@@ -287,7 +296,7 @@ impl<'f> Summaries<'f> {
         }
         if let Some(start) = &term.weight.start {
             legend.frequency = Some(values.frequencies[summand.term]);
-            if problem.start(target).is_none() {
+            if problem.sole_initiator(target).is_none() {
                 legend.initiator = Some(start.name.clone());
             }
         }
@@ -307,11 +316,11 @@ fn scaled_sum(summands: &[Summand], figure: impl Fn(&Figures) -> f64) -> f64 {
 }
 
 /// A share of at most 1: a bound on a part can exceed the opposite bound on its whole.
-fn capped_share(part: f64, whole: f64) -> Ratio {
-    if part > 0.0 {
-        Ratio((part / whole).min(1.0))
+fn capped_share(term_sets: f64, whole: f64) -> Ratio {
+    if term_sets > 0.0 {
+        Ratio((term_sets / whole).min(1.0))
     } else {
-        Ratio::share(part, whole)
+        Ratio::share(term_sets, whole)
     }
 }
 

@@ -41,7 +41,7 @@ impl Counting {
             ));
         }
 
-        if let Some(start) = case.problem.start(target)
+        if let Some(start) = case.problem.sole_initiator(target)
             && matches!(start.origin, Origin::FaultTree(_))
         {
             let name = &start.name;

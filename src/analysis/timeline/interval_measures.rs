@@ -1,7 +1,7 @@
 //! The rates behind interval importance: through which event and cut set the top comes about.
 
 use crate::analysis::evaluate::lanes::{Chances, Lanes, Workspace};
-use crate::analysis::evaluate::products::Products;
+use crate::analysis::evaluate::weighted_family::WeightedFamily;
 use crate::analysis::system::{Batch, System};
 use crate::logic::VariableId;
 use crate::solve::Budget;
@@ -23,7 +23,12 @@ pub struct SetFacts {
 
 impl SetFacts {
     /// The facts of some sets, of which so many are listed; `None` if the budget ran out.
-    pub fn new(system: &System, sets: &Products, listed: usize, budget: &Budget) -> Option<Self> {
+    pub fn new(
+        system: &System,
+        sets: &WeightedFamily,
+        listed: usize,
+        budget: &Budget,
+    ) -> Option<Self> {
         let mut enablers = Vec::new();
         for level in sets.used_levels() {
             if !sets.meaning(level).state {

@@ -143,7 +143,7 @@ fn sum_over_terms(
     Some(sum)
 }
 
-/// A batch whose first lane is halfway through an onset, with the chances of jumping for frequencies.
+/// A batch whose first lane is halfway through an onset, with the chances of jumping for rates.
 ///
 /// The rates that it gives are in proportion to the part that each event has in the onset.
 pub fn halfway(system: &System, onset: &Onset) -> Result<Option<Batch>> {

@@ -1,11 +1,11 @@
 //! A timeline, as it is reported. Times are in hours, and frequencies are per hour.
 
 use crate::analysis::ratio::Ratio;
-use schemars::JsonSchema;
 use serde::Serialize;
 
 /// The top at one time.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Point {
     /// In hours.
@@ -17,7 +17,8 @@ pub struct Point {
 }
 
 /// The highest point of the curve.
-#[derive(Debug, Clone, Copy, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Peak {
     /// The first time at which it is reached, in hours.
@@ -27,7 +28,8 @@ pub struct Peak {
 }
 
 /// Bounds on the probability of at least one failure during the mission.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Bracket {
     /// The peak of the curve.
@@ -37,7 +39,8 @@ pub struct Bracket {
 }
 
 /// The IEC 61508 band of each figure, from 1 to 4. It is 0 outside all bands.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct IntegrityLevels {
     /// That of the mean probability, PFDavg.
@@ -48,7 +51,8 @@ pub struct IntegrityLevels {
 }
 
 /// What the top tends to after a long time.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct SteadyState {
     /// The probability that it holds.
@@ -73,7 +77,8 @@ pub struct SteadyState {
 }
 
 /// One result over the mission.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Timeline {
     /// Its mean probability, PFDavg.
@@ -118,7 +123,8 @@ pub struct Timeline {
 }
 
 /// An event at one time.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct EventPoint {
     /// In hours.
@@ -132,7 +138,8 @@ pub struct EventPoint {
 }
 
 /// An event's part in the failures of the top.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct EventShare {
     /// The event's name.
@@ -152,7 +159,8 @@ pub struct EventShare {
 }
 
 /// A cut set's part in the failures of the top.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct SetShare {
     /// The names of its events, sorted.
@@ -164,7 +172,8 @@ pub struct SetShare {
 }
 
 /// An event at one probability of the top, under proportional hazards.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct HazardEvent {
     /// The event's name.
@@ -180,7 +189,8 @@ pub struct HazardEvent {
 }
 
 /// A cut set at one probability of the top, under proportional hazards.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct HazardSet {
     /// The names of its events, sorted.
@@ -190,7 +200,8 @@ pub struct HazardSet {
 }
 
 /// The ranking at one probability of the top, when only the ratios of the rates are known.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct HazardPoint {
     /// That of the top.

@@ -14,7 +14,7 @@ pub fn steady_state(
     wants_importance: bool,
 ) -> Result<Option<SteadyState>> {
     let case = system.case;
-    if case.values_at(f64::INFINITY).is_clamped || case.inputs.program.periodic_laws() > 0 {
+    if case.values_at(f64::INFINITY).is_illegal || case.inputs.program.periodic_laws() > 0 {
         return Ok(None);
     }
 

@@ -118,7 +118,7 @@ fn measures(snapshot: &Snapshot, frequency: f64) -> Vec<Sampled> {
 
 /// What turns a system's value into the result that is sampled: its initiator's frequency, or 1.
 fn common_frequency(system: &System, batch: &Batch) -> Lanes {
-    match system.case.problem.start(system.target) {
+    match system.case.problem.sole_initiator(system.target) {
         Some(_) => batch.terms[system.target.terms[0]].frequency,
         None => Lanes::ONE,
     }

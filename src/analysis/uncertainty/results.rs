@@ -3,11 +3,11 @@
 use super::sampling::Sampling;
 use super::statistics::{Distribution, Spread};
 use crate::analysis::ratio::Ratio;
-use schemars::JsonSchema;
 use serde::Serialize;
 
 /// What was sampled.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Quantity {
@@ -20,7 +20,8 @@ pub enum Quantity {
 }
 
 /// An event's part in the uncertainty of a result, and the spread of its importance.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct EventUncertainty {
     /// The event's name.
@@ -40,7 +41,8 @@ pub struct EventUncertainty {
 }
 
 /// The distribution of one result.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Uncertainty {
     /// What was sampled.

@@ -161,13 +161,13 @@ impl<'c> Samples<'c> {
             let mut clamped = 0;
             for lane in 0..count {
                 let levels = draws.next_trial();
-                let mut is_clamped = false;
+                let mut is_illegal = false;
                 for (batch, setting) in batches.iter_mut().zip(&self.settings) {
                     inputs.update(&mut values, &setting.conditions, Draw::All(levels));
                     batch.set(lane, &values);
-                    is_clamped |= values.is_clamped;
+                    is_illegal |= values.is_illegal;
                 }
-                clamped += usize::from(is_clamped);
+                clamped += usize::from(is_illegal);
             }
 
             visit(Trials {

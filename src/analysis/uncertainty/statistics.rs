@@ -1,7 +1,6 @@
 //! What is said about a sample.
 
 use crate::analysis::ratio::Ratio;
-use schemars::JsonSchema;
 use serde::Serialize;
 
 const BINS: usize = 20;
@@ -11,7 +10,8 @@ const LONG_TAIL: f64 = 4.0;
 const DEVIATIONS: f64 = 1.959_963_984_540_054;
 
 /// A percentile of a sample.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Percentile {
     /// Which one it is, from 0 to 100.
@@ -25,7 +25,8 @@ pub struct Percentile {
 }
 
 /// A bar of a histogram.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Bin {
     /// Its lower end, which belongs to it.
@@ -37,7 +38,8 @@ pub struct Bin {
 }
 
 /// The figures of a sample that fit in one row.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Spread {
     /// The mean.
@@ -53,7 +55,8 @@ pub struct Spread {
 }
 
 /// All the figures of a sample.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Distribution {
     /// The main ones.

@@ -132,7 +132,7 @@ impl<'c> Diagrams<'c> {
                 .ok_or("the diagram did not fit the budgets; --time-limit allows more work")?;
             let found = tree.chance(&case.values.chances).yes;
 
-            let Interval { lower, upper } = case.chances[*term];
+            let Interval { lower, upper } = case.root_chances[*term];
             holds &= (lower.yes * (1.0 - ENGINE_TOLERANCE) - SMALLEST
                 ..=upper.yes * (1.0 + ENGINE_TOLERANCE) + SMALLEST)
                 .contains(&found);
@@ -147,7 +147,7 @@ impl<'c> Diagrams<'c> {
             },
             expected: case
                 .is_exact(target)
-                .then(|| case.weighted_sum(target, &case.values, &case.chances)),
+                .then(|| case.weighted_sum(target, &case.values, &case.root_chances)),
             found: Some(sum),
             detail,
         })

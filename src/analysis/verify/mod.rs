@@ -21,7 +21,6 @@ use crate::solve::Budget;
 use diagrams::Diagrams;
 use rayon::prelude::*;
 use reference::Reference;
-use schemars::JsonSchema;
 use serde::Serialize;
 use subject::{Subject, Written};
 
@@ -37,7 +36,8 @@ const WIDEST_BOUNDS: f64 = 2.0;
 const MOST_STEPS: usize = 20_000_000;
 
 /// How a check came out.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Status {
@@ -50,7 +50,8 @@ pub enum Status {
 }
 
 /// One comparison of a figure with an independent one.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Check {
     /// The result, or the suite's case, that is checked.
@@ -71,7 +72,8 @@ pub struct Check {
 }
 
 /// The checks of a model or a suite, and how many came out each way.
-#[derive(Debug, Clone, Default, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Default, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Verification {
     /// The number of checks that passed.

@@ -5,7 +5,7 @@
 
 use super::*;
 use crate::analysis::case::Request;
-use crate::analysis::evaluate::products::Sought;
+use crate::analysis::evaluate::weighted_family::Sought;
 use crate::analysis::importance::Ranking;
 use crate::analysis::sets::families::Truncation;
 use crate::formats::{Input, load};
@@ -195,7 +195,7 @@ fn a_fault_in_the_diagram_is_caught() {
         .unwrap();
     let root = module.root().index();
     Arc::make_mut(&mut module.diagram).nodes[root].high = crate::diagram::NodeId::TRUE;
-    case.chances = case.solution.evaluate(&case.values.chances);
+    case.root_chances = case.solution.evaluate(&case.values.chances);
 
     let all = [
         "as-written",

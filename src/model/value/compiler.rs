@@ -342,8 +342,8 @@ impl<'m> Compiler<'m> {
             if lacking.is_empty() {
                 let slot = self.compile_definition(definition, scene);
                 let size = self.model.elements.len() + self.model.parameters.len();
-                self.slots.entry(scene).or_insert_with(|| vec![None; size])
-                    [self.model.position(definition)] = Some(slot);
+                let slots = self.slots.entry(scene).or_insert_with(|| vec![None; size]);
+                slots[self.model.position(definition)] = Some(slot);
             } else {
                 pending.push(definition);
                 pending.append(&mut lacking);
@@ -421,20 +421,21 @@ impl<'m> Compiler<'m> {
         let flags = self.flags(scene.phase).clone();
         let initiators = self.frequency_events.under(self.model, gate);
         if initiators.is_empty() {
-            return self.solved(solver, gate, &flags, scene);
+            return self.solved_gate(solver, gate, &flags, scene);
         }
 
         let mut parts = Vec::new();
         for initiator in initiators {
             let frequency = self.event_frequency_in(initiator, scene);
             let settings = self.frequency_events.after(Some(initiator), &flags);
-            let probability = self.solved(solver, gate, &settings, scene);
+            let probability = self.solved_gate(solver, gate, &settings, scene);
             parts.push(self.product(vec![frequency, probability]));
         }
         self.operate(Operator::Add, parts)
     }
 
-    fn solved(
+    /// The probability of a gate under some flags, as a function of those of its events.
+    fn solved_gate(
         &mut self,
         solver: &dyn GateSolver,
         gate: ElementId,
@@ -462,6 +463,7 @@ impl<'m> Compiler<'m> {
                 .basic_event(event)
                 .is_some_and(|event| event.is_enabler)
             {
+                // An enabler moves the probability of the gate, but adds nothing to its frequency.
                 own.set(
                     Traits::HIDDEN_ENABLER,
                     own.intersects(Traits::MOVING | Traits::HIDDEN_ENABLER),
@@ -513,7 +515,8 @@ impl<'m> Compiler<'m> {
         slot
     }
 
-    fn object(&mut self, message: String, context: &Context) -> Slot {
+    /// Notes that a value cannot be worked out, and gives a slot to go on with.
+    fn record_objection(&mut self, message: String, context: &Context) -> Slot {
         let fault = Fault::new(context.place, message).hint("correct the value");
         let parameter = if let Owner::Parameter(name) = context.owner {
             Some(name.to_owned())
@@ -546,8 +549,8 @@ impl<'m> Compiler<'m> {
             }
             Expr::Parameter(id) => self.definition_in(Definition::Parameter(*id), context.scene),
             Expr::Probability(id) => self.probability_in(*id, context.scene),
-            Expr::Missing => self.object("it has no probability".into(), context),
-            Expr::InitiatorIs(_) | Expr::StateIs(..) => self.object(
+            Expr::Missing => self.record_objection("it has no probability".into(), context),
+            Expr::InitiatorIs(_) | Expr::StateIs(..) => self.record_objection(
                 "a test of an initiating or functional event works only in an event tree's \
                  instructions"
                     .into(),
@@ -566,6 +569,7 @@ impl<'m> Compiler<'m> {
         }
     }
 
+    /// One part of a tested component's probability: its outages for tests, or the rest.
     fn test_part(&mut self, part: TestPart, component: &Expr, context: &mut Context<'m>) -> Slot {
         // It starts from the same count of draws, so that both versions get the same samples.
         let mut in_service = Context {
@@ -624,7 +628,7 @@ impl<'m> Compiler<'m> {
             .map(|slot| self.program.value(*slot))
             .collect();
         if let Some(objection) = function.objection(&numbers) {
-            return self.object(objection, context);
+            return self.record_objection(objection, context);
         }
 
         let mut sampler = None;

@@ -3,7 +3,7 @@
 
 use crate::analysis::evaluate::derivation::{Derivation, Layout};
 pub use crate::analysis::evaluate::derivation::{Meaning, Sought};
-use crate::diagram::{Chance, Exhausted, Family, Frozen, Level, NodeId, Operation, Sets};
+use crate::diagram::{Chance, Exhausted, Family, Frozen, Level, NodeId, Operation, SetStore};
 use crate::logic::VariableId;
 use crate::solve::{Budget, Circuit, Signal};
 use std::sync::Arc;
@@ -15,9 +15,13 @@ const CUTOFF_SLACK: f64 = 1e-11;
 /// and this many more. Fewer are worth keeping, since the next choice may need them too.
 const SPARE_NODES: usize = 50_000;
 
+/// Truncating or filtering may take so many steps for each node of the budget. Each step can leave
+/// an entry in a table.
+const STEPS_PER_NODE: u64 = 2;
+
 /// A family of sets, with the meaning and the probability of each level.
 #[derive(Clone)]
-pub struct Products {
+pub struct WeightedFamily {
     pub family: Family,
     pub weights: Vec<f64>,
     /// The chance of each level's signal.
@@ -31,15 +35,15 @@ fn with_sets<T>(
     levels: usize,
     most_steps: u64,
     budget: &Budget,
-    work: impl FnOnce(&mut Sets) -> Result<T, Exhausted>,
+    work: impl FnOnce(&mut SetStore) -> Result<T, Exhausted>,
 ) -> Result<T, Exhausted> {
     let is_spent = || budget.is_spent();
-    let mut sets = Sets::new(levels, budget.nodes / 2, &is_spent);
+    let mut sets = SetStore::new(levels, budget.set_nodes(), &is_spent);
     sets.most_steps = most_steps;
-    Sets::with_stack(levels, || work(&mut sets))
+    SetStore::with_stack(levels, || work(&mut sets))
 }
 
-impl Products {
+impl WeightedFamily {
     /// All the sets of one kind that a circuit has, weighed by the chances of its variables.
     pub fn derive(
         circuit: &Circuit,
@@ -127,11 +131,11 @@ impl Products {
     fn reshaped(
         &self,
         budget: &Budget,
-        work: impl FnOnce(&mut Sets) -> Result<NodeId, Exhausted>,
+        work: impl FnOnce(&mut SetStore) -> Result<NodeId, Exhausted>,
     ) -> Result<Self, Exhausted> {
         let family = with_sets(
             self.layout.len(),
-            budget.effort.min(budget.nodes as u64 * 2),
+            budget.effort.min(budget.nodes as u64 * STEPS_PER_NODE),
             budget,
             |sets| {
                 let root = work(sets)?;
@@ -202,7 +206,7 @@ impl Products {
         })
     }
 
-    fn probability(&self, sets: &Sets, function: NodeId) -> f64 {
+    fn probability(&self, sets: &SetStore, function: NodeId) -> f64 {
         let diagram = sets.freeze(&[function]);
         let mut values = Vec::new();
         diagram.evaluate(&self.chances, &mut values);
@@ -274,7 +278,7 @@ impl Products {
 ///
 /// `all` has, for each node of the family, the union of all its sets. `holding` is working space.
 fn union_holding(
-    sets: &mut Sets,
+    sets: &mut SetStore,
     family: &Frozen,
     all: &[NodeId],
     levels: &[Level],
