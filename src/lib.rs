@@ -70,6 +70,7 @@ mod error;
 mod formats;
 mod logic;
 mod model;
+mod numbers;
 mod order;
 pub mod report;
 #[cfg(test)]

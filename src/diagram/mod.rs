@@ -25,7 +25,7 @@ mod trimming;
 pub use biodivine::Biodivine;
 pub use edge::Edge;
 pub use family::Family;
-pub use frozen::{Chance, Decision, Frozen, NodeId};
+pub use frozen::{Decision, Frozen, NodeId};
 pub use heaviest_first::WeightedSet;
 pub use kernel::{Allowance, Halt, Kernel};
 pub use native::Native;

@@ -6,7 +6,8 @@ use super::edge::{Edge, Link};
 use super::hashing::prefetch;
 use super::store::{Children, Store};
 use super::sweep::{CancellationPoll, Cell, Queues, TaskId, Tasks, UNANSWERED, trivial_and};
-use super::{Allowance, Chance, Frozen, Halt, Level};
+use super::{Allowance, Frozen, Halt, Level};
+use crate::numbers::Chance;
 use hashbrown::HashMap;
 
 /// How many pairs ahead memory is prefetched, so that it arrives before it is read.

@@ -1,8 +1,9 @@
 //! Frozen diagrams joined into one function: each module's root is a variable of the module above.
 
-use crate::diagram::{Chance, Frozen, Level, NodeId};
+use crate::diagram::{Frozen, Level, NodeId};
 use crate::logic::{Input, Piece, Polarity, Seal, VariableId};
 use crate::model::{Id, index_lists_by};
+use crate::numbers::Chance;
 use std::sync::Arc;
 
 /// A module of a [`Circuit`].

@@ -6,8 +6,8 @@ use super::circuit::Circuit;
 use super::interval::Interval;
 use super::job::Job;
 use super::solution::{Outcome, Solution, Statistics};
-use crate::diagram::Chance;
 use crate::logic::{Graph, Lit, Piece};
+use crate::numbers::Chance;
 use rayon::prelude::*;
 
 /// The steps that a root gets before bounds are worked out for it.

@@ -1,7 +1,8 @@
 //! Guaranteed bounds on a probability, and the arithmetic that keeps them so.
 
-use crate::diagram::{Chance, Frozen};
+use crate::diagram::Frozen;
 use crate::logic::{Lit, Op, Piece};
+use crate::numbers::Chance;
 
 /// A generous bound on the relative error of one step, which is a few rounded operations.
 const ROUNDING_PER_STEP: f64 = 8.0 * f64::EPSILON;

@@ -6,8 +6,8 @@ use super::circuit::{Circuit, Module, ModuleId};
 use super::interval::Interval;
 use super::race::{self, Finish, Racing};
 use super::solution::{Outcome, Statistics};
-use crate::diagram::Chance;
 use crate::logic::{Decomposition, Graph, Input, Lit, Output, Piece, decompose, rewrite, whole};
+use crate::numbers::Chance;
 
 enum State {
     Waiting,

@@ -3,8 +3,9 @@
 use super::build::{Registers, is_worth_collecting, is_worth_retrying};
 use super::plan::{Plan, Step};
 use super::relevance::{Purpose, relevances};
-use crate::diagram::{Allowance, Chance, Edge, Frozen, Halt, Measure, Pruning, Side};
+use crate::diagram::{Allowance, Edge, Frozen, Halt, Measure, Pruning, Side};
 use crate::logic::Lit;
+use crate::numbers::Chance;
 
 /// Small steps never ask whether to cancel, so the run does after this many.
 const STEPS_BETWEEN_POLLS: usize = 256;

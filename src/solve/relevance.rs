@@ -4,8 +4,9 @@
 //! share no variable, the weights of those two conditions multiply.
 
 use super::plan::{Plan, Step};
-use crate::diagram::{Chance, Measure};
+use crate::diagram::Measure;
 use crate::logic::Lit;
+use crate::numbers::Chance;
 
 /// The words that the supports of all steps may take together. Beyond them levels share bits, which
 /// can only hide that supports are disjoint.

@@ -3,7 +3,7 @@
 use super::circuit::{Circuit, Module, ModuleId, Signal};
 use super::interval::Interval;
 use super::race::Finish;
-use crate::diagram::Chance;
+use crate::numbers::Chance;
 
 /// What has become of one root.
 #[derive(Debug, Clone, Copy)]

@@ -9,8 +9,9 @@ use super::budget::Budget;
 use super::circuit::{Circuit, Module, ModuleId};
 use super::plan::Plan;
 use super::pruned::{self, Keep, Settings};
-use crate::diagram::{Allowance, Chance, Family, Frozen, Measure, SetStore};
+use crate::diagram::{Allowance, Family, Frozen, Measure, SetStore};
 use crate::logic::{Decomposition, Graph, Input, Lit, Output, Piece, decompose, rewrite};
+use crate::numbers::Chance;
 use crate::order::Order;
 
 /// The order that is tried alone, in case the piece is easy.

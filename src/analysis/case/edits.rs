@@ -2,9 +2,9 @@
 //! become the logic.
 
 use crate::analysis::evaluate::weighted_family::{Sought, WeightedFamily};
-use crate::diagram::Chance;
 use crate::error::{Diagnostic, Error, Result};
 use crate::logic::{Edit, Lit, Problem, Variable, VariableId};
+use crate::numbers::Chance;
 use crate::solve::{Circuit, Method, Strategy, solve};
 
 /// Each set is listed and becomes a node of the graph, so their number has to be limited.

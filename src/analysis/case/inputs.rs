@@ -1,13 +1,13 @@
 //! The numbers that go into a problem: the chance of each variable and the weight of each term.
 
 use super::weights::{TermSlots, Weigher};
-use crate::diagram::Chance;
 use crate::error::{Error, Result, Severity};
 use crate::logic::{PhasedDeadEnd, Problem, TermId, Variable, VariableId, VariableKind};
 use crate::model::{
     Compiler, Conditions, Definition, Draw, Element, ElementId, Fault, Id, Jump, Model, Phase,
     Place, Program, Slot, State, Traits,
 };
+use crate::numbers::Chance;
 use hashbrown::HashMap;
 
 /// A sum of shares can pass 1 by this much through rounding alone.

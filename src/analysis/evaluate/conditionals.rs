@@ -1,8 +1,8 @@
 //! The top's probability given each variable failed and working, for all variables in one pass up
 //! and one down.
 
-use crate::analysis::evaluate::wide::Wide;
-use crate::diagram::{Chance, Frozen, NodeId};
+use crate::diagram::{Frozen, NodeId};
+use crate::numbers::{Chance, Wide};
 use crate::solve::{Circuit, Signal};
 
 /// The top's probability with one variable failed and working, and their difference.

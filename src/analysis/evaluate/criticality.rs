@@ -3,9 +3,10 @@
 
 use crate::analysis::evaluate::lanes::{Chances, Lanes, Workspace, sweep_down};
 use crate::analysis::evaluate::onsets;
-use crate::diagram::{Chance, Exhausted, Frozen, NodeId, Operation, SetStore};
+use crate::diagram::{Exhausted, Frozen, NodeId, Operation, SetStore};
 use crate::logic::VariableId;
 use crate::model::Jump;
+use crate::numbers::Chance;
 use crate::solve::{Budget, Circuit, Module, Signal};
 
 /// The chances that a variable's failure, and that its repair, would cause the top.

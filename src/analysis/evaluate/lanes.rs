@@ -1,6 +1,7 @@
 //! Evaluating diagrams for several time points or samples at once, one in each lane of a vector.
 
-use crate::diagram::{Chance, Decision, Frozen};
+use crate::diagram::{Decision, Frozen};
+use crate::numbers::Chance;
 use crate::solve::{Circuit, Module, ModuleId, Signal};
 use std::ops::{Add, AddAssign, Mul, Sub};
 

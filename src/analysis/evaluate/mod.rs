@@ -6,4 +6,3 @@ pub mod derivation;
 pub mod lanes;
 pub mod onsets;
 pub mod weighted_family;
-mod wide;

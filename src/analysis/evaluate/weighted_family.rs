@@ -3,8 +3,9 @@
 
 use crate::analysis::evaluate::derivation::{Derivation, Layout};
 pub use crate::analysis::evaluate::derivation::{Meaning, Sought};
-use crate::diagram::{Chance, Exhausted, Family, Frozen, Level, NodeId, Operation, SetStore};
+use crate::diagram::{Exhausted, Family, Frozen, Level, NodeId, Operation, SetStore};
 use crate::logic::VariableId;
+use crate::numbers::Chance;
 use crate::solve::{Budget, Circuit, Signal};
 use std::sync::Arc;
 

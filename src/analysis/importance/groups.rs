@@ -4,9 +4,9 @@ use super::further::Subject;
 use super::results::GroupImportance;
 use crate::analysis::case::Event;
 use crate::analysis::ratio::{Ratio, descending};
-use crate::diagram::Chance;
 use crate::error::Warnings;
 use crate::model::{ElementId, Model};
+use crate::numbers::Chance;
 use crate::solve::Circuit;
 use hashbrown::HashSet;
 

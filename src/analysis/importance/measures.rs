@@ -3,7 +3,7 @@
 use super::results::Measures;
 use crate::analysis::evaluate::conditionals::Conditional;
 use crate::analysis::ratio::{Ratio, descending};
-use crate::diagram::Chance;
+use crate::numbers::Chance;
 
 /// An event or a module in one phase.
 pub struct InPhase {

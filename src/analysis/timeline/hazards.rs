@@ -7,10 +7,10 @@ use super::results::{HazardEvent, HazardPoint, HazardSet};
 use crate::analysis::evaluate::lanes::Workspace;
 use crate::analysis::ratio::{Ratio, descending};
 use crate::analysis::system::{Batch, System};
-use crate::diagram::Chance;
 use crate::error::{Error, OptionName, Result};
 use crate::logic::VariableId;
 use crate::model::{Traits, bisect};
+use crate::numbers::Chance;
 
 /// The hazard is sought between `exp(-this)` and `exp(this)`.
 const LOG_REACH: f64 = 600.0;

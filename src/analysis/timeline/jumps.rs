@@ -5,10 +5,10 @@ use super::breakpoints::Sides;
 use crate::analysis::case::inputs::Values;
 use crate::analysis::evaluate::lanes::{Chances, Lanes, Workspace};
 use crate::analysis::system::{Batch, System};
-use crate::diagram::Chance;
 use crate::error::Result;
 use crate::logic::{Problem, TermId, VariableId};
 use crate::model::Jump;
+use crate::numbers::Chance;
 use rayon::prelude::*;
 
 /// The chance that the top comes about at one breakpoint.

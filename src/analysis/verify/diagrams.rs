@@ -4,8 +4,8 @@ use super::{ENGINE_TOLERANCE, Finding, MOST_STEPS, SMALLEST, Status};
 use crate::analysis::case::Case;
 use crate::analysis::evaluate::conditionals::{Conditional, conditionals};
 use crate::analysis::ratio::descending;
-use crate::diagram::Chance;
 use crate::logic::Target;
+use crate::numbers::Chance;
 use crate::order::Order;
 use crate::solve::{
     Budget, Circuit, Interval, KernelChoice, Method, Signal, Solution, Strategy, solve,

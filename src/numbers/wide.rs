@@ -6,14 +6,14 @@
 const SPLITTER: f64 = 134_217_729.0;
 
 /// A rounded value, and what the rounding has left out.
-#[derive(Clone, Copy)]
+#[derive(Debug, Clone, Copy)]
 pub struct Wide {
     pub value: f64,
     error: f64,
 }
 
 impl Wide {
-    pub fn new(value: f64) -> Self {
+    pub const fn new(value: f64) -> Self {
         Self { value, error: 0.0 }
     }
 
@@ -51,6 +51,14 @@ impl Wide {
             value,
             error: ((a * c - value) + a * d + b * c) + b * d + self.error * factor,
         }
+    }
+
+    /// The product with another wide number.
+    #[inline]
+    pub fn times_wide(self, other: Self) -> Self {
+        let mut product = self.times(other.value);
+        product.error += self.value * other.error;
+        product
     }
 }
 
