@@ -8,6 +8,9 @@ use super::{Breakpoint, GaussPoint, State, gauss_rule};
 
 /// Times that differ by less than this share are the same instant, written in two ways.
 const ROUNDING: f64 = 16.0 * f64::EPSILON;
+/// After so many tests, each of which shrinks it by this factor or more, the first leaves no trace.
+const TESTS_TO_FORGET: f64 = 16.0;
+const SLIGHT_RELIEF: f64 = 0.01;
 /// After so many tests, the state before a test no longer changes.
 const SETTLED_TESTS: f64 = 1e15;
 /// How often a phase is halved towards its start, where a quick repair is over.
@@ -130,17 +133,20 @@ impl FixedRepair {
     fn found(&self, earlier_tests: f64) -> f64 {
         let standby = self.schedule.interval - self.schedule.duration;
         let if_sound = failed_within(self.rate, standby);
+        if self.repair == 0.0 && earlier_tests > 0.0 {
+            return if_sound;
+        }
         // A component that had to be repaired has had less time to fail again.
         let relief = if_sound - failed_within(self.rate, standby - self.repair);
 
         // From test to test, the chance goes from `p` to `if_sound - relief * p`. So its distance
         // from the fixed point shrinks by the factor `-relief`.
         let settled = if_sound / (1.0 + relief);
-        let memory = if earlier_tests.is_finite() {
-            (-relief).powf(earlier_tests)
-        } else {
-            0.0
-        };
+        let is_forgotten = relief < SLIGHT_RELIEF && earlier_tests > TESTS_TO_FORGET;
+        if is_forgotten || earlier_tests.is_infinite() {
+            return settled;
+        }
+        let memory = (-relief).powf(earlier_tests);
         settled * (1.0 - memory) + failed_within(self.rate, self.schedule.first) * memory
     }
 
@@ -169,6 +175,8 @@ impl FixedRepair {
         let passed = aged(since - test);
         let mended = if since < test + self.repair {
             State::constant(1.0)
+        } else if self.repair == 0.0 {
+            passed
         } else {
             aged(since - test - self.repair)
         };
