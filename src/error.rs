@@ -39,6 +39,10 @@ pub enum OptionName {
     Changes,
     /// The duration of a condition cannot be used.
     Duration,
+    /// The engine that was chosen cannot be used.
+    Engine,
+    /// The precision cannot be used.
+    Precision,
     /// The method gives only bounds, where the exact diagram is needed.
     Method,
     /// The steady state cannot be used.

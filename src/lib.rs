@@ -1,7 +1,8 @@
 //! Exact fault-tree and event-tree analysis on binary decision diagrams.
 //!
 //! A tree is compiled to a diagram, on which its probability is exact: with repeated events, with
-//! negation and with likely events. For a tree that is too large, the answer is guaranteed bounds.
+//! negation and with likely events. Where elimination along a tree decomposition is faster, that
+//! gives the same value. For a tree that is too large for both, the answer is guaranteed bounds.
 //!
 //! # The way through
 //!
@@ -66,6 +67,7 @@ pub mod build;
 #[cfg(feature = "cli")]
 mod cli;
 mod diagram;
+mod elimination;
 mod error;
 mod formats;
 mod logic;

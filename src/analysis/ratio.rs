@@ -1,5 +1,6 @@
 //! Figures that may be undefined, and their order in a ranking.
 
+use crate::solve::Bounds;
 use serde::{Serialize, Serializer};
 use std::cmp::Reverse;
 
@@ -36,6 +37,26 @@ impl Ratio {
     /// A share of a whole, which is undefined when the whole is zero.
     pub(crate) fn share(part: f64, whole: f64) -> Self {
         Self(if whole == 0.0 { f64::NAN } else { part / whole })
+    }
+}
+
+/// Guaranteed bounds on a figure.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[non_exhaustive]
+pub struct Between {
+    /// It is no less than this.
+    pub lower: Ratio,
+    /// It is no more than this.
+    pub upper: Ratio,
+}
+
+impl From<Bounds<f64>> for Between {
+    fn from(bounds: Bounds<f64>) -> Self {
+        Self {
+            lower: Ratio(bounds.lower),
+            upper: Ratio(bounds.upper),
+        }
     }
 }
 

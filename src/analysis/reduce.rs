@@ -40,14 +40,14 @@ struct Share {
 /// The share of each event in each gate and sequence of a case.
 fn shares(case: &Case, budget: &Budget, warnings: &mut Warnings) -> Result<Vec<Share>> {
     let families = Families::new(case, Sought::CutSets, &Truncation::default(), budget)?;
-    let ranking = Ranking::new(case, Some(&families));
+    let ranking = Ranking::new(case, Some(&families), budget);
 
     let mut all = Vec::new();
     for target in &case.problem.targets {
         if !matches!(target.kind, Kind::Gate | Kind::Sequence) {
             continue;
         }
-        if !case.is_exact(target) {
+        if !case.may_have_diagrams(target) {
             return Err(case.needs_diagram(target, "`reduce`"));
         }
 

@@ -3,10 +3,11 @@
 use crate::analysis::case::inputs::Values;
 use crate::analysis::case::{Case, Event};
 use crate::analysis::evaluate::criticality::{Critical, Structure};
-use crate::analysis::evaluate::lanes::{Chances, Lanes, WIDTH, Workspace};
+use crate::analysis::evaluate::lanes::Workspace;
 use crate::error::Result;
 use crate::logic::{Target, TermId, VariableId};
 use crate::model::{Conditions, Draw, Traits};
+use crate::numbers::{Chances, Lanes, WIDTH};
 use crate::solve::Budget;
 use rayon::prelude::*;
 

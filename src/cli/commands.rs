@@ -57,7 +57,7 @@ fn reduce(flags: &Reduce, model: &Model, control: &Control) -> Result<Report> {
     };
     let mut options = ReduceOptions::default();
     options.scope = (&flags.scope).into();
-    options.engine = (&flags.engine).into();
+    options.solving = (&flags.solving).into();
     options.cutoff = flags.cutoff;
     options.format = format;
 

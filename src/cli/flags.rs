@@ -187,18 +187,37 @@ pub enum MethodFlag {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum EngineFlag {
+    /// All three compete
+    Auto,
+    /// A binary decision diagram: exact, or status 3
+    Diagram,
+    /// Summing out along a tree decomposition: exact, or status 3
+    Elimination,
+    /// A lower and an upper diagram: exact if they come close enough, else guaranteed bounds
+    Enclosure,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum KernelFlag {
     Native,
     Biodivine,
 }
 
 #[derive(Args, Clone)]
-#[command(next_help_heading = "Engine")]
-pub struct Engine {
-    /// What to do about a diagram that does not fit
+#[command(next_help_heading = "Solving")]
+pub struct Solving {
+    /// What to do about a result that cannot be had exactly
     #[arg(long, default_value = "auto", ignore_case = true)]
     pub method: MethodFlag,
-    /// The variable order; `auto` races the others on each hard module
+    /// Find the values with one engine alone
+    #[arg(long, default_value = "auto", ignore_case = true)]
+    pub engine: EngineFlag,
+    /// Stop once the guaranteed bounds are within R of each other, relatively [default: 1e-12,
+    /// which is exact]
+    #[arg(long, value_name = "R", value_parser = values::not_negative)]
+    pub precision: Option<f64>,
+    /// The variable order of the diagrams; `auto` races several on each hard module
     #[arg(long, default_value = "auto", value_name = "NAME", value_parser = values::order())]
     pub order: OrderFlag,
     /// The BDD package
@@ -233,7 +252,7 @@ pub struct Common {
     #[command(flatten)]
     pub output: Output,
     #[command(flatten)]
-    pub engine: Engine,
+    pub solving: Solving,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -474,5 +493,5 @@ pub struct Reduce {
     #[command(flatten)]
     pub scope: Scope,
     #[command(flatten)]
-    pub engine: Engine,
+    pub solving: Solving,
 }

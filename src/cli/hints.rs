@@ -14,7 +14,7 @@ pub fn with_flags(error: Error) -> Error {
 }
 
 fn hint(name: OptionName) -> &'static str {
-    const HINTS: [(OptionName, &str); 9] = [
+    const HINTS: [(OptionName, &str); 11] = [
         (OptionName::Acceleration, "give --acceleration"),
         (OptionName::Alignment, "choose one with --alignment"),
         (
@@ -22,6 +22,8 @@ fn hint(name: OptionName) -> &'static str {
             "give --set, --change-set, --initiator or --sweep",
         ),
         (OptionName::Duration, "leave out --duration"),
+        (OptionName::Engine, "leave out --engine"),
+        (OptionName::Precision, "leave out --precision"),
         (OptionName::Method, "leave out --method bounds"),
         (OptionName::SteadyState, "leave out --steady-state"),
         (OptionName::Times, "lower --steps"),

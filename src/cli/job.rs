@@ -47,7 +47,7 @@ impl<'a> Job<'a> {
                 let common = Common {
                     files: flags.files.clone(),
                     scope: flags.scope.clone(),
-                    engine: flags.engine.clone(),
+                    solving: flags.solving.clone(),
                     output: Output {
                         format: flags.format,
                         output: None,

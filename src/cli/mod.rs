@@ -13,6 +13,7 @@ mod output;
 mod progress;
 mod suite;
 mod values;
+mod watchdog;
 
 use crate::report::{Format, Report};
 use crate::study::{Control, Limits};
@@ -25,6 +26,7 @@ use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use watchdog::Watchdog;
 
 type Result<T> = std::result::Result<T, Error>;
 
@@ -113,22 +115,31 @@ fn analyse(job: &Job) -> Result<Status> {
     output::refuse_inputs(path, &common.files.paths)?;
 
     let interrupt = Arc::new(AtomicBool::new(false));
-    let mut control =
-        Control::new(Limits::from(&common.engine)).with_cancellation(interrupt.clone());
-    if let Some(threads) = common.engine.threads {
+    let limits = Limits::from(&common.solving);
+    let mut control = Control::new(limits).with_cancellation(interrupt.clone());
+    if let Some(threads) = common.solving.threads {
         control = control.with_threads(threads.into())?;
     }
     let display = progress::Display::start();
-    if let Some(display) = &display {
-        control = control.with_progress(display.observer());
-    }
+    let show = display.as_ref().map(progress::Display::observer);
 
-    let outcome = match suite::run(job, &control, &interrupt)? {
-        Some(report) => job::Outcome {
+    let outcome = if let Some(report) = suite::run(job, &control, &interrupt)? {
+        job::Outcome {
             report,
             lacking: None,
-        },
-        None => job.run(format, &control, &interrupt)?,
+        }
+    } else {
+        let watchdog = Watchdog::start(limits);
+        let note_solving = watchdog.as_ref().map(Watchdog::observer);
+        let control = control.with_progress(move |progress| {
+            if let Some(note_solving) = &note_solving {
+                note_solving();
+            }
+            if let Some(show) = &show {
+                show(progress);
+            }
+        });
+        job.run(format, &control, &interrupt)?
     };
     drop(display);
 

@@ -1,11 +1,11 @@
 //! From flags to the options of the library.
 
 use super::Result;
-use super::flags::{self, Files, ImportanceFlag, KernelFlag, MethodFlag, SchemeFlag};
+use super::flags::{self, EngineFlag, Files, ImportanceFlag, KernelFlag, MethodFlag, SchemeFlag};
 use crate::Method;
 use crate::study::{
     self, AnalyzeOptions, AssessOptions, CompareOptions, Depth, Engine, Group, KernelChoice,
-    Limits, Model,
+    Limits, Model, Solving,
 };
 use crate::study::{
     SamplingOptions, Scheme, Scope, SetOptions, Success, TimelineOptions, Times,
@@ -68,14 +68,21 @@ impl From<&flags::Scope> for Scope {
     }
 }
 
-impl From<&flags::Engine> for Engine {
-    fn from(flags: &flags::Engine) -> Self {
+impl From<&flags::Solving> for Solving {
+    fn from(flags: &flags::Solving) -> Self {
         let mut options = Self::default();
         options.method = match flags.method {
             MethodFlag::Auto => Method::Auto,
             MethodFlag::Exact => Method::Exact,
             MethodFlag::Bounds => Method::Bounds,
         };
+        options.engine = match flags.engine {
+            EngineFlag::Auto => None,
+            EngineFlag::Diagram => Some(Engine::Diagram),
+            EngineFlag::Elimination => Some(Engine::Elimination),
+            EngineFlag::Enclosure => Some(Engine::Enclosure),
+        };
+        options.precision = flags.precision;
         options.order = flags.order.0;
         options.kernel = match flags.kernel {
             KernelFlag::Native => KernelChoice::Native,
@@ -86,8 +93,8 @@ impl From<&flags::Engine> for Engine {
     }
 }
 
-impl From<&flags::Engine> for Limits {
-    fn from(flags: &flags::Engine) -> Self {
+impl From<&flags::Solving> for Limits {
+    fn from(flags: &flags::Solving) -> Self {
         let mut options = Self::default();
         options.max_nodes = flags.max_nodes;
         options.memory_limit = flags.memory_limit;
@@ -133,7 +140,7 @@ impl From<&flags::Analyze> for AnalyzeOptions {
     fn from(flags: &flags::Analyze) -> Self {
         let mut options = Self::default();
         options.scope = (&flags.common.scope).into();
-        options.engine = (&flags.common.engine).into();
+        options.solving = (&flags.common.solving).into();
         options.importance = flags.importance.depth();
         options.sets = (&flags.sets).into();
         options.prime_implicants = flags.prime_implicants;
@@ -152,7 +159,7 @@ impl From<&flags::Compare> for CompareOptions {
     fn from(flags: &flags::Compare) -> Self {
         let mut options = Self::default();
         options.scope = (&flags.common.scope).into();
-        options.engine = (&flags.common.engine).into();
+        options.solving = (&flags.common.solving).into();
         options.importance = flags.importance.depth();
         options.sets = (&flags.sets).into();
         options
@@ -166,7 +173,7 @@ impl From<&flags::Verify> for VerifyOptions {
     fn from(flags: &flags::Verify) -> Self {
         let mut options = Self::default();
         options.scope = (&flags.common.scope).into();
-        options.engine = (&flags.common.engine).into();
+        options.solving = (&flags.common.solving).into();
         options.sets = (&flags.sets).into();
         options
     }
@@ -176,7 +183,7 @@ impl From<&flags::Timeline> for TimelineOptions {
     fn from(flags: &flags::Timeline) -> Self {
         let mut options = Self::default();
         options.scope = (&flags.common.scope).into();
-        options.engine = (&flags.common.engine).into();
+        options.solving = (&flags.common.solving).into();
         options.importance = flags.importance.depth();
         options.list = flags.list;
         options
@@ -198,7 +205,7 @@ impl From<&flags::Uncertainty> for UncertaintyOptions {
     fn from(flags: &flags::Uncertainty) -> Self {
         let mut options = Self::default();
         options.scope = (&flags.common.scope).into();
-        options.engine = (&flags.common.engine).into();
+        options.solving = (&flags.common.solving).into();
         options.sampling = (&flags.trials).into();
         options.importance = flags.importance.importance.is_some();
         options
@@ -209,7 +216,7 @@ impl From<&flags::Assess> for AssessOptions {
     fn from(flags: &flags::Assess) -> Self {
         let mut options = Self::default();
         options.scope = (&flags.common.scope).into();
-        options.engine = (&flags.common.engine).into();
+        options.solving = (&flags.common.solving).into();
         options.duration = flags.duration;
         options.initiator.clone_from(&flags.initiator);
         options.sweep.clone_from(&flags.sweep);

@@ -54,7 +54,7 @@ impl Display {
     }
 
     /// What puts the progress of an analysis on the line.
-    pub fn observer(&self) -> impl Fn(Progress<'_>) + Send + Sync + 'static {
+    pub fn observer(&self) -> impl Fn(Progress<'_>) + Send + Sync + use<> {
         let bar = self.bar.clone();
         move |progress| {
             let activity = progress.activity;

@@ -1,11 +1,11 @@
 //! `verify` on suites, whose cases are command lines.
 
-use super::flags::{Cli, Command, Engine, KernelFlag, MethodFlag, Verify};
+use super::flags::{Cli, Command, KernelFlag, MethodFlag, Solving, Verify};
 use super::job::Job;
 use super::{Result, hints};
 use crate::Error;
 use crate::report::{Format, Report};
-use crate::study::{Control, Limits, SetOptions};
+use crate::study::{self, Control, Limits, SetOptions};
 use crate::suite::{self, Case, Suite};
 use clap::Parser;
 use std::ffi::OsString;
@@ -38,7 +38,7 @@ pub fn run(job: &Job, control: &Control, interrupt: &Arc<AtomicBool>) -> Result<
         ));
     }
 
-    let engine_flags = engine_flags(&flags.common.engine);
+    let engine_flags = engine_flags(&flags.common.solving);
     let mut warnings = Vec::new();
     let report = suite::run(&suites, |case| {
         let report =
@@ -63,25 +63,40 @@ fn says_what_is_solved(flags: &Verify) -> bool {
 }
 
 /// The engine flags that were given with a suite, which then hold for all its cases.
-fn engine_flags(engine: &Engine) -> Vec<String> {
+fn engine_flags(solving: &Solving) -> Vec<String> {
     let mut flags = Vec::new();
-    if engine.kernel == KernelFlag::Biodivine {
+    if solving.kernel == KernelFlag::Biodivine {
         flags.push("--kernel=biodivine".into());
     }
-    match engine.method {
+    match solving.method {
         MethodFlag::Auto => {}
         MethodFlag::Exact => flags.push("--method=exact".into()),
         MethodFlag::Bounds => flags.push("--method=bounds".into()),
     }
+
+    let options = study::Solving::from(solving);
     flags.extend(
-        engine
+        options
+            .engine
+            .map(|engine| format!("--engine={}", engine.name())),
+    );
+    flags.extend(
+        options
+            .precision
+            .map(|width| format!("--precision={width:e}")),
+    );
+    flags.extend(
+        options
             .order
-            .0
             .map(|order| format!("--order={}", order.name())),
     );
-    flags.extend(engine.max_nodes.map(|nodes| format!("--max-nodes={nodes}")));
     flags.extend(
-        engine
+        solving
+            .max_nodes
+            .map(|nodes| format!("--max-nodes={nodes}")),
+    );
+    flags.extend(
+        solving
             .memory_limit
             .map(|bytes| format!("--memory-limit={bytes}")),
     );
@@ -124,6 +139,6 @@ fn run_case(
             case.command
         )));
     };
-    let control = control.for_part(Limits::from(&job.common.engine))?;
+    let control = control.for_part(Limits::from(&job.common.solving))?;
     Ok(job.run(Format::Json, &control, interrupt)?.report)
 }

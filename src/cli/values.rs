@@ -68,7 +68,8 @@ pub fn seconds(text: &str) -> Parsed<Duration> {
     };
     match Duration::try_from_secs_f64(seconds) {
         Ok(duration) if !duration.is_zero() => Ok(duration),
-        _ => Err("it must be above 0".into()),
+        Ok(_) => Err("it must be above 0".into()),
+        Err(_) => Err("it is too long".into()),
     }
 }
 

@@ -104,10 +104,15 @@ impl Polarity {
         positive: true,
         negative: false,
     };
-    const BOTH: Self = Self {
+    pub const BOTH: Self = Self {
         positive: true,
         negative: true,
     };
+
+    /// Whether it can both cause a root and prevent one.
+    pub fn acts_both_ways(self) -> bool {
+        self == Self::BOTH
+    }
 
     /// Adds the signs that come down an edge, which swaps them if it is negated.
     fn receive(&mut self, signs: Self, edge: Lit) {

@@ -24,5 +24,5 @@ pub use problem::{
     Problem, Reading, TermId,
 };
 pub use problem::{Start, Target, TargetId, Term, Weight};
-pub use rewrite::rewrite;
+pub use rewrite::{rewrite, rewrite_until};
 pub use selection::Selection;

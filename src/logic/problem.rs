@@ -167,10 +167,6 @@ pub struct Problem {
 }
 
 impl Problem {
-    pub fn term_ids(&self) -> impl Iterator<Item = TermId> + use<> {
-        (0..self.terms.len()).map(Id::new)
-    }
-
     /// The root of each term.
     pub fn roots(&self) -> Vec<Lit> {
         self.terms.iter().map(|term| term.root).collect()

@@ -18,8 +18,20 @@ const WIDEST_SHARED: usize = 64;
 
 /// A simpler graph for the same functions, and the roots in it.
 pub fn rewrite(graph: &Graph, roots: &[Lit]) -> (Graph, Vec<Lit>) {
+    rewrite_until(graph, roots, || false)
+}
+
+/// The same, but it starts no further round once `is_cancelled` says so.
+pub fn rewrite_until(
+    graph: &Graph,
+    roots: &[Lit],
+    is_cancelled: impl Fn() -> bool,
+) -> (Graph, Vec<Lit>) {
     let (mut graph, mut roots) = merge_like_gates(graph, roots);
     for _ in 0..MOST_ROUNDS {
+        if is_cancelled() {
+            return (graph, roots);
+        }
         let size = graph.size();
         (graph, roots) = propagate(&graph, &roots);
         (graph, roots) = simplify(&graph, &roots);

@@ -3,6 +3,7 @@
 //! Each returns the indices of the piece's inputs, from the top of the diagram down.
 
 mod completion;
+mod decomposition;
 mod depth_first;
 mod force;
 mod numbering;
@@ -19,6 +20,8 @@ const STEPS_PER_KERNEL_STEP: u64 = 20;
 /// The steps of a kernel that finding the supports, and completing, cost for each node and edge.
 const SUPPORT_STEPS: u64 = 4;
 const COMPLETION_STEPS: u64 = 10;
+/// The same for finding a few trees.
+const DECOMPOSITION_STEPS: u64 = 200;
 
 /// A heuristic for the order of the variables in a diagram.
 ///
@@ -44,6 +47,8 @@ pub enum Order {
     Force,
     /// The few variables that most gates share, and then as `Overlap`.
     Split,
+    /// As a walk down a tree decomposition meets them.
+    Decomposition,
 }
 
 impl Order {
@@ -58,6 +63,7 @@ impl Order {
         Self::LightestFirst,
         Self::HeaviestFirst,
         Self::Split,
+        Self::Decomposition,
     ];
 
     /// Its name in reports and on the command line, such as `depth-first`.
@@ -72,6 +78,7 @@ impl Order {
             Self::DynamicWeights => "dynamic-weights",
             Self::Force => "force",
             Self::Split => "split",
+            Self::Decomposition => "decomposition",
         }
     }
 
@@ -87,6 +94,7 @@ impl Order {
             Self::DynamicWeights => weights::dynamic(piece),
             Self::Force => force::force(piece),
             Self::Split => split::shared_first(piece, depth_first::overlap(piece)),
+            Self::Decomposition => decomposition::from_tree(piece),
         }
     }
 
@@ -98,6 +106,7 @@ impl Order {
             Self::DepthFirst | Self::LightestFirst | Self::HeaviestFirst => size,
             Self::MostShared | Self::Overlap | Self::Split => SUPPORT_STEPS * size,
             Self::Completion => COMPLETION_STEPS * size,
+            Self::Decomposition => DECOMPOSITION_STEPS * size,
             Self::DynamicWeights => {
                 let passes = (size * inputs).min(weights::MOST_STEPS as u64);
                 size + passes / STEPS_PER_KERNEL_STEP

@@ -4,6 +4,7 @@
 use super::Report;
 use crate::study::{Sampled, Study};
 use serde_json::{Map, Value};
+use std::borrow::Cow;
 use std::io::{self, Write};
 
 /// The keys that say what a row is about, which the rows under it repeat.
@@ -238,30 +239,47 @@ pub fn write(report: &Report, out: &mut impl Write) -> io::Result<()> {
     writer.flush()
 }
 
+/// The values of one result, or of one of its bounds, in each trial.
+struct SampleColumn<'s> {
+    name: String,
+    values: Cow<'s, [f64]>,
+}
+
 /// Writes the samples of a study as CSV: a column for each result, and a row for each trial.
+///
+/// A result that has only an enclosure gets two columns, `NAME.lower` and `NAME.upper`.
 ///
 /// # Errors
 /// Those of `out`.
 pub fn write_samples(study: &Study<Sampled>, out: &mut impl Write) -> io::Result<()> {
-    let columns: Vec<_> = study
-        .rows
-        .iter()
-        .filter(|row| !row.details.samples.is_empty())
-        .collect();
-    let mut writer = csv::Writer::from_writer(out);
+    let mut columns = Vec::new();
+    for row in &study.rows {
+        let name = inert(&row.answer.name);
+        let bounds = || row.details.sample_bounds.iter();
+        columns.push(SampleColumn {
+            name: format!("{name}.lower"),
+            values: bounds().map(|range| range.lower).collect(),
+        });
+        columns.push(SampleColumn {
+            name: format!("{name}.upper"),
+            values: bounds().map(|range| range.upper).collect(),
+        });
+        let values = Cow::from(&row.details.samples);
+        columns.push(SampleColumn { name, values });
+    }
+    columns.retain(|column| !column.values.is_empty());
 
-    let names = columns.iter().map(|column| inert(&column.answer.name));
+    let mut writer = csv::Writer::from_writer(out);
+    let names = columns.iter().map(|column| column.name.as_str());
     writer
-        .write_record(std::iter::once("trial".to_owned()).chain(names))
+        .write_record(std::iter::once("trial").chain(names))
         .map_err(io_error)?;
 
-    let trials = columns
-        .first()
-        .map_or(0, |column| column.details.samples.len());
+    let trials = columns.first().map_or(0, |column| column.values.len());
     for trial in 0..trials {
         let cells = columns
             .iter()
-            .map(|column| cell(&column.details.samples[trial].into()));
+            .map(|column| cell(&column.values[trial].into()));
         writer
             .write_record(std::iter::once((trial + 1).to_string()).chain(cells))
             .map_err(io_error)?;

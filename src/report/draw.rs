@@ -6,7 +6,7 @@ use crate::analysis::case::gate_values::DiagramSolver;
 use crate::error::Result;
 use crate::logic::{Problem, Reading};
 use crate::model::Compiler;
-use crate::solve::Policy;
+use crate::solve::Choices;
 use crate::study::{Control, Converted, Model, Scope};
 
 /// What is drawn, and in which format.
@@ -49,8 +49,8 @@ pub struct DrawOptions {
 pub fn draw(model: &Model, options: &DrawOptions, control: &Control) -> Result<Converted> {
     options.scope.validate()?;
     let model = options.scope.apply(model)?;
-    let request = options.scope.request(&model, Policy::default());
-    let strategy = request.policy.within(control.budget.renewed());
+    let request = options.scope.request(&model, Choices::default());
+    let strategy = request.choices.within(control.budget.renewed());
 
     let text = control.run(|| -> Result<String> {
         let solver = DiagramSolver::new(&strategy, false);
@@ -61,7 +61,7 @@ pub fn draw(model: &Model, options: &DrawOptions, control: &Control) -> Result<C
             &mut compiler,
             &request.selection,
             Reading::Exact,
-            request.varying,
+            request.purpose.varying,
         )?;
 
         if options.picture == Picture::DiagramDot {

@@ -10,11 +10,13 @@ use crate::model::{
     Compiler, Connective, Definition, Element, ElementId, EventTree, Formula, Model, Phase,
     Setting, Traits,
 };
-use crate::solve::{Budget, Method, Signal, Strategy, solve, solve_together};
+use crate::solve::{Budget, Signal, Strategy, build_diagrams, build_together};
 use hashbrown::HashMap;
 use serde::Serialize;
 
 const MOST_DIAGRAM_NODES: usize = 2000;
+/// The work that is spent on the probability of each gate of a picture.
+const STEPS_PER_GATE: u64 = 60_000;
 const MOST_PATHS: usize = 2000;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -119,7 +121,7 @@ impl FaultTrees {
         budget: &Budget,
     ) -> Vec<Option<usize>> {
         let mut probabilities = gate_probabilities(model, request, budget).unwrap_or_default();
-        let solver = DiagramSolver::new(&request.policy.within(budget.clone()), false);
+        let solver = DiagramSolver::new(&request.choices.within(budget.clone()), false);
         let mut compiler = Compiler::without_phases(model, request.conditions, Some(&solver));
         let roots: Vec<ElementId> = problem
             .terms
@@ -218,10 +220,11 @@ fn gate_probabilities(
     let (problem, inputs) = pose(model, &request, Reading::Exact, &budget)?;
     let values = inputs.checked_values(model, &problem)?;
 
-    let solution = solve_together(
+    let solution = build_together(
         &problem.graph,
         &problem.roots(),
-        &request.policy.within(budget),
+        STEPS_PER_GATE * problem.terms.len() as u64,
+        &request.choices.within(budget),
     );
     let chances = solution.evaluate(&values.chances);
     let gates = problem.targets.iter().filter(|target| {
@@ -231,7 +234,7 @@ fn gate_probabilities(
         target
             .terms
             .iter()
-            .all(|term| solution.is_exact(term.index()))
+            .all(|term| solution.roots[*term].has_function())
     });
     let value = |terms: &[TermId]| {
         terms
@@ -261,7 +264,7 @@ pub fn event_trees(
     answers: &[&Answer],
     budget: &Budget,
 ) -> Vec<(String, Vec<Route>)> {
-    let solver = DiagramSolver::new(&request.policy.within(budget.clone()), false);
+    let solver = DiagramSolver::new(&request.choices.within(budget.clone()), false);
     let mut compiler = Compiler::without_phases(model, request.conditions, Some(&solver));
     let tree = |initiator| {
         let name = model.initiators.name(initiator);
@@ -339,12 +342,11 @@ pub fn diagram(
         ));
     };
     let strategy = Strategy {
-        method: Method::Exact,
         is_plain: true,
         budget: strategy.budget.brief(),
         ..strategy.clone()
     };
-    let tree = solve(&problem.graph, &[term.root], &[], &strategy)
+    let tree = build_diagrams(&problem.graph, &[term.root], &strategy)
         .circuit_of(0)
         .filter(|tree| tree.node_count() <= MOST_DIAGRAM_NODES);
     let tree = tree.ok_or_else(|| {
@@ -362,7 +364,7 @@ pub fn diagram(
         Signal::Module(_) => String::new(),
     };
     Ok((
-        Frozen::clone(&module.diagram),
+        Frozen::clone(&module.body),
         module.inputs.iter().map(name).collect(),
     ))
 }

@@ -1,8 +1,8 @@
 //! One row of any analysis, as it is written.
 
 use crate::study::results::{
-    Answer, Assessment, Comparison, CutSets, Importance, Reduction, Seismic, SetImportance,
-    TimeComparison, Timeline, Uncertainty,
+    Answer, Assessment, Comparison, CutSets, Importance, ImportanceBounds, Reduction, Seismic,
+    SetImportance, TimeComparison, Timeline, TimelineBounds, Uncertainty, UncertaintyBounds,
 };
 use crate::study::{Analyzed, CheckedSets, Compared, OverTime, Sampled};
 use serde::Serialize;
@@ -15,6 +15,8 @@ pub struct Entry {
     pub answer: Answer,
     #[serde(flatten)]
     pub importance: Option<Importance>,
+    #[serde(flatten)]
+    pub importance_bounds: Option<ImportanceBounds>,
     /// Its file, where several models were solved one by one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub model: Option<String>,
@@ -42,9 +44,15 @@ pub struct Entry {
     /// From `timeline`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub timeline: Option<Timeline>,
+    /// From `timeline`, for a value that has only an enclosure.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub timeline_bounds: Option<TimelineBounds>,
     /// From `uncertainty`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub uncertainty: Option<Uncertainty>,
+    /// From `uncertainty`, for a value that has only an enclosure.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub uncertainty_bounds: Option<UncertaintyBounds>,
     /// For a model with fragilities or a hazard curve.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub seismic: Option<Seismic>,
@@ -64,6 +72,9 @@ impl Entry {
         Self {
             answer,
             importance: None,
+            importance_bounds: None,
+            timeline_bounds: None,
+            uncertainty_bounds: None,
             model: None,
             approximate_importance: None,
             cut_sets: None,
@@ -100,6 +111,7 @@ pub trait Details {
 impl Details for Analyzed {
     fn fill(self, entry: &mut Entry) {
         entry.importance = self.importance;
+        entry.importance_bounds = self.importance_bounds;
         entry.approximate_importance = self.approximate_importance;
         entry.cut_sets = self.cut_sets;
         entry.modular_cut_sets = self.modular_cut_sets;
@@ -129,12 +141,14 @@ impl Details for CheckedSets {
 impl Details for OverTime {
     fn fill(self, entry: &mut Entry) {
         entry.timeline = self.timeline;
+        entry.timeline_bounds = self.bounds;
     }
 }
 
 impl Details for Sampled {
     fn fill(self, entry: &mut Entry) {
         entry.uncertainty = self.uncertainty;
+        entry.uncertainty_bounds = self.bounds;
     }
 }
 

@@ -4,15 +4,19 @@
 //! Each variable order, with each way of pruning, is a *series* of runs. The series compete for the
 //! work, and the one with the narrowest bounds gets most of it.
 
-use super::budget::Budget;
 use super::interval::Interval;
 use super::plan::Plan;
+use super::policy::Policy;
 use super::pruned::{self, Keep, Pruned, Settings};
-use crate::diagram::{Allowance, Halt, Measure};
+use super::race::Finish;
+use super::strategy::Engine;
+use crate::diagram::{Allowance, Frozen, Halt, Measure};
 use crate::logic::Piece;
+use crate::numbers::Chance;
 use crate::order::Order;
+use std::sync::Arc;
 
-/// The orders that take part from the start, unless the user has chosen one.
+/// The orders that take part, unless the user has chosen one.
 const ORDERS: [Order; 3] = [Order::Overlap, Order::Completion, Order::DynamicWeights];
 
 /// The first threshold is this share of the upper bound so far, so that the first run is cheap.
@@ -28,6 +32,9 @@ const LEAST_STRIDE: f64 = 2.0;
 const MOST_STRIDE: f64 = 1e3;
 /// One run changes the logarithm of the stride by no more than this factor, as its work is noisy.
 const MOST_STRIDE_CHANGE: f64 = 2.0;
+/// The threshold falls by at most so many decades for each digit that the bounds gain.
+const DECADES_PER_DIGIT: f64 = 3.0;
+const LEAST_STRIDE_TO_GOAL: f64 = 4.0;
 /// Once the nodes have run out, a stride under this gains too little for another run.
 const LEAST_USEFUL_STRIDE: f64 = 1.5;
 /// Each run should take this many times the work of the last, so that the earlier ones cost little.
@@ -38,9 +45,19 @@ const LEAST_GROWTH: f64 = 1.2;
 /// The margin on the error of a run, which is far above the rounding of a sum of products.
 const ERROR_MARGIN: f64 = 1e-6;
 /// A relative error this small is lost among those of rounding.
-const NEGLIGIBLE_ERROR: f64 = 1e-14;
-/// Bounds with this relative width are as good as an exact value.
-const NEGLIGIBLE_WIDTH: f64 = 1e-11;
+const NEGLIGIBLE_ERROR: f64 = 1e-16;
+/// Two widths that differ by less than this differ only by rounding.
+const WIDTH_NOISE: f64 = 1e-14;
+/// For importance, a rarer state is pruned as if it had this weight, so that its paths are kept.
+const LEAST_WEIGHT_FOR_IMPORTANCE: f64 = 1e-6;
+
+/// Bounds close fast if so many times the work has made them narrower by this factor.
+const CLOSING_WORK: u64 = 4;
+const CLOSING_FACTOR: f64 = 8.0;
+/// They need not, once they are within so many times the goal.
+const NEAR_GOAL: f64 = 100.0;
+/// Wider bounds than this are far from any goal, however fast they close.
+const WIDEST_CLOSING: f64 = 1e-4;
 
 /// The work that a run is expected to do for each step of its plan, however much it prunes.
 const EXPECTED_WORK_PER_STEP: u64 = 4;
@@ -96,13 +113,16 @@ impl Series {
     /// The work that it will have done after its next run, times its handicap. The least goes next.
     fn price(&self, narrowest: f64) -> u64 {
         let handicap = match self.keep {
-            _ if self.width <= narrowest => 1,
+            _ if self.width <= narrowest + WIDTH_NOISE => 1,
             Keep::Brackets => BRACKETS_HANDICAP,
             Keep::Nearest => NEAREST_HANDICAP,
         };
-        // Even a first run has a price, which matters on a huge piece.
-        let next_run = TARGET_GROWTH * self.last_work + EXPECTED_WORK_PER_STEP * self.plan_steps();
-        (self.work + next_run) * handicap
+        (self.work + self.expected_work()) * handicap
+    }
+
+    /// About what its next run takes. Even a first has a price, which matters on a huge piece.
+    fn expected_work(&self) -> u64 {
+        TARGET_GROWTH * self.last_work + EXPECTED_WORK_PER_STEP * self.plan_steps()
     }
 
     /// The work that its next run may do, when all series together should stop near `limit`.
@@ -113,22 +133,32 @@ impl Series {
         ALLOWED_WORK_PER_STEP * self.plan_steps() + generous.min(runaway)
     }
 
-    /// Does the next run, and chooses the threshold of the one after. Returns the bounds that it
-    /// found, unless it did not finish.
-    fn run(&mut self, inputs: &[Interval], limit: u64, budget: &Budget) -> Option<Interval> {
+    /// Does the next run, and chooses the threshold of the one after. Returns what it found, unless
+    /// it did not finish.
+    fn run(
+        &mut self,
+        inputs: &[Interval],
+        least_weight: f64,
+        goal: f64,
+        all: Allowance,
+    ) -> Option<Found> {
         let levels: Vec<Interval> = self.plan.order.iter().map(|input| inputs[*input]).collect();
-        let level_weights = levels.iter().map(|level| level.most()).collect();
+        let weights = |level: &Interval| Chance {
+            yes: level.most().yes.max(least_weight),
+            no: level.most().no.max(least_weight),
+        };
         let settings = Settings {
             measure: Measure::Total,
             keep: self.keep,
             threshold: self.threshold,
         };
         let allowance = Allowance {
-            work: self.allowed_work(limit),
-            nodes: pruned::node_allowance(budget.nodes),
-            is_cancelled: &|| budget.is_spent(),
+            work: self.allowed_work(all.work),
+            nodes: pruned::node_allowance(all.nodes),
+            ..all
         };
 
+        let level_weights = levels.iter().map(weights).collect();
         let run = pruned::run(&self.plan, level_weights, settings, allowance);
         self.work += run.work + self.plan_steps();
         let pruned = match run.outcome {
@@ -141,11 +171,18 @@ impl Series {
 
         let interval = self.bounds(&pruned, &levels);
         self.adapt_stride(run.work);
-        self.threshold /= self.stride;
         self.last_work = run.work;
         self.width = log_width(interval);
-        self.is_finished = self.threshold < TINY || self.is_nearly_exact(&pruned, interval);
-        Some(interval)
+        self.shorten_stride(goal);
+        self.threshold /= self.stride;
+        self.is_finished = self.threshold < TINY || self.has_lost_nothing(&pruned, interval);
+
+        let brackets = (self.keep == Keep::Brackets).then(|| Brackets {
+            diagram: Arc::new(pruned.diagram),
+            order: self.plan.order.clone(),
+            width: self.width,
+        });
+        Some(Found { interval, brackets })
     }
 
     /// Goes back to halfway, in logarithms, between this threshold and the last that worked.
@@ -167,27 +204,42 @@ impl Series {
         self.stride = self.stride.powf(exponent).clamp(LEAST_STRIDE, MOST_STRIDE);
     }
 
-    /// The bounds that a run proves, given those on each level.
-    fn bounds(&self, pruned: &Pruned, levels: &[Interval]) -> Interval {
-        let roots = Interval::of_diagram(&pruned.diagram, levels);
-        match self.keep {
-            Keep::Brackets => Interval {
-                lower: roots[0].lower,
-                upper: roots[1].upper,
-            },
-            Keep::Nearest => roots[0].give_or_take(pruned.error * (1.0 + ERROR_MARGIN)),
+    /// Keeps the next run from going far beyond a goal that is near.
+    fn shorten_stride(&mut self, goal: f64) {
+        if self.width > goal {
+            let enough = (self.width / goal)
+                .powf(DECADES_PER_DIGIT)
+                .max(LEAST_STRIDE_TO_GOAL);
+            self.stride = self.stride.min(enough);
         }
     }
 
-    /// Whether a lower threshold could not usefully narrow the bounds that a run gave.
-    fn is_nearly_exact(&self, pruned: &Pruned, interval: Interval) -> bool {
-        let has_lost_nothing = match self.keep {
+    /// The bounds that a run proves, given those on each level.
+    fn bounds(&self, pruned: &Pruned, levels: &[Interval]) -> Interval {
+        let between = between(&pruned.diagram, levels);
+        match self.keep {
+            Keep::Brackets => between,
+            Keep::Nearest => between.give_or_take(pruned.error * (1.0 + ERROR_MARGIN)),
+        }
+    }
+
+    /// Whether a lower threshold could not narrow the bounds that a run gave.
+    fn has_lost_nothing(&self, pruned: &Pruned, interval: Interval) -> bool {
+        match self.keep {
             Keep::Brackets => pruned.diagram.roots[0] == pruned.diagram.roots[1],
             Keep::Nearest => {
                 pruned.error <= NEGLIGIBLE_ERROR * interval.lower.yes.min(interval.upper.no)
             }
-        };
-        has_lost_nothing || interval.relative_width() < NEGLIGIBLE_WIDTH
+        }
+    }
+}
+
+/// The bounds that a lower and an upper diagram give.
+fn between(diagram: &Frozen, levels: &[Interval]) -> Interval {
+    let roots = Interval::of_diagram(diagram, levels);
+    Interval {
+        lower: roots[0].lower,
+        upper: roots[1].upper,
     }
 }
 
@@ -199,88 +251,257 @@ fn log_width(interval: Interval) -> f64 {
     (interval.upper.yes / (interval.lower.yes + TINY)).ln()
 }
 
+/// What a run has proved.
+struct Found {
+    interval: Interval,
+    brackets: Option<Brackets>,
+}
+
+/// A diagram that implies a piece, and one that it implies.
+pub struct Brackets {
+    /// Its two roots are the lower and the upper.
+    pub diagram: Arc<Frozen>,
+    /// The input at each level.
+    pub order: Vec<usize>,
+    /// The [`log_width`] of the bounds that they gave.
+    width: f64,
+}
+
+/// How the bounds are to be found.
+#[derive(Clone, Copy)]
+pub struct Requirements {
+    /// The order that the user chose.
+    order: Option<Order>,
+    /// They must hold for other probabilities too.
+    needs_brackets: bool,
+    least_weight: f64,
+    /// No run follows one whose brackets have more.
+    most_nodes: f64,
+}
+
+impl Requirements {
+    pub fn of(policy: &Policy) -> Self {
+        let demand = policy.demand;
+        // Beside a diagram that is still wanted, the bounds on the value come first.
+        let needs_brackets = demand.evaluations > 0 || (demand.importance && !demand.diagram);
+        Self {
+            order: policy.choices.order,
+            needs_brackets,
+            most_nodes: policy.most_enclosure_nodes(),
+            least_weight: if needs_brackets {
+                LEAST_WEIGHT_FOR_IMPORTANCE
+            } else {
+                0.0
+            },
+        }
+    }
+}
+
+/// The [`log_width`] of the bounds after some work.
+#[derive(Clone, Copy)]
+struct Milestone {
+    work: u64,
+    width: f64,
+}
+
 /// The bounds on the first root of one piece, and the work towards narrower ones.
 pub struct Narrowing {
-    /// The bounds so far.
+    /// The bounds so far. They do not allow for rounding.
     pub interval: Interval,
+    /// The closest so far.
+    pub brackets: Option<Brackets>,
+    requirements: Requirements,
     series: Vec<Series>,
+    /// The heuristics that have yet to be run, the next one last.
+    heuristics: Vec<Order>,
+    /// Orders that have yet to get their series.
+    offered: Vec<Vec<usize>>,
+    milestones: Vec<Milestone>,
+    /// The series that keep one diagram take part too. They seldom win, but can where all is wide.
+    has_nearest: bool,
+    /// The bounds so far have been worked out with the exact values of the inputs.
+    knew_inputs: bool,
     work: u64,
 }
 
 impl Narrowing {
-    pub fn new() -> Self {
+    pub fn new(requirements: Requirements) -> Self {
         Self {
             interval: Interval::UNKNOWN,
+            brackets: None,
+            requirements,
             series: Vec::new(),
+            heuristics: match requirements.order {
+                Some(order) => vec![order],
+                None => ORDERS.into_iter().rev().collect(),
+            },
+            offered: Vec::new(),
+            milestones: Vec::new(),
+            has_nearest: false,
+            knew_inputs: false,
             work: 0,
         }
     }
 
-    /// Whether more work cannot narrow the bounds.
-    pub fn is_finished(&self) -> bool {
-        !self.series.is_empty() && self.series.iter().all(|series| series.is_finished)
+    /// The steps that it has taken.
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
+    /// The nodes of the brackets that it keeps.
+    pub fn frozen_nodes(&self) -> usize {
+        let brackets = self.brackets.as_ref();
+        brackets.map_or(0, |brackets| brackets.diagram.nodes.len())
+    }
+
+    /// Whether the bounds have lately closed fast, or are near a goal.
+    pub fn is_closing(&self, goal: f64) -> bool {
+        let width = log_width(self.interval);
+        let is_earlier = |milestone: &&Milestone| CLOSING_WORK * milestone.work <= self.work;
+        let has_closed = |earlier: &Milestone| CLOSING_FACTOR * width <= earlier.width;
+        let is_fast = self
+            .milestones
+            .iter()
+            .rfind(is_earlier)
+            .is_none_or(has_closed);
+        width <= NEAR_GOAL * goal.max(WIDTH_NOISE) || (width <= WIDEST_CLOSING && is_fast)
+    }
+
+    /// Lets both ways of pruning take part from now on, and perhaps a further order.
+    pub fn widen_field(&mut self, order: Option<Vec<usize>>) {
+        self.has_nearest = true;
+        if let Some(order) = order {
+            self.offer(order);
+        }
     }
 
     /// Lets an order take part, unless it does already.
-    pub fn offer(&mut self, piece: &Piece, order: &[usize]) {
-        if self.series.iter().any(|series| series.plan.order == order) {
-            return;
-        }
-        let threshold = FIRST_THRESHOLD_SHARE * self.interval.upper.yes.max(LEAST_UPPER_BOUND);
-        for keep in [Keep::Brackets, Keep::Nearest] {
-            let plan = Plan::for_pruning(piece, order.to_vec());
-            self.series.push(Series::new(plan, keep, threshold));
+    fn offer(&mut self, order: Vec<usize>) {
+        let known = self.series.iter().map(|series| &series.plan.order);
+        if !known.chain(&self.offered).any(|known| *known == order) {
+            self.offered.push(order);
         }
     }
 
-    /// Works until it has done `limit` steps in all, calling `on_run` with the bounds after each
-    /// run that finishes.
+    /// The bounds on the piece, given the latest ones on its inputs.
+    pub fn bounds(&mut self, inputs: &[Interval]) -> Interval {
+        let are_known = inputs.iter().all(|input| input.is_point());
+        let is_current = are_known && self.knew_inputs;
+        self.knew_inputs = are_known;
+
+        if !is_current && let Some(brackets) = &self.brackets {
+            let levels: Vec<Interval> = brackets.order.iter().map(|input| inputs[*input]).collect();
+            self.interval = self.interval.intersect(between(&brackets.diagram, &levels));
+        }
+        self.interval
+    }
+
+    /// Does runs until the next would pass the allowed work, or the bounds are within `goal`.
     ///
-    /// `inputs` are the bounds on the piece's inputs, and `fixed` is the order that the user chose.
+    /// Returns the exact diagram, if a run has left nothing out.
     pub fn narrow(
         &mut self,
         piece: &Piece,
         inputs: &[Interval],
-        fixed: Option<Order>,
-        limit: u64,
-        budget: &Budget,
-        on_run: &mut dyn FnMut(Interval),
-    ) {
+        goal: f64,
+        allowance: Allowance,
+    ) -> Option<Finish> {
         self.interval = self.interval.intersect(Interval::of_gates(piece, inputs));
-        if self.work == 0 {
-            self.offer_first_orders(piece, fixed, budget);
-        }
 
-        while self.work < limit && !budget.is_spent() {
-            let Some(series) = next_to_run(&mut self.series) else {
-                return;
-            };
+        while !(allowance.is_cancelled)() && !self.has_reached(goal) {
+            if self.frozen_nodes() as f64 > self.requirements.most_nodes {
+                return None;
+            }
+            self.enter_orders(piece);
+            let series = next_to_run(&mut self.series)?;
+            // What is left over from one round is there for a longer run in the next.
+            if self.work + series.expected_work() / 2 > allowance.work {
+                return None;
+            }
+
             let work_before = series.work;
-            let found = series.run(inputs, limit, budget);
+            let found = series.run(inputs, self.requirements.least_weight, goal, allowance);
             self.work += series.work - work_before;
-
-            let Some(found) = found else { continue };
-            self.interval = self.interval.intersect(found);
-            on_run(self.interval);
-
-            // It ended by succeeding, so no other series can do better.
-            if series.is_finished {
-                for other in &mut self.series {
-                    other.is_finished = true;
-                }
+            if let Some(finish) = found.and_then(|found| self.take(found)) {
+                return Some(finish);
             }
         }
+        None
     }
 
-    fn offer_first_orders(&mut self, piece: &Piece, fixed: Option<Order>, budget: &Budget) {
-        let orders = match &fixed {
-            Some(order) => std::slice::from_ref(order),
-            None => &ORDERS,
-        };
-        for order in orders {
-            if !budget.is_spent() {
-                self.offer(piece, &order.arrange(piece));
-            }
+    /// Whether the bounds are within a relative width, with brackets as close if those are needed.
+    pub fn has_reached(&self, goal: f64) -> bool {
+        let is_close = |brackets: &Brackets| brackets.width <= goal;
+        let has_brackets = self.brackets.as_ref().is_some_and(is_close);
+        goal > 0.0
+            && self.interval.relative_width() <= goal
+            && (has_brackets || !self.requirements.needs_brackets)
+    }
+
+    /// Keeps what a run has found. Returns its diagram if that is exact.
+    fn take(&mut self, found: Found) -> Option<Finish> {
+        self.interval = self.interval.intersect(found.interval);
+        self.milestones.push(Milestone {
+            work: self.work,
+            width: log_width(self.interval),
+        });
+
+        let Brackets {
+            mut diagram,
+            order,
+            width,
+        } = found.brackets?;
+        if diagram.roots[0] == diagram.roots[1] {
+            Arc::make_mut(&mut diagram).roots.pop();
+            return Some(Finish {
+                peak: diagram.nodes.len(),
+                diagram,
+                order,
+                engine: Engine::Enclosure,
+                heuristic: Engine::Enclosure.name(),
+                work: self.work,
+            });
+        }
+
+        let is_better = |best: &Brackets| width <= best.width + WIDTH_NOISE;
+        if self.brackets.as_ref().is_none_or(is_better) {
+            self.brackets = Some(Brackets {
+                diagram,
+                order,
+                width,
+            });
+        }
+        None
+    }
+
+    /// Gives a series to each order that has been offered, and to each of the usual ones once as
+    /// much has been spent as finding it takes.
+    fn enter_orders(&mut self, piece: &Piece) {
+        let is_stuck = self.series.iter().all(|series| series.is_finished);
+        let is_due = |order: &mut Order| is_stuck || order.cost(piece) <= self.work;
+        if let Some(order) = self.heuristics.pop_if(is_due) {
+            self.work += order.cost(piece);
+            self.offer(order.arrange(piece));
+        }
+
+        let threshold = FIRST_THRESHOLD_SHARE * self.interval.upper.yes.max(LEAST_UPPER_BOUND);
+        for order in std::mem::take(&mut self.offered) {
+            let plan = Plan::for_pruning(piece, order);
+            self.series
+                .push(Series::new(plan, Keep::Brackets, threshold));
+        }
+
+        if self.has_nearest {
+            let is_nearest = |series: &&Series| series.keep == Keep::Nearest;
+            let paired = self.series.iter().filter(is_nearest).count();
+            let unpaired = self
+                .series
+                .iter()
+                .filter(|series| !is_nearest(series))
+                .skip(paired);
+            let twin = |series: &Series| Series::new(series.plan.clone(), Keep::Nearest, threshold);
+            let twins: Vec<Series> = unpaired.map(twin).collect();
+            self.series.extend(twins);
         }
     }
 }

@@ -1,34 +1,9 @@
-//! How a model is to be solved, and what that may cost.
+//! What solving may cost, and how it is watched and stopped.
 
 use crate::error::Error;
-use crate::order::Order;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
-
-/// What to do about a diagram that does not fit its budgets.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Method {
-    /// Try for the exact value, and fall back on guaranteed bounds.
-    #[default]
-    Auto,
-    /// Give the exact value or an error.
-    Exact,
-    /// Go straight to guaranteed bounds.
-    Bounds,
-}
-
-/// The package that builds the diagrams.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum KernelChoice {
-    /// Our own, which is the faster.
-    #[default]
-    Native,
-    /// The crate `biodivine-lib-bdd`.
-    Biodivine,
-}
 
 /// What is going on, for a display.
 pub struct Progress<'a> {
@@ -37,47 +12,11 @@ pub struct Progress<'a> {
     pub interval: Option<(f64, f64)>,
 }
 
-/// The choices of a user about how a model is solved.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Policy {
-    pub method: Method,
-    /// `None` races them all.
-    pub order: Option<Order>,
-    pub kernel: KernelChoice,
-}
-
-impl Policy {
-    pub fn within(self, budget: Budget) -> Strategy {
-        let Self {
-            method,
-            order,
-            kernel,
-        } = self;
-        Strategy {
-            method,
-            order,
-            kernel,
-            is_plain: false,
-            budget,
-        }
-    }
-}
-
-/// How one solution is found, and what it may cost.
-#[derive(Clone, Default)]
-pub struct Strategy {
-    pub method: Method,
-    /// `None` races them all.
-    pub order: Option<Order>,
-    pub kernel: KernelChoice,
-    /// Build one diagram from the logic as it is, with no rewrite and no module.
-    pub is_plain: bool,
-    pub budget: Budget,
-}
-
 /// The measured peak for one node: itself, its share of the tables and queues, the copies made when
 /// they grow, and what the allocator holds on to.
 const BYTES_PER_NODE: u64 = 140;
+/// So many nodes of a frozen diagram take the memory of one of those.
+pub const FROZEN_PER_NODE: usize = 3;
 /// The program, its stacks and its allocator's reserve.
 const BYTES_RESERVED: u64 = 116 << 20;
 /// Nodes are numbered in 31 bits.
@@ -85,6 +24,16 @@ const MOST_NODES: u64 = 1 << 30;
 /// Steps of a kernel that one result gets when the user sets no time limit. Unlike seconds, they
 /// give the same answer everywhere.
 const DEFAULT_EFFORT: u64 = 300_000_000;
+/// The same for one brief try.
+const BRIEF_EFFORT: u64 = 32_000_000;
+/// Work whose cost is known beforehand may take so many times the effort.
+const EFFORTS_FOR_KNOWN_WORK: f64 = 8.0;
+/// Under a time limit, it is judged by the most steps that a fast machine does in a second.
+const STEPS_PER_SECOND: f64 = 2e8;
+/// The share of the memory that the tables of elimination may take. The allocator holds the rest.
+const TABLE_SHARE: f64 = 0.5;
+/// A table can be no longer than this.
+const MOST_NUMBERS: f64 = (1u64 << 40) as f64;
 const DEFAULT_TIME: Duration = Duration::from_secs(120);
 
 pub type Observer = Arc<dyn Fn(Progress) + Send + Sync>;
@@ -198,9 +147,30 @@ impl Budget {
     /// A budget under which each result gets one try, of a second or two.
     pub fn brief(&self) -> Self {
         Self {
-            effort: 0,
+            effort: BRIEF_EFFORT,
             ..self.clone()
         }
+    }
+
+    /// The most steps that may be begun at once, when their number is known.
+    pub fn affordable_work(&self) -> f64 {
+        let by_effort = EFFORTS_FOR_KNOWN_WORK * self.effort as f64;
+        if !self.is_timed {
+            return by_effort;
+        }
+        let left = self.deadline.saturating_duration_since(Instant::now());
+        by_effort.min(STEPS_PER_SECOND * left.as_secs_f64())
+    }
+
+    /// The plain numbers that the tables of elimination may hold.
+    pub fn numbers(&self) -> f64 {
+        let bytes = TABLE_SHARE * (self.nodes as u64 * BYTES_PER_NODE) as f64;
+        (bytes / size_of::<f64>() as f64).min(MOST_NUMBERS)
+    }
+
+    /// This budget without the nodes that are held elsewhere, but never with next to none.
+    pub fn beside(&self, held: usize) -> Self {
+        self.with_nodes(self.nodes.saturating_sub(held).max(self.nodes / 16))
     }
 
     /// What is left beside a model that was read from so many bytes.
@@ -227,9 +197,9 @@ impl Budget {
     }
 
     pub fn report(&self, activity: &str, interval: Option<(f64, f64)>) {
-        self.observer
-            .iter()
-            .for_each(|observer| observer(Progress { activity, interval }));
+        if let Some(observer) = &self.observer {
+            observer(Progress { activity, interval });
+        }
     }
 
     /// Which budget ran out.

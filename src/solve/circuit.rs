@@ -1,4 +1,4 @@
-//! Frozen diagrams joined into one function: each module's root is a variable of the module above.
+//! Solved pieces joined into one function: each module's root is a variable of the module above.
 
 use crate::diagram::{Frozen, Level, NodeId};
 use crate::logic::{Input, Piece, Polarity, Seal, VariableId};
@@ -19,25 +19,48 @@ pub enum Signal {
     Module(ModuleId),
 }
 
-/// The diagram of one piece, and what its levels stand for.
+/// One solved piece, and what its inputs stand for. By default it is a diagram, with an input at
+/// each level.
 #[derive(Debug, Clone)]
-pub struct Module {
-    pub diagram: Arc<Frozen>,
-    /// What each level tests.
+pub struct Module<B = Arc<Frozen>> {
+    pub body: B,
     pub inputs: Vec<Signal>,
-    /// Whether each level can cause a root, and can prevent one, as far as the gates show.
+    /// Whether each input can cause a root, and can prevent one, as far as the gates show.
     pub polarities: Vec<Polarity>,
     /// See [`Piece::seal`].
     pub seal: Option<Seal>,
 }
 
-impl Module {
-    /// The module of a piece whose diagram has been built with the inputs in `order`.
+/// What gives the exact chances of a module's roots from those of its inputs.
+pub trait Body: Clone + From<Arc<Frozen>> {
+    /// Its diagram, if it is one.
+    fn diagram(&self) -> Option<&Arc<Frozen>>;
+
+    /// The chance of each root. `scratch` is memory to work in.
+    fn chances(&self, inputs: &[Chance], scratch: &mut Vec<Chance>) -> Vec<Chance>;
+}
+
+impl Body for Arc<Frozen> {
+    fn diagram(&self) -> Option<&Arc<Frozen>> {
+        Some(self)
+    }
+
+    fn chances(&self, inputs: &[Chance], scratch: &mut Vec<Chance>) -> Vec<Chance> {
+        self.evaluate(inputs, scratch);
+        self.roots
+            .iter()
+            .map(|root| scratch[root.index()])
+            .collect()
+    }
+}
+
+impl<B> Module<B> {
+    /// The module of a piece that has been solved with its inputs in `order`.
     ///
     /// `module_of` says where the pieces that this one reads have gone.
     pub(super) fn new(
         piece: &Piece,
-        diagram: Frozen,
+        body: B,
         order: &[usize],
         module_of: impl Fn(usize) -> ModuleId,
     ) -> Self {
@@ -50,19 +73,24 @@ impl Module {
         let polarity = |input: &usize| node_polarities[input + 1];
 
         Self {
-            diagram: Arc::new(diagram),
+            body,
             inputs: order.iter().map(signal).collect(),
             polarities: order.iter().map(polarity).collect(),
             seal: piece.seal,
         }
     }
 
-    /// Its first root.
-    pub fn root(&self) -> NodeId {
-        self.diagram.roots[0]
+    /// The same module with its body in another form.
+    pub fn with_body<C>(self, convert: impl FnOnce(B) -> Option<C>) -> Option<Module<C>> {
+        Some(Module {
+            body: convert(self.body)?,
+            inputs: self.inputs,
+            polarities: self.polarities,
+            seal: self.seal,
+        })
     }
 
-    /// The chance of each level, given those of the variables and of the earlier modules' roots.
+    /// The chance of each input, given those of the variables and of the earlier modules' roots.
     pub fn input_chances(&self, variables: &[Chance], roots: &[Vec<Chance>]) -> Vec<Chance> {
         let chance = |signal: &Signal| match signal {
             Signal::Variable(variable) => variables[variable.index()],
@@ -70,19 +98,28 @@ impl Module {
         };
         self.inputs.iter().map(chance).collect()
     }
+}
 
+impl Module {
+    /// Its first root.
+    pub fn root(&self) -> NodeId {
+        self.body.roots[0]
+    }
+}
+
+impl<B: Body> Module<B> {
     /// The same module with one of its roots, and only the levels which that root tests.
     ///
-    /// A module that has no other root keeps all its levels, and shares its diagram.
+    /// A module that has no other root keeps all its inputs, and shares its body.
     fn with_only_root(&self, root: usize) -> Self {
-        if self.diagram.roots.len() == 1 {
+        let Some(shared) = self.body.diagram().filter(|own| own.roots.len() > 1) else {
             return self.clone();
-        }
+        };
 
         // No node after the root can be reached from it.
-        let root = self.diagram.roots[root];
+        let root = shared.roots[root];
         let last = root.max(NodeId::TRUE);
-        let mut diagram = Frozen::new(&self.diagram.nodes[..=last.index()], &[root]);
+        let mut diagram = Frozen::new(&shared.nodes[..=last.index()], &[root]);
 
         let top_down = diagram.decisions().rev();
         let mut tested: Vec<Level> = top_down.map(|(_, node)| node.level).collect();
@@ -93,7 +130,7 @@ impl Module {
 
         let old_levels = || tested.iter().map(|level| *level as usize);
         Self {
-            diagram: Arc::new(diagram),
+            body: Arc::new(diagram).into(),
             inputs: old_levels().map(|level| self.inputs[level]).collect(),
             polarities: old_levels().map(|level| self.polarities[level]).collect(),
             seal: self.seal,
@@ -102,13 +139,49 @@ impl Module {
 }
 
 /// Some Boolean functions of the variables, as modules that read each other.
-#[derive(Debug, Clone, Default)]
-pub struct Circuit {
+#[derive(Debug, Clone)]
+pub struct Circuit<B = Arc<Frozen>> {
     /// Each comes after the modules that it reads.
-    pub modules: Vec<Module>,
+    pub modules: Vec<Module<B>>,
 }
 
-impl Circuit {
+impl<B> Default for Circuit<B> {
+    fn default() -> Self {
+        Self {
+            modules: Vec::new(),
+        }
+    }
+}
+
+impl<B> Circuit<B> {
+    /// The last module, which is the top of a circuit that [`Self::extract`] made.
+    pub fn top(&self) -> ModuleId {
+        ModuleId::new(self.modules.len() - 1)
+    }
+
+    /// Its modules, each after those that it reads.
+    pub fn bottom_up(&self) -> impl DoubleEndedIterator<Item = (ModuleId, &Module<B>)> {
+        let modules = self.modules.iter().enumerate();
+        modules.map(|(index, module)| (ModuleId::new(index), module))
+    }
+
+    /// The same circuit with its bodies in another form, if each has one.
+    pub fn with_bodies<C>(self, convert: impl Fn(B) -> Option<C>) -> Option<Circuit<C>> {
+        let modules = self.modules.into_iter();
+        let converted = modules.map(|module| module.with_body(&convert));
+        Some(Circuit {
+            modules: converted.collect::<Option<_>>()?,
+        })
+    }
+
+    /// The same circuit with bodies of a more general kind.
+    pub fn generalised<C: From<B>>(self) -> Circuit<C> {
+        self.with_bodies(|body| Some(body.into()))
+            .unwrap_or_default()
+    }
+}
+
+impl<B: Body> Circuit<B> {
     /// A circuit of one module, which is always true or always false.
     pub fn constant(state: bool) -> Self {
         let diagram = Frozen {
@@ -116,7 +189,7 @@ impl Circuit {
             roots: vec![NodeId::constant(state)],
         };
         let module = Module {
-            diagram: Arc::new(diagram),
+            body: Arc::new(diagram).into(),
             inputs: Vec::new(),
             polarities: Vec::new(),
             seal: None,
@@ -128,33 +201,27 @@ impl Circuit {
 
     /// The number of nodes in all its diagrams, without the terminals.
     pub fn node_count(&self) -> usize {
-        self.modules
+        let diagrams = self
+            .modules
             .iter()
-            .map(|module| module.diagram.nodes.len() - Frozen::TERMINALS)
+            .filter_map(|module| module.body.diagram());
+        diagrams
+            .map(|diagram| diagram.nodes.len() - Frozen::TERMINALS)
             .sum()
-    }
-
-    /// The last module, which is the top of a circuit that [`Self::extract`] made.
-    pub fn top(&self) -> ModuleId {
-        ModuleId::new(self.modules.len() - 1)
-    }
-
-    /// Its modules, each after those that it reads.
-    pub fn bottom_up(&self) -> impl DoubleEndedIterator<Item = (ModuleId, &Module)> {
-        let modules = self.modules.iter().enumerate();
-        modules.map(|(index, module)| (ModuleId::new(index), module))
     }
 
     /// The chance of each root of each module.
     pub fn evaluate(&self, variables: &[Chance]) -> Vec<Vec<Chance>> {
-        let mut roots: Vec<Vec<Chance>> = Vec::with_capacity(self.modules.len());
-        let mut values = Vec::new();
-        for module in &self.modules {
-            let inputs = module.input_chances(variables, &roots);
-            module.diagram.evaluate(&inputs, &mut values);
+        self.evaluate_first(self.modules.len(), variables)
+    }
 
-            let own_roots = module.diagram.roots.iter();
-            roots.push(own_roots.map(|root| values[root.index()]).collect());
+    /// The same for only so many of the modules.
+    pub fn evaluate_first(&self, count: usize, variables: &[Chance]) -> Vec<Vec<Chance>> {
+        let mut roots: Vec<Vec<Chance>> = Vec::with_capacity(self.modules.len());
+        let mut scratch = Vec::new();
+        for module in &self.modules[..count] {
+            let inputs = module.input_chances(variables, &roots);
+            roots.push(module.body.chances(&inputs, &mut scratch));
         }
         roots
     }

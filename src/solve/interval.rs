@@ -4,10 +4,15 @@ use crate::diagram::Frozen;
 use crate::logic::{Lit, Op, Piece};
 use crate::numbers::Chance;
 
+/// Bounds of this relative width are an exact value, which is right to about 12 digits.
+pub const EXACT_WIDTH: f64 = 1e-12;
+
 /// A generous bound on the relative error of one step, which is a few rounded operations.
 const ROUNDING_PER_STEP: f64 = 8.0 * f64::EPSILON;
 /// Steps that are added to every count, for the rounding of the inputs and of the margin itself.
 const EXTRA_STEPS: usize = 2;
+/// Under this, underflow may have taken some of the first 12 digits of a sum of products.
+const SMALLEST: f64 = 1e-290;
 
 /// Bounds on a chance and, separately, on its complement.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -49,6 +54,15 @@ impl Interval {
         }
     }
 
+    pub fn is_point(self) -> bool {
+        self.lower == self.upper
+    }
+
+    /// The relative error that a chain of so many rounded steps can have, on terms of one sign.
+    pub fn rounding_of(steps: usize) -> f64 {
+        ROUNDING_PER_STEP * (steps + EXTRA_STEPS) as f64
+    }
+
     /// The bounds on the opposite event.
     fn negated(self) -> Self {
         Self {
@@ -70,13 +84,28 @@ impl Interval {
         }
     }
 
-    /// Upper over lower, less 1.
-    pub fn relative_width(self) -> f64 {
-        if self.upper.yes <= self.lower.yes {
-            0.0
-        } else {
-            self.upper.yes / self.lower.yes - 1.0
+    /// The least that each can be.
+    pub fn least(self) -> Chance {
+        Chance {
+            yes: self.lower.yes,
+            no: self.upper.no,
         }
+    }
+
+    /// The chance halfway between the bounds.
+    pub fn middle(self) -> Chance {
+        Chance {
+            yes: self.lower.yes.midpoint(self.upper.yes),
+            no: self.lower.no.midpoint(self.upper.no),
+        }
+    }
+
+    /// Upper over lower, less 1. It is infinite where the lower may have lost its digits.
+    pub fn relative_width(self) -> f64 {
+        if self.lower.yes < SMALLEST {
+            return f64::INFINITY;
+        }
+        (self.upper.yes / self.lower.yes - 1.0).max(0.0)
     }
 
     /// What two intervals for the same chance say together.
@@ -90,7 +119,7 @@ impl Interval {
     /// Widens it to allow for a chain of so many rounded steps on terms of one sign, and for
     /// underflow.
     pub fn rounded_outwards(self, steps: usize) -> Self {
-        let slack = ROUNDING_PER_STEP * (steps + EXTRA_STEPS) as f64;
+        let slack = Self::rounding_of(steps);
         let down = |value: f64| (value * (1.0 - slack) - f64::MIN_POSITIVE).max(0.0);
         let up = |value: f64| (value * (1.0 + slack) + f64::MIN_POSITIVE).min(1.0);
         Self {
@@ -111,14 +140,13 @@ impl Interval {
             yes: (chance.yes + by).clamp(0.0, 1.0),
             no: (chance.no - by).clamp(0.0, 1.0),
         };
-        let widened = Self {
+        Self {
             lower: shifted(self.lower, -error),
             upper: shifted(self.upper, error),
-        };
-        widened.rounded_outwards(1)
+        }
     }
 
-    /// Bounds on the roots of a diagram, given those on each level.
+    /// Bounds on the roots of a diagram, given those on each level. They do not allow for rounding.
     pub fn of_diagram(diagram: &Frozen, levels: &[Self]) -> Vec<Self> {
         let mut values = Vec::with_capacity(diagram.nodes.len());
         values.extend([Chance::NEVER, Chance::ALWAYS].map(Self::point));
@@ -127,11 +155,8 @@ impl Interval {
             values.push(test.choose(values[node.low.index()], values[node.high.index()]));
         }
 
-        diagram
-            .roots
-            .iter()
-            .map(|root| values[root.index()].rounded_outwards(diagram.levels()))
-            .collect()
+        let roots = diagram.roots.iter();
+        roots.map(|root| values[root.index()]).collect()
     }
 
     /// Bounds on `high` if this occurs, and on `low` if not.

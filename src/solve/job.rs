@@ -1,322 +1,440 @@
-//! Some roots that are solved together: their pieces, and how far each has got.
+//! Some roots that are solved together, piece by piece.
+//!
+//! Several roots can only share diagrams. A single one can have any engine for each piece, and its
+//! top is then the last piece.
 
-use super::bounds::Narrowing;
-use super::budget::{Budget, Strategy};
-use super::circuit::{Circuit, Module, ModuleId};
-use super::interval::Interval;
-use super::race::{self, Finish, Racing};
-use super::solution::{Outcome, Statistics};
-use crate::logic::{Decomposition, Graph, Input, Lit, Output, Piece, decompose, rewrite, whole};
-use crate::numbers::Chance;
+use super::budget::Budget;
+use super::circuit::{Module, ModuleId};
+use super::contest::{Contest, Turn};
+use super::enclosure::Enclosure;
+use super::interval::{EXACT_WIDTH, Interval};
+use super::part::{Ordered, Part};
+use super::policy::{self, Policy};
+use super::question::Question;
+use super::solution::{Credit, Outcome, Root, Solution};
+use super::strategy::Engine;
+use crate::logic::{Decomposition, Input, Output, Piece};
+use std::sync::Arc;
 
-enum State {
-    Waiting,
-    Racing(Box<dyn Racing>),
-    Exact(Finish),
+/// Paused diagrams are kept while they hold no more than one in so many of the nodes.
+pub const KEPT_PART: usize = 8;
+/// Rewriting and cutting up take about so many steps for each node and edge that is left.
+const PREPARATION_PER_SIZE: u64 = 20;
+/// Bounds aim at this share of the precision, and this much less, since they are rounded outwards.
+const PRECISION_SHARE: f64 = 0.99;
+const ROUNDING_MARGIN: f64 = 3e-11;
+/// The goal of the enclosures is divided by this whenever it has proved too loose.
+const GOAL_FACTOR: f64 = 8.0;
+/// Under this, a width is only rounding, and the enclosures go on with no goal.
+const LEAST_GOAL: f64 = 1e-15;
+/// The clock is read after so many pieces.
+const PIECES_BETWEEN_POLLS: usize = 64;
+
+/// What a job is worked on for, and with what.
+#[derive(Clone, Copy)]
+pub struct Task<'a> {
+    pub question: Question<'a>,
+    pub policy: Policy,
+    pub budget: &'a Budget,
+}
+
+/// What has become of the width that the enclosures aim at.
+#[derive(PartialEq, Eq)]
+enum Goal {
+    Kept,
+    Tightened,
 }
 
 pub struct Job {
+    /// Each comes after those that it reads.
     pieces: Vec<Piece>,
+    /// One for each piece.
+    parts: Vec<Part>,
     outputs: Vec<Output>,
-    states: Vec<State>,
-    /// For the pieces that have needed bounds.
-    narrowings: Vec<Option<Box<Narrowing>>>,
-    /// The bounds on the first root so far.
-    pub interval: Interval,
+    /// The pieces that are not final.
+    pending: Vec<usize>,
+    /// The pace that every one of those has been allowed.
+    pub pace: u64,
+    /// The relative width at which the enclosure of a piece pauses.
+    goal: f64,
+    /// Its bounds answer the question to the precision.
+    is_settled: bool,
 }
 
 impl Job {
-    pub fn new(graph: &Graph, roots: &[Lit], strategy: &Strategy) -> Self {
-        let Decomposition { pieces, outputs } = if strategy.is_plain {
-            whole(graph, roots)
-        } else {
-            let (graph, roots) = rewrite(graph, roots);
-            decompose(&graph, &roots)
-        };
-        let (states, narrowings) = pieces.iter().map(|_| (State::Waiting, None)).unzip();
+    pub fn new(Decomposition { pieces, outputs }: Decomposition) -> Self {
         Self {
+            parts: pieces.iter().map(|_| Part::new()).collect(),
+            pending: (0..pieces.len()).collect(),
             pieces,
             outputs,
-            states,
-            narrowings,
-            interval: Interval::UNKNOWN,
+            pace: 0,
+            goal: f64::INFINITY,
+            is_settled: false,
         }
     }
 
-    pub fn is_exact(&self) -> bool {
-        self.states
+    /// The contest on each piece that has one, with that piece.
+    fn contests(&self) -> impl Iterator<Item = (&Contest, &Piece)> {
+        let open = |index: &usize| Some((self.parts[*index].contest()?, &self.pieces[*index]));
+        self.pending.iter().filter_map(open)
+    }
+
+    /// Whether it has all that was asked for.
+    pub fn is_done(&self, policy: &Policy) -> bool {
+        self.pending.is_empty() || (self.is_settled && policy.stops_at_precision())
+    }
+
+    /// Whether some diagram that it lacks may yet fit.
+    pub fn has_diagram_hope(&self) -> bool {
+        self.contests()
+            .any(|(contest, _)| contest.has_diagram_hope())
+    }
+
+    /// Whether the root at a position is known as well as the question needs.
+    pub fn has_solved(&self, position: usize) -> bool {
+        match self.outputs[position] {
+            Output::Constant(_) => true,
+            Output::Root { piece, .. } => self.parts[piece].is_final,
+        }
+    }
+
+    /// The steps that it has taken, in all engines.
+    pub fn spent(&self) -> u64 {
+        PREPARATION_PER_SIZE * self.size() + self.parts.iter().map(Part::spent).sum::<u64>()
+    }
+
+    /// The nodes and edges of all its pieces.
+    pub fn size(&self) -> u64 {
+        self.pieces
             .iter()
-            .all(|state| matches!(state, State::Exact(_)))
+            .map(|piece| piece.graph.size() as u64)
+            .sum()
     }
 
-    /// Whether more work cannot make it exact.
-    pub fn is_hopeless(&self) -> bool {
-        self.states.iter().all(|state| match state {
-            State::Waiting => false,
-            State::Racing(race) => race.is_hopeless(),
-            State::Exact(_) => true,
-        })
+    /// The least share of its gates that any open diagram has got through.
+    pub fn progress(&self) -> f64 {
+        let shares = self
+            .contests()
+            .map(|(contest, piece)| contest.progress(piece));
+        shares.fold(1.0, f64::min)
     }
 
-    /// Whether more work cannot narrow its bounds.
-    pub fn is_narrowest(&self) -> bool {
-        let is_done = |(state, narrowing): (&State, &Option<Box<Narrowing>>)| {
-            matches!(state, State::Exact(_))
-                || narrowing
-                    .as_ref()
-                    .is_some_and(|narrowing| narrowing.is_finished())
-        };
-        self.states.iter().zip(&self.narrowings).all(is_done)
-            || self.interval.relative_width() < 1e-10
-    }
-
-    /// The nodes that it holds, counting a frozen one as a third, since it is that much smaller.
+    /// The nodes that it holds.
     pub fn nodes(&self) -> usize {
-        let nodes = |state: &State| match state {
-            State::Waiting => 0,
-            State::Racing(race) => race.nodes(),
-            State::Exact(finish) => finish.diagram.nodes.len() / 3,
-        };
-        self.states.iter().map(nodes).sum()
+        self.parts.iter().map(Part::nodes).sum()
     }
 
+    /// Frees the diagrams that are under way.
     pub fn release(&mut self) {
-        for state in &mut self.states {
-            if let State::Racing(race) = state {
-                race.release();
-            }
+        for index in &self.pending {
+            self.parts[*index].release();
         }
     }
 
-    /// Races each piece that is not exact yet. `limit` says how far, and may be 0 to skip it.
-    pub fn race(&mut self, strategy: &Strategy, budget: &Budget, limit: impl Fn(&Piece) -> u64) {
-        let is_open = |state: &State| !matches!(state, State::Exact(_));
-        let mut held: usize = self
-            .states
+    /// The bounds on its only root. They do not allow for rounding.
+    pub fn interval(&self) -> Interval {
+        let top = self.parts.last();
+        top.map_or(Interval::UNKNOWN, |top| top.interval)
+    }
+
+    /// The pace of its next round.
+    pub fn next_pace(&self) -> u64 {
+        let sizes = self
+            .pending
             .iter()
-            .map(|state| {
-                if let State::Exact(finish) = state {
-                    finish.diagram.nodes.len() / 3
-                } else {
-                    0
-                }
-            })
-            .sum();
-        let mut last_paused: Option<usize> = None;
-        for (index, piece) in self.pieces.iter().enumerate() {
-            if !is_open(&self.states[index]) || limit(piece) == 0 {
-                continue;
+            .map(|index| self.pieces[*index].graph.size());
+        policy::next_pace(self.pace, sizes.max().unwrap_or(0) as u64)
+    }
+
+    /// Gives every open piece a turn up to some pace. `is_last` says that no round will follow.
+    pub fn round(&mut self, task: &Task, pace: u64, is_last: bool) {
+        self.pace = pace;
+        self.goal = self.goal.min(self.wanted_width(&task.policy));
+        loop {
+            self.visit(task, pace, is_last, Part::advance);
+            if self.is_settled {
+                return;
             }
-            // Only one paused race keeps its nodes, and only until another hard piece needs the
-            // room.
-            let is_small = piece.graph.size() < 100;
-            if let Some(State::Racing(race)) = last_paused
-                .filter(|_| !is_small)
-                .map(|paused| &mut self.states[paused])
-            {
-                race.release();
+            if self.judge_bounds(task) == Goal::Kept || task.budget.is_spent() {
+                return;
             }
-            let mut race = match std::mem::replace(&mut self.states[index], State::Waiting) {
-                State::Racing(race) => race,
-                _ => race::start(strategy),
-            };
-            let room = budget.with_nodes(budget.nodes.saturating_sub(held).max(budget.nodes / 16));
-            self.states[index] = match race.run(piece, limit(piece), &room) {
-                Some(finish) => {
-                    held += finish.diagram.nodes.len() / 3;
-                    State::Exact(finish)
-                }
-                None => {
-                    if is_small || last_paused.is_some() {
-                        race.release()
-                    } else {
-                        last_paused = Some(index)
-                    }
-                    State::Racing(race)
-                }
-            };
         }
     }
 
-    /// Narrows the bounds on the first root, giving the open pieces `limit` steps in all.
-    pub fn narrow(
-        &mut self,
-        variables: &[Chance],
-        strategy: &Strategy,
-        limit: u64,
-        budget: &Budget,
-    ) {
-        let Output::Root { piece: top, .. } = self.outputs[0] else {
-            return;
+    /// Gives the enclosures so many more steps, and nothing else any.
+    pub fn narrow_at_last(&mut self, task: &Task, steps: u64) {
+        self.release();
+        self.goal = self.goal.min(self.wanted_width(&task.policy));
+        self.visit(task, steps, true, Part::narrow_at_last);
+        self.judge_bounds(task);
+    }
+
+    /// Does something to each pending piece, from the bottom up, and passes its value on.
+    fn visit(&mut self, task: &Task, limit: u64, is_last: bool, work: fn(&mut Part, &Turn)) {
+        let Task {
+            question,
+            policy,
+            budget,
+        } = task;
+        let mut held = self.nodes();
+        let mut is_enclosed = self
+            .contests()
+            .any(|(contest, _)| contest.narrowing.is_some());
+        let mut paused: Vec<usize> = Vec::new();
+        let mut is_time_up = false;
+
+        for (done, &index) in self.pending.iter().enumerate() {
+            if (done + 1).is_multiple_of(PIECES_BETWEEN_POLLS) {
+                is_time_up = is_time_up || budget.is_spent();
+            }
+            let piece = &self.pieces[index];
+            let inputs = self.inputs_of(piece, question);
+            let is_final = |input: &Input| match *input {
+                Input::Variable(_) => true,
+                Input::Piece(inner) => self.parts[inner].is_final,
+            };
+            let has_final_inputs = piece.inputs.iter().all(is_final);
+
+            held -= self.parts[index].nodes();
+            if held > budget.nodes / KEPT_PART && !self.parts[index].has_diagram() {
+                for other in paused.drain(..) {
+                    held -= self.parts[other].nodes();
+                    self.parts[other].release();
+                    held += self.parts[other].nodes();
+                }
+            }
+
+            let part = &mut self.parts[index];
+            let turn = Turn {
+                piece,
+                policy,
+                budget: &budget.beside(held),
+                limit,
+                is_last,
+                inputs: &inputs,
+                goal: self.goal,
+            };
+            // The values are passed up in any case, or an exact top could keep an earlier bound.
+            if !is_time_up {
+                work(part, &turn);
+            }
+
+            // Until there are bounds to pass up, a piece waits for the values of its inputs.
+            is_enclosed |= part.contest().is_some_and(|own| own.narrowing.is_some());
+            let is_due = is_enclosed || inputs.iter().all(|input| input.is_point());
+            let mut is_exact = false;
+            if question.chances.is_some() && is_due {
+                is_exact = part.evaluate(&turn);
+            }
+            let is_enough = part.has_diagram() || (is_exact && policy.stops_at_elimination());
+            part.is_final = has_final_inputs && is_enough;
+
+            held += part.nodes();
+            if !is_enough {
+                paused.push(index);
+            }
+        }
+        self.pending.retain(|index| !self.parts[*index].is_final);
+    }
+
+    /// The bounds on each input of a piece, or none if only the diagrams are wanted.
+    fn inputs_of(&self, piece: &Piece, question: &Question) -> Vec<Interval> {
+        let Some(chances) = question.chances else {
+            return Vec::new();
         };
-        let open = self
-            .states
-            .iter()
-            .filter(|state| !matches!(state, State::Exact(_)))
-            .count();
-        let budget = budget.with_nodes(
-            budget
-                .nodes
-                .saturating_sub(self.nodes())
-                .max(budget.nodes / 16),
-        );
-        let mut intervals: Vec<Interval> = Vec::with_capacity(self.pieces.len());
-        let mut waiting = open;
-        for (index, piece) in self.pieces.iter().enumerate() {
-            let input = |input: &Input| match input {
-                Input::Variable(variable) => Interval::point(variables[variable.index()]),
-                Input::Piece(piece) => intervals[*piece],
-            };
-            let inputs: Vec<Interval> = piece.inputs.iter().map(input).collect();
-            intervals.push(match &self.states[index] {
-                State::Exact(finish) => Interval::of_diagram(
-                    &finish.diagram,
-                    &finish
-                        .order
-                        .iter()
-                        .map(|input| inputs[*input])
-                        .collect::<Vec<_>>(),
-                )[0],
-                state => {
-                    let narrowing =
-                        self.narrowings[index].get_or_insert_with(|| Box::new(Narrowing::new()));
-                    if let State::Racing(race) = state
-                        && let Some(order) = race.leading_order().filter(|_| !budget.is_spent())
-                    {
-                        narrowing.offer(piece, order);
-                    }
-                    let known = self.interval;
-                    let mut show = |found: Interval| {
-                        let shown = if index == top {
-                            known.intersect(found)
-                        } else {
-                            known
-                        };
-                        budget.report(
-                            "narrowing the bounds",
-                            Some((shown.lower.yes, shown.upper.yes)),
-                        );
-                    };
-                    let share = budget.share_of_time(1.0 / waiting as f64);
-                    narrowing.narrow(
-                        piece,
-                        &inputs,
-                        strategy.order,
-                        limit / open as u64 + 1,
-                        &share,
-                        &mut show,
-                    );
-                    waiting -= 1;
-                    narrowing.interval
-                }
-            });
-        }
-        self.interval = self.interval.intersect(intervals[top]);
+        let bounds = |input: &Input| match *input {
+            Input::Variable(variable) => Interval::point(chances[variable]),
+            Input::Piece(inner) => self.parts[inner].interval,
+        };
+        piece.inputs.iter().map(bounds).collect()
     }
 
-    /// Moves the exact pieces into a circuit, and says what became of each root.
-    pub fn finish(self, circuit: &mut Circuit, statistics: &mut Statistics) -> Vec<Outcome> {
+    /// The relative width at which its bounds have the precision, once they are rounded outwards.
+    fn wanted_width(&self, policy: &Policy) -> f64 {
+        let precision = policy.choices.precision;
+        if precision <= EXACT_WIDTH {
+            return precision;
+        }
+        let rounding = 2.0 * Interval::rounding_of(self.roundings()) + ROUNDING_MARGIN;
+        (PRECISION_SHARE * precision - rounding).max(EXACT_WIDTH)
+    }
+
+    fn roundings(&self) -> usize {
+        let parts = self.parts.iter().zip(&self.pieces);
+        parts.map(|(part, piece)| part.roundings(piece)).sum()
+    }
+
+    /// Finds out whether the bounds answer the question. If they do not though every enclosure has
+    /// reached its goal, it sets a closer one.
+    fn judge_bounds(&mut self, task: &Task) -> Goal {
+        let Task {
+            question, policy, ..
+        } = task;
+        let is_open = |(contest, _): &(&Contest, &Piece)| contest.eliminated.is_none();
+        let has_reached = |(contest, _): (&Contest, &Piece)| contest.has_reached(self.goal);
+        let Some(chances) = question.chances else {
+            return Goal::Kept;
+        };
+        if self.contests().find(is_open).is_none() {
+            return Goal::Kept;
+        }
+
+        let are_all_there = self.contests().filter(is_open).all(has_reached);
+        let wanted = self.wanted_width(policy);
+        if wanted > 0.0 && self.interval().relative_width() <= wanted {
+            let demand = policy.demand;
+            let precision = policy.choices.precision.max(EXACT_WIDTH);
+            self.is_settled = if demand.importance && !demand.diagram {
+                self.enclosure()
+                    .settles_importance(chances, question.groups, precision)
+            } else {
+                demand.evaluations == 0 || are_all_there
+            };
+        }
+        if self.is_settled || !are_all_there {
+            return Goal::Kept;
+        }
+
+        self.goal /= GOAL_FACTOR;
+        if self.goal < LEAST_GOAL {
+            self.goal = 0.0;
+        }
+        Goal::Tightened
+    }
+
+    /// What bounds its only root. Every piece becomes the module of the same index.
+    fn enclosure(&self) -> Enclosure {
+        let module = |(part, piece): (&Part, &Piece)| {
+            let Ordered { body, order } = part.bounding(piece);
+            Module::new(piece, body, &order, ModuleId::new)
+        };
+        Enclosure {
+            modules: self.parts.iter().zip(&self.pieces).map(module).collect(),
+        }
+    }
+
+    /// What has become of each root. Of several, the values are left to be worked out.
+    pub fn finish(self, policy: &Policy) -> Solution {
+        let mut solution = Solution::default();
         let mut modules: Vec<Option<ModuleId>> = Vec::with_capacity(self.pieces.len());
-        for (piece, state) in self.pieces.iter().zip(self.states) {
-            let has_inputs = piece
-                .inputs
-                .iter()
-                .all(|input| !matches!(input, Input::Piece(piece) if modules[*piece].is_none()));
-            modules.push(match state {
-                State::Exact(finish) if has_inputs => {
-                    statistics.add(&finish);
-                    circuit.modules.push(Module::new(
-                        piece,
-                        finish.diagram,
-                        &finish.order,
-                        |piece| modules[piece].unwrap_or(ModuleId::new(0)),
-                    ));
-                    Some(circuit.top())
-                }
-                _ => None,
+        for (part, piece) in self.parts.iter().zip(&self.pieces) {
+            part.count_in(&mut solution.statistics);
+            let is_missing =
+                |input: &Input| matches!(input, Input::Piece(inner) if modules[*inner].is_none());
+            let exact = part
+                .exact()
+                .filter(|_| !piece.inputs.iter().any(is_missing));
+            let module = exact.map(|Ordered { body, order }| {
+                let module_of = |inner: usize| modules[inner].unwrap_or(ModuleId::new(0));
+                let module = Module::new(piece, body, &order, module_of);
+                solution.function.modules.push(module);
+                solution.function.top()
+            });
+            modules.push(module);
+        }
+
+        let credit = self.credit(policy);
+        let has_diagrams = self.outputs.len() > 1 || self.parts.iter().all(Part::has_diagram);
+        for output in &self.outputs {
+            solution.roots.push(match *output {
+                Output::Constant(state) => Root::constant(state, credit.engine),
+                Output::Root { piece, root } => match modules[piece] {
+                    Some(module) => Root {
+                        outcome: Outcome::Exact { module, root },
+                        chance: self.interval(),
+                        has_exact_value: true,
+                        has_diagrams,
+                        credit,
+                    },
+                    None if self.outputs.len() == 1 => self.enclosed_root(credit),
+                    // It is left to a job of its own.
+                    None => Root::unknown(credit.engine, Vec::new()),
+                },
             });
         }
-        let outcome = |output: &Output| match *output {
-            Output::Constant(state) => Outcome::Constant(state),
-            Output::Root { piece, root } => {
-                modules[piece].map_or(Outcome::Bounded(self.interval), |module| Outcome::Exact {
-                    module,
-                    root,
-                })
-            }
-        };
-        self.outputs.iter().map(outcome).collect()
+
+        // The exact modules of an enclosed root are in its enclosure.
+        if !solution.roots.iter().any(Root::has_function) {
+            solution.function.modules.clear();
+        }
+        solution
+    }
+
+    fn credit(&self, policy: &Policy) -> Credit {
+        let solved = self
+            .parts
+            .iter()
+            .filter(|part| self.outputs.len() == 1 || part.has_diagram());
+        let hardest = solved.map(Part::credit).max();
+        let mut credit = hardest.unwrap_or(Credit {
+            work: 0,
+            engine: Engine::Diagram,
+        });
+        // An engine that works alone may leave what is trivial to a diagram.
+        credit.engine = policy.choices.sole_engine().unwrap_or(credit.engine);
+        credit
+    }
+
+    fn enclosed_root(&self, credit: Credit) -> Root {
+        let interval = self.interval();
+        let has_exact_value = interval.relative_width() <= EXACT_WIDTH;
+        Root {
+            outcome: Outcome::Enclosed(Arc::new(self.enclosure())),
+            chance: if has_exact_value {
+                Interval::point(interval.middle())
+            } else {
+                interval.rounded_outwards(self.roundings())
+            },
+            has_exact_value,
+            has_diagrams: false,
+            credit,
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::logic::VariableId;
-    use rand::{RngExt, SeedableRng};
-
-    const EVENTS: u32 = 12;
-
-    fn random_graph(seed: u64) -> (Graph, Lit) {
-        let (mut graph, mut random) = (Graph::new(), rand_pcg::Pcg64::seed_from_u64(seed));
-        let mut nodes: Vec<Lit> = (0..EVENTS)
-            .map(|event| graph.variable(VariableId(event)))
-            .collect();
-        for _ in 0..40 {
-            let mut pick =
-                || nodes[random.random_range(0..nodes.len())].negated_if(random.random_bool(0.3));
-            let operands = vec![nodes[nodes.len() - 1], pick(), pick()];
-            nodes.push(if random.random_bool(0.5) {
-                graph.at_least(2, operands)
-            } else {
-                !graph.and(operands)
-            });
-        }
-        (graph, nodes[nodes.len() - 1])
-    }
+    use crate::logic::{Graph, VariableId, decompose};
+    use crate::numbers::Chance;
+    use crate::solve::{Choices, Demand};
+    use std::sync::atomic::Ordering;
 
     #[test]
-    fn bounds_hold_the_enumerated_value_and_never_widen() {
-        let mut narrowed = 0;
-        for seed in 0..60 {
-            let (graph, root) = random_graph(seed);
-            let holds = |state: &u32| {
-                graph
-                    .simulate(|event| u64::from(state >> event.0 & 1))
-                    .of(root)
-                    & 1
-                    == 1
-            };
-            let weight = |state: u32| {
-                0.1f64.powi(state.count_ones() as i32)
-                    * 0.9f64.powi((EVENTS - state.count_ones()) as i32)
-            };
-            let exact: f64 = (0..1 << EVENTS).filter(holds).map(weight).sum();
-            let (strategy, budget) = (
-                Strategy::default(),
-                Budget::new(Some(60 + 5 * seed as usize), None, None),
-            );
-            let mut job = Job::new(&graph, &[root], &strategy);
-            for limit in (0..14).map(|doublings| 20 << doublings) {
-                let before = job.interval;
-                job.narrow(
-                    &[Chance::of(0.1); EVENTS as usize],
-                    &strategy,
-                    limit,
-                    &budget,
-                );
-                let Interval { lower, upper } = job.interval;
-                assert!(
-                    before.lower.yes <= lower.yes && upper.yes <= before.upper.yes,
-                    "seed {seed}"
-                );
-                assert!(
-                    lower.yes <= exact * (1.0 + 1e-12) && exact * (1.0 - 1e-12) <= upper.yes,
-                    "seed {seed}"
-                );
-                narrowed += usize::from(job.interval != before);
-            }
+    fn a_value_reaches_the_top_though_the_time_is_up() {
+        // Two of three, under more modules than lie between two looks at the clock.
+        let depth = 4 * PIECES_BETWEEN_POLLS;
+        let mut graph = Graph::new();
+        let variables = VariableId::all().take(3 + depth);
+        let events: Vec<_> = variables.map(|event| graph.variable(event)).collect();
+        let mut top = graph.at_least(2, events[..3].to_vec());
+        for event in &events[3..] {
+            top = graph.and(vec![top, *event]).negated_if(true);
         }
-        assert!(narrowed > 100, "the bounds moved only {narrowed} times");
+
+        let chances = vec![Chance::of(0.5); events.len()];
+        let budget = Budget::default();
+        let task = Task {
+            question: Question {
+                chances: Some(&chances),
+                ..Question::default()
+            },
+            policy: Policy::new(Choices::default(), Demand::VALUE, &budget, false),
+            budget: &budget,
+        };
+        let mut job = Job::new(decompose(&graph, &[top]));
+        job.round(&task, 0, false);
+        assert!(job.pending.len() > PIECES_BETWEEN_POLLS && !job.interval().is_point());
+
+        // The vote is solved just as the time runs out.
+        job.visit(&task, 100_000, false, |part, turn| {
+            part.advance(turn);
+            turn.budget.interrupt.store(true, Ordering::Relaxed);
+        });
+        let root = &job.finish(&task.policy).roots[0];
+        assert!(root.has_exact_value);
+        // Each module maps p to 1 - p/2, whose fixed point is 2/3.
+        assert!((root.chance.lower.yes - 2.0 / 3.0).abs() < 1e-14);
     }
 }

@@ -1,23 +1,39 @@
-//! Strategy: budgets, the race of orders, and what to do when a diagram does not fit.
+//! From a graph to answers, by diagrams, elimination and enclosures. [`policy`] says which gets how
+//! much work.
 
 mod bounds;
 mod budget;
 mod build;
 mod circuit;
-mod compile;
+mod contest;
+mod enclosure;
+mod exact;
 mod interval;
 mod job;
+mod part;
 mod plan;
+mod policy;
 mod pruned;
+mod question;
 mod race;
 mod relevance;
 mod rescue;
+mod scheduler;
+mod sensitivity;
 mod solution;
+mod strategy;
+#[cfg(test)]
+mod tests;
 mod truncated;
 
-pub use budget::{Budget, KernelChoice, Method, Policy, Progress, Strategy};
-pub use circuit::{Circuit, Module, ModuleId, Signal};
-pub use compile::{solve, solve_together};
-pub use interval::Interval;
-pub use solution::{Outcome, Solution};
+pub use budget::{Budget, Progress};
+pub use circuit::{Body, Circuit, Module, ModuleId, Signal};
+pub use enclosure::{Bounds, Enclosure, Side};
+pub use exact::{Eliminated, Exact, Function};
+pub use interval::{EXACT_WIDTH, Interval};
+pub use question::{Demand, Question};
+pub use scheduler::{build_diagrams, build_together, solve};
+pub use sensitivity::{Sensitivities, Sensitivity};
+pub use solution::{Outcome, Root, Solution};
+pub use strategy::{Choices, Engine, KernelChoice, Method, Strategy};
 pub use truncated::{Truncated, above_cutoff};

@@ -19,6 +19,7 @@ impl Step {
     }
 }
 
+#[derive(Clone)]
 pub struct Plan {
     pub steps: Vec<Step>,
     pub roots: Vec<Lit>,

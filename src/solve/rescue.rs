@@ -29,6 +29,11 @@ impl Rescue {
         }
     }
 
+    /// The steps that it has taken.
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
     /// Works until it has done `work` steps in all. Returns its order, unless that has not changed.
     pub fn improve(&mut self, piece: &Piece, work: u64, budget: &Budget) -> Option<Vec<usize>> {
         let before = self.order.clone();

@@ -88,7 +88,7 @@ pub fn above_cutoff(
         let level_weights: Vec<f64> = search.level_weights(&plan).collect();
         let paths = likely_paths(&diagram, &level_weights, cutoff, budget)?;
         module_weights.push(paths.heaviest(&level_weights));
-        let module = Module::new(piece, paths.diagram, &plan.order, ModuleId::new);
+        let module = Module::new(piece, paths.diagram.into(), &plan.order, ModuleId::new);
         circuit.modules.push(module);
     }
     Some(Truncated {

@@ -2,17 +2,18 @@
 
 use super::run::{Pace, Run, rows};
 use super::scope::find;
-use super::{Command, Control, Engine, Model, Scope, SetOptions, Study};
-use crate::analysis::case::Case;
+use super::{Command, Control, Model, Scope, SetOptions, Solving, Study};
+use crate::analysis::case::{Case, Purpose};
 use crate::analysis::evaluate::weighted_family::Sought;
 use crate::analysis::importance::from_sets::SetImportance;
-use crate::analysis::importance::{Importance, Ranking};
+use crate::analysis::importance::{BoundedRanking, Importance, ImportanceBounds, Ranking};
 use crate::analysis::seismic::{Seismic, seismic};
 use crate::analysis::sets::families::{Families, Truncation, check_filters};
 use crate::analysis::sets::summary::{CutSets, Summaries};
 use crate::error::{Error, Result, Warnings};
+use crate::logic::Target;
 use crate::model::{self, About, EventGroup, Place, Traits};
-use crate::solve::Budget;
+use crate::solve::{Budget, Demand, Method};
 use std::sync::Arc;
 
 /// Of the time limit, for the diagrams, if more is asked for than their values.
@@ -60,7 +61,7 @@ pub struct AnalyzeOptions {
     /// What is solved.
     pub scope: Scope,
     /// How it is solved.
-    pub engine: Engine,
+    pub solving: Solving,
     /// Asks for the importance of events.
     pub importance: Option<Depth>,
     /// Asks for the importance of these groups, beside those of the model.
@@ -83,6 +84,9 @@ pub struct AnalyzeOptions {
 pub struct Analyzed {
     /// The exact importance of events, modules and groups.
     pub importance: Option<Importance>,
+    /// Guaranteed bounds on importance, for a value that has only an enclosure. If they settle
+    /// every criticality to 12 digits, `importance` is given too.
+    pub importance_bounds: Option<ImportanceBounds>,
     /// Importance from cut sets, for a value that is only bounded.
     pub approximate_importance: Option<SetImportance>,
     /// The minimal cut sets.
@@ -124,15 +128,16 @@ pub fn analyze(
     options: &AnalyzeOptions,
     control: &Control,
 ) -> Result<Study<Analyzed>> {
-    let run = Run::new(Command::Analyze, &options.scope, &options.engine, control)?;
+    let run = Run::new(Command::Analyze, &options.scope, &options.solving, control)?;
     control.run(|| {
         let model = with_groups(options.scope.apply(model)?, &options.groups)?;
         options.check_filters(&model)?;
-        let wants_more = options.wants_sets() || options.depth().is_some();
+        let wants_more =
+            options.wants_sets() || options.depth().is_some() || !model.hazard.is_empty();
         let share = if wants_more { SOLVING_SHARE } else { 1.0 };
 
-        // The seismic figures ask the case about other accelerations.
-        let case = run.solve_for(Traits::ACCELERATION, model, share, None)?;
+        let purpose = options.purpose(&model);
+        let case = run.solve(model, purpose, share, None)?;
         study(&run, &case, options)
     })
 }
@@ -143,6 +148,21 @@ impl AnalyzeOptions {
             return Some(Depth::Basic);
         }
         self.importance
+    }
+
+    fn purpose(&self, model: &model::Model) -> Purpose {
+        let importance = self.depth().is_some();
+        let diagram = self.wants_sets() || self.depth() == Some(Depth::All);
+        Purpose {
+            // The seismic figures ask the case about other accelerations.
+            varying: Traits::ACCELERATION,
+            demand: Demand {
+                importance,
+                evaluations: self.scope.seismic_evaluations(model),
+                diagram,
+            },
+            may_fold: !importance && !diagram,
+        }
     }
 
     fn wants_other_sets(&self) -> bool {
@@ -211,15 +231,12 @@ impl<'c> Derived<'c> {
                 .transpose()
         };
 
-        // A result with no diagram gets its importance from cut sets.
-        let needs_cut_sets =
-            options.wants_cut_sets() || (options.depth().is_some() && !case.is_all_exact());
-        let has_exact = case
-            .problem
-            .targets
-            .iter()
-            .any(|target| case.is_exact(target));
-        let needs_all = options.depth() == Some(Depth::All) && has_exact;
+        let mut targets = case.problem.targets.iter();
+        let needs_estimate =
+            |target: &Target| options.depth().is_some() && gets_estimate(case, target);
+        let needs_cut_sets = options.wants_cut_sets() || targets.clone().any(needs_estimate);
+        let needs_all = options.depth() == Some(Depth::All)
+            && targets.any(|target| case.may_have_diagrams(target));
 
         Ok(Self {
             cut_sets: derive(
@@ -261,6 +278,13 @@ impl<'c> Derived<'c> {
     }
 }
 
+/// Whether a target gets importance from cut sets too, because its bounds may say little.
+fn gets_estimate(case: &Case, target: &Target) -> bool {
+    let has_fallen_back =
+        case.solution.shortfall.is_some() || case.request.choices.method == Method::Bounds;
+    has_fallen_back && !case.has_function(target)
+}
+
 fn study(run: &Run, case: &Case, options: &AnalyzeOptions) -> Result<Study<Analyzed>> {
     let budget = run.budget(&case.model);
     let depth = options.depth();
@@ -279,10 +303,11 @@ fn study(run: &Run, case: &Case, options: &AnalyzeOptions) -> Result<Study<Analy
     let modular_cut_sets = derived.modular_cut_sets.as_ref().map(summarise);
     let prime_implicants = derived.prime_implicants.as_ref().map(summarise);
     let path_sets = derived.path_sets.as_ref().map(summarise);
-    let ranking = Ranking::new(case, derived.untruncated.as_ref());
+    let ranking = Ranking::new(case, derived.untruncated.as_ref(), &budget);
+    let bounded_ranking = BoundedRanking::new(case);
 
     let is_light = depth != Some(Depth::All)
-        && case.solution.circuit.node_count() < budget.nodes / COPIES_SIDE_BY_SIDE;
+        && case.solution.function.footprint() < budget.nodes / COPIES_SIDE_BY_SIDE;
     let has_work = depth.is_some() || options.wants_cut_sets();
     let pace = if is_light && has_work {
         Pace::SideBySide
@@ -291,12 +316,23 @@ fn study(run: &Run, case: &Case, options: &AnalyzeOptions) -> Result<Study<Analy
     };
 
     let mut rows = rows(case, pace, |_, target, warnings| {
-        let importance = match depth {
-            Some(_) => ranking.of(target, warnings),
-            None => None,
-        };
+        let mut importance = depth.and_then(|_| ranking.of(target, warnings));
+        let mut importance_bounds = None;
+        if let Some(enclosed) = depth.and_then(|_| bounded_ranking.of(target, warnings)) {
+            importance = enclosed.settled;
+            importance_bounds = Some(enclosed.bounds);
+        }
+        if depth == Some(Depth::All) && !case.may_have_diagrams(target) {
+            warnings.add(format!(
+                "no Fussell-Vesely importance or other further measure for `{}`: they need the \
+                 exact diagram",
+                target.name
+            ));
+        }
         let approximate_importance = match &derived.cut_sets {
-            Some(families) if depth.is_some() && importance.is_none() => {
+            Some(families)
+                if depth.is_some() && importance.is_none() && gets_estimate(case, target) =>
+            {
                 SetImportance::new(families, target)
             }
             _ => None,
@@ -309,12 +345,13 @@ fn study(run: &Run, case: &Case, options: &AnalyzeOptions) -> Result<Study<Analy
         };
         Ok(Analyzed {
             importance,
+            importance_bounds,
             approximate_importance,
             cut_sets: sets(&cut_sets),
             modular_cut_sets: sets(&modular_cut_sets),
             prime_implicants: sets(&prime_implicants),
             path_sets: sets(&path_sets),
-            seismic: seismic(case, target, None, warnings),
+            seismic: seismic(case, target, None, &budget, warnings),
         })
     })?;
     rows.warnings.extend(derived.warnings());

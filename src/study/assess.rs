@@ -2,9 +2,9 @@
 
 use super::run::{Pace, Run, rows};
 use super::scope::require_not_negative;
-use super::{Command, Control, Engine, Model, SamplingOptions, Scope, SetOptions, Study, Sweep};
+use super::{Command, Control, Model, SamplingOptions, Scope, SetOptions, Solving, Study, Sweep};
 use crate::analysis::assess::{self, Assessment, Paired, counterpart, drivers};
-use crate::analysis::case::Case;
+use crate::analysis::case::{Case, Purpose};
 use crate::analysis::evaluate::weighted_family::Sought;
 use crate::analysis::sets::families::Families;
 use crate::analysis::uncertainty::Samples;
@@ -12,6 +12,7 @@ use crate::error::{Diagnostic, Error, OptionName, Result, Warnings};
 use crate::logic::{Target, TargetId};
 use crate::model::{self, Traits};
 use crate::solve::Budget;
+use crate::solve::Demand;
 use std::sync::Arc;
 
 /// Of the time limit, for the diagrams of all cases together.
@@ -26,7 +27,7 @@ pub struct AssessOptions {
     /// If nothing at all is changed, each change set of the model is a case.
     pub scope: Scope,
     /// How it is solved.
-    pub engine: Engine,
+    pub solving: Solving,
     /// The hours for which the changed case lasts, as a condition of the plant.
     pub duration: Option<f64>,
     /// An initiator that has occurred in the changed case.
@@ -63,7 +64,7 @@ pub fn assess(
     options: &AssessOptions,
     control: &Control,
 ) -> Result<Study<Assessment>> {
-    let run = Run::new(Command::Assess, &options.scope, &options.engine, control)?;
+    let run = Run::new(Command::Assess, &options.scope, &options.solving, control)?;
     require_not_negative("the duration", options.duration)?;
     if options.duration.is_some() && options.initiator.is_some() {
         return Err(Error::option(
@@ -128,11 +129,17 @@ impl AssessOptions {
         self.sets.count() > 0 && (self.sets.is_given() || !is_plain_sweep)
     }
 
-    fn varying(&self) -> Traits {
-        if self.sampling.is_some() {
-            Traits::SAMPLE
-        } else {
-            Traits::empty()
+    fn purpose(&self) -> Purpose {
+        let trials = self.sampling.as_ref().map(|sampling| sampling.trials);
+        Purpose {
+            varying: trials.map_or(Traits::empty(), |_| Traits::SAMPLE),
+            demand: Demand {
+                importance: false,
+                evaluations: trials.unwrap_or(0),
+                diagram: self.sets.is_given(),
+            },
+            // The changed cases use the solution of the base, with other values.
+            may_fold: false,
         }
     }
 
@@ -208,6 +215,13 @@ impl Solved {
             side.families = Some(families);
         }
         if let Some(sampling) = &options.sampling {
+            // The bounds on two cases say little about their difference in each trial.
+            let targets = &case.problem.targets;
+            if let Some(first) = targets.first()
+                && !targets.iter().any(|target| case.has_function(target))
+            {
+                return Err(case.needs_diagram(first, "paired sampling"));
+            }
             side.samples = Some(Samples::draw(
                 case,
                 sampling.sampling()?,
@@ -229,7 +243,7 @@ fn study(
     let cases = 1 + variants.len();
     let share = |done: usize| SOLVING_SHARE / (cases - done) as f64;
 
-    let base = run.solve_for(options.varying(), base, share(0), None)?;
+    let base = run.solve(base, options.purpose(), share(0), None)?;
     let has_frequency = base
         .problem
         .targets
@@ -248,8 +262,7 @@ fn study(
     let before = base.side(options)?;
 
     for (done, Variant { name, model }) in variants.into_iter().enumerate() {
-        let changed =
-            run.solve_for(options.varying(), model, share(done + 1), Some(before.case))?;
+        let changed = run.solve(model, options.purpose(), share(done + 1), Some(before.case))?;
         let changed = Solved::new(run, changed, options)?;
         let pair = Pair {
             name: &name,
@@ -287,7 +300,7 @@ impl Pair<'_> {
             .map(|target| self.is_reached(target))
             .collect();
         if let Some(sweep) = &self.options.sweep {
-            let swept = sweep.run(run, changed, self.options.varying())?;
+            let swept = sweep.run(run, changed, self.options.purpose())?;
             for (position, curve) in swept.curves.into_iter().enumerate() {
                 is_reached[position] |= curve.is_reached;
                 rows.rows[position].details.sweep = curve.points;

@@ -2,8 +2,8 @@
 
 use super::run::{Pace, Run, rows};
 use super::scope::require_not_negative;
-use super::{Command, Control, Depth, Engine, Model, Scope, SetOptions, Study};
-use crate::analysis::case::Case;
+use super::{Command, Control, Depth, Model, Scope, SetOptions, Solving, Study};
+use crate::analysis::case::{Case, Purpose};
 use crate::analysis::compare::{self, Comparison};
 use crate::analysis::evaluate::weighted_family::Sought;
 use crate::analysis::importance::from_sets::SetImportance;
@@ -15,6 +15,7 @@ use crate::analysis::timeline::{self, Timeline};
 use crate::error::{Error, OptionName, Result};
 use crate::logic::Kind;
 use crate::model::Traits;
+use crate::solve::Demand;
 use serde::Serialize;
 
 /// Of the time limit, for the diagrams. The approximations take the rest.
@@ -29,7 +30,7 @@ pub struct CompareOptions {
     /// What is solved.
     pub scope: Scope,
     /// How it is solved.
-    pub engine: Engine,
+    pub solving: Solving,
     /// Asks for exact importance beside that from the cut sets.
     pub importance: Option<Depth>,
     /// Which cut sets the approximations get.
@@ -93,15 +94,24 @@ pub fn compare(
     options: &CompareOptions,
     control: &Control,
 ) -> Result<Study<Compared>> {
-    let run = Run::new(Command::Compare, &options.scope, &options.engine, control)?;
+    let run = Run::new(Command::Compare, &options.scope, &options.solving, control)?;
     require_not_negative(
         "a top probability",
         options.top_probabilities.iter().copied(),
     )?;
 
     control.run(|| {
-        let varying = Traits::ACCELERATION | Traits::TIME;
-        let case = run.solve_for(varying, options.scope.apply(model)?, SOLVING_SHARE, None)?;
+        let model = options.scope.apply(model)?;
+        let purpose = Purpose {
+            varying: Traits::ACCELERATION | Traits::TIME,
+            demand: Demand {
+                importance: options.importance.is_some(),
+                evaluations: options.scope.seismic_evaluations(&model),
+                diagram: true,
+            },
+            may_fold: false,
+        };
+        let case = run.solve(model, purpose, SOLVING_SHARE, None)?;
         study(&run, &case, options)
     })
 }
@@ -166,6 +176,7 @@ fn study(run: &Run, case: &Case, options: &CompareOptions) -> Result<Study<Compa
         } else {
             None
         },
+        &budget,
     );
 
     let is_light = !wants_all && budget.nodes > NODES_SIDE_BY_SIDE;
@@ -194,12 +205,13 @@ fn study(run: &Run, case: &Case, options: &CompareOptions) -> Result<Study<Compa
             },
             importance: if wants_all { importance } else { None },
             cut_sets: summaries.of(target, amount, warnings),
-            seismic: seismic(case, target, Some(&kept), warnings),
+            seismic: seismic(case, target, Some(&kept), &budget, warnings),
             time_comparison: None,
         };
 
         if let Some(over_time) = &over_time
-            && case.is_exact(target)
+            && case.may_have_diagrams(target)
+            && case.has_function(target)
             && matches!(target.kind, Kind::Gate | Kind::Sequence)
             && let Some(mcub) =
                 timeline::by_min_cut_bound(&kept, target, over_time, &budget, warnings)?

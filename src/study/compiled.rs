@@ -3,8 +3,8 @@
 //! It is solved in the same way as for [`super::analyze`], and gives a part of its results.
 
 use super::run::Run;
-use super::{Command, Control, Engine, Limits, Model, Scope};
-use crate::analysis::case::Case;
+use super::{Command, Control, Limits, Model, Scope, Solving};
+use crate::analysis::case::{Case, Purpose};
 use crate::analysis::evaluate::weighted_family::Sought;
 use crate::analysis::importance::{EventImportance, Ranking};
 use crate::analysis::sets::families::{Families, Truncation};
@@ -140,15 +140,17 @@ impl Compiled {
             mission_time: options.mission_time,
             ..Scope::default()
         };
-        let engine = Engine {
+        let solving = Solving {
             method: options.method,
             order: options.order,
-            ..Engine::default()
+            ..Solving::default()
         };
         let control = options.control();
 
-        let run = Run::new(Command::Analyze, &scope, &engine, &control)?;
-        let case = run.solve(model.0.clone(), 1.0, earlier).map_err(as_usage)?;
+        let run = Run::new(Command::Analyze, &scope, &solving, &control)?;
+        let case = run
+            .solve(model.0.clone(), Purpose::ANYTHING, 1.0, earlier)
+            .map_err(as_usage)?;
         Ok(Self {
             case,
             options: options.clone(),
@@ -191,7 +193,7 @@ impl Compiled {
                 "there is no result at position {result}"
             )));
         };
-        if !self.case.is_exact(target) {
+        if !self.case.has_function(target) {
             return Err(as_usage(self.case.needs_diagram(target, purpose)));
         }
         Ok(target)
@@ -203,7 +205,9 @@ impl Compiled {
     /// If there is no such outcome, or it is only bounded.
     pub fn importance(&self, result: usize) -> Result<Vec<Importance>, Error> {
         let target = self.target(result, "importance")?;
-        let ranked = Ranking::new(&self.case, None).of(target, &mut Warnings::default());
+        let budget = self.options.control().budget;
+        let ranked = Ranking::new(&self.case, None, &budget).of(target, &mut Warnings::default());
+        let ranked = ranked.ok_or_else(|| budget.exhausted("importance"))?;
 
         let importance = |row: EventImportance| Importance {
             event: row.event,
@@ -214,11 +218,7 @@ impl Compiled {
             raw: row.measures.raw.0,
             rrw: row.measures.rrw.0,
         };
-        Ok(ranked
-            .into_iter()
-            .flat_map(|ranked| ranked.events)
-            .map(importance)
-            .collect())
+        Ok(ranked.events.into_iter().map(importance).collect())
     }
 
     /// Counts the minimal cut sets of an outcome, and lists up to `most` of them.

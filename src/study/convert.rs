@@ -6,7 +6,7 @@ use crate::analysis::case::gate_values::DiagramSolver;
 use crate::error::{Diagnostic, Error, Result};
 use crate::formats::{self, Format, Written};
 use crate::model;
-use crate::solve::{Budget, Policy};
+use crate::solve::{Budget, Choices};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -102,7 +102,7 @@ pub fn convert(model: &Model, options: &ConvertOptions, control: &Control) -> Re
 
 /// The budget is for the gates that values read, where a format must write those as numbers.
 pub(super) fn write(model: &model::Model, format: ModelFormat, budget: &Budget) -> Result<Written> {
-    let solver = DiagramSolver::new(&Policy::default().within(budget.renewed()), false);
+    let solver = DiagramSolver::new(&Choices::default().within(budget.renewed()), false);
     match format {
         ModelFormat::Yaml => formats::write_yaml(model),
         ModelFormat::Mef => formats::write_mef(model, &solver),

@@ -52,7 +52,7 @@ pub struct Study<T> {
     pub assumptions: Vec<String>,
     /// The files of the model.
     pub inputs: Vec<InputFile>,
-    /// Only if [`Engine::statistics`](super::Engine::statistics) asks for them.
+    /// Only if [`Solving::statistics`](super::Solving::statistics) asks for them.
     pub statistics: Option<Statistics>,
     pub(crate) command: Command,
     pub(crate) settings: Settings,

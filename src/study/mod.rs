@@ -42,7 +42,7 @@ mod verify;
 
 pub use crate::analysis::sets::summary::Amount;
 pub use crate::analysis::uncertainty::sampling::Scheme;
-pub use crate::solve::KernelChoice;
+pub use crate::solve::{Engine, KernelChoice};
 pub use analyze::{AnalyzeOptions, Analyzed, Depth, Group, analyze};
 pub use assess::{AssessOptions, assess};
 pub use check::{CheckOptions, Checked, check};
@@ -54,7 +54,7 @@ pub use findings::{Command, Row, Statistics, Study, deny_warnings};
 pub use model::{InputFile, Model};
 pub use quantity::{Dimension, Quantity};
 pub use reduce::{ReduceOptions, Reduced, reduce};
-pub use scope::{Assignment, Engine, Scope};
+pub use scope::{Assignment, Scope, Solving};
 pub use sets::{SetOptions, Success};
 pub use sweep::Sweep;
 pub use timeline::{OverTime, Region, TimelineOptions, Times, timeline};

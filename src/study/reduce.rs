@@ -2,9 +2,9 @@
 
 use super::run::{Pace, Run, rows};
 use super::scope::require_not_negative;
-use super::{Command, Control, Engine, Model, ModelFormat, Scope, Study, convert};
+use super::{Command, Control, Model, ModelFormat, Scope, Solving, Study, convert};
 use crate::analysis::assess::counterpart;
-use crate::analysis::case::Case;
+use crate::analysis::case::{Case, Purpose};
 use crate::analysis::reduce::{self, Reduction};
 use crate::error::{Result, Warnings};
 use std::sync::Arc;
@@ -20,7 +20,7 @@ pub struct ReduceOptions {
     /// The results that the smaller model is to keep.
     pub scope: Scope,
     /// How they are solved.
-    pub engine: Engine,
+    pub solving: Solving,
     /// The events whose Fussell-Vesely importance is under this are removed. By default 1e-3.
     pub cutoff: f64,
     /// The format of [`Reduced::text`].
@@ -31,7 +31,7 @@ impl Default for ReduceOptions {
     fn default() -> Self {
         Self {
             scope: Scope::default(),
-            engine: Engine::default(),
+            solving: Solving::default(),
             cutoff: DEFAULT_CUTOFF,
             format: ModelFormat::default(),
         }
@@ -66,11 +66,16 @@ pub struct Reduced {
 /// # Errors
 /// If the options do not fit the model, or a result has no exact diagram.
 pub fn reduce(model: &Model, options: &ReduceOptions, control: &Control) -> Result<Reduced> {
-    let run = Run::new(Command::Reduce, &options.scope, &options.engine, control)?;
+    let run = Run::new(Command::Reduce, &options.scope, &options.solving, control)?;
     require_not_negative("the cut-off", [options.cutoff])?;
 
     control.run(|| {
-        let case = run.solve(options.scope.apply(model)?, SOLVING_SHARE, None)?;
+        let case = run.solve(
+            options.scope.apply(model)?,
+            Purpose::ANYTHING,
+            SOLVING_SHARE,
+            None,
+        )?;
         reduced(&run, &case, options)
     })
 }
@@ -85,7 +90,7 @@ fn reduced(run: &Run, case: &Case, options: &ReduceOptions) -> Result<Reduced> {
         smaller.mission_time = options.scope.mission_time.or(smaller.mission_time);
     }
     let written = convert::write(&smaller, options.format, &budget)?;
-    let after = run.solve(Arc::new(smaller), 1.0, None)?;
+    let after = run.solve(Arc::new(smaller), Purpose::default(), 1.0, None)?;
 
     let mut rows = rows(case, Pace::InTurn, |_, target, _| {
         let position = counterpart(target, case, &after);

@@ -9,19 +9,22 @@ pub use crate::analysis::case::{Answer, Exactness, Frequency, Initiating, PhaseA
 pub use crate::analysis::compare::{Approximation, Bound, Comparison, ImportanceRow, SweepRow};
 pub use crate::analysis::importance::from_sets::{Basis, SetImportance, SetMeasures};
 pub use crate::analysis::importance::{
-    EventImportance, Further, GroupImportance, Importance, Measures, ModuleImportance,
+    EventBounds, EventImportance, Further, GroupBounds, GroupImportance, Importance,
+    ImportanceBounds, Measures, ModuleImportance,
 };
-pub use crate::analysis::ratio::Ratio;
+pub use crate::analysis::ratio::{Between, Ratio};
 pub use crate::analysis::reduce::Reduction;
 pub use crate::analysis::seismic::{ByCutSets, FragilityPoint, Seismic, SeismicBin};
 pub use crate::analysis::sets::listing::{CutSet, Listing};
 pub use crate::analysis::sets::summary::{Coverage, CutSets};
 pub use crate::analysis::timeline::{
     Bracket, EventPoint, EventShare, HazardEvent, HazardPoint, HazardSet, IntegrityLevels, Peak,
-    Point, SetShare, SteadyState, Timeline,
+    Point, PointBounds, SetShare, SteadyState, Timeline, TimelineBounds,
 };
 pub use crate::analysis::uncertainty::sampling::Sampling;
 pub use crate::analysis::uncertainty::statistics::{Bin, Distribution, Percentile, Spread};
-pub use crate::analysis::uncertainty::{EventUncertainty, Quantity, Uncertainty};
+pub use crate::analysis::uncertainty::{
+    EventUncertainty, PercentileBounds, Quantity, Uncertainty, UncertaintyBounds,
+};
 pub use crate::analysis::verify::{Check, Status, Verification};
 pub use crate::logic::Kind;

@@ -1,14 +1,14 @@
 //! The steps that every analysis takes: solve a case, work on each target, and gather the rows.
 
 use super::findings::{Settings, Sketch};
-use super::{Command, Control, Engine, InputFile, Row, Scope, Statistics, Study};
-use crate::analysis::case::Case;
+use super::{Command, Control, InputFile, Row, Scope, Solving, Statistics, Study};
+use crate::analysis::case::{Case, Purpose};
 use crate::analysis::ratio::Ratio;
 use crate::error::{Diagnostic, Error, OptionName, Result, Warnings};
 use crate::logic::{Reading, Target, TargetId};
 use crate::model::{Model, Traits};
 use crate::order::Order;
-use crate::solve::{Budget, KernelChoice, Method};
+use crate::solve::{Budget, Engine, KernelChoice, Method};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 use std::sync::Arc;
@@ -22,7 +22,7 @@ const MOST_UNUSED_NAMED: usize = 3;
 pub struct Run<'a> {
     command: Command,
     pub scope: &'a Scope,
-    engine: &'a Engine,
+    solving: &'a Solving,
     control: &'a Control,
 }
 
@@ -44,14 +44,15 @@ impl<'a> Run<'a> {
     pub fn new(
         command: Command,
         scope: &'a Scope,
-        engine: &'a Engine,
+        solving: &'a Solving,
         control: &'a Control,
     ) -> Result<Self> {
         scope.validate()?;
+        solving.validate()?;
         Ok(Self {
             command,
             scope,
-            engine,
+            solving,
             control,
         })
     }
@@ -63,31 +64,18 @@ impl<'a> Run<'a> {
 
     /// Solves a model within a share of the time limit. The rest is for what is asked of it then.
     ///
-    /// The diagrams of `earlier` are used if the logic is the same.
+    /// The solution of `earlier` is used if the logic is the same.
     pub fn solve(
         &self,
         model: Arc<Model>,
-        share_of_time: f64,
-        earlier: Option<&Case>,
-    ) -> Result<Case> {
-        self.solve_for(Traits::empty(), model, share_of_time, earlier)
-    }
-
-    /// The same, for a case that will be asked about other times, accelerations or samples.
-    pub fn solve_for(
-        &self,
-        varying: Traits,
-        model: Arc<Model>,
+        purpose: Purpose,
         share_of_time: f64,
         earlier: Option<&Case>,
     ) -> Result<Case> {
         let is_first_try = self.control.is_first_try;
-        let mut request = self.scope.request(&model, self.engine.policy());
-        request.varying = varying;
+        let mut request = self.scope.request(&model, self.solving.choices());
+        request.purpose = purpose;
         request.selection.lists_unreached = self.command == Command::Assess;
-        if is_first_try && request.policy.method == Method::Auto {
-            request.policy.method = Method::Exact;
-        }
 
         let whole = self.budget(&model);
         let budget = if is_first_try {
@@ -169,7 +157,7 @@ impl<'a> Run<'a> {
             rows: positions,
         });
         study.warn(rows.warnings);
-        if self.engine.statistics {
+        if self.solving.statistics {
             study.statistics = Some(self.statistics(case));
         }
     }
@@ -188,17 +176,19 @@ impl<'a> Run<'a> {
             settings.note("acceleration", conditions.acceleration);
         }
 
-        let method = match self.engine.method {
+        let method = match self.solving.method {
             Method::Auto => "auto",
             Method::Exact => "exact",
             Method::Bounds => "bounds",
         };
-        let kernel = match self.engine.kernel {
+        let kernel = match self.solving.kernel {
             KernelChoice::Native => "native",
             KernelChoice::Biodivine => "biodivine",
         };
         settings.note("method", method);
-        settings.note("order", self.engine.order.map_or("auto", Order::name));
+        settings.note("engine", self.solving.engine.map(Engine::name));
+        settings.note("precision", self.solving.precision);
+        settings.note("order", self.solving.order.map_or("auto", Order::name));
         settings.note("kernel", kernel);
         settings.note("max_nodes", limits.max_nodes);
         settings.note("memory_limit", limits.memory_limit);

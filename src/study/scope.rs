@@ -1,13 +1,13 @@
 //! The options that every analysis takes: what is solved, and by which means.
 
 use super::Model;
-use crate::analysis::case::Request;
-use crate::error::{Error, Result};
+use crate::analysis::case::{Purpose, Request};
+use crate::error::{Error, OptionName, Result};
 use crate::formats::setting_or_value;
 use crate::logic::Selection;
-use crate::model::{self, About, Change, Conditions, Id, Place, Table, Traits};
+use crate::model::{self, About, Change, Conditions, Id, Place, Table};
 use crate::order::Order;
-use crate::solve::{KernelChoice, Method, Policy};
+use crate::solve::{Choices, EXACT_WIDTH, Engine, KernelChoice, Method};
 use crate::strings::or_did_you_mean;
 use std::fmt;
 use std::sync::Arc;
@@ -60,13 +60,18 @@ impl fmt::Display for Assignment {
     }
 }
 
-/// How the diagrams are built. No exact result depends on it.
+/// How the results are found. No exact one depends on it.
 #[derive(Debug, Clone, Copy, Default)]
 #[non_exhaustive]
-pub struct Engine {
-    /// What to do about a diagram that does not fit.
+pub struct Solving {
+    /// What to do about a result that cannot be had exactly.
     pub method: Method,
-    /// The variable order. If `None`, all orders race on each hard module.
+    /// The only engine to use. If `None`, all three compete.
+    pub engine: Option<Engine>,
+    /// The work stops once the bounds are within this of each other, relatively. If `None`, 1e-12,
+    /// at which they are an exact value.
+    pub precision: Option<f64>,
+    /// The variable order of the diagrams. If `None`, several race on each hard module.
     pub order: Option<Order>,
     /// The BDD package.
     pub kernel: KernelChoice,
@@ -74,13 +79,32 @@ pub struct Engine {
     pub statistics: bool,
 }
 
-impl Engine {
-    pub(super) fn policy(&self) -> Policy {
-        Policy {
+impl Solving {
+    pub(super) fn choices(&self) -> Choices {
+        Choices {
             method: self.method,
+            engine: self.engine,
+            precision: self.precision.unwrap_or(EXACT_WIDTH),
             order: self.order,
             kernel: self.kernel,
         }
+    }
+
+    /// Refuses choices that contradict each other.
+    pub(super) fn validate(&self) -> Result<()> {
+        require_not_negative("the precision", self.precision)?;
+        let choices = self.choices();
+        let exact_engine = self.engine.filter(|engine| *engine != Engine::Enclosure);
+
+        if let (Some(engine), Method::Bounds) = (exact_engine, self.method) {
+            let message = format!("the engine `{}` gives no bounds", engine.name());
+            return Err(Error::option(OptionName::Method, message));
+        }
+        if choices.precision > EXACT_WIDTH && !choices.accepts_bounds() {
+            let message = "a precision stops at bounds, but only an exact value is wanted";
+            return Err(Error::option(OptionName::Precision, message));
+        }
+        Ok(())
     }
 }
 
@@ -107,6 +131,15 @@ impl Scope {
     pub(crate) fn validate(&self) -> Result<()> {
         require_not_negative("the mission time", self.mission_time)?;
         require_not_negative("the acceleration", self.acceleration)
+    }
+
+    /// About how often the seismic figures evaluate a result of this model, if it has any.
+    pub(super) fn seismic_evaluations(&self, model: &model::Model) -> usize {
+        const EVALUATIONS: usize = 2000;
+        if model.hazard.is_empty() && self.acceleration.is_none() {
+            return 0;
+        }
+        EVALUATIONS
     }
 
     pub(super) fn is_steady_state(&self) -> bool {
@@ -155,7 +188,7 @@ impl Scope {
         Ok(Arc::new(model.changed(&changes)?))
     }
 
-    pub(crate) fn request(&self, model: &model::Model, policy: Policy) -> Request {
+    pub(crate) fn request(&self, model: &model::Model, choices: Choices) -> Request {
         let usual = model.conditions();
         Request {
             selection: Selection {
@@ -168,8 +201,8 @@ impl Scope {
                 acceleration: self.acceleration.unwrap_or(usual.acceleration),
                 ..usual
             },
-            varying: Traits::empty(),
-            policy,
+            purpose: Purpose::ANYTHING,
+            choices,
         }
     }
 }

@@ -3,10 +3,10 @@
 use super::Dimension;
 use super::run::Run;
 use crate::analysis::assess::{SweepPoint, counterpart};
-use crate::analysis::case::Case;
 use crate::analysis::case::Range;
+use crate::analysis::case::{Case, Purpose};
 use crate::error::{Diagnostic, Error, Result};
-use crate::model::{Change, Expr, HOURS_PER_YEAR, NewValue, Quantity, Traits, Unit};
+use crate::model::{Change, Expr, HOURS_PER_YEAR, NewValue, Quantity, Unit};
 use std::sync::Arc;
 
 /// The values that a parameter, an event or an initiator takes in turn.
@@ -61,7 +61,7 @@ impl Sweep {
     }
 
     /// Solves a case again for each of the values.
-    pub(super) fn run(&self, run: &Run, case: &Case, varying: Traits) -> Result<Swept> {
+    pub(super) fn run(&self, run: &Run, case: &Case, purpose: Purpose) -> Result<Swept> {
         let name = self.name.as_str();
         let is_yearly =
             self.dimension == Dimension::Rate && case.model.initiator_names().contains(&name);
@@ -88,7 +88,7 @@ impl Sweep {
 
             let share = 1.0 / (self.values.len() - done) as f64;
             let earlier = previous.as_ref().unwrap_or(case);
-            let point = run.solve_for(varying, Arc::new(model), share, Some(earlier))?;
+            let point = run.solve(Arc::new(model), purpose, share, Some(earlier))?;
 
             let shown = if is_yearly {
                 number * HOURS_PER_YEAR

@@ -2,20 +2,23 @@
 
 use super::run::{Pace, Run, rows};
 use super::scope::require_not_negative;
-use super::{Command, Control, Depth, Engine, Model, Scope, Study};
-use crate::analysis::case::Case;
+use super::{Command, Control, Depth, Model, Scope, Solving, Study};
+use crate::analysis::case::{Case, Purpose};
 use crate::analysis::evaluate::weighted_family::Sought;
 use crate::analysis::sets::families::{Families, Truncation};
 use crate::analysis::sets::summary::DEFAULT_LISTED;
-use crate::analysis::timeline::{self, Timeline};
+use crate::analysis::timeline::{self, Timeline, TimelineBounds};
 use crate::error::{Error, OptionName, Result};
 use crate::logic::Kind;
 use crate::model::Traits;
+use crate::solve::Demand;
 use std::sync::Arc;
 
 /// Of the time limit, for the diagrams. The integrals take the rest.
 const SOLVING_SHARE: f64 = 0.5;
 const DEFAULT_POINTS: usize = 101;
+/// The integrals and the peak take at least about so many more.
+const POINTS_FOR_INTEGRALS: usize = 200;
 /// Over all results together.
 const MOST_POINTS: usize = 5_000_000;
 /// A region that is this close to a whole number of steps gets no sliver of a step at its end.
@@ -63,7 +66,7 @@ pub struct TimelineOptions {
     /// What is solved. The steady state is given beside the mission, so it cannot be chosen.
     pub scope: Scope,
     /// How it is solved.
-    pub engine: Engine,
+    pub solving: Solving,
     /// The times that are reported.
     pub times: Times,
     /// Asks for the importance of events over the mission.
@@ -78,8 +81,10 @@ pub struct TimelineOptions {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct OverTime {
-    /// `None` for a value that is only bounded, or is a sum over several initiators.
+    /// `None` for a value that has only an enclosure, or is a sum over several initiators.
     pub timeline: Option<Timeline>,
+    /// Guaranteed bounds, for a value that has only an enclosure.
+    pub bounds: Option<TimelineBounds>,
 }
 
 /// Follows each result over the mission: its mean, its failure frequency and its steady state.
@@ -100,13 +105,13 @@ pub struct OverTime {
 /// ```
 ///
 /// # Errors
-/// If the options do not fit the model, or no result has an exact diagram.
+/// If the options do not fit the model, or a budget runs out with no answer.
 pub fn timeline(
     model: &Model,
     options: &TimelineOptions,
     control: &Control,
 ) -> Result<Study<OverTime>> {
-    let run = Run::new(Command::Timeline, &options.scope, &options.engine, control)?;
+    let run = Run::new(Command::Timeline, &options.scope, &options.solving, control)?;
     if options.scope.is_steady_state() {
         return Err(Error::option(
             OptionName::SteadyState,
@@ -128,9 +133,36 @@ pub fn timeline(
     }
 
     control.run(|| {
-        let case = run.solve_for(Traits::TIME, model, SOLVING_SHARE, None)?;
+        let case = run.solve(model, options.purpose(chosen.len()), SOLVING_SHARE, None)?;
         study(&run, &case, options, chosen)
     })
+}
+
+impl TimelineOptions {
+    fn needs_sets(&self) -> bool {
+        self.importance == Some(Depth::All)
+            || self.list.is_some()
+            || !self.top_probabilities.is_empty()
+    }
+
+    /// The purpose of a case that is reported at so many times that the user has chosen.
+    fn purpose(&self, chosen: usize) -> Purpose {
+        let points = if let Times::Even(count) = self.times {
+            count
+        } else {
+            chosen
+        };
+        Purpose {
+            varying: Traits::TIME,
+            demand: Demand {
+                // The failure frequency is a sum over the Birnbaum values.
+                importance: true,
+                evaluations: points.saturating_add(POINTS_FOR_INTEGRALS),
+                diagram: self.needs_sets(),
+            },
+            may_fold: self.importance.is_none() && !self.needs_sets(),
+        }
+    }
 }
 
 fn too_many() -> Error {
@@ -208,9 +240,6 @@ fn study(
     if count.saturating_mul(targets.len()) > MOST_POINTS {
         return Err(too_many());
     }
-    if !targets.iter().any(|target| case.is_exact(target)) {
-        return Err(case.needs_diagram(&targets[0], "`timeline`"));
-    }
 
     let is_own_mesh = !chosen.is_empty();
     let asked = timeline::Options {
@@ -226,10 +255,7 @@ fn study(
     };
 
     let budget = run.budget(&case.model);
-    let needs_sets = options.importance == Some(Depth::All)
-        || options.list.is_some()
-        || !options.top_probabilities.is_empty();
-    let families = if needs_sets {
+    let families = if options.needs_sets() {
         Some(Families::new(
             case,
             sought(case),
@@ -241,27 +267,26 @@ fn study(
     };
 
     let mut rows = rows(case, Pace::InTurn, |_, target, warnings| {
-        let name = &target.name;
-        let mut timeline = None;
-        if !case.is_exact(target) {
-            warnings.add(format!(
-                "no timeline for `{name}`: it needs the exact diagram"
-            ));
-        } else if case.answer(target).probability.is_some() {
-            timeline = Some(timeline::exact(
-                case,
-                target,
-                families.as_ref(),
-                &asked,
-                &budget,
-                warnings,
+        let mut found = OverTime {
+            timeline: None,
+            bounds: None,
+        };
+        if case.answer(target).upper.is_none() {
+            if target.kind == Kind::Gate {
+                warnings.add(format!(
+                    "no timeline for `{}`: it is a sum over initiators, which has no probability",
+                    target.name
+                ));
+            }
+        } else if case.has_function(target) {
+            let families = families.as_ref();
+            found.timeline = Some(timeline::exact(
+                case, target, families, &asked, &budget, warnings,
             )?);
-        } else if target.kind == Kind::Gate {
-            warnings.add(format!(
-                "no timeline for `{name}`: it is a sum over initiators, which has no probability"
-            ));
+        } else {
+            found.bounds = Some(timeline::bounded(case, target, &asked, &budget, warnings)?);
         }
-        Ok(OverTime { timeline })
+        Ok(found)
     })?;
     rows.warnings
         .extend(families.iter().flat_map(Families::warnings));

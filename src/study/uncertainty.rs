@@ -2,12 +2,14 @@
 
 use super::findings::Settings;
 use super::run::{Pace, Run, rows};
-use super::{Command, Control, Engine, Model, Scope, Study};
-use crate::analysis::case::Case;
+use super::{Command, Control, Model, Scope, Solving, Study};
+use crate::analysis::case::{Case, Purpose, Range};
 use crate::analysis::uncertainty::sampling::{Sampling, Scheme};
 use crate::analysis::uncertainty::{Samples, Uncertainty, summary};
+use crate::analysis::uncertainty::{UncertaintyBounds, summary_of_bounds};
 use crate::error::{Error, Result, Warnings};
 use crate::model::Traits;
+use crate::solve::Demand;
 use serde_json::json;
 
 /// Of the time limit, for the diagrams. The trials take the rest.
@@ -71,7 +73,7 @@ pub struct UncertaintyOptions {
     /// What is solved. Without an acceleration, a hazard curve is sampled as a whole.
     pub scope: Scope,
     /// How it is solved.
-    pub engine: Engine,
+    pub solving: Solving,
     /// How it is sampled.
     pub sampling: SamplingOptions,
     /// Asks for each event's part in the uncertainty, and the spread of its importance.
@@ -82,10 +84,14 @@ pub struct UncertaintyOptions {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Sampled {
-    /// `None`, with a warning, for a value that is only bounded.
+    /// `None` for a value that has only an enclosure.
     pub uncertainty: Option<Uncertainty>,
     /// Its value in each trial, in the order of the trials.
     pub samples: Vec<f64>,
+    /// Guaranteed bounds, for a value that has only an enclosure.
+    pub bounds: Option<UncertaintyBounds>,
+    /// The bounds on such a value in each trial.
+    pub sample_bounds: Vec<Range>,
 }
 
 /// Gives the distribution of each result, from one exact evaluation for each sample of the inputs.
@@ -105,8 +111,7 @@ pub struct Sampled {
 /// ```
 ///
 /// # Errors
-/// If the options do not fit the model, no result has an exact diagram, or the trials do not fit
-/// the budget.
+/// If the options do not fit the model, or the trials do not fit the budget.
 pub fn uncertainty(
     model: &Model,
     options: &UncertaintyOptions,
@@ -115,14 +120,23 @@ pub fn uncertainty(
     let run = Run::new(
         Command::Uncertainty,
         &options.scope,
-        &options.engine,
+        &options.solving,
         control,
     )?;
     let sampling = options.sampling.sampling()?;
 
     control.run(|| {
-        let varying = Traits::ACCELERATION | Traits::SAMPLE;
-        let case = run.solve_for(varying, options.scope.apply(model)?, SOLVING_SHARE, None)?;
+        let model = options.scope.apply(model)?;
+        let purpose = Purpose {
+            varying: Traits::ACCELERATION | Traits::SAMPLE,
+            demand: Demand {
+                importance: options.importance,
+                evaluations: sampling.trials.saturating_mul(model.hazard.len().max(1)),
+                diagram: false,
+            },
+            may_fold: !options.importance,
+        };
+        let case = run.solve(model, purpose, SOLVING_SHARE, None)?;
         study(&run, &case, options, sampling)
     })
 }
@@ -154,6 +168,20 @@ fn study(
         Ok(Sampled {
             uncertainty,
             samples: Vec::new(),
+            bounds: summary_of_bounds(
+                &samples,
+                id,
+                &options.sampling.percentiles,
+                options.importance,
+                warnings,
+            ),
+            sample_bounds: samples.bounds[id]
+                .iter()
+                .map(|trial| Range {
+                    lower: trial.lower,
+                    upper: trial.upper,
+                })
+                .collect(),
         })
     })?;
     rows.warnings.extend(warnings);

@@ -1,8 +1,8 @@
 //! The figures of a model, worked out again by independent means.
 
 use super::run::{Pace, Run, rows};
-use super::{Command, Control, Engine, Model, Scope, SetOptions, Study, Success};
-use crate::analysis::case::Case;
+use super::{Command, Control, Model, Scope, SetOptions, Solving, Study, Success};
+use crate::analysis::case::{Case, Purpose};
 use crate::analysis::evaluate::weighted_family::Sought;
 use crate::analysis::importance::Ranking;
 use crate::analysis::sets::families::Families;
@@ -20,7 +20,7 @@ pub struct VerifyOptions {
     /// What is solved.
     pub scope: Scope,
     /// How it is solved the first time.
-    pub engine: Engine,
+    pub solving: Solving,
     /// Which cut sets are checked. They are those of the exact logic.
     pub sets: SetOptions,
 }
@@ -62,7 +62,7 @@ pub struct Verified {
 /// # Errors
 /// If the options do not fit the model, or a budget runs out with no answer.
 pub fn verify(model: &Model, options: &VerifyOptions, control: &Control) -> Result<Verified> {
-    let run = Run::new(Command::Verify, &options.scope, &options.engine, control)?;
+    let run = Run::new(Command::Verify, &options.scope, &options.solving, control)?;
     if options.sets.success == Some(Success::DeleteTerm) {
         return Err(Error::usage(
             "`verify` checks the cut sets of the exact logic, since delete-term sets need not \
@@ -71,7 +71,12 @@ pub fn verify(model: &Model, options: &VerifyOptions, control: &Control) -> Resu
     }
 
     control.run(|| {
-        let case = run.solve(options.scope.apply(model)?, SOLVING_SHARE, None)?;
+        let case = run.solve(
+            options.scope.apply(model)?,
+            Purpose::ANYTHING,
+            SOLVING_SHARE,
+            None,
+        )?;
         verified(&run, &case, &options.sets)
     })
 }
@@ -90,7 +95,7 @@ fn verified(run: &Run, case: &Case, sets: &SetOptions) -> Result<Verified> {
         listed.warnings.extend(families.warnings());
     }
 
-    let ranking = Ranking::new(case, None);
+    let ranking = Ranking::new(case, None, &budget);
     let ranked = rows(case, Pace::SideBySide, |_, target, warnings| {
         Ok(ranking.of(target, warnings))
     })?;

@@ -25,7 +25,12 @@ fn starved_bounds_hold_the_exact_value_and_say_something() {
     for seed in 0..120 {
         let tree = Tree::new(seed, 14, 30);
         let desk = Desk::with("m.yaml", tree.yaml());
-        for flags in ["--max-nodes 30", "--max-nodes 80", "--method bounds"] {
+        for flags in [
+            "--max-nodes 30",
+            "--engine enclosure --max-nodes 30",
+            "--engine enclosure --max-nodes 80",
+            "--method bounds --precision 0.5",
+        ] {
             let result = desk.result(&format!("analyze m.yaml --top {} {flags}", tree.top()));
             assert_holds(
                 &result,
@@ -116,7 +121,7 @@ fn a_hard_result_does_not_cost_the_easy_one() {
 #[test]
 fn commands_that_need_a_diagram_say_so() {
     let desk = Desk::with("m.yaml", models::plant(1000, 1));
-    let ran = desk.run("timeline m.yaml --max-nodes 300");
+    let ran = desk.run("reduce m.yaml -o small.yaml --max-nodes 300");
     assert!(
         ran.status == Some(3) && ran.err.contains("diagram"),
         "{}",
@@ -124,6 +129,7 @@ fn commands_that_need_a_diagram_say_so() {
     );
     let result = desk.result("analyze m.yaml --max-nodes 2000 --method bounds --importance");
     assert!(result.get("importance").is_none() && result["approximate_importance"].is_object());
+    assert!(result["importance_bounds"].is_array());
 }
 
 #[cfg(unix)]

@@ -206,16 +206,17 @@ fn truncation_keeps_the_same_sets_with_and_without_a_diagram() {
             .filter(|set| weight(*set) >= 1e-3)
             .collect();
         let desk = Desk::with("m.yaml", tree.yaml());
-        for method in ["exact", "bounds"] {
+        // Bounds this loose are had before any diagram is whole.
+        for engine in ["diagram", "elimination", "enclosure --precision 1e6"] {
             let line = format!(
-                "analyze m.yaml --top {} --cutoff 1e-3 --list all --method {method}",
+                "analyze m.yaml --top {} --cutoff 1e-3 --list all --engine {engine}",
                 tree.top()
             );
             let family = &desk.result(&line)["cut_sets"];
             assert_eq!(
                 sets(family),
                 tree.named(kept.iter().map(|set| (*set, 0))),
-                "seed {seed}, {method}"
+                "seed {seed}, {engine}"
             );
             assert_close(
                 &family["rare_event"],
@@ -233,7 +234,7 @@ fn truncation_keeps_the_same_sets_with_and_without_a_diagram() {
                 .collect();
             assert!(
                 listed.is_sorted_by(|a, b| *a >= b * (1.0 - 1e-12)),
-                "seed {seed}, {method}: {listed:?}"
+                "seed {seed}, {engine}: {listed:?}"
             );
             fallbacks += usize::from(family["fallback"] == true);
         }

@@ -4,6 +4,7 @@ mod bad_input;
 mod bounds;
 mod changed_models;
 mod corpora;
+mod engines;
 mod event_trees;
 mod files;
 mod formats;

@@ -16,7 +16,8 @@ fn blocks(page: &str) -> Vec<(String, String)> {
     text.split("```").skip(1).step_by(2).map(parted).collect()
 }
 
-/// Saves each YAML block that starts with a file name, and runs each command. Its output must have the lines shown.
+/// Saves each YAML block that starts with a file name, and runs each command. Its output must have
+/// the lines shown.
 #[test]
 fn the_readme_and_the_tutorial_show_what_the_commands_print() {
     for page in ["README.md", "docs/tutorial.md"] {

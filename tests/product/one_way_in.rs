@@ -4,7 +4,7 @@ use crate::program::{Desk, fixture};
 use birnbaum::report::{Format, Report};
 use birnbaum::study::{
     self, AnalyzeOptions, AssessOptions, Assignment, CheckOptions, CompareOptions, Control, Depth,
-    Limits, ReduceOptions,
+    Engine, Limits, ReduceOptions,
 };
 use birnbaum::study::{Region, TimelineOptions, Times, UncertaintyOptions, VerifyOptions};
 use birnbaum::{Error, Method, Model, OptionName};
@@ -100,7 +100,8 @@ fn an_error_says_which_option_is_at_fault_and_only_the_program_names_its_flag() 
     let mut limits = Limits::default();
     limits.max_nodes = Some(1);
     let mut options = AnalyzeOptions::default();
-    options.engine.method = Method::Exact;
+    options.solving.method = Method::Exact;
+    options.solving.engine = Some(Engine::Diagram);
     let error = study::analyze(&cooling(), &options, &Control::new(limits)).unwrap_err();
     assert!(matches!(&error, Error::Budget(message) if !message.contains("--")));
 }

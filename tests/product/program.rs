@@ -37,7 +37,8 @@ impl Ran {
     }
 }
 
-/// A scratch folder that the program runs in. In a command line, `@` stands for the folder of fixtures.
+/// A scratch folder that the program runs in. In a command line, `@` stands for the folder of
+/// fixtures.
 pub struct Desk(tempfile::TempDir);
 
 impl Desk {
@@ -182,7 +183,8 @@ pub fn sets(family: &Value) -> Vec<String> {
     sets
 }
 
-/// Says that the test is skipped, past the harness's capture, or fails it if all tests are required.
+/// Says that the test is skipped, past the harness's capture, or fails it if all tests are
+/// required.
 pub fn lacking<T>(what: &str) -> Option<T> {
     assert!(
         std::env::var_os("BIRNBAUM_REQUIRE_ALL").is_none(),

@@ -1,6 +1,6 @@
 //! Files that a release read or wrote. They are frozen: never edit them to make a test pass.
 
-use crate::program::{Desk, files_in, finish, fixture};
+use crate::program::{Desk, files_in, finish, fixture, row};
 use serde_json::Value;
 
 const FOLDER: &str = "released/version-1";
@@ -25,7 +25,8 @@ fn assert_kept(released: &Value, current: &Value, path: &str) {
         (Value::Array(before), Value::Array(now)) => {
             assert_eq!(before.len(), now.len(), "{path}");
             for (position, (before, now)) in before.iter().zip(now).enumerate() {
-                assert_kept(before, now, &format!("{path} > #{position}"));
+                let path = format!("{path} > #{position}");
+                assert_kept(before, untied(before, now, current, &path), &path);
             }
         }
         (Value::Number(before), Value::Number(now)) => {
@@ -37,6 +38,23 @@ fn assert_kept(released: &Value, current: &Value, path: &str) {
         }
         _ => assert_eq!(released, current, "{path}"),
     }
+}
+
+/// The row that stands for a released one. Events of equal criticality can change places, since
+/// only rounding sets them apart.
+fn untied<'a>(
+    released: &Value,
+    in_its_place: &'a Value,
+    table: &'a Value,
+    path: &str,
+) -> &'a Value {
+    let (Some(event), Some(criticality)) =
+        (released["event"].as_str(), released.get("criticality"))
+    else {
+        return in_its_place;
+    };
+    assert_kept(criticality, &in_its_place["criticality"], path);
+    row(table, "event", event)
 }
 
 #[test]

@@ -42,7 +42,8 @@ fn values(report: &str, element: &str, attribute: &str) -> Vec<(String, f64)> {
         .collect()
 }
 
-/// Compares the sequences if there are any, and else the tops, before and after a round trip through our formats.
+/// Compares the sequences if there are any, and else the tops, before and after a round trip
+/// through our formats.
 fn assert_agreement(names: &str) {
     let (files, desk) = (shipped(names), Desk::new());
     let Some(original) = report("", &files) else {

@@ -4,7 +4,8 @@ use crate::program::{Desk, assert_close, number, tree};
 use crate::random::{Tree, generator};
 use rand::RngExt;
 
-/// The top's probability at the end, the integral of that, and the expected entries into it, by Runge-Kutta steps.
+/// The top's probability at the end, the integral of that, and the expected entries into it, by
+/// Runge-Kutta steps.
 fn markov(tree: &Tree, rates: &[[f64; 2]], end: f64) -> [f64; 3] {
     let (states, table) = (tree.states().end, tree.top_table());
     let slope = |now: &[f64]| {
@@ -260,4 +261,16 @@ fn an_initiator_or_a_law_that_is_written_out_is_named_as_uncounted() {
     }
     tree("top: a or b", "a: {frequency: 0.1}, b: {frequency: 0.2}")
         .assert_warns("timeline m.yaml", &["no timeline"]);
+}
+
+#[test]
+fn the_time_up_keeps_its_digits_where_the_top_nearly_always_holds() {
+    let desk = Desk::with(
+        "m.yaml",
+        "{version: 1, gates: {top: a or b}, events: {a: {rate: 4e-3, repair-time: 1e18h, \
+         initially-failed: 1}, b: 0.3}}",
+    );
+    // Whenever the top does not hold, it comes about at the rate of `a`.
+    let timeline = &desk.result("timeline m.yaml")["timeline"];
+    assert_close(&timeline["mean_time_to_occurrence"], 1.0 / 4e-3, 1e-6);
 }

@@ -134,7 +134,8 @@ fn a_distribution_is_one_random_quantity_wherever_it_is_used_from() {
 
 #[test]
 fn an_uncertain_test_interval_is_also_the_time_of_the_first_test() {
-    // At 250 h, the last test was 50 h ago with an interval of 100 h or 200 h, but not with one of each.
+    // At 250 h, the last test was 50 h ago with an interval of 100 h or 200 h, but not with one of
+    // each.
     let desk = tree(
         "top: a",
         "a: {rate: 1e-3, test-interval: {discrete: [[100h, 1], [200h, 1]]}}",

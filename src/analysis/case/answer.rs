@@ -3,7 +3,7 @@
 use super::solved::Case;
 use crate::logic::{Kind, Origin, Target, TermId};
 use crate::model::Phase;
-use crate::solve::Interval;
+use crate::solve::{Engine, Interval};
 use serde::Serialize;
 
 /// A sum of bounds is widened by this share, since its exact terms are rounded too.
@@ -79,6 +79,8 @@ pub struct Answer {
     pub end_state: Option<String>,
     /// Whether the value is exact or only bounded.
     pub method: Exactness,
+    /// What solved its hardest part.
+    pub engine: Engine,
     /// The exact probability, given the initiator if there is one. It has no value if the result is
     /// only bounded, or is a sum over several initiators.
     pub probability: Option<f64>,
@@ -155,6 +157,7 @@ impl Case {
             } else {
                 Exactness::Bounded
             },
+            engine: self.engine(target),
             probability: None,
             lower: None,
             upper: None,
@@ -185,6 +188,14 @@ impl Case {
             });
         }
         answer
+    }
+
+    fn engine(&self, target: &Target) -> Engine {
+        let hardest = self.roots(target).map(|root| root.credit).max();
+        let chosen = self.request.choices.sole_engine();
+        chosen
+            .or(hardest.map(|credit| credit.engine))
+            .unwrap_or(Engine::Diagram)
     }
 
     /// Bounds on the sum of a target's terms, each multiplied by its scale.

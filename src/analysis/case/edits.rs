@@ -5,7 +5,7 @@ use crate::analysis::evaluate::weighted_family::{Sought, WeightedFamily};
 use crate::error::{Diagnostic, Error, Result};
 use crate::logic::{Edit, Lit, Problem, Variable, VariableId};
 use crate::numbers::Chance;
-use crate::solve::{Circuit, Method, Strategy, solve};
+use crate::solve::{Circuit, Strategy, build_diagrams};
 
 /// Each set is listed and becomes a node of the graph, so their number has to be limited.
 const MOST_SETS: f64 = 200_000.0;
@@ -44,11 +44,7 @@ pub fn apply(mut problem: Problem, strategy: &Strategy) -> Result<Problem> {
 fn edited_roots(problem: &mut Problem, strategy: &Strategy) -> Result<Vec<Lit>> {
     let edits = problem.edits.clone();
     let roots: Vec<Lit> = edits.iter().map(|edit| edit.root).collect();
-    let exactly = Strategy {
-        method: Method::Exact,
-        ..strategy.clone()
-    };
-    let solution = solve(&problem.graph, &roots, &[], &exactly);
+    let solution = build_diagrams(&problem.graph, &roots, strategy);
 
     let mut sets_by_term = vec![Vec::new(); problem.terms.len()];
     for (position, edit) in edits.iter().enumerate() {

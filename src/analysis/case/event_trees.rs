@@ -4,7 +4,10 @@ use super::overlap;
 use crate::error::{Diagnostic, Result};
 use crate::logic::{Problem, Reading, Selection};
 use crate::model::{Compiler, Model, Phase, Traits};
-use crate::solve::{Budget, Policy};
+use crate::solve::{Budget, Choices};
+
+/// A check looks for rare overlaps for about a tenth of a second, which an analysis does not.
+const OVERLAP_STEPS: u64 = 2_000_000;
 
 /// Walks every event tree in every phase, and returns the warnings.
 pub fn check(model: &Model, budget: &Budget) -> Result<Vec<Diagnostic>> {
@@ -32,8 +35,8 @@ pub fn check(model: &Model, budget: &Budget) -> Result<Vec<Diagnostic>> {
             Traits::empty(),
         )?;
 
-        let strategy = Policy::default().within(budget.renewed());
-        for warning in overlap::warnings(model, &problem, &strategy) {
+        let strategy = Choices::default().within(budget.renewed());
+        for warning in overlap::warnings(model, &problem, OVERLAP_STEPS, &strategy) {
             if !warnings.contains(&warning) {
                 warnings.push(warning);
             }

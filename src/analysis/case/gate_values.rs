@@ -2,13 +2,13 @@
 
 use crate::analysis::case::inputs::nearest_chance;
 use crate::analysis::evaluate::criticality::{ExactStructure, Structure};
-use crate::analysis::evaluate::lanes::{Chances, Workspace};
+use crate::analysis::evaluate::lanes::Workspace;
 use crate::analysis::evaluate::onsets;
 use crate::error::Result;
 use crate::logic::lower_gate;
 use crate::model::{ElementId, GateFunction, GateSolver, Jump, Model, Settings, State};
-use crate::numbers::Chance;
-use crate::solve::{Circuit, Method, Strategy, solve};
+use crate::numbers::{Chance, Chances};
+use crate::solve::{Function, Strategy, build_diagrams};
 use hashbrown::HashMap;
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -26,13 +26,8 @@ pub struct DiagramSolver {
 impl DiagramSolver {
     /// A solver for one model.
     pub fn new(strategy: &Strategy, needs_frequencies: bool) -> Self {
-        // Bounds hold for one set of probabilities only, so they cannot serve as a value.
-        let strategy = Strategy {
-            method: Method::Exact,
-            ..strategy.clone()
-        };
         Self {
-            strategy,
+            strategy: strategy.clone(),
             needs_frequencies,
             solved: RefCell::default(),
         }
@@ -50,9 +45,9 @@ impl DiagramSolver {
             ))
         };
 
-        let solution = solve(&logic.graph, &[logic.root], &[], &self.strategy);
+        let solution = build_diagrams(&logic.graph, &[logic.root], &self.strategy);
         let circuit = solution
-            .circuit_of(0)
+            .function_of(0)
             .ok_or_else(|| exhausted("exact value"))?;
         let criticality = self
             .needs_frequencies
@@ -88,7 +83,7 @@ impl GateSolver for DiagramSolver {
 
 /// A gate's state as a function of those of its events.
 struct SolvedGate {
-    circuit: Circuit,
+    circuit: Function,
     criticality: Option<ExactStructure>,
     /// By variable of the circuit.
     events: Vec<ElementId>,

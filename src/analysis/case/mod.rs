@@ -5,13 +5,16 @@ mod build;
 mod edits;
 pub mod event_trees;
 pub mod gate_values;
+pub mod groups;
 pub mod inputs;
+mod large_groups;
 mod overlap;
+mod question;
 mod request;
 pub mod review;
 mod solved;
 mod weights;
 
 pub use answer::{Answer, Exactness, Frequency, Initiating, PhaseAnswer, Range};
-pub use request::{Request, pose};
+pub use request::{Purpose, Request, pose};
 pub use solved::{Case, Event};

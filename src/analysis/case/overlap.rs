@@ -3,7 +3,7 @@
 use crate::error::{Diagnostic, Severity};
 use crate::logic::{Graph, Kind, Lit, PathFormula, Problem, Term};
 use crate::model::{Fault, Formula, Model, Place};
-use crate::solve::{Outcome, Strategy, solve_together};
+use crate::solve::{Strategy, build_together};
 use rand::{RngExt, SeedableRng};
 
 /// Pairs of terms that are compared for one initiator, and those of them that are solved.
@@ -22,7 +22,15 @@ struct Suspect<'p> {
 }
 
 /// One warning for each initiator with sequences that overlap.
-pub fn warnings(model: &Model, problem: &Problem, strategy: &Strategy) -> Vec<Diagnostic> {
+///
+/// An overlap that is too rare to be sampled is looked for with a small diagram, and with so many
+/// further `steps` for the whole model.
+pub fn warnings(
+    model: &Model,
+    problem: &Problem,
+    steps: u64,
+    strategy: &Strategy,
+) -> Vec<Diagnostic> {
     let terms: Vec<&Term> = problem
         .terms
         .iter()
@@ -32,10 +40,11 @@ pub fn warnings(model: &Model, problem: &Problem, strategy: &Strategy) -> Vec<Di
         .collect();
 
     let by_initiator = terms.chunk_by(|a, b| a.weight.start == b.weight.start);
+    let steps = steps / by_initiator.clone().count().max(1) as u64;
     let found = by_initiator.filter_map(|terms| {
         let suspects = suspects(terms);
         by_simulation(&problem.graph, &suspects)
-            .or_else(|| by_solving(&problem.graph, &suspects, strategy))
+            .or_else(|| by_solving(&problem.graph, &suspects, steps, strategy))
     });
     found
         .map(|overlap| warning(model, problem, overlap))
@@ -140,6 +149,7 @@ fn by_simulation<'p>(graph: &Graph, suspects: &[Suspect<'p>]) -> Option<Suspect<
 fn by_solving<'p>(
     graph: &Graph,
     suspects: &[Suspect<'p>],
+    steps: u64,
     strategy: &Strategy,
 ) -> Option<Suspect<'p>> {
     if suspects.is_empty() {
@@ -148,15 +158,9 @@ fn by_solving<'p>(
     let mut graph = graph.clone();
     let both = |suspect: &Suspect| graph.and(vec![suspect.first.root, suspect.second.root]);
     let roots: Vec<Lit> = suspects.iter().take(MOST_SOLVED).map(both).collect();
-    let solution = solve_together(&graph, &roots, strategy);
+    let solution = build_together(&graph, &roots, steps, strategy);
 
-    let can_occur = |position: &usize| match solution.outcomes[*position] {
-        Outcome::Constant(state) => state,
-        Outcome::Exact { module, root } => {
-            solution.circuit.modules[module].diagram.roots[root] != crate::diagram::NodeId::FALSE
-        }
-        Outcome::Bounded(_) => false,
-    };
+    let can_occur = |position: &usize| solution.is_satisfiable(*position);
     (0..roots.len())
         .find(can_occur)
         .map(|position| suspects[position])

@@ -6,16 +6,38 @@ use super::{edits, overlap};
 use crate::error::Result;
 use crate::logic::{Problem, Reading, Selection};
 use crate::model::{Compiler, Conditions, Model, Traits};
-use crate::solve::{Budget, Policy};
+use crate::solve::{Budget, Choices, Demand};
 
 /// What is to be solved, and how.
 #[derive(Clone)]
 pub struct Request {
     pub selection: Selection,
     pub conditions: Conditions,
-    /// What the case will be asked about at other values than those of `conditions`.
+    pub purpose: Purpose,
+    pub choices: Choices,
+}
+
+/// What a case will be asked, which decides how much of it must be solved.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Purpose {
+    /// What it will be asked about at other values than those of its conditions.
     pub varying: Traits,
-    pub policy: Policy,
+    pub demand: Demand,
+    /// Nothing will be asked about single events, nor about changed values. So the logic may lose
+    /// variables, such as that of an event which is always at exactly 0 or 1.
+    pub may_fold: bool,
+}
+
+impl Purpose {
+    /// Anything, under the case's own conditions.
+    pub const ANYTHING: Self = Self {
+        varying: Traits::empty(),
+        demand: Demand {
+            importance: true,
+            ..Demand::DIAGRAM
+        },
+        may_fold: false,
+    };
 }
 
 /// The logic of a request, and the numbers that go into it.
@@ -25,19 +47,19 @@ pub fn pose(
     reading: Reading,
     budget: &Budget,
 ) -> Result<(Problem, Inputs)> {
-    let strategy = request.policy.within(budget.clone());
-    let solver = DiagramSolver::new(&strategy, request.varying.contains(Traits::TIME));
+    let strategy = request.choices.within(budget.clone());
+    let solver = DiagramSolver::new(&strategy, request.purpose.varying.contains(Traits::TIME));
     let mut compiler = Compiler::new(model, request.conditions, model.phases()?, Some(&solver));
     let mut problem = Problem::new(
         model,
         &mut compiler,
         &request.selection,
         reading,
-        request.varying,
+        request.purpose.varying,
     )?;
 
     if reading == Reading::Exact {
-        let overlaps = overlap::warnings(model, &problem, &strategy);
+        let overlaps = overlap::warnings(model, &problem, 0, &strategy);
         problem.warnings.extend(overlaps);
     }
     let mut problem = edits::apply(problem, &strategy)?;

@@ -4,7 +4,7 @@ use super::solved::Case;
 use crate::error::{Error, Result, Warnings};
 use crate::logic::{Kind, Lit, Op, Origin, Start, Target, TermId};
 use crate::model::Traits;
-use crate::solve::Method;
+use crate::solve::Root;
 
 /// Under this, a probability is close enough to the end of the range of numbers to lose digits.
 const SMALLEST: f64 = 1e-300;
@@ -73,21 +73,26 @@ fn and_more(count: usize) -> String {
 
 /// Warns of targets that are only bounded. Fails if all are, and only exact values were wanted.
 fn bounded_answers(case: &Case, warnings: &mut Warnings) -> Result<()> {
-    let open: Vec<&Target> = case
-        .problem
-        .targets
-        .iter()
-        .filter(|target| !case.is_exact(target))
-        .collect();
+    // Bounds of the precision that was asked for are no shortfall.
+    let choices = case.request.choices;
+    let falls_short =
+        |root: &Root| !root.has_exact_value && root.chance.relative_width() > choices.precision;
+    let mut open: Vec<&Target> = case.problem.targets.iter().collect();
+    open.retain(|target| case.roots(target).any(falls_short));
     let (Some(reason), Some(first)) = (&case.solution.shortfall, open.first()) else {
         return Ok(());
     };
 
     let others = and_more(open.len());
     let message = format!("no exact value for `{}`{others}: {reason}", first.name);
-    if case.request.policy.method == Method::Exact && open.len() == case.problem.targets.len() {
+    if !choices.accepts_bounds() && open.len() == case.problem.targets.len() {
+        let choice = if choices.engine.is_some() {
+            "engine"
+        } else {
+            "method"
+        };
         return Err(Error::Budget(format!(
-            "{message}; the method `auto` gives guaranteed bounds"
+            "{message}; the {choice} `auto` gives guaranteed bounds"
         )));
     }
     warnings.add(format!("{message}, so guaranteed bounds are given instead"));
@@ -97,17 +102,13 @@ fn bounded_answers(case: &Case, warnings: &mut Warnings) -> Result<()> {
 /// Warns of targets that are possible, but too improbable for the range of numbers.
 fn lost_digits(case: &Case, warnings: &mut Warnings) {
     let is_tiny = |term: TermId| case.root_chances[term].upper.yes < SMALLEST;
-    if !case.problem.term_ids().any(is_tiny) {
-        return;
-    }
-
-    let is_possible = case.solution.possibilities(&case.values.chances);
+    let is_possible = |term: TermId| {
+        case.solution
+            .is_possible(term.index(), &case.values.chances)
+    };
     for target in &case.problem.targets {
-        if target
-            .terms
-            .iter()
-            .all(|term| is_possible[*term] && is_tiny(*term))
-        {
+        let terms = || target.terms.iter().copied();
+        if !target.terms.is_empty() && terms().all(is_tiny) && terms().all(is_possible) {
             warnings.add(format!(
                 "`{}` is possible, but its probability is under {SMALLEST:e} and has lost digits \
                  or become 0",
@@ -128,7 +129,7 @@ fn tested_components(case: &Case, warnings: &mut Warnings) {
                  result is not the system's mean; use `timeline` for that",
             );
         }
-    } else if program.has(Traits::TESTED) && !case.request.varying.contains(Traits::TIME) {
+    } else if program.has(Traits::TESTED) && !case.request.purpose.varying.contains(Traits::TIME) {
         warnings.add(format!(
             "periodically tested events rise and fall between their tests, so the value at {time} \
              h is a poor summary; `timeline` gives the mean over the mission (PFDavg)"

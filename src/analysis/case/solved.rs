@@ -2,10 +2,12 @@
 
 use super::inputs::{Inputs, Values};
 use super::request::Request;
-use crate::error::{Error, OptionName, Result, Warnings};
+use crate::error::{Error, OptionName, Warnings};
 use crate::logic::{Problem, Target, TermId, Variable, VariableId, VariableKind};
 use crate::model::{Conditions, ElementId, Id, Model, Phase};
-use crate::solve::{Circuit, Interval, Solution};
+use crate::solve::{
+    Budget, Circuit, Engine, Function, Interval, Method, Root, Solution, build_diagrams,
+};
 use std::sync::Arc;
 
 /// A basic event, and its variable in each phase.
@@ -38,39 +40,60 @@ pub struct Case {
 }
 
 impl Case {
-    /// Whether every term of a target has its exact diagram.
+    /// What is known of the root of each term of a target.
+    pub fn roots<'c>(&'c self, target: &'c Target) -> impl Iterator<Item = &'c Root> {
+        target.terms.iter().map(|term| &self.solution.roots[*term])
+    }
+
+    /// Whether the value of a target is exact, under the request's own conditions.
     pub fn is_exact(&self, target: &Target) -> bool {
-        target
-            .terms
-            .iter()
-            .all(|term| self.solution.is_exact(term.index()))
+        self.roots(target).all(|root| root.has_exact_value)
     }
 
-    /// Whether every term of the problem has its exact diagram.
-    pub fn is_all_exact(&self) -> bool {
-        (0..self.problem.terms.len()).all(|term| self.solution.is_exact(term))
+    /// Whether a target is known exactly for any probabilities.
+    pub fn has_function(&self, target: &Target) -> bool {
+        self.roots(target).all(Root::has_function)
     }
 
-    /// The circuit of each term, or an error that says what cannot be done without them.
-    pub fn circuits(&self, target: &Target, purpose: &str) -> Result<Vec<Circuit>> {
-        target
-            .terms
-            .iter()
-            .map(|term| self.solution.circuit_of(term.index()))
-            .collect::<Option<_>>()
-            .ok_or_else(|| self.needs_diagram(target, purpose))
+    /// Whether a target has its diagrams, or may yet get them because none has been tried for.
+    pub fn may_have_diagrams(&self, target: &Target) -> bool {
+        self.has_left_diagrams_out() || self.roots(target).all(|root| root.has_diagrams)
+    }
+
+    fn has_left_diagrams_out(&self) -> bool {
+        self.request.choices.engine == Some(Engine::Elimination)
+    }
+
+    /// The diagrams of a term. If none has been tried for, they are built now.
+    pub fn diagrams_of(&self, term: TermId, budget: &Budget) -> Option<Circuit> {
+        if !self.has_left_diagrams_out() {
+            return self.solution.circuit_of(term.index());
+        }
+        let strategy = self.request.choices.within(budget.clone());
+        let root = self.problem.terms[term].root;
+        build_diagrams(&self.problem.graph, &[root], &strategy).circuit_of(0)
+    }
+
+    /// The function of each term, unless some term has none.
+    pub fn functions(&self, target: &Target) -> Option<Vec<Function>> {
+        let terms = target.terms.iter();
+        terms
+            .map(|term| self.solution.function_of(term.index()))
+            .collect()
     }
 
     /// The error for a `purpose` that the bounds on a target cannot serve.
     pub fn needs_diagram(&self, target: &Target, purpose: &str) -> Error {
-        let need = format!(
-            "{purpose} needs the exact diagram of `{}`, since bounds hold for one set of \
-             probabilities only",
-            target.name
-        );
+        let need = format!("{purpose} needs the exact diagram of `{}`", target.name);
         match &self.solution.shortfall {
             Some(reason) => Error::Budget(format!("{need}, but {reason}; `analyze` gives bounds")),
-            None => Error::option(OptionName::Method, need),
+            None if self.request.choices.method == Method::Bounds => {
+                Error::option(OptionName::Method, need)
+            }
+            None if self.request.choices.engine.is_some() => {
+                Error::option(OptionName::Engine, need)
+            }
+            None => Error::option(OptionName::Precision, need),
         }
     }
 

@@ -2,8 +2,9 @@
 //! and one down.
 
 use crate::diagram::{Frozen, NodeId};
-use crate::numbers::{Chance, Wide};
-use crate::solve::{Circuit, Signal};
+use crate::elimination::{Cancelled, IsCancelled};
+use crate::numbers::{Chance, RangeSums, Wide};
+use crate::solve::{Body, Eliminated, Exact, Function, Signal};
 
 /// The top's probability with one variable failed and working, and their difference.
 #[derive(Debug, Clone, Copy, Default)]
@@ -79,78 +80,95 @@ fn rises(diagram: &Frozen, inputs: &[Chance], root: Chance) -> Vec<f64> {
     rises
 }
 
-/// Adds amounts to ranges of levels without ever subtracting, so that a level that no range covers
-/// stays exactly zero. It is a disjoint sparse table, used backwards.
-struct RangeSums {
-    /// Row `k` is cut into blocks of `2^(k+1)`. An entry stands for the levels from it to the
-    /// middle of its block.
-    rows: Vec<Vec<f64>>,
-    sums: Vec<f64>,
+/// What is wanted of the conditionals of a function, and what is known already.
+#[derive(Clone, Copy)]
+pub struct Conditioning<'a> {
+    /// The chance of the top, which saves working it out again.
+    pub top: Option<Chance>,
+    /// Otherwise only the Birnbaum values are sure to be right, which can save a pass.
+    pub wants_states: bool,
+    pub is_cancelled: IsCancelled<'a>,
 }
 
-impl RangeSums {
-    fn new(levels: usize) -> Self {
-        Self {
-            rows: vec![vec![0.0; levels]; levels.next_power_of_two().ilog2() as usize],
-            sums: vec![0.0; levels],
-        }
-    }
+/// The conditionals of every variable and every module of a function that has one top.
+pub fn conditionals(function: &Function, variables: &[Chance]) -> Vec<(Signal, Conditional)> {
+    let conditioning = Conditioning {
+        top: None,
+        wants_states: true,
+        is_cancelled: &|| false,
+    };
+    conditioning
+        .of(function, variables)
+        .expect("nothing cancels it")
+}
 
-    /// Adds to the levels from `first` up to, but not including, `end`.
-    fn add(&mut self, first: u32, end: u32, amount: f64) {
-        if end == first + 1 {
-            self.sums[first as usize] += amount;
-        } else if end > first {
-            // In the row of their highest differing bit, the ends are on either side of a middle.
-            let last = end - 1;
-            let row = &mut self.rows[(first ^ last).ilog2() as usize];
-            row[first as usize] += amount;
-            row[last as usize] += amount;
-        }
-    }
+impl Conditioning<'_> {
+    /// See [`conditionals`].
+    pub fn of(
+        self,
+        function: &Function,
+        variables: &[Chance],
+    ) -> Result<Vec<(Signal, Conditional)>, Cancelled> {
+        let mut roots = function.evaluate_first(function.top().index(), variables);
+        let top = &function.modules[function.top()];
+        let inputs = top.input_chances(variables, &roots);
+        roots.push(vec![match (self.top, &top.body) {
+            (Some(known), _) => known,
+            (None, Exact::Elimination(own)) => own.chance(&inputs, self.is_cancelled)?,
+            (None, body) => body.chances(&inputs, &mut Vec::new())[0],
+        }]);
 
-    /// The sum at each level.
-    fn finish(mut self) -> Vec<f64> {
-        for (height, row) in self.rows.iter().enumerate() {
-            let halves = row
-                .chunks(1 << height)
-                .zip(self.sums.chunks_mut(1 << height));
-            for (half, (entries, sums)) in halves.enumerate() {
-                // Each entry is carried towards the middle of its block.
-                let mut carried = 0.0;
-                for step in 0..entries.len() {
-                    let is_first_half = half.is_multiple_of(2);
-                    let level = if is_first_half {
-                        step
-                    } else {
-                        entries.len() - 1 - step
-                    };
-                    carried += entries[level];
-                    sums[level] += carried;
+        let mut of_modules = vec![Conditional::TOP; function.modules.len()];
+        let mut found = Vec::new();
+        for (id, module) in function.bottom_up().rev() {
+            let inputs = module.input_chances(variables, &roots);
+            let (chance, outer) = (roots[id][0], of_modules[id]);
+            let own = match &module.body {
+                Exact::Diagram(diagram) => of_levels(diagram, &inputs, chance, outer),
+                Exact::Elimination(own) => self.by_elimination(own, &inputs, chance, outer)?,
+            };
+            for (&signal, conditional) in module.inputs.iter().zip(own) {
+                if let Signal::Module(child) = signal {
+                    of_modules[child] = conditional;
                 }
+                found.push((signal, conditional));
             }
         }
-        self.sums
+        Ok(found)
     }
-}
 
-/// The conditionals of every variable and every module of a circuit that has one top.
-pub fn conditionals(circuit: &Circuit, variables: &[Chance]) -> Vec<(Signal, Conditional)> {
-    let roots = circuit.evaluate(variables);
-    let mut of_modules = vec![Conditional::TOP; circuit.modules.len()];
-    let mut found = Vec::new();
+    /// The conditionals of each input of a module whose root has `chance` and `outer`.
+    fn by_elimination(
+        self,
+        eliminated: &Eliminated,
+        inputs: &[Chance],
+        chance: Chance,
+        outer: Conditional,
+    ) -> Result<Vec<Conditional>, Cancelled> {
+        // The less likely outcome has more digits to spare.
+        let outcome = chance.yes <= chance.no;
+        let sign = if outcome { 1.0 } else { -1.0 };
+        let given = eliminated.given_each(inputs, outcome, self.is_cancelled)?;
 
-    for (id, module) in circuit.bottom_up().rev() {
-        let inputs = module.input_chances(variables, &roots);
-        let levels = of_levels(&module.diagram, &inputs, roots[id][0], of_modules[id]);
-        for (&signal, conditional) in module.inputs.iter().zip(levels) {
-            if let Signal::Module(child) = signal {
-                of_modules[child] = conditional;
-            }
-            found.push((signal, conditional));
+        // The other outcome needs a pass of its own, unless it is worth nothing.
+        let worth = [outer.if_working, outer.if_failed];
+        let states = if self.wants_states && worth[usize::from(!outcome)] > 0.0 {
+            eliminated.worth_given_each(inputs, worth, self.is_cancelled)?
+        } else {
+            let scaled = |chance: f64| chance * worth[usize::from(outcome)];
+            given.iter().map(|own| own.chances.map(scaled)).collect()
+        };
+
+        let mut found = Vec::with_capacity(inputs.len());
+        for (own, [if_working, if_failed]) in given.iter().zip(states) {
+            found.push(Conditional {
+                birnbaum: sign * own.rise * outer.birnbaum,
+                if_failed,
+                if_working,
+            });
         }
+        Ok(found)
     }
-    found
 }
 
 /// The conditionals of each level of a diagram, whose first root has `chance` and `outer`.

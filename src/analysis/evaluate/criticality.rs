@@ -1,13 +1,13 @@
 //! The chance that a variable is critical: that its failure would cause the top event, or that its
 //! repair would.
 
-use crate::analysis::evaluate::lanes::{Chances, Lanes, Workspace, sweep_down};
+use crate::analysis::evaluate::lanes::{Workspace, sweep_down};
 use crate::analysis::evaluate::onsets;
 use crate::diagram::{Exhausted, Frozen, NodeId, Operation, SetStore};
-use crate::logic::VariableId;
+use crate::logic::{Polarity, VariableId};
 use crate::model::Jump;
-use crate::numbers::Chance;
-use crate::solve::{Budget, Circuit, Module, Signal};
+use crate::numbers::{Chance, Chances, Lanes, WIDTH};
+use crate::solve::{Budget, Eliminated, Exact, Function, Signal};
 
 /// The chances that a variable's failure, and that its repair, would cause the top.
 #[derive(Debug, Clone, Copy, Default)]
@@ -29,6 +29,21 @@ impl Critical {
         Self {
             by_failure: module.by_failure * self.by_failure + module.by_repair * self.by_repair,
             by_repair: module.by_failure * self.by_repair + module.by_repair * self.by_failure,
+        }
+    }
+
+    /// That of a variable with this slope. It is too low if the variable can act both ways.
+    pub fn of_slope(slope: Lanes, polarity: Polarity) -> Self {
+        let part = |acts: bool, slope: Lanes| {
+            if acts {
+                slope.map(|value| value.max(0.0))
+            } else {
+                Lanes::ZERO
+            }
+        };
+        Self {
+            by_failure: part(polarity.positive, slope),
+            by_repair: part(polarity.negative, Lanes::ZERO - slope),
         }
     }
 
@@ -85,6 +100,11 @@ pub trait Structure: Sync {
     /// The chance that the top is false before the jumps and true after them; `None` if too costly.
     fn onset(&self, jumps: &[Jump], workspace: &mut Workspace) -> Option<f64>;
 
+    /// Whether it gives all of each criticality, and not only their difference.
+    fn tells_failures_from_repairs(&self) -> bool {
+        true
+    }
+
     /// About how many vector operations one chance takes.
     fn cost(&self) -> usize;
 }
@@ -97,11 +117,13 @@ struct Splits {
     diagram: Frozen,
 }
 
-/// A top as its exact diagrams give it.
+/// A top as its exact function gives it.
 pub struct ExactStructure {
-    circuit: Circuit,
-    /// For each module that needs them.
+    circuit: Function,
+    /// For each diagram that needs them.
     splits: Vec<Option<Splits>>,
+    /// Only the difference of the two criticalities is wanted.
+    is_signed: bool,
 }
 
 impl ExactStructure {
@@ -109,30 +131,91 @@ impl ExactStructure {
     ///
     /// Only the difference of the two criticalities is right, which is all that Birnbaum importance
     /// needs.
-    pub fn signed(circuit: Circuit) -> Self {
+    pub fn signed(circuit: Function) -> Self {
         Self {
             splits: circuit.modules.iter().map(|_| None).collect(),
             circuit,
+            is_signed: true,
         }
     }
 
-    /// A structure that tells criticality by failure from that by repair.
-    pub fn new(circuit: Circuit, budget: &Budget) -> Result<Self, Exhausted> {
-        let splits = circuit
-            .modules
-            .iter()
-            .map(|module| split(module, budget))
-            .collect::<Result<_, _>>()?;
-        Ok(Self { circuit, splits })
+    /// A structure that tells criticality by failure from that by repair, as far as elimination can
+    /// afford to.
+    pub fn new(circuit: Function, budget: &Budget) -> Result<Self, Exhausted> {
+        let mut splits = Vec::with_capacity(circuit.modules.len());
+        for module in &circuit.modules {
+            splits.push(match &module.body {
+                Exact::Diagram(diagram) => split(diagram, &module.polarities, budget)?,
+                Exact::Elimination(_) => None,
+            });
+        }
+        Ok(Self {
+            circuit,
+            splits,
+            is_signed: false,
+        })
+    }
+
+    /// How critical each input of an elimination is to its root, whose chance is `root`.
+    ///
+    /// The workspace must hold the inputs.
+    fn by_elimination(
+        &self,
+        eliminated: &Eliminated,
+        polarities: &[Polarity],
+        root: Chances,
+        workspace: &Workspace,
+    ) -> Vec<Critical> {
+        if !self.is_signed
+            && has_both_ways(polarities)
+            && let Some(criticals) = by_pairs(eliminated, workspace)
+        {
+            return criticals;
+        }
+
+        let mut slopes = vec![Lanes::ZERO; polarities.len()];
+        for lane in 0..WIDTH {
+            // The less likely outcome has more digits to spare.
+            let outcome = root.yes.0[lane] <= root.no.0[lane];
+            let given = eliminated.given_each(&workspace.inputs_in(lane), outcome, &|| false);
+            for (slope, own) in slopes.iter_mut().zip(given.expect("nothing cancels it")) {
+                slope.0[lane] = if outcome { own.rise } else { -own.rise };
+            }
+        }
+        let critical = |(slope, polarity): (Lanes, &Polarity)| Critical::of_slope(slope, *polarity);
+        slopes.into_iter().zip(polarities).map(critical).collect()
     }
 }
 
-/// The splits of a module, or `None` if each of its inputs acts one way only.
-fn split(module: &Module, budget: &Budget) -> Result<Option<Splits>, Exhausted> {
-    let diagram = &module.diagram;
-    let acts_both_ways = |level: u32| {
-        module.polarities[level as usize].positive && module.polarities[level as usize].negative
+fn has_both_ways(polarities: &[Polarity]) -> bool {
+    polarities.iter().any(|polarity| polarity.acts_both_ways())
+}
+
+/// Both criticalities of each input, as the chance that the root comes about if that input alone
+/// changes between two instants. `None` if it is too costly.
+fn by_pairs(eliminated: &Eliminated, workspace: &Workspace) -> Option<Vec<Critical>> {
+    const NONE: Lanes = Lanes::ZERO;
+    let unchanged = |input: &Chances| [input.no, NONE, NONE, input.yes];
+    let weights: Vec<[Lanes; 4]> = workspace.inputs.iter().map(unchanged).collect();
+
+    let comes_about = [NONE, NONE, Lanes::ONE, NONE];
+    let slopes = eliminated
+        .paired()?
+        .given_each(&weights, comes_about, &|| false);
+    let critical = |[_, by_repair, by_failure, _]: [Lanes; 4]| Critical {
+        by_failure,
+        by_repair,
     };
+    Some(slopes.ok()?.given.into_iter().map(critical).collect())
+}
+
+/// The splits of a diagram, or `None` if each of its levels acts one way only.
+fn split(
+    diagram: &Frozen,
+    polarities: &[Polarity],
+    budget: &Budget,
+) -> Result<Option<Splits>, Exhausted> {
+    let acts_both_ways = |level: u32| polarities[level as usize].acts_both_ways();
     let nodes: Vec<usize> = diagram
         .decisions()
         .filter(|(_, node)| acts_both_ways(node.level))
@@ -176,15 +259,16 @@ fn split(module: &Module, budget: &Budget) -> Result<Option<Splits>, Exhausted> 
     })
 }
 
-/// How critical each input of a module is to its root.
+/// How critical each level of a diagram is to its root.
 ///
 /// The workspace must hold the module's inputs, and its values for one terminal or the other.
-fn within_module(
-    module: &Module,
+fn within_diagram(
+    diagram: &Frozen,
+    polarities: &[Polarity],
     splits: Option<&Splits>,
     workspace: &mut Workspace,
 ) -> Vec<Critical> {
-    let nodes = &module.diagram.nodes;
+    let nodes = &diagram.nodes;
     let sign = workspace.values[NodeId::TRUE.index()] - workspace.values[NodeId::FALSE.index()];
 
     let Workspace {
@@ -195,22 +279,18 @@ fn within_module(
     } = workspace;
     reach.clear();
     reach.resize(nodes.len(), Lanes::ZERO);
-    reach[module.root().index()] = Lanes::ONE;
-    let mut slopes = vec![Lanes::ZERO; module.inputs.len()];
+    reach[diagram.roots[0].index()] = Lanes::ONE;
+    let mut slopes = vec![Lanes::ZERO; polarities.len()];
     sweep_down(nodes, inputs, values, reach, &mut slopes);
 
     // An input that acts one way only is critical by its slope.
     let mut criticals = Vec::with_capacity(slopes.len());
-    for (slope, polarity) in slopes.into_iter().zip(&module.polarities) {
-        let slope = sign * slope;
-        let mut critical = Critical::default();
-        match (polarity.positive, polarity.negative) {
-            (true, true) if splits.is_some() => {}
-            (true, true) => critical.by_failure = slope,
-            (true, false) => critical.by_failure = slope.map(|value| value.max(0.0)),
-            (false, _) => critical.by_repair = slope.map(|value| (-value).max(0.0)),
-        }
-        criticals.push(critical);
+    for (slope, polarity) in slopes.into_iter().zip(polarities) {
+        criticals.push(if polarity.acts_both_ways() && splits.is_some() {
+            Critical::default()
+        } else {
+            Critical::of_slope(sign * slope, *polarity)
+        });
     }
 
     // The slope of any other is a difference, whose two parts the splits give.
@@ -242,16 +322,25 @@ impl Structure for ExactStructure {
         let mut of_modules = vec![Critical::TOP; self.circuit.modules.len()];
 
         for (id, module) in self.circuit.bottom_up().rev() {
-            // The top module was evaluated last, so its values are still there.
-            if id < self.circuit.top() {
-                // The less likely terminal has more digits to spare.
-                let is_likely = workspace.root(id, 0).yes.0.iter().all(|yes| *yes > 0.5);
-                workspace.gather(module, variables);
-                workspace.sweep(&module.diagram, !is_likely);
-            }
+            let root = workspace.root(id, 0);
+            workspace.gather(module, variables);
+            let inputs = match &module.body {
+                Exact::Diagram(diagram) => {
+                    // The top module was evaluated last, so its values are still there.
+                    if id < self.circuit.top() {
+                        // The less likely terminal has more digits to spare.
+                        let is_likely = root.yes.0.iter().all(|yes| *yes > 0.5);
+                        workspace.sweep(diagram, !is_likely);
+                    }
+                    let splits = self.splits[id].as_ref();
+                    within_diagram(diagram, &module.polarities, splits, workspace)
+                }
+                Exact::Elimination(eliminated) => {
+                    self.by_elimination(eliminated, &module.polarities, root, workspace)
+                }
+            };
 
             let outer = of_modules[id];
-            let inputs = within_module(module, self.splits[id].as_ref(), workspace);
             for (signal, inner) in module.inputs.iter().zip(inputs) {
                 let critical = inner.through(outer);
                 match signal {
@@ -267,87 +356,25 @@ impl Structure for ExactStructure {
         Some(onsets::jump(&self.circuit, jumps)?.fails)
     }
 
+    fn tells_failures_from_repairs(&self) -> bool {
+        self.circuit
+            .modules
+            .iter()
+            .all(|module| match &module.body {
+                Exact::Elimination(own) if !self.is_signed && has_both_ways(&module.polarities) => {
+                    own.paired().is_some()
+                }
+                _ => true,
+            })
+    }
+
     fn cost(&self) -> usize {
-        self.circuit.node_count()
+        self.circuit.cost()
             + self
                 .splits
                 .iter()
                 .flatten()
                 .map(|splits| splits.diagram.nodes.len())
                 .sum::<usize>()
-    }
-}
-
-/// The min-cut upper bound over a list of cut sets, conditioned without minimising again, as
-/// IMPORTANCE and GATE did.
-pub struct MinCutBound {
-    sets: Vec<Vec<VariableId>>,
-    variables: Vec<VariableId>,
-}
-
-impl MinCutBound {
-    pub fn new(sets: Vec<Vec<VariableId>>) -> Self {
-        let mut variables = sets.concat();
-        variables.sort_unstable();
-        variables.dedup();
-        Self { sets, variables }
-    }
-
-    /// The bound over the sets that `include` accepts, with one variable perhaps taken as failed.
-    fn over(
-        &self,
-        variables: &[Chances],
-        failed: Option<VariableId>,
-        include: impl Fn(&[VariableId]) -> bool,
-    ) -> Chances {
-        let mut any = Chances::certain(false);
-        for set in self.sets.iter().filter(|set| include(set)) {
-            let mut product = Lanes::ONE;
-            for &variable in set {
-                if Some(variable) != failed {
-                    product = product * variables[variable.index()].yes;
-                }
-            }
-            any = Chances {
-                yes: any.yes + any.no * product,
-                no: any.no * (Lanes::ONE - product),
-            };
-        }
-        any
-    }
-}
-
-impl Structure for MinCutBound {
-    fn chance(&self, variables: &[Chances], _: &mut Workspace) -> Chances {
-        self.over(variables, None, |_| true)
-    }
-
-    fn criticals(
-        &self,
-        variables: &[Chances],
-        workspace: &mut Workspace,
-        visit: &mut dyn FnMut(VariableId, Critical),
-    ) -> Chances {
-        for variable in &self.variables {
-            let holding = self.over(variables, Some(*variable), |set| set.contains(variable));
-            let others = self.over(variables, None, |set| !set.contains(variable));
-            visit(
-                *variable,
-                Critical {
-                    by_failure: holding.yes * others.no,
-                    by_repair: Lanes::ZERO,
-                },
-            );
-        }
-        self.chance(variables, workspace)
-    }
-
-    /// The sets have no negation, so only failures are counted.
-    fn onset(&self, jumps: &[Jump], workspace: &mut Workspace) -> Option<f64> {
-        Some(self.rise_by_failures(jumps, workspace))
-    }
-
-    fn cost(&self) -> usize {
-        self.sets.iter().map(Vec::len).sum::<usize>() * self.variables.len()
     }
 }

@@ -130,7 +130,7 @@ impl<'a, 's> Derivation<'a, 's> {
         for module in &circuit.modules {
             let mut id = module.root();
             while !id.is_terminal() {
-                let node = module.diagram.nodes[id.index()];
+                let node = module.body.nodes[id.index()];
                 id = if derivation.state_at_rest(module.inputs[node.level as usize]) {
                     node.high
                 } else {
@@ -161,7 +161,7 @@ impl<'a, 's> Derivation<'a, 's> {
         if let Some(known) = self.of_modules.get(&(module, state)) {
             return Ok(*known);
         }
-        let diagram = &self.circuit.modules[module].diagram;
+        let diagram = &self.circuit.modules[module].body;
         let ends = if state {
             [NodeId::FALSE, NodeId::TRUE]
         } else {
@@ -195,7 +195,7 @@ impl<'a, 's> Derivation<'a, 's> {
 
         self.sets.step()?;
         let module = &self.circuit.modules[owner];
-        let node = module.diagram.nodes[id.index()];
+        let node = module.body.nodes[id.index()];
         let is_true_at_rest = self.state_at_rest(module.inputs[node.level as usize]);
         let polarity = module.polarities[node.level as usize];
         let (unchanged, changed) = if is_true_at_rest {
@@ -324,7 +324,7 @@ impl<'a, 's> Derivation<'a, 's> {
 
         self.sets.step()?;
         let module = &self.circuit.modules[owner];
-        let node = module.diagram.nodes[id.index()];
+        let node = module.body.nodes[id.index()];
         let branches = Ends {
             if_false: self.substitute(owner, node.low, ends)?,
             if_true: self.substitute(owner, node.high, ends)?,

@@ -1,104 +1,13 @@
 //! Evaluating diagrams for several time points or samples at once, one in each lane of a vector.
 
 use crate::diagram::{Decision, Frozen};
-use crate::numbers::Chance;
-use crate::solve::{Circuit, Module, ModuleId, Signal};
-use std::ops::{Add, AddAssign, Mul, Sub};
-
-/// The number of lanes: one cache line of them.
-pub const WIDTH: usize = 8;
+use crate::numbers::{Chance, Chances, Lanes, WIDTH};
+use crate::solve::{Eliminated, Exact, Function, Module, ModuleId, Signal};
 
 /// Above this chance, finding its complement by subtraction would lose a digit or more.
 const LIKELY: f64 = 0.9;
-
-/// One number for each of several times or samples.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-#[repr(align(64))]
-pub struct Lanes(pub [f64; WIDTH]);
-
-impl Lanes {
-    pub const ZERO: Self = Self([0.0; WIDTH]);
-    pub const ONE: Self = Self([1.0; WIDTH]);
-
-    pub fn everywhere(value: f64) -> Self {
-        Self([value; WIDTH])
-    }
-
-    pub fn first(self) -> f64 {
-        self.0[0]
-    }
-
-    pub fn map(self, change: impl Fn(f64) -> f64) -> Self {
-        Self(self.0.map(change))
-    }
-}
-
-macro_rules! lanewise {
-    ($($name:ident $method:ident),*) => {$(
-        impl $name for Lanes {
-            type Output = Self;
-
-            #[inline(always)]
-            fn $method(mut self, other: Self) -> Self {
-                for lane in 0..WIDTH {
-                    self.0[lane] = self.0[lane].$method(other.0[lane]);
-                }
-                self
-            }
-        }
-    )*};
-}
-lanewise!(Add add, Sub sub, Mul mul);
-
-impl AddAssign for Lanes {
-    #[inline(always)]
-    fn add_assign(&mut self, other: Self) {
-        *self = *self + other;
-    }
-}
-
-/// A [`Chance`] in each lane.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Chances {
-    pub yes: Lanes,
-    pub no: Lanes,
-}
-
-impl Chances {
-    pub fn certain(state: bool) -> Self {
-        if state {
-            Self {
-                yes: Lanes::ONE,
-                no: Lanes::ZERO,
-            }
-        } else {
-            Self {
-                yes: Lanes::ZERO,
-                no: Lanes::ONE,
-            }
-        }
-    }
-
-    /// The same chance in every lane.
-    pub fn everywhere(chance: Chance) -> Self {
-        Self {
-            yes: Lanes::everywhere(chance.yes),
-            no: Lanes::everywhere(chance.no),
-        }
-    }
-
-    pub fn get(&self, lane: usize) -> Chance {
-        Chance {
-            yes: self.yes.0[lane],
-            no: self.no.0[lane],
-        }
-    }
-
-    pub fn set(&mut self, lane: usize, chance: Chance) {
-        self.yes.0[lane] = chance.yes;
-        self.no.0[lane] = chance.no;
-    }
-}
+/// An elimination that holds more numbers than this is faster one lane at a time.
+const MOST_NUMBERS_IN_LANES: f64 = 1e5;
 
 /// Compiles a loop twice, and picks at run time the copy that uses AVX2. Neither fuses operations,
 /// so they agree to the bit.
@@ -170,8 +79,8 @@ impl Workspace {
         self.roots[self.starts[module] + root]
     }
 
-    /// SetStore `inputs` for a module, whose own inputs must have been evaluated.
-    pub fn gather(&mut self, module: &Module, variables: &[Chances]) {
+    /// Sets `inputs` for a module, whose own inputs must have been evaluated.
+    pub fn gather(&mut self, module: &Module<Exact>, variables: &[Chances]) {
         self.inputs.clear();
         self.inputs
             .extend(module.inputs.iter().map(|signal| match signal {
@@ -180,7 +89,7 @@ impl Workspace {
             }));
     }
 
-    /// SetStore `values` to each node's chance of reaching the terminal `end`.
+    /// Sets `values` to each node's chance of reaching the terminal `end`.
     pub fn sweep(&mut self, diagram: &Frozen, end: bool) {
         if self.values.len() < diagram.nodes.len() {
             self.values.resize(diagram.nodes.len(), Lanes::ZERO);
@@ -190,39 +99,61 @@ impl Workspace {
         sweep_up(&diagram.nodes, &self.inputs, &mut self.values);
     }
 
-    /// Evaluates every root of a circuit. Unless `needs_complement`, the `no` of the last module
+    /// The chance of each of `inputs` in one lane.
+    pub fn inputs_in(&self, lane: usize) -> Vec<Chance> {
+        self.inputs.iter().map(|input| input.get(lane)).collect()
+    }
+
+    /// Evaluates every root of a function. Unless `needs_complement`, the `no` of the last module
     /// may lack digits.
-    pub fn evaluate(&mut self, circuit: &Circuit, variables: &[Chances], needs_complement: bool) {
+    pub fn evaluate(&mut self, function: &Function, variables: &[Chances], needs_complement: bool) {
         self.roots.clear();
         self.starts.clear();
-        for (id, module) in circuit.bottom_up() {
+        for (id, module) in function.bottom_up() {
             self.gather(module, variables);
-            self.sweep(&module.diagram, true);
-            let start = self.roots.len();
-            self.starts.push(start);
-            let chances = |yes: Lanes| Chances {
-                yes,
-                no: Lanes::ONE - yes,
-            };
-            self.roots.extend(
-                module
-                    .diagram
-                    .roots
-                    .iter()
-                    .map(|root| chances(self.values[root.index()])),
-            );
-
-            // The complement of a likely root gets a sweep of its own.
-            let is_likely = self.roots[start].yes.0.map(|yes| yes > LIKELY);
-            if is_likely.contains(&true) && (needs_complement || id < circuit.top()) {
-                self.sweep(&module.diagram, false);
-                let no = self.values[module.root().index()];
-                for (lane, is_likely) in is_likely.into_iter().enumerate() {
-                    if is_likely {
-                        self.roots[start].no.0[lane] = no.0[lane];
-                    }
+            self.starts.push(self.roots.len());
+            match &module.body {
+                Exact::Diagram(diagram) => {
+                    self.add_roots(diagram, needs_complement || id < function.top());
                 }
+                Exact::Elimination(eliminated) => self.roots.push(self.eliminate(eliminated)),
             }
         }
+    }
+
+    fn add_roots(&mut self, diagram: &Frozen, needs_complement: bool) {
+        self.sweep(diagram, true);
+        let start = self.roots.len();
+        for root in &diagram.roots {
+            let yes = self.values[root.index()];
+            let no = Lanes::ONE - yes;
+            self.roots.push(Chances { yes, no });
+        }
+
+        // The complement of a likely root gets a sweep of its own.
+        let is_likely = self.roots[start].yes.0.map(|yes| yes > LIKELY);
+        if needs_complement && is_likely.contains(&true) {
+            self.sweep(diagram, false);
+            let no = self.values[diagram.roots[0].index()];
+            for lane in (0..WIDTH).filter(|lane| is_likely[*lane]) {
+                self.roots[start].no.0[lane] = no.0[lane];
+            }
+        }
+    }
+
+    fn eliminate(&self, eliminated: &Eliminated) -> Chances {
+        let mut root = Chances::default();
+        if eliminated.schedule.cost.numbers > MOST_NUMBERS_IN_LANES {
+            for lane in 0..WIDTH {
+                let chance = eliminated.chance(&self.inputs_in(lane), &|| false);
+                root.set(lane, chance.expect("nothing cancels it"));
+            }
+            return root;
+        }
+
+        let weights: Vec<_> = self.inputs.iter().map(|input| input.by_state()).collect();
+        let weighed = eliminated.schedule.weigh(&weights, &|| false);
+        [root.no, root.yes] = weighed.expect("nothing cancels it");
+        root
     }
 }

@@ -1,8 +1,10 @@
 //! Passes over solved diagrams. They know variables and their chances, but no name or target.
 
+pub mod bounded;
 pub mod conditionals;
 pub mod criticality;
 pub mod derivation;
 pub mod lanes;
+pub mod min_cut_bound;
 pub mod onsets;
 pub mod weighted_family;

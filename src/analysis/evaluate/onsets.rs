@@ -6,7 +6,7 @@
 
 use crate::diagram::{Frozen, NodeId};
 use crate::model::Jump;
-use crate::solve::{Circuit, Signal};
+use crate::solve::{Eliminated, Exact, Function, Signal};
 use hashbrown::HashMap;
 
 /// The pairs of nodes that may be visited in one module.
@@ -20,7 +20,7 @@ struct Pair {
 }
 
 /// The jump of a circuit, given that of each variable; `None` if it is too costly.
-pub fn jump(circuit: &Circuit, variables: &[Jump]) -> Option<Jump> {
+pub fn jump(circuit: &Function, variables: &[Jump]) -> Option<Jump> {
     let mut modules: Vec<Jump> = Vec::with_capacity(circuit.modules.len());
     for module in &circuit.modules {
         let input = |signal: &Signal| match signal {
@@ -28,9 +28,32 @@ pub fn jump(circuit: &Circuit, variables: &[Jump]) -> Option<Jump> {
             Signal::Module(inner) => modules[*inner],
         };
         let inputs: Vec<Jump> = module.inputs.iter().map(input).collect();
-        modules.push(of_diagram(&module.diagram, module.root(), &inputs)?);
+        modules.push(match &module.body {
+            Exact::Diagram(diagram) => of_diagram(diagram, diagram.roots[0], &inputs)?,
+            Exact::Elimination(eliminated) => by_elimination(eliminated, &inputs)?,
+        });
     }
     modules.pop()
+}
+
+fn by_elimination(eliminated: &Eliminated, inputs: &[Jump]) -> Option<Jump> {
+    let by_states = |jump: &Jump| {
+        [
+            jump.keeps_working,
+            jump.recovers,
+            jump.fails,
+            jump.stays_failed,
+        ]
+    };
+    let weights: Vec<[f64; 4]> = inputs.iter().map(by_states).collect();
+    let weighed = eliminated.paired()?.weigh(&weights, &|| false);
+    let [keeps_working, recovers, fails, stays_failed] = weighed.ok()?;
+    Some(Jump {
+        keeps_working,
+        fails,
+        recovers,
+        stays_failed,
+    })
 }
 
 /// Passes probability down from the root, one level at a time, until it has all reached the
@@ -116,14 +139,14 @@ impl Frontier {
 mod tests {
     use super::*;
     use crate::logic::{Graph, VariableId};
-    use crate::solve::{Strategy, solve};
+    use crate::solve::{Strategy, build_diagrams};
 
     #[test]
     fn a_handover_between_two_trains_is_no_outage_and_ends_none() {
         let mut graph = Graph::new();
         let trains = vec![graph.variable(VariableId(0)), graph.variable(VariableId(1))];
         let roots = [graph.and(trains.clone()), graph.or(trains)];
-        let solution = solve(&graph, &roots, &[], &Strategy::default());
+        let solution = build_diagrams(&graph, &roots, &Strategy::default());
 
         let returns = Jump {
             recovers: 0.9,
@@ -136,7 +159,7 @@ mod tests {
             ..Jump::default()
         };
         let [both, either] = [0, 1]
-            .map(|root| jump(&solution.circuit_of(root).unwrap(), &[returns, leaves]).unwrap());
+            .map(|root| jump(&solution.function_of(root).unwrap(), &[returns, leaves]).unwrap());
 
         assert_eq!((both.fails, both.recovers), (0.1 * 0.8, 0.9 * 0.2));
         assert_eq!((either.fails, either.recovers), (0.0, 0.0));

@@ -3,14 +3,15 @@
 use super::results::Further;
 use crate::analysis::case::{Case, Event};
 use crate::analysis::evaluate::criticality::{Critical, ExactStructure, Structure};
-use crate::analysis::evaluate::lanes::{Chances, Workspace};
+use crate::analysis::evaluate::lanes::Workspace;
 use crate::analysis::ratio::Ratio;
 use crate::analysis::sets::families::{Families, TermSets};
 use crate::diagram::Level;
 use crate::error::Warnings;
 use crate::logic::{Target, VariableId};
 use crate::model::ElementId;
-use crate::solve::{Budget, Circuit};
+use crate::numbers::Chances;
+use crate::solve::{Budget, Function};
 use hashbrown::HashMap;
 use num_bigint::BigUint;
 
@@ -98,7 +99,7 @@ fn unions(
 /// The further measures of each event. There are none unless the subject has its cut sets.
 pub fn measures(
     subject: &Subject,
-    circuits: &[Circuit],
+    functions: &[Function],
     events: &[Event],
     warnings: &mut Warnings,
 ) -> Vec<Further> {
@@ -109,7 +110,7 @@ pub fn measures(
     let alone: Vec<Vec<ElementId>> = events.iter().map(|event| vec![event.id]).collect();
     let unions = subject.fussell_vesely(&alone, warnings);
     let occurrences = occurrences(families, subject.target);
-    let hangings = hangings(subject, circuits, &families.budget);
+    let hangings = hangings(subject, functions, &families.budget);
     if hangings.is_none() {
         warnings.add(format!(
             "no failure and repair criticality for `{}`: {}",
@@ -163,7 +164,7 @@ struct Hanging {
 /// For each event, the part of the top that hangs on its state. `None` if the budget ran out.
 fn hangings(
     subject: &Subject,
-    circuits: &[Circuit],
+    functions: &[Function],
     budget: &Budget,
 ) -> Option<HashMap<ElementId, Hanging>> {
     let case = subject.case;
@@ -171,14 +172,17 @@ fn hangings(
     let variables: Vec<Chances> = chances.iter().copied().map(Chances::everywhere).collect();
 
     let mut sums: HashMap<ElementId, Hanging> = HashMap::new();
-    for (circuit, scale) in circuits.iter().zip(&subject.scales) {
+    for (function, scale) in functions.iter().zip(&subject.scales) {
         let mut add = |variable: VariableId, critical: Critical| {
             let event = case.problem.variables[variable].element;
             let sum = sums.entry(event).or_default();
             sum.on_failure += chances[variable].yes * (scale * critical.by_failure.first());
             sum.on_working += chances[variable].no * (scale * critical.by_repair.first());
         };
-        let structure = ExactStructure::new(circuit.clone(), budget).ok()?;
+        let structure = ExactStructure::new(function.clone(), budget).ok()?;
+        if !structure.tells_failures_from_repairs() {
+            return None;
+        }
         structure.criticals(&variables, &mut Workspace::default(), &mut add);
     }
     Some(sums)

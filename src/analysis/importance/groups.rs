@@ -3,36 +3,24 @@
 use super::further::Subject;
 use super::results::GroupImportance;
 use crate::analysis::case::Event;
+use crate::analysis::case::groups::{Group, groups_among};
 use crate::analysis::ratio::{Ratio, descending};
 use crate::error::Warnings;
-use crate::model::{ElementId, Model};
+use crate::model::ElementId;
 use crate::numbers::Chance;
-use crate::solve::Circuit;
-use hashbrown::HashSet;
-
-struct Group {
-    name: String,
-    members: Vec<ElementId>,
-}
+use crate::solve::Function;
 
 /// A row for each group of the model that has one of these events.
 pub fn rows(
     subject: &Subject,
-    circuits: &[Circuit],
+    functions: &[Function],
     events: &[Event],
     warnings: &mut Warnings,
 ) -> Vec<GroupImportance> {
-    let mut groups = groups_of(&subject.case.model);
+    let groups = groups_among(&subject.case.model, events.iter().map(|event| event.id));
     if groups.is_empty() {
         return Vec::new();
     }
-
-    let present: HashSet<ElementId> = events.iter().map(|event| event.id).collect();
-    for group in &mut groups {
-        group.members.retain(|id| present.contains(id));
-        group.members.sort_unstable();
-    }
-    groups.retain(|group| !group.members.is_empty());
 
     let choices: Vec<_> = groups.iter().map(|group| group.members.clone()).collect();
     let unions = subject.fussell_vesely(&choices, warnings);
@@ -40,8 +28,8 @@ pub fn rows(
     let top = subject.top;
     let mut rows = Vec::new();
     for (position, Group { name, members }) in groups.into_iter().enumerate() {
-        let if_failed = top_given(subject, circuits, &members, true);
-        let if_working = top_given(subject, circuits, &members, false);
+        let if_failed = top_given(subject, functions, &members, true);
+        let if_working = top_given(subject, functions, &members, false);
         rows.push(GroupImportance {
             group: name,
             events: members.len(),
@@ -56,32 +44,8 @@ pub fn rows(
     rows
 }
 
-/// The model's groups of events, and two for each of its common-cause groups.
-fn groups_of(model: &Model) -> Vec<Group> {
-    let mut groups = Vec::new();
-    for (id, group) in model.event_groups.iter() {
-        groups.push(Group {
-            name: model.event_groups.name(id).into(),
-            members: model.cone(&group.members),
-        });
-    }
-
-    for id in model.common_causes.ids() {
-        let name = model.common_causes.name(id);
-        groups.push(Group {
-            name: name.into(),
-            members: model.causes_of_group(id),
-        });
-        groups.push(Group {
-            name: format!("{name} (common causes only)"),
-            members: model.shared_causes_of_group(id),
-        });
-    }
-    groups
-}
-
 /// The top's value with all of some sorted events failed, or all working.
-fn top_given(subject: &Subject, circuits: &[Circuit], events: &[ElementId], failed: bool) -> f64 {
+fn top_given(subject: &Subject, functions: &[Function], events: &[ElementId], failed: bool) -> f64 {
     let case = subject.case;
     let mut chances = case.values.chances.clone();
     for (chance, variable) in chances.iter_mut().zip(&case.problem.variables) {
@@ -90,8 +54,8 @@ fn top_given(subject: &Subject, circuits: &[Circuit], events: &[ElementId], fail
         }
     }
 
-    let terms = circuits.iter().zip(&subject.scales);
+    let terms = functions.iter().zip(&subject.scales);
     terms
-        .map(|(circuit, scale)| scale * circuit.chance(&chances).yes)
+        .map(|(function, scale)| scale * function.chance(&chances).yes)
         .sum()
 }

@@ -1,5 +1,6 @@
 //! How much each event, module and group matters to a result.
 
+mod bounded;
 pub mod from_sets;
 mod further;
 mod groups;
@@ -8,7 +9,9 @@ mod modules;
 mod ranking;
 mod results;
 
+pub use bounded::BoundedRanking;
 pub use ranking::Ranking;
 pub use results::{
-    EventImportance, Further, GroupImportance, Importance, Measures, ModuleImportance,
+    EventBounds, EventImportance, Further, GroupBounds, GroupImportance, Importance,
+    ImportanceBounds, Measures, ModuleImportance,
 };

@@ -61,7 +61,7 @@ fn measure(subject: &Subject, sealed: &Sealed) -> Vec<Measured> {
     let roots = sealed.circuit.evaluate(chances);
 
     let mut measured = Vec::new();
-    for (signal, conditional) in conditionals(&sealed.circuit, chances) {
+    for (signal, conditional) in conditionals(&sealed.circuit.clone().generalised(), chances) {
         let Signal::Module(module) = signal else {
             continue;
         };

@@ -6,19 +6,23 @@ use super::results::{EventImportance, Importance, Measures};
 use super::{groups, modules};
 use crate::analysis::case::review::review_importance;
 use crate::analysis::case::{Case, Event};
-use crate::analysis::evaluate::conditionals::{Conditional, conditionals};
+use crate::analysis::evaluate::conditionals::{Conditional, Conditioning};
 use crate::analysis::ratio::Ratio;
 use crate::analysis::sets::families::Families;
 use crate::error::Warnings;
 use crate::logic::Target;
 use crate::model::{ElementId, Id, Phase};
 use crate::numbers::Chance;
-use crate::solve::{Circuit, Signal};
+use crate::solve::{Budget, Function, Signal};
 use hashbrown::HashMap;
 use std::sync::OnceLock;
 
 /// From so many nodes on, structural importance is worked out beside the other.
 const WORTH_A_THREAD: usize = 20_000;
+/// A Birnbaum value under this share of the top has lost half its digits in a plain subtraction.
+const FAINT: f64 = 1e-9;
+/// The same with twice the digits.
+const FAINT_WHEN_WIDE: f64 = 1e-23;
 
 type ByEvent = HashMap<ElementId, Conditional>;
 
@@ -37,30 +41,44 @@ pub struct Ranking<'c> {
     case: &'c Case,
     /// The whole family of cut sets, if the further measures are wanted.
     families: Option<&'c Families<'c>>,
-    terms: Vec<OnceLock<ByEvent>>,
+    budget: &'c Budget,
+    /// `None` inside for one that the time did not suffice for.
+    terms: Vec<OnceLock<Option<ByEvent>>>,
 }
 
 impl<'c> Ranking<'c> {
-    pub fn new(case: &'c Case, families: Option<&'c Families<'c>>) -> Self {
+    pub fn new(case: &'c Case, families: Option<&'c Families<'c>>, budget: &'c Budget) -> Self {
         Self {
+            budget,
             case,
             families,
             terms: case.problem.terms.iter().map(|_| OnceLock::new()).collect(),
         }
     }
 
-    /// The importance of a target's events, modules and groups, unless it is only bounded.
+    /// The importance of a target's events, modules and groups, unless it has no exact function.
     pub fn of(&self, target: &Target, warnings: &mut Warnings) -> Option<Importance> {
         let case = self.case;
-        let circuits = case.circuits(target, "importance").ok()?;
+        let functions = case.functions(target)?;
         review_importance(case, target, warnings);
 
-        let subject = Subject::new(case, target, self.families);
+        let families = self.families.filter(|_| case.may_have_diagrams(target));
+        let subject = Subject::new(case, target, families);
         let events = case.events(target);
+        let Some(rows) = self.event_rows(&subject, &functions, &events, warnings) else {
+            let reason = self.budget.reason();
+            warnings.add(format!(
+                "no exact importance for `{}`: {reason}",
+                target.name
+            ));
+            return None;
+        };
+
+        warn_of_lost_digits(&functions, &rows, subject.top, warnings);
         Some(Importance {
-            events: self.event_rows(&subject, &circuits, &events, warnings),
+            events: rows,
             modules: modules::rows(&subject, warnings),
-            groups: groups::rows(&subject, &circuits, &events, warnings),
+            groups: groups::rows(&subject, &functions, &events, warnings),
         })
     }
 
@@ -78,18 +96,19 @@ impl<'c> Ranking<'c> {
     fn event_rows(
         &self,
         subject: &Subject,
-        circuits: &[Circuit],
+        functions: &[Function],
         events: &[Event],
         warnings: &mut Warnings,
-    ) -> Vec<EventImportance> {
-        let terms = || self.weighed_terms(subject, circuits);
-        let structural = || self.structural(circuits);
-        let (terms, structural) = if circuits[0].node_count() > WORTH_A_THREAD {
+    ) -> Option<Vec<EventImportance>> {
+        let terms = || self.weighed_terms(subject, functions);
+        let structural = || self.structural(functions);
+        let (terms, structural) = if functions[0].node_count() > WORTH_A_THREAD {
             rayon::join(terms, structural)
         } else {
             (terms(), structural())
         };
-        let mut further = further::measures(subject, circuits, events, warnings).into_iter();
+        let terms = terms?;
+        let mut further = further::measures(subject, functions, events, warnings).into_iter();
 
         let elements = &self.case.model.elements;
         let mut rows = Vec::with_capacity(events.len());
@@ -106,39 +125,58 @@ impl<'c> Ranking<'c> {
             });
         }
         rows.sort_by(|a, b| (a.measures.rank(), &a.event).cmp(&(b.measures.rank(), &b.event)));
-        rows
+        Some(rows)
     }
 
-    fn weighed_terms(&self, subject: &Subject, circuits: &[Circuit]) -> Vec<WeighedTerm<'_>> {
+    fn weighed_terms(
+        &self,
+        subject: &Subject,
+        functions: &[Function],
+    ) -> Option<Vec<WeighedTerm<'_>>> {
         let case = self.case;
         let mut terms = Vec::new();
         for (position, &term) in subject.target.terms.iter().enumerate() {
-            let work_out = || self.by_event(&circuits[position], &case.values.chances);
+            let top = case.root_chances[term].lower;
+            let work_out = || self.by_event(&functions[position], &case.values.chances, Some(top));
             terms.push(WeighedTerm {
                 phase: case.problem.terms[term].weight.phase,
                 scale: subject.scales[position],
                 probability: case.root_chances[term].lower.yes,
-                conditionals: self.terms[term].get_or_init(work_out),
+                conditionals: self.terms[term].get_or_init(work_out).as_ref()?,
             });
         }
-        terms
+        Some(terms)
     }
 
     /// The conditionals with every probability at a half, if there is a single term.
-    fn structural(&self, circuits: &[Circuit]) -> Option<ByEvent> {
-        let [only] = circuits else { return None };
+    fn structural(&self, functions: &[Function]) -> Option<ByEvent> {
+        let [only] = functions else { return None };
         let halves = vec![Chance::of(0.5); self.case.values.chances.len()];
-        Some(self.by_event(only, &halves))
+        self.by_event(only, &halves, None)
     }
 
-    fn by_event(&self, circuit: &Circuit, chances: &[Chance]) -> ByEvent {
-        let mut by_event = ByEvent::new();
-        for (signal, conditional) in conditionals(circuit, chances) {
+    /// The conditionals of each event, unless the time runs out. Without the chance of the `top`,
+    /// only the Birnbaum values are worked out.
+    fn by_event(
+        &self,
+        function: &Function,
+        chances: &[Chance],
+        top: Option<Chance>,
+    ) -> Option<ByEvent> {
+        let conditioning = Conditioning {
+            top,
+            wants_states: top.is_some(),
+            is_cancelled: &|| self.budget.check_requested("importance").is_err(),
+        };
+        let found = conditioning.of(function, chances).ok()?;
+
+        let mut by_event = ByEvent::with_capacity(found.len());
+        for (signal, conditional) in found {
             if let Signal::Variable(variable) = signal {
                 by_event.insert(self.case.problem.variables[variable].element, conditional);
             }
         }
-        by_event
+        Some(by_event)
     }
 
     /// The measures of an event, from its conditionals in the terms of a target.
@@ -162,4 +200,29 @@ impl<'c> Ranking<'c> {
         };
         Measures::new(top, event.by_phase().map(in_phase))
     }
+}
+
+/// Elimination finds a Birnbaum value as a difference, which has no digits far below the top.
+fn warn_of_lost_digits(
+    functions: &[Function],
+    rows: &[EventImportance],
+    top: f64,
+    warnings: &mut Warnings,
+) {
+    let eliminations = || functions.iter().flat_map(Function::eliminations);
+    let sizes = || rows.iter().map(|row| row.measures.birnbaum.abs());
+    let digits = if eliminations().any(|own| !own.is_wide) && sizes().any(|size| size < FAINT * top)
+    {
+        14
+    } else if eliminations().next().is_some()
+        && sizes().any(|size| size > 0.0 && size < FAINT_WHEN_WIDE * top)
+    {
+        29
+    } else {
+        return;
+    };
+    warnings.add(format!(
+        "Birnbaum values from elimination are right to {digits} digits of their result's value, \
+         so those far below that have fewer digits of their own, or are given as 0"
+    ));
 }

@@ -1,6 +1,6 @@
-//! Exact importance, as it is reported.
+//! Importance, as it is reported.
 
-use crate::analysis::ratio::Ratio;
+use crate::analysis::ratio::{Between, Ratio};
 use serde::Serialize;
 
 /// The measures that one pass over a diagram gives.
@@ -116,4 +116,64 @@ pub struct Importance {
     /// The groups of events, and the common-cause groups, that have an event under it.
     #[serde(rename = "group_importance", skip_serializing_if = "Vec::is_empty")]
     pub groups: Vec<GroupImportance>,
+}
+
+/// Guaranteed bounds on the importance of a basic event; see [`Measures`].
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[non_exhaustive]
+pub struct EventBounds {
+    /// The event's name.
+    pub event: String,
+    /// Its description in the model, if it has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub label: Option<String>,
+    /// Its own probability.
+    pub probability: f64,
+    /// On its Birnbaum importance.
+    pub birnbaum: Between,
+    /// On its criticality.
+    pub criticality: Between,
+    /// On its probability, given the top.
+    pub diagnostic: Between,
+    /// On its risk achievement worth.
+    pub raw: Between,
+    /// On its risk reduction worth.
+    pub rrw: Between,
+}
+
+/// Guaranteed bounds on the importance of a group; see [`GroupImportance`].
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[non_exhaustive]
+pub struct GroupBounds {
+    /// The group's name.
+    pub group: String,
+    /// How many of its events are under the result.
+    pub events: usize,
+    /// On the result with all of them failed, less that with all of them working.
+    pub birnbaum: Between,
+    /// On the share of the result that goes if all of them work.
+    pub criticality: Between,
+    /// On the result with all of them failed, over the result.
+    pub raw: Between,
+    /// On the result, over that with all of them working.
+    pub rrw: Between,
+}
+
+/// What an enclosure proves about what matters to one result. Each list runs from the highest
+/// lower bound on criticality down.
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[non_exhaustive]
+pub struct ImportanceBounds {
+    /// Every basic event under the result.
+    #[serde(rename = "importance_bounds")]
+    pub events: Vec<EventBounds>,
+    /// The groups of events, and the common-cause groups, that have an event under it.
+    #[serde(
+        rename = "group_importance_bounds",
+        skip_serializing_if = "Vec::is_empty"
+    )]
+    pub groups: Vec<GroupBounds>,
 }

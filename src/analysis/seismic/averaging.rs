@@ -10,6 +10,8 @@ const DEVIATIONS: i32 = 8;
 /// A panel is settled once halving it changes the mean by no more than this share.
 const TOLERANCE: f64 = 1e-9;
 const MOST_HALVINGS: i32 = 30;
+/// A level near 1 is rounded by about this much, and no halving gets under what that does.
+const LEVEL_ROUNDING: f64 = 8.0 * f64::EPSILON;
 
 /// The random quantities that the mean of a target cannot take one event at a time.
 ///
@@ -64,8 +66,8 @@ struct Panel {
 
 /// The mean of a function of a level, taken as an integral over the standard normal distribution.
 pub fn normal_mean(mut function: impl FnMut(f64) -> f64) -> f64 {
+    let density = |z: f64| (-0.5 * z * z).exp() / std::f64::consts::TAU.sqrt();
     let mut integral = |from: f64, to: f64| -> f64 {
-        let density = |z: f64| (-0.5 * z * z).exp() / std::f64::consts::TAU.sqrt();
         gauss_rule(from, to)
             .into_iter()
             .map(|GaussPoint { at, weight }| weight * density(at) * function(normal_cdf(at)))
@@ -91,7 +93,11 @@ pub fn normal_mean(mut function: impl FnMut(f64) -> f64) -> f64 {
             value: integral(from, from + width),
         });
         let value = halves[0].value + halves[1].value;
-        let is_open = (value - whole.value).abs() > TOLERANCE * estimate.max(value);
+
+        let middle = whole.from + width;
+        let height = value / (whole.width * density(middle));
+        let noise = LEVEL_ROUNDING * normal_cdf(middle) * height;
+        let is_open = (value - whole.value).abs() > TOLERANCE * estimate.max(value) + noise;
         if is_open && width > 0.5f64.powi(MOST_HALVINGS) {
             pending.extend(halves);
         } else {
@@ -99,4 +105,21 @@ pub fn normal_mean(mut function: impl FnMut(f64) -> f64) -> f64 {
         }
     }
     sum
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_mean_that_lies_far_out_in_the_upper_tail_takes_few_points() {
+        let mut points = 0;
+        let mean = normal_mean(|level| {
+            points += 1;
+            assert!(points < 10_000);
+            (1e-16 / (1.0 - level)).powi(2)
+        });
+        // The integral of 1e-32 / u² from the tail beyond 8 deviations, which is 6.22e-16.
+        assert!((mean / 1.607e-17 - 1.0).abs() < 0.1, "{mean:e}");
+    }
 }

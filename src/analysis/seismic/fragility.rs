@@ -9,6 +9,7 @@ use crate::analysis::sets::families::Families;
 use crate::error::Warnings;
 use crate::logic::Target;
 use crate::model::{Conditions, Curve, Draw, HazardBin, Stream, bisect};
+use crate::solve::Budget;
 
 /// The accelerations among which a capacity is sought, in so many steps of equal ratio.
 const LEAST_CAPACITY: f64 = 1e-6;
@@ -34,11 +35,17 @@ pub struct Fragility<'c> {
     target: &'c Target,
     /// The random quantity over which the mean curve is integrated; see [`joint_streams`].
     shared: Option<Stream>,
+    budget: &'c Budget,
 }
 
 impl<'c> Fragility<'c> {
-    pub fn new(case: &'c Case, target: &'c Target, warnings: &mut Warnings) -> Self {
-        let work = (case.solution.circuit.node_count() + case.inputs.program.states.len())
+    pub fn new(
+        case: &'c Case,
+        target: &'c Target,
+        budget: &'c Budget,
+        warnings: &mut Warnings,
+    ) -> Self {
+        let work = (case.solution.function.cost() + case.inputs.program.states.len())
             * case.problem.targets.len();
         let shared = match joint_streams(case, target, warnings)[..] {
             [] => None,
@@ -56,7 +63,13 @@ impl<'c> Fragility<'c> {
             case,
             target,
             shared,
+            budget,
         }
+    }
+
+    /// Whether the user's time is up. The curves are then no longer worked out, and mean nothing.
+    pub fn is_cancelled(&self) -> bool {
+        self.budget.check_requested("seismic figures").is_err()
     }
 
     fn conditions(&self, acceleration: f64, curve: Curve) -> Conditions {
@@ -69,6 +82,10 @@ impl<'c> Fragility<'c> {
 
     /// The probability on one curve.
     fn at(&self, acceleration: f64, curve: Curve) -> f64 {
+        if self.is_cancelled() {
+            return f64::NAN;
+        }
+
         let inputs = &self.case.inputs;
         let conditions = self.conditions(acceleration, curve);
         let mut values = inputs.blank();

@@ -16,6 +16,7 @@ use crate::analysis::sets::families::Families;
 use crate::error::Warnings;
 use crate::logic::Target;
 use crate::model::{Curve, Traits};
+use crate::solve::Budget;
 use fragility::Fragility;
 
 const CURVE_POINTS: u32 = 30;
@@ -33,20 +34,21 @@ pub fn seismic(
     case: &Case,
     target: &Target,
     families: Option<&Families>,
+    budget: &Budget,
     warnings: &mut Warnings,
 ) -> Option<Seismic> {
     if !case.inputs.program.has(Traits::ACCELERATION) && case.model.hazard.is_empty() {
         return None;
     }
-    if !case.is_exact(target) {
+    if !case.has_function(target) {
         warnings.add(format!(
-            "no seismic figures for `{}`: they need its exact diagram",
+            "no seismic figures for `{}`: they need more than bounds on it",
             target.name
         ));
         return None;
     }
 
-    let fragility = Fragility::new(case, target, warnings);
+    let fragility = Fragility::new(case, target, budget, warnings);
     let bins: Vec<SeismicBin> = case
         .model
         .hazard
@@ -78,7 +80,7 @@ pub fn seismic(
     let points = (0..=CURVE_POINTS)
         .map(|step| fragility.point(reach * f64::from(step) / f64::from(CURVE_POINTS)));
 
-    Some(Seismic {
+    let figures = Seismic {
         frequency,
         mean_frequency: total(|bin| Some(bin.mean_frequency)),
         by_cut_sets,
@@ -87,5 +89,15 @@ pub fn seismic(
         median_capacity,
         fragility: points.collect(),
         bins,
-    })
+    };
+
+    if fragility.is_cancelled() {
+        let reason = budget.reason();
+        warnings.add(format!(
+            "no seismic figures for `{}`: {reason}",
+            target.name
+        ));
+        return None;
+    }
+    Some(figures)
 }

@@ -164,7 +164,7 @@ impl<'c> Families<'c> {
             if self.of_target(target).is_some() {
                 continue;
             }
-            let reason = if self.case.is_exact(target) || self.sought == Sought::CutSets {
+            let reason = if self.case.may_have_diagrams(target) || self.sought == Sought::CutSets {
                 self.budget.reason()
             } else {
                 "they need the exact diagram".into()
@@ -223,7 +223,7 @@ impl<'c> Families<'c> {
 
     /// The sets of a term from its exact diagram; `None` if it has none, or they do not fit.
     fn derive(&self, term: TermId, budget: &Budget) -> Option<TermSets> {
-        let circuit = self.case.solution.circuit_of(term.index())?;
+        let circuit = self.case.diagrams_of(term, budget)?;
         let sealed = if self.sought == Sought::ModularCutSets {
             Some(Sealed::new(self.case, term, budget)?)
         } else {

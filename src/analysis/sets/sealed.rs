@@ -3,7 +3,7 @@
 use crate::analysis::case::Case;
 use crate::logic::{LoweredGate, Op, TermId, module_nodes};
 use crate::model::ElementId;
-use crate::solve::{Budget, Circuit, Method, ModuleId, Strategy, solve};
+use crate::solve::{Budget, Circuit, ModuleId, build_diagrams};
 use hashbrown::{HashMap, HashSet};
 
 /// A gate of the model, or its negation.
@@ -36,12 +36,9 @@ impl Sealed {
             }
         });
 
-        let strategy = Strategy {
-            method: Method::Exact,
-            ..case.request.policy.within(budget.renewed())
-        };
+        let strategy = case.request.choices.within(budget.renewed());
         Some(Self {
-            circuit: solve(&sealed, &roots, &[], &strategy).circuit_of(0)?,
+            circuit: build_diagrams(&sealed, &roots, &strategy).circuit_of(0)?,
             gates,
         })
     }

@@ -7,6 +7,7 @@ use crate::model::Traits;
 use crate::strings::listed;
 
 const MOVING_WEIGHTS: &str = "factors and conditions that change with time";
+const COSTLY_NEGATION: &str = "part of what events do that act both ways, which needs the diagram";
 const COSTLY_TESTS: &str = "tests, whose outages are too costly to count";
 
 /// How far the failures of a system can be counted.
@@ -60,6 +61,12 @@ impl Counting {
             warn(COSTLY_TESTS);
             uncounted.push(COSTLY_TESTS.into());
         }
+        let mut structures = system.structures.iter();
+        let has_both_ways = structures.all(|structure| structure.tells_failures_from_repairs());
+        if !has_both_ways {
+            warn(COSTLY_NEGATION);
+            uncounted.push(COSTLY_NEGATION.into());
+        }
 
         let has_initiator = support.iter().any(|variable| system.initiates[*variable]);
         let hides_enabler = |variable: &VariableId| {
@@ -70,6 +77,7 @@ impl Counting {
         Self {
             is_enabling_only: uncounted.is_empty() && !has_initiator,
             sees_every_onset: has_onsets
+                && has_both_ways
                 && !has_moving_weight
                 && !support.iter().any(hides_enabler),
             uncounted,

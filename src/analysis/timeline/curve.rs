@@ -1,10 +1,10 @@
 //! The top's state at given times.
 
 use super::results::Point;
-use crate::analysis::evaluate::lanes::WIDTH;
 use crate::analysis::ratio::Ratio;
 use crate::analysis::system::System;
 use crate::error::Result;
+use crate::numbers::WIDTH;
 
 /// One point for each time.
 pub fn points(system: &System, times: &[f64]) -> Result<Vec<Point>> {

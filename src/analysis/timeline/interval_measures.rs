@@ -1,9 +1,10 @@
 //! The rates behind interval importance: through which event and cut set the top comes about.
 
-use crate::analysis::evaluate::lanes::{Chances, Lanes, Workspace};
+use crate::analysis::evaluate::lanes::Workspace;
 use crate::analysis::evaluate::weighted_family::WeightedFamily;
 use crate::analysis::system::{Batch, System};
 use crate::logic::VariableId;
+use crate::numbers::{Chances, Lanes};
 use crate::solve::Budget;
 
 /// A variable, as one that lets others bring the top about.

@@ -3,12 +3,12 @@
 
 use super::breakpoints::Sides;
 use crate::analysis::case::inputs::Values;
-use crate::analysis::evaluate::lanes::{Chances, Lanes, Workspace};
+use crate::analysis::evaluate::lanes::Workspace;
 use crate::analysis::system::{Batch, System};
 use crate::error::Result;
 use crate::logic::{Problem, TermId, VariableId};
 use crate::model::Jump;
-use crate::numbers::Chance;
+use crate::numbers::{Chance, Chances, Lanes};
 use rayon::prelude::*;
 
 /// The chance that the top comes about at one breakpoint.

@@ -18,7 +18,7 @@ const SIL_1_LOW_DEMAND: f64 = 1e-1;
 const SIL_1_HIGH_DEMAND: f64 = 1e-5;
 const HIGHEST_SIL: i32 = 4;
 /// What an upper bound is raised by, to cover the error of the quadrature.
-const QUADRATURE_MARGIN: f64 = 1e-6;
+pub const QUADRATURE_MARGIN: f64 = 1e-6;
 
 /// What a timeline is to hold.
 #[derive(Debug, Clone, Default)]
@@ -100,7 +100,7 @@ pub fn timeline(
         expected_failures: failures.expected,
         failures_at_jumps,
         mean_failure_frequency: mean_frequency,
-        mean_time_to_occurrence: for_each_failure(horizon - gradual.downtime),
+        mean_time_to_occurrence: for_each_failure(gradual.uptime),
         mean_duration: for_each_failure(gradual.downtime),
         unreliability: Some(unreliability(system, &counting, peak, of_all)?),
         integrity_level: IntegrityLevels {

@@ -1,5 +1,6 @@
 //! Unavailability, failure frequency and importance over time.
 
+mod bounded;
 mod breakpoints;
 mod counting;
 mod curve;
@@ -13,6 +14,7 @@ mod quadrature;
 mod results;
 mod steady_state;
 
+pub use bounded::{PointBounds, TimelineBounds, bounded};
 pub use mission::Options;
 pub use results::{
     Bracket, EventPoint, EventShare, HazardEvent, HazardPoint, HazardSet, IntegrityLevels, Peak,
@@ -20,7 +22,8 @@ pub use results::{
 };
 
 use crate::analysis::case::Case;
-use crate::analysis::evaluate::criticality::{ExactStructure, MinCutBound, Structure};
+use crate::analysis::evaluate::criticality::{ExactStructure, Structure};
+use crate::analysis::evaluate::min_cut_bound::MinCutBound;
 use crate::analysis::sets::families::Families;
 use crate::analysis::system::System;
 use crate::error::{Result, Warnings};
@@ -44,7 +47,8 @@ pub fn exact(
     let too_costly = |_| budget.exhausted(&format!("failure frequency for `{}`", target.name));
 
     let mut structures: Vec<Box<dyn Structure>> = Vec::new();
-    for circuit in case.circuits(target, "`timeline`")? {
+    let functions = case.functions(target);
+    for circuit in functions.ok_or_else(|| case.needs_diagram(target, "`timeline`"))? {
         let structure = if case.inputs.program.has(Traits::MOVING) {
             ExactStructure::new(circuit, &budget).map_err(too_costly)?
         } else {

@@ -4,9 +4,9 @@ use super::breakpoints::Sides;
 use super::curve::points;
 use super::quadrature::Panel;
 use super::results::Peak;
-use crate::analysis::evaluate::lanes::WIDTH;
 use crate::analysis::system::System;
 use crate::error::Result;
+use crate::numbers::WIDTH;
 
 /// A later peak must be higher by this share to count, so that of equal ones the first is reported.
 const TIE: f64 = 1e-9;

@@ -2,15 +2,19 @@
 
 use super::breakpoints::MOST_BREAKPOINTS;
 use super::results::Peak;
-use crate::analysis::evaluate::lanes::{Lanes, WIDTH};
 use crate::analysis::system::{Instant, System};
 use crate::error::{Result, Warnings};
 use crate::model::gauss_rule;
+use crate::numbers::{Lanes, WIDTH};
 
 /// A panel is settled once halving it changes its integrals by no more than this share.
 const TOLERANCE: f64 = 1e-8;
 /// A panel with less than this share of an average one is only settled to the digits of that.
 const SLIGHT: f64 = 0.01;
+/// A panel needs no halving if the two highest terms of the polynomial through its points are under
+/// this share of its mean. The rule is exact to twice that degree.
+const FLAT: f64 = 1e-11;
+const FEW_PANELS: usize = 100;
 const MOST_HALVINGS: usize = 200;
 const MOST_PANELS: usize = 4 * MOST_BREAKPOINTS;
 /// A panel that is shorter than this share of its own time is lost in the rounding of that time.
@@ -43,6 +47,28 @@ impl Span {
         points.map(|(point, value)| point.weight * value).sum()
     }
 
+    /// Whether the values of a curve at those times lie on a polynomial of low degree.
+    fn is_flat(values: Lanes) -> bool {
+        // The Legendre polynomials of the two highest degrees that so many points can tell apart.
+        let mut highest = [0.0; 2];
+        let mut mean = 0.0;
+        for (point, value) in gauss_rule(-1.0, 1.0).into_iter().zip(values.0) {
+            let mut legendre = [1.0, point.at];
+            for degree in 2..WIDTH {
+                let [older, old] = legendre;
+                let n = degree as f64;
+                legendre = [
+                    old,
+                    ((2.0 * n - 1.0) * point.at * old - (n - 1.0) * older) / n,
+                ];
+            }
+            highest[0] += point.weight * value * legendre[0];
+            highest[1] += point.weight * value * legendre[1];
+            mean += point.weight * value;
+        }
+        highest[0].abs() + highest[1].abs() <= FLAT * mean.abs()
+    }
+
     fn halves(self) -> [Self; 2] {
         let middle = 0.5 * (self.from + self.to);
         [
@@ -60,6 +86,8 @@ impl Span {
 pub struct Integrals {
     /// The hours in which the top holds.
     pub downtime: f64,
+    /// Those in which it does not. A subtraction would lose them where they are few.
+    pub uptime: f64,
     /// How often it comes about through an initiator.
     pub failures: f64,
     /// How often it comes about through any event.
@@ -72,6 +100,7 @@ impl Integrals {
         let mut sum = Self::default();
         for panel in panels {
             sum.downtime += panel.integrals.downtime;
+            sum.uptime += panel.integrals.uptime;
             sum.failures += panel.integrals.failures;
             sum.failures_of_all += panel.integrals.failures_of_all;
         }
@@ -96,6 +125,8 @@ pub struct Panel {
     pub integrals: Integrals,
     /// The highest probability at the rule's points.
     pub peak: Peak,
+    /// Its curves are so smooth that the rule has all their digits.
+    is_flat: bool,
 }
 
 impl Panel {
@@ -109,8 +140,12 @@ impl Panel {
 
         Self {
             span,
+            is_flat: [instant.down, instant.rate, instant.rate_of_all]
+                .into_iter()
+                .all(Span::is_flat),
             integrals: Integrals {
                 downtime: span.integral(instant.down),
+                uptime: span.integral(instant.up),
                 failures: span.integral(instant.rate),
                 failures_of_all: span.integral(instant.rate_of_all),
             },
@@ -126,7 +161,13 @@ impl Panel {
 pub fn panels(system: &System, breakpoints: &[f64], warnings: &mut Warnings) -> Result<Vec<Panel>> {
     let mut open = evaluate(system, first_spans(system, breakpoints))?;
     let first_count = open.len() as f64;
-    let mut done = Vec::new();
+
+    // Many tests leave many short panels, most of them flat. A few long ones are cheap to halve,
+    // which also looks at more points.
+    let has_many = open.len() > FEW_PANELS;
+    let mut done: Vec<Panel> = open
+        .extract_if(.., |panel| has_many && panel.is_flat)
+        .collect();
 
     let mut halvings = 0;
     while !open.is_empty() {

@@ -6,11 +6,12 @@ use super::sampling::BLOCK;
 use super::statistics::Spread;
 use crate::analysis::case::Event;
 use crate::analysis::evaluate::criticality::{ExactStructure, Structure};
-use crate::analysis::evaluate::lanes::{Lanes, Workspace};
+use crate::analysis::evaluate::lanes::Workspace;
 use crate::analysis::ratio::{Ratio, descending};
 use crate::analysis::system::{Batch, Snapshot, System};
 use crate::error::Result;
 use crate::logic::Target;
+use crate::numbers::Lanes;
 use rayon::prelude::*;
 
 /// The most trials whose importance is kept for its percentiles.
@@ -38,7 +39,8 @@ struct Sampled {
 pub fn rank(samples: &Samples, target: &Target, of_top: f64) -> Result<Ranked> {
     let case = samples.case;
     let mut structures: Vec<Box<dyn Structure>> = Vec::new();
-    for circuit in case.circuits(target, "sampling")? {
+    let functions = case.functions(target);
+    for circuit in functions.ok_or_else(|| case.needs_diagram(target, "sampling"))? {
         structures.push(Box::new(ExactStructure::signed(circuit)));
     }
     let system = System::new(case, target, structures, samples.budget);

@@ -2,7 +2,7 @@
 
 use super::sampling::Sampling;
 use super::statistics::{Distribution, Spread};
-use crate::analysis::ratio::Ratio;
+use crate::analysis::ratio::{Between, Ratio};
 use serde::Serialize;
 
 /// What was sampled.
@@ -63,4 +63,37 @@ pub struct Uncertainty {
     /// A row for each event, if importance was asked for.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub importance: Vec<EventUncertainty>,
+}
+
+/// Guaranteed bounds on a percentile of the trials.
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[non_exhaustive]
+pub struct PercentileBounds {
+    /// Which one it is, from 0 to 100.
+    pub percent: f64,
+    /// On its value.
+    pub value: Between,
+}
+
+/// Guaranteed bounds on what the same trials would give if each were solved exactly.
+///
+/// The error of sampling comes on top of them.
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[non_exhaustive]
+pub struct UncertaintyBounds {
+    /// What was sampled.
+    pub of: Quantity,
+    /// How it was sampled.
+    #[serde(flatten)]
+    pub sampling: Sampling,
+    /// On the mean of the trials.
+    pub mean: Between,
+    /// The larger of the standard errors of those two bounds.
+    pub standard_error: f64,
+    /// On the percentiles that were asked for.
+    pub percentiles: Vec<PercentileBounds>,
+    /// Trials in which a value was outside its legal range, and was moved to the nearest end of it.
+    pub clamped_trials: usize,
 }

@@ -3,15 +3,19 @@
 use super::results::Quantity;
 use super::sampling::{BLOCK, Sampling, Streams};
 use crate::analysis::case::Case;
-use crate::analysis::evaluate::lanes::{Lanes, WIDTH, Workspace};
+use crate::analysis::evaluate::bounded::Enclosed;
+use crate::analysis::evaluate::lanes::Workspace;
 use crate::analysis::seismic::given_earthquake;
 use crate::analysis::system::Batch;
 use crate::error::{Error, Result, Warnings};
 use crate::logic::{Target, VariableId};
 use crate::model::{Conditions, Draw};
-use crate::solve::{Budget, Outcome};
+use crate::numbers::{Lanes, WIDTH};
+use crate::solve::{Bounds, Budget, Outcome, Root};
 use rayon::prelude::*;
 
+/// A sum of bounds is widened by this share, since its exact terms are rounded too.
+const ROUNDING_SLACK: f64 = 1e-11;
 /// Blocks are worked on so many at a time, so that what they leave does not grow with the trials.
 const BLOCKS_AT_ONCE: usize = 64;
 /// So many sampled values take the memory of one node of a diagram.
@@ -44,6 +48,7 @@ pub struct Trials<'b> {
 /// What one block of trials gives; see the fields of [`Samples`].
 struct Block {
     values: Vec<Vec<f64>>,
+    bounds: Vec<Vec<Bounds<f64>>>,
     clamped: usize,
     departures: Vec<Departures>,
 }
@@ -57,8 +62,12 @@ pub struct Samples<'c> {
     /// One for each bin of the hazard curve if `is_seismic`, and else only one.
     settings: Vec<Setting>,
     pub is_seismic: bool,
-    /// For each target, its value in each trial. Empty for one that is not exact.
+    /// For each target, its value in each trial. Empty for one with no exact function.
     pub values: Vec<Vec<f64>>,
+    /// For each of those others, the bounds on its value in each trial.
+    pub bounds: Vec<Vec<Bounds<f64>>>,
+    /// For each term, its enclosure if that is all that it has.
+    enclosures: Vec<Option<Enclosed>>,
     /// The trials in which a value had to be moved into its range.
     pub clamped: usize,
     /// By variable.
@@ -92,11 +101,13 @@ impl<'c> Samples<'c> {
             settings: settings(case, is_seismic),
             is_seismic,
             values: Vec::new(),
+            bounds: vec![Vec::new(); case.problem.targets.len()],
+            enclosures: case.solution.roots.iter().map(enclosure_of).collect(),
             clamped: 0,
             departures: vec![Departures::default(); case.problem.variables.len()],
         };
         for target in &case.problem.targets {
-            let count = if case.is_exact(target) {
+            let count = if case.has_function(target) {
                 sampling.trials
             } else {
                 0
@@ -139,6 +150,9 @@ impl<'c> Samples<'c> {
         self.clamped += block.clamped;
         for (all, values) in self.values.iter_mut().zip(block.values) {
             all.extend(values);
+        }
+        for (all, bounds) in self.bounds.iter_mut().zip(block.bounds) {
+            all.extend(bounds);
         }
         for (all, own) in self.departures.iter_mut().zip(block.departures) {
             all.sum += own.sum;
@@ -184,15 +198,26 @@ impl<'c> Samples<'c> {
         let targets = &case.problem.targets;
         let mut block = Block {
             values: vec![Vec::new(); targets.len()],
+            bounds: vec![Vec::new(); targets.len()],
             clamped: 0,
             departures: vec![Departures::default(); self.departures.len()],
         };
 
         self.visit_block(index, |trials| {
             let sums = self.evaluate(trials.batches, workspace);
-            for ((values, sum), target) in block.values.iter_mut().zip(sums).zip(targets) {
-                if case.is_exact(target) {
-                    values.extend(&sum.0[..trials.count]);
+            for (position, (sum, target)) in sums.into_iter().zip(targets).enumerate() {
+                if case.has_function(target) {
+                    block.values[position].extend(&sum.lower.0[..trials.count]);
+                } else {
+                    let in_lane = |lane: usize| {
+                        let mut bounds = sum.map(|side| side.0[lane]).loosened(ROUNDING_SLACK);
+                        // Loosening must not take a probability above 1.
+                        if sum.upper.0[lane] <= 1.0 {
+                            bounds.upper = bounds.upper.min(1.0);
+                        }
+                        bounds
+                    };
+                    block.bounds[position].extend((0..trials.count).map(in_lane));
                 }
             }
 
@@ -209,31 +234,51 @@ impl<'c> Samples<'c> {
         Ok(block)
     }
 
-    /// The value of each target, summed over the settings.
-    fn evaluate(&self, batches: &[Batch], workspace: &mut Workspace) -> Vec<Lanes> {
-        let solution = &self.case.solution;
+    /// The bounds on each target, summed over the settings. They are equal if it has a function.
+    fn evaluate(&self, batches: &[Batch], workspace: &mut Workspace) -> Vec<Bounds<Lanes>> {
         let targets = &self.case.problem.targets;
-        let mut sums = vec![Lanes::ZERO; targets.len()];
+        let mut sums = vec![Bounds::<Lanes>::default(); targets.len()];
 
         for (batch, setting) in batches.iter().zip(&self.settings) {
-            workspace.evaluate(&solution.circuit, &batch.variables, false);
+            let chances = self.term_chances(batch, workspace);
             for (sum, target) in sums.iter_mut().zip(targets) {
                 for &term in &target.terms {
-                    let chance = match solution.outcomes[term] {
-                        Outcome::Exact { module, root } => workspace.root(module, root).yes,
-                        Outcome::Constant(true) => Lanes::ONE,
-                        Outcome::Constant(false) | Outcome::Bounded(_) => continue,
-                    };
-                    let mut value = chance * batch.terms[term].weight;
-                    // A hazard curve takes the place of the frequencies of initiators.
-                    if !self.is_seismic {
-                        value = value * batch.terms[term].frequency;
-                    }
-                    *sum += value * Lanes::everywhere(setting.weight);
+                    let value = chances[term].map(|chance| {
+                        let mut value = chance * batch.terms[term].weight;
+                        // A hazard curve takes the place of the frequencies of initiators.
+                        if !self.is_seismic {
+                            value = value * batch.terms[term].frequency;
+                        }
+                        value * Lanes::everywhere(setting.weight)
+                    });
+                    sum.lower += value.lower;
+                    sum.upper += value.upper;
                 }
             }
         }
         sums
+    }
+
+    /// The bounds on the root of each term.
+    fn term_chances(&self, batch: &Batch, workspace: &mut Workspace) -> Vec<Bounds<Lanes>> {
+        let solution = &self.case.solution;
+        workspace.evaluate(&solution.function, &batch.variables, false);
+
+        let bounds = |(root, enclosed): (&Root, &Option<Enclosed>)| {
+            let chance = match (&root.outcome, enclosed) {
+                (_, Some(enclosed)) => return enclosed.bounds(&batch.variables),
+                (Outcome::Exact { module, root }, _) => workspace.root(*module, *root).yes,
+                (Outcome::Constant(true), _) => Lanes::ONE,
+                _ => Lanes::ZERO,
+            };
+            Bounds::from_sides(|_| chance)
+        };
+        solution
+            .roots
+            .iter()
+            .zip(&self.enclosures)
+            .map(bounds)
+            .collect()
     }
 
     /// What the values of a target are.
@@ -268,17 +313,20 @@ impl<'c> Samples<'c> {
     }
 }
 
-/// Fails if no target can be sampled, or if the values would not fit the memory.
+fn enclosure_of(root: &Root) -> Option<Enclosed> {
+    match &root.outcome {
+        Outcome::Enclosed(enclosure) => Some(Enclosed::new(enclosure.clone())),
+        Outcome::Constant(_) | Outcome::Exact { .. } => None,
+    }
+}
+
+/// Fails if the values would not fit the memory.
 fn check_feasible(case: &Case, trials: usize, budget: &Budget) -> Result<()> {
     let targets = &case.problem.targets;
-    if let Some(first) = targets.first()
-        && !targets.iter().any(|target| case.is_exact(target))
-    {
-        return Err(case.needs_diagram(first, "sampling"));
-    }
+    let bounded = targets.iter().filter(|target| !case.has_function(target));
 
     // One more series is the sorted copy that a summary makes.
-    let values = trials.saturating_mul(targets.len() + 1);
+    let values = trials.saturating_mul(targets.len() + bounded.count() + 1);
     if values / VALUES_PER_NODE > budget.nodes.max(LEAST_NODES) {
         return Err(Error::Budget(format!(
             "{trials} trials of {} result(s) do not fit the memory limit",

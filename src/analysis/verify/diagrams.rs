@@ -1,4 +1,5 @@
-//! The checks that solve the engine's own logic again, with another package or another order.
+//! The checks that solve the engine's own logic again, with another package, another order and
+//! another engine.
 
 use super::{ENGINE_TOLERANCE, Finding, MOST_STEPS, SMALLEST, Status};
 use crate::analysis::case::Case;
@@ -7,13 +8,14 @@ use crate::analysis::ratio::descending;
 use crate::logic::Target;
 use crate::numbers::Chance;
 use crate::order::Order;
-use crate::solve::{
-    Budget, Circuit, Interval, KernelChoice, Method, Signal, Solution, Strategy, solve,
-};
+use crate::solve::{Budget, Choices, Demand, Engine, Function, Interval, KernelChoice, Method};
+use crate::solve::{Question, Root, Signal, Solution, Strategy, solve};
 
 /// The shares of a time limit for the other package, and for each other order.
 const KERNEL_SHARE: f64 = 0.4;
 const ORDER_SHARE: f64 = 0.3;
+/// The same for elimination.
+const ELIMINATION_SHARE: f64 = 0.3;
 /// Orders that are unlike each other, and often good.
 const OTHER_ORDERS: [Order; 3] = [Order::Completion, Order::HeaviestFirst, Order::Overlap];
 /// So many events are conditioned on, however costly that is.
@@ -26,75 +28,86 @@ pub struct Diagrams<'c> {
     by_other_kernel: Solution,
     by_other_order: Solution,
     other_order: Order,
+    by_elimination: Solution,
+    /// Elimination took the logic with no rewrite, since it had a part in the result itself.
+    is_elimination_plain: bool,
 }
 
 impl<'c> Diagrams<'c> {
     pub fn new(case: &'c Case, budget: &Budget) -> Self {
         let budget = budget.renewed();
-        let again = |strategy: Strategy, share: f64| {
+        let again = |choices: Choices, is_plain: bool, share: f64| {
             budget.report("verifying", None);
             let budget = if budget.is_timed {
                 budget.share_of_time(share)
             } else {
                 budget.brief()
             };
+            let question = Question {
+                chances: Some(&case.values.chances),
+                demand: Demand::VALUE,
+                groups: &[],
+            };
+            let strategy = Strategy {
+                choices,
+                is_plain,
+                budget,
+            };
             solve(
                 &case.problem.graph,
                 &case.problem.roots(),
-                &[],
-                &Strategy {
-                    method: Method::Exact,
-                    budget,
-                    ..strategy
-                },
+                question,
+                &strategy,
             )
         };
+        let only = |engine: Engine| Choices {
+            method: Method::Exact,
+            engine: Some(engine),
+            ..Choices::default()
+        };
 
-        let kernel = match case.request.policy.kernel {
+        let mut with_kernel = only(Engine::Diagram);
+        with_kernel.kernel = match case.request.choices.kernel {
             KernelChoice::Native => KernelChoice::Biodivine,
             KernelChoice::Biodivine => KernelChoice::Native,
         };
-        let by_other_kernel = again(
-            Strategy {
-                kernel,
-                is_plain: true,
-                ..Strategy::default()
-            },
-            KERNEL_SHARE,
-        );
+        let by_other_kernel = again(with_kernel, true, KERNEL_SHARE);
 
         let winner = case.solution.statistics.hardest.map(|(_, name)| name);
-        let others: Vec<Order> = OTHER_ORDERS
-            .into_iter()
-            .filter(|order| Some(order.name()) != winner)
-            .collect();
+        let mut others = OTHER_ORDERS.to_vec();
+        others.retain(|order| Some(order.name()) != winner);
         let with_order = |order| {
-            again(
-                Strategy {
-                    order: Some(order),
-                    ..Strategy::default()
-                },
-                ORDER_SHARE,
-            )
+            let mut choices = only(Engine::Diagram);
+            choices.order = Some(order);
+            again(choices, false, ORDER_SHARE)
         };
         let mut other_order = others[0];
         let mut by_other_order = with_order(other_order);
-        if !(0..case.problem.terms.len()).all(|term| by_other_order.is_exact(term)) {
+        if !by_other_order.roots.iter().all(Root::has_function) {
             other_order = others[1];
             by_other_order = with_order(other_order);
         }
+
+        let is_elimination_plain = case.solution.function.eliminations().next().is_some();
+        let by_elimination = again(
+            only(Engine::Elimination),
+            is_elimination_plain,
+            ELIMINATION_SHARE,
+        );
 
         Self {
             case,
             by_other_kernel,
             by_other_order,
             other_order,
+            by_elimination,
+            is_elimination_plain,
         }
     }
 
     /// The name of the check with the other package.
     pub fn other_kernel(&self) -> &'static str {
-        match self.case.request.policy.kernel {
+        match self.case.request.choices.kernel {
             KernelChoice::Native => "biodivine",
             KernelChoice::Biodivine => "native-kernel",
         }
@@ -116,6 +129,14 @@ impl<'c> Diagrams<'c> {
         )
     }
 
+    pub fn by_elimination(&self, target: &Target) -> Result<Finding, String> {
+        let mut detail = "along a tree decomposition, with no diagram".to_owned();
+        if self.is_elimination_plain {
+            detail += ", no rewrite and no module";
+        }
+        self.compare(target, &self.by_elimination, detail)
+    }
+
     /// Whether each term's value in another solution is within the engine's answer for it.
     fn compare(
         &self,
@@ -127,10 +148,11 @@ impl<'c> Diagrams<'c> {
         let mut holds = true;
         let mut sum = 0.0;
         for (term, scale) in target.terms.iter().zip(case.scales(target, &case.values)) {
-            let tree = solution
-                .circuit_of(term.index())
-                .ok_or("the diagram did not fit the budgets; --time-limit allows more work")?;
-            let found = tree.chance(&case.values.chances).yes;
+            let root = &solution.roots[*term];
+            if !root.has_exact_value {
+                return Err("it did not fit the budgets; --time-limit allows more work".into());
+            }
+            let found = root.chance.lower.yes;
 
             let Interval { lower, upper } = case.root_chances[*term];
             holds &= (lower.yes * (1.0 - ENGINE_TOLERANCE) - SMALLEST
@@ -162,18 +184,18 @@ impl<'c> Diagrams<'c> {
         for &term in &target.terms {
             let tree = case
                 .solution
-                .circuit_of(term.index())
-                .ok_or("it needs the exact diagram")?;
+                .function_of(term.index())
+                .ok_or("it needs more than bounds")?;
             let other = self
                 .by_other_kernel
-                .circuit_of(term.index())
-                .or_else(|| self.by_other_order.circuit_of(term.index()));
+                .function_of(term.index())
+                .or_else(|| self.by_other_order.function_of(term.index()));
             let other = other.as_ref().unwrap_or(&tree);
 
             let mut found = conditionals(&tree, &case.values.chances);
             found.retain(|(signal, _)| matches!(signal, Signal::Variable(_)));
             found.sort_by_key(|(_, conditional)| descending(conditional.birnbaum.abs()));
-            found.truncate((NODES_PER_STEP * steps / (other.node_count() + 1)).max(FEWEST_EVENTS));
+            found.truncate((NODES_PER_STEP * steps / (other.cost() + 1)).max(FEWEST_EVENTS));
 
             let mut chances = case.values.chances.clone();
             for (signal, reported) in found {
@@ -207,7 +229,7 @@ impl<'c> Diagrams<'c> {
 }
 
 /// The tree with one variable failed and working. `chances` are left as they were.
-fn condition(tree: &Circuit, chances: &mut [Chance], variable: usize) -> Conditional {
+fn condition(tree: &Function, chances: &mut [Chance], variable: usize) -> Conditional {
     let own = chances[variable];
     let [if_working, if_failed] = [Chance::NEVER, Chance::ALWAYS].map(|state| {
         chances[variable] = state;

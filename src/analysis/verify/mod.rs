@@ -291,6 +291,10 @@ impl Verifier<'_> {
                 "second-order",
                 Finding::of(self.diagrams.by_other_order(target)),
             ));
+            of_figure.push((
+                "elimination",
+                Finding::of(self.diagrams.by_elimination(target)),
+            ));
             of_engine = of_figure.len();
             of_figure.push(("enumeration", as_written(&states::enumeration)));
             of_figure.push(("simulation", as_written(&states::simulation)));

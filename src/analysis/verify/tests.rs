@@ -4,7 +4,7 @@
 //! make of the true one, and then verifying the results against the true one.
 
 use super::*;
-use crate::analysis::case::Request;
+use crate::analysis::case::{Purpose, Request};
 use crate::analysis::evaluate::weighted_family::Sought;
 use crate::analysis::importance::Ranking;
 use crate::analysis::sets::families::Truncation;
@@ -52,15 +52,16 @@ fn solved(text: &str) -> Case {
     let request = Request {
         selection: Default::default(),
         conditions: model.conditions(),
-        varying: Default::default(),
-        policy: Default::default(),
+        purpose: Purpose::ANYTHING,
+        choices: Default::default(),
     };
     Case::build(model, request, Reading::Exact, None, &Budget::default()).unwrap()
 }
 
 /// The names of the checks that fail, after `tamper` has had the reported figures.
 fn failed_checks(case: &Case, tamper: impl Fn(&mut Reported)) -> Vec<String> {
-    let ranking = Ranking::new(case, None);
+    let budget = Budget::default();
+    let ranking = Ranking::new(case, None, &budget);
     let report = |target| Reported {
         answer: case.answer(target),
         importance: ranking.of(target, &mut Default::default()),
@@ -189,12 +190,15 @@ fn a_fault_in_the_diagram_is_caught() {
          c: 0.3, d: 0.4}}",
     );
     let module = Arc::make_mut(&mut case.solution)
-        .circuit
+        .function
         .modules
         .last_mut()
         .unwrap();
-    let root = module.root().index();
-    Arc::make_mut(&mut module.diagram).nodes[root].high = crate::diagram::NodeId::TRUE;
+    let crate::solve::Exact::Diagram(diagram) = &mut module.body else {
+        panic!("a small tree gets a diagram");
+    };
+    let root = diagram.roots[0].index();
+    Arc::make_mut(diagram).nodes[root].high = crate::diagram::NodeId::TRUE;
     case.root_chances = case.solution.evaluate(&case.values.chances);
 
     let all = [
@@ -202,6 +206,7 @@ fn a_fault_in_the_diagram_is_caught() {
         "biodivine",
         "birnbaum",
         "cut-sets",
+        "elimination",
         "enumeration",
         "importance",
         "second-order",

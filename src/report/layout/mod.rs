@@ -1,5 +1,6 @@
 //! What a reader is shown, and in what order: the answer first.
 
+mod bounded;
 mod changes;
 mod distributions;
 mod ranking;
@@ -7,7 +8,7 @@ mod sets;
 mod time;
 
 use super::document::{Block, Cell, Table};
-use super::numbers::{percent, range, scientific};
+use super::numbers::{distance, range, scientific};
 use super::{Entry, Report, Verification};
 use crate::analysis::case::Range;
 use crate::analysis::case::{Answer, Exactness};
@@ -169,15 +170,7 @@ fn headline(answer: &Answer) -> String {
         .collect();
     let method = match answer.method {
         Exactness::Exact => "exact".into(),
-        Exactness::Bounded if upper < 2.0 * lower => {
-            format!("guaranteed bounds, {} apart", percent(upper / lower - 1.0))
-        }
-        Exactness::Bounded => {
-            format!(
-                "guaranteed bounds, a factor of {} apart",
-                super::numbers::plain(upper / lower, 3)
-            )
-        }
+        Exactness::Bounded => format!("guaranteed bounds, {}", distance(lower, upper)),
     };
     format!("{}: {} ({method})", answer.name, parts.join(", "))
 }
@@ -286,14 +279,20 @@ fn details<'r>(entry: &'r Entry, blocks: &mut Blocks<'r>) {
         .reduction
         .iter()
         .for_each(|reduction| changes::reduction(reduction, blocks));
-    entry
-        .importance
-        .iter()
-        .for_each(|importance| ranking::exact(importance, blocks));
-    entry
-        .approximate_importance
-        .iter()
-        .for_each(|importance| ranking::approximate(importance, blocks));
+    if let Some(bounds) = &entry.timeline_bounds {
+        bounded::timeline(bounds, blocks);
+    }
+    if let Some(bounds) = &entry.uncertainty_bounds {
+        bounded::uncertainty(bounds, blocks);
+    }
+    if let Some(bounds) = &entry.importance_bounds {
+        bounded::importance(bounds, blocks);
+    } else if let Some(importance) = &entry.importance {
+        ranking::exact(importance, blocks);
+    }
+    if let Some(importance) = &entry.approximate_importance {
+        ranking::approximate(importance, blocks);
+    }
     let titles = [
         "Minimal cut sets",
         "Cut sets in terms of modules",

@@ -9,7 +9,7 @@ use crate::report::document::{Block, Cell, Chart, Table, members};
 use crate::report::numbers::{plain, range, scientific};
 
 /// More points than this are left to the plot, and to CSV and JSON.
-const MOST_ROWS: usize = 25;
+pub const MOST_ROWS: usize = 25;
 const CURVES: usize = 6;
 const NONE: [&str; 0] = [];
 

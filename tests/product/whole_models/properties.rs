@@ -52,6 +52,11 @@ fn extension() -> impl Strategy<Value = &'static str> {
     select(vec!["yaml", "xml"])
 }
 
+/// The flags for an engine that gives every figure exactly.
+fn exact_engine() -> impl Strategy<Value = &'static str> {
+    select(vec!["", "--engine elimination"])
+}
+
 /// Checks that the model in a file has the results of the solution.
 fn analyze(program: &mut Program, file: &str, model: &Model, solution: &Solution) -> Checked {
     compare::results(
@@ -63,13 +68,27 @@ fn analyze(program: &mut Program, file: &str, model: &Model, solution: &Solution
 
 #[test]
 fn results_and_importance_equal_brute_force() {
-    check(300, (models(), changes()), |(model, changes), program| {
-        let solution = changes.solve(&model)?;
+    check(
+        400,
+        (models(), changes(), exact_engine()),
+        |(model, changes, engine), program| {
+            let solution = changes.solve(&model)?;
 
+            program.give(&model);
+            let line = format!("analyze m.yaml --importance {engine}");
+            let output = program.json(&line, &changes.arguments(&model))?;
+            compare::results(&output, &model, &solution)?;
+            compare::importance(&output, &solution)
+        },
+    );
+}
+
+#[test]
+fn an_enclosure_closes_on_the_brute_force_value() {
+    check(100, models(), |model, program| {
+        let solution = oracle::solve(&model)?;
         program.give(&model);
-        let output = program.json("analyze m.yaml --importance", &changes.arguments(&model))?;
-        compare::results(&output, &model, &solution)?;
-        compare::importance(&output, &solution)
+        analyze(program, "m.yaml --engine enclosure", &model, &solution)
     });
 }
 
@@ -229,23 +248,24 @@ fn an_assessment_has_the_brute_force_values_of_both_cases() {
 #[test]
 fn a_timeline_equals_brute_force_at_each_time() {
     check(
-        60,
-        (models(), vec(any::<Index>(), 1..=4)),
-        |(model, choices), program| {
+        80,
+        (models(), vec(any::<Index>(), 1..=4), exact_engine()),
+        |(model, choices, engine), program| {
             let times = times_within_the_mission(&model, &choices);
             let solutions = times
                 .iter()
                 .map(|time| oracle::solve_at(&model, *time, &[]));
             let solutions = solutions.collect::<Result<Vec<Solution>, Unspecified>>()?;
 
-            // The mean is an integral over the mission, so the model must be defined at both its ends.
+            // The mean is an integral over the mission, so the model must be defined at both its
+            // ends.
             oracle::solve_at(&model, 0.0, &[])?;
             let at_the_end = oracle::solve(&model)?;
 
             program.give(&model);
             let written: Vec<String> = times.iter().map(f64::to_string).collect();
             let output = program.json(
-                &format!("timeline m.yaml --times {}", written.join(",")),
+                &format!("timeline m.yaml --times {} {engine}", written.join(",")),
                 &[],
             )?;
             compare::results(&output, &model, &at_the_end)?;
@@ -307,30 +327,37 @@ struct Outcome {
 fn the_sampled_mean_is_the_mean_over_all_outcomes() {
     // Conversion must also keep which values are sampled together, and only sampling shows that.
     let file = select(vec!["m.yaml", "m.yaml", "converted.yaml", "converted.xml"]);
-    check(60, (uncertain_models(), file), |(model, file), program| {
-        oracle::solve(&model)?;
-        let mut outcomes = Vec::new();
-        for trial in oracle::trials(&model)? {
-            outcomes.push(Outcome {
-                probability: trial.probability,
-                solution: oracle::solve(&trial.model)?,
-            });
-        }
+    check(
+        80,
+        (uncertain_models(), file, exact_engine()),
+        |(model, file, engine), program| {
+            oracle::solve(&model)?;
+            let mut outcomes = Vec::new();
+            for trial in oracle::trials(&model)? {
+                outcomes.push(Outcome {
+                    probability: trial.probability,
+                    solution: oracle::solve(&trial.model)?,
+                });
+            }
 
-        program.give(&model);
-        if file != "m.yaml" {
-            program.run(&format!("convert m.yaml -o {file}"), &[])?;
-        }
-        let output = program.json(
-            &format!("uncertainty {file} --trials {TRIALS} --sampling latin-hypercube"),
-            &[],
-        )?;
+            program.give(&model);
+            if file != "m.yaml" {
+                program.run(&format!("convert m.yaml -o {file}"), &[])?;
+            }
+            let output = program.json(
+                &format!(
+                    "uncertainty {file} --trials {TRIALS} --sampling latin-hypercube {engine}"
+                ),
+                &[],
+            )?;
 
-        let solutions: Vec<&Solution> = outcomes.iter().map(|outcome| &outcome.solution).collect();
-        reported(&output, &solutions)?
-            .iter()
-            .try_for_each(|result| check_samples(result, &outcomes))
-    });
+            let solutions: Vec<&Solution> =
+                outcomes.iter().map(|outcome| &outcome.solution).collect();
+            reported(&output, &solutions)?
+                .iter()
+                .try_for_each(|result| check_samples(result, &outcomes))
+        },
+    );
 }
 
 fn check_samples(result: &Reported, outcomes: &[Outcome]) -> Checked {
