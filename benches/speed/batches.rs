@@ -1,7 +1,7 @@
 //! Many evaluations of one diagram.
 
 use crate::models::with_values;
-use crate::timing::{PROBABILITY, ours, read, save, scram};
+use crate::timing::{PROBABILITY, beside, earlier, ours, read, save, scram};
 use std::path::Path;
 
 pub fn timeline(file: &Path, scratch: &Path) {
@@ -12,19 +12,18 @@ pub fn timeline(file: &Path, scratch: &Path) {
         )
     };
     let model = save(scratch, "m.xml", &with_values(&read(file), law));
-    let own = ours(
-        "timeline --mission-time 9999 --steps 10000 --format json",
-        &[&model],
-    )
-    .seconds;
+    let flags = "timeline --mission-time 9999 --steps 10000 --format json";
+    let own = ours(flags, &[&model]).seconds;
+    let before = earlier(flags, &[&model]).map(|timed| timed.seconds);
     let peer = scram(
         &format!("{PROBABILITY} --mission-time 9999 --time-step 1"),
         &[&model],
     )
     .seconds;
     println!(
-        "10,000 points: ours {own:.3} s, SCRAM {peer:.2} s, ratio {:.1}",
-        peer / own
+        "10,000 points: ours {own:.3} s, SCRAM {peer:.2} s, ratio {:.1}{}",
+        peer / own,
+        beside(before)
     );
 }
 
@@ -49,7 +48,9 @@ pub fn uncertainty(file: &Path, scratch: &Path) {
         peer / few.seconds
     );
     println!(
-        "1,000,000 trials: ours {:.2} s and {} MB",
-        many.seconds, many.megabytes
+        "1,000,000 trials: ours {:.2} s and {} MB{}",
+        many.seconds,
+        many.megabytes,
+        beside(earlier("uncertainty --trials 1000000", &[&model]).map(|timed| timed.seconds))
     );
 }

@@ -17,10 +17,17 @@ const USAGE: &str = "usage: cargo bench -- PART [PATH]
   sequences FOLDER  every sequence of the SAPHSOLVE files, beside SCRAM
   saphsolve FOLDER  delete-term cut sets against the folder's published.tsv
   gates FOLDER      the gates of the folder's published.tsv, exactly and by cut sets
-  bounds FILE       a tree that does not fit, in 5 s and in 60 s
+  plant FOLDER      the SAPHSOLVE files as one model, beside `check`
+  hard FILE         a tree that fits no diagram: also with importance, shuffled and likelier
+  bounds FILE       the same within 5 s
+  enclosed FOLDER   each MEF file, exactly or else to six digits
+  all-gates FILE    every gate, beside the top alone
+  tests             timelines with many test intervals
   timeline FILE     10,000 time points, beside SCRAM
   uncertainty FILE  trials a second, beside SCRAM
-  generated         chains, wide gates and plant-like trees";
+  generated         chains, wide gates and plant-like trees
+
+If BIRNBAUM_EARLIER names an earlier build of the program, that is timed too.";
 
 fn main() -> ExitCode {
     let words: Vec<String> = std::env::args()
@@ -35,6 +42,11 @@ fn main() -> ExitCode {
         ["sequences", _] => plants::sequences,
         ["saphsolve", _] => plants::saphsolve,
         ["gates", _] => plants::gates,
+        ["plant", _] => plants::as_one_model,
+        ["hard", _] => large::hard,
+        ["enclosed", _] => large::enclosed,
+        ["all-gates", _] => large::all_gates,
+        ["tests"] => large::tests,
         ["bounds", _] => large::bounds,
         ["timeline", _] => batches::timeline,
         ["uncertainty", _] => batches::uncertainty,

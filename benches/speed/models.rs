@@ -59,6 +59,40 @@ pub fn vote(least: usize, events: usize, probability: f64) -> String {
     })
 }
 
+/// Factors that halve from one size to the next, and add up to 1.
+pub fn alpha_factors(members: usize) -> Vec<f64> {
+    let factor = |size: usize| 0.5f64.powi(size.min(members - 1) as i32);
+    (1..=members).map(factor).collect()
+}
+
+/// A vote on the members `p0`, `p1` and so on of one alpha-factor group.
+pub fn alpha_group(least: usize, members: usize) -> String {
+    let names = Vec::from_iter((0..members).map(|member| format!("p{member}"))).join(", ");
+    let factors = alpha_factors(members);
+    format!(
+        "version: 1\ngates:\n  top: atleast({least}, {names})\ncommon-cause:\n  pumps: {{model: \
+         alpha-factor, staggered: true, members: [{names}], probability: 0.01, factors: \
+         {factors:?}}}\n"
+    )
+}
+
+/// Pairs of components in series, each with a test interval of its own, and the number of tests.
+pub fn tested_pairs(components: usize, years: u32) -> (String, u32) {
+    let intervals = (0..components as u32).map(|component| 700 + 13 * component);
+    let mut text = format!("version: 1\nmission-time: {years}y\nevents:\n");
+    for (component, interval) in intervals.clone().enumerate() {
+        text += &format!("  e{component}: {{rate: 1e-5/h, test-interval: {interval}h}}\n");
+    }
+
+    let pair = |first: usize| format!("(e{first} and e{})", first + 1);
+    let pairs = Vec::from_iter((0..components).step_by(2).map(pair));
+    text += &format!("gates:\n  top: {}\n", pairs.join(" or "));
+    (
+        text,
+        intervals.map(|interval| years * 8760 / interval).sum(),
+    )
+}
+
 /// An OR of random triples of likely events, for which no order is good.
 pub fn tangle(events: usize, seed: u64) -> String {
     let (mut draft, mut random) = (Draft::default(), Pcg64::seed_from_u64(seed));
@@ -82,10 +116,21 @@ pub fn tangle(events: usize, seed: u64) -> String {
 /// Redundant systems whose trains draw on shared support trains, which draw on earlier ones. The
 /// top is an OR of accidents, each with two systems failed and, in one of three, another working.
 pub fn plant(events: usize, seed: u64) -> String {
+    plant_with(events, seed, |random| {
+        10f64.powf(random.random_range(-5.5..-3.0))
+    })
+}
+
+/// The same with components that fail with probabilities from 0.002 to 0.04.
+pub fn likely_plant(events: usize, seed: u64) -> String {
+    plant_with(events, seed, |random| random.random_range(0.002..0.04))
+}
+
+fn plant_with(events: usize, seed: u64, probability: fn(&mut Pcg64) -> f64) -> String {
     let (mut draft, mut random) = (Draft::default(), Pcg64::seed_from_u64(seed));
     let train = |draft: &mut Draft, supports: &[String], needs: usize, random: &mut Pcg64| {
         let mut parts: Vec<String> = (0..random.random_range(4..12))
-            .map(|_| draft.event(10f64.powf(random.random_range(-5.5..-3.0))))
+            .map(|_| draft.event(probability(random)))
             .collect();
         parts.extend(supports.sample(random, needs).cloned());
         draft.gate(parts.join(" or "))

@@ -1,6 +1,8 @@
 //! Whole plant models.
 
-use crate::timing::{PROBABILITY, command, files, number, once, ours, ours_once, stem, table};
+use crate::timing::{
+    PROBABILITY, beside, command, earlier, files, number, once, ours, ours_once, show, stem, table,
+};
 use serde_json::Value;
 use std::path::Path;
 use std::time::Duration;
@@ -11,10 +13,13 @@ const PATIENCE: Duration = Duration::from_secs(3);
 pub fn sequences(folder: &Path, scratch: &Path) {
     let (mut own, mut peer, mut megabytes, mut exact, mut unfinished) =
         (0.0, 0.0, 0, 0, Vec::new());
+    let mut before = Some(0.0);
     let converted = scratch.join("m.xml");
     for file in files(folder, "JSInp") {
         assert!(ours_once("convert -o", &[&converted, &file]).is_finished);
         let a = ours("analyze --format json", &[&file]);
+        before =
+            before.and_then(|sum| Some(sum + earlier("analyze --format json", &[&file])?.seconds));
         let b = once(&mut command("scram", PROBABILITY, &[&converted]), PATIENCE);
         println!(
             "{:24} ours {:6.3} s, SCRAM {:6.2} s",
@@ -36,14 +41,28 @@ pub fn sequences(folder: &Path, scratch: &Path) {
     }
     println!(
         "{exact} sequences exact: ours {own:.2} s and {megabytes} MB, SCRAM {peer:.0} s, ratio \
-         {:.1}",
-        peer / own
+         {:.1}{}",
+        peer / own,
+        beside(before)
     );
     println!(
         "SCRAM did not finish {} files within {PATIENCE:?}: {}",
         unfinished.len(),
         unfinished.join(" ")
     );
+}
+
+pub fn as_one_model(folder: &Path, _: &Path) {
+    let all = files(folder, "JSInp");
+    let all: Vec<&Path> = all.iter().map(|file| &**file).collect();
+    let check = ours("check", &all).seconds;
+    let before = earlier("check", &all).map(|timed| timed.seconds);
+    println!("check {check:.2} s{}", beside(before));
+
+    for flags in ["analyze", "analyze --importance"] {
+        let seconds = show(flags, flags, &all).seconds;
+        println!("{:.1} times check", seconds / check);
+    }
 }
 
 fn published(folder: &Path) -> Vec<std::collections::HashMap<String, String>> {
@@ -111,13 +130,15 @@ pub fn saphsolve(folder: &Path, _: &Path) {
 pub fn gates(folder: &Path, _: &Path) {
     let (mut exact, mut seconds, mut slowest, mut megabytes, mut counts, mut values) =
         (0, 0.0, 0f64, 0, 0, 0);
+    let mut before = Some(0.0);
     let rows = published(folder);
     for row in &rows {
         let (file, line) = (
             folder.join(&row["file"]),
             format!("analyze --format json --top {}", row["gate"]),
         );
-        let timed = ours_once(&line, &[&file]);
+        let timed = ours(&line, &[&file]);
+        before = before.and_then(|sum| Some(sum + earlier(&line, &[&file])?.seconds));
         exact += usize::from(timed.results()[0]["method"] == "exact");
         (seconds, slowest, megabytes) = (
             seconds + timed.seconds,
@@ -144,9 +165,10 @@ pub fn gates(folder: &Path, _: &Path) {
         (counts, values) = (counts + usize::from(is_same), values + usize::from(is_near));
     }
     println!(
-        "{exact} of {} exact, one run each: {seconds:.1} s in all, {slowest:.2} s and \
-         {megabytes} MB at most",
-        rows.len()
+        "{exact} of {} exact, one process each: {seconds:.2} s in all, {slowest:.2} s and \
+         {megabytes} MB at most{}",
+        rows.len(),
+        beside(before)
     );
     println!("by cut sets, {counts} counts are equal and {values} values are within 0.1%");
 }

@@ -24,6 +24,29 @@ impl Timed {
         serde_json::from_slice(&self.output).expect("the output is JSON")
     }
 
+    /// Its time, its memory and its first result, on one line.
+    fn summary(&self) -> String {
+        let used = format!("{:6.2} s {:5} MB", self.seconds, self.megabytes);
+        if !self.is_finished {
+            return format!("{used}  no answer");
+        }
+
+        let result = &self.results()[0];
+        let [lower, upper] = ["lower", "upper"].map(|key| number(&result[key]));
+        let mut found = match result["engine"].as_str() {
+            _ if result["method"] != "exact" => {
+                format!("{lower:.8e}, {:.1e} wide", upper / lower - 1.0)
+            }
+            Some(engine) => format!("{lower:.10e}, exact by {engine}"),
+            None => format!("{lower:.10e}, exact"),
+        };
+        if let Some(sets) = result.get("cut_sets") {
+            let sum = number(&sets["rare_event"]);
+            found += &format!(", {} sets with a sum of {sum:.5e}", sets["count"]);
+        }
+        format!("{used}  {found}")
+    }
+
     pub fn results(&self) -> Vec<Value> {
         serde_json::from_value(self.json()["results"].take()).expect("the output has results")
     }
@@ -90,6 +113,30 @@ pub fn ours(flags: &str, files: &[&Path]) -> Timed {
 /// For a run whose time is of little interest.
 pub fn ours_once(flags: &str, files: &[&Path]) -> Timed {
     once(&mut our_command(flags, files), PATIENCE)
+}
+
+/// The same run by the earlier build that `BIRNBAUM_EARLIER` names, if it names one.
+pub fn earlier(flags: &str, files: &[&Path]) -> Option<Timed> {
+    let program = std::env::var("BIRNBAUM_EARLIER").ok()?;
+    Some(median(&mut command(&program, flags, files)))
+}
+
+/// What is added to a line about the earlier build's time, if there is one.
+pub fn beside(seconds: Option<f64>) -> String {
+    seconds.map_or_else(String::new, |seconds| {
+        format!("; earlier build {seconds:.2} s")
+    })
+}
+
+/// Times one run of ours and of the earlier build, and prints what each found first.
+pub fn show(name: &str, flags: &str, files: &[&Path]) -> Timed {
+    let flags = format!("{flags} --format json");
+    let own = median(&mut our_command(&flags, files));
+    println!("{name:40} {}", own.summary());
+    if let Some(earlier) = earlier(&flags, files) {
+        println!("{:40} {}", "  earlier build", earlier.summary());
+    }
+    own
 }
 
 pub fn scram(flags: &str, files: &[&Path]) -> Timed {

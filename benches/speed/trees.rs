@@ -1,7 +1,9 @@
 //! Single fault trees.
 
 use crate::models;
-use crate::timing::{PROBABILITY, Timed, files, ours, ours_once, read, save, scram, stem, table};
+use crate::timing::{
+    PROBABILITY, Timed, beside, earlier, files, ours, ours_once, read, save, scram, stem, table,
+};
 use std::path::{Path, PathBuf};
 
 /// The folder's MEF files; only those with a reference value, if it has a table of them.
@@ -24,54 +26,78 @@ fn peak(runs: &[Timed]) -> u64 {
     runs.iter().map(|run| run.megabytes).max().unwrap_or(0)
 }
 
-pub fn beside_scram(folder: &Path, _: &Path) {
-    let (mut own, mut peer, mut ratios) = (Vec::new(), Vec::new(), Vec::new());
-    println!(
-        "{:12} {:>9} {:>6} {:>9} {:>6} {:>7}",
-        "tree", "ours, s", "MB", "SCRAM, s", "MB", "ratio"
-    );
-    for file in trees(folder) {
-        let (a, b) = (
-            ours("analyze --format json", &[&file]),
-            scram(PROBABILITY, &[&file]),
-        );
-        let is_compared =
-            b.is_finished && a.results().iter().all(|result| result["method"] == "exact");
-        let (ratio, note) = (
-            b.seconds / a.seconds,
-            if is_compared {
-                ""
-            } else {
-                "  left out: not solved by both"
-            },
-        );
-        println!(
-            "{:12} {:9.4} {:6} {:9.4} {:6} {ratio:7.1}{note}",
-            stem(&file),
-            a.seconds,
-            a.megabytes,
-            b.seconds,
-            b.megabytes
-        );
-        if is_compared {
-            own.push(a);
-            peer.push(b);
-            ratios.push(ratio);
-        }
+/// The runs on one tree.
+struct Runs {
+    own: Timed,
+    peer: Timed,
+    earlier: Option<Timed>,
+}
+
+impl Runs {
+    fn ratio(&self) -> f64 {
+        self.peer.seconds / self.own.seconds
     }
-    let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
-    let least = ratios.iter().copied().fold(f64::INFINITY, f64::min);
-    println!(
-        "{} trees: ours {:.2} s and {} MB, SCRAM {:.1} s and {} MB",
-        own.len(),
-        total(&own),
-        peak(&own),
-        total(&peer),
-        peak(&peer)
+}
+
+pub fn beside_scram(folder: &Path, _: &Path) {
+    const FLAGS: &str = "analyze --format json";
+    let mut all = Vec::new();
+    println!("tree           ours, s     MB  SCRAM, s     MB   ratio");
+    for file in trees(folder) {
+        let runs = Runs {
+            own: ours(FLAGS, &[&file]),
+            peer: scram(PROBABILITY, &[&file]),
+            earlier: earlier(FLAGS, &[&file]),
+        };
+        let Runs { own, peer, .. } = &runs;
+        let is_exact = own
+            .results()
+            .iter()
+            .all(|result| result["method"] == "exact");
+        if !is_exact || !peer.is_finished {
+            println!("{:12} left out: not solved by both", stem(&file));
+            continue;
+        }
+        println!(
+            "{:12} {:9.4} {:6} {:9.4} {:6} {:7.1}{}",
+            stem(&file),
+            own.seconds,
+            own.megabytes,
+            peer.seconds,
+            peer.megabytes,
+            runs.ratio(),
+            beside(runs.earlier.as_ref().map(|timed| timed.seconds))
+        );
+        all.push(runs);
+    }
+
+    all.sort_by(|a, b| a.peer.seconds.total_cmp(&b.peer.seconds));
+    summarise("all trees", &all);
+    summarise(
+        "without SCRAM's slowest",
+        &all[..all.len().saturating_sub(1)],
     );
+}
+
+fn summarise(name: &str, all: &[Runs]) {
+    let own: f64 = all.iter().map(|runs| runs.own.seconds).sum();
+    let peer: f64 = all.iter().map(|runs| runs.peer.seconds).sum();
+    let before: Option<f64> = all
+        .iter()
+        .map(|runs| Some(runs.earlier.as_ref()?.seconds))
+        .sum();
+    let megabytes = all.iter().map(|runs| runs.own.megabytes).max().unwrap_or(0);
     println!(
-        "ratio: {:.1} in total, {mean:.1} in the geometric mean, {least:.1} at least",
-        total(&peer) / total(&own)
+        "{name}: ours {own:.2} s and {megabytes} MB, SCRAM {peer:.1} s{}",
+        beside(before)
+    );
+
+    let logarithms: f64 = all.iter().map(|runs| runs.ratio().ln()).sum();
+    let mean = (logarithms / all.len() as f64).exp();
+    let least = all.iter().map(Runs::ratio).fold(f64::INFINITY, f64::min);
+    println!(
+        "  ratio {:.1} in total, {mean:.1} in the geometric mean, {least:.1} at least",
+        peer / own
     );
 }
 
@@ -115,14 +141,16 @@ pub fn variants(folder: &Path, scratch: &Path) {
     hardest.sort_by(|a, b| b.0.seconds.total_cmp(&a.0.seconds));
     let (mut native, mut biodivine) = (Vec::new(), Vec::new());
     for (_, file) in hardest.into_iter().take(10) {
-        let statistics = ours_once("analyze --stats --format json", &[file]).json()["stats"].take();
+        let statistics = ours_once("analyze --engine diagram --stats --format json", &[file])
+            .json()["stats"]
+            .take();
         let order = statistics["order"]
             .as_str()
             .filter(|order| *order != "sifted")
             .unwrap_or("overlap");
         let [a, b] = ["native", "biodivine"].map(|kernel| {
             ours(
-                &format!("analyze --method exact --order {order} --kernel {kernel}"),
+                &format!("analyze --engine diagram --order {order} --kernel {kernel}"),
                 &[file],
             )
         });
