@@ -1,0 +1,1 @@
+//! SAPHIRE's MAR-D exports.

@@ -1,0 +1,1 @@
+//! What the MEF reader uses, ignores and reports.

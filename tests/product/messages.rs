@@ -1,0 +1,1 @@
+//! Messages that name the real cause.

@@ -1,0 +1,1 @@
+//! SAPHSOLVE, FTAP and Galileo files.
