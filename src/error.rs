@@ -1,5 +1,9 @@
 //! What can go wrong, as values.
 
+mod abridged;
+
+pub(crate) use abridged::abridged;
+
 use crate::strings::printable;
 use serde::Serialize;
 use std::fmt;
@@ -12,6 +16,8 @@ pub(crate) type Result<T> = std::result::Result<T, Error>;
 #[non_exhaustive]
 pub enum Error {
     /// The model has faults. All that were found are listed, with any warnings.
+    ///
+    /// Its display shows the first few of each kind, and counts the others.
     Input(Vec<Diagnostic>),
     /// The request does not fit the model, or a file could not be written.
     Usage(String),
@@ -86,7 +92,8 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Input(diagnostics) => {
-                let lines: Vec<String> = diagnostics.iter().map(ToString::to_string).collect();
+                let shown = abridged(diagnostics);
+                let lines: Vec<String> = shown.iter().map(ToString::to_string).collect();
                 f.write_str(&lines.join("\n"))
             }
             Self::Usage(message) | Self::Budget(message) | Self::Option { message, .. } => {

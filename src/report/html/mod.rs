@@ -6,6 +6,7 @@ mod event_tree;
 use super::document::{Block, Table};
 use super::{Report, escape, layout, pictures};
 use crate::analysis::sets::listing::{CutSet, Listing};
+use crate::error::abridged;
 use std::io::{self, Write};
 
 /// A browser cannot show more with ease. JSON and CSV have them all.
@@ -55,12 +56,8 @@ pub fn write(report: &Report, blocks: &[Block], out: &mut impl Write) -> io::Res
     front[..answers]
         .iter()
         .try_for_each(|block| self::block(block, out))?;
-    for diagnostic in report
-        .errors
-        .iter()
-        .chain(&report.warnings)
-        .chain(report.diagnostics.iter().flatten())
-    {
+    let diagnostics = report.errors.iter().chain(&report.warnings);
+    for diagnostic in abridged(diagnostics.chain(report.diagnostics())) {
         writeln!(
             out,
             "<p class=\"warning\">{}</p>",
