@@ -186,6 +186,16 @@ impl<T> Table<T> {
         id
     }
 
+    /// Forgets the names that have come since the table had this length. Their ids must be unused.
+    pub fn forget_from(&mut self, length: usize) {
+        for (entry, index) in self.entries.drain(length..).zip(length as u32..) {
+            let hash = self.hasher.hash_one(entry.name.as_str());
+            if let Ok(found) = self.by_name.find_entry(hash, |known| *known == index) {
+                found.remove();
+            }
+        }
+    }
+
     /// Defines a name. Saying the same thing again is harmless; saying something else is a fault.
     pub fn define(
         &mut self,

@@ -3,50 +3,101 @@
 use crate::model::{Deviate, Expr, Model, Place};
 use crate::strings::or_did_you_mean;
 
-/// One way to give a distribution, and how it turns into a [`Deviate`].
-type Form = (&'static str, &'static [&'static str], fn(&[Expr]) -> Expr);
+/// The one-sided level of an error factor, unless another is given.
+const USUAL_LEVEL: f64 = 0.95;
 
-fn n(value: f64) -> Expr {
-    Expr::Number(value)
+/// A way to give a distribution by other arguments than its [`Deviate`] takes.
+struct Form {
+    name: &'static str,
+    keys: &'static [&'static str],
+    /// Makes the deviate from the values of the keys, in their order.
+    build: fn(Values) -> Expr,
 }
 
-/// SAPHIRE's forms, which all start from the mean, and the usual level of an error factor.
+/// The values of a form's keys, to be taken one by one.
+struct Values(std::vec::IntoIter<Expr>);
+
+impl Values {
+    fn take(&mut self) -> Expr {
+        self.0
+            .next()
+            .expect("a form has a key for each value that it takes")
+    }
+}
+
+/// SAPHIRE's forms, which all start from the mean, and those that leave the level out.
 const FORMS: [Form; 7] = [
-    ("lognormal", &["mean", "error-factor"], |x| {
-        Expr::deviate(Deviate::LognormalByMean, [x, &[n(0.95)]].concat())
-    }),
-    ("lognormal", &["median", "error-factor"], |x| {
-        Expr::deviate(Deviate::LognormalByMedian, [x, &[n(0.95)]].concat())
-    }),
-    ("gamma", &["mean", "shape"], |x| {
-        Expr::deviate(Deviate::Gamma, [x[1].clone(), x[0].clone() / x[1].clone()])
-    }),
-    ("chi-squared", &["mean", "degrees"], |x| {
-        Expr::deviate(
-            Deviate::Gamma,
-            [x[1].clone() / n(2.0), n(2.0) * x[0].clone() / x[1].clone()],
-        )
-    }),
-    ("exponential", &["mean"], |x| {
-        Expr::deviate(Deviate::Gamma, [n(1.0), x[0].clone()])
-    }),
-    ("uniform", &["mean", "upper"], |x| {
-        Expr::deviate(
-            Deviate::Uniform,
-            [n(2.0) * x[0].clone() - x[1].clone(), x[1].clone()],
-        )
-    }),
-    ("triangular", &["mean", "mode", "upper"], |x| {
-        Expr::deviate(
-            Deviate::Triangular,
-            [
-                n(3.0) * x[0].clone() - x[1].clone() - x[2].clone(),
-                x[1].clone(),
-                x[2].clone(),
-            ],
-        )
-    }),
+    Form {
+        name: "lognormal",
+        keys: &["mean", "error-factor"],
+        build: |values| at_usual_level(Deviate::LognormalByMean, values),
+    },
+    Form {
+        name: "lognormal",
+        keys: &["median", "error-factor"],
+        build: |values| at_usual_level(Deviate::LognormalByMedian, values),
+    },
+    Form {
+        name: "gamma",
+        keys: &["mean", "shape"],
+        build: gamma,
+    },
+    Form {
+        name: "chi-squared",
+        keys: &["mean", "degrees"],
+        build: chi_squared,
+    },
+    Form {
+        name: "exponential",
+        keys: &["mean"],
+        build: |mut values| Expr::deviate(Deviate::Gamma, [Expr::Number(1.0), values.take()]),
+    },
+    Form {
+        name: "uniform",
+        keys: &["mean", "upper"],
+        build: uniform,
+    },
+    Form {
+        name: "triangular",
+        keys: &["mean", "mode", "upper"],
+        build: triangular,
+    },
 ];
+
+fn at_usual_level(deviate: Deviate, mut values: Values) -> Expr {
+    let centre = values.take();
+    let error_factor = values.take();
+    Expr::deviate(deviate, [centre, error_factor, Expr::Number(USUAL_LEVEL)])
+}
+
+fn gamma(mut values: Values) -> Expr {
+    let mean = values.take();
+    let shape = values.take();
+    Expr::deviate(Deviate::Gamma, [shape.clone(), mean / shape])
+}
+
+fn chi_squared(mut values: Values) -> Expr {
+    let mean = values.take();
+    let degrees = values.take();
+    let shape = degrees.clone() / Expr::Number(2.0);
+    let scale = Expr::Number(2.0) * mean / degrees;
+    Expr::deviate(Deviate::Gamma, [shape, scale])
+}
+
+fn uniform(mut values: Values) -> Expr {
+    let mean = values.take();
+    let upper = values.take();
+    let lower = Expr::Number(2.0) * mean - upper.clone();
+    Expr::deviate(Deviate::Uniform, [lower, upper])
+}
+
+fn triangular(mut values: Values) -> Expr {
+    let mean = values.take();
+    let mode = values.take();
+    let upper = values.take();
+    let lower = Expr::Number(3.0) * mean - mode.clone() - upper.clone();
+    Expr::deviate(Deviate::Triangular, [lower, mode, upper])
+}
 
 /// An argument of a distribution, with its name.
 pub struct Argument {
@@ -56,19 +107,16 @@ pub struct Argument {
 
 /// The values for exactly these keys, in their order.
 fn matching(arguments: &[Argument], keys: &[&str]) -> Option<Vec<Expr>> {
-    let value = |key: &&str| {
-        Some(
-            arguments
-                .iter()
-                .find(|argument| argument.key == *key)?
-                .value
-                .clone(),
-        )
-    };
-    keys.iter()
-        .map(value)
-        .collect::<Option<Vec<Expr>>>()
-        .filter(|values| values.len() == arguments.len())
+    if keys.len() != arguments.len() {
+        return None;
+    }
+
+    let mut values = Vec::new();
+    for key in keys {
+        let argument = arguments.iter().find(|argument| argument.key == *key)?;
+        values.push(argument.value.clone());
+    }
+    Some(values)
 }
 
 /// The deviates that take their arguments by name.
@@ -80,7 +128,7 @@ fn direct() -> impl Iterator<Item = Deviate> {
 
 /// The names that [`distribution`] knows, once for each form.
 pub fn distribution_names<'a>() -> impl Iterator<Item = &'a str> {
-    let derived = FORMS.iter().map(|(name, ..)| *name);
+    let derived = FORMS.iter().map(|form| form.name);
     direct().map(|deviate| deviate.name()).chain(derived)
 }
 
@@ -93,26 +141,29 @@ pub fn distribution(
     model: &mut Model,
 ) -> Result<Expr, String> {
     let named = || direct().filter(|deviate| deviate.name() == name);
-    let derived = || FORMS.iter().filter(|(known, ..)| *known == name);
+    let derived = || FORMS.iter().filter(|form| form.name == name);
 
     for deviate in named() {
         if let Some(values) = matching(arguments, deviate.argument_names()) {
             return Ok(Expr::deviate(deviate, values));
         }
     }
-    for (_, keys, build) in derived() {
-        if let Some(mut values) = matching(arguments, keys) {
-            // These forms repeat every argument but the mean, and each must stay one random
-            // quantity.
-            for value in values.iter_mut().skip(1).filter(|_| name != "lognormal") {
+    for form in derived() {
+        let Some(mut values) = matching(arguments, form.keys) else {
+            continue;
+        };
+        // The other forms repeat every argument but the mean, and each must stay one random
+        // quantity.
+        if name != "lognormal" {
+            for value in &mut values[1..] {
                 *value = model.shared(value.clone(), place);
             }
-            return Ok(build(&values));
         }
+        return Ok((form.build)(Values(values.into_iter())));
     }
 
     let forms = derived()
-        .map(|(_, keys, _)| *keys)
+        .map(|form| form.keys)
         .chain(named().map(Deviate::argument_names));
     let forms: Vec<String> = forms.map(|keys| format!("({})", keys.join(", "))).collect();
     if forms.is_empty() {

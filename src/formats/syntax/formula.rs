@@ -1,40 +1,89 @@
-//! Gate formulas such as `(a and b) or atleast(2, c, d, e)`.
+//! Reading gate formulas such as `(a and b) or atleast(2, c, d, e)`.
 
-use super::{Cursor, QUOTES, quote};
+use super::cursor::Cursor;
 use crate::model::{Connective, Element, Fault, Formula, Place, Table};
 
 /// Loosest first.
-const INFIX: [Connective; 3] = [Connective::Or, Connective::Xor, Connective::And];
+pub(super) const INFIX: [Connective; 3] = [Connective::Or, Connective::Xor, Connective::And];
 
-fn ends_word(c: char) -> bool {
+const OPERATORS_HINT: &str = "the operators are `not`, `and`, `xor` and `or`; other gates are \
+    written like `nand(a, b)`; quote a name with spaces";
+const GATES_HINT: &str = "the gates are and, or, not, xor, nand, nor, iff, imply, atleast, \
+    cardinality, inhibit, and-not and or-not; dynamic gates are not supported";
+
+pub(super) fn ends_word(c: char) -> bool {
     c.is_whitespace() || "(),".contains(c)
 }
 
+/// The formula in a text. If it is faulty, none of its names is left mentioned.
 pub fn parse_formula(
     text: &str,
     start: Place,
     elements: &mut Table<Element>,
 ) -> Result<Formula, Fault> {
+    let known = elements.len();
     let mut parser = Parser {
         cursor: Cursor::new(text, start),
         elements,
+        last_name: "",
     };
-    let formula = parser.infix(0)?;
-    if parser.cursor.rest.is_empty() {
-        return Ok(formula);
+
+    let formula = parser.whole();
+    if formula.is_err() {
+        elements.forget_from(known);
     }
-    let hint = "the operators are `not`, `and`, `xor` and `or`; other gates are written like `nand(a, b)`; quote a name with spaces";
-    Err(parser.cursor.expected("an operator").hint(hint))
+    formula
+}
+
+/// A hint at our word for an operator of another notation.
+fn translation(sign: &str) -> Option<String> {
+    let word = match sign {
+        "&" | "&&" | "*" | "." | "·" | "∧" => "and",
+        "|" | "||" | "+" | "∨" => "or",
+        "^" | "⊕" => "xor",
+        "/" | "!" | "~" | "-" | "\\" | "¬" => "not",
+        _ => return None,
+    };
+    Some(format!("for `{sign}` write `{word}`"))
 }
 
 struct Parser<'t, 'e> {
     cursor: Cursor<'t>,
     elements: &'e mut Table<Element>,
+    /// The last word that was taken for a name.
+    last_name: &'t str,
 }
 
 impl<'t> Parser<'t, '_> {
     fn word(&self) -> &'t str {
         self.cursor.rest.split(ends_word).next().unwrap_or_default()
+    }
+
+    fn whole(&mut self) -> Result<Formula, Fault> {
+        let formula = self.infix(0)?;
+        match self.cursor.rest.chars().next() {
+            None => Ok(formula),
+            Some(')') => Err(Fault::new(self.cursor.place(), "this `)` closes nothing")),
+            Some(_) => Err(self.stray("an operator")),
+        }
+    }
+
+    /// The fault in what follows an operand.
+    fn stray(&self, expected: &str) -> Fault {
+        let fault = self.cursor.expected(expected);
+        if self.cursor.rest.is_empty() {
+            return fault;
+        }
+        let translation = translation(self.last_name).or_else(|| translation(self.word()));
+        fault.hint(OPERATORS_HINT).maybe_hint(translation)
+    }
+
+    fn close(&mut self) -> Result<(), Fault> {
+        if self.cursor.eat(')') {
+            Ok(())
+        } else {
+            Err(self.stray("`)`"))
+        }
     }
 
     fn infix(&mut self, level: usize) -> Result<Formula, Fault> {
@@ -45,6 +94,7 @@ impl<'t> Parser<'t, '_> {
         if !self.word().eq_ignore_ascii_case(connective.name()) {
             return Ok(first);
         }
+
         let mut operands = vec![first];
         while self.word().eq_ignore_ascii_case(connective.name()) {
             self.cursor.take(connective.name().len());
@@ -58,43 +108,51 @@ impl<'t> Parser<'t, '_> {
         let place = self.cursor.place();
         let formula = if self.cursor.eat('(') {
             let inner = self.infix(0)?;
-            self.cursor.expect(')')?;
+            self.close()?;
             inner
         } else if let Some(name) = self.cursor.quoted()? {
             Formula::Element(self.elements.mention(&name, place))
         } else {
-            let word = self.word();
-            let connective = Connective::from_name(word);
-            let is_call = self.cursor.rest[word.len()..].trim_start().starts_with('(');
-            if word.is_empty()
-                || (!is_call && connective.is_some_and(|found| INFIX.contains(&found)))
-            {
-                return Err(self.cursor.expected("a name"));
-            }
-            self.cursor.take(word.len());
-            match connective {
-                Some(Connective::Not) => self.operand()?.negated(),
-                Some(connective) if is_call => self.call(connective)?,
-                _ if is_call => {
-                    let hint = "the gates are and, or, not, xor, nand, nor, iff, imply, atleast, cardinality, inhibit, \
-                                and-not and or-not; dynamic gates are not supported";
-                    return Err(Fault::new(place, format!("unknown gate `{word}`")).hint(hint));
-                }
-                _ if word.eq_ignore_ascii_case("true") => Formula::Constant(true),
-                _ if word.eq_ignore_ascii_case("false") => Formula::Constant(false),
-                _ => Formula::Element(self.elements.mention(word, place)),
-            }
+            self.starting_with_word(place)?
         };
         self.cursor.depth -= 1;
         Ok(formula)
     }
 
+    /// A negation, a call, a constant or a name.
+    fn starting_with_word(&mut self, place: Place) -> Result<Formula, Fault> {
+        let word = self.word();
+        let connective = Connective::from_name(word);
+        let is_call = self.cursor.rest[word.len()..].trim_start().starts_with('(');
+        let is_operator = !is_call && connective.is_some_and(|found| INFIX.contains(&found));
+        if word.is_empty() || is_operator {
+            return Err(self.cursor.expected("a name"));
+        }
+
+        self.cursor.take(word.len());
+        match connective {
+            Some(Connective::Not) => Ok(self.operand()?.negated()),
+            Some(connective) if is_call => self.call(connective),
+            None if is_call => {
+                let fault = Fault::new(place, format!("unknown gate `{word}`"));
+                Err(fault.hint(GATES_HINT).maybe_hint(translation(word)))
+            }
+            _ if word.eq_ignore_ascii_case("true") => Ok(Formula::Constant(true)),
+            _ if word.eq_ignore_ascii_case("false") => Ok(Formula::Constant(false)),
+            _ => {
+                self.last_name = word;
+                Ok(Formula::Element(self.elements.mention(word, place)))
+            }
+        }
+    }
+
+    /// The number that a vote starts with, and its comma.
     fn count(&mut self) -> Result<usize, Fault> {
-        let count = self
-            .word()
-            .parse()
-            .map_err(|_| self.cursor.expected("a whole number"))?;
-        self.cursor.take(self.word().len());
+        let word = self.word();
+        let Ok(count) = word.parse() else {
+            return Err(self.cursor.expected("a whole number"));
+        };
+        self.cursor.take(word.len());
         self.cursor.expect(',')?;
         Ok(count)
     }
@@ -106,61 +164,12 @@ impl<'t> Parser<'t, '_> {
             Connective::Cardinality(..) => Connective::Cardinality(self.count()?, self.count()?),
             other => other,
         };
+
         let mut operands = vec![self.infix(0)?];
         while self.cursor.eat(',') {
             operands.push(self.infix(0)?);
         }
-        self.cursor.expect(')')?;
+        self.close()?;
         Ok(Formula::Apply(connective, operands))
-    }
-}
-
-fn is_infix(formula: &Formula) -> bool {
-    matches!(formula, Formula::Apply(connective, operands) if INFIX.contains(connective) && operands.len() > 1)
-}
-
-pub fn write_formula(formula: &Formula, elements: &Table<Element>) -> String {
-    let plain = |operand: &Formula| write_formula(operand, elements);
-    let bracketed = |operand: &Formula| {
-        if is_infix(operand) {
-            format!("({})", plain(operand))
-        } else {
-            plain(operand)
-        }
-    };
-    match formula {
-        Formula::Constant(state) => state.to_string(),
-        Formula::Element(id) => {
-            let name = elements.name(*id);
-            let is_keyword = Connective::from_name(name).is_some()
-                || name.to_lowercase().parse::<bool>().is_ok();
-            let is_word =
-                !name.is_empty() && !name.contains(ends_word) && !name.starts_with(QUOTES);
-            if is_word && !is_keyword {
-                name.into()
-            } else {
-                quote(name)
-            }
-        }
-        Formula::Apply(Connective::Not, operands) => {
-            format!("not {}", operands.iter().map(bracketed).collect::<String>())
-        }
-        Formula::Apply(connective, operands) if is_infix(formula) => operands
-            .iter()
-            .map(bracketed)
-            .collect::<Vec<_>>()
-            .join(&format!(" {} ", connective.name())),
-        Formula::Apply(connective, operands) => {
-            let counts = match connective {
-                Connective::AtLeast(least) => format!("{least}, "),
-                Connective::Cardinality(least, most) => format!("{least}, {most}, "),
-                _ => String::new(),
-            };
-            format!(
-                "{}({counts}{})",
-                connective.name(),
-                operands.iter().map(plain).collect::<Vec<_>>().join(", ")
-            )
-        }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::event::read_value;
 use super::node::{Fields, Node};
-use super::read::{Reader, about, setting, short_or_long};
+use super::read::{Reader, about, setting};
 use crate::model::{
     About, Alignment, Branch, Connective, Dimension, Direction, ElementId, EventTree, Fault,
     Formula, Initiator,
@@ -86,7 +86,7 @@ impl Reader<'_> {
             .instructions
             .splice(..0, self.sets(&fields, "flags", Direction::Forward)?);
         for (event, label) in fields.pairs("functional-events")? {
-            let label = if label.is_null() { "" } else { label.text()? };
+            let label = label.label()?;
             tree.functional_events
                 .push((event.text()?.into(), label.into()));
         }
@@ -118,7 +118,7 @@ impl Reader<'_> {
             "attributes",
         ];
         let fields = if list.is_some() {
-            short_or_long(body, &KEYS)?
+            body.short_or_long(&KEYS)?
         } else {
             body.fields(&KEYS[1..])?
         };
@@ -303,7 +303,7 @@ impl Reader<'_> {
     }
 
     pub(super) fn rule(&mut self, name: &str, place: Place, body: &Node) -> Result<(), Fault> {
-        let fields = short_or_long(body, &["do", "label", "attributes"])?;
+        let fields = body.short_or_long(&["do", "label", "attributes"])?;
         let rule = Rule {
             instructions: self.instructions(fields.items("do"))?,
         };
@@ -345,7 +345,7 @@ impl Reader<'_> {
         let fields = body.fields(&["phases", "label", "attributes"])?;
         let mut phases = Vec::new();
         for (name, body) in fields.require("phases")?.pairs()? {
-            let phase = short_or_long(body, &["fraction", "flags"])?;
+            let phase = body.short_or_long(&["fraction", "flags"])?;
             let (time_fraction, settings) = (
                 phase.require("fraction")?.number()?,
                 self.settings(&phase, "flags")?,

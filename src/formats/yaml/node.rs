@@ -1,17 +1,17 @@
 //! A YAML document as a tree that remembers places. Scalars stay text, so `no` and `1e3` can be
 //! names.
 
-use crate::formats::{DEEPEST, text};
-use crate::model::{Fault, Place};
-use crate::strings::did_you_mean;
-use hashbrown::HashMap;
-use saphyr_parser::{Event, Parser, ScalarStyle};
-use std::rc::Rc;
+mod commas;
+mod fields;
+mod parse;
 
-/// How many bytes of text aliases may add to a document, counting each node as [`NODE_WEIGHT`]
-/// more.
-const MOST_ALIASED: usize = 64 << 20;
-const NODE_WEIGHT: usize = 16;
+pub use fields::Fields;
+
+use crate::formats::syntax::hundredth;
+use crate::formats::text;
+use crate::model::{Fault, Place};
+use commas::Cut;
+use std::rc::Rc;
 
 #[derive(Clone)]
 pub struct Node {
@@ -23,17 +23,10 @@ pub struct Node {
 enum Value {
     Null,
     Text(Rc<str>),
+    /// Text that lacks the quotes to keep it in one piece.
+    Cut(Rc<Cut>),
     List(Rc<[Node]>),
     Map(Rc<[(Node, Node)]>),
-}
-
-/// A collection that is still being read.
-struct Open {
-    place: Place,
-    anchor: usize,
-    items: Vec<Node>,
-    weight: usize,
-    height: usize,
 }
 
 impl Node {
@@ -51,112 +44,6 @@ impl Node {
         }
     }
 
-    /// `locate` is given a line and a column, both counted from 1.
-    pub fn parse(text: &str, locate: &dyn Fn(usize, usize) -> Place) -> Result<Self, Fault> {
-        let mut open: Vec<Open> = Vec::new();
-        let mut anchors: HashMap<usize, (Self, usize, usize)> = HashMap::new();
-        let (mut root, mut aliased) = (None, 0);
-        for event in Parser::new_from_str(text) {
-            let (event, span) = event.map_err(|error| {
-                Fault::new(
-                    locate(error.marker().line(), error.marker().col() + 1),
-                    format!("not valid YAML: {}", error.info()),
-                )
-                .hint("indent with spaces, and put quotes around text that starts with a sign or holds `: `")
-            })?;
-            let place = locate(span.start.line(), span.start.col() + 1);
-            let too_deep = || Fault::new(place, format!("nested more than {DEEPEST} deep"));
-            let (node, anchor, weight, height) = match event {
-                Event::Scalar(.., Some(_))
-                | Event::SequenceStart(_, Some(_))
-                | Event::MappingStart(_, Some(_)) => {
-                    return Err(Fault::new(place, "YAML tags are not supported")
-                        .hint("for negation, write `not`"));
-                }
-                Event::Scalar(text, style, anchor, None) => {
-                    let is_null = style == ScalarStyle::Plain && matches!(&*text, "" | "~");
-                    let node = if is_null {
-                        Self {
-                            place,
-                            value: Value::Null,
-                        }
-                    } else {
-                        Self::from_text(&text, place)
-                    };
-                    (node, anchor, NODE_WEIGHT + text.len(), 0)
-                }
-                Event::Alias(anchor) => {
-                    let (node, weight, height) = anchors
-                        .get(&anchor)
-                        .cloned()
-                        .ok_or_else(|| Fault::new(place, "an alias is inside its own anchor"))?;
-                    aliased += weight;
-                    if aliased > MOST_ALIASED {
-                        return Err(Fault::new(
-                            place,
-                            format!("aliases expand to more than {} MB", MOST_ALIASED >> 20),
-                        ));
-                    }
-                    (node, 0, weight, height)
-                }
-                Event::SequenceStart(anchor, None) | Event::MappingStart(anchor, None) => {
-                    open.push(Open {
-                        place,
-                        anchor,
-                        items: Vec::new(),
-                        weight: NODE_WEIGHT,
-                        height: 0,
-                    });
-                    if open.len() > DEEPEST {
-                        return Err(too_deep());
-                    }
-                    continue;
-                }
-                Event::SequenceEnd | Event::MappingEnd => {
-                    let Some(Open {
-                        place,
-                        anchor,
-                        items,
-                        weight,
-                        height,
-                    }) = open.pop()
-                    else {
-                        continue;
-                    };
-                    let value = if event == Event::MappingEnd {
-                        Value::Map(merged(items)?.into())
-                    } else {
-                        Value::List(items.into())
-                    };
-                    (Self { place, value }, anchor, weight, height + 1)
-                }
-                _ => continue,
-            };
-            if open.len() + height > DEEPEST {
-                return Err(too_deep());
-            }
-            if anchor > 0 {
-                anchors.insert(anchor, (node.clone(), weight, height));
-            }
-            match open.last_mut() {
-                Some(parent) => {
-                    parent.items.push(node);
-                    (parent.weight, parent.height) =
-                        (parent.weight + weight, parent.height.max(height));
-                }
-                None if node.is_null() => {}
-                None if root.is_some() => {
-                    return Err(Fault::new(
-                        node.place,
-                        "a file can hold only one YAML document",
-                    ));
-                }
-                None => root = Some(node),
-            }
-        }
-        root.ok_or_else(|| Fault::new(locate(1, 1), "the file holds nothing but comments"))
-    }
-
     pub fn fault(&self, message: impl Into<String>) -> Fault {
         Fault::new(self.place, message)
     }
@@ -169,10 +56,21 @@ impl Node {
         matches!(self.value, Value::Map(_))
     }
 
-    /// The text as written, for labels.
+    /// Whether it is a list or a map.
+    pub fn is_collection(&self) -> bool {
+        matches!(self.value, Value::List(_) | Value::Map(_))
+    }
+
+    /// Whether it is this word, in any letter case.
+    pub fn is_word(&self, word: &str) -> bool {
+        matches!(&self.value, Value::Text(text) if text.trim().eq_ignore_ascii_case(word))
+    }
+
+    /// The text as written, with any white space around it.
     pub fn raw_text(&self) -> Result<&str, Fault> {
         match &self.value {
             Value::Text(text) => Ok(text),
+            Value::Cut(cut) => Err(cut.fault(self.place)),
             Value::Null => Err(self.fault("a value is missing")),
             _ => Err(self.fault("expected a single value here, not a list or a map")),
         }
@@ -182,8 +80,23 @@ impl Node {
         self.raw_text().map(str::trim)
     }
 
+    /// Text for people, which may be empty, and is whole again if commas have cut it.
+    pub fn label(&self) -> Result<&str, Fault> {
+        match &self.value {
+            Value::Null => Ok(""),
+            Value::Cut(cut) => Ok(&cut.text),
+            _ => self.text(),
+        }
+    }
+
+    /// A plain number, which may be in per cent.
     pub fn number(&self) -> Result<f64, Fault> {
-        text::number(self.text()?).map_err(|message| self.fault(message))
+        let written = self.text()?;
+        let number = match written.strip_suffix('%') {
+            Some(per_cent) => text::number(per_cent).map(hundredth),
+            None => text::number(written),
+        };
+        number.map_err(|message| self.fault(message))
     }
 
     pub fn boolean(&self) -> Result<bool, Fault> {
@@ -194,18 +107,16 @@ impl Node {
         }
     }
 
-    /// One of some words, in any letter case.
+    /// What one of some words stands for. It may be in any letter case.
     pub fn choice<T: Copy>(&self, choices: &[(&str, T)]) -> Result<T, Fault> {
-        let word = self.text()?;
-        choices
-            .iter()
-            .find(|choice| choice.0.eq_ignore_ascii_case(word))
-            .map(|choice| choice.1)
-            .ok_or_else(|| {
-                let words: Vec<&str> = choices.iter().map(|choice| choice.0).collect();
-                self.fault(format!("`{word}` is not known here"))
-                    .hint(format!("use one of {}", words.join(", ")))
-            })
+        let written = self.text()?;
+        if let Some((_, meaning)) = choices.iter().find(|(word, _)| self.is_word(word)) {
+            return Ok(*meaning);
+        }
+
+        let words: Vec<&str> = choices.iter().map(|(word, _)| *word).collect();
+        let fault = self.fault(format!("`{written}` is not known here"));
+        Err(fault.hint(format!("use one of {}", words.join(", "))))
     }
 
     /// The items of a list. Anything else is a list of one.
@@ -218,100 +129,15 @@ impl Node {
     }
 
     pub fn pairs(&self) -> Result<&[(Self, Self)], Fault> {
+        let expected = || self.fault("expected `name: value` entries here");
         match &self.value {
             Value::Null => Ok(&[]),
             Value::Map(pairs) => Ok(pairs),
-            _ => Err(self.fault("expected `name: value` entries here")),
-        }
-    }
-
-    /// A map whose keys must be among `known`.
-    pub fn fields(&self, known: &[&'static str]) -> Result<Fields, Fault> {
-        let mut fields = Fields {
-            place: self.place,
-            found: Vec::new(),
-        };
-        self.pairs()?
-            .iter()
-            .try_for_each(|(key, value)| fields.add(key, value, known))?;
-        Ok(fields)
-    }
-}
-
-/// The pairs of a map, with those of any `<<` key added where they are not overridden.
-fn merged(items: Vec<Node>) -> Result<Vec<(Node, Node)>, Fault> {
-    let mut items = items.into_iter();
-    let pairs = std::iter::from_fn(|| items.next().zip(items.next()));
-    let (merges, mut pairs): (Vec<_>, Vec<_>) =
-        pairs.partition(|(key, _)| matches!(&key.value, Value::Text(text) if &**text == "<<"));
-    if !merges.is_empty() {
-        let mut keys = pairs
-            .iter()
-            .map(|pair| pair.0.text().map(String::from))
-            .collect::<Result<hashbrown::HashSet<_>, _>>()?;
-        for map in merges.iter().flat_map(|merge| merge.1.items()) {
-            for pair in map.pairs()? {
-                if keys.insert(pair.0.text()?.into()) {
-                    pairs.push(pair.clone());
-                }
+            Value::List(_) => Err(expected().hint("this is a list; write entries with no `-`")),
+            Value::Text(text) if text.contains(':') => {
+                Err(expected().hint("put a space after each colon"))
             }
+            _ => Err(expected()),
         }
-    }
-    Ok(pairs)
-}
-
-/// The entries of a map with fixed keys.
-#[derive(Clone)]
-pub struct Fields {
-    pub place: Place,
-    pub found: Vec<(&'static str, Node)>,
-}
-
-impl Fields {
-    pub fn add(&mut self, key: &Node, value: &Node, known: &[&'static str]) -> Result<(), Fault> {
-        let word = key.text()?;
-        let Some(name) = known.iter().find(|name| name.eq_ignore_ascii_case(word)) else {
-            let fault = key
-                .fault(format!("unknown key `{word}`"))
-                .hint(format!("the keys here are {}", known.join(", ")));
-            return Err(fault.maybe_hint(did_you_mean(word, known.iter().copied())));
-        };
-        if self.get(name).is_some() {
-            return Err(key
-                .fault(format!("the key `{word}` is given twice"))
-                .hint("join the two"));
-        }
-        self.found.push((name, value.clone()));
-        Ok(())
-    }
-
-    pub fn get(&self, key: &str) -> Option<&Node> {
-        self.found
-            .iter()
-            .find(|field| field.0 == key)
-            .map(|field| &field.1)
-    }
-
-    pub fn require(&self, key: &str) -> Result<&Node, Fault> {
-        self.get(key)
-            .ok_or_else(|| Fault::new(self.place, format!("the key `{key}` is missing")))
-    }
-
-    pub fn flag(&self, key: &str) -> Result<bool, Fault> {
-        self.get(key).map_or(Ok(false), Node::boolean)
-    }
-
-    pub fn text(&self, key: &str) -> Result<Option<String>, Fault> {
-        self.get(key)
-            .map(|node| node.text().map(String::from))
-            .transpose()
-    }
-
-    pub fn items(&self, key: &str) -> &[Node] {
-        self.get(key).map_or(&[], Node::items)
-    }
-
-    pub fn pairs(&self, key: &str) -> Result<&[(Node, Node)], Fault> {
-        self.get(key).map_or(Ok(&[]), Node::pairs)
     }
 }
