@@ -1,12 +1,17 @@
 //! What readers fill in, and the step from there to a validated model.
 
+mod consequences;
+
 use super::validate::{self, Findings, Promises};
 use super::{
     About, CommonCauseGroup, DeclaredUnit, Element, ElementId, Expr, Fault, Formula, Id, Model,
     Parameter, PathValue, Place, Sources, Table, common_cause,
 };
 use crate::error::{Diagnostic, Error, Result, Severity};
+use crate::strings::listed;
+use consequences::Damage;
 use hashbrown::HashMap;
+use std::mem::discriminant;
 
 /// A model that is being read, with the faults that have been found in it so far.
 pub struct Builder {
@@ -41,6 +46,7 @@ impl Builder {
         }
     }
 
+    /// Notes an error. If it is [within](Fault::within) a definition, that needs no stand-in.
     pub fn error(&mut self, fault: Fault) {
         self.findings.errors.push(fault);
     }
@@ -86,7 +92,43 @@ impl Builder {
         about: About,
         element: Element,
     ) -> ElementId {
+        if let Some(fault) = self.clash_of_kinds(name, place, &element) {
+            self.error(fault);
+            return self.mention(name, place);
+        }
         self.define(|model| &mut model.elements, name, place, about, element)
+    }
+
+    /// The fault in defining a name as one kind of element, if it is another kind already.
+    fn clash_of_kinds(&self, name: &str, place: Place, element: &Element) -> Option<Fault> {
+        let entry = self.model.elements.entry(self.model.elements.find(name)?);
+        let earlier = entry.definition.as_ref()?;
+        if discriminant(earlier) == discriminant(element) {
+            return None;
+        }
+
+        let describe = |element: &Element| match element {
+            Element::Member { group, .. } => {
+                let group = self.model.common_causes.name(*group);
+                format!("a member of the common-cause group `{group}`")
+            }
+            Element::Basic(_) => "an event with a value of its own".into(),
+            other => format!("a {}", other.noun()),
+        };
+        let message = format!(
+            "conflicting definition of name `{name}`: it is {} here, and {} at {}",
+            describe(element),
+            describe(earlier),
+            self.model.sources.describe(entry.place)
+        );
+        let hint = match (earlier, element) {
+            (Element::Basic(_), Element::Member { .. })
+            | (Element::Member { .. }, Element::Basic(_)) => {
+                "a member takes its value from its group, so remove its own"
+            }
+            _ => "rename or remove one",
+        };
+        Some(Fault::new(place, message).hint(hint))
     }
 
     pub fn define_parameter(
@@ -131,12 +173,34 @@ impl Builder {
         let members = group.members.clone();
         let group = self.define(|model| &mut model.common_causes, name, place, about, group);
 
+        let mut taken = Vec::new();
+        let mut other_groups = Vec::new();
         for member in members {
             let entry = self.model.elements.entry(member);
             let name = entry.name.clone();
-            let about = entry.about.clone();
-            let causes = Vec::new();
-            self.define_element(&name, place, about, Element::Member { group, causes });
+            match entry.definition {
+                Some(Element::Member { group: other, .. }) if other != group => {
+                    taken.push(name);
+                    other_groups.push(other);
+                }
+                _ => {
+                    let about = entry.about.clone();
+                    let causes = Vec::new();
+                    self.define_element(&name, place, about, Element::Member { group, causes });
+                }
+            }
+        }
+
+        if !taken.is_empty() {
+            let groups = &self.model.common_causes;
+            let message = format!(
+                "it shares {} with {}, but an event can be in one group only",
+                listed(taken.iter().map(String::as_str)),
+                listed(other_groups.iter().map(|other| groups.name(*other)))
+            );
+            let hint = "give each cause its own events, one group for each, and join them by `or`";
+            let fault = Fault::new(place, message).hint(hint);
+            self.error(fault.within("common-cause group", name));
         }
     }
 
@@ -176,6 +240,7 @@ impl Builder {
 
     /// The steps that need every file to have been read.
     fn complete_and_validate(&mut self) {
+        consequences::define_stand_ins(&mut self.model, &self.findings.errors);
         self.resolve_aliases();
         for id in self.model.common_causes.ids() {
             let expanded = common_cause::expand(&mut self.model, id);
@@ -183,11 +248,29 @@ impl Builder {
         }
         self.settle_expected_units();
 
+        let undefined = consequences::undefined(&self.model);
         let promises = Promises {
             kinds: &self.expectations,
             values: &self.declared,
         };
+        let of_reading = self.findings.errors.len();
         validate::everything(&mut self.model, promises, &mut self.findings);
+        if self.findings.errors.is_empty() {
+            return;
+        }
+
+        self.model.unused_events = consequences::surely_unused(&self.model, &undefined);
+        let Findings { errors, warnings } = &mut self.findings;
+        let damage = Damage::new(&self.model, &undefined, errors);
+        warnings.retain(|warning| !damage.explains(warning));
+
+        let mut causes = errors.clone();
+        let of_checking = causes.split_off(of_reading).into_iter();
+        causes.extend(of_checking.filter(|error| !damage.explains(error)));
+        // Faults that all explain each other must not make the model valid.
+        if !causes.is_empty() {
+            *errors = causes;
+        }
     }
 
     /// A name that is undefined, but is an alias, stands for what it is an alias of.

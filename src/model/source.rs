@@ -122,7 +122,7 @@ struct Line {
 }
 
 /// A position in one of the [`Sources`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Place {
     file: u32,
     offset: u32,
@@ -130,7 +130,7 @@ pub struct Place {
 }
 
 /// What the offset of a place counts. Few places are ever shown, so only those are converted.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 enum Counting {
     Bytes,
     /// Bytes up to the start of the line, and characters from there.
@@ -185,6 +185,15 @@ pub struct Fault {
     pub place: Place,
     pub message: String,
     pub hint: Option<String>,
+    /// The innermost definition that it is in.
+    pub subject: Option<Box<Subject>>,
+}
+
+/// A definition, as a message names it.
+#[derive(Debug, Clone)]
+pub struct Subject {
+    pub kind: String,
+    pub name: String,
 }
 
 impl Fault {
@@ -193,6 +202,7 @@ impl Fault {
             place,
             message: message.into(),
             hint: None,
+            subject: None,
         }
     }
 
@@ -206,8 +216,16 @@ impl Fault {
     }
 
     /// Says which definition the fault is in.
+    ///
+    /// A `gate`, `event`, `house event` or `parameter` that a reader names here gets a stand-in.
     pub fn within(mut self, kind: &str, name: &str) -> Self {
         self.message = format!("{kind} `{name}`: {}", self.message);
+        self.subject.get_or_insert_with(|| {
+            Box::new(Subject {
+                kind: kind.into(),
+                name: name.into(),
+            })
+        });
         self
     }
 }

@@ -1,5 +1,7 @@
 //! The checks of names: that each is defined, and as the kind of thing that is expected.
 
+mod slips;
+
 use super::findings::Findings;
 use crate::model::{Element, ElementId, Expr, Fault, Model, Parameter, Place, Table};
 use crate::strings::did_you_mean;
@@ -26,12 +28,14 @@ pub fn check(model: &mut Model, promises: Promises, findings: &mut Findings) {
     define_missing_values(model, promises, findings);
 
     let errors = &mut findings.errors;
-    check_defined(&model.elements, errors);
-    check_defined(&model.parameters, errors);
-    check_defined(&model.event_trees, errors);
-    check_defined(&model.branches, errors);
-    check_defined(&model.sequences, errors);
-    check_defined(&model.rules, errors);
+    check_defined(&model.elements, errors, |name| slips::in_logic(name, model));
+    check_defined(&model.parameters, errors, |name| {
+        slips::in_value(name, model)
+    });
+    check_defined(&model.event_trees, errors, |_| None);
+    check_defined(&model.branches, errors, |_| None);
+    check_defined(&model.sequences, errors, |_| None);
+    check_defined(&model.rules, errors, |_| None);
     check_change_sets(model, errors);
 }
 
@@ -92,14 +96,22 @@ fn define_missing_values(model: &mut Model, promises: Promises, findings: &mut F
     }
 }
 
-fn check_defined<T>(table: &Table<T>, errors: &mut Vec<Fault>) {
+/// Reports the undefined names of a table. `slip` may know what one was meant to say.
+fn check_defined<T>(
+    table: &Table<T>,
+    errors: &mut Vec<Fault>,
+    slip: impl Fn(&str) -> Option<String>,
+) {
     let undefined = table.ids().filter(|id| table.get(*id).is_none());
     for (earlier_faults, id) in undefined.enumerate() {
         let name = table.name(id);
         let message = format!("undefined {} `{name}`", table.noun);
-        let fault = Fault::new(table.entry(id).place, message)
+        let mut fault = Fault::new(table.entry(id).place, message)
             .hint("define it, or also give the file that does")
             .maybe_hint(suggestion(name, table, earlier_faults));
+        if earlier_faults < MOST_SUGGESTIONS {
+            fault = fault.maybe_hint(slip(name));
+        }
         errors.push(fault);
     }
 }
@@ -109,7 +121,11 @@ fn suggestion<T>(name: &str, table: &Table<T>, earlier_faults: usize) -> Option<
     if earlier_faults >= MOST_SUGGESTIONS {
         return None;
     }
-    did_you_mean(name, table.names())
+    let is_negated = |name: &str| slips::negated(name).is_some();
+    let alike = table
+        .names()
+        .filter(|known| is_negated(known) == is_negated(name));
+    did_you_mean(name, alike)
 }
 
 fn check_change_sets(model: &Model, errors: &mut Vec<Fault>) {
