@@ -2,6 +2,7 @@
 
 mod apply;
 mod builder;
+mod caveat;
 mod change;
 mod common_cause;
 mod element;
@@ -53,7 +54,7 @@ pub struct HazardBin {
 }
 
 /// Anything that has a value, or logic, which other definitions can read.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Definition {
     Element(ElementId),
     Parameter(Id<Parameter>),
@@ -281,6 +282,22 @@ impl Model {
                 _ => {}
             });
         }
+    }
+
+    /// For each definition, those whose logic or value reads it.
+    pub fn readers(&self) -> hashbrown::HashMap<Definition, Vec<Definition>> {
+        let mut readers = hashbrown::HashMap::<_, Vec<_>>::new();
+        for position in 0..self.elements.len() + self.parameters.len() {
+            let reader = self.definition_at(position);
+            let mut note = |read| readers.entry(read).or_default().push(reader);
+            self.for_each_value_input(reader, &mut note);
+            if let Definition::Element(id) = reader
+                && let Some(element) = self.elements.get(id)
+            {
+                element.for_each_operand(&mut |operand| note(Definition::Element(operand)));
+            }
+        }
+        readers
     }
 
     /// Calls `visit` on every instruction, with the place of the definition that holds it.

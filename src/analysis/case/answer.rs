@@ -81,6 +81,10 @@ pub struct Answer {
     pub method: Exactness,
     /// What solved its hardest part.
     pub engine: Engine,
+    /// What is known to be wrong with the model under it, such as a flag set that is not defined.
+    /// The value is that of the model as it was read.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub caveats: Vec<String>,
     /// The exact probability, given the initiator if there is one. It has no value if the result is
     /// only bounded, or is a sum over several initiators.
     pub probability: Option<f64>,
@@ -158,6 +162,7 @@ impl Case {
                 Exactness::Bounded
             },
             engine: self.engine(target),
+            caveats: self.caveats.of(target),
             probability: None,
             lower: None,
             upper: None,

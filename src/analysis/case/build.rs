@@ -1,5 +1,6 @@
 //! The stages that make a case: pose, solve, evaluate and review.
 
+use super::caveats::Caveats;
 use super::inputs::Values;
 use super::question::Posed;
 use super::request::{Request, pose};
@@ -40,6 +41,7 @@ impl Case {
         let mut warnings = Warnings::default();
         warnings.extend(problem.warnings.iter().cloned());
         let mut case = Self {
+            caveats: Caveats::new(&model, &problem),
             model,
             request,
             problem: Arc::new(problem),

@@ -2,6 +2,7 @@
 
 mod answer;
 mod build;
+mod caveats;
 mod edits;
 pub mod event_trees;
 pub mod gate_values;

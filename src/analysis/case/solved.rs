@@ -1,5 +1,6 @@
 //! A solved case, and what can be looked up in it.
 
+use super::caveats::Caveats;
 use super::inputs::{Inputs, Values};
 use super::request::Request;
 use crate::error::{Error, OptionName, Warnings};
@@ -35,6 +36,7 @@ pub struct Case {
     pub values: Values,
     /// The chance of each term's root under `values`.
     pub root_chances: Vec<Interval>,
+    pub caveats: Caveats,
     /// What its answers must be read with.
     pub warnings: Warnings,
 }

@@ -172,7 +172,20 @@ fn headline(answer: &Answer) -> String {
         Exactness::Exact => "exact".into(),
         Exactness::Bounded => format!("guaranteed bounds, {}", distance(lower, upper)),
     };
-    format!("{}: {} ({method})", answer.name, parts.join(", "))
+    let mut headline = format!("{}: {} ({method}", answer.name, parts.join(", "));
+    if !answer.caveats.is_empty() {
+        headline += &format!(" for an incomplete model: {}", caveats(answer));
+    }
+    headline + ")"
+}
+
+/// The first caveat of a result, and how many more it has.
+fn caveats(answer: &Answer) -> String {
+    match &answer.caveats[..] {
+        [] => String::new(),
+        [only] => only.clone(),
+        [first, others @ ..] => format!("{first}, and {} more", others.len()),
+    }
 }
 
 fn summary(entries: &[&Entry], blocks: &mut Blocks) {
@@ -184,11 +197,17 @@ fn summary(entries: &[&Entry], blocks: &mut Blocks) {
         .iter()
         .filter(|entry| entry.answer.kind == Kind::Total)
         .collect();
-    let all = if bounded == 0 {
+    let mut all = if bounded == 0 {
         "all exact".into()
     } else {
         format!("{bounded} of them with guaranteed bounds only")
     };
+    let is_marked = |entry: &&&Entry| !entry.answer.caveats.is_empty();
+    let marked = entries.iter().filter(is_marked).count();
+    if marked > 0 {
+        all += &format!("; the model is incomplete for {marked}");
+    }
+
     if let [total] = totals[..] {
         blocks.push(Block::Headline(headline(&total.answer)));
     }
@@ -223,6 +242,7 @@ fn summary(entries: &[&Entry], blocks: &mut Blocks) {
                     "bounded"
                 }),
             ),
+            ("Caveat", Cell::text(caveats(answer))),
             (
                 "Conventional",
                 Cell::value(comparison.map(|comparison| comparison.conventional)),
