@@ -1,13 +1,15 @@
 //! The one place where bytes become text, and text becomes numbers.
 
 use crate::model::{Dimension, SUFFIX_HINT, Source, Unit};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, ISO_2022_JP, REPLACEMENT, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use sha2::{Digest, Sha256};
 use std::io::Read;
 use std::path::Path;
 
 /// Of all the files of one model together.
 pub const MOST_BYTES: u64 = 512 << 20;
+/// The byte by which the ISO 2022 encodings switch between alphabets.
+const ESCAPE: u8 = 0x1b;
 
 /// A decoded file, and the offset of the first character whose meaning had to be assumed.
 pub struct Decoded {
@@ -54,27 +56,29 @@ fn marked_encoding(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
             .filter(|byte| **byte == 0)
             .count()
     };
-    let declared = || {
-        let head = String::from_utf8_lossy(head).to_ascii_lowercase();
-        let declaration = head
-            .trim_start()
-            .strip_prefix("<?xml")?
-            .split("?>")
-            .next()?;
-        let label = declaration
-            .split("encoding")
-            .nth(1)?
-            .split(['"', '\''])
-            .nth(1)?;
-        // Editors change the encoding and leave the declaration.
-        let is_utf8 = std::str::from_utf8(bytes).is_ok();
-        Encoding::for_label(label.as_bytes())
-            .filter(|found| !is_utf8 && found.is_ascii_compatible() && *found != UTF_8)
-    };
     Encoding::for_bom(bytes)
         .or_else(|| (zeros(1) > head.len() / 4 && zeros(0) < zeros(1)).then_some((UTF_16LE, 0)))
         .or_else(|| (zeros(0) > head.len() / 4 && zeros(1) < zeros(0)).then_some((UTF_16BE, 0)))
-        .or_else(|| declared().map(|encoding| (encoding, 0)))
+        .or_else(|| Some((declared_encoding(bytes)?, 0)))
+}
+
+/// The encoding that an XML declaration names, unless the bytes show that it is out of date.
+fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(400)]).to_ascii_lowercase();
+    let (declaration, _) = head.trim_start().strip_prefix("<?xml")?.split_once("?>")?;
+    let (_, assignment) = declaration.split_once("encoding")?;
+    let label = assignment.split(['"', '\'']).nth(1)?;
+    let declared = Encoding::for_label(label.as_bytes())?;
+
+    // Editors change the encoding and leave the declaration.
+    let is_code_page = declared.is_ascii_compatible() && declared != UTF_8;
+    let fits = is_shifted(bytes, declared) || (is_code_page && str::from_utf8(bytes).is_err());
+    fits.then_some(declared)
+}
+
+/// Whether bytes use the escapes of a seven-bit encoding. They are valid UTF-8 all the same.
+fn is_shifted(bytes: &[u8], encoding: &'static Encoding) -> bool {
+    (encoding == ISO_2022_JP || encoding == REPLACEMENT) && bytes.contains(&ESCAPE)
 }
 
 pub fn decode(
@@ -93,7 +97,13 @@ pub fn decode(
         text.map(String::from)
             .ok_or_else(|| format!("`{name}` is not valid {}", encoding.name()))
     };
-    let (mut text, is_assumed) = match marked {
+    let shifted = chosen.filter(|encoding| is_shifted(&bytes, encoding));
+    let (mut text, is_assumed) = match marked.or(shifted) {
+        Some(encoding) if encoding == REPLACEMENT => {
+            return Err(format!(
+                "`{name}` is in an ISO 2022 encoding that is not supported; save it as UTF-8"
+            ));
+        }
         Some(encoding) => (strictly(encoding, &bytes)?, false),
         None => match String::from_utf8(bytes) {
             Ok(text) => (text, false),
