@@ -145,7 +145,8 @@ impl CommonCauseGroup {
         }
 
         let sum: f64 = factors.iter().sum();
-        if self.model.first_size(self.members.len()) == 1 && (sum - 1.0).abs() > SUM_TOLERANCE {
+        let is_normalised = self.model == CommonCauseModel::AlphaFactor && sum > 0.0;
+        if self.misses_one(sum) && !is_normalised {
             return Some(format!("the factors add up to {sum}, not to 1"));
         }
 
@@ -153,6 +154,19 @@ impl CommonCauseGroup {
             return Some(format!("the probability {total} is out of range"));
         }
         None
+    }
+
+    /// What is odd in values that have met no objection, if anything.
+    pub fn doubt_about_values(&self, values: &[f64]) -> Option<String> {
+        let sum: f64 = values.get(1..)?.iter().sum();
+        self.misses_one(sum).then(|| {
+            format!("the factors add up to {sum:.6}, not to 1, so only their proportions are used")
+        })
+    }
+
+    /// Whether factors with this sum should add up to 1, and do not.
+    fn misses_one(&self, sum: f64) -> bool {
+        self.model.first_size(self.members.len()) == 1 && (sum - 1.0).abs() > SUM_TOLERANCE
     }
 }
 

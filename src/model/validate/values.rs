@@ -22,10 +22,10 @@ pub fn check(model: &Model) -> Findings {
         compiler.definition(Definition::Parameter(id), Phase::FIRST);
     }
     check_initiators(model, &mut compiler, &mut errors);
-    check_groups(model, &mut compiler, &mut errors);
+    let mut warnings = check_groups(model, &mut compiler, &mut errors);
     take_objections(model, &mut compiler, &mut errors);
 
-    let mut warnings = doubts_about_units(model, &compiler.conversion);
+    warnings.extend(doubts_about_units(model, &compiler.conversion));
     warnings.append(&mut compiler.warnings);
     warnings.append(&mut compiler.correlation.warnings);
     Findings { errors, warnings }
@@ -108,14 +108,22 @@ fn check_initiators(model: &Model, compiler: &mut Compiler, errors: &mut Vec<Fau
     }
 }
 
-fn check_groups(model: &Model, compiler: &mut Compiler, errors: &mut Vec<Fault>) {
+/// Checks the values of common-cause groups, and returns the warnings.
+fn check_groups(model: &Model, compiler: &mut Compiler, errors: &mut Vec<Fault>) -> Vec<Fault> {
+    let mut warnings = Vec::new();
     for (_, entry, group) in model.common_causes.written() {
-        if let Some(values) = total_and_factors(group, compiler)
-            && let Some(message) = group.objection_to_values(&values)
-        {
-            errors.push(Fault::new(entry.place, message).within("common-cause group", &entry.name));
+        let Some(values) = total_and_factors(group, compiler) else {
+            continue;
+        };
+
+        let fault =
+            |message| Fault::new(entry.place, message).within("common-cause group", &entry.name);
+        match group.objection_to_values(&values) {
+            Some(message) => errors.push(fault(message)),
+            None => warnings.extend(group.doubt_about_values(&values).map(fault)),
         }
     }
+    warnings
 }
 
 /// The values of a group's total and factors, if all are known.
