@@ -36,6 +36,14 @@ pub fn fork_words(model: &Model) -> Vec<String> {
         });
     }
 
+    for (_, tree) in model.event_trees.iter() {
+        words.extend(
+            tree.functional_events
+                .iter()
+                .map(|(event, _)| event.clone()),
+        );
+    }
+
     model.for_each_value(&mut |value| {
         value.for_each(&mut |part| {
             if let Expr::StateIs(event, state) = part {
@@ -238,6 +246,13 @@ impl<'m> Writer<'m> {
             let next = free.unwrap_or(first);
             reach.events.push(next);
             successions.retain(|pair| pair.1 != next);
+        }
+
+        // A condition can ask about an event that no fork is on.
+        for (event, _) in &tree.functional_events {
+            if !reach.events.contains(&event.as_str()) {
+                reach.events.push(event);
+            }
         }
         reach
     }

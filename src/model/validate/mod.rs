@@ -25,11 +25,10 @@ pub(super) fn everything(model: &mut Model, promises: Promises, findings: &mut F
     names::check(model, promises, findings);
     names::define_stand_ins(model);
     formulas::check(model, findings);
+    event_trees::check(model, findings);
 
     let Findings { errors, warnings } = findings;
-    errors.extend(event_trees::faults(model));
     errors.extend(cycles::in_event_trees(model));
-    warnings.extend(event_trees::split_end_states(model));
 
     let cycles = cycles::in_definitions(model);
     if !cycles.is_empty() {
