@@ -28,6 +28,7 @@ struct Loader {
     bytes: u64,
     files: usize,
     /// These are interpreted last, because they draw on each other.
+    mef_trees: Vec<mef::Tree>,
     yaml_documents: Vec<yaml::Node>,
     mard_parts: Vec<(mard::Part, File)>,
     tables: Vec<File>,
@@ -51,6 +52,7 @@ pub fn load(inputs: &[Input], encoding: Option<&str>) -> Result<Model> {
         read: Vec::new(),
         bytes: 0,
         files: 0,
+        mef_trees: Vec::new(),
         yaml_documents: Vec::new(),
         mard_parts: Vec::new(),
         tables: Vec::new(),
@@ -69,6 +71,8 @@ pub fn load(inputs: &[Input], encoding: Option<&str>) -> Result<Model> {
             };
             loader.give_up_on(read);
         }
+        let trees = std::mem::take(&mut loader.mef_trees);
+        mef::read(&mut loader.builder, trees, &mut loader.yaml_documents);
         let read = loader.read_mard_parts();
         loader.give_up_on(read);
         yaml::read(&mut loader.builder, &loader.yaml_documents);
@@ -135,7 +139,7 @@ impl Loader {
         match format {
             Format::Mef => {
                 let tree = mef::Tree::parse(self, &file)?;
-                mef::read(&mut self.builder, &file, &tree, &mut self.yaml_documents)?;
+                self.mef_trees.push(tree);
             }
             Format::Yaml => {
                 // A document comes before those that it includes.

@@ -2,7 +2,7 @@
 //!
 //! SCRAM is the measure of what they accept.
 
-use super::arguments;
+use super::{arguments, links};
 use crate::error::Diagnostic;
 use crate::model::{
     Compiler, Connective, Definition, Draw, Element, ElementId, Formula, HOURS_PER_YEAR,
@@ -122,6 +122,9 @@ pub fn warnings(model: &Model, written: &Model, compiler: &mut Compiler) -> Vec<
         "",
     );
 
+    for test in links::tests_across(written) {
+        messages.push(format!("{}, where SCRAM takes it as false", test.message()));
+    }
     for (_, entry, rule) in model.substitutions.written() {
         messages.extend(
             substitution(model, rule).map(|how| format!("substitution `{}`: {how}", entry.name)),

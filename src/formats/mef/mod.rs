@@ -5,8 +5,7 @@
 
 mod arguments;
 mod differences;
-mod event_tree;
-mod expression;
+mod links;
 mod read;
 mod tag;
 mod write;
