@@ -32,6 +32,7 @@ fn a_formula_that_commas_cut_is_to_be_quoted() {
     for gates in [
         "{top: {formula: atleast(2, a, b, c), label: Two of three}}",
         "{top: atleast(2, a, b, c)}",
+        "{top: atleast(2,\n  'a', b, c)}",
         "{top: g or c, g: nand(a,b)}",
     ] {
         assert_only(&format!("gates: {gates}\n{ABC}"), "quote the formula");
@@ -69,6 +70,16 @@ fn a_decimal_comma_is_named() {
             "decimal comma",
         );
     }
+}
+
+#[test]
+fn text_that_was_pasted_is_recognised() {
+    assert_only("gates:\u{a0}\n  top: a\nevents: {a: 0.1}", "no-break space");
+    assert_only("gates: {top: a}\nevents: {a: 1 x 10^-3}", "like 1e-5");
+    assert_only("tops: a, b\nevents: {a: 0.1, b: 0.1}", "[a, b]");
+
+    let fenced = Desk::with("m.yaml", "```yaml\nversion: 1\n```\n");
+    assert_only_fault(&fenced, "m.yaml", "backticks");
 }
 
 #[test]
@@ -173,6 +184,10 @@ fn a_faulty_value_brings_no_faults_to_its_readers() {
         (
             format!("events: {{a: {spread}, b: 1 / ef}}\nparameters: {{ef: 3 +}}"),
             "parameter `ef`: expected",
+        ),
+        (
+            "events: {a: , b: probability(a)}".into(),
+            "`a` has no probability",
         ),
         ("events: {a: 1.5, b: probability(a)}".into(), "event `a`"),
         (

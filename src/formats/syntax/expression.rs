@@ -225,7 +225,11 @@ impl Parser<'_, '_> {
             if slash > 0 {
                 message.push_str("; to divide by a parameter, put a space after the slash");
             }
-            return Err(Fault::new(place, message).hint(SUFFIX_HINT));
+            let hint = match suffix {
+                "x" | "X" | "e" | "E" => "write a power of ten like 1e-5",
+                _ => SUFFIX_HINT,
+            };
+            return Err(Fault::new(place, message).hint(hint));
         };
         Ok(Expr::Quantity(Quantity { number, unit }))
     }

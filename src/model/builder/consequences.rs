@@ -93,7 +93,7 @@ impl<'m> Damage<'m> {
         Self { model, is_unsound }
     }
 
-    /// Whether a finding is about a value that reads an unsound one.
+    /// Whether a finding is about a value that is missing, or reads an unsound one.
     pub fn explains(&self, finding: &Fault) -> bool {
         let Some(subject) = finding.subject.as_deref() else {
             return false;
@@ -105,6 +105,8 @@ impl<'m> Damage<'m> {
             value.any(|part| match part {
                 Expr::Parameter(id) => is_unsound(Definition::Parameter(*id)),
                 Expr::Probability(id) => is_unsound(Definition::Element(*id)),
+                // An event with no value has been reported as such.
+                Expr::Missing => true,
                 _ => false,
             })
         })

@@ -36,7 +36,7 @@ impl Cut {
     }
 }
 
-/// The nodes of a collection, with each value that was cut as one.
+/// The nodes of a collection in braces or brackets, with each value that was cut as one.
 pub fn rejoined(items: Vec<Item>, is_map: bool) -> Vec<Node> {
     // In a map, each further piece has become a key with no value.
     let stride = if is_map { 2 } else { 1 };
@@ -86,15 +86,12 @@ fn join<'i>(first: &Item, pieces: impl Iterator<Item = &'i Item>, is_map: bool) 
     let mut pieces = pieces.peekable();
     let second = *pieces.peek()?;
 
-    // Without braces or brackets, no two items share a line.
     let end = first.plain?.end;
-    let start = second.plain?.start;
-    if start.line() != end.line() {
-        return None;
-    }
-
     let text = first.node.text().ok()?;
-    let is_adjacent = start.col() == end.col() + 1;
+    let is_adjacent = second.plain.is_some_and(|Span { start, .. }| {
+        start.line() == end.line() && start.col() == end.col() + 1
+    });
+
     // In a list, `0,5` may well be two numbers.
     if is_map
         && is_adjacent

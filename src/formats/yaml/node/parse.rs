@@ -13,6 +13,7 @@ const MOST_ALIASED: usize = 64 << 20;
 const NODE_WEIGHT: usize = 16;
 /// The parser counts the open `[` and `{` in a byte.
 const DEEPEST_IN_BRACKETS: u8 = u8::MAX;
+const NO_BREAK_SPACE: char = '\u{a0}';
 /// What the parser gives as the anchor of a node that has none.
 const NO_ANCHOR: usize = 0;
 
@@ -34,6 +35,8 @@ struct Finished {
 struct Open {
     place: Place,
     anchor: usize,
+    /// Whether it is in braces or brackets, and not laid out by indentation.
+    is_bracketed: bool,
     items: Vec<Item>,
     size: Size,
 }
@@ -55,7 +58,7 @@ impl Node {
         for event in Parser::new_from_str(text) {
             let (event, span) = event.map_err(|error| {
                 let marker = error.marker();
-                syntax_fault(&error, locate(marker.line(), marker.col() + 1))
+                syntax_fault(&error, text, locate(marker.line(), marker.col() + 1))
             })?;
             let place = locate(span.start.line(), span.start.col() + 1);
             tree.take(event, span, place)?;
@@ -66,7 +69,7 @@ impl Node {
     }
 }
 
-fn syntax_fault(error: &ScanError, place: Place) -> Fault {
+fn syntax_fault(error: &ScanError, text: &str, place: Place) -> Fault {
     let info = error.info();
     if info.contains("recursion limit") {
         let message =
@@ -75,7 +78,14 @@ fn syntax_fault(error: &ScanError, place: Place) -> Fault {
         return Fault::new(place, message).hint(hint);
     }
 
-    let hint = if info.contains("tab") {
+    // The parser may notice a fault only on the line after it.
+    let line = error.marker().line();
+    let mut near = text.lines().take(line).skip(line.saturating_sub(2));
+    let hint = if near.any(|line| line.contains(NO_BREAK_SPACE)) {
+        "there is a no-break space here, which YAML does not take for a space"
+    } else if text.trim_start().starts_with("```") {
+        "remove the lines of backticks that Markdown puts around code"
+    } else if info.contains("tab") {
         "indent with spaces, not tabs"
     } else if info.contains("flow") {
         "close each bracket and brace, and inside them put quotes around a whole formula"
@@ -109,7 +119,7 @@ impl Tree {
             }
             Event::Alias(anchor) => self.alias(anchor, place),
             Event::SequenceStart(anchor, None) | Event::MappingStart(anchor, None) => {
-                self.start(anchor, place)
+                self.start(anchor, span, place)
             }
             Event::SequenceEnd => self.end(false),
             Event::MappingEnd => self.end(true),
@@ -142,11 +152,13 @@ impl Tree {
         Ok(())
     }
 
-    fn start(&mut self, anchor: usize, place: Place) -> Result<(), Fault> {
+    fn start(&mut self, anchor: usize, span: Span, place: Place) -> Result<(), Fault> {
         self.check_room(1, place)?;
         self.open.push(Open {
             place,
             anchor,
+            // Indentation starts with no sign of its own.
+            is_bracketed: !span.is_empty(),
             items: Vec::new(),
             size: Size {
                 weight: NODE_WEIGHT,
@@ -161,7 +173,11 @@ impl Tree {
             return Ok(());
         };
 
-        let nodes = rejoined(open.items, is_map);
+        let nodes = if open.is_bracketed {
+            rejoined(open.items, is_map)
+        } else {
+            open.items.into_iter().map(|item| item.node).collect()
+        };
         let value = if is_map {
             Value::Map(merged(nodes)?.into())
         } else {

@@ -38,6 +38,9 @@ pub fn in_logic(name: &str, model: &Model) -> Option<String> {
         ));
     }
 
+    if name.contains(", ") {
+        return Some(format!("write a list in brackets: [{name}]"));
+    }
     if model.parameters.names().any(|known| known == name) {
         return Some("it is a parameter; define an event that has it as its value".into());
     }
