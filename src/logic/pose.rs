@@ -529,8 +529,13 @@ impl<'m> Poser<'_, 'm> {
         let Formula::Element(id) = system else {
             return as_written;
         };
-        let Element::Gate(gate) = &self.model.elements[*id] else {
-            return as_written;
+        let gate = match &self.model.elements[*id] {
+            Element::Gate(gate) => gate,
+            // An event is its own logic and its own single event.
+            Element::Basic(event) if event.process.keeps_success() => {
+                return self.lowering.with_success_events(as_written);
+            }
+            _ => return as_written,
         };
 
         let condition = match (gate.process, is_success) {

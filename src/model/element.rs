@@ -121,6 +121,11 @@ impl Process {
     pub fn needs_developed_event(self) -> bool {
         !matches!(self, Self::DeleteTerm | Self::Logic)
     }
+
+    /// Whether the system's success stays in the cut sets, and is not left to delete-term.
+    pub fn keeps_success(self) -> bool {
+        !matches!(self, Self::DeleteTerm | Self::DevelopedFailure)
+    }
 }
 
 /// A leaf of the logic, which occurs independently of the others.
@@ -136,6 +141,8 @@ pub struct BasicEvent {
     pub is_undeveloped: bool,
     /// Counted by zone truncation.
     pub is_zoned: bool,
+    /// How it enters conventional cut sets where a sequence asks about it as a system.
+    pub process: Process,
     /// Events of one class are sampled at the same quantile.
     pub correlation: Option<String>,
 }
@@ -149,6 +156,7 @@ impl BasicEvent {
             is_enabler: false,
             is_undeveloped: false,
             is_zoned: false,
+            process: Process::DeleteTerm,
             correlation: None,
         }
     }

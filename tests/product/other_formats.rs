@@ -1,1 +1,3 @@
 //! SAPHSOLVE, FTAP and Galileo files.
+
+mod process_flags;

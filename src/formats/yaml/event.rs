@@ -3,8 +3,8 @@
 use super::node::{Fields, Node};
 use crate::formats::syntax::{Argument, check_dimension, distribution, parse_expression};
 use crate::model::{
-    BasicEvent, Deviate, Dimension, Expr, Fault, Law, Model, NewValue, Place, Quantity, Setting,
-    Unit,
+    BasicEvent, Deviate, Dimension, Expr, Fault, Law, Model, NewValue, Place, Process, Quantity,
+    Setting, Unit,
 };
 
 /// The keys that say how an event fails.
@@ -23,10 +23,11 @@ const LAW_KEYS: [&str; 13] = [
     "averaged",
     "duration",
 ];
-const OTHER_KEYS: [&str; 7] = [
+const OTHER_KEYS: [&str; 8] = [
     "role",
     "undeveloped",
     "zoned",
+    "process",
     "correlation",
     "template",
     "label",
@@ -141,8 +142,18 @@ pub fn event_from(fields: &Fields, model: &mut Model) -> Result<BasicEvent, Faul
         is_enabler: fields.get("role").map_or(Ok(false), role)?,
         is_undeveloped: fields.flag("undeveloped")?,
         is_zoned: fields.flag("zoned")?,
+        process: process_flag(fields)?,
         correlation: fields.text("correlation")?,
     })
+}
+
+/// The process flag of a gate or an event.
+pub fn process_flag(fields: &Fields) -> Result<Process, Fault> {
+    let Some(node) = fields.get("process") else {
+        return Ok(Process::DeleteTerm);
+    };
+    Process::from_letter(node.text()?)
+        .ok_or_else(|| node.fault("the process flags are I, W, X and Y"))
 }
 
 /// Notes which keys a component model took, so that one which it ignored can be refused.

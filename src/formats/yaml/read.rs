@@ -2,7 +2,7 @@
 
 use super::VERSION;
 use super::event::{
-    event_from, event_keys, parse_value, read_number, read_value, setting_or_value,
+    event_from, event_keys, parse_value, process_flag, read_number, read_value, setting_or_value,
 };
 use super::node::{Fields, Node};
 use crate::formats::file::File;
@@ -15,7 +15,7 @@ use crate::model::{DeclaredUnit, Expansion, Model};
 use crate::model::{
     Dimension, Element, ElementId, EventGroup, Expr, Fault, Formula, Gate, HazardBin, NewValue,
 };
-use crate::model::{Operator, Parameter, Place, Process, Setting, Unit};
+use crate::model::{Operator, Parameter, Place, Setting, Unit};
 use crate::strings::did_you_mean;
 use hashbrown::HashMap;
 
@@ -369,13 +369,7 @@ impl<'b> Reader<'b> {
         fields: &Fields,
         formula: Formula,
     ) -> Result<(), Fault> {
-        let letter = |node: &Node| {
-            Process::from_letter(node.text()?)
-                .ok_or_else(|| node.fault("the process flags are I, W, X and Y"))
-        };
-        let process = fields
-            .get("process")
-            .map_or(Ok(Process::DeleteTerm), letter)?;
+        let process = process_flag(fields)?;
         let developed = fields.get("developed").map(Node::number).transpose()?;
         if developed
             .is_some_and(|value| !(0.0..=1.0).contains(&value) || !process.needs_developed_event())
@@ -568,6 +562,9 @@ impl<'b> Reader<'b> {
             }
             (model, None) => model,
         };
+        if let Some(flag) = fields.get("process") {
+            return Err(flag.fault("a common-cause group cannot have a process flag"));
+        }
         let members = self.names(fields.require("members")?.items())?;
         let total = event_from(&fields, &mut self.builder.model)?;
         let factors = fields

@@ -211,6 +211,8 @@ struct Event {
     undeveloped: Option<bool>,
     /// Whether zone truncation counts it.
     zoned: Option<bool>,
+    /// With I, W or Y, a sequence in which it does not occur keeps that in its cut sets.
+    process: Option<Process>,
     role: Option<Role>,
     /// A class whose members are sampled at the same percentile.
     correlation: Option<Text>,

@@ -357,10 +357,12 @@ impl Writer<'_> {
         };
         let law = self.law(&event.value).filter(|_| !event.is_frequency);
         let mut fields = law.unwrap_or_else(|| map([(key, self.value(&event.value))]));
+        let letter = Some(event.process.letter()).filter(|letter| !letter.is_empty());
         fields.extend(map([
             ("role", json!(event.is_enabler.then_some("enabler"))),
             ("undeveloped", json!(event.is_undeveloped.then_some(true))),
             ("zoned", json!(event.is_zoned.then_some(true))),
+            ("process", json!(letter)),
             ("correlation", json!(event.correlation)),
         ]));
         fields
