@@ -10,7 +10,7 @@ use crate::analysis::ratio::{Ratio, descending};
 use crate::analysis::system::System;
 use crate::error::{Error, OptionName, Result, Warnings};
 use crate::logic::VariableId;
-use crate::model::{Expr, Function, Law};
+use crate::model::{Expr, Function};
 
 /// Vector operations that the enabler and cut-set measures may take.
 const MOST_WORK: f64 = 2e10;
@@ -214,13 +214,7 @@ fn add_upgrading(system: &System, rows: &mut [EventShare]) -> Result<()> {
             .model
             .basic_event(event.id)
             .map(|event| case.model.behind_parameters(&event.value));
-        matches!(
-            value,
-            Some(Expr::Call(
-                Function::Law(Law::Exponential | Law::Weibull),
-                _
-            ))
-        )
+        matches!(value, Some(Expr::Call(Function::Law(law), _)) if law.is_unrepaired())
     };
 
     for snapshot in system.snapshots(&[system.horizon()])? {

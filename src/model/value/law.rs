@@ -1,6 +1,7 @@
 //! Component models: how likely a component is to be down, and how often it fails and is repaired.
 
 use super::exposure::{exposure, mean_failed_within};
+use super::lifetime::{MOST_PHASES, erlang, lognormal, weibull};
 use super::periodic::{FixedRepair, RandomRepair};
 use super::{Breakpoint, Dimension, State, normal_cdf};
 
@@ -18,6 +19,10 @@ pub enum Law {
     Glm,
     /// A failure rate that is a power of the age, and no repair.
     Weibull,
+    /// A number of phases that each end at one rate, and no repair.
+    Erlang,
+    /// A lifetime whose logarithm is normal, and no repair.
+    LognormalLife,
     /// MEF's periodic test, with exponentially distributed repair.
     PeriodicTest,
     /// A periodic test with a repair of fixed length: PL-MODT's class 4.
@@ -37,6 +42,8 @@ enum Range {
     NotNegative,
     Positive,
     Probability,
+    /// A whole number from 1 to [`MOST_PHASES`].
+    Phases,
 }
 
 /// What a law asks of one of its arguments.
@@ -65,9 +72,16 @@ impl Argument {
             Range::Probability if !(0.0..=1.0).contains(&value) => {
                 Some(format!("the {name} must be between 0 and 1, not {value}"))
             }
+            Range::Phases if value != nearest_phases(value) => Some(format!(
+                "the {name} must be a whole number from 1 to {MOST_PHASES}, not {value}"
+            )),
             _ => None,
         }
     }
+}
+
+fn nearest_phases(value: f64) -> f64 {
+    value.round().clamp(1.0, MOST_PHASES)
 }
 
 const fn rate(name: &'static str) -> Argument {
@@ -111,6 +125,12 @@ const WEIBULL: &[Argument] = &[
     time("scale", Range::Positive),
     plain("shape", Range::Positive),
     time("time shift", Range::Any),
+    TIME,
+];
+const ERLANG: &[Argument] = &[RATE, plain("number of phases", Range::Phases), TIME];
+const LOGNORMAL_LIFE: &[Argument] = &[
+    time("median life", Range::Positive),
+    plain("standard deviation of the logarithm", Range::Positive),
     TIME,
 ];
 const FULL_PERIODIC_TEST: &[Argument] = &[
@@ -166,10 +186,12 @@ const PERIODIC_TEST_OUTAGE: Outage = Outage {
 };
 
 impl Law {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 10] = [
         Self::Exponential,
         Self::Glm,
         Self::Weibull,
+        Self::Erlang,
+        Self::LognormalLife,
         Self::PeriodicTest,
         Self::Tested,
         Self::Standby,
@@ -182,6 +204,8 @@ impl Law {
             Self::Exponential => "exponential",
             Self::Glm => "glm",
             Self::Weibull => "weibull",
+            Self::Erlang => "erlang",
+            Self::LognormalLife => "lognormal-life",
             Self::PeriodicTest => "periodic-test",
             Self::Tested => "tested",
             Self::Standby => "standby",
@@ -196,6 +220,8 @@ impl Law {
             (Self::Exponential, _) => &[RATE, TIME],
             (Self::Glm, _) => GLM,
             (Self::Weibull, _) => WEIBULL,
+            (Self::Erlang, _) => ERLANG,
+            (Self::LognormalLife, _) => LOGNORMAL_LIFE,
             (Self::PeriodicTest, 4) => &[RATE, INTERVAL, FIRST_TEST, TIME],
             (Self::PeriodicTest, 5) => &[RATE, REPAIR_RATE, INTERVAL, FIRST_TEST, TIME],
             (Self::PeriodicTest, _) => FULL_PERIODIC_TEST,
@@ -214,6 +240,14 @@ impl Law {
     /// Whether its last argument is its clock.
     pub fn is_timed(self) -> bool {
         !matches!(self, Self::Standby | Self::Product | Self::Fragility)
+    }
+
+    /// Whether a component that has failed stays so, whatever the arguments.
+    pub fn is_unrepaired(self) -> bool {
+        matches!(
+            self,
+            Self::Exponential | Self::Weibull | Self::Erlang | Self::LognormalLife
+        )
     }
 
     pub fn is_periodic(self) -> bool {
@@ -253,6 +287,7 @@ impl Law {
                 Range::NotNegative => value.max(0.0),
                 Range::Positive => value.max(LEAST_POSITIVE),
                 Range::Probability => value.clamp(0.0, 1.0),
+                Range::Phases => nearest_phases(*value),
             };
             has_moved |= legal != *value;
             *value = legal;
@@ -282,6 +317,10 @@ impl Law {
                 repairable(failed_at_start, rate, repair_rate, time)
             }
             (Self::Weibull, &[scale, shape, shift, time]) => weibull(scale, shape, time - shift),
+            (Self::Erlang, &[rate, phases, time]) if !phases.is_nan() => {
+                erlang(rate, nearest_phases(phases) as u32, time)
+            }
+            (Self::LognormalLife, &[median, sigma, time]) => lognormal(median, sigma, time),
             (Self::PeriodicTest, &[.., time]) => RandomRepair::new(values).state(time),
             (Self::Tested, &[.., time]) => FixedRepair::new(values).state(time),
             (Self::Standby, &[rate, interval]) => {
@@ -311,26 +350,21 @@ impl Law {
 
     /// The fastest rate at which the state settles, which tells a quadrature how closely to look.
     pub fn pace(self, values: &[f64]) -> f64 {
-        if let (Self::Weibull, &[scale, shape, ..]) = (self, values) {
-            return shape.max(1.0) / scale;
+        match (self, values) {
+            (Self::Weibull, &[scale, shape, ..]) => return shape.max(1.0) / scale,
+            // A wide distribution has its mode far below its median.
+            (Self::LognormalLife, &[median, sigma, _]) => {
+                return sigma.recip().max((sigma * sigma).exp()) / median;
+            }
+            _ => {}
         }
+
         let arguments = self.arguments(values.len()).iter().zip(values);
         arguments
             .filter(|(argument, _)| argument.dimension == Dimension::Rate)
             .map(|(_, rate)| rate)
             .sum()
     }
-}
-
-/// An unrepaired component, so many hours after it began to wear. Before that it cannot fail.
-fn weibull(scale: f64, shape: f64, hours: f64) -> State {
-    let age = hours / scale;
-    let hazard_rate = if age < 0.0 {
-        0.0
-    } else {
-        shape / scale * age.powf(shape - 1.0)
-    };
-    State::ageing(age.max(0.0).powf(shape), hazard_rate)
 }
 
 /// The chance that an acceleration exceeds a lognormal capacity.

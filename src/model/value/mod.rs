@@ -14,6 +14,7 @@ mod exposure;
 mod expression;
 mod gate;
 mod law;
+mod lifetime;
 mod measure;
 mod numeric;
 mod periodic;

@@ -244,6 +244,14 @@ pub enum Law {
         rate: Expr,
         duration: Expr,
     },
+    Erlang {
+        rate: Expr,
+        phases: u32,
+    },
+    LognormalLife {
+        median: Expr,
+        sigma: f64,
+    },
     Tested(Box<Tested>),
 }
 

@@ -128,6 +128,8 @@ impl Law {
                 .collect(),
             Self::Averaged { rate, interval } => vec![rate, interval],
             Self::Linear { rate, duration } => vec![rate, duration],
+            Self::Erlang { rate, .. } => vec![rate],
+            Self::LognormalLife { median, .. } => vec![median],
             Self::Tested(tested) => [&mut tested.rate, &mut tested.interval]
                 .into_iter()
                 .chain(&mut tested.first_test)

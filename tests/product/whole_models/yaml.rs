@@ -183,6 +183,13 @@ fn law(law: &Law) -> Value {
             json!({"rate": value(rate), "test-interval": value(interval), "averaged": true})
         }
         Law::Linear { rate, duration } => json!({"rate": value(rate), "duration": value(duration)}),
+        Law::Erlang { rate, phases } => {
+            json!({"probability": format!("erlang({}, {phases}, time)", expression(rate))})
+        }
+        Law::LognormalLife { median, sigma } => {
+            let median = expression(median);
+            json!({"probability": format!("lognormal-life({median}, {sigma}, time)")})
+        }
         Law::Tested(tested) => json!({
             "rate": value(&tested.rate),
             "test-interval": value(&tested.interval),

@@ -38,6 +38,14 @@ pub fn unavailability(law: Law, arguments: &[f64], outages: Outages) -> Known<Am
         (Law::Weibull, &[scale, shape, shift, time]) => {
             worn(1.0, ((time - shift).max(0.0) / scale).powf(shape))
         }
+        (Law::Erlang, &[rate, phases, time]) => through_phases(rate, phases, time),
+        (Law::LognormalLife, &[median, sigma, time]) => {
+            let deviations = (time.max(0.0).ln() - median.ln()) / sigma;
+            Amount {
+                number: Normal::standard().cdf(deviations),
+                complement: Normal::standard().sf(deviations),
+            }
+        }
         (Law::Standby, &[rate, interval]) => Amount::plain(mean_worn(rate * interval)),
         (Law::Product, &[rate, duration]) => Amount::plain(rate * duration),
         (Law::Fragility, &[median, randomness, _, acceleration]) => {
@@ -150,7 +158,27 @@ fn worn(rate: f64, time: f64) -> Amount {
     }
 }
 
-/// The mean of that chance up to a cumulative hazard.
+/// The chance of going through so many phases within a time.
+fn through_phases(rate: f64, phases: f64, time: f64) -> Amount {
+    if rate == 0.0 || time <= 0.0 || time.is_infinite() {
+        return worn(rate, time);
+    }
+
+    let mean = rate * time;
+    let exactly = |count: u32| {
+        let count = f64::from(count);
+        (count * mean.ln() - mean - libm::lgamma(count + 1.0)).exp()
+    };
+    let phases = phases.round() as u32;
+    let working: f64 = (0..phases).map(exactly).sum();
+    if working < 0.5 {
+        return Amount::plain(working).opposite();
+    }
+    // The mean is below the number of phases, so the terms that are left out are negligible.
+    Amount::plain((phases..2 * phases + 50).map(exactly).sum())
+}
+
+/// The mean of the chance of failing up to a cumulative hazard.
 fn mean_worn(hazard: f64) -> f64 {
     const SERIES_LIMIT: f64 = 1e-4;
     if hazard < SERIES_LIMIT {

@@ -42,6 +42,11 @@ pub fn unavailability(values: &Values, law: &Law) -> Specified<Unavailability> {
             1.0 - fails_within(hazard, 1.0) / hazard
         }
         Law::Linear { rate, duration } => values.number(rate)? * values.number(duration)?,
+        Law::Erlang { rate, phases } => at_least(*phases, values.number(rate)? * values.time),
+        Law::LognormalLife { median, sigma } => {
+            let deviations = (values.time / values.number(median)?).ln() / sigma;
+            0.5 * libm::erfc(-deviations / std::f64::consts::SQRT_2)
+        }
         Law::Tested(tested) => return periodically_tested(values, tested),
     };
     Ok(Unavailability {
@@ -52,6 +57,19 @@ pub fn unavailability(values: &Values, law: &Law) -> Specified<Unavailability> {
 
 fn fails_within(rate: f64, time: f64) -> f64 {
     -(-rate * time).exp_m1()
+}
+
+/// The chance of at least so many arrivals, where `mean` are expected.
+fn at_least(arrivals: u32, mean: f64) -> f64 {
+    let exactly = |count: u32| {
+        let factors = (1..=count).map(|step| mean / f64::from(step));
+        (-mean).exp() * factors.product::<f64>()
+    };
+    if mean < 1.0 {
+        (arrivals..arrivals + 25).map(exactly).sum()
+    } else {
+        1.0 - (0..arrivals).map(exactly).sum::<f64>()
+    }
 }
 
 /// When a component is tested and repaired, in hours.

@@ -24,11 +24,22 @@ pub fn law(expressions: Expressions, scope: Scope) -> BoxedStrategy<Law> {
                 Law::Repaired { rate, repair_time, initially_failed, exposure }
             }
         ),
+        1 => lifetime(expressions, scope),
         1 => (rate.clone(), long).prop_map(|(rate, interval)| Law::Averaged { rate, interval }),
         1 => (rate, short).prop_map(|(rate, duration)| Law::Linear { rate, duration }),
         3 => tested(expressions, scope),
     ]
     .boxed()
+}
+
+fn lifetime(expressions: Expressions, scope: Scope) -> impl Strategy<Value = Law> {
+    let rate = expressions.value(Kind::Rate, scope);
+    let median = expressions.value(Kind::LongTime, scope);
+    prop_oneof![
+        (rate, 1..=3u32).prop_map(|(rate, phases)| Law::Erlang { rate, phases }),
+        (median, select(vec![1.5, 3.0]))
+            .prop_map(|(median, sigma)| Law::LognormalLife { median, sigma }),
+    ]
 }
 
 fn tested(expressions: Expressions, scope: Scope) -> impl Strategy<Value = Law> {
