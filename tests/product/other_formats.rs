@@ -1,3 +1,5 @@
 //! SAPHSOLVE, FTAP and Galileo files.
 
+mod galileo;
+mod lifetimes;
 mod process_flags;
