@@ -1,5 +1,6 @@
 //! SAPHSOLVE, FTAP and Galileo files.
 
+mod ftap;
 mod galileo;
 mod lifetimes;
 mod process_flags;
