@@ -4,3 +4,4 @@ mod ftap;
 mod galileo;
 mod lifetimes;
 mod process_flags;
+mod saphsolve;
