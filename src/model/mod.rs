@@ -8,6 +8,7 @@ mod common_cause;
 mod element;
 mod event_tree;
 mod frequency_events;
+mod missing_values;
 mod prune;
 mod references;
 mod source;
@@ -31,6 +32,7 @@ pub use event_tree::{
     Sequence, Substitution,
 };
 pub use frequency_events::FrequencyEvents;
+pub use missing_values::MissingValue;
 pub use source::{Fault, Place, Source, Sources};
 pub(crate) use table::index_lists_by;
 pub use table::{About, Entry, Id, Table};
@@ -88,6 +90,8 @@ pub struct Model {
     /// The gates that nothing uses.
     pub unreferenced_gates: Vec<ElementId>,
     pub unused_events: Vec<ElementId>,
+    /// Empty if no event has a value, since the model is then logic alone.
+    pub missing_values: Vec<MissingValue>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -117,6 +121,7 @@ impl Model {
             named_tops: Vec::new(),
             unreferenced_gates: Vec::new(),
             unused_events: Vec::new(),
+            missing_values: Vec::new(),
             warnings: Vec::new(),
         }
     }

@@ -113,8 +113,9 @@ impl Table {
 
     pub fn of_sets(sets: &[CutSet]) -> Self {
         Self::new(sets.iter().map(|set| {
+            let probability = (!set.probability.is_nan()).then_some(set.probability);
             [
-                ("Probability", Cell::value(set.probability)),
+                ("Probability", Cell::value(probability)),
                 ("Frequency", Cell::value(set.frequency)),
                 ("Share", Cell::percent(set.share.map(Ratio))),
                 ("Initiator", Cell::text(set.initiator.unwrap_or_default())),

@@ -74,21 +74,19 @@ fn table(table: &Table, out: &mut impl Write) -> io::Result<()> {
 }
 
 fn stream(listing: &Listing, out: &mut impl Write) -> io::Result<()> {
-    let has_frequency = listing.first(1).iter().any(|set| set.frequency.is_some());
-    writeln!(
-        out,
-        "  {:>12}  Events",
-        if has_frequency {
-            "Frequency"
-        } else {
-            "Probability"
-        }
-    )?;
+    let heading = match listing.first(1).first() {
+        Some(set) if set.frequency.is_some() => "   Frequency  ",
+        Some(set) if set.probability.is_nan() => "",
+        _ => " Probability  ",
+    };
+    writeln!(out, "  {heading}Events")?;
+
     // Neighbours often have the same value, and formatting it is most of the work.
-    let (mut value, mut start, mut names) = (f64::NAN, String::new(), String::new());
+    let (mut value, mut start, mut names) = (f64::NAN, String::from("  "), String::new());
     listing.try_for_each(|set| {
-        if value != set.frequency.unwrap_or(set.probability) {
-            value = set.frequency.unwrap_or(set.probability);
+        let own = set.frequency.unwrap_or(set.probability);
+        if value != own && !own.is_nan() {
+            value = own;
             start = format!("  {value:>12.5e}  ");
         }
         write_members(

@@ -2,7 +2,7 @@
 
 use super::run::{Pace, Run, rows};
 use super::scope::find;
-use super::{Command, Control, Model, Scope, SetOptions, Solving, Study};
+use super::{Command, Control, Model, Scope, SetOptions, Solving, Study, unquantified};
 use crate::analysis::case::{Case, Purpose};
 use crate::analysis::evaluate::weighted_family::Sought;
 use crate::analysis::importance::from_sets::SetImportance;
@@ -101,7 +101,29 @@ pub struct Analyzed {
     pub seismic: Option<Seismic>,
 }
 
+impl Analyzed {
+    fn families_mut(&mut self) -> Vec<&mut CutSets> {
+        let families = [
+            &mut self.cut_sets,
+            &mut self.modular_cut_sets,
+            &mut self.prime_implicants,
+            &mut self.path_sets,
+        ];
+        families.into_iter().flatten().collect()
+    }
+}
+
+/// Whose numbers a case has.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Numbers {
+    OfModel,
+    OfStandIn,
+}
+
 /// Gives the probability of each top and sequence, with importance and cut sets on request.
+///
+/// Sets need no probabilities. If some event has no value, they are given alone, the smallest
+/// first, and no answer [is quantified](super::results::Answer::is_quantified).
 ///
 /// ```
 /// use birnbaum::study::{self, AnalyzeOptions, Control, Depth, Model};
@@ -130,16 +152,41 @@ pub fn analyze(
 ) -> Result<Study<Analyzed>> {
     let run = Run::new(Command::Analyze, &options.scope, &options.solving, control)?;
     control.run(|| {
-        let model = with_groups(options.scope.apply(model)?, &options.groups)?;
+        let model = with_groups(options.scope.apply_to_logic(model)?, &options.groups)?;
         options.check_filters(&model)?;
+        if options.wants_sets() && !model.events_without_value().is_empty() {
+            return sets_alone(&run, &model, options);
+        }
+
         let wants_more =
             options.wants_sets() || options.depth().is_some() || !model.hazard.is_empty();
         let share = if wants_more { SOLVING_SHARE } else { 1.0 };
 
         let purpose = options.purpose(&model);
         let case = run.solve(model, purpose, share, None)?;
-        study(&run, &case, options)
+        study(&run, &case, options, Numbers::OfModel)
     })
+}
+
+/// The sets of a model whose events lack values.
+fn sets_alone(
+    run: &Run,
+    model: &Arc<model::Model>,
+    options: &AnalyzeOptions,
+) -> Result<Study<Analyzed>> {
+    if options.depth().is_some() {
+        return Err(unquantified::refusal(model, "importance"));
+    }
+    if options.sets.truncation()?.cutoff > 0.0 {
+        return Err(unquantified::refusal(model, "a cut-off"));
+    }
+
+    let stand_in = Arc::new(unquantified::stand_in(model)?);
+    let purpose = options.purpose(&stand_in);
+    let case = run.solve(stand_in, purpose, SOLVING_SHARE, None)?;
+    let mut study = study(run, &case, options, Numbers::OfStandIn)?;
+    unquantified::restore(&mut study, model);
+    Ok(study)
 }
 
 impl AnalyzeOptions {
@@ -285,7 +332,12 @@ fn gets_estimate(case: &Case, target: &Target) -> bool {
     has_fallen_back && !case.has_function(target)
 }
 
-fn study(run: &Run, case: &Case, options: &AnalyzeOptions) -> Result<Study<Analyzed>> {
+fn study(
+    run: &Run,
+    case: &Case,
+    options: &AnalyzeOptions,
+    numbers: Numbers,
+) -> Result<Study<Analyzed>> {
     let budget = run.budget(&case.model);
     let depth = options.depth();
     let conventional = if options.wants_cut_sets() {
@@ -351,16 +403,24 @@ fn study(run: &Run, case: &Case, options: &AnalyzeOptions) -> Result<Study<Analy
             modular_cut_sets: sets(&modular_cut_sets),
             prime_implicants: sets(&prime_implicants),
             path_sets: sets(&path_sets),
-            seismic: seismic(case, target, None, &budget, warnings),
+            seismic: match numbers {
+                Numbers::OfModel => seismic(case, target, None, &budget, warnings),
+                Numbers::OfStandIn => None,
+            },
         })
     })?;
+    if numbers == Numbers::OfStandIn {
+        unquantified::clear(&mut rows, case, Analyzed::families_mut);
+    }
     rows.warnings.extend(derived.warnings());
 
     let mut study = run.begin(case);
     if options.wants_sets() {
         options.sets.note_in(&mut study.settings, &case.model);
     }
-    study.warn(conventional.iter().flat_map(|case| case.warnings.clone()));
+    if numbers == Numbers::OfModel {
+        study.warn(conventional.iter().flat_map(|case| case.warnings.clone()));
+    }
     run.add(&mut study, case, rows);
     Ok(study)
 }

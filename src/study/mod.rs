@@ -38,6 +38,7 @@ mod sets;
 mod sweep;
 mod timeline;
 mod uncertainty;
+mod unquantified;
 mod verify;
 
 pub use crate::analysis::sets::summary::Amount;

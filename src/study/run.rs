@@ -72,6 +72,7 @@ impl<'a> Run<'a> {
         share_of_time: f64,
         earlier: Option<&Case>,
     ) -> Result<Case> {
+        model.require_values()?;
         let is_first_try = self.control.is_first_try;
         let mut request = self.scope.request(&model, self.solving.choices());
         request.purpose = purpose;

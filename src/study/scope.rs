@@ -148,6 +148,13 @@ impl Scope {
 
     /// The model with only the chosen alignment, and with the changes made.
     pub(crate) fn apply(&self, model: &Model) -> Result<Arc<model::Model>> {
+        let model = self.apply_to_logic(model)?;
+        model.require_values()?;
+        Ok(model)
+    }
+
+    /// The same, for a question that may need no values of events.
+    pub(super) fn apply_to_logic(&self, model: &Model) -> Result<Arc<model::Model>> {
         self.changed(self.aligned(model)?, &self.change_sets)
     }
 

@@ -1,6 +1,6 @@
 //! Open-PSA MEF: all that a file says is used, known to be harmless, or reported.
 
-use crate::program::{Desk, assert_close, row, rows};
+use crate::program::{Desk, assert_close, row, rows, sets, tree};
 use serde_json::Value;
 
 const TOLERANCE: f64 = 1e-12;
@@ -434,4 +434,95 @@ fn what_is_not_supported_is_refused_by_name() {
     ] {
         model(body).run("check m.xml").refused(&[name]);
     }
+}
+
+/// Asserts that some output has no number but whole ones, which are counts.
+#[track_caller]
+fn assert_only_counts(value: &Value) {
+    match value {
+        Value::Number(number) => assert!(number.is_u64(), "{number} is made up"),
+        Value::Array(items) => items.iter().for_each(assert_only_counts),
+        Value::Object(fields) => fields.values().for_each(assert_only_counts),
+        _ => {}
+    }
+}
+
+#[test]
+fn sets_need_no_probabilities_in_any_format() {
+    let desk = tree("top: a or (b and c)", "a: {}, b: {}, c: {}");
+    desk.write("m.ftp", "top + a g\ng * b c\nENDTREE\nPROCESS top\n");
+    for file in ["@cases/mef/no-numbers.xml", "m.yaml", "m.ftp"] {
+        let line = format!("analyze {file} --cut-sets --path-sets --prime-implicants");
+        let result = desk.result(&line);
+
+        assert_eq!(sets(&result["cut_sets"]), ["a", "b c"]);
+        assert_eq!(sets(&result["prime_implicants"]), ["a", "b c"]);
+        assert_eq!(sets(&result["path_sets"]), ["a b", "a c"]);
+        assert!(result["probability"].is_null() && result["method"] != "exact");
+        assert_only_counts(&result);
+    }
+}
+
+#[test]
+fn no_output_shows_a_made_up_number() {
+    let desk = Desk::new();
+    for format in ["text", "csv", "html"] {
+        let line = format!("{} --cut-sets --format {format}", analyze("no-numbers"));
+        let output = desk.run(&line).text();
+        let shown = output.split("<script").next().unwrap();
+        let shown = shown.rsplit("</style>").next().unwrap();
+
+        assert!(shown.contains("b, c") || shown.contains("b | c"), "{shown}");
+        for made_up in ["0.5", "0.25", "0.625", "0.75", "e-1", "NaN", "(exact"] {
+            assert!(!shown.contains(made_up), "{made_up} is in {shown}");
+        }
+    }
+}
+
+#[test]
+fn what_needs_probabilities_is_refused_without_them() {
+    let desk = Desk::new();
+    for (flags, reason) in [
+        ("", "no probability"),
+        ("--cutoff 1e-3", "a cut-off needs probabilities"),
+        ("--cut-sets --importance", "importance needs probabilities"),
+    ] {
+        let line = format!("{} {flags}", analyze("no-numbers"));
+        desk.run(&line).refused(&[reason]);
+    }
+
+    let result = desk.result(&format!("{} --max-order 1", analyze("no-numbers")));
+    assert_eq!(sets(&result["cut_sets"]), ["a"]);
+    assert_only_counts(&result);
+}
+
+#[test]
+fn one_missing_value_leaves_only_the_sets() {
+    let desk = tree("top: a or (b and c)", "a: 0.1, b: {}, c: 0.2");
+    for command in ["analyze", "timeline", "uncertainty", "convert -o a.xml"] {
+        desk.run(&format!("{command} m.yaml"))
+            .refused(&["m.yaml:3", "`b` has no probability"]);
+    }
+    assert_eq!(desk.run("check m.yaml").status, Some(2));
+
+    desk.assert_warns("analyze m.yaml --cut-sets", &["no probability for `b`"]);
+    let result = desk.result("analyze m.yaml --cut-sets");
+    assert_eq!(sets(&result["cut_sets"]), ["a", "b c"]);
+    assert_only_counts(&result);
+
+    let supplied = "analyze m.yaml --cut-sets --set b=0.5";
+    assert_probability(&desk, supplied, 1.0 - 0.9 * 0.9);
+}
+
+#[test]
+fn sequences_have_sets_without_probabilities_too() {
+    let path = crate::program::fixture("cases/mef/frequency-element.xml");
+    let text = std::fs::read_to_string(path).unwrap();
+    let desk = Desk::with("m.xml", text.replace(r#"<float value="0.002"/>"#, ""));
+
+    let output = desk.json("analyze m.xml --cut-sets");
+    let damage = row(&output["results"], "name", "damage");
+    assert_eq!(sets(&damage["cut_sets"]), ["bus", "pump"]);
+    assert_only_counts(&output["results"]);
+    assert_only_counts(&output["totals"]);
 }

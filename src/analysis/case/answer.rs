@@ -28,7 +28,8 @@ pub enum Exactness {
 pub struct Initiating {
     /// The initiator's name.
     pub name: String,
-    /// How often it occurs, per year.
+    /// How often it occurs, per year. It is undefined if the model's events lack values.
+    #[cfg_attr(test, schemars(with = "Option<f64>"))]
     pub frequency: f64,
     /// Whether the model gave no frequency, so that it was taken as 1.
     #[serde(skip)]
@@ -62,7 +63,7 @@ pub struct PhaseAnswer {
 }
 
 /// The value of a gate, a sequence or a total. A sum over several initiators has a frequency but no
-/// probability.
+/// probability. If the model's events lack values, it has neither, and no bounds.
 #[derive(Debug, Clone, Serialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
@@ -139,6 +140,24 @@ impl Answer {
     /// The frequency if there is one, and else the probability, if it is exact.
     pub fn value(&self) -> Option<f64> {
         (self.method == Exactness::Exact).then_some(self.range().lower)
+    }
+
+    /// Whether it has a value or bounds. It has not if the model's events lack values.
+    pub fn is_quantified(&self) -> bool {
+        self.lower.is_some() || self.frequency.is_some()
+    }
+
+    /// Leaves only what it is the value of.
+    pub(crate) fn clear_numbers(&mut self) {
+        self.method = Exactness::Bounded;
+        self.probability = None;
+        self.lower = None;
+        self.upper = None;
+        self.frequency = None;
+        self.phases.clear();
+        if let Some(initiator) = &mut self.initiator {
+            initiator.frequency = f64::NAN;
+        }
     }
 }
 

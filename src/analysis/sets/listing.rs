@@ -20,7 +20,8 @@ pub struct CutSet<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub negated: Option<Vec<&'a str>>,
     /// The product of its members' probabilities, times the factors of its sequence and the share
-    /// of its phase.
+    /// of its phase. It is undefined if the model's events lack values.
+    #[cfg_attr(test, schemars(with = "Option<f64>"))]
     pub probability: f64,
     /// Its probability times its initiator's frequency, per year.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -213,6 +214,15 @@ impl Listing {
             legends,
             streams: by_term.iter().map(stream).collect(),
             held: Vec::new(),
+        }
+    }
+
+    /// Makes the probability of each set undefined. Their order stays.
+    pub(crate) fn clear_numbers(&mut self) {
+        for legend in &mut self.legends {
+            legend.to_probability = f64::NAN;
+            legend.to_share = f64::NAN;
+            legend.frequency = None;
         }
     }
 

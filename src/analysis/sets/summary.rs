@@ -44,7 +44,7 @@ pub struct Coverage {
 }
 
 /// The minimal cut sets, minimal path sets or prime implicants of one result. The figures are those
-/// of the sets that truncation has kept.
+/// of the sets that truncation has kept. The sums are undefined if the model's events lack values.
 #[derive(Debug, Clone, Serialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
@@ -59,6 +59,7 @@ pub struct CutSets {
     pub rare_event: Ratio,
     /// The min-cut upper bound: one less the product of the complements of the probabilities of the
     /// sets. In a sum over several initiators it is a frequency.
+    #[cfg_attr(test, schemars(with = "Option<f64>"))]
     pub mcub: f64,
     /// The rare-event approximation as a frequency per year, after an initiator.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -84,6 +85,19 @@ pub struct CutSets {
     /// The sets that were asked to be listed.
     #[cfg_attr(test, schemars(with = "Vec<super::listing::CutSet>"))]
     pub listed: Listing,
+}
+
+impl CutSets {
+    /// Leaves only what follows from the logic.
+    pub(crate) fn clear_numbers(&mut self) {
+        self.rare_event = Ratio(f64::NAN);
+        self.mcub = f64::NAN;
+        self.rare_event_frequency = None;
+        self.mcub_frequency = None;
+        self.cutoff = None;
+        self.coverage = None;
+        self.listed.clear_numbers();
+    }
 }
 
 /// The figures of every term's sets, from which those of any target are added up.

@@ -18,6 +18,16 @@ use crate::error::{Diagnostic, Error, Result, Severity};
 
 /// Checks a model that has just been read, and fills in what follows from its definitions.
 pub(super) fn everything(model: &mut Model, promises: Promises, findings: &mut Findings) {
+    definitions(model, promises, findings);
+
+    // Missing values alone leave the cut sets to be found. Beside other faults, they are listed.
+    if !findings.errors.is_empty() {
+        let missing = model.missing_values.drain(..);
+        findings.errors.extend(missing.map(|missing| missing.fault));
+    }
+}
+
+fn definitions(model: &mut Model, promises: Promises, findings: &mut Findings) {
     let unreferenced = model.unreferenced().into_iter();
     (model.unreferenced_gates, model.unused_events) =
         unreferenced.partition(|id| model.is_gate(*id));

@@ -3,7 +3,7 @@
 mod slips;
 
 use super::findings::Findings;
-use crate::model::{Element, ElementId, Expr, Fault, Model, Parameter, Place, Table};
+use crate::model::{Element, ElementId, Expr, Fault, MissingValue, Model, Parameter, Place, Table};
 use crate::strings::did_you_mean;
 
 /// Looking for a close name costs a pass over all names.
@@ -71,12 +71,12 @@ fn check_kinds(model: &Model, promises: Promises, errors: &mut Vec<Fault>) {
 
 /// Gives [`Expr::Missing`] to the events whose promised value never came.
 ///
-/// Each is an error, unless no event has a value: logic alone can still be checked and converted.
+/// Each is noted as missing, unless no event has a value: logic alone is a valid model.
 fn define_missing_values(model: &mut Model, promises: Promises, findings: &mut Findings) {
     let has_value = |id| model.basic_event(id).is_some();
     let is_logic_only = !model.elements.ids().any(has_value);
     if is_logic_only && let Some(&(_, place)) = promises.values.first() {
-        let message = "no event has a probability, so the model cannot be solved as it is";
+        let message = "no event has a probability, so only cut sets can be found";
         let fault = Fault::new(place, message).hint("give a CSV file of event data with it");
         findings.warnings.push(fault);
     }
@@ -89,8 +89,12 @@ fn define_missing_values(model: &mut Model, promises: Promises, findings: &mut F
             let name = model.elements.name(id);
             let fault = Fault::new(place, format!("basic event `{name}` has no probability"))
                 .hint("give it one here, or in a CSV file of event data")
-                .maybe_hint(suggestion(name, &model.elements, findings.errors.len()));
-            findings.errors.push(fault);
+                .maybe_hint(suggestion(
+                    name,
+                    &model.elements,
+                    model.missing_values.len(),
+                ));
+            model.missing_values.push(MissingValue { event: id, fault });
         }
         model.elements.entry_mut(id).definition = Some(Element::basic(Expr::Missing));
     }

@@ -17,6 +17,9 @@ use crate::error::{Diagnostic, Severity};
 use crate::logic::Kind;
 use serde_json::{Map, Value};
 
+const BOUNDED: &str = "bounded";
+const UNQUANTIFIED: &str = "not quantified";
+
 type Blocks<'r> = Vec<Block<'r>>;
 
 pub fn document(report: &Report) -> Blocks<'_> {
@@ -150,6 +153,14 @@ pub fn value(answer: &Answer) -> Cell {
         .unwrap_or_else(|| probability(answer))
 }
 
+fn method(answer: &Answer) -> &'static str {
+    match answer.method {
+        _ if !answer.is_quantified() => UNQUANTIFIED,
+        Exactness::Exact => "exact",
+        Exactness::Bounded => BOUNDED,
+    }
+}
+
 fn headline(answer: &Answer) -> String {
     let probability = probability(answer).text;
     let frequency = frequency(answer).text;
@@ -163,12 +174,16 @@ fn headline(answer: &Answer) -> String {
         (&frequency, format!("frequency {frequency} a year")),
         (&probability, format!("probability {probability}{given}")),
     ];
-    let parts: Vec<String> = parts
+    let mut parts: Vec<String> = parts
         .into_iter()
         .filter(|part| !part.0.is_empty())
         .map(|part| part.1)
         .collect();
+    if !answer.is_quantified() {
+        parts.push(method(answer).into());
+    }
     let method = match answer.method {
+        _ if !answer.is_quantified() => "logic alone".into(),
         Exactness::Exact => "exact".into(),
         Exactness::Bounded => format!("guaranteed bounds, {}", distance(lower, upper)),
     };
@@ -189,18 +204,21 @@ fn caveats(answer: &Answer) -> String {
 }
 
 fn summary(entries: &[&Entry], blocks: &mut Blocks) {
-    let bounded = entries
-        .iter()
-        .filter(|entry| entry.answer.method == Exactness::Bounded)
-        .count();
+    let count = |name: &str| {
+        let has_method = |entry: &&&Entry| method(&entry.answer) == name;
+        entries.iter().filter(has_method).count()
+    };
     let totals: Vec<&&Entry> = entries
         .iter()
         .filter(|entry| entry.answer.kind == Kind::Total)
         .collect();
-    let mut all = if bounded == 0 {
-        "all exact".into()
-    } else {
-        format!("{bounded} of them with guaranteed bounds only")
+    let mut all = match (count(BOUNDED), count(UNQUANTIFIED)) {
+        (0, 0) => "all exact".into(),
+        (bounded, 0) => format!("{bounded} of them with guaranteed bounds only"),
+        (0, others) => format!("{others} of them {UNQUANTIFIED}"),
+        (bounded, others) => {
+            format!("{bounded} of them with guaranteed bounds only, and {others} {UNQUANTIFIED}")
+        }
     };
     let is_marked = |entry: &&&Entry| !entry.answer.caveats.is_empty();
     let marked = entries.iter().filter(is_marked).count();
@@ -234,14 +252,7 @@ fn summary(entries: &[&Entry], blocks: &mut Blocks) {
             ("End state", Cell::optional(&answer.end_state)),
             ("Probability", probability(answer)),
             ("Frequency/y", frequency(answer)),
-            (
-                "Method",
-                Cell::text(if answer.method == Exactness::Exact {
-                    "exact"
-                } else {
-                    "bounded"
-                }),
-            ),
+            ("Method", Cell::text(method(answer))),
             ("Caveat", Cell::text(caveats(answer))),
             (
                 "Conventional",

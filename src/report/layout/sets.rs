@@ -41,11 +41,13 @@ pub fn family<'r>(title: &str, family: &'r CutSets, shape: Option<usize>, blocks
         ),
         None => format!("{} (approximate)", scientific(value, 6)),
     };
-    facts.push((
-        "Rare-event sum",
-        approximation(family.rare_event.0, family.rare_event_frequency),
-    ));
-    facts.push(("MCUB", approximation(family.mcub, family.mcub_frequency)));
+    if !family.mcub.is_nan() {
+        facts.push((
+            "Rare-event sum",
+            approximation(family.rare_event.0, family.rare_event_frequency),
+        ));
+        facts.push(("MCUB", approximation(family.mcub, family.mcub_frequency)));
+    }
     facts.extend(family.coverage.as_ref().map(|coverage| match coverage {
         Coverage {
             exact: Some(exact), ..
