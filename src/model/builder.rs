@@ -17,6 +17,8 @@ use std::mem::discriminant;
 pub struct Builder {
     pub model: Model,
     findings: Findings,
+    /// Errors that have been reported for another definition.
+    repeated_errors: Vec<Fault>,
     /// Other names under which elements and parameters can be reached, such as MEF's full paths.
     pub aliases: HashMap<String, String>,
     /// References that say what kind of element they expect, by its [`Element::noun`].
@@ -37,6 +39,7 @@ impl Builder {
         Self {
             model: Model::empty(),
             findings: Findings::default(),
+            repeated_errors: Vec::new(),
             aliases: HashMap::new(),
             expectations: Vec::new(),
             expected_units: Vec::new(),
@@ -49,6 +52,11 @@ impl Builder {
     /// Notes an error. If it is [within](Fault::within) a definition, that needs no stand-in.
     pub fn error(&mut self, fault: Fault) {
         self.findings.errors.push(fault);
+    }
+
+    /// Notes that a definition fails by an error that has been reported for another.
+    pub fn repeated_error(&mut self, fault: Fault) {
+        self.repeated_errors.push(fault);
     }
 
     pub fn warn(&mut self, fault: Fault) {
@@ -241,6 +249,7 @@ impl Builder {
     /// The steps that need every file to have been read.
     fn complete_and_validate(&mut self) {
         consequences::define_stand_ins(&mut self.model, &self.findings.errors);
+        consequences::define_stand_ins(&mut self.model, &self.repeated_errors);
         self.resolve_aliases();
         for id in self.model.common_causes.ids() {
             let expanded = common_cause::expand(&mut self.model, id);
@@ -261,7 +270,11 @@ impl Builder {
 
         self.model.unused_events = consequences::surely_unused(&self.model, &undefined);
         let Findings { errors, warnings } = &mut self.findings;
-        let damage = Damage::new(&self.model, &undefined, errors);
+        let damage = Damage::new(
+            &self.model,
+            &undefined,
+            errors.iter().chain(&self.repeated_errors),
+        );
         warnings.retain(|warning| !damage.explains(warning));
 
         let mut causes = errors.clone();

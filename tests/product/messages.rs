@@ -274,3 +274,75 @@ fn many_like_faults_are_counted_and_json_has_them_all() {
     assert!(headlines(&ran.err).len() < 25, "{}", ran.err);
     assert!(ran.out.contains("501 error(s)"), "{}", ran.out);
 }
+
+#[test]
+fn a_faulty_template_is_reported_once() {
+    let users = "gates: {top: a or b}\nevents: {a: {template: t}, b: {template: t}}";
+    assert_only(&format!("{users}\ntemplates: {{t: {{rat: 1}}}}"), "`rat`");
+    assert_only(&format!("{users}\ntemplates: {{t: {{rate: 1/x}}}}"), "`/x`");
+}
+
+#[test]
+fn a_section_that_cannot_be_read_leaves_no_name_undefined() {
+    for (section, cause) in [
+        ("event: {a: 0.1, b: 0.1}", "did you mean `events`?"),
+        ("events:\n- a: 0.1\n- b: 0.1", "this is a list"),
+        ("events:\n  a:0.1\n  b:0.1", "a space after each colon"),
+        ("events: {a: 0.1}\nevents: {b: 0.1}", "given twice"),
+        (
+            "common-cause:\n  g:\n    model: mgl\n    members: a, b",
+            "in brackets",
+        ),
+        ("includes: data.yaml", "did you mean `include`?"),
+    ] {
+        assert_only(&format!("gates: {{top: a or b}}\n{section}"), cause);
+    }
+}
+
+#[test]
+fn what_has_no_effect_gets_a_warning() {
+    let trees = |sequence: &str| {
+        format!(
+            "initiators: {{i: {{frequency: 1, event-tree: t}}}}\n\
+             event-trees: {{t: {{sequences: {{s: {sequence}}}}}, u: {{sequences: {{z: top}}}}}}"
+        )
+    };
+    let greek = "{model: mgl, members: [x, y, z], probability: 0.1, factors: [0,1]}";
+    for (sections, warning) in [
+        (
+            trees("{path: a, flags: {b: true, b: false}}"),
+            "`b` is given twice",
+        ),
+        (
+            trees("{path: a, transfer: u, end-state: X}"),
+            "`end-state` has no effect",
+        ),
+        (trees("{path: }"), "always occurs"),
+        (
+            "change-sets: {s: {set: {a: 0.5, a: 0.6}}}".into(),
+            "`a` is given twice",
+        ),
+        ("parameters: {time: 24h}".into(), "`time` is built in"),
+        (format!("common-cause: {{g: {greek}}}"), "two factors"),
+        (
+            "parameters: {p: {discrete: [[0.1, 0.2, 0.3], [1, 1, 1]]}}".into(),
+            "pairs",
+        ),
+    ] {
+        model(&format!("gates: {{top: a or b or c}}\n{ABC}\n{sections}"))
+            .assert_warns("check m.yaml", &[warning]);
+    }
+
+    tree(
+        "top: {transfer: g, expand: false, process: W}, g: a",
+        "a: 0.1",
+    )
+    .assert_warns("check m.yaml", &["`process` has no effect"]);
+}
+
+#[test]
+fn an_initiator_with_no_tree_reads_back() {
+    let desk = model("gates: {top: a}\nevents: {a: 0.1}\ninitiators: {i: {event-tree: ~}}");
+    desk.run("convert m.yaml -o copy.yaml").text();
+    assert_eq!(desk.json("check copy.yaml")["models"][0]["initiators"], 1);
+}

@@ -9,6 +9,6 @@ mod write;
 #[cfg(test)]
 pub use distribution::distribution_names;
 pub use distribution::{Argument, distribution};
-pub use expression::{check_dimension, hundredth, parse_expression};
+pub use expression::{RESERVED, check_dimension, hundredth, parse_expression};
 pub use formula::parse_formula;
 pub use write::{write_expression, write_formula};

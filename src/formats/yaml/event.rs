@@ -1,28 +1,14 @@
-//! The values of events: numbers, distributions and component models.
+//! Values as numbers, expressions and distributions, and the keys of an event.
 
+use super::law::{LAW_KEYS, read_law};
 use super::node::{Fields, Node};
+use crate::error::Severity;
 use crate::formats::syntax::{Argument, check_dimension, distribution, parse_expression};
 use crate::model::{
-    BasicEvent, Deviate, Dimension, Expr, Fault, Law, Model, NewValue, Place, Process, Quantity,
-    Setting, Unit,
+    BasicEvent, Deviate, Dimension, Expr, Fault, Model, NewValue, Place, Process, Setting, Unit,
 };
 
-/// The keys that say how an event fails.
-const LAW_KEYS: [&str; 13] = [
-    "probability",
-    "frequency",
-    "rate",
-    "fragility",
-    "exposure",
-    "repair-time",
-    "initially-failed",
-    "test-interval",
-    "first-test",
-    "test-duration",
-    "override",
-    "averaged",
-    "duration",
-];
+/// The keys of an event besides those that say how it fails.
 const OTHER_KEYS: [&str; 8] = [
     "role",
     "undeveloped",
@@ -50,18 +36,10 @@ pub fn parse_value(node: &Node, model: &mut Model) -> Result<Expr, Fault> {
     };
     let name = name.text()?.to_lowercase();
 
-    if let Some(deviate) = [Deviate::Histogram, Deviate::Discrete]
-        .into_iter()
-        .find(|deviate| deviate.name() == name)
-    {
-        let items = arguments.items().iter().flat_map(Node::items);
-        let listed = items
-            .map(|item| parse_value(item, model))
-            .collect::<Result<Vec<_>, _>>()?;
-        if !deviate.accepts(listed.len()) {
-            return Err(node.fault(format!("`{name}` cannot take {} number(s)", listed.len())));
+    for deviate in [Deviate::Histogram, Deviate::Discrete] {
+        if deviate.name() == name {
+            return listed_distribution(deviate, node, arguments, model);
         }
-        return Ok(Expr::deviate(deviate, listed));
     }
 
     let mut named = Vec::new();
@@ -72,6 +50,32 @@ pub fn parse_value(node: &Node, model: &mut Model) -> Result<Expr, Fault> {
         });
     }
     distribution(&name, &named, node.place, model).map_err(|message| node.fault(message))
+}
+
+/// A distribution whose arguments are a list, in which pairs may have brackets of their own.
+fn listed_distribution(
+    deviate: Deviate,
+    node: &Node,
+    arguments: &Node,
+    model: &mut Model,
+) -> Result<Expr, Fault> {
+    let name = deviate.name();
+    let mut listed = Vec::new();
+    for item in arguments.items().iter().flat_map(Node::items) {
+        listed.push(parse_value(item, model)?);
+    }
+    if !deviate.accepts(listed.len()) {
+        return Err(node.fault(format!("`{name}` cannot take {} number(s)", listed.len())));
+    }
+
+    // Such as a list of values and a list of weights.
+    if let Some(long) = arguments.items().iter().find(|item| item.items().len() > 2) {
+        let message = format!("`{name}` takes its numbers in pairs, whatever their brackets");
+        let fault = long.fault(message).hint("write each value with its weight");
+        let warning = model.sources.locate(Severity::Warning, fault);
+        model.warnings.push(warning);
+    }
+    Ok(Expr::deviate(deviate, listed))
 }
 
 /// A value, which is refused if it is evidently of another dimension than the wanted one.
@@ -118,23 +122,7 @@ pub fn read_event(pairs: &Node, model: &mut Model) -> Result<BasicEvent, Fault> 
 }
 
 pub fn event_from(fields: &Fields, model: &mut Model) -> Result<BasicEvent, Fault> {
-    let mut reader = LawReader {
-        fields,
-        model,
-        used: Vec::new(),
-    };
-    let value = reader.law()?;
-    if let Some((key, node)) = fields
-        .found
-        .iter()
-        .find(|(key, _)| LAW_KEYS.contains(key) && !reader.used.contains(key))
-    {
-        let fault = node.fault(format!(
-            "`{key}` has no meaning beside `{}`",
-            reader.used.join("`, `")
-        ));
-        return Err(fault.hint("keep the keys of one component model"));
-    }
+    let value = read_law(fields, model)?;
     let role = |node: &Node| node.choice(&[("initiator", false), ("enabler", true)]);
     Ok(BasicEvent {
         value,
@@ -154,124 +142,4 @@ pub fn process_flag(fields: &Fields) -> Result<Process, Fault> {
     };
     Process::from_letter(node.text()?)
         .ok_or_else(|| node.fault("the process flags are I, W, X and Y"))
-}
-
-/// Notes which keys a component model took, so that one which it ignored can be refused.
-struct LawReader<'a> {
-    fields: &'a Fields,
-    model: &'a mut Model,
-    used: Vec<&'static str>,
-}
-
-impl LawReader<'_> {
-    fn node(&mut self, key: &'static str) -> Option<Node> {
-        let node = self.fields.get(key)?.clone();
-        self.used.push(key);
-        Some(node)
-    }
-
-    fn value(&mut self, key: &'static str, wanted: Dimension) -> Result<Option<Expr>, Fault> {
-        self.node(key)
-            .map(|node| read_value(&node, self.model, wanted))
-            .transpose()
-    }
-
-    fn value_or(
-        &mut self,
-        key: &'static str,
-        wanted: Dimension,
-        default: f64,
-    ) -> Result<Expr, Fault> {
-        Ok(self.value(key, wanted)?.unwrap_or(Expr::Number(default)))
-    }
-
-    fn time(&mut self) -> Result<Expr, Fault> {
-        Ok(self
-            .value("exposure", Dimension::Time)?
-            .unwrap_or(Expr::Time))
-    }
-
-    fn law(&mut self) -> Result<Expr, Fault> {
-        if let Some(probability) = self.value("probability", Dimension::Pure)? {
-            return Ok(probability);
-        }
-        if let Some(frequency) = self.value("frequency", Dimension::Rate)? {
-            return Ok(frequency);
-        }
-        if let Some(node) = self.node("fragility") {
-            let fields = node.fields(&["median", "randomness", "uncertainty"])?;
-            let mut value = |node| read_value(node, self.model, Dimension::Pure);
-            let uncertainty = fields
-                .get("uncertainty")
-                .map_or(Ok(Expr::Number(0.0)), &mut value)?;
-            let (median, randomness) = (
-                value(fields.require("median")?)?,
-                value(fields.require("randomness")?)?,
-            );
-            return Ok(Expr::law(
-                Law::Fragility,
-                [median, randomness, uncertainty, Expr::Acceleration],
-            ));
-        }
-        let rate = self.value("rate", Dimension::Rate)?.ok_or_else(|| {
-            Fault::new(self.fields.place, "it has no value")
-                .hint("give it a `probability`, a `rate`, a `frequency` or a `fragility`")
-        })?;
-        if let Some(duration) = self.value("duration", Dimension::Time)? {
-            return Ok(Expr::law(Law::Product, [rate, duration]));
-        }
-        if let Some(mut interval) = self.value("test-interval", Dimension::Time)? {
-            if self
-                .node("averaged")
-                .map_or(Ok(false), |node| node.boolean())?
-            {
-                return Ok(Expr::law(Law::Standby, [rate, interval]));
-            }
-            let first = match self.value("first-test", Dimension::Time)? {
-                Some(first) => first,
-                None => {
-                    interval = self.model.shared(interval, self.fields.place);
-                    interval.clone()
-                }
-            };
-            let test = self.value_or("test-duration", Dimension::Time, 0.0)?;
-            let repair = self.value_or("repair-time", Dimension::Time, 0.0)?;
-            let out_of_service = self.value_or("override", Dimension::Pure, 1.0)?;
-            return Ok(Expr::law(
-                Law::Tested,
-                [
-                    rate,
-                    interval,
-                    first,
-                    test,
-                    repair,
-                    out_of_service,
-                    self.time()?,
-                ],
-            ));
-        }
-        let repair_rate = match self.value("repair-time", Dimension::Time)? {
-            Some(Expr::Number(number) | Expr::Quantity(Quantity { number, .. }))
-                if number <= 0.0 =>
-            {
-                let fault = Fault::new(self.fields.place, "the repair time must be above 0");
-                return Err(fault.hint("leave it out for a component that is not repaired"));
-            }
-            Some(hours) => Some(Expr::Number(1.0) / hours),
-            None => None,
-        };
-        Ok(
-            match (
-                self.value("initially-failed", Dimension::Pure)?,
-                repair_rate,
-            ) {
-                (None, None) => Expr::law(Law::Exponential, [rate, self.time()?]),
-                (start, repair_rate) => {
-                    let [start, repair_rate] =
-                        [start, repair_rate].map(|value| value.unwrap_or(Expr::Number(0.0)));
-                    Expr::law(Law::Glm, [start, rate, repair_rate, self.time()?])
-                }
-            },
-        )
-    }
 }

@@ -1,61 +1,76 @@
-//! Event trees, as a list of sequences or as forks.
+//! Initiators and event trees, as a list of sequences or as forks.
 
 use super::event::read_value;
 use super::node::{Fields, Node};
-use super::read::{Reader, about, setting};
+use super::read::{Reader, about};
 use crate::model::{
-    About, Alignment, Branch, Connective, Dimension, Direction, ElementId, EventTree, Fault,
-    Formula, Initiator,
-};
-use crate::model::{
-    Instruction, Next, PathValue, Phase, Place, Rule, Sequence, Setting, Substitution,
+    About, Branch, Connective, Dimension, Direction, EventTree, Fault, Formula, Id, Initiator,
+    Next, Place, Sequence,
 };
 
+const INITIATOR_KEYS: [&str; 6] = [
+    "frequency",
+    "cause",
+    "correlation",
+    "event-tree",
+    "label",
+    "attributes",
+];
+const TREE_KEYS: [&str; 6] = [
+    "sequences",
+    "start",
+    "flags",
+    "functional-events",
+    "label",
+    "attributes",
+];
+/// Only a sequence in a list has the first.
+const SEQUENCE_KEYS: [&str; 7] = [
+    "path",
+    "end-state",
+    "flags",
+    "do",
+    "transfer",
+    "label",
+    "attributes",
+];
 const BRANCH_KEYS: [&str; 7] = [
     "collect", "factor", "do", "fork", "paths", "sequence", "branch",
 ];
 
 impl Reader<'_> {
     pub(super) fn initiator(&mut self, name: &str, place: Place, body: &Node) -> Result<(), Fault> {
-        let fields = body.fields(&[
-            "frequency",
-            "cause",
-            "correlation",
-            "event-tree",
-            "label",
-            "attributes",
-        ])?;
-        let cause = fields
-            .get("cause")
-            .map(|node| self.name(node))
-            .transpose()?;
-
-        let model = &mut self.builder.model;
-        let frequency = fields
-            .get("frequency")
-            .map(|node| read_value(node, model, Dimension::Rate))
-            .transpose()?;
-        let tree = fields.require("event-tree")?;
-        let tree = if tree.is_null() {
-            None
-        } else {
-            Some(model.event_trees.mention(tree.text()?, tree.place))
+        let fields = body.fields(&INITIATOR_KEYS)?;
+        let cause = match fields.get("cause") {
+            Some(node) => Some(self.name(node)?),
+            None => None,
+        };
+        let frequency = match fields.get("frequency") {
+            Some(node) => Some(read_value(node, &mut self.builder.model, Dimension::Rate)?),
+            None => None,
         };
 
         let initiator = Initiator {
             frequency,
             cause,
-            tree,
+            tree: self.optional_tree(fields.require("event-tree")?)?,
             correlation: fields.text("correlation")?,
         };
-        self.builder.define(
+        self.define(
             |model| &mut model.initiators,
             name,
             place,
-            about(&fields)?,
+            &fields,
             initiator,
-        );
-        Ok(())
+        )
+    }
+
+    fn optional_tree(&mut self, node: &Node) -> Result<Option<Id<EventTree>>, Fault> {
+        if node.is_null() || (node.is_word("null") && !self.has_tree_named_null) {
+            return Ok(None);
+        }
+        let trees = &mut self.builder.model.event_trees;
+        Ok(Some(trees.mention(node.text()?, node.place)))
     }
 
     pub(super) fn event_tree(
@@ -64,97 +79,87 @@ impl Reader<'_> {
         place: Place,
         body: &Node,
     ) -> Result<(), Fault> {
-        let fields = body.fields(&[
-            "sequences",
-            "start",
-            "flags",
-            "functional-events",
-            "label",
-            "attributes",
-        ])?;
+        let fields = body.fields(&TREE_KEYS)?;
+        let start = fields.get("start");
+
         let mut tree = EventTree::empty_list();
-        for (name, body) in fields.pairs("sequences")? {
-            let list = fields.get("start").is_none().then_some(&mut tree);
-            let within = |fault: Fault| fault.within("sequence", name.text().unwrap_or_default());
-            self.sequence(name.text()?, name.place, body, list)
-                .map_err(within)?;
+        for (heading, body) in fields.pairs("sequences")? {
+            let name = heading.text()?;
+            let read = match start {
+                Some(_) => self.sequence(name, heading.place, body),
+                None => self.listed_sequence(name, heading.place, body, &mut tree),
+            };
+            read.map_err(|fault| fault.within("sequence", name))?;
         }
-        if let Some(start) = fields.get("start") {
+        if let Some(start) = start {
             tree.start = self.branch(start)?;
         }
-        tree.start
-            .instructions
-            .splice(..0, self.sets(&fields, "flags", Direction::Forward)?);
+
+        let flags = self.sets(&fields, "flags", Direction::Forward)?;
+        tree.start.instructions.splice(..0, flags);
         for (event, label) in fields.pairs("functional-events")? {
-            let label = label.label()?;
-            tree.functional_events
-                .push((event.text()?.into(), label.into()));
+            let described = (event.text()?.into(), label.label()?.into());
+            tree.functional_events.push(described);
         }
-        self.builder.define(
-            |model| &mut model.event_trees,
-            name,
-            place,
-            about(&fields)?,
-            tree,
-        );
-        Ok(())
+        self.define(|model| &mut model.event_trees, name, place, &fields, tree)
     }
 
-    /// Defines a sequence, and adds its path to `list` if its tree is a list.
-    pub(super) fn sequence(
+    /// Defines a sequence that forks lead to.
+    pub(super) fn sequence(&mut self, name: &str, place: Place, body: &Node) -> Result<(), Fault> {
+        let fields = body.fields(&SEQUENCE_KEYS[1..])?;
+        self.define_sequence(name, place, &fields).map(drop)
+    }
+
+    /// Defines a sequence, and adds its path to a tree that is a list.
+    fn listed_sequence(
         &mut self,
         name: &str,
         place: Place,
         body: &Node,
-        list: Option<&mut EventTree>,
+        tree: &mut EventTree,
     ) -> Result<(), Fault> {
-        const KEYS: [&str; 7] = [
-            "path",
-            "end-state",
-            "flags",
-            "do",
-            "transfer",
-            "label",
-            "attributes",
-        ];
-        let fields = if list.is_some() {
-            body.short_or_long(&KEYS)?
-        } else {
-            body.fields(&KEYS[1..])?
-        };
+        let fields = body.short_or_long(&SEQUENCE_KEYS)?;
+        let id = self.define_sequence(name, place, &fields)?;
+
+        let path = fields.require("path")?;
+        if path.is_null() {
+            let message = format!("the sequence `{name}` has no path, so it always occurs");
+            let hint = "give it one, or write `path: []` if that is meant";
+            self.builder.warn(Fault::new(place, message).hint(hint));
+        }
+
+        let mut conditions = Vec::new();
+        for node in path.items() {
+            conditions.push(self.formula(node)?);
+        }
+        // One AND is a list of conditions too, each of which is a system.
+        if let [Formula::Apply(Connective::And, operands)] = &mut conditions[..] {
+            conditions = std::mem::take(operands);
+        }
+        tree.list(name, id, conditions);
+        Ok(())
+    }
+
+    fn define_sequence(
+        &mut self,
+        name: &str,
+        place: Place,
+        fields: &Fields,
+    ) -> Result<Id<Sequence>, Fault> {
         let mut instructions = self.instructions(fields.items("do"))?;
-        instructions.extend(self.sets(&fields, "flags", Direction::Both)?);
-        instructions.extend(
-            fields
-                .get("transfer")
-                .map(|tree| self.link(tree))
-                .transpose()?,
-        );
+        instructions.extend(self.sets(fields, "flags", Direction::Both)?);
+        if let Some(tree) = fields.get("transfer") {
+            self.warn_of_idle(fields, "end-state", "transfer");
+            instructions.push(self.link(tree)?);
+        }
+
         let sequence = Sequence {
             instructions,
             end_state: fields.text("end-state")?,
         };
-        let id = self.builder.define(
-            |model| &mut model.sequences,
-            name,
-            place,
-            about(&fields)?,
-            sequence,
-        );
-        if let Some(tree) = list {
-            let conditions = match fields.require("path")?.items() {
-                [only] => match self.formula(only)? {
-                    Formula::Apply(Connective::And, conditions) => conditions,
-                    condition => vec![condition],
-                },
-                several => several
-                    .iter()
-                    .map(|node| self.formula(node))
-                    .collect::<Result<_, _>>()?,
-            };
-            tree.list(name, id, conditions);
-        }
-        Ok(())
+        let about = about(fields)?;
+        let builder = &mut self.builder;
+        Ok(builder.define(|model| &mut model.sequences, name, place, about, sequence))
     }
 
     pub(super) fn named_branch(
@@ -164,13 +169,9 @@ impl Reader<'_> {
         body: &Node,
     ) -> Result<(), Fault> {
         let branch = self.branch(body)?;
-        self.builder.define(
-            |model| &mut model.branches,
-            name,
-            place,
-            About::default(),
-            branch,
-        );
+        let about = About::default();
+        let builder = &mut self.builder;
+        builder.define(|model| &mut model.branches, name, place, about, branch);
         Ok(())
     }
 
@@ -180,18 +181,10 @@ impl Reader<'_> {
         for (key, node) in &fields.found {
             instructions.extend(self.gathering(key, node)?);
         }
+
         let model = &mut self.builder.model;
         let next = match ["fork", "paths", "sequence", "branch"].map(|key| fields.get(key)) {
-            [Some(event), Some(paths), None, None] => {
-                let paths = paths
-                    .pairs()?
-                    .iter()
-                    .map(|(state, path)| Ok((state.text()?.to_owned(), self.branch(path)?)));
-                Next::Fork {
-                    paths: paths.collect::<Result<_, Fault>>()?,
-                    event: event.text()?.into(),
-                }
-            }
+            [Some(event), Some(paths), None, None] => self.fork(event, paths)?,
             [None, None, Some(name), None] => {
                 Next::Sequence(model.sequences.mention(name.text()?, name.place))
             }
@@ -199,170 +192,19 @@ impl Reader<'_> {
                 Next::Branch(model.branches.mention(name.text()?, name.place))
             }
             _ => {
-                return Err(node
-                    .fault("a branch ends in one of `fork` with `paths`, `sequence` or `branch`"));
+                let message = "a branch ends in one of `fork` with `paths`, `sequence` or `branch`";
+                return Err(node.fault(message));
             }
         };
         Ok(Branch { instructions, next })
     }
 
-    /// The instruction for the key `collect` or `factor`.
-    fn gathering(&mut self, key: &str, node: &Node) -> Result<Option<Instruction>, Fault> {
-        Ok(match key {
-            "collect" => Some(Instruction::Collect(self.formula(node)?)),
-            "factor" => Some(Instruction::Factor(self.path_value(node)?)),
-            _ => None,
-        })
-    }
-
-    fn path_value(&mut self, node: &Node) -> Result<PathValue, Fault> {
-        let value = read_value(node, &mut self.builder.model, Dimension::Pure)?;
-        Ok(self.builder.path_value(value, node.place))
-    }
-
-    fn link(&mut self, tree: &Node) -> Result<Instruction, Fault> {
-        Ok(Instruction::Link(
-            self.builder
-                .model
-                .event_trees
-                .mention(tree.text()?, tree.place),
-        ))
-    }
-
-    fn settings(&mut self, fields: &Fields, key: &str) -> Result<Vec<(ElementId, Setting)>, Fault> {
-        fields
-            .pairs(key)?
-            .iter()
-            .map(|(name, state)| Ok((self.name(name)?, setting(state)?)))
-            .collect()
-    }
-
-    fn sets(
-        &mut self,
-        fields: &Fields,
-        key: &str,
-        direction: Direction,
-    ) -> Result<Vec<Instruction>, Fault> {
-        let set = |(target, setting)| Instruction::Set {
-            target,
-            setting,
-            direction,
-        };
-        Ok(self.settings(fields, key)?.into_iter().map(set).collect())
-    }
-
-    fn instructions(&mut self, nodes: &[Node]) -> Result<Vec<Instruction>, Fault> {
-        let mut instructions = Vec::new();
-        for node in nodes {
-            let fields = node.fields(&[
-                "collect",
-                "factor",
-                "set",
-                "direction",
-                "if",
-                "then",
-                "else",
-                "rule",
-                "transfer",
-            ])?;
-            let mut keys: Vec<&str> = fields.found.iter().map(|field| field.0).collect();
-            keys.sort_unstable();
-            match keys[..] {
-                [key @ ("collect" | "factor")] => {
-                    instructions.extend(self.gathering(key, fields.require(key)?)?)
-                }
-                ["transfer"] => instructions.push(self.link(fields.require("transfer")?)?),
-                ["rule"] => {
-                    let name = fields.require("rule")?;
-                    instructions.push(Instruction::Rule(
-                        self.builder.model.rules.mention(name.text()?, name.place),
-                    ));
-                }
-                ["set"] | ["direction", "set"] => {
-                    let directions = [Direction::Forward, Direction::Backward, Direction::Both]
-                        .map(|d| (d.name(), d));
-                    let direction = fields
-                        .get("direction")
-                        .map_or(Ok(Direction::Forward), |node| node.choice(&directions))?;
-                    instructions.extend(self.sets(&fields, "set", direction)?);
-                }
-                ["if", "then"] | ["else", "if", "then"] => instructions.push(Instruction::If {
-                    condition: self.path_value(fields.require("if")?)?,
-                    then: self.instructions(fields.items("then"))?,
-                    otherwise: self.instructions(fields.items("else"))?,
-                }),
-                _ => {
-                    return Err(node.fault(
-                        "an instruction is one of `collect`, `factor`, `set`, `if` with `then`, \
-                         `rule` and `transfer`",
-                    ));
-                }
-            }
+    fn fork(&mut self, event: &Node, states: &Node) -> Result<Next, Fault> {
+        let mut paths = Vec::new();
+        for (state, path) in states.pairs()? {
+            paths.push((state.text()?.to_owned(), self.branch(path)?));
         }
-        Ok(instructions)
-    }
-
-    pub(super) fn rule(&mut self, name: &str, place: Place, body: &Node) -> Result<(), Fault> {
-        let fields = body.short_or_long(&["do", "label", "attributes"])?;
-        let rule = Rule {
-            instructions: self.instructions(fields.items("do"))?,
-        };
-        self.builder
-            .define(|model| &mut model.rules, name, place, about(&fields)?, rule);
-        Ok(())
-    }
-
-    pub(super) fn substitution(
-        &mut self,
-        name: &str,
-        place: Place,
-        body: &Node,
-    ) -> Result<(), Fault> {
-        let fields = body.fields(&["hypothesis", "source", "target", "label", "attributes"])?;
-        let (hypothesis, target) = (
-            self.formula(fields.require("hypothesis")?)?,
-            self.formula(fields.require("target")?)?,
-        );
-        if matches!(target, Formula::Apply(..)) {
-            return Err(body.fault("the target is an event, true or false"));
-        }
-        let substitution = Substitution {
-            hypothesis,
-            source: self.names(fields.items("source"))?,
-            target,
-        };
-        self.builder.define(
-            |model| &mut model.substitutions,
-            name,
-            place,
-            about(&fields)?,
-            substitution,
-        );
-        Ok(())
-    }
-
-    pub(super) fn alignment(&mut self, name: &str, place: Place, body: &Node) -> Result<(), Fault> {
-        let fields = body.fields(&["phases", "label", "attributes"])?;
-        let mut phases = Vec::new();
-        for (name, body) in fields.require("phases")?.pairs()? {
-            let phase = body.short_or_long(&["fraction", "flags"])?;
-            let (time_fraction, settings) = (
-                phase.require("fraction")?.number()?,
-                self.settings(&phase, "flags")?,
-            );
-            phases.push(Phase {
-                name: name.text()?.into(),
-                time_fraction,
-                settings: settings.into_iter().collect(),
-            });
-        }
-        self.builder.define(
-            |model| &mut model.alignments,
-            name,
-            place,
-            about(&fields)?,
-            Alignment { phases },
-        );
-        Ok(())
+        let event = event.text()?.into();
+        Ok(Next::Fork { event, paths })
     }
 }

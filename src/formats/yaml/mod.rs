@@ -1,18 +1,26 @@
 //! Our own format.
 
+mod document;
+mod element;
 mod event;
 mod event_tree;
+mod group;
+mod instruction;
+mod law;
 mod node;
+mod parameter;
 mod read;
 #[cfg(test)]
 mod schema;
 mod serde;
+mod settings;
 mod write;
 
 pub use self::serde::parse_as;
+pub use document::{parse, read_includes};
 pub use event::{read_event, setting_or_value};
 pub use node::Node;
-pub use read::{Reader, parse, read, read_includes};
+pub use read::{Reader, read};
 #[cfg(test)]
 pub use schema::model_schema;
 pub use write::{Writer, write};

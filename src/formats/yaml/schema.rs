@@ -132,6 +132,11 @@ struct About {
 #[schemars(extend("enum" = [true, false, "true", "false", "ignore"]))]
 struct State(Json);
 
+/// A number, which may be in per cent.
+#[derive(JsonSchema)]
+#[schemars(extend("type" = ["number", "string"], "pattern" = "%$"))]
+struct Share(Json);
+
 /// A number, an expression or a distribution.
 #[derive(JsonSchema)]
 #[schemars(untagged)]
@@ -171,7 +176,7 @@ struct Gate {
     expand: Option<bool>,
     process: Option<Process>,
     /// The probability of the single event that the process flag uses.
-    developed: Option<f64>,
+    developed: Option<Share>,
     #[schemars(flatten)]
     about: About,
 }
@@ -413,7 +418,7 @@ struct Substitution {
 #[derive(JsonSchema)]
 #[schemars(deny_unknown_fields)]
 struct Alignment {
-    phases: Map<Either<f64, Phase>>,
+    phases: Map<Either<Share, Phase>>,
     #[schemars(flatten)]
     about: About,
 }
@@ -422,7 +427,7 @@ struct Alignment {
 #[schemars(deny_unknown_fields)]
 struct Phase {
     /// Its share of the mission time.
-    fraction: f64,
+    fraction: Share,
     flags: Option<Map<State>>,
 }
 

@@ -1,7 +1,7 @@
 //! A model in our own format.
 
 use super::VERSION;
-use super::read::COMMON_CAUSE_MODELS;
+use super::group::COMMON_CAUSE_MODELS;
 use crate::error::Result;
 use crate::formats::syntax::{write_expression, write_formula};
 use crate::formats::{Written, with_room_to_nest};

@@ -67,7 +67,11 @@ pub struct Damage<'m> {
 }
 
 impl<'m> Damage<'m> {
-    pub fn new(model: &'m Model, undefined: &[Definition], errors: &[Fault]) -> Self {
+    pub fn new<'f>(
+        model: &'m Model,
+        undefined: &[Definition],
+        errors: impl Iterator<Item = &'f Fault>,
+    ) -> Self {
         let count = model.elements.len() + model.parameters.len();
         let mut readers = vec![Vec::new(); count];
         for position in 0..count {
@@ -78,7 +82,7 @@ impl<'m> Damage<'m> {
         }
 
         let mut pending = undefined.to_vec();
-        for subject in errors.iter().filter_map(|fault| fault.subject.as_deref()) {
+        for subject in errors.filter_map(|fault| fault.subject.as_deref()) {
             pending.extend(definitions_of(model, subject));
         }
 
