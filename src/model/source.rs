@@ -12,6 +12,10 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 use underline::Underline;
 
+/// So much text is searched directly. The indexes cost a pass over the whole file, which one warning
+/// about its header should not.
+const SHORT: usize = 2048;
+
 /// One decoded input file.
 #[derive(Debug)]
 pub struct Source {
@@ -58,6 +62,10 @@ impl Source {
 
     /// The line that holds an offset.
     fn line(&self, offset: usize) -> Line {
+        if let Some(line) = self.line_near_start(offset) {
+            return line;
+        }
+
         let starts = self.line_starts();
         let number = starts.partition_point(|start| *start <= offset);
         let end = starts.get(number).copied().unwrap_or(self.text.len());
@@ -65,6 +73,31 @@ impl Source {
             number,
             bytes: starts[number - 1]..end,
         }
+    }
+
+    /// The line that holds an offset, if it ends near the start of the text.
+    fn line_near_start(&self, offset: usize) -> Option<Line> {
+        let head = &self.text.as_bytes()[..self.text.len().min(SHORT)];
+        let (before, after) = head.split_at_checked(offset)?;
+        let is_break = |byte: &u8| *byte == b'\n';
+
+        let end = offset + after.iter().position(is_break)? + 1;
+        let start = before.iter().rposition(is_break).map_or(0, |at| at + 1);
+        Some(Line {
+            number: before.iter().filter(|byte| is_break(byte)).count() + 1,
+            bytes: start..end,
+        })
+    }
+
+    /// How many characters start in a range of bytes.
+    fn characters_in(&self, bytes: Range<usize>) -> usize {
+        if bytes.len() <= SHORT
+            && let Some(text) = self.text.get(bytes.clone())
+        {
+            return text.chars().count();
+        }
+        let before = |offset| self.characters().before(&self.text, offset);
+        before(bytes.end) - before(bytes.start)
     }
 
     /// A line as JSON and CSV quote it: whole, or if it is long, the part around a place.
@@ -108,8 +141,7 @@ impl Source {
         let Line { number, bytes } = self.line(offset);
         let underline = Underline::find(&self.text[bytes.clone()], offset - bytes.start, message);
 
-        let before = |offset| self.characters().before(&self.text, offset);
-        let column = before(bytes.start + underline.start()) - before(bytes.start) + 1;
+        let column = self.characters_in(bytes.start..bytes.start + underline.start()) + 1;
         Some(underline.excerpt(number, column))
     }
 }
