@@ -89,3 +89,9 @@ fn a_doubtful_file_opens_with_a_warning() {
         .assert_warns("analyze m.dft", &["does not end with `;`"]);
     event("mean=100 stddev=10").assert_warns("analyze m.dft", &["logarithm"]);
 }
+
+#[test]
+fn an_event_can_be_the_top() {
+    let result = Desk::with("m.dft", "toplevel A; A prob=0.25;").result("analyze m.dft");
+    assert_eq!(result["probability"], 0.25);
+}
