@@ -165,6 +165,13 @@ impl<T> Table<T> {
         Some(Id::new(*index as usize))
     }
 
+    /// Makes room for so many more names, which saves hashing the others again as it grows.
+    pub fn reserve(&mut self, names: usize) {
+        self.entries.reserve(names);
+        let rehash = |index: &u32| self.hasher.hash_one(&*self.entries[*index as usize].name);
+        self.by_name.reserve(names, rehash);
+    }
+
     /// The index of a name, which need not be defined yet.
     pub fn mention(&mut self, name: &str, place: Place) -> Id<T> {
         if let Some(id) = self.find(name) {

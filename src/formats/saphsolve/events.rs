@@ -132,6 +132,10 @@ impl<'a> Events<'a> {
         })
     }
 
+    pub fn count(&self) -> usize {
+        self.by_key.len()
+    }
+
     pub fn get(&mut self, key: Key) -> Option<&mut Event<'a>> {
         self.by_key.get_mut(&key)
     }

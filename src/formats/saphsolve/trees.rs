@@ -84,6 +84,10 @@ impl<'a> TreeReader<'_, 'a> {
             headed.push(self.tree(record, &mut systems)?);
         }
 
+        let gates: usize = headed.iter().map(|tree| tree.gates.len()).sum();
+        let elements = &mut self.builder.model.elements;
+        elements.reserve(gates + self.events.count());
+
         let mut tops = HashMap::with_capacity(headed.len());
         for tree in headed {
             let Tree { key, place, .. } = tree;
