@@ -3,7 +3,7 @@
 use super::file::File;
 use super::includes::Includes;
 use super::text::{self, Decoded, MOST_BYTES};
-use super::{Format, event_table, ftap, galileo, mard, mef, saphsolve, yaml};
+use super::{Format, ftap, galileo, mard, mef, saphsolve, table, yaml};
 use crate::error::{Error, Result};
 use crate::model::{Builder, Fault, Model, Place};
 use encoding_rs::Encoding;
@@ -76,10 +76,7 @@ pub fn load(inputs: &[Input], encoding: Option<&str>) -> Result<Model> {
         let read = loader.read_mard_parts();
         loader.give_up_on(read);
         yaml::read(&mut loader.builder, &loader.yaml_documents);
-        for file in std::mem::take(&mut loader.tables) {
-            let read = event_table::overlay(&mut loader.builder, &file);
-            loader.give_up_on(read);
-        }
+        table::read(&mut loader.builder, &loader.tables);
         loader.builder.finish()
     })
 }
@@ -94,8 +91,11 @@ impl Loader {
         decoded: std::result::Result<Decoded, String>,
         from: Place,
     ) -> std::result::Result<File, Fault> {
-        let Decoded { source, assumed_at } =
-            decoded.map_err(|message| Fault::new(from, message))?;
+        let Decoded {
+            source,
+            assumed_at,
+            cells,
+        } = decoded.map_err(|message| Fault::new(from, message))?;
         (self.bytes, self.files) = (self.bytes + source.text.len() as u64, self.files + 1);
         if self.bytes > MOST_BYTES || self.files > MOST_FILES {
             return Err(Fault::new(
@@ -117,7 +117,11 @@ impl Loader {
                 fault.hint("if names or labels look wrong, name the code page with --encoding"),
             );
         }
-        Ok(File { source, start })
+        Ok(File {
+            source,
+            start,
+            cells: cells.into(),
+        })
     }
 
     fn read_mard_parts(&mut self) -> std::result::Result<(), Fault> {
@@ -130,11 +134,15 @@ impl Loader {
         if file.source.text.trim().is_empty() && !matches!(format, Some(Format::MardPart(_))) {
             return Err(Fault::new(file.start, "the file is empty"));
         }
-        let format = format
+        // A workbook is one, whatever its name.
+        let shown = file.is_workbook().then_some(Format::Workbook);
+        let format = shown
+            .or(format)
             .or_else(|| Format::from_content(&file.source.text))
             .ok_or_else(|| {
-                Fault::new(file.start, "cannot tell the format of this file")
-                    .hint("name it .xml, .yaml, .JSInp, .ftp, .MARD, .FTL, .BEI, .dft or .csv")
+                Fault::new(file.start, "cannot tell the format of this file").hint(
+                    "name it .xml, .yaml, .JSInp, .ftp, .MARD, .FTL, .BEI, .dft, .csv or .xlsx",
+                )
             })?;
         match format {
             Format::Mef => {
@@ -157,7 +165,7 @@ impl Loader {
                 read?;
             }
             Format::MardPart(part) => self.mard_parts.push((part, file)),
-            Format::EventTable => self.tables.push(file),
+            Format::Table | Format::Workbook => self.tables.push(file),
         }
         Ok(())
     }

@@ -1,6 +1,5 @@
 //! Readers and writers, one for each file format.
 
-mod event_table;
 mod file;
 mod ftap;
 mod galileo;
@@ -12,7 +11,9 @@ mod names;
 mod saphire;
 mod saphsolve;
 mod syntax;
+mod table;
 mod text;
+pub mod workbook;
 mod yaml;
 
 pub use ftap::write as write_ftap;
@@ -39,7 +40,9 @@ pub enum Format {
     MardIndex,
     MardPart(mard::Part),
     Galileo,
-    EventTable,
+    /// Delimited text.
+    Table,
+    Workbook,
 }
 
 impl Format {
@@ -52,7 +55,8 @@ impl Format {
             "ftp" | "ftap" => Self::Ftap,
             "mard" => Self::MardIndex,
             "dft" => Self::Galileo,
-            "csv" | "tsv" => Self::EventTable,
+            "csv" | "tsv" => Self::Table,
+            "xlsx" => Self::Workbook,
             other => Self::MardPart(mard::Part::from_extension(other)?),
         })
     }
@@ -72,7 +76,7 @@ impl Format {
             _ if ["version:", "gates:", "events:"].into_iter().any(has_line) => Self::Yaml,
             _ if has_line("toplevel") => Self::Galileo,
             _ if has_line("endtree") => Self::Ftap,
-            _ if event_table::has_header(text) => Self::EventTable,
+            _ if table::has_header(text) => Self::Table,
             _ if text.contains("FdT") => Self::MardPart(mard::Part::EventData),
             _ if has_line("^eos") => Self::MardPart(mard::Part::Logic),
             _ => return None,

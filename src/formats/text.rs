@@ -1,5 +1,6 @@
 //! The one place where bytes become text, and text becomes numbers.
 
+use super::workbook::{self, StoredCell};
 use crate::model::{Dimension, SUFFIX_HINT, Source, Unit};
 use encoding_rs::{Encoding, ISO_2022_JP, REPLACEMENT, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use sha2::{Digest, Sha256};
@@ -15,6 +16,8 @@ const ESCAPE: u8 = 0x1b;
 pub struct Decoded {
     pub source: Source,
     pub assumed_at: Option<usize>,
+    /// Those of a workbook.
+    pub cells: Vec<StoredCell>,
 }
 
 /// Reads and decodes a file, or standard input for `-`.
@@ -90,6 +93,15 @@ pub fn decode(
         .iter()
         .map(|byte| format!("{byte:02x}"))
         .collect();
+    if workbook::is_archive(&bytes) {
+        let mut source = Source::new(name, String::new(), sha256);
+        return Ok(Decoded {
+            cells: workbook::read(&bytes, &mut source, MOST_BYTES)?,
+            source,
+            assumed_at: None,
+        });
+    }
+
     let (marked, mark) = marked_encoding(&bytes).unzip();
     bytes.drain(..mark.unwrap_or(0));
     let strictly = |encoding: &'static Encoding, bytes: &[u8]| {
@@ -136,6 +148,7 @@ pub fn decode(
     Ok(Decoded {
         source: Source::new(name, text, sha256),
         assumed_at,
+        cells: Vec::new(),
     })
 }
 

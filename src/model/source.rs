@@ -1,5 +1,6 @@
 //! The texts that a model was read from, and places in them.
 
+mod cells;
 mod characters;
 mod folding;
 #[cfg(test)]
@@ -7,6 +8,7 @@ mod tests;
 mod underline;
 
 use crate::error::{Diagnostic, Excerpt, Severity};
+use cells::SourceCell;
 use characters::Characters;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -23,6 +25,8 @@ pub struct Source {
     pub text: String,
     /// Of the bytes as saved, before decoding.
     pub sha256: String,
+    /// Those of a workbook, whose texts make up its `text`.
+    cells: Vec<SourceCell>,
     line_starts: OnceLock<Vec<usize>>,
     characters: OnceLock<Characters>,
 }
@@ -33,9 +37,29 @@ impl Source {
             path,
             text,
             sha256,
+            cells: Vec::new(),
             line_starts: OnceLock::new(),
             characters: OnceLock::new(),
         }
+    }
+
+    /// Adds the text of a workbook's cell on a line of its own, and returns where it is.
+    pub fn add_cell(
+        &mut self,
+        sheet: &Arc<str>,
+        row: u32,
+        column: u32,
+        text: &str,
+    ) -> Range<usize> {
+        let start = self.text.len();
+        self.text.extend([text, "\n"]);
+        self.cells.push(SourceCell {
+            sheet: sheet.clone(),
+            row,
+            column,
+            start,
+        });
+        start..start + text.len()
     }
 
     fn line_starts(&self) -> &[usize] {
@@ -283,13 +307,13 @@ impl Sources {
 
     /// `file:line`, for a message that points at a second place.
     pub fn describe(&self, place: Place) -> String {
-        match self.0.get(place.file as usize) {
-            Some(source) => format!(
-                "{}:{}",
-                source.path,
-                source.line(place.offset as usize).number
-            ),
-            None => "another place".into(),
+        let Some(source) = self.0.get(place.file as usize) else {
+            return "another place".into();
+        };
+        let offset = place.offset as usize;
+        match SourceCell::at(&source.cells, offset) {
+            Some(cell) => format!("{}:{cell}", source.path),
+            None => format!("{}:{}", source.path, source.line(offset).number),
         }
     }
 
@@ -304,8 +328,14 @@ impl Sources {
         let line = source.line(fault.place.offset as usize);
         let quote = source.quote(&line, fault.place);
         diagnostic.file = Some(source.path.clone());
-        diagnostic.line = Some(line.number);
         diagnostic.text = (!quote.is_empty()).then(|| quote.to_owned());
+
+        if let Some(cell) = SourceCell::at(&source.cells, fault.place.offset as usize) {
+            diagnostic.line = Some(cell.row as usize + 1);
+            diagnostic.message = format!("{cell}: {}", diagnostic.message);
+            return diagnostic;
+        }
+        diagnostic.line = Some(line.number);
 
         if let Some(excerpt) = source.excerpt(fault.place, &diagnostic.message) {
             diagnostic.column = (excerpt.line == line.number).then_some(excerpt.column);
