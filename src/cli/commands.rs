@@ -1,12 +1,13 @@
 //! Each command as a call of the library, with the files that it writes beside its report.
 
 use super::flags::{Check, Command, Convert, Destination, Reduce, Uncertainty};
-use super::{Result, output};
+use super::{Result, format, output};
 use crate::Error;
 use crate::report::{self, DrawOptions, Picture, Report};
 use crate::study::{
-    self, CheckOptions, Control, ConvertOptions, Model, ModelFormat, ReduceOptions,
+    self, CheckOptions, Control, ConvertOptions, InputFile, Model, ModelFormat, ReduceOptions,
 };
+use std::io::Write;
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
 
@@ -43,7 +44,11 @@ fn uncertainty(
     if let Some(path) = &flags.samples {
         flags.common.files.admit(&study.warnings)?;
         output::write(Some(path), &study.inputs, interrupt, |out| {
-            report::write_samples(&study, out)
+            if output::extension(path) == "xlsx" {
+                report::write_samples_as_workbook(&study, out)
+            } else {
+                report::write_samples(&study, out)
+            }
         })?;
     }
     Ok(study.into())
@@ -52,7 +57,7 @@ fn uncertainty(
 fn reduce(flags: &Reduce, model: &Model, control: &Control) -> Result<Report> {
     let Some(format) = ModelFormat::of_path(&flags.output) else {
         return Err(Error::Usage(
-            "`reduce` writes a .yaml, .xml or .ftp file".into(),
+            "`reduce` writes a .yaml, .xml, .ftp or .xlsx file".into(),
         ));
     };
     let mut options = ReduceOptions::default();
@@ -63,7 +68,7 @@ fn reduce(flags: &Reduce, model: &Model, control: &Control) -> Result<Report> {
 
     let reduced = study::reduce(model, &options, control)?;
     flags.files.admit(&reduced.study.warnings)?;
-    output::write_text(Some(&flags.output), &reduced.study.inputs, &reduced.text)?;
+    write_file(&flags.output, &reduced.study.inputs, reduced.bytes())?;
     Ok(reduced.into())
 }
 
@@ -95,6 +100,7 @@ impl Product {
             Some(Destination::Yaml) => Self::Model(ModelFormat::Yaml),
             Some(Destination::Mef) => Self::Model(ModelFormat::Mef),
             Some(Destination::Ftp) => Self::Model(ModelFormat::Ftap),
+            Some(Destination::Xlsx) => Self::Model(ModelFormat::Xlsx),
             Some(Destination::Svg) => Self::Picture(Picture::TreeSvg),
             Some(Destination::Dot) => Self::Picture(Picture::TreeDot),
             None => Self::of_path(&flags.output)?,
@@ -116,8 +122,8 @@ impl Product {
             "svg" => Ok(Self::Picture(Picture::TreeSvg)),
             "dot" | "gv" => Ok(Self::Picture(Picture::TreeDot)),
             _ => Err(Error::Usage(format!(
-                "cannot tell what to write to `{}`; name it .yaml, .xml, .ftp, .svg or .dot, or \
-                 give --to",
+                "cannot tell what to write to `{}`; name it .yaml, .xml, .ftp, .xlsx, .svg or \
+                 .dot, or give --to",
                 path.display()
             ))),
         }
@@ -126,6 +132,9 @@ impl Product {
 
 pub fn convert(flags: &Convert) -> Result<()> {
     let product = Product::of(flags)?;
+    if matches!(product, Product::Model(ModelFormat::Xlsx)) {
+        format::refuse_terminal(Some(&flags.output))?;
+    }
     let model = flags.files.load(&flags.files.paths)?;
     let control = Control::default();
 
@@ -146,5 +155,11 @@ pub fn convert(flags: &Convert) -> Result<()> {
 
     flags.files.admit(&converted.warnings)?;
     output::complain_all(&converted.warnings);
-    output::write_text(Some(&flags.output), &model.inputs(), &converted.text)
+    write_file(&flags.output, &model.inputs(), converted.bytes())
+}
+
+fn write_file(path: &Path, inputs: &[InputFile], bytes: &[u8]) -> Result<()> {
+    output::write(Some(path), inputs, &AtomicBool::new(false), |out| {
+        out.write_all(bytes)
+    })
 }

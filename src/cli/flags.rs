@@ -126,6 +126,8 @@ pub enum FormatFlag {
     Json,
     Csv,
     Html,
+    /// An Excel workbook
+    Xlsx,
     /// For `verify` only
     Junit,
 }
@@ -375,13 +377,14 @@ pub enum Destination {
     Yaml,
     Mef,
     Ftp,
+    Xlsx,
     Svg,
     Dot,
 }
 
 #[derive(Args, Clone)]
 pub struct Convert {
-    /// A .yaml, .xml, .ftp, .svg or .dot file; `-` is standard output
+    /// A .yaml, .xml, .ftp, .xlsx, .svg or .dot file; `-` is standard output
     #[arg(short, long = "output", value_name = "OUT")]
     pub output: PathBuf,
     /// The format to write, whatever the extension
@@ -451,7 +454,7 @@ pub struct Uncertainty {
     pub importance: ImportanceFlag,
     #[command(flatten)]
     pub trials: Trials,
-    /// Write every trial's results to a CSV file
+    /// Write every trial's results to a CSV or .xlsx file
     #[arg(long, value_name = "PATH", conflicts_with = "each")]
     pub samples: Option<PathBuf>,
     #[command(flatten)]
@@ -482,7 +485,7 @@ pub struct Reduce {
     /// Remove the events whose Fussell-Vesely importance is under this
     #[arg(long, value_name = "P", default_value = "1e-3", value_parser = values::not_negative)]
     pub cutoff: f64,
-    /// A .yaml, .xml or .ftp file for the smaller model
+    /// A .yaml, .xml, .ftp or .xlsx file for the smaller model
     #[arg(short, long = "output", value_name = "OUT")]
     pub output: PathBuf,
     /// Of the report, which goes to standard output

@@ -6,6 +6,7 @@
 mod commands;
 mod extras;
 mod flags;
+mod format;
 mod hints;
 mod job;
 mod options;
@@ -82,7 +83,7 @@ fn dispatch(command: &Command) -> Result<Status> {
         Command::Check(flags) => {
             let path = flags.output.output.as_deref();
             output::refuse_inputs(path, &flags.files.paths)?;
-            let format = output::format(flags.output.format, path, false)?;
+            let format = format::of(flags.output.format, path, false)?;
             return deliver(
                 &commands::check(flags),
                 format,
@@ -111,7 +112,7 @@ fn dispatch(command: &Command) -> Result<Status> {
 fn analyse(job: &Job) -> Result<Status> {
     let common = &job.common;
     let path = common.output.output.as_deref();
-    let format = output::format(common.output.format, path, job.is_verification())?;
+    let format = format::of(common.output.format, path, job.is_verification())?;
     output::refuse_inputs(path, &common.files.paths)?;
 
     let interrupt = Arc::new(AtomicBool::new(false));

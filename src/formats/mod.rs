@@ -20,6 +20,7 @@ pub use ftap::write as write_ftap;
 pub use loader::{Input, load};
 pub use mef::write as write_mef;
 pub use syntax::{check_dimension, parse_expression, parse_formula};
+pub use table::write as write_workbook;
 pub use text::{number, quantity, read_source};
 #[cfg(test)]
 pub use yaml::model_schema;

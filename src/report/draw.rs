@@ -81,5 +81,6 @@ pub fn draw(model: &Model, options: &DrawOptions, control: &Control) -> Result<C
     Ok(Converted {
         text,
         warnings: model.warnings.clone(),
+        workbook: None,
     })
 }

@@ -1,4 +1,4 @@
-//! Results as text, JSON, CSV, HTML and JUnit XML, and models as pictures.
+//! Results as text, JSON, CSV, workbooks, HTML and JUnit XML, and models as pictures.
 //!
 //! Each result of [`study`](crate::study) turns into a [`Report`], which can be written in any
 //! [`Format`].
@@ -27,13 +27,17 @@ mod junit;
 mod layout;
 mod numbers;
 mod pictures;
+mod samples;
+mod tables;
 mod text;
 mod whole;
+mod workbook;
 mod write;
 
 pub use csv::write_samples;
 pub use draw::{DrawOptions, Picture, draw};
 pub use whole::Report;
+pub use workbook::write_samples_as_workbook;
 pub use write::Format;
 
 use crate::analysis::verify::Verification;

@@ -1,7 +1,7 @@
 //! A report in each format, with the trees that HTML shows.
 
 use super::whole::{EntryAt, Report, Undrawn};
-use super::{csv, drawing, html, json, junit, layout, text};
+use super::{csv, drawing, html, json, junit, layout, text, workbook};
 use crate::logic::Kind;
 use crate::study::Control;
 use crate::study::findings::Sketch;
@@ -21,13 +21,15 @@ pub enum Format {
     Html,
     /// The checks of a verification, for a build server.
     Junit,
+    /// An Excel workbook, with a sheet for each table. It is not text.
+    Xlsx,
 }
 
 impl Report {
     /// Writes the report. A listing of all cut sets is produced as it is written.
     ///
     /// # Errors
-    /// Those of `out`.
+    /// Those of `out`, or a table that has more rows than a sheet of a workbook.
     pub fn write(&self, format: Format, out: &mut impl Write) -> io::Result<()> {
         match format {
             Format::Text => text::write(&layout::document(self), out),
@@ -41,6 +43,7 @@ impl Report {
                 .prepared_for(format, &Control::default())
                 .write(format, out),
             Format::Junit => junit::write(self, out),
+            Format::Xlsx => workbook::write(self, out),
         }
     }
 

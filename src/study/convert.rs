@@ -1,4 +1,4 @@
-//! A model as the text of a file.
+//! A model as a file.
 
 use super::scope::find;
 use super::{Control, Model, Scope};
@@ -21,6 +21,8 @@ pub enum ModelFormat {
     Mef,
     /// The logic files of CAFTA, FTREX and FTAP.
     Ftap,
+    /// An Excel workbook, which holds fault trees and their data, but no event tree.
+    Xlsx,
 }
 
 impl ModelFormat {
@@ -30,6 +32,7 @@ impl ModelFormat {
             Format::Yaml => Some(Self::Yaml),
             Format::Mef => Some(Self::Mef),
             Format::Ftap => Some(Self::Ftap),
+            Format::Workbook => Some(Self::Xlsx),
             _ => None,
         }
     }
@@ -49,10 +52,18 @@ pub struct ConvertOptions {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Converted {
-    /// The whole file.
+    /// The whole file, unless it is a workbook: for that, see [`Self::bytes`].
     pub text: String,
     /// Those of the model, and how other tools would read the file differently.
     pub warnings: Vec<Diagnostic>,
+    pub(crate) workbook: Option<Vec<u8>>,
+}
+
+impl Converted {
+    /// The whole file, in any format.
+    pub fn bytes(&self) -> &[u8] {
+        self.workbook.as_deref().unwrap_or(self.text.as_bytes())
+    }
 }
 
 /// Writes a model in a format. For pictures, see [`report::draw`](crate::report::draw).
@@ -91,21 +102,34 @@ pub fn convert(model: &Model, options: &ConvertOptions, control: &Control) -> Re
         Arc::make_mut(&mut model).named_tops = tops;
     }
 
-    let written = control.run(|| write(&model, options.format, &control.budget))?;
-    let mut warnings = model.warnings.clone();
-    warnings.extend(written.warnings);
-    Ok(Converted {
-        text: written.text,
-        warnings,
-    })
+    let mut converted = control.run(|| write(&model, options.format, &control.budget))?;
+    converted.warnings.splice(..0, model.warnings.clone());
+    Ok(converted)
 }
 
 /// The budget is for the gates that values read, where a format must write those as numbers.
-pub(super) fn write(model: &model::Model, format: ModelFormat, budget: &Budget) -> Result<Written> {
+pub(super) fn write(
+    model: &model::Model,
+    format: ModelFormat,
+    budget: &Budget,
+) -> Result<Converted> {
     let solver = DiagramSolver::new(&Choices::default().within(budget.renewed()), false);
-    match format {
-        ModelFormat::Yaml => formats::write_yaml(model),
-        ModelFormat::Mef => formats::write_mef(model, &solver),
-        ModelFormat::Ftap => formats::write_ftap(model, &solver),
-    }
+    let Written { text, warnings } = match format {
+        ModelFormat::Yaml => formats::write_yaml(model)?,
+        ModelFormat::Mef => formats::write_mef(model, &solver)?,
+        ModelFormat::Ftap => formats::write_ftap(model, &solver)?,
+        ModelFormat::Xlsx => {
+            let written = formats::write_workbook(model)?;
+            return Ok(Converted {
+                text: String::new(),
+                warnings: written.warnings,
+                workbook: Some(written.bytes),
+            });
+        }
+    };
+    Ok(Converted {
+        text,
+        warnings,
+        workbook: None,
+    })
 }

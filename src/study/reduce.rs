@@ -46,8 +46,16 @@ pub struct Reduced {
     pub study: Study<Reduction>,
     /// The smaller model.
     pub model: Model,
-    /// The smaller model as a file.
+    /// The smaller model as a file, unless it is a workbook: for that, see [`Self::bytes`].
     pub text: String,
+    workbook: Option<Vec<u8>>,
+}
+
+impl Reduced {
+    /// The smaller model as a file, in any format.
+    pub fn bytes(&self) -> &[u8] {
+        self.workbook.as_deref().unwrap_or(self.text.as_bytes())
+    }
 }
 
 /// Removes the events whose Fussell-Vesely importance is under a cut-off for every result.
@@ -107,5 +115,6 @@ fn reduced(run: &Run, case: &Case, options: &ReduceOptions) -> Result<Reduced> {
         study,
         model: Model(after.model),
         text: written.text,
+        workbook: written.workbook,
     })
 }

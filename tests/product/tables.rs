@@ -2,6 +2,7 @@
 
 mod data;
 mod logic;
+mod workbooks;
 
 use crate::program::{Desk, assert_close};
 

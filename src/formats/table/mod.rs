@@ -28,6 +28,8 @@ mod record;
 mod sections;
 mod spread;
 mod unit_column;
+mod write;
 
 pub use open::has_header;
 pub use read::read;
+pub use write::write;

@@ -2,6 +2,8 @@
 
 mod cell;
 mod read;
+mod write;
 
 pub use cell::{CellContent, StoredCell};
 pub use read::{is_archive, read};
+pub use write::{MOST_CHARACTERS, MOST_ROWS, SheetWriter, save};

@@ -157,6 +157,22 @@ fn converting_there_and_back_changes_no_result() {
 }
 
 #[test]
+fn a_workbook_of_fault_trees_reads_back_with_the_same_results() {
+    let fits_a_workbook = |model: &Model| {
+        model.event_trees.is_none() && model.substitutions.is_empty() && model.phases.is_empty()
+    };
+    let models = models().prop_filter("a workbook refuses it", fits_a_workbook);
+    check(60, (models, changes()), |(model, changes), program| {
+        let solution = changes.solve(&model)?;
+
+        program.give(&model);
+        program.run("convert m.yaml -o m.xlsx", &[])?;
+        let output = program.json("analyze m.xlsx", &changes.arguments(&model))?;
+        compare::results(&output, &model, &solution)
+    });
+}
+
+#[test]
 fn reducing_with_no_cutoff_changes_no_result() {
     check(
         60,
