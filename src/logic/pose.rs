@@ -8,7 +8,7 @@ use super::{
 use super::{PhasedDeadEnd, VariableKind, Weight, totals};
 use crate::error::{Diagnostic, Error, Result};
 use crate::model::{
-    Compiler, Connective, Element, ElementId, Formula, Guard, Id, Initiator, Model, Path,
+    Compiler, Connective, Element, ElementId, EndStates, Formula, Guard, Id, Initiator, Model, Path,
 };
 use crate::model::{Phase, Process, Route, Sequence, Settings, Traits, Walk};
 use hashbrown::{HashMap, HashSet};
@@ -49,6 +49,7 @@ struct Poser<'c, 'm> {
     compiler: &'c mut Compiler<'m>,
     reading: Reading,
     lowering: Lowering<'m>,
+    end_states: EndStates<'m>,
     phases: Vec<Phase>,
     terms: Vec<Term>,
     targets: Vec<Target>,
@@ -73,6 +74,7 @@ impl Problem {
             compiler,
             reading,
             lowering: Lowering::keeping_sources_whole(model),
+            end_states: EndStates::new(model),
             terms: Vec::new(),
             targets: Vec::new(),
             dead_ends: Vec::new(),
@@ -89,7 +91,7 @@ impl Problem {
                 selection.lists_unreached,
             )?;
         }
-        let totals = totals::over(&poser.targets, &poser.terms, selection);
+        let totals = totals::over(model, &poser.targets, &poser.terms, selection);
         poser.targets.extend(totals);
         for gate in selected.gates {
             poser.add_gate(gate);
@@ -265,11 +267,13 @@ impl<'m> Poser<'_, 'm> {
         order.retain(|sequence| wanted.contains(sequence) && seen.insert(*sequence));
 
         for sequence in order {
+            let name = model.sequences.name(sequence);
+            let end_states = self.end_states.of(&start.name, name);
             self.targets.push(Target {
-                name: model.sequences.name(sequence).into(),
+                name: name.into(),
                 label: model.sequences.label(sequence).map(String::from),
                 kind: Kind::Sequence,
-                end_state: model.sequences[sequence].end_state.clone(),
+                end_state: end_states.first().map(|name| (*name).into()),
                 terms: Vec::new(),
             });
             for phase in self.phase_ids() {

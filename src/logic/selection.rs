@@ -30,15 +30,12 @@ impl Selection {
         let mut sequences = HashSet::new();
 
         for name in &self.names {
-            let is_named = |id: &Id<Sequence>| {
-                model.sequences.name(*id) == name
-                    || model.sequences[*id].end_state.as_ref() == Some(name)
-            };
-            let named: Vec<_> = model.sequences.ids().filter(is_named).collect();
+            let mut named = model.sequences_of(name);
+            named.extend(model.sequences.find(name));
             let gate = model.elements.find(name);
             if gate.is_none() && named.is_empty() {
-                let hint =
-                    or_did_you_mean(name, model.elements.names().chain(model.sequences.names()));
+                let known = model.elements.names().chain(model.sequences.names());
+                let hint = or_did_you_mean(name, known.chain(model.consequences.names()));
                 return Err(Error::usage(format!(
                     "the model has no gate, sequence or end state `{name}`{hint}"
                 )));

@@ -5,6 +5,7 @@ mod builder;
 mod caveat;
 mod change;
 mod common_cause;
+mod consequence;
 mod element;
 mod event_tree;
 mod frequency_events;
@@ -24,6 +25,7 @@ mod walk;
 pub use builder::Builder;
 pub use change::{Change, ChangeSet, NewValue};
 pub use common_cause::{CommonCauseGroup, CommonCauseModel, Expansion};
+pub use consequence::{Consequence, EndStates};
 pub use element::{
     BasicEvent, Connective, Element, ElementId, Formula, Gate, Process, Setting, Settings,
 };
@@ -78,6 +80,7 @@ pub struct Model {
     pub event_trees: Table<EventTree>,
     pub branches: Table<Branch>,
     pub sequences: Table<Sequence>,
+    pub consequences: Table<Consequence>,
     pub rules: Table<Rule>,
     pub substitutions: Table<Substitution>,
     pub alignments: Table<Alignment>,
@@ -112,6 +115,7 @@ impl Model {
             event_trees: Table::new("event tree"),
             branches: Table::new("branch"),
             sequences: Table::new("sequence"),
+            consequences: Table::new("consequence"),
             rules: Table::new("rule"),
             substitutions: Table::new("substitution"),
             alignments: Table::new("alignment"),

@@ -190,7 +190,7 @@ impl Model {
     }
 
     /// The trees that a sequence may go on in.
-    fn links(&self, sequence: Id<Sequence>) -> Vec<Id<EventTree>> {
+    pub(super) fn links(&self, sequence: Id<Sequence>) -> Vec<Id<EventTree>> {
         let mut links = Vec::new();
         let mut seen_rules = HashSet::new();
         let mut pending: Vec<&Instruction> = self.sequences[sequence].instructions.iter().collect();

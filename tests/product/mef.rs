@@ -526,3 +526,93 @@ fn sequences_have_sets_without_probabilities_too() {
     assert_only_counts(&output["results"]);
     assert_only_counts(&output["totals"]);
 }
+
+/// Two initiators, of 2 and 3 a year, that share a tree with the sequences `bad` and `worse`.
+const SHARED_TREE: &str = r#"
+    <define-initiating-event name="i" event-tree="t"><float value="2"/></define-initiating-event>
+    <define-initiating-event name="j" event-tree="t"><float value="3"/></define-initiating-event>
+    <define-event-tree name="t"><define-functional-event name="F"/>
+    <define-sequence name="bad"/><define-sequence name="worse"/><define-sequence name="never"/>
+    <initial-state><fork functional-event="F">
+    <path state="works"><collect-formula><not><gate name="top"/></not></collect-formula>
+    <sequence name="bad"/></path>
+    <path state="fails"><collect-formula><gate name="top"/></collect-formula>
+    <sequence name="worse"/></path></fork></initial-state></define-event-tree>"#;
+
+fn consequence(name: &str, initiator: &str, sequence: &str) -> String {
+    format!(
+        r#"<define-consequence name="{name}"><initiating-event name="{initiator}"/>
+        <sequence name="{sequence}"/></define-consequence>"#
+    )
+}
+
+#[test]
+fn a_consequence_is_an_end_state() {
+    let output = Desk::new().json(&analyze("consequence"));
+    assert_eq!(row(&output["results"], "name", "s")["end_state"], "melt");
+    for name in ["melt", "bad"] {
+        let result = row(&output["results"], "name", name);
+        assert_eq!(result["kind"], "end_state");
+        assert_close(&result["probability"], 0.1, TOLERANCE);
+    }
+}
+
+#[test]
+fn consequences_tell_initiators_apart_and_their_groups_may_overlap() {
+    let groups = r#"<define-consequence-group name="all"><consequence name="one"/>
+        <consequence-group name="some"/></define-consequence-group>
+        <define-consequence-group name="some"><label>Both</label><consequence name="one"/>
+        <consequence name="two"/></define-consequence-group>"#;
+    let desk = model(&format!(
+        "{SMALL_TREE}{SHARED_TREE}{groups}{}{}",
+        consequence("one", "i", "worse"),
+        consequence("two", "j", "bad")
+    ));
+    desk.run("convert m.xml -o a.yaml").text();
+    desk.run("convert a.yaml -o b.xml").text();
+
+    for file in ["m.xml", "a.yaml", "b.xml"] {
+        let output = desk.json(&format!("analyze {file}"));
+        let results = &output["results"];
+        for (name, frequency) in [("one", 0.2), ("two", 2.7), ("some", 2.9), ("all", 2.9)] {
+            assert_close(
+                &row(results, "name", name)["frequency"],
+                frequency,
+                TOLERANCE,
+            );
+        }
+        assert_eq!(row(results, "name", "some")["label"], "Both");
+    }
+
+    let output = desk.json("analyze m.xml --top one --set a=0.5 --cut-sets");
+    let one = row(&output["results"], "name", "one");
+    assert_close(&one["frequency"], 1.0, TOLERANCE);
+    assert_eq!(sets(&one["cut_sets"]), ["a"]);
+    assert!(desk.run("verify m.xml").text().starts_with("Verified"));
+}
+
+#[test]
+fn a_consequence_that_no_path_ends_in_is_refused() {
+    let group = |member: &str| {
+        format!(
+            r#"<define-consequence-group name="g"><consequence-group name="{member}"/>
+            </define-consequence-group>"#
+        )
+    };
+    let linked = r#"<define-initiating-event name="k" event-tree="u"/><define-event-tree name="u">
+        <define-sequence name="on"><event-tree name="t"/></define-sequence>
+        <initial-state><sequence name="on"/></initial-state></define-event-tree>"#;
+
+    for (faulty, reason) in [
+        (consequence("c", "x", "bad"), "undefined initiator `x`"),
+        (consequence("c", "i", "x"), "undefined sequence `x`"),
+        (consequence("c", "i", "never"), "no path leads"),
+        (consequence("c", "k", "on"), "goes on in the tree `t`"),
+        (group("x"), "undefined consequence `x`"),
+        (group("g"), "cycle: g -> g"),
+    ] {
+        model(&format!("{SMALL_TREE}{SHARED_TREE}{linked}{faulty}"))
+            .run("check m.xml")
+            .refused(&[reason]);
+    }
+}

@@ -7,7 +7,7 @@ use crate::analysis::case::Answer;
 use crate::analysis::case::Range;
 use crate::analysis::importance::{EventImportance, Importance};
 use crate::logic::{Kind, VariableKind};
-use crate::model::ElementId;
+use crate::model::{ElementId, EndStates};
 
 /// So many importance rows are checked, however costly they are.
 const FEWEST_ROWS: usize = 3;
@@ -123,11 +123,12 @@ pub fn probability(subject: &Subject) -> Known<Finding> {
 
 /// A total against the reported rows of its sequences.
 pub fn sum_of_rows(written: &Written, total: &Answer, all: &[Reported]) -> Finding {
-    let sequences = &written.case.model.sequences;
+    let end_states = EndStates::new(&written.case.model);
     let belongs = |row: &&Answer| match total.kind {
-        Kind::EndState => sequences
-            .find(&row.name)
-            .is_some_and(|id| sequences[id].end_state.as_ref() == Some(&total.name)),
+        Kind::EndState => row.initiator.as_ref().is_some_and(|initiator| {
+            let own = end_states.of(&initiator.name, &row.name);
+            own.contains(&total.name.as_str())
+        }),
         Kind::Initiator => row
             .initiator
             .as_ref()

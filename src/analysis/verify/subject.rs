@@ -5,7 +5,7 @@ use super::{Finding, MOST_STEPS, SMALLEST, Status, WRITTEN_TOLERANCE, is_near};
 use crate::analysis::case::{Answer, Case};
 use crate::analysis::evaluate::derivation::Layout;
 use crate::logic::{Kind, Target};
-use crate::model::ElementId;
+use crate::model::{ElementId, EndStates};
 use crate::solve::{Budget, Signal};
 use hashbrown::HashMap;
 use std::sync::OnceLock;
@@ -326,10 +326,13 @@ fn positions(written: &Written, parts: &[Part], answer: &Answer) -> Vec<usize> {
             positions
         }
         Kind::EndState | Kind::Initiator | Kind::Total => {
+            let end_states = EndStates::new(model);
             let is_in_total = |part: &Part| match (part.outcome, answer.kind) {
                 (Outcome::Gate(_), _) => false,
                 (Outcome::Sequence(id), Kind::EndState) => {
-                    model.sequences[id].end_state.as_deref() == Some(name)
+                    let initiator = part.initiator.unwrap_or_default();
+                    let own = end_states.of(initiator, model.sequences.name(id));
+                    own.contains(&name)
                 }
                 (_, Kind::Initiator) => part.initiator == Some(name),
                 _ => true,

@@ -121,6 +121,11 @@ pub fn warnings(model: &Model, written: &Model, compiler: &mut Compiler) -> Vec<
         "SCRAM refuses an event tree with both formulas and factors, such as",
         "",
     );
+    about(
+        model.consequences.names().collect(),
+        "SCRAM refuses consequences, so they are written as an attribute, and other tools miss",
+        "",
+    );
 
     for test in links::tests_across(written) {
         messages.push(format!("{}, where SCRAM takes it as false", test.message()));

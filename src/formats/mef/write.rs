@@ -129,6 +129,7 @@ impl<'m> Writer<'m> {
         // All of these can tell a flagged gate from its copy, or one path from another.
         self.is_whole &= original.alignments.is_empty()
             && original.change_sets.is_empty()
+            && original.consequences.is_empty()
             && original.substitutions.is_empty()
             && original.read_by_values().is_empty()
             && !has_live_path_value(original, |_| true);

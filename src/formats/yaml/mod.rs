@@ -1,5 +1,6 @@
 //! Our own format.
 
+mod consequence;
 mod document;
 mod element;
 mod event;

@@ -9,7 +9,7 @@ use crate::formats::syntax::parse_formula;
 use crate::model::{About, Builder, ElementId, Fault, Formula, Model, Place, Setting, Table};
 use hashbrown::{HashMap, HashSet};
 
-const KEYS: [&str; 23] = [
+const KEYS: [&str; 24] = [
     "version",
     "name",
     "label",
@@ -28,6 +28,7 @@ const KEYS: [&str; 23] = [
     "event-trees",
     "branches",
     "sequences",
+    "consequences",
     "rules",
     "substitutions",
     "alignments",
@@ -168,6 +169,7 @@ impl<'b> Reader<'b> {
         each("event-trees", "event tree", Self::event_tree);
         each("branches", "branch", Self::named_branch);
         each("sequences", "sequence", Self::sequence);
+        each("consequences", "consequence", Self::consequence);
         each("rules", "rule", Self::rule);
         each("substitutions", "substitution", Self::substitution);
         each("alignments", "alignment", Self::alignment);

@@ -82,6 +82,8 @@ struct Model {
     event_trees: Option<Map<EventTree>>,
     branches: Option<Map<Branch>>,
     sequences: Option<Map<Nullable<Sequence>>>,
+    /// End states that are one sequence after one initiator, or groups of such.
+    consequences: Option<Map<Either<List<Text>, Consequence>>>,
     rules: Option<Map<Either<List<Instruction>, Rule>>>,
     substitutions: Option<Map<Substitution>>,
     alignments: Option<Map<Alignment>>,
@@ -411,6 +413,18 @@ struct Substitution {
     hypothesis: Text,
     source: Option<List<Text>>,
     target: Text,
+    #[schemars(flatten)]
+    about: About,
+}
+
+/// It has `initiator` and `sequence`, or else `members`.
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
+struct Consequence {
+    /// Other consequences.
+    members: Option<List<Text>>,
+    initiator: Option<Text>,
+    sequence: Option<Text>,
     #[schemars(flatten)]
     about: About,
 }

@@ -6,7 +6,8 @@ use crate::error::Result;
 use crate::formats::syntax::{write_expression, write_formula};
 use crate::formats::{Written, with_room_to_nest};
 use crate::model::{
-    About, BasicEvent, Branch, ChangeSet, CommonCauseGroup, CommonCauseModel, Direction, Element,
+    About, BasicEvent, Branch, ChangeSet, CommonCauseGroup, CommonCauseModel, Consequence,
+    Direction, Element,
 };
 use crate::model::{
     ElementId, EventTree, Expr, Formula, Function, Gate, Id, Instruction, Law, Model, NewValue,
@@ -246,12 +247,34 @@ impl Writer<'_> {
                 }),
             ),
             (
+                "consequences",
+                section(&model.consequences, "members", |_, consequence| {
+                    Some(self.consequence(consequence))
+                }),
+            ),
+            (
                 "change-sets",
                 section(&model.change_sets, "", |_, changes| {
                     Some(self.change_set(changes))
                 }),
             ),
         ])
+    }
+
+    fn consequence(&self, consequence: &Consequence) -> Map<String, Value> {
+        match consequence {
+            Consequence::Sequence {
+                initiator,
+                sequence,
+            } => map([
+                ("initiator", json!(initiator)),
+                ("sequence", json!(sequence)),
+            ]),
+            Consequence::Group(members) => {
+                let names = members.iter().map(|id| self.0.consequences.name(*id));
+                map([("members", names.collect())])
+            }
+        }
     }
 
     fn change_set(&self, changes: &ChangeSet) -> Map<String, Value> {

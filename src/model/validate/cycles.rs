@@ -1,6 +1,8 @@
 //! Finding definitions that depend on themselves.
 
-use crate::model::{Branch, Definition, Entry, Fault, Instruction, Model, Next, Place, Table};
+use crate::model::{
+    Branch, Consequence, Definition, Entry, Fault, Id, Instruction, Model, Next, Place, Table,
+};
 
 /// Enough to mend a model; a dense tangle has too many to list.
 const MOST_CYCLES: usize = 50;
@@ -101,6 +103,19 @@ pub(super) fn in_definitions(model: &Model) -> Vec<Fault> {
         Definition::Element(id) => Named::of(model.elements.entry(id)),
         Definition::Parameter(id) => Named::of(model.parameters.entry(id)),
     };
+    cycles.iter().map(|cycle| describe(cycle, named)).collect()
+}
+
+/// Groups of consequences that hold themselves.
+pub(super) fn in_consequences(model: &Model) -> Vec<Fault> {
+    let consequences = &model.consequences;
+    let cycles = find(consequences.len(), |node, pending| {
+        if let Some(Consequence::Group(members)) = consequences.get(Id::new(node)) {
+            pending.extend(members.iter().map(|member| member.index()));
+        }
+    });
+
+    let named = |node| Named::of(consequences.entry(Id::new(node)));
     cycles.iter().map(|cycle| describe(cycle, named)).collect()
 }
 

@@ -2,6 +2,7 @@
 //!
 //! They go on after a fault, so that all faults are listed at once.
 
+mod consequences;
 mod cycles;
 mod event_trees;
 mod findings;
@@ -39,6 +40,8 @@ fn definitions(model: &mut Model, promises: Promises, findings: &mut Findings) {
 
     let Findings { errors, warnings } = findings;
     errors.extend(cycles::in_event_trees(model));
+    errors.extend(consequences::faults(model));
+    errors.extend(cycles::in_consequences(model));
 
     let cycles = cycles::in_definitions(model);
     if !cycles.is_empty() {

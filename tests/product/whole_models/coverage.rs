@@ -34,7 +34,7 @@ const WRITTEN_FEATURES: &[&str] = &[
     "\"if\":\"lt(lambda", "initiator-is(", "state-is(", "  i1: ", "\"end-state\"",
     "\"cause\":\"g", "\"cause\":\"e", "{\"cause\"",
     // The rest.
-    "tops:", "alignments:", "\"source\"", "change-sets:",
+    "tops:", "alignments:", "\"source\"", "change-sets:", "consequences:",
 ];
 
 struct Solved {

@@ -1,5 +1,6 @@
 //! Writing a model as the program reads it. Each definition is one line of JSON, which is YAML too.
 
+use super::consequences::{CONSEQUENCE_GROUP, consequence_of};
 use super::model::*;
 use serde_json::{Map, Value, json};
 use std::fmt::Write;
@@ -314,6 +315,21 @@ fn add_event_trees(trees: &EventTrees, file: &mut Value) {
     }
     file["branches"][BRANCH] = branch(&trees.branch);
     file["rules"][RULE] = instructions(&trees.rule);
+    add_consequences(trees, file);
+}
+
+fn add_consequences(trees: &EventTrees, file: &mut Value) {
+    let mut names = Vec::new();
+    for initiator in &trees.initiators {
+        if let Some(consequence) = consequence_of(trees, initiator) {
+            file["consequences"][&consequence.name] =
+                json!({"initiator": initiator.name, "sequence": consequence.sequence});
+            names.push(consequence.name);
+        }
+    }
+    if !names.is_empty() {
+        file["consequences"][CONSEQUENCE_GROUP] = json!(names);
+    }
 }
 
 fn sequence(sequence: &Sequence) -> Value {

@@ -69,6 +69,8 @@ impl Reader<'_> {
             "define-initiating-event" => self.initiator(node),
             "define-initiating-event-group" => self.initiator_group(node),
             "define-event-tree" => self.event_tree(node),
+            "define-consequence" => self.consequence(node),
+            "define-consequence-group" => self.consequence_group(node),
             "define-rule" => self.rule(node),
             // Early versions of the standard call an alignment a mission.
             "define-alignment" | "define-mission" => self.alignment(node),

@@ -1,4 +1,4 @@
-//! Event trees, with their sequences and branches.
+//! Event trees, with their sequences and branches, and the consequences of those sequences.
 
 use super::annotations::{self, about};
 use super::leftovers::unsupported;
@@ -6,7 +6,7 @@ use super::reader::Reader;
 use super::scope::Space;
 use crate::formats::mef::END_STATE;
 use crate::formats::mef::xml::Xml;
-use crate::model::{Branch, EventTree, Fault, Next, Sequence};
+use crate::model::{Branch, Consequence, EventTree, Fault, Next, Sequence};
 use crate::strings::did_you_mean;
 
 /// The event tree that is being read.
@@ -117,5 +117,30 @@ impl Reader<'_> {
         }
         let event = event.into();
         Ok(Next::Fork { event, paths })
+    }
+
+    pub fn consequence(&mut self, node: Xml) -> Result<(), Fault> {
+        let consequence = Consequence::Sequence {
+            initiator: self.referent(Space::Initiator, node.take_one("initiating-event")?)?,
+            sequence: self.referent(Space::Sequence, node.take_one("sequence")?)?,
+        };
+        self.define(|model| &mut model.consequences, node, consequence)?;
+        Ok(())
+    }
+
+    pub fn consequence_group(&mut self, node: Xml) -> Result<(), Fault> {
+        let mut members = Vec::new();
+        for member in node.take_body() {
+            if !matches!(member.tag(), "consequence" | "consequence-group") {
+                return Err(unsupported(member));
+            }
+            let name = self.referent(Space::Consequence, member)?;
+            let consequences = &mut self.builder.model.consequences;
+            members.push(consequences.mention(&name, member.place()));
+        }
+
+        let group = Consequence::Group(members);
+        self.define(|model| &mut model.consequences, node, group)?;
+        Ok(())
     }
 }

@@ -19,6 +19,7 @@ fn with_unknown_key(definition: &str) -> String {
         "EventTree" => "event-trees: {x: MAP}",
         "ListedSequence" => "event-trees: {x: {sequences: {y: MAP}}}",
         "Sequence" => "sequences: {x: MAP}",
+        "Consequence" => "consequences: {x: MAP}",
         "Branch" => "branches: {x: MAP}",
         "Rule" => "rules: {x: MAP}",
         "Instruction" => "rules: {x: [MAP]}",

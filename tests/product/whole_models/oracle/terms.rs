@@ -7,6 +7,7 @@ use super::substitutions::Substitutions;
 use super::table::Table;
 use super::values::Values;
 use super::{Specified, Unspecified};
+use crate::whole_models::consequences::{CONSEQUENCE_GROUP, consequence_of};
 use crate::whole_models::model::{EventTrees, Flags, Initiator, Name, Node, State};
 use std::collections::BTreeMap;
 
@@ -124,7 +125,7 @@ impl<'m> Terms<'m> {
             for part in &parts {
                 for way in &ways {
                     self.terms.push(Term {
-                        subjects: subjects(initiator, ending),
+                        subjects: subjects(trees, initiator, ending),
                         initiator: Some(initiator.name),
                         weight: part.weight * way.weight,
                         table: part.table.and(&way.table),
@@ -178,7 +179,7 @@ impl<'m> Terms<'m> {
 }
 
 /// The results that a sequence counts towards.
-fn subjects(initiator: &Initiator, ending: &Ending) -> Vec<Subject> {
+fn subjects(trees: &EventTrees, initiator: &Initiator, ending: &Ending) -> Vec<Subject> {
     let mut subjects = vec![
         Subject::Sequence {
             name: ending.sequence.into(),
@@ -188,5 +189,12 @@ fn subjects(initiator: &Initiator, ending: &Ending) -> Vec<Subject> {
         Subject::Total,
     ];
     subjects.extend(ending.end_state.map(|name| Subject::EndState(name.into())));
+
+    if let Some(consequence) = consequence_of(trees, initiator)
+        && consequence.sequence == ending.sequence
+    {
+        subjects.push(Subject::EndState(consequence.name));
+        subjects.push(Subject::EndState(CONSEQUENCE_GROUP.into()));
+    }
     subjects
 }
