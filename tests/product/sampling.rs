@@ -37,6 +37,12 @@ fn each_distribution_has_its_mean_deviation_and_95th_percentile() {
             format!("lognormal: {{mu: {}, sigma: {sigma}}}", 1e-3f64.ln()),
             [1e-3 * lift, 1e-3 * lift * spread, 3e-3],
         ),
+        // At its median, with as much uncertainty as randomness, it is uniform.
+        (
+            "seismic-lognormal: {median: 2, randomness: 0.3, uncertainty: 0.3, acceleration: 2}"
+                .into(),
+            [0.5, 12f64.powf(-0.5), 0.95],
+        ),
         ("exponential: {mean: 1e-3}".into(), exponential),
         ("gamma: {shape: 1, scale: 1e-3}".into(), exponential),
         // The 95th percentile of chi-squared with one degree is the square of the normal's 97.5th.

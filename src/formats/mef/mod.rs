@@ -48,7 +48,7 @@ const COMMON_CAUSE_MODELS: [(&str, CommonCauseModel); 4] = [
 /// The element that stands for a function, if MEF has one.
 fn tag(function: Function) -> Option<&'static str> {
     Some(match function {
-        Function::Operator(Operator::Any | Operator::InYears) => return None,
+        Function::Operator(Operator::Any | Operator::InYears | Operator::NormalCdf) => return None,
         Function::Operator(operator) => operator.name(),
         Function::Law(Law::Exponential) => "exponential",
         Function::Law(Law::Glm) => "GLM",

@@ -162,6 +162,7 @@ struct Distribution {
     triangular: Option<Map<Value>>,
     maximum_entropy: Option<Map<Value>>,
     constrained_noninformative: Option<Map<Value>>,
+    seismic_lognormal: Option<Map<Value>>,
     /// The lower end, and then pairs of an upper end and a weight.
     histogram: Option<Vec<Json>>,
     /// Pairs of a value and a weight.

@@ -1,7 +1,9 @@
 //! Uncertainty distributions as a model writes them: their arguments, rules and point values.
 
 use super::sampler::{Bin, Sampler};
-use super::special::{Beta, Gamma, Share, noninformative_prior, normal_quantile, scaled_exp};
+use super::special::{
+    Beta, Gamma, Share, noninformative_prior, normal_cdf, normal_quantile, scaled_exp,
+};
 
 /// A family of distributions. Each variant lists its arguments.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,6 +30,9 @@ pub enum Deviate {
     MaximumEntropy,
     /// Mean. Atwood's constrained noninformative prior, as the beta with its variance.
     Noninformative,
+    /// Median capacity, randomness, uncertainty, acceleration. The chance of failing in that
+    /// earthquake, which is uncertain since the capacity is.
+    SeismicLognormal,
     /// Lower end, then the upper end and the weight of each bin.
     Histogram,
     /// Pairs of a value and its weight.
@@ -36,7 +41,7 @@ pub enum Deviate {
 
 impl Deviate {
     /// Every distribution.
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 14] = [
         Self::Uniform,
         Self::Normal,
         Self::LognormalByMean,
@@ -48,6 +53,7 @@ impl Deviate {
         Self::Triangular,
         Self::MaximumEntropy,
         Self::Noninformative,
+        Self::SeismicLognormal,
         Self::Histogram,
         Self::Discrete,
     ];
@@ -63,6 +69,7 @@ impl Deviate {
             Self::Triangular => "triangular",
             Self::MaximumEntropy => "maximum-entropy",
             Self::Noninformative => "constrained-noninformative",
+            Self::SeismicLognormal => "seismic-lognormal",
             Self::Histogram => "histogram",
             Self::Discrete => "discrete",
         }
@@ -82,6 +89,7 @@ impl Deviate {
             Self::Triangular => &["lower", "mode", "upper"],
             Self::MaximumEntropy => &["mean", "lower", "upper"],
             Self::Noninformative => &["mean"],
+            Self::SeismicLognormal => &["median", "randomness", "uncertainty", "acceleration"],
             Self::Histogram | Self::Discrete => &[],
         }
     }
@@ -144,6 +152,10 @@ impl Deviate {
             (Self::Noninformative, &[mean]) => {
                 require(mean > 0.0 && mean < 1.0, "a mean between 0 and 1")
             }
+            (Self::SeismicLognormal, &[median, randomness, uncertainty, acceleration]) => require(
+                median > 0.0 && randomness > 0.0 && uncertainty >= 0.0 && acceleration >= 0.0,
+                "a median and a randomness above 0, and no negative argument",
+            ),
             (Self::Histogram | Self::Discrete, _) => {
                 let bins = self.bins(arguments);
                 let are_legal = bins
@@ -177,6 +189,9 @@ impl Deviate {
             (Self::Beta, &[alpha, beta]) => Share::of(alpha, beta).part,
             (Self::BetaByMean, &[mean, _]) => mean,
             (Self::Triangular, &[lower, mode, upper]) => (lower + mode + upper) / 3.0,
+            (Self::SeismicLognormal, &[median, randomness, uncertainty, acceleration]) => {
+                normal_cdf((acceleration / median).ln() / randomness.hypot(uncertainty))
+            }
             (Self::Histogram | Self::Discrete, _) => {
                 let bins = normalised(self.bins(arguments));
                 let moment: f64 = bins
@@ -223,6 +238,12 @@ impl Deviate {
                 Sampler::maximum_entropy(mean, lower, upper)
             }
             (Self::Noninformative, &[mean]) => Sampler::Beta(noninformative_prior(mean)),
+            (Self::SeismicLognormal, &[median, randomness, uncertainty, acceleration]) => {
+                Sampler::ProbitNormal {
+                    mean: (acceleration / median).ln() / randomness,
+                    spread: uncertainty / randomness,
+                }
+            }
             (Self::Histogram | Self::Discrete, _) => {
                 let mut bins = normalised(self.bins(arguments));
                 bins.retain(|bin| bin.weight > 0.0);

@@ -240,7 +240,7 @@ operators!(
     Log10 "log10", Mod "mod", Pow "pow", Sin "sin", Sinh "sinh", Tan "tan", Tanh "tanh",
     Sqrt "sqrt", Ceil "ceil", Floor "floor", Min "min", Max "max", Mean "mean",
     Not "not", And "and", Or "or", Eq "eq", Df "df", Lt "lt", Gt "gt", Leq "leq", Geq "geq",
-    Ite "ite", Any "any", InYears "in-years"
+    Ite "ite", Any "any", InYears "in-years", NormalCdf "normal-cdf"
 );
 
 impl Operator {
@@ -317,6 +317,7 @@ impl Operator {
             Self::Ite => arguments[chosen_case(arguments)],
             // The chance that any of some independent events occurs.
             Self::Any => fold(|a, b| a + (1.0 - a) * b),
+            Self::NormalCdf => super::normal_cdf(first),
             Self::InYears => first / super::HOURS_PER_YEAR,
         }
     }

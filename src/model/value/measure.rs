@@ -265,9 +265,8 @@ impl<'n> Measurer<'n> {
                     dimension: Inferred::counting_years(Dimension::Time),
                 }
             }
-            Acos | Asin | Atan | Cos | Cosh | Exp | Log | Log10 | Sin | Sinh | Tan | Tanh | Any => {
-                self.of_plain_numbers(function, terms)
-            }
+            Acos | Asin | Atan | Cos | Cosh | Exp | Log | Log10 | Sin | Sinh | Tan | Tanh | Any
+            | NormalCdf => self.of_plain_numbers(function, terms),
         }
     }
 
@@ -604,7 +603,7 @@ fn is_on_the_axis(deviate: Deviate, position: usize) -> bool {
         | Deviate::Noninformative
         | Deviate::BetaByMean => position == 0,
         Deviate::Gamma => position == 1,
-        Deviate::LognormalByLog | Deviate::Beta => false,
+        Deviate::LognormalByLog | Deviate::Beta | Deviate::SeismicLognormal => false,
         Deviate::Histogram => position == 0 || position % 2 == 1,
         Deviate::Discrete => position.is_multiple_of(2),
     }

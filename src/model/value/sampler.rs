@@ -4,7 +4,7 @@
 //! from the nearer end of its range, so that it keeps its digits next to an end at 0.
 
 use super::bisect;
-use super::special::{Beta, Gamma, Share, normal_quantile, scaled_exp};
+use super::special::{Beta, Gamma, Share, normal_cdf, normal_quantile, scaled_exp};
 
 /// A distribution that is ready to be sampled.
 #[derive(Debug, Clone)]
@@ -18,6 +18,11 @@ pub enum Sampler {
     Lognormal {
         scale: f64,
         log_mean: f64,
+        spread: f64,
+    },
+    /// The standard normal distribution function of a normal variable.
+    ProbitNormal {
+        mean: f64,
         spread: f64,
     },
     Gamma(Gamma),
@@ -106,6 +111,9 @@ impl Sampler {
         match *self {
             Self::Constant(value) => value,
             Self::Normal { mean, spread } => mean + spread * normal_quantile(level),
+            Self::ProbitNormal { mean, spread } => {
+                normal_cdf(mean + spread * normal_quantile(level))
+            }
             Self::Lognormal {
                 scale,
                 log_mean,

@@ -65,6 +65,7 @@ pub fn operate(operator: Operator, arguments: &[Amount]) -> Amount {
         Operator::Any => rest
             .iter()
             .fold(first, |either, number| either + number - either * number),
+        Operator::NormalCdf => standard_normal(first),
         // The evaluator has chosen the year as its unit.
         Operator::InYears => first,
     })
@@ -80,6 +81,10 @@ pub fn mean(deviate: Deviate, arguments: &[f64]) -> f64 {
             median * (sigma * sigma / 2.0).exp()
         }
         (Deviate::LognormalByLog, [mu, sigma]) => (mu + sigma * sigma / 2.0).exp(),
+        (Deviate::SeismicLognormal, [median, randomness, uncertainty, acceleration]) => {
+            let variance = randomness * randomness + uncertainty * uncertainty;
+            standard_normal((acceleration.ln() - median.ln()) / variance.sqrt())
+        }
         (Deviate::Gamma, [shape, scale]) => shape * scale,
         (Deviate::Beta, [alpha, beta]) => alpha / (alpha + beta),
         (Deviate::Discrete, _) => weighted_mean(arguments.chunks(2).map(|pair| (pair[0], pair[1]))),
@@ -94,6 +99,10 @@ pub fn mean(deviate: Deviate, arguments: &[f64]) -> f64 {
         // The others are given by their means.
         _ => arguments[0],
     }
+}
+
+fn standard_normal(deviations: f64) -> f64 {
+    0.5 * libm::erfc(-deviations / std::f64::consts::SQRT_2)
 }
 
 fn weighted_mean(values_and_weights: impl Iterator<Item = (f64, f64)>) -> f64 {
