@@ -30,7 +30,7 @@ struct Loader {
     /// These are interpreted last, because they draw on each other.
     mef_trees: Vec<mef::Tree>,
     yaml_documents: Vec<yaml::Node>,
-    mard_parts: Vec<(mard::Part, File)>,
+    export: mard::Export,
     tables: Vec<File>,
 }
 
@@ -54,7 +54,7 @@ pub fn load(inputs: &[Input], encoding: Option<&str>) -> Result<Model> {
         files: 0,
         mef_trees: Vec::new(),
         yaml_documents: Vec::new(),
-        mard_parts: Vec::new(),
+        export: mard::Export::default(),
         tables: Vec::new(),
     };
     super::with_room_to_nest(move || {
@@ -125,9 +125,15 @@ impl Loader {
     }
 
     fn read_mard_parts(&mut self) -> std::result::Result<(), Fault> {
-        let mut parts = std::mem::take(&mut self.mard_parts);
-        mard::add_event_data(self, &mut parts)?;
-        mard::read(&mut self.builder, &parts)
+        self.read_each(mard::companions(&self.export))?;
+        mard::read(&mut self.builder, &self.export)
+    }
+
+    fn read_each(&mut self, parts: Vec<mard::Named>) -> std::result::Result<(), Fault> {
+        for mard::Named { path, place } in parts {
+            self.read_path(&path, place)?;
+        }
+        Ok(())
     }
 
     fn interpret(&mut self, file: File, format: Option<Format>) -> std::result::Result<(), Fault> {
@@ -159,13 +165,11 @@ impl Loader {
             Format::Ftap => ftap::read(&mut self.builder, &file),
             Format::Galileo => galileo::read(&mut self.builder, &file)?,
             Format::MardIndex => {
-                let mut parts = std::mem::take(&mut self.mard_parts);
-                let read = mard::read_index(self, &file, &mut parts);
-                self.mard_parts = parts;
-                read?;
+                let parts = mard::index_contents(&mut self.builder, &file)?;
+                self.read_each(parts)?;
             }
-            Format::MardPart(part) => self.mard_parts.push((part, file)),
             Format::Table | Format::Workbook => self.tables.push(file),
+            Format::MardPart(part) => self.export.add(part, file),
         }
         Ok(())
     }
@@ -211,6 +215,15 @@ impl Includes for Loader {
         if self.read.contains(&identity(path)) {
             return Ok(());
         }
+        if path.is_dir() {
+            let parts = mard::folder_contents(&mut self.builder, path, from)?;
+            return self.read_each(parts);
+        }
+        if mard::Part::of(path) == Some(mard::Part::Inert) && path.is_file() {
+            self.export.pass_over(path);
+            return Ok(());
+        }
+
         self.enter(path, from, |loader, file| {
             loader.interpret(file, Format::from_extension(path))
         })?;

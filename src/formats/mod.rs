@@ -79,7 +79,7 @@ impl Format {
             _ if has_line("endtree") => Self::Ftap,
             _ if table::has_header(text) => Self::Table,
             _ if text.contains("FdT") => Self::MardPart(mard::Part::EventData),
-            _ if has_line("^eos") => Self::MardPart(mard::Part::Logic),
+            _ if has_line("^eos") && mard::has_gates(text) => Self::MardPart(mard::Part::Logic),
             _ => return None,
         })
     }

@@ -1,0 +1,180 @@
+//! Change sets, from `.CSI`. A flag set is one that only makes things true, false or ignored.
+
+use super::failure_data::{EventRow, FailureModel};
+use super::mission;
+use super::part::{Export, Part};
+use super::record::{Record, cells, records};
+use super::table::given;
+use super::values::Library;
+use crate::formats::saphire::house_setting;
+use crate::model::{About, Builder, Change, ChangeSet, Expr, Fault, NewValue, Place};
+use hashbrown::HashMap;
+
+/// Defines each set as a change set of the model, and returns them by name.
+pub fn read<'f>(
+    builder: &mut Builder,
+    export: &'f Export,
+    library: &Library,
+) -> Result<HashMap<&'f str, ChangeSet>, Fault> {
+    let templates = templates(export)?;
+    let mut sets = HashMap::new();
+    for record in records(export, Part::ChangeSets)? {
+        let [name] = record.subject("project, set")?;
+        let within = |fault: Fault| fault.within("set", name);
+        let Some(set) = set(builder, library, &record).map_err(within)? else {
+            continue;
+        };
+
+        for change in &set.changes {
+            let value = change.value.expression();
+            if value.is_some_and(|value| value.any(|part| *part == Expr::Time)) {
+                builder.set_mission_time(mission::of_project(export)?, change.place);
+            }
+            if let Some(doubt) = doubt(library, &templates, change) {
+                builder.warn(within(Fault::new(change.place, doubt)));
+            }
+        }
+        let about = About::default();
+        builder.define(
+            |model| &mut model.change_sets,
+            name,
+            record.place(),
+            about,
+            set.clone(),
+        );
+        sets.insert(name, set);
+    }
+    Ok(sets)
+}
+
+/// The changes of one record, unless some are of a kind that cannot be made.
+fn set(
+    builder: &mut Builder,
+    library: &Library,
+    record: &Record,
+) -> Result<Option<ChangeSet>, Fault> {
+    let mut changes = Vec::new();
+    let mut section = "^PROBABILITY".to_owned();
+    for line in &record.lines {
+        let line = line.trim();
+        let place = record.file.place_of(line);
+        if line.starts_with('^') {
+            section = line.to_ascii_uppercase();
+        } else if section == "^PROBABILITY" {
+            changes.extend(change(builder, library, line, place)?);
+        } else if cells(line).iter().any(|cell| !cell.is_empty()) {
+            let message = format!(
+                "changes under `{section}` are not supported, so the whole set `{}` is left out",
+                record.header[1]
+            );
+            builder.warn(Fault::new(place, message));
+            return Ok(None);
+        }
+    }
+    Ok(Some(ChangeSet { changes }))
+}
+
+/// What one row changes, if it bears on the model that is solved.
+fn change(
+    builder: &mut Builder,
+    library: &Library,
+    line: &str,
+    place: Place,
+) -> Result<Option<Change>, Fault> {
+    let cells = cells(line);
+    let name = cells[0];
+    let base = library.data.get(name).map(|row| row.model);
+    let ChangedRow { model, model_type } = ChangedRow::new(&cells, base.unwrap_or_default());
+    if !library.data.solves(model_type) {
+        return Ok(None);
+    }
+
+    let is_element = builder.model.elements.find(name).is_some();
+    if base.is_none() && !is_element {
+        let message = format!("a set changes `{name}`, which the model does not have");
+        builder.warn(Fault::new(place, message));
+        return Ok(None);
+    }
+
+    let value = match house_setting("", model.calculation) {
+        Some(setting) => NewValue::State(setting),
+        None => {
+            let row = EventRow { name, place, model };
+            let event = library.event(builder, &row);
+            NewValue::Event(event.map_err(|fault| fault.within("event", name))?)
+        }
+    };
+    Ok(Some(Change {
+        name: name.into(),
+        value,
+        place,
+    }))
+}
+
+/// A failure model with the cells of a change laid over it.
+struct ChangedRow<'f> {
+    model: FailureModel<'f>,
+    model_type: &'f str,
+}
+
+impl<'f> ChangedRow<'f> {
+    /// An empty cell leaves what was there. The order is not that of `.BEI`.
+    fn new(cells: &[&'f str], base: FailureModel<'f>) -> Self {
+        let mut rest = cells[1..].iter().map(|cell| given(cell));
+        let mut or = |unchanged: &'f str| {
+            rest.next()
+                .filter(|own| !own.is_empty())
+                .unwrap_or(unchanged)
+        };
+
+        let model = FailureModel {
+            calculation: or(base.calculation),
+            distribution: or(base.distribution),
+            probability: or(base.probability),
+            rate: or(base.rate),
+            tau: or(base.tau),
+            spread: or(base.spread),
+            correlation: or(base.correlation),
+            mission: or(base.mission),
+            process_flag: or(base.process_flag),
+            second_spread: or(base.second_spread),
+            // What SAPHIRE had worked out no longer holds.
+            resolved: "",
+            ..base
+        };
+        Self {
+            model,
+            model_type: or(""),
+        }
+    }
+}
+
+/// For each template, one of the events that take their data from it.
+fn templates(export: &Export) -> Result<HashMap<&str, &str>, Fault> {
+    let mut users = HashMap::new();
+    for record in records(export, Part::Templates)? {
+        for line in &record.lines {
+            if let [event, template, ..] = cells(line)[..] {
+                users.entry(template).or_insert(event);
+            }
+        }
+    }
+    Ok(users)
+}
+
+/// What SAPHIRE would make of a change beyond what is made of it here.
+fn doubt(library: &Library, templates: &HashMap<&str, &str>, change: &Change) -> Option<String> {
+    let name = change.name.as_str();
+    if let Some(user) = templates.get(name) {
+        return Some(format!(
+            "`{name}` is a template, but the events that use it, such as `{user}`, do not change"
+        ));
+    }
+    let NewValue::State(_) = change.value else {
+        return None;
+    };
+    let group = library.group_with(name)?;
+    Some(format!(
+        "the common-cause event `{group}` is not conditioned on the state of `{name}`"
+    ))
+}

@@ -1,0 +1,56 @@
+//! SAPHIRE's MAR-D exports: one file, or *part*, for each kind of data.
+//!
+//! The parts draw on each other, so they are gathered into an [`Export`] and read together. What
+//! they say and cannot be applied is a warning, and a caveat on each result that it touches.
+
+mod causes;
+mod changes;
+mod common_cause;
+mod compound;
+mod events;
+mod failure_data;
+mod files;
+mod flags;
+mod labels;
+mod logic;
+mod mission;
+mod part;
+mod record;
+mod resolved;
+mod sequences;
+mod table;
+mod unapplied;
+mod values;
+
+pub use files::{Named, companions, folder_contents, index_contents};
+pub use logic::has_gates;
+pub use part::{Export, Part};
+
+use crate::model::{Builder, Fault};
+use failure_data::FailureData;
+use flags::FlagSets;
+use values::Library;
+
+/// Reads all the parts that were given.
+pub fn read(builder: &mut Builder, export: &Export) -> Result<(), Fault> {
+    if export.is_empty() {
+        return Ok(());
+    }
+    export.check_substance()?;
+
+    let transfers = logic::read(builder, export)?;
+    let paths = sequences::paths(builder, export)?;
+    let data = FailureData::read(builder, export)?;
+    let library = Library::new(builder, export, &data)?;
+    let initiators = events::define(builder, export, &library)?;
+    logic::warn_of_loose_transfers(builder, &transfers);
+    labels::read(builder, export)?;
+
+    let sets = changes::read(builder, export, &library)?;
+    let mut flag_sets = FlagSets::new(sets);
+    flag_sets.apply_to_trees(builder, export, paths.is_empty())?;
+    sequences::define(builder, export, paths, &initiators, &mut flag_sets)?;
+    flag_sets.warn_of_missing(builder);
+
+    unapplied::report(builder, export)
+}

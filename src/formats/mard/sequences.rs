@@ -1,0 +1,170 @@
+//! The sequences of event trees, as SAPHIRE has linked them: `.SQL`, `.SQA` and `.ETA`.
+
+use super::events::Initiators;
+use super::flags::FlagSets;
+use super::logic::literal;
+use super::mission;
+use super::part::{Export, Part};
+use super::record::records;
+use super::table::{Layout, Row, rows};
+use crate::formats::saphire::list_sequence;
+use crate::model::{Builder, Direction, Expr, Fault, Formula, Initiator, Instruction, Place};
+use hashbrown::HashMap;
+
+const EVENT_TREE_LAYOUT: Layout = Layout {
+    part: Part::EventTreeAttributes,
+    columns: &["name", "initevent", "alternatename", "projectname"],
+    inert: &["altname", "project"],
+};
+
+const SEQUENCE_LAYOUT: Layout = Layout {
+    part: Part::SequenceAttributes,
+    columns: &[
+        "name",
+        "endstatename",
+        "mincut",
+        "mission",
+        "procut",
+        "sample",
+        "seed",
+        "siz",
+        "cuts",
+        "events",
+        "udvalues",
+        "defflags",
+        "usedflags",
+        "sqmeth",
+        "pass",
+        "rqmeth",
+        "rpass",
+        "altname",
+    ],
+    inert: &["project"],
+};
+
+/// The logic of one sequence.
+pub struct Path<'f> {
+    tree: &'f str,
+    number: &'f str,
+    conditions: Vec<Formula>,
+    place: Place,
+}
+
+/// What a sequence is called in the model.
+pub fn name_of(tree: &str, number: &str) -> String {
+    format!("{tree}:{number}")
+}
+
+/// The logic of all sequences.
+pub fn paths<'f>(builder: &mut Builder, export: &'f Export) -> Result<Vec<Path<'f>>, Fault> {
+    let mut paths = Vec::new();
+    for record in records(export, Part::SequenceLogic)? {
+        let [tree, number] = record.subject("project, event tree, sequence")?;
+        let words = record.lines.iter().flat_map(|line| line.split_whitespace());
+        let condition = |word: &str| literal(builder, word, record.file.place_of(word));
+        paths.push(Path {
+            tree,
+            number,
+            conditions: words.filter(|word| *word != ".").map(condition).collect(),
+            place: record.place(),
+        });
+    }
+    Ok(paths)
+}
+
+/// Defines each sequence, with its initiator, its end state and its flags.
+pub fn define<'f>(
+    builder: &mut Builder,
+    export: &'f Export,
+    paths: Vec<Path<'f>>,
+    initiators: &Initiators,
+    flag_sets: &mut FlagSets<'f>,
+) -> Result<(), Fault> {
+    let trees = rows(builder, export, &EVENT_TREE_LAYOUT)?;
+    let with_initiator = |row: &Row<'f>| (row.name(), row.text("initevent"));
+    let initiator_names: HashMap<&str, &str> = trees.iter().map(with_initiator).collect();
+
+    let attributes = rows(builder, export, &SEQUENCE_LAYOUT)?;
+    let name_in = |row: &Row| name_of(row.subject, row.name());
+    let mut unused: HashMap<String, &Row> =
+        attributes.iter().map(|row| (name_in(row), row)).collect();
+
+    for Path {
+        tree,
+        number,
+        conditions,
+        place,
+    } in paths
+    {
+        let name = name_of(tree, number);
+        let row = unused.remove(&name);
+        let end_state = row
+            .map(|row| row.text("endstatename"))
+            .filter(|state| !state.is_empty());
+
+        let named = initiator_names.get(tree).filter(|name| !name.is_empty());
+        let initiator = named.copied().unwrap_or(tree);
+        let start = match initiators.get(initiator) {
+            Some(start) => start.clone(),
+            None => assumed_initiator(builder, initiator, tree, place),
+        };
+
+        let end_state = end_state.map(String::from);
+        list_sequence(
+            builder,
+            place,
+            [initiator, tree, &name],
+            start,
+            end_state,
+            conditions,
+        );
+        if let Some(row) = row {
+            mission::check_own(builder, row.text("mission"), row.place)?;
+            set_flags(builder, &name, row, flag_sets);
+        }
+    }
+
+    let first_unused = attributes
+        .iter()
+        .find(|row| unused.contains_key(&name_in(row)));
+    if let Some(row) = first_unused {
+        let message = format!(
+            "no .SQL file gives the logic of this sequence, so it is left out (such sequences: {})",
+            unused.len()
+        );
+        builder.warn(Fault::new(row.place, message));
+    }
+    Ok(())
+}
+
+fn assumed_initiator(builder: &mut Builder, name: &str, tree: &str, place: Place) -> Initiator {
+    if builder.model.initiators.find(name).is_none() {
+        let message =
+            format!("event tree `{tree}` has no initiator with a frequency, so 1 a year is used");
+        builder.warn(Fault::new(place, message).hint("give the .ETA and .BEI files too"));
+    }
+    Initiator {
+        frequency: Some(Expr::Number(1.0)),
+        ..Initiator::default()
+    }
+}
+
+fn set_flags<'f>(builder: &mut Builder, name: &str, row: &Row<'f>, flag_sets: &mut FlagSets<'f>) {
+    let model = &mut builder.model;
+    let set = row.text("defflags");
+    let Some(id) = model.sequences.find(name).filter(|_| !set.is_empty()) else {
+        return;
+    };
+
+    let flags = flag_sets.named(model, set, row.place);
+    for (target, setting) in flags.settings {
+        model.sequences[id].instructions.push(Instruction::Set {
+            target,
+            setting,
+            direction: Direction::Both,
+        });
+    }
+    if let Some(caveat) = flags.caveat {
+        model.sequences.entry_mut(id).about.add_caveat(&caveat);
+    }
+}
