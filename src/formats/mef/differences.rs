@@ -243,7 +243,15 @@ fn mixed_trees(model: &Model) -> Vec<&str> {
 
 /// How other tools differ on a substitution, if they do.
 fn substitution(model: &Model, rule: &Substitution) -> Option<&'static str> {
-    let is_event = |formula: &Formula| matches!(formula, Formula::Element(id) if matches!(model.elements[*id], Element::Basic(_) | Element::Member { .. }));
+    let is_event = |formula: &Formula| match formula {
+        Formula::Element(id) => {
+            matches!(
+                model.elements[*id],
+                Element::Basic(_) | Element::Member { .. }
+            )
+        }
+        _ => false,
+    };
     let is_flat = match &rule.hypothesis {
         Formula::Apply(Connective::And | Connective::Or | Connective::AtLeast(_), operands) => {
             operands.iter().all(is_event)

@@ -6,6 +6,7 @@
 mod arguments;
 mod differences;
 mod links;
+mod reach;
 mod read;
 mod tag;
 mod write;
