@@ -518,6 +518,10 @@ impl<'m> Compiler<'m> {
     /// Notes that a value cannot be worked out, and gives a slot to go on with.
     fn record_objection(&mut self, message: String, context: &Context) -> Slot {
         let fault = Fault::new(context.place, message).hint("correct the value");
+        self.record_fault(fault, context)
+    }
+
+    fn record_fault(&mut self, fault: Fault, context: &Context) -> Slot {
         let parameter = if let Owner::Parameter(name) = context.owner {
             Some(name.to_owned())
         } else {
@@ -549,7 +553,11 @@ impl<'m> Compiler<'m> {
             }
             Expr::Parameter(id) => self.definition_in(Definition::Parameter(*id), context.scene),
             Expr::Probability(id) => self.probability_in(*id, context.scene),
-            Expr::Missing => self.record_objection("it has no probability".into(), context),
+            Expr::Missing => {
+                let fault = Fault::new(context.place, "it has no probability")
+                    .hint("give it one, or ask only for cut sets, which need none");
+                self.record_fault(fault, context)
+            }
             Expr::InitiatorIs(_) | Expr::StateIs(..) => self.record_objection(
                 "a test of an initiating or functional event works only in an event tree's \
                  instructions"
