@@ -483,7 +483,7 @@ fn no_output_shows_a_made_up_number() {
 fn what_needs_probabilities_is_refused_without_them() {
     let desk = Desk::new();
     for (flags, reason) in [
-        ("", "no probability"),
+        ("", "ask only for cut sets"),
         ("--cutoff 1e-3", "a cut-off needs probabilities"),
         ("--cut-sets --importance", "importance needs probabilities"),
     ] {
@@ -615,4 +615,34 @@ fn a_consequence_that_no_path_ends_in_is_refused() {
             .run("check m.xml")
             .refused(&[reason]);
     }
+}
+
+#[test]
+fn one_faulty_definition_brings_no_false_faults_and_hides_no_other() {
+    let desk = model(
+        r#"<define-parameter name="p"><float value="x"/></define-parameter>
+        <define-gate name="g"><pand><event name="a"/></pand></define-gate>
+        <define-basic-event name="a"><parameter name="p"/></define-basic-event>
+        <define-gate name="top"><or><gate name="g"/><event name="a"/><gate name="lost"/></or>
+        </define-gate>"#,
+    );
+    let ran = desk.run("check m.xml");
+    ran.refused(&["`x` is not a number", "<pand>", "undefined name `lost`"]);
+    assert!(ran.out.contains("3 error(s), 0 warning(s)"), "{}", ran.err);
+}
+
+#[test]
+fn an_annotation_that_we_would_use_is_not_passed_over() {
+    let annotated = |annotations: &str| {
+        model(&format!(
+            r#"{SMALL_EVENT_TREE}<define-initiating-event name="i" event-tree="t">
+            <attributes><attribute name="frequency" {annotations}/></attributes>
+            </define-initiating-event>"#
+        ))
+    };
+    annotated(r#"value="1e-6" unit="hours-1""#)
+        .run("check m.xml")
+        .refused(&["`unit`"]);
+    annotated(r#"value="1"/><attribute name="frequency" value="2""#)
+        .assert_warns("check m.xml", &["given twice"]);
 }

@@ -243,3 +243,46 @@ fn it_accepts_our_mef_of_every_fixture() {
         assert_eq!(ran.status, Some(0), "{}: {}", file.display(), ran.err);
     }
 }
+
+#[test]
+fn every_shipped_model_is_read_with_nothing_left_over() {
+    if tool("scram").is_none() {
+        return;
+    }
+
+    let desk = Desk::new();
+    for names in [
+        "BSCU/BSCU",
+        "Baobab/baobab1 Baobab/baobab1-basic-events",
+        "CEA9601/CEA9601 CEA9601/CEA9601-basic-events",
+        "Chinese/chinese Chinese/chinese-basic-events",
+        "EventTrees/attack EventTrees/attack_alignment",
+        "EventTrees/gas_leak/gas_leak EventTrees/gas_leak/gas_leak_reactive",
+        "HIPPS/HIPPS",
+        "Lift/lift",
+        "ThreeMotor/three_motor ThreeMotor/event_tree",
+        "TwoTrain/common_cause",
+        "TwoTrain/nondeclarative_substitutions",
+        "TwoTrain/substitutions",
+        "TwoTrain/two_train_alignment",
+    ] {
+        let ran = finish(desk.command("check").args(shipped(names)));
+        assert_eq!(ran.status, Some(0), "{names}: {}", ran.err);
+        for doubt in ["ignored", "its type", "further out"] {
+            assert!(!ran.err.contains(doubt), "{names}: {}", ran.err);
+        }
+    }
+}
+
+#[test]
+fn cut_sets_are_the_same_without_the_file_of_data() {
+    let files = shipped("Chinese/chinese Chinese/chinese-basic-events");
+    let Some(mut scram) = tool("scram") else {
+        return;
+    };
+    let theirs = finish(scram.arg("--bdd").args(&files)).text();
+    let count = values(&theirs, "sum-of-products", "products")[0].1;
+
+    let ours = Desk::new().json_of("analyze --cut-sets", &files[..1]);
+    assert_eq!(ours["results"][0]["cut_sets"]["count"], count.to_string());
+}

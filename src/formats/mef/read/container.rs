@@ -5,7 +5,7 @@ use super::leftovers::unsupported;
 use super::reader::Reader;
 use super::scope::Scope;
 use crate::formats::mef::xml::Xml;
-use crate::model::{About, Element, Expr, Fault, Formula, Setting};
+use crate::model::{About, Fault};
 
 impl Reader<'_> {
     /// Reads the file that has this position among those of the model.
@@ -99,18 +99,11 @@ impl Reader<'_> {
         }
         self.builder.error(fault);
 
-        // A stand-in keeps the name from also being reported as undefined.
-        let stand_in = match node.tag() {
-            "define-gate" => Some(Element::gate(Formula::Constant(false))),
-            "define-basic-event" => Some(Element::basic(Expr::Number(0.0))),
-            "define-house-event" => Some(Element::House(Setting::False)),
-            _ => None,
-        };
-        let (Some(name), Some(element)) = (name, stand_in) else {
-            self.builder.is_incomplete = true;
-            return;
-        };
-        let elements = &mut self.builder.model.elements;
-        let _ = elements.define(&name, node.place(), About::default(), element);
+        // The builder has stand-ins for these, so its checks can go on.
+        let has_stand_in = matches!(
+            node.tag(),
+            "define-gate" | "define-basic-event" | "define-house-event" | "define-parameter"
+        );
+        self.builder.is_incomplete |= name.is_none() || !has_stand_in;
     }
 }

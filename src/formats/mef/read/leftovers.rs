@@ -111,9 +111,7 @@ impl Account {
             self.errors.add(node.fault(message).hint(hint));
         }
 
-        for annotation in annotations::of(node) {
-            self.annotation(node, annotation);
-        }
+        self.annotations(node);
         for child in node.body() {
             if child.is_taken() {
                 self.element(child);
@@ -139,23 +137,24 @@ impl Account {
         }
     }
 
-    fn annotation(&mut self, owner: Xml, annotation: Xml) {
-        if annotation.is_taken() {
-            return self.element(annotation);
-        }
-        if annotation.tag() != "attribute" {
-            return self.errors.add(unsupported(annotation));
-        }
-
-        let name = annotation.attribute("name").unwrap_or_default();
-        if annotations::find(owner, name).is_some_and(Xml::is_taken) {
-            let message = format!("the attribute `{name}` is given twice, and the first is used");
-            self.warnings.add(annotation.fault(message));
-        } else if annotations::is_ours(name) {
-            let tag = owner.tag();
-            let message =
-                format!("the attribute `{name}` means nothing on <{tag}>, and is ignored");
-            self.warnings.add(annotation.fault(message));
+    fn annotations(&mut self, owner: Xml) {
+        // The first annotation of a name is the one that is taken.
+        let mut used = Vec::new();
+        for annotation in annotations::of(owner) {
+            let name = annotation.attribute("name").unwrap_or_default();
+            if annotation.is_taken() {
+                used.push(name);
+                self.element(annotation);
+            } else if annotation.tag() != "attribute" {
+                self.errors.add(unsupported(annotation));
+            } else if used.contains(&name) {
+                let message = format!("the attribute `{name}` is given twice; the first is used");
+                self.warnings.add(annotation.fault(message));
+            } else if annotations::is_ours(name) {
+                let tag = owner.tag();
+                let message = format!("the attribute `{name}` means nothing on <{tag}>");
+                self.warnings.add(annotation.fault(message));
+            }
         }
     }
 }
