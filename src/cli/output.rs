@@ -1,10 +1,14 @@
 //! Writing results: to a file that appears only when it is complete, or to a pipe that may close.
 
+mod destination;
+mod draft;
+
 use super::Result;
 use super::flags::FormatFlag;
 use crate::report::Format;
 use crate::study::InputFile;
 use crate::{Diagnostic, Error};
+use destination::Destination;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -116,11 +120,7 @@ pub fn write(
 
     let written = match path.filter(|path| *path != Path::new("-")) {
         None => fill(&mut io::stdout().lock()),
-        // A device or a pipe cannot be replaced.
-        Some(path) if path.exists() && !path.is_file() => {
-            std::fs::File::create(path).and_then(|mut file| fill(&mut file))
-        }
-        Some(path) => replace(&path.canonicalize().unwrap_or_else(|_| path.into()), fill),
+        Some(path) => Destination::of(path).and_then(|destination| destination.write(fill)),
     };
 
     match written {
@@ -135,23 +135,6 @@ pub fn write(
     }
 }
 
-/// Writes a file under another name, and gives it its own name when it is complete.
-fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let folder = path
-        .parent()
-        .filter(|parent| !parent.as_os_str().is_empty())
-        .unwrap_or(Path::new("."));
-    // Made as any new file would be, and not private as a temporary one is.
-    let mut draft = tempfile::Builder::new()
-        .prefix(".birnbaum-")
-        .make_in(folder, |path| std::fs::File::create_new(path))?;
-    fill(draft.as_file_mut())?;
-    if let Ok(metadata) = std::fs::metadata(path) {
-        draft.as_file().set_permissions(metadata.permissions())?;
-    }
-    draft.persist(path).map(drop).map_err(|error| error.error)
-}
-
 /// Writes a text as [`write`] does.
 pub fn write_text(path: Option<&Path>, inputs: &[InputFile], text: &str) -> Result<()> {
     write(path, inputs, &AtomicBool::new(false), |out| {
@@ -164,6 +147,7 @@ pub fn complain(message: &impl std::fmt::Display) {
     let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
 }
 
+/// Prints diagnostics on standard error, with a count in place of many that are alike.
 pub fn complain_all(diagnostics: &[Diagnostic]) {
     if !diagnostics.is_empty() {
         complain(&Error::Input(diagnostics.to_vec()));

@@ -117,3 +117,188 @@ fn graphviz_draws_the_tree_and_the_diagram() {
         );
     }
 }
+
+/// Outputs that are not ordinary files of their own, and drafts.
+#[cfg(unix)]
+mod unix {
+    use crate::generated::models;
+    use crate::program::{Desk, PROGRAM, finish, tree};
+    use std::fs::{self, File, Permissions};
+    use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt, symlink};
+    use std::os::unix::process::ExitStatusExt;
+    use std::path::PathBuf;
+    use std::process::{Child, Command, Stdio};
+    use std::time::{Duration, Instant};
+
+    fn small() -> Desk {
+        tree("top: a", "a: 0.1")
+    }
+
+    fn results(desk: &Desk) -> String {
+        desk.run("analyze m.yaml").text()
+    }
+
+    /// A shell script in which `$0` is the program.
+    fn script(desk: &Desk, text: &str) -> Command {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", text, PROGRAM]).current_dir(desk.path(""));
+        shell
+    }
+
+    fn drafts(desk: &Desk) -> Vec<PathBuf> {
+        crate::program::files_in(&desk.path(""), |name| name.starts_with(".birnbaum-"))
+    }
+
+    #[test]
+    fn an_open_file_is_written_where_it_stands() {
+        let desk = small();
+        symlink("/dev/stdout", desk.path("link")).unwrap();
+        for line in [
+            "-o /dev/stdout >> log",
+            "-o /dev/fd/1 >> log",
+            "-o /dev/fd/3 3>> log",
+            "-o link >> log",
+            "-o log >> log",
+        ] {
+            desk.write("log", "before\n");
+            finish(&mut script(&desk, &format!("\"$0\" analyze m.yaml {line}"))).text();
+            assert_eq!(
+                desk.read("log"),
+                format!("before\n{}", results(&desk)),
+                "{line}"
+            );
+        }
+
+        let shared = "{ echo before; \"$0\" analyze m.yaml -o /dev/stdout; echo after; } > log";
+        finish(&mut script(&desk, shared)).text();
+        assert_eq!(
+            desk.read("log"),
+            format!("before\n{}after\n", results(&desk))
+        );
+        assert_eq!(
+            desk.run("analyze m.yaml -o /dev/stdout").text(),
+            results(&desk)
+        );
+    }
+
+    #[test]
+    fn a_named_pipe_stays_one() {
+        let desk = small();
+        finish(Command::new("mkfifo").arg(desk.path("pipe"))).text();
+
+        let mut writer = desk.command("analyze m.yaml -o pipe").spawn().unwrap();
+        assert_eq!(desk.read("pipe"), results(&desk));
+        assert!(writer.wait().unwrap().success());
+        assert!(
+            fs::metadata(desk.path("pipe"))
+                .unwrap()
+                .file_type()
+                .is_fifo()
+        );
+    }
+
+    #[test]
+    fn every_hard_link_gets_the_results() {
+        let desk = small();
+        desk.write("one", "old ".repeat(1000));
+        fs::hard_link(desk.path("one"), desk.path("two")).unwrap();
+
+        desk.run("analyze m.yaml -o one").text();
+        assert_eq!(desk.read("two"), results(&desk));
+        assert_eq!(fs::metadata(desk.path("one")).unwrap().nlink(), 2);
+        assert!(drafts(&desk).is_empty());
+    }
+
+    #[test]
+    fn symbolic_links_are_followed_even_to_nothing() {
+        let desk = small();
+        fs::create_dir(desk.path("folder")).unwrap();
+        symlink("folder/second", desk.path("first")).unwrap();
+        symlink("target", desk.path("folder/second")).unwrap();
+
+        for _ in ["dangling", "whole"] {
+            desk.run("analyze m.yaml -o first").text();
+            assert_eq!(desk.read("folder/target"), results(&desk));
+            assert!(desk.path("first").is_symlink() && desk.path("folder/second").is_symlink());
+            desk.write("folder/target", "old");
+        }
+
+        symlink("loop", desk.path("loop")).unwrap();
+        desk.run("analyze m.yaml -o loop")
+            .refused(&["cannot write `loop`"]);
+        desk.run("analyze m.yaml -o folder")
+            .refused(&["cannot write `folder`"]);
+    }
+
+    #[test]
+    fn a_replaced_file_keeps_its_mode_and_its_readers_the_old_text() {
+        let desk = small();
+        desk.write("out", "old");
+        fs::set_permissions(desk.path("out"), Permissions::from_mode(0o640)).unwrap();
+        let reader = File::open(desk.path("out")).unwrap();
+
+        desk.run("analyze m.yaml -o out").text();
+        assert_eq!(
+            fs::metadata(desk.path("out")).unwrap().mode() & 0o777,
+            0o640
+        );
+        assert_eq!(std::io::read_to_string(reader).unwrap(), "old");
+    }
+
+    /// A run whose output has no end. Dropping it ends the run.
+    struct Endless(Child);
+
+    impl Endless {
+        /// Returns once there is a draft.
+        fn start(desk: &Desk, preamble: &str) -> Self {
+            let line = format!("{preamble} exec \"$0\" analyze m.yaml --list all -o out");
+            let run = Self(script(desk, &line).stderr(Stdio::null()).spawn().unwrap());
+
+            let started = Instant::now();
+            while drafts(desk).is_empty() {
+                assert!(started.elapsed() < Duration::from_secs(60), "no draft");
+                std::thread::sleep(Duration::from_millis(2));
+            }
+            run
+        }
+
+        fn send(&self, signal: &str) {
+            let line = format!("kill -{signal} {}", self.0.id());
+            finish(Command::new("sh").args(["-c", &line])).text();
+        }
+    }
+
+    impl Drop for Endless {
+        fn drop(&mut self) {
+            let _ = self.0.kill();
+            let _ = self.0.wait();
+        }
+    }
+
+    #[test]
+    fn a_draft_is_private_and_goes_with_the_process() {
+        const SIGTERM: i32 = 15;
+
+        let desk = Desk::with("m.yaml", models::vote(30, 60, 0.01));
+        desk.write("out", "old");
+        fs::set_permissions(desk.path("out"), Permissions::from_mode(0o600)).unwrap();
+
+        // A hang-up that is ignored stays so.
+        let mut run = Endless::start(&desk, "umask 0; trap '' HUP;");
+        assert_eq!(
+            fs::metadata(&drafts(&desk)[0]).unwrap().mode() & 0o777,
+            0o600
+        );
+        run.send("HUP");
+        run.send("TERM");
+        assert_eq!(run.0.wait().unwrap().signal(), Some(SIGTERM));
+        assert!(drafts(&desk).is_empty());
+
+        let mut run = Endless::start(&desk, "");
+        run.send("INT");
+        run.send("INT");
+        assert!(!run.0.wait().unwrap().success());
+        assert!(drafts(&desk).is_empty());
+        assert_eq!(desk.read("out"), "old");
+    }
+}
