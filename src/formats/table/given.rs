@@ -4,7 +4,7 @@ use super::field::Field;
 use super::key::{Key, letters};
 use super::measure::Base;
 use super::record::Record;
-use crate::model::{Builder, Dimension, Expr, Fault, Place, Quantity, Unit};
+use crate::model::{Builder, Deviate, Dimension, Expr, Fault, Place, Quantity, Unit};
 
 /// The keys that are arguments of a component's law just as they are written.
 const ARGUMENTS: [Key; 11] = [
@@ -20,6 +20,8 @@ const ARGUMENTS: [Key; 11] = [
     Key::Randomness,
     Key::CapacityUncertainty,
 ];
+/// The one-sided confidence that an error factor has unless a model says otherwise.
+pub const USUAL_LEVEL: f64 = 0.95;
 /// How far a rate and its mean time may differ, since one is often rounded from the other.
 const ROUNDING: f64 = 0.01;
 
@@ -90,7 +92,21 @@ impl Given {
                 given.add(&field, builder)?;
             }
         }
+        if given.arguments.is_empty()
+            && let Some(field) = record.take(Key::Median)
+        {
+            given.add_median(field, meant, builder)?;
+        }
+
+        // Sheets often fill in one mission time for all rows. Beside a mere `Value` it may instead
+        // show that the value is a rate, so there it is left to be refused.
+        let is_timeless = given.get(Key::Rate).is_none() && !given.arguments.is_empty();
+        let ignores_time =
+            is_timeless && !record.table.has(Key::Value) && !record.table.has(Key::Median);
         for key in ARGUMENTS.into_iter().chain([Key::RepairRate]) {
+            if key == Key::Exposure && ignores_time {
+                continue;
+            }
             if let Some(field) = record.take(key) {
                 given.add(&field, builder)?;
             }
@@ -141,6 +157,35 @@ impl Given {
                 Err(field.fault(message).hint("keep one"))
             }
         }
+    }
+
+    fn add_median(
+        &mut self,
+        mut field: Field,
+        meant: Option<Key>,
+        builder: &mut Builder,
+    ) -> Result<(), Fault> {
+        let Some(error_factor) = self.error_factor.take() else {
+            return Err(field.fault("a median needs an error factor"));
+        };
+        field.key = Key::Value;
+        field.key = match meaning(&field, meant) {
+            Key::Mtbf => {
+                return Err(field.fault("a median is a probability, a frequency or a rate"));
+            }
+            key => key,
+        };
+
+        let arguments = [
+            field.value(builder)?,
+            error_factor,
+            Expr::Number(USUAL_LEVEL),
+        ];
+        self.arguments.push(Argument {
+            key: field.key,
+            value: Expr::deviate(Deviate::LognormalByMedian, arguments),
+        });
+        Ok(())
     }
 
     /// The rate of an initiator is its frequency.

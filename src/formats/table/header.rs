@@ -124,37 +124,58 @@ fn says_nothing(cell: &Cell, heading: &Cell) -> bool {
 }
 
 fn holds_units(table: &Table, row: &Row, is_used: IsUsed) -> bool {
-    let mut is_called_units = false;
-    let mut has_unit = false;
+    let mut name = String::new();
+    let mut units = Vec::new();
     for cell in &row.cells {
         let Some(column) = table.column_over(cell) else {
             continue;
         };
         match column.key() {
             _ if says_nothing(cell, &column.cell) => {}
-            Some(Key::Name | Key::Parameter | Key::Group | Key::Setting) => {
-                let word = letters(&cell.text);
-                is_called_units = ["unit", "units", "scale"].contains(&word.as_str());
-                if is_used(&cell.text) || !(is_called_units || word.is_empty()) {
+            Some(Key::Name | Key::Parameter | Key::Group | Key::Setting | Key::ChangeSet) => {
+                if is_used(&cell.text) {
                     return false;
                 }
+                name += &letters(&cell.text);
             }
-            // A plain number may be the value of a row that lacks its name.
-            Some(key) if key.is_measured() => {
-                has_unit |= number(&cell.text).is_err() && Measure::parse(&cell.text).is_some();
+            Some(key) if key.is_measured() && Measure::parse(&cell.text).is_some() => {
+                units.push(cell.text.as_str());
             }
             _ => {}
         }
     }
-    has_unit || (is_called_units && !table.has(Key::Parameter))
+
+    match name.as_str() {
+        // A plain number may be the value of a row that lacks its name.
+        "" => units.iter().any(|text| number(text).is_err()),
+        // These are also fair names for parameters.
+        "unit" | "units" | "scale" if !table.has(Key::Parameter) => true,
+        // Beside any other name, `1e-6/h` may be a value, and `h` a parameter.
+        _ => units.iter().any(|text| {
+            text.starts_with(['/', '%', '['])
+                || text.starts_with("per ")
+                || is_unit_in_brackets(text)
+        }),
+    }
+}
+
+/// Whether a text is like `(h)`, and not a number or an expression in brackets.
+fn is_unit_in_brackets(text: &str) -> bool {
+    let inside = text
+        .strip_prefix('(')
+        .and_then(|rest| rest.strip_suffix(')'));
+    inside.is_some_and(|inside| !inside.contains(' ') && number(inside).is_err())
 }
 
 fn check(column: &Column, earlier: &[Column], builder: &mut Builder) -> Result<(), Fault> {
     let Column { cell, heading } = column;
     let Some(heading) = heading else {
         let fault = cell.fault(format!("the column `{}` is not used", cell.text));
-        let close = did_you_mean(&cell.text.to_lowercase(), Key::all_headings());
-        builder.warn(fault.maybe_hint(close));
+        let hint = match Heading::parse(&cell.text) {
+            Some(_) => Some("another column gives the name".into()),
+            None => did_you_mean(&cell.text.to_lowercase(), Key::all_headings()),
+        };
+        builder.warn(fault.maybe_hint(hint));
         return Ok(());
     };
 

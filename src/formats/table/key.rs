@@ -22,6 +22,8 @@ pub enum Key {
     Developed,
     /// A probability or a rate, as its unit or the row's type says.
     Value,
+    /// The same, as the median of a lognormal.
+    Median,
     Probability,
     Frequency,
     Rate,
@@ -87,6 +89,7 @@ const HEADINGS: &[(Key, &str)] = &[
     (Key::Process, "process, process flag"),
     (Key::Developed, "developed"),
     (Key::Value, "value, mean, mean value, point estimate"),
+    (Key::Median, "median, median value"),
     (
         Key::Probability,
         "probability, prob, p, q, unavailability, failure probability, probability of failure, \
@@ -206,6 +209,7 @@ impl Key {
             || matches!(
                 self,
                 Self::Value
+                    | Self::Median
                     | Self::Probability
                     | Self::InitiallyFailed
                     | Self::Override
@@ -218,7 +222,12 @@ impl Key {
     pub fn is_main_value(self) -> bool {
         matches!(
             self,
-            Self::Value | Self::Probability | Self::Frequency | Self::Rate | Self::Mtbf
+            Self::Value
+                | Self::Median
+                | Self::Probability
+                | Self::Frequency
+                | Self::Rate
+                | Self::Mtbf
         )
     }
 

@@ -6,6 +6,15 @@ use crate::model::{Period, Unit};
 pub const MEASURE_HINT: &str =
     "write it like h, days, /y, per demand, FIT, %, 1e-6/h or per 10^6 hours";
 
+/// What people write as the unit of a plain number.
+const NO_UNIT: [&str; 6] = [
+    "-",
+    "\u{2014}",
+    "none",
+    "dimensionless",
+    "unitless",
+    "fraction",
+];
 /// Words that add nothing to a unit.
 const FILLERS: [&str; 13] = [
     "x",
@@ -45,8 +54,11 @@ pub struct Measure {
 
 impl Measure {
     pub fn parse(text: &str) -> Option<Self> {
-        let text = plain_signs(text).to_lowercase().replace("per cent", "%");
-        if ["-", "\u{2014}"].contains(&text.trim_matches(is_padding)) {
+        let text = plain_signs(text)
+            .to_lowercase()
+            .replace("per cent", "%")
+            .replace("p.a", "/y");
+        if NO_UNIT.contains(&text.trim_matches(is_padding)) {
             return Some(Self::default());
         }
 
@@ -156,6 +168,9 @@ impl Parser<'_> {
         if self.eat("%") {
             return self.share(-2);
         }
+        if self.eat("‰") {
+            return self.share(-3);
+        }
         if self.rest.starts_with(|c: char| c.is_ascii_digit()) {
             let exponent = self.power_of_ten()?;
             return self.scale(exponent);
@@ -172,7 +187,7 @@ impl Parser<'_> {
             "billion" => self.scale(9),
             "percent" | "pct" => self.share(-2),
             "ppm" => self.share(-6),
-            "demand" | "demands" | "dem" => self.base(Base::PerDemand),
+            "demand" | "demands" | "dem" | "probability" => self.base(Base::PerDemand),
             "fit" | "fits" if !self.is_below_line => self.base(Base::Unit(Unit::Fit)),
             "fpmh" if !self.is_below_line => {
                 self.scale(-6)?;
@@ -305,7 +320,14 @@ mod tests {
         ];
         assert_all(&per_million_hours, -6, Base::Unit(Unit::PER_HOUR));
 
-        let yearly = ["1/y", "/a", "per reactor-year", "years-1", "[yr^-1]"];
+        let yearly = [
+            "1/y",
+            "/a",
+            "per reactor-year",
+            "years-1",
+            "p.a.",
+            "[yr^-1]",
+        ];
         assert_all(&yearly, 0, Base::Unit(Unit::PER_YEAR));
         assert_all(&["%/1000 h"], -5, Base::Unit(Unit::PER_HOUR));
         assert_all(&["%", "per cent", "in percent"], -2, Base::Share);

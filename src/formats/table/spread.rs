@@ -1,10 +1,7 @@
 //! A value and its error factor, each of which a row can change alone.
 
-use super::given::plain;
+use super::given::{USUAL_LEVEL, plain};
 use crate::model::{Builder, Deviate, Expr, Fault, Function, Place};
-
-/// The one-sided confidence that an error factor has unless a model says otherwise.
-const USUAL_LEVEL: f64 = 0.95;
 
 struct Lognormal<'e> {
     deviate: Deviate,

@@ -144,7 +144,7 @@ impl<'t> Reach<'t> {
 /// Whether numbers under a key can be in a unit.
 fn fits(measure: Measure, key: Key) -> bool {
     match measure.base {
-        _ if key == Key::Value => true,
+        _ if matches!(key, Key::Value | Key::Median) => true,
         // A rate can be given as just `h`.
         Base::Unit(Unit::Time(_)) => key.dimension() != Dimension::Pure,
         Base::Unit(_) => key.dimension() == Dimension::Rate,

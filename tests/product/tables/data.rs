@@ -24,6 +24,8 @@ fn a_rate_is_read_in_each_unit_and_scale() {
         "Event,Rate (%/1000 h)\na,3",
         "Event,Rate\n,10^-6/h\na,30",
         "Event,Rate\nUnits,1e-6\na,30",
+        "Event,Rate\n(tag),(1/y)\na,0.2628",
+        "Event,Rate\nspare,1e-6/h\na,3e-5",
         "Event,Rate,Unit\na,0.2628,/y",
         "Event,Unit,Value\na,per year,0.2628",
         "Event,Rate (1e-6),Unit\na,30,h",
@@ -47,6 +49,7 @@ fn a_probability_is_read_in_each_scale() {
         "Event,Probability in per cent\na,0.5%",
         "Event,Probability (10^-3)\na,5",
         "Event,Rate,Unit\na,5e-3,per demand",
+        "Event,Value,Unit\na,5e-3,probability",
         "Event\tQ\na\t0,005",
     ] {
         println!("{table}");
@@ -85,6 +88,8 @@ fn what_could_mean_two_things_is_refused() {
         ("Event,Rate,MTBF\na,1e-3,50000", "they differ"),
         ("Event,MTBF\na,0", "above 0"),
         ("Event,MTBF\na,\"50,000\"", "decimals or thousands"),
+        ("Event,Value,Mission time\na,1e-5,24", "no meaning beside"),
+        ("Event,Median\na,0.1", "needs an error factor"),
         ("Event,MTTR\na,8", "needs a failure rate"),
         ("Event,Probability,Rate\na,0.1,1e-3", "no meaning beside"),
         ("Event,Probability\na,0.1\na,0.2", "conflicting"),
@@ -152,6 +157,11 @@ fn a_value_and_its_error_factor_each_change_alone() {
         ("0.1", "Event,EF\na,3", "mean=0.1, error-factor=3"),
         (uncertain, "Event,EF\na,3", "mean=0.1, error-factor=3"),
         (uncertain, "Event,Q\na,0.2", "mean=0.2, error-factor=5"),
+        (
+            "0.1",
+            "Event,Median,EF\na,0.01,3",
+            "median=0.01, error-factor=3",
+        ),
         ("{rate: 2/y}", "Event,EF\na,3", "rate: lognormal(mean=2/y"),
     ] {
         let text = converted(&one_event(definition, table));
@@ -197,6 +207,10 @@ fn whatever_is_not_used_is_reported() {
     for (table, report) in [
         ("Event,Probability\na,N/A", "`a` has no value"),
         ("Event,Probability,Description\na,,Pump", "`a` has no value"),
+        (
+            "Event,Q,Mission time\na,0.1,24",
+            "`24` under `Mission time`",
+        ),
         ("Event,Probability\nb,0.5", "no event `b`"),
         ("Event,Probability,Coverage\na,0.1,0.9", "column `Coverage`"),
         (
