@@ -62,8 +62,8 @@ fn the_faulty_token_is_underlined() {
         assert_eq!(fault.column, Some(column), "{fault}");
     }
 
-    let xml = "<opsa-mef><define-gate name='g'><event name='é'/></define-gate></opsa-mef>";
-    assert_eq!(underlined(&faults(xml)[0]), "<event name='é'/>");
+    let xml = "<opsa-mef><define-gate name='g'><gate name='é'/></define-gate></opsa-mef>";
+    assert_eq!(underlined(&faults(xml)[0]), "<gate name='é'/>");
 }
 
 #[test]
