@@ -24,7 +24,7 @@ impl Model {
 
     /// Fails with those [`Self::missing_values`] that no change has supplied.
     pub fn require_values(&self) -> Result<()> {
-        let errors: Vec<_> = self
+        let mut errors: Vec<_> = self
             .missing_values
             .iter()
             .filter(|missing| self.lacks_value(missing.event))
@@ -33,6 +33,9 @@ impl Model {
         if errors.is_empty() {
             return Ok(());
         }
+
+        // A warning often names the cause, such as a column that was not read.
+        errors.extend(self.all_warnings());
         Err(Error::Input(errors))
     }
 

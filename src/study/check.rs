@@ -2,7 +2,7 @@
 
 use super::{Control, InputFile, Model, deny_warnings};
 use crate::analysis::case::event_trees;
-use crate::error::{Diagnostic, Error, Result, Severity};
+use crate::error::{Diagnostic, Result, Severity};
 use crate::model::{self, Element};
 use serde::Serialize;
 
@@ -95,11 +95,7 @@ pub fn check(loaded: &Result<Model>, options: &CheckOptions, control: &Control) 
 }
 
 fn of_model(model: &Model, options: &CheckOptions, control: &Control) -> Result<Checked> {
-    if let Err(missing) = model.0.require_values() {
-        return Err(Error::Input(
-            [missing.diagnostics(), model.warnings()].concat(),
-        ));
-    }
+    model.0.require_values()?;
 
     let mut diagnostics = model.warnings();
     diagnostics.extend(event_trees::check(&model.0, &control.budget)?);

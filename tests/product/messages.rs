@@ -346,3 +346,11 @@ fn an_initiator_with_no_tree_reads_back() {
     desk.run("convert m.yaml -o copy.yaml").text();
     assert_eq!(desk.json("check copy.yaml")["models"][0]["initiators"], 1);
 }
+
+#[test]
+fn a_missing_value_comes_with_the_warning_that_names_its_cause() {
+    let desk = Desk::with("m.ftp", "TOP + A B\nENDTREE\n");
+    desk.write("data.csv", "Name,Probability,Chance\nA,0.1,\nB,,0.2\n");
+    desk.run("analyze m.ftp data.csv")
+        .refused(&["`B` has no probability", "Chance"]);
+}
