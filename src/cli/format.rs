@@ -9,16 +9,31 @@ use std::path::Path;
 
 /// The format that the flag names, or else the extension of the output.
 pub fn of(flag: Option<FormatFlag>, path: Option<&Path>, is_verification: bool) -> Result<Format> {
-    match (flag, path.map(output::extension).as_deref()) {
+    Ok(match (flag, path.map(output::extension).as_deref()) {
+        (Some(FormatFlag::Json), _) | (None, Some("json")) => Format::Json,
+        (Some(FormatFlag::Csv), _) | (None, Some("csv")) => Format::Csv,
+        (Some(FormatFlag::Html), _) | (None, Some("html" | "htm")) => Format::Html,
         (Some(FormatFlag::Xlsx), _) | (None, Some("xlsx")) => {
             refuse_terminal(path)?;
-            Ok(Format::Xlsx)
+            Format::Xlsx
         }
-        (None, Some(other @ ("xls" | "xlsm" | "xlsb" | "ods"))) => Err(Error::Usage(format!(
-            "results cannot be written as .{other}; name the output .xlsx"
-        ))),
-        _ => output::format(flag, path, is_verification),
-    }
+        (None, Some(other @ ("xls" | "xlsm" | "xlsb" | "ods"))) => {
+            return Err(Error::Usage(format!(
+                "results cannot be written as .{other}; name the output .xlsx"
+            )));
+        }
+        (Some(FormatFlag::Junit), _) | (None, Some("xml")) if is_verification => Format::Junit,
+        (Some(FormatFlag::Junit), _) => {
+            return Err(Error::Usage("only `verify` writes JUnit XML".into()));
+        }
+        (None, Some(other @ ("xml" | "yaml" | "yml" | "ftp" | "svg" | "dot"))) => {
+            return Err(Error::Usage(format!(
+                "results cannot be written as .{other}; use `convert` for a model or a picture, \
+                 or give --format"
+            )));
+        }
+        _ => Format::Text,
+    })
 }
 
 /// Fails if a workbook would be written to a terminal.

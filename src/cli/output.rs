@@ -4,8 +4,6 @@ mod destination;
 mod draft;
 
 use super::Result;
-use super::flags::FormatFlag;
-use crate::report::Format;
 use crate::study::InputFile;
 use crate::{Diagnostic, Error};
 use destination::Destination;
@@ -21,30 +19,6 @@ pub fn extension(path: &Path) -> String {
         .unwrap_or_default()
         .to_string_lossy()
         .to_ascii_lowercase()
-}
-
-/// The format that the flag names, or else the extension of the output.
-pub fn format(
-    flag: Option<FormatFlag>,
-    path: Option<&Path>,
-    is_verification: bool,
-) -> Result<Format> {
-    Ok(match (flag, path.map(extension).as_deref()) {
-        (Some(FormatFlag::Json), _) | (None, Some("json")) => Format::Json,
-        (Some(FormatFlag::Csv), _) | (None, Some("csv")) => Format::Csv,
-        (Some(FormatFlag::Html), _) | (None, Some("html" | "htm")) => Format::Html,
-        (Some(FormatFlag::Junit), _) | (None, Some("xml")) if is_verification => Format::Junit,
-        (Some(FormatFlag::Junit), _) => {
-            return Err(Error::Usage("only `verify` writes JUnit XML".into()));
-        }
-        (None, Some(other @ ("xml" | "yaml" | "yml" | "ftp" | "svg" | "dot"))) => {
-            return Err(Error::Usage(format!(
-                "results cannot be written as .{other}; use `convert` for a model or a picture, \
-                 or give --format"
-            )));
-        }
-        _ => Format::Text,
-    })
 }
 
 /// Whether two paths lead to one regular file, through any links.
