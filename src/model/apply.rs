@@ -142,6 +142,9 @@ impl Model {
             )));
         }
 
+        if self.is_gate(id) {
+            self.merge_copies_of(id);
+        }
         self.elements[id] = match (value, &self.elements[id]) {
             (NewValue::Event(event), _) => Element::Basic(event.clone()),
             (NewValue::State(setting), _) => Element::House(*setting),

@@ -6,6 +6,7 @@ mod caveat;
 mod change;
 mod common_cause;
 mod consequence;
+mod copies;
 mod element;
 mod event_tree;
 mod frequency_events;

@@ -14,8 +14,8 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 use underline::Underline;
 
-/// So much text is searched directly. The indexes cost a pass over the whole file, which one warning
-/// about its header should not.
+/// So much text is searched directly. The indexes cost a pass over the whole file, which one
+/// warning about its header should not.
 const SHORT: usize = 2048;
 
 /// One decoded input file.
