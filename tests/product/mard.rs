@@ -427,3 +427,89 @@ fn the_change_set_of_the_gas_cooled_reactor_gives_its_rates() {
     let output = Desk::new().json_of(line, &[folder.join("mar-d")]);
     assert_close(&output["results"][0]["probability"], 3.59353e-3, 1e-5);
 }
+
+#[test]
+fn a_change_of_a_gate_reaches_the_copy_that_a_tree_with_flags_has() {
+    let desk = two_systems();
+    desk.write("m.FTA", "P,RANDOM/CD=\n* Name, Def Flags\nONE, NO-B\n");
+    desk.write("m.CSI", set("NO-B", &["B, F"]) + &set("OUT", &["POWER, T"]));
+    assert_probability(&desk, "analyze m.FTL", "ONE", 0.1);
+    assert_probability(&desk, "analyze . --change-set OUT", "ONE", 1.0);
+
+    desk.run("convert . -o m.yaml").text();
+    assert_probability(&desk, "analyze m.yaml --set POWER=0.5", "ONE", 0.55);
+}
+
+#[test]
+fn the_single_event_of_a_tree_follows_that_tree() {
+    let events = [
+        "A, 1, , , 0, 0.1",
+        "C, 1, , , 0, 0.5",
+        "OTHER, S, , , 0, 0.5, 0, 0, 0, , W, 0, 0.5",
+        INITIATOR,
+    ];
+    let desk = export(&["SYS: SYS OR A", "OTHER: OTHER OR C"], &events);
+    add_sequences(&desk, &[("SYS /OTHER", "")]);
+    let found = result(&desk, "analyze . --cut-sets --set C=0.9", "ET:1");
+    assert_close(&found["cut_sets"]["mcub"], 0.01, 1e-12);
+}
+
+#[test]
+fn a_flag_that_a_compound_event_does_not_follow_marks_the_result() {
+    let desk = export(&["SYS: SYS OR K"], &["K, C", "A, 1, , , 0, 0.1", INITIATOR]);
+    desk.write("m.BEC", "P =\nK, 0, COM, PLUGUTIL, MIN_CUT\nA\n");
+    desk.write("m.CSI", set("OUT", &["A, T"]));
+    add_sequences(&desk, &[("SYS", "OUT")]);
+    let caveats = &result(&desk, "analyze .", "ET:1")["caveats"];
+    assert_eq!(*caveats, json!(["flag set OUT is applied only in part"]));
+}
+
+#[test]
+fn what_is_for_another_model_type_or_cannot_be_meant_changes_nothing() {
+    let parts = [
+        (
+            "m.FTA",
+            "P,SEISMIC/CD=\n* Name, Def Flags\nONE, S\n".into(),
+            "`SEISMIC`",
+        ),
+        (
+            "m.CSI",
+            set("S", &["B, T, , , , , , , , , , FIRE"]),
+            "`FIRE`",
+        ),
+        (
+            "m.CSI",
+            set("S", &["A, 1, , 0,5, , , , , , , , RANDOM, CD"]),
+            "13 fields",
+        ),
+        (
+            "m.CSI",
+            set("S", &["A, 1, , 0.5", "A, 1, , 0.9"]),
+            "two ways",
+        ),
+        (
+            "m.CSI",
+            set("S", &["POWER, , , , , , , , , I"]),
+            "the gate `POWER`",
+        ),
+        ("m.ETA", "P=\nET, IE\n".into(), "a sequence of `ET`"),
+    ];
+    for (file, text, warning) in parts {
+        let desk = two_systems();
+        desk.write("m.CSI", set("S", &["B, T"]));
+        desk.write(file, text);
+        desk.assert_warns("analyze .", &[warning]);
+        assert_probability(&desk, "analyze .", "ONE", 1.0 - 0.9 * 0.8);
+    }
+}
+
+#[test]
+fn a_table_may_be_padded_as_a_spreadsheet_saves_it() {
+    let desk = export(&["SYS: SYS OR A"], &[]);
+    desk.write(
+        "m.BEI",
+        "P =,,,,,,,\r\n,,,,,,,\r\nA,3,,,0,0,1e-3,\r\n^EOS,,,,,,,\r\n",
+    );
+    desk.write("m.FAA", "P=\n* Name, NewSum, Mission\nP, 5, 72\n");
+    assert_probability(&desk, "analyze .", "SYS", 1.0 - (-0.072_f64).exp());
+}

@@ -10,6 +10,9 @@ use crate::formats::saphire::house_setting;
 use crate::model::{About, Builder, Change, ChangeSet, Expr, Fault, NewValue, Place};
 use hashbrown::HashMap;
 
+/// A row has the name, ten cells of the failure model, the model type and the phase.
+const MOST_CELLS: usize = 13;
+
 /// Defines each set as a change set of the model, and returns them by name.
 pub fn read<'f>(
     builder: &mut Builder,
@@ -21,8 +24,14 @@ pub fn read<'f>(
     for record in records(export, Part::ChangeSets)? {
         let [name] = record.subject("project, set")?;
         let within = |fault: Fault| fault.within("set", name);
-        let Some(set) = set(builder, library, &record).map_err(within)? else {
-            continue;
+        // A set that is never asked for must not keep the model from being solved.
+        let set = match set(builder, library, &record) {
+            Ok(set) => set,
+            Err(mut fault) => {
+                fault.message += &format!(", so the whole set `{name}` is left out");
+                builder.warn(fault);
+                continue;
+            }
         };
 
         for change in &set.changes {
@@ -47,31 +56,34 @@ pub fn read<'f>(
     Ok(sets)
 }
 
-/// The changes of one record, unless some are of a kind that cannot be made.
-fn set(
-    builder: &mut Builder,
-    library: &Library,
-    record: &Record,
-) -> Result<Option<ChangeSet>, Fault> {
-    let mut changes = Vec::new();
+/// The changes of one record.
+fn set(builder: &mut Builder, library: &Library, record: &Record) -> Result<ChangeSet, Fault> {
+    let mut changes: Vec<Change> = Vec::new();
     let mut section = "^PROBABILITY".to_owned();
     for line in &record.lines {
         let line = line.trim();
         let place = record.file.place_of(line);
         if line.starts_with('^') {
-            section = line.to_ascii_uppercase();
-        } else if section == "^PROBABILITY" {
-            changes.extend(change(builder, library, line, place)?);
-        } else if cells(line).iter().any(|cell| !cell.is_empty()) {
-            let message = format!(
-                "changes under `{section}` are not supported, so the whole set `{}` is left out",
-                record.header[1]
-            );
-            builder.warn(Fault::new(place, message));
-            return Ok(None);
+            section = cells(line)[0].to_ascii_uppercase();
+            continue;
         }
+        if section != "^PROBABILITY" {
+            let message = format!("changes under `{section}` are not supported");
+            return Err(Fault::new(place, message));
+        }
+
+        let Some(change) = change(builder, library, line, place)? else {
+            continue;
+        };
+        let differs =
+            |earlier: &Change| earlier.name == change.name && earlier.value != change.value;
+        if changes.iter().any(differs) {
+            let message = format!("`{}` is changed in two ways", change.name);
+            return Err(Fault::new(place, message));
+        }
+        changes.push(change);
     }
-    Ok(Some(ChangeSet { changes }))
+    Ok(ChangeSet { changes })
 }
 
 /// What one row changes, if it bears on the model that is solved.
@@ -82,15 +94,21 @@ fn change(
     place: Place,
 ) -> Result<Option<Change>, Fault> {
     let cells = cells(line);
+    if cells.iter().skip(MOST_CELLS).any(|cell| !cell.is_empty()) {
+        let message = format!("a change has at most {MOST_CELLS} fields");
+        return Err(Fault::new(place, message));
+    }
+
     let name = cells[0];
     let base = library.data.get(name).map(|row| row.model);
     let ChangedRow { model, model_type } = ChangedRow::new(&cells, base.unwrap_or_default());
     if !library.data.solves(model_type) {
+        builder.warn(library.data.leaves_out(model_type, place));
         return Ok(None);
     }
 
-    let is_element = builder.model.elements.find(name).is_some();
-    if base.is_none() && !is_element {
+    let element = builder.model.elements.find(name);
+    if base.is_none() && element.is_none() {
         let message = format!("a set changes `{name}`, which the model does not have");
         builder.warn(Fault::new(place, message));
         return Ok(None);
@@ -98,6 +116,10 @@ fn change(
 
     let value = match house_setting("", model.calculation) {
         Some(setting) => NewValue::State(setting),
+        None if element.is_some_and(|id| builder.model.is_gate(id)) && !model.is_initiator => {
+            let message = format!("the gate `{name}` can only be made true, false or ignored");
+            return Err(Fault::new(place, message));
+        }
         None => {
             let row = EventRow { name, place, model };
             let event = library.event(builder, &row);

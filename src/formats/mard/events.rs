@@ -156,7 +156,9 @@ fn set_process_flag(builder: &mut Builder, id: ElementId, row: &EventRow) -> Res
     let developed = resolved.or(number(model.probability, "Prob", row.place)?);
     if let Element::Gate(gate) = &mut builder.model.elements[id] {
         gate.process = process;
-        gate.developed = developed.filter(|_| process.needs_developed_event());
+        // With no value of its own, the single event has that of the tree.
+        let has_own_value = process.needs_developed_event() && !model.is_of_type("S");
+        gate.developed = developed.filter(|_| has_own_value);
     }
     Ok(())
 }

@@ -123,6 +123,7 @@ impl<'f> FailureData<'f> {
             let added = data.add(row);
             builder.note(added.map_err(|fault| fault.within("event", row.name())));
         }
+        data.warn_of_phases(builder, &rows);
         Ok(data)
     }
 
@@ -143,6 +144,51 @@ impl<'f> FailureData<'f> {
     /// Whether a row that names a model type, or none, is for the one that is solved.
     pub fn solves(&self, model_type: &str) -> bool {
         model_type.is_empty() || model_type.eq_ignore_ascii_case(self.model_type)
+    }
+
+    /// The rows whose header, at some position, has no other model type than the one that is
+    /// solved.
+    pub fn rows_that_are_solved<'r>(
+        &self,
+        builder: &mut Builder,
+        rows: Vec<Row<'r>>,
+        position: usize,
+    ) -> Vec<Row<'r>> {
+        let model_type = |row: &Row<'r>| {
+            let with_phase = row.in_header(position);
+            with_phase.split('/').next().unwrap_or_default().trim()
+        };
+        let (solved, others): (Vec<_>, Vec<_>) = rows
+            .into_iter()
+            .partition(|row| self.solves(model_type(row)));
+        if let Some(first) = others.first() {
+            builder.warn(self.leaves_out(model_type(first), first.place));
+        }
+        solved
+    }
+
+    /// The warning for what is said of a model type that is not solved.
+    pub fn leaves_out(&self, model_type: &str, place: Place) -> Fault {
+        let message = format!(
+            "this is for the model type `{model_type}`, and is left out: only {} is solved",
+            self.model_type
+        );
+        Fault::new(place, message)
+    }
+
+    fn warn_of_phases(&self, builder: &mut Builder, rows: &[Row]) {
+        let phase = |row: &Row| row.text("phasetype").to_ascii_uppercase();
+        let is_phased = |row: &&Row| is_of_type(row, self.model_type) && !phase(row).is_empty();
+        let mut phased = rows.iter().filter(is_phased);
+        if let Some(first) = phased.next().map(phase)
+            && let Some(other) = phased.find(|row| phase(row) != first)
+        {
+            let message = format!(
+                "phases are not supported: the events of {first} and {} are taken as of one",
+                phase(other)
+            );
+            builder.warn(Fault::new(other.place, message));
+        }
     }
 
     fn add(&mut self, row: &Row<'f>) -> Result<(), Fault> {

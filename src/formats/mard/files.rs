@@ -82,7 +82,7 @@ pub fn folder_contents(
     Ok(chosen.into_iter().map(named).collect())
 }
 
-/// The event data that lies beside the logic, if none was given.
+/// The parts beside the logic that bear on fault trees, if no event data was given.
 pub fn companions(export: &Export) -> Vec<Named> {
     let mut found = Vec::new();
     if export.has(Part::EventData) {
@@ -90,7 +90,7 @@ pub fn companions(export: &Export) -> Vec<Named> {
     }
 
     for logic in export.files(Part::Logic) {
-        for extension in ["BEI", "BEC", "BER"] {
+        for extension in ["BEI", "BEC", "BER", "FAA", "FTA", "CSI"] {
             let beside = Path::new(&logic.source.path).with_extension(extension);
             let name = beside.file_name().unwrap_or_default().to_string_lossy();
             let place = logic.start;

@@ -3,6 +3,7 @@
 //! A tree's set holds within that tree and through its transfers, but not for other users of the
 //! same gates. So the tree gets copies of the gates that the set bears on.
 
+use super::failure_data::FailureData;
 use super::mission;
 use super::part::{Export, Part};
 use super::table::{Layout, rows};
@@ -14,6 +15,9 @@ use hashbrown::{HashMap, HashSet};
 
 /// SAPHIRE names the union of two sets by this and their names, joined by hyphens.
 const UNION_PREFIX: &str = "HFS-";
+
+/// The position of the model type in a header of the trees' attributes.
+const TREE_MODEL_TYPE: usize = 1;
 
 const TREE_LAYOUT: Layout = Layout {
     part: Part::TreeAttributes,
@@ -64,16 +68,17 @@ struct Missing<'f> {
 pub struct FlagSets<'f> {
     sets: HashMap<&'f str, ChangeSet>,
     missing: Vec<Missing<'f>>,
-    /// For each gate, the copies that trees with flags have of it.
-    copies: HashMap<ElementId, Vec<ElementId>>,
+    /// The events that the values of others are made of. Those values follow no flag.
+    inputs: HashSet<ElementId>,
 }
 
 impl<'f> FlagSets<'f> {
-    pub fn new(sets: HashMap<&'f str, ChangeSet>) -> Self {
+    pub fn new(model: &Model, sets: HashMap<&'f str, ChangeSet>) -> Self {
+        let events = model.elements.ids().filter_map(|id| model.basic_event(id));
         Self {
             sets,
             missing: Vec::new(),
-            copies: HashMap::new(),
+            inputs: events.flat_map(|event| event.value.elements()).collect(),
         }
     }
 
@@ -90,12 +95,17 @@ impl<'f> FlagSets<'f> {
                 is_whole = false;
                 continue;
             };
-            let copies = self.copies.get(&id).into_iter().flatten();
-            for target in [&id].into_iter().chain(copies) {
+            is_whole &= !self.inputs.contains(&id);
+
+            let mut targets = vec![id];
+            if model.is_gate(id) {
+                targets.extend(model.copies_of(id));
+            }
+            for target in targets {
                 // Which of two parts wins is not known.
                 is_whole &= flags
                     .settings
-                    .insert(*target, *setting)
+                    .insert(target, *setting)
                     .is_none_or(|old| old == *setting);
             }
         }
@@ -151,7 +161,8 @@ impl<'f> FlagSets<'f> {
             let (fault, hint) = if *is_defined {
                 (
                     "is applied only in part",
-                    "a flag makes an event or a gate true, false or ignored, and only one of those",
+                    "a flag can only make one thing true, false or ignored, and the compound and \
+                     common-cause events that are made of it do not follow",
                 )
             } else {
                 (
@@ -172,11 +183,13 @@ impl<'f> FlagSets<'f> {
         &mut self,
         builder: &mut Builder,
         export: &'f Export,
+        data: &FailureData,
         are_tops: bool,
     ) -> Result<(), Fault> {
         let mut flagged = HashMap::new();
         let mut trees = Vec::new();
-        for row in rows(builder, export, &TREE_LAYOUT)? {
+        let all = rows(builder, export, &TREE_LAYOUT)?;
+        for row in data.rows_that_are_solved(builder, all, TREE_MODEL_TYPE) {
             mission::check_own(builder, row.text("mission"), row.place)?;
             let set = row.text("defflags");
             if let Some(tree) = builder
@@ -201,7 +214,7 @@ impl<'f> FlagSets<'f> {
             if let Some(caveat) = &flags.caveat {
                 model.elements.entry_mut(tree).about.add_caveat(caveat);
             }
-            self.apply_to_tree(model, tree, &flags.settings, place);
+            apply_to_tree(model, tree, &flags.settings, place);
         }
 
         // The gates that have been copied, and are no longer used, must not become tops.
@@ -210,55 +223,40 @@ impl<'f> FlagSets<'f> {
         }
         Ok(())
     }
+}
 
-    fn apply_to_tree(
-        &mut self,
-        model: &mut Model,
-        tree: ElementId,
-        settings: &Settings,
-        place: Place,
-    ) {
-        if let Some(setting) = settings.get(&tree) {
-            model.elements.entry_mut(tree).definition = Some(Element::House(*setting));
-            return;
-        }
-
-        let mut images: HashMap<ElementId, ElementId> = HashMap::new();
-        for id in operands_first(model, &[tree]) {
-            if let Some(setting) = settings.get(&id) {
-                images.insert(id, constant(model, *setting, place));
-                continue;
-            }
-            let Some(Element::Gate(gate)) = model.elements.get(id) else {
-                continue;
-            };
-            let mut image = gate.clone();
-            substitute(&mut image.formula, &images);
-            if image == *gate {
-                continue;
-            }
-
-            let mut target = id;
-            if id != tree {
-                let elements = &mut model.elements;
-                let name = format!("{}@{}", elements.name(id), elements.name(tree));
-                target = elements.mention(&elements.fresh_name(&name), elements.entry(id).place);
-                elements.entry_mut(target).about = elements.entry(id).about.clone();
-                images.insert(id, target);
-                self.note_copy(id, target);
-            }
-            model.elements.entry_mut(target).definition = Some(Element::Gate(image));
-        }
+fn apply_to_tree(model: &mut Model, tree: ElementId, settings: &Settings, place: Place) {
+    if let Some(setting) = settings.get(&tree) {
+        model.elements.entry_mut(tree).definition = Some(Element::House(*setting));
+        return;
     }
 
-    /// A copy of a copy is one of the first gate too.
-    fn note_copy(&mut self, gate: ElementId, copy: ElementId) {
-        let mut originals = self.copies.iter();
-        let first = originals.find_map(|(first, copies)| copies.contains(&gate).then_some(*first));
-        self.copies
-            .entry(first.unwrap_or(gate))
-            .or_default()
-            .push(copy);
+    let mut images: HashMap<ElementId, ElementId> = HashMap::new();
+    for id in operands_first(model, &[tree]) {
+        if let Some(setting) = settings.get(&id) {
+            images.insert(id, constant(model, *setting, place));
+            continue;
+        }
+        let Some(Element::Gate(gate)) = model.elements.get(id) else {
+            continue;
+        };
+        let mut image = gate.clone();
+        substitute(&mut image.formula, &images);
+        if image == *gate {
+            continue;
+        }
+
+        let mut target = id;
+        if id != tree {
+            let elements = &mut model.elements;
+            let name = format!("{}@{}", elements.name(id), elements.name(tree));
+            target = elements.mention(&elements.fresh_name(&name), elements.entry(id).place);
+            let mut about = elements.entry(id).about.clone();
+            about.note_original(elements.name(id));
+            elements.entry_mut(target).about = about;
+            images.insert(id, target);
+        }
+        model.elements.entry_mut(target).definition = Some(Element::Gate(image));
     }
 }
 

@@ -7,12 +7,22 @@ use crate::model::{Builder, Fault, Place};
 
 /// That of a project which gives none, in hours.
 const USUAL_MISSION_TIME: f64 = 24.0;
+/// Where a file with no heading has it. The other columns are names and dates.
+const USUAL_COLUMN: usize = 1;
 
 /// In hours.
 pub fn of_project(export: &Export) -> Result<f64, Fault> {
     for record in records(export, Part::ProjectAttributes)? {
+        let is_mission = |heading: &&str| heading.eq_ignore_ascii_case("mission");
+        let headed = |comment: &&str| cells(comment).iter().position(is_mission);
+        let column = record
+            .comments
+            .iter()
+            .find_map(headed)
+            .unwrap_or(USUAL_COLUMN);
+
         for line in &record.lines {
-            let cell = given(cells(line).get(1).copied().unwrap_or_default());
+            let cell = given(cells(line).get(column).copied().unwrap_or_default());
             let hours = number(cell, "Mission", record.file.place_of(line))?;
             if let Some(hours) = hours.filter(|hours| *hours != 0.0) {
                 return Ok(hours);

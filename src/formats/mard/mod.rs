@@ -47,9 +47,9 @@ pub fn read(builder: &mut Builder, export: &Export) -> Result<(), Fault> {
     labels::read(builder, export)?;
 
     let sets = changes::read(builder, export, &library)?;
-    let mut flag_sets = FlagSets::new(sets);
-    flag_sets.apply_to_trees(builder, export, paths.is_empty())?;
-    sequences::define(builder, export, paths, &initiators, &mut flag_sets)?;
+    let mut flag_sets = FlagSets::new(&builder.model, sets);
+    flag_sets.apply_to_trees(builder, export, &data, paths.is_empty())?;
+    sequences::define(builder, export, &data, paths, &initiators, &mut flag_sets)?;
     flag_sets.warn_of_missing(builder);
 
     unapplied::report(builder, export)

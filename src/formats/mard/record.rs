@@ -42,9 +42,12 @@ pub fn cells(line: &str) -> Vec<&str> {
     line.split(',').map(str::trim).collect()
 }
 
-/// A line without the white space around it. Some parts have a byte-order mark before each record.
+/// A line without the white space around it, or the empty cells that a spreadsheet pads it with.
+/// Some parts have a byte-order mark before each record.
 fn trimmed(line: &str) -> &str {
-    line.trim_matches(|character: char| character.is_whitespace() || character == '\u{feff}')
+    let is_blank = |character: char| character.is_whitespace() || character == '\u{feff}';
+    line.trim_start_matches(is_blank)
+        .trim_end_matches(|character| is_blank(character) || character == ',')
 }
 
 fn is_end(line: &str) -> bool {

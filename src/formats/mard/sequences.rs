@@ -1,6 +1,7 @@
 //! The sequences of event trees, as SAPHIRE has linked them: `.SQL`, `.SQA` and `.ETA`.
 
 use super::events::Initiators;
+use super::failure_data::FailureData;
 use super::flags::FlagSets;
 use super::logic::literal;
 use super::mission;
@@ -16,6 +17,9 @@ const EVENT_TREE_LAYOUT: Layout = Layout {
     columns: &["name", "initevent", "alternatename", "projectname"],
     inert: &["altname", "project"],
 };
+
+/// The position of the model type in a header of the sequences' attributes.
+const SEQUENCE_MODEL_TYPE: usize = 2;
 
 const SEQUENCE_LAYOUT: Layout = Layout {
     part: Part::SequenceAttributes,
@@ -76,6 +80,7 @@ pub fn paths<'f>(builder: &mut Builder, export: &'f Export) -> Result<Vec<Path<'
 pub fn define<'f>(
     builder: &mut Builder,
     export: &'f Export,
+    data: &FailureData,
     paths: Vec<Path<'f>>,
     initiators: &Initiators,
     flag_sets: &mut FlagSets<'f>,
@@ -84,8 +89,11 @@ pub fn define<'f>(
     let with_initiator = |row: &Row<'f>| (row.name(), row.text("initevent"));
     let initiator_names: HashMap<&str, &str> = trees.iter().map(with_initiator).collect();
 
+    warn_of_trees_without_sequences(builder, &trees, &paths);
+
     let attributes = rows(builder, export, &SEQUENCE_LAYOUT)?;
-    let name_in = |row: &Row| name_of(row.subject, row.name());
+    let attributes = data.rows_that_are_solved(builder, attributes, SEQUENCE_MODEL_TYPE);
+    let name_in = |row: &Row| name_of(row.in_header(1), row.name());
     let mut unused: HashMap<String, &Row> =
         attributes.iter().map(|row| (name_in(row), row)).collect();
 
@@ -135,6 +143,18 @@ pub fn define<'f>(
         builder.warn(Fault::new(row.place, message));
     }
     Ok(())
+}
+
+/// A tree with no initiator needs none of its own, since it is only transferred to.
+fn warn_of_trees_without_sequences(builder: &mut Builder, trees: &[Row], paths: &[Path]) {
+    for row in trees.iter().filter(|row| !row.text("initevent").is_empty()) {
+        let tree = row.name();
+        if !paths.iter().any(|path| path.tree == tree) {
+            let message = format!("no .SQL file gives a sequence of `{tree}`, so it is left out");
+            let hint = "link the event tree in SAPHIRE, and export the sequences";
+            builder.warn(Fault::new(row.place, message).hint(hint));
+        }
+    }
 }
 
 fn assumed_initiator(builder: &mut Builder, name: &str, tree: &str, place: Place) -> Initiator {

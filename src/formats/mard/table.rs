@@ -37,8 +37,8 @@ impl Layout {
 }
 
 pub struct Row<'f> {
-    /// What its record is about: the second name of the header.
-    pub subject: &'f str,
+    /// That of its record.
+    header: Rc<[&'f str]>,
     pub place: Place,
     columns: Rc<[String]>,
     cells: Vec<&'f str>,
@@ -47,6 +47,11 @@ pub struct Row<'f> {
 impl<'f> Row<'f> {
     pub fn name(&self) -> &'f str {
         self.cells[0]
+    }
+
+    /// A name in the header of its record, where the project is at position 0.
+    pub fn in_header(&self, position: usize) -> &'f str {
+        self.header.get(position).copied().unwrap_or_default()
     }
 
     /// Its cell in a column, which is empty if it has none or one of dashes.
@@ -110,6 +115,7 @@ fn rows_of<'f>(record: &Record<'f>, heading: &[String]) -> Vec<Row<'f>> {
     };
     let wide: Rc<[String]> = heading.iter().flat_map(repeated).collect();
 
+    let header: Rc<[&str]> = record.header[..].into();
     let row = |line: &&'f str| {
         let cells = cells(line);
         let columns = if cells.len() > narrow.len() {
@@ -118,7 +124,7 @@ fn rows_of<'f>(record: &Record<'f>, heading: &[String]) -> Vec<Row<'f>> {
             &narrow
         };
         Row {
-            subject: record.header.get(1).copied().unwrap_or_default(),
+            header: header.clone(),
             place: record.file.place_of(line.trim_start()),
             columns: columns.clone(),
             cells,
