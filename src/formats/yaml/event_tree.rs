@@ -1,8 +1,8 @@
 //! Initiators and event trees, as a list of sequences or as forks.
 
-use super::event::read_value;
 use super::node::{Fields, Node};
 use super::read::{Reader, about};
+use super::value::read_value;
 use crate::model::{
     About, Branch, Connective, Dimension, Direction, EventTree, Fault, Formula, Id, Initiator,
     Next, Place, Sequence,

@@ -1,8 +1,9 @@
 //! Common-cause groups, and groups of events whose importance is wanted together.
 
-use super::event::{event_from, read_value};
+use super::event::event_from;
 use super::node::{Fields, Node};
 use super::read::{Reader, about};
+use super::value::read_value;
 use crate::model::{
     CommonCauseGroup, CommonCauseModel, Dimension, EventGroup, Expansion, Fault, Place,
 };

@@ -1,8 +1,8 @@
 //! Instructions and flags, and the rules, substitutions and alignments that are made of such parts.
 
-use super::event::read_value;
 use super::node::{Fields, Node};
 use super::read::{Reader, setting};
+use super::value::read_value;
 use crate::model::{
     Alignment, Dimension, Direction, ElementId, Fault, Formula, Instruction, PathValue, Phase,
     Place, Rule, Setting, Substitution,

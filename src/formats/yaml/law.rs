@@ -1,7 +1,7 @@
 //! The component models that the keys of an event stand for.
 
-use super::event::read_value;
 use super::node::{Fields, Node};
+use super::value::read_value;
 use crate::model::{Dimension, Expr, Fault, Law, Model, Quantity};
 
 /// The keys that say how an event fails.

@@ -15,15 +15,17 @@ mod read;
 mod schema;
 mod serde;
 mod settings;
+mod value;
 mod write;
 
 pub use self::serde::parse_as;
 pub use document::{parse, read_includes};
-pub use event::{read_event, setting_or_value};
+pub use event::read_event;
 pub use node::Node;
 pub use read::{Reader, read};
 #[cfg(test)]
 pub use schema::model_schema;
+pub use value::setting_or_value;
 pub use write::{Writer, write};
 
 /// The newest version of the format, and so far the only one.

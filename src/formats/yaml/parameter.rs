@@ -1,8 +1,8 @@
 //! Parameters, and the shares of a Dirichlet distribution.
 
-use super::event::{parse_value, read_value};
 use super::node::{Fields, Node};
 use super::read::{Reader, about, is_distribution};
+use super::value::{parse_value, read_value};
 use crate::formats::syntax::RESERVED;
 use crate::model::{
     About, DeclaredUnit, Deviate, Dimension, Expr, Fault, Operator, Parameter, Place,

@@ -1,8 +1,9 @@
 //! What a model says about how it is to be analysed: its tops, time, hazard and change sets.
 
-use super::event::{event_from, parse_value, read_number, setting_or_value};
+use super::event::event_from;
 use super::node::{Fields, Node};
 use super::read::{Reader, about, is_distribution};
+use super::value::{parse_value, read_number, setting_or_value};
 use crate::model::{About, Change, ChangeSet, Fault, HazardBin, NewValue, Place, Unit};
 
 impl Reader<'_> {
