@@ -108,7 +108,12 @@ pub fn take_state(record: &mut Record, kind: Option<EventType>) -> Result<Option
         None => field.boolean().map(Setting::from),
     };
     if let Some(field) = record.take(Key::State) {
-        return state(field).map(Some);
+        let has_value = record.fields().iter().any(|own| own.key.is_main_value());
+        match state(field.clone()) {
+            // Such as `running`, which is then reported as not used.
+            Err(_) if has_value && kind != Some(EventType::House) => record.put_back(field),
+            read => return read.map(Some),
+        }
     }
 
     for key in [Key::Probability, Key::Value] {

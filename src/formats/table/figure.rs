@@ -47,8 +47,7 @@ pub fn figure(text: &str, thousands_mark: Option<char>) -> Result<Option<Figure>
         None if rest.is_empty() => Measure::default(),
         None => return Ok(None),
     };
-    // Nothing but a sign of multiplication or division makes a second number a scale.
-    if measure.base == Base::Unstated && rest.trim_start().starts_with(is_digit) {
+    if !is_joined_to_number(rest, measure) {
         return Ok(None);
     }
 
@@ -59,6 +58,36 @@ pub fn figure(text: &str, thousands_mark: Option<char>) -> Result<Option<Figure>
         number: scaled(number(&format!("{digits}{exponent}"))?, measure.exponent),
         base: measure.base,
     }))
+}
+
+/// Whether what follows a number is its unit. Nothing but a sign of multiplication or division
+/// makes a second number a scale: `1 in 100` and `0.01 (0.001)` are no products.
+fn is_joined_to_number(rest: &str, measure: Measure) -> bool {
+    let rest = rest.to_lowercase();
+    let is_ratio = |word: &str| ["in", "of"].contains(&word);
+    if measure.exponent != 0 && measure.base != Base::Share && rest.split(' ').any(is_ratio) {
+        return false;
+    }
+
+    let Some(second) = rest.find(|c: char| c.is_ascii_digit()) else {
+        return true;
+    };
+    match rest[..second].trim() {
+        "" => measure.base != Base::Unstated,
+        between => between.ends_with(|c: char| c.is_alphabetic() || "/^-+".contains(c)),
+    }
+}
+
+/// Whether a text is a number that can only have been written with decimal commas.
+pub fn shows_decimal_commas(text: &str) -> bool {
+    if !text.chars().all(|c| c.is_ascii_digit() || ".,".contains(c)) {
+        return false;
+    }
+    match text.matches(',').count() {
+        0 => text.matches('.').count() > 1 && is_grouped(text, '.'),
+        1 => !is_grouped(text, ',') && text.rfind(',') > text.rfind('.'),
+        _ => false,
+    }
 }
 
 /// How many bytes at the start are a sign, digits and the marks among them.
@@ -153,6 +182,20 @@ mod tests {
         for text in ["50,000", "10-6", "1.2.3", "1,2.3"] {
             assert!(read(text).is_err(), "{text}");
         }
+    }
+
+    #[test]
+    fn a_second_number_is_no_scale_without_a_sign() {
+        for text in [
+            "1 in 100",
+            "1 in million",
+            "1:100",
+            "0.01 (0.001)",
+            "1e-3..1e-2",
+        ] {
+            assert_eq!(read(text), Ok(None), "{text}");
+        }
+        assert_eq!(read("1 per 100"), Ok(Some(0.01)));
     }
 
     #[test]

@@ -4,7 +4,7 @@ use super::field::Field;
 use super::key::{Key, letters};
 use super::measure::Base;
 use super::record::Record;
-use crate::model::{Builder, Deviate, Dimension, Expr, Fault, Place, Quantity, Unit};
+use crate::model::{Builder, Deviate, Dimension, Expr, Fault, Period, Place, Quantity, Unit};
 
 /// The keys that are arguments of a component's law just as they are written.
 const ARGUMENTS: [Key; 11] = [
@@ -115,7 +115,33 @@ impl Given {
         if meant == Some(Key::Frequency) {
             given.read_rate_as_frequency()?;
         }
+        given.warn_of_mixed_units(builder);
         Ok(given)
+    }
+
+    /// A bare number is in hours, which is seldom meant beside a value in years.
+    fn warn_of_mixed_units(&self, builder: &mut Builder) {
+        let is_in_years = |argument: &Argument| match argument.value {
+            Expr::Quantity(Quantity { unit, .. }) => {
+                matches!(unit, Unit::Time(Period::Year) | Unit::Per(Period::Year))
+            }
+            _ => false,
+        };
+        let is_bare = |argument: &&Argument| {
+            let unit = argument.key.usual_unit();
+            matches!(unit, Some(Unit::HOURS | Unit::PER_HOUR))
+                && matches!(argument.value, Expr::Number(number) if number != 0.0)
+        };
+
+        if self.arguments.iter().any(is_in_years)
+            && let Some(bare) = self.arguments.iter().find(is_bare)
+        {
+            let message = format!(
+                "the {} has no unit, so it counts in hours, but it stands beside a value in years",
+                bare.key.heading()
+            );
+            builder.warn(Fault::new(self.place, message).hint("give its column a unit"));
+        }
     }
 
     pub fn is_empty(&self) -> bool {

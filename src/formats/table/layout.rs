@@ -1,5 +1,6 @@
 //! Finding the tables in a sheet: their headers, and what each is a table of.
 
+use super::figure::shows_decimal_commas;
 use super::grid::{Cell, Medium, Row, Sheet};
 use super::heading::{Detail, Heading};
 use super::key::Key;
@@ -76,6 +77,8 @@ impl Column {
 pub struct Table {
     pub subject: Subject,
     pub medium: Medium,
+    /// What may stand between thousands in its numbers.
+    pub thousands_mark: char,
     /// The position of its file among the tables' files.
     pub file: usize,
     /// The rows above its header.
@@ -92,6 +95,19 @@ impl Table {
 
     pub fn column_of(&self, key: Key) -> Option<&Column> {
         self.columns.iter().find(|column| column.key() == Some(key))
+    }
+
+    fn has_decimal_commas(&self) -> bool {
+        let is_number = |cell: &&Cell| {
+            let key = self.column_over(cell).and_then(Column::key);
+            key.is_some_and(Key::is_measured)
+        };
+        let mut numbers = self
+            .rows
+            .iter()
+            .flat_map(|row| &row.cells)
+            .filter(is_number);
+        numbers.any(|cell| shows_decimal_commas(&cell.text))
     }
 
     /// Whether it can define gates.
@@ -186,11 +202,18 @@ pub fn tables(sheet: Sheet, file: usize) -> Vec<Table> {
         tables.extend(subject.map(|subject| Table {
             subject,
             medium: sheet.medium,
+            thousands_mark: sheet.medium.thousands_mark(),
             file,
             titles: std::mem::take(&mut titles),
             columns: columns.collect(),
             rows: Vec::new(),
         }));
+    }
+
+    for table in &mut tables {
+        if table.has_decimal_commas() {
+            table.thousands_mark = '.';
+        }
     }
     tables
 }

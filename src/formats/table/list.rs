@@ -116,7 +116,10 @@ fn item(part: &Cell, known: &KnownNames) -> Item {
         .filter(|(word, _)| word.eq_ignore_ascii_case("not"))
         .map(|(_, rest)| rest);
     let negated = after_word
-        .or(text.strip_prefix(NEGATIONS))
+        // With a space after it, a dash is as likely a bullet.
+        .or(text
+            .strip_prefix(NEGATIONS)
+            .filter(|_| !text.starts_with("- ")))
         .filter(|rest| !rest.is_empty() && !known.contains(text));
 
     let name = negated.unwrap_or(text).trim_start();
@@ -168,6 +171,7 @@ mod tests {
     fn spaces_part_names_only_where_nothing_else_does() {
         assert_eq!(read("a not b -c", &[]), ["a", "!b", "!c"]);
         assert_eq!(read("pump a; not pump b,", &[]), ["pump a", "!pump b"]);
+        assert_eq!(read("- a\n- b", &[]), ["- a", "- b"]);
         assert_eq!(read("g[a,b], c", &[]), ["g[a,b]", "c"]);
     }
 

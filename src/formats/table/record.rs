@@ -4,7 +4,7 @@ use super::field::Field;
 use super::grid::{Cell, Medium, Row, means_no_value};
 use super::heading::Detail;
 use super::key::Key;
-use super::layout::Table;
+use super::layout::{Column, Table};
 use super::unit_column;
 use crate::formats::workbook::CellContent;
 use crate::model::{About, Builder, Fault, Place};
@@ -30,6 +30,8 @@ impl<'t> Record<'t> {
                 return Err(fault.hint("a cell that holds the delimiter needs quotes"));
             };
 
+            warn_of_spilt_digits(table, row, cell, builder);
+
             // A column that is not understood has been reported with the header.
             let Some(heading) = &column.heading else {
                 continue;
@@ -47,7 +49,7 @@ impl<'t> Record<'t> {
                 cell,
                 measure: heading.measure,
                 has_unit_beside: false,
-                thousands_mark: table.medium.thousands_mark(),
+                thousands_mark: table.thousands_mark,
             });
         }
 
@@ -118,9 +120,39 @@ impl<'t> Record<'t> {
     /// Gives the unit in each column of units to the fields that it is about.
     pub fn apply_units(&mut self) -> Result<(), Fault> {
         for unit in self.take_all(Key::Unit) {
+            // `Unit 2` is a part of the plant.
+            if unit.text().to_lowercase().starts_with("unit ") {
+                self.put_back(unit);
+                continue;
+            }
             unit_column::apply(&unit, self.table, &mut self.fields)?;
         }
         Ok(())
+    }
+}
+
+/// Warns of digits in a column of text that follow a whole number, as an unquoted `0,01` leaves
+/// them.
+fn warn_of_spilt_digits(table: &Table, row: &Row, cell: &Cell, builder: &mut Builder) {
+    let key_of = |cell: &Cell| table.column_over(cell).and_then(Column::key);
+    let is_digits = |cell: &Cell| cell.text.bytes().all(|byte| byte.is_ascii_digit());
+    let is_text = matches!(key_of(cell), None | Some(Key::Note | Key::Label));
+    if table.medium != Medium::Delimited(',') || !is_text || !is_digits(cell) {
+        return;
+    }
+
+    let before = cell
+        .column
+        .checked_sub(1)
+        .and_then(|column| row.cell(column));
+    let is_number =
+        |before: &&Cell| is_digits(before) && key_of(before).is_some_and(Key::is_measured);
+    if let Some(before) = before.filter(is_number) {
+        let message = format!("`{},{}` is read as two cells", before.text, cell.text);
+        builder.warn(
+            cell.fault(message)
+                .hint("if it is one number, put it in quotes"),
+        );
     }
 }
 

@@ -266,3 +266,38 @@ fn the_table_of_cafta_gives_its_computed_probabilities() {
     desk.run("analyze m.ftp d.csv")
         .refused(&["`PUMP`", "no `Prob`"]);
 }
+
+#[test]
+fn a_point_may_mark_thousands_in_a_table_with_decimal_commas() {
+    let desk = one_event("0.1", "Event\tMTBF (h)\tMTTR (h)\na\t50.000\t1,5\n");
+    desk.run("analyze m.yaml d.csv")
+        .refused(&["50.000", "thousands"]);
+}
+
+#[test]
+fn a_doubtful_cell_gets_a_warning() {
+    for (table, warning) in [
+        (
+            "Event,Probability,Notes\na,0,01",
+            "`0,01` is read as two cells",
+        ),
+        (
+            "Event,Rate (1/y),Mission time\na,0.1,1",
+            "beside a value in years",
+        ),
+        (
+            "Event,Rate,Mission time (y)\na,0.1,1",
+            "beside a value in years",
+        ),
+        (
+            "name,probability,unit\na,0.01,Unit 2",
+            "`Unit 2` under `unit` is not used",
+        ),
+        (
+            "name,probability,state\na,0.01,running",
+            "`running` under `state` is not used",
+        ),
+    ] {
+        one_event("0.1", table).assert_warns("analyze m.yaml d.csv", &[warning]);
+    }
+}
