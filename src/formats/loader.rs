@@ -27,6 +27,8 @@ struct Loader {
     read: Vec<PathBuf>,
     bytes: u64,
     files: usize,
+    /// Whether a SAPHSOLVE file has been read.
+    has_solver_input: bool,
     /// These are interpreted last, because they draw on each other.
     mef_trees: Vec<mef::Tree>,
     yaml_documents: Vec<yaml::Node>,
@@ -52,6 +54,7 @@ pub fn load(inputs: &[Input], encoding: Option<&str>) -> Result<Model> {
         read: Vec::new(),
         bytes: 0,
         files: 0,
+        has_solver_input: false,
         mef_trees: Vec::new(),
         yaml_documents: Vec::new(),
         export: mard::Export::default(),
@@ -77,6 +80,8 @@ pub fn load(inputs: &[Input], encoding: Option<&str>) -> Result<Model> {
         loader.give_up_on(read);
         yaml::read(&mut loader.builder, &loader.yaml_documents);
         table::read(&mut loader.builder, &loader.tables);
+        let read = mard::read_rules(&mut loader.builder, &loader.export);
+        loader.give_up_on(read);
         loader.builder.finish()
     })
 }
@@ -125,6 +130,7 @@ impl Loader {
     }
 
     fn read_mard_parts(&mut self) -> std::result::Result<(), Fault> {
+        self.export.settle_purpose(self.has_solver_input);
         self.read_each(mard::companions(&self.export))?;
         mard::read(&mut self.builder, &self.export)
     }
@@ -161,7 +167,10 @@ impl Loader {
                 self.yaml_documents.push(document.clone());
                 yaml::read_includes(self, &file, &document)?;
             }
-            Format::Saphsolve => saphsolve::read(&mut self.builder, &file)?,
+            Format::Saphsolve => {
+                self.has_solver_input = true;
+                saphsolve::read(&mut self.builder, &file)?;
+            }
             Format::Ftap => ftap::read(&mut self.builder, &file),
             Format::Galileo => galileo::read(&mut self.builder, &file)?,
             Format::MardIndex => {

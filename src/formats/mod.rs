@@ -8,6 +8,7 @@ mod loader;
 mod mard;
 mod mef;
 mod names;
+mod rules;
 mod saphire;
 mod saphsolve;
 mod syntax;

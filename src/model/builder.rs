@@ -5,7 +5,7 @@ mod consequences;
 use super::validate::{self, Findings, Promises};
 use super::{
     About, CommonCauseGroup, DeclaredUnit, Element, ElementId, Expr, Fault, Formula, Id, Model,
-    Parameter, PathValue, Place, Sources, Table, common_cause,
+    Parameter, PathValue, Place, RuleContext, Sources, Table, common_cause,
 };
 use crate::error::{Diagnostic, Error, Result, Severity};
 use crate::strings::listed;
@@ -28,6 +28,7 @@ pub struct Builder {
     /// Basic events that were declared without a value, which a group or a table of data may still
     /// give.
     pub declared: Vec<(ElementId, Place)>,
+    pub rule_context: RuleContext,
     /// A file could not be read to its end, so a name that looks undefined or unused may not be.
     pub is_incomplete: bool,
     /// How many serial numbers of path values have been given out.
@@ -44,6 +45,7 @@ impl Builder {
             expectations: Vec::new(),
             expected_units: Vec::new(),
             declared: Vec::new(),
+            rule_context: RuleContext::default(),
             is_incomplete: false,
             path_values: 0,
         }
@@ -66,6 +68,12 @@ impl Builder {
     /// The value of a result. A fault is noted instead, so that reading can go on and find more.
     pub fn note<T>(&mut self, result: std::result::Result<T, Fault>) -> Option<T> {
         result.map_err(|fault| self.error(fault)).ok()
+    }
+
+    /// The value of a result. A fault is noted instead, as one of the [`Model::rule_faults`].
+    pub fn note_of_rules<T>(&mut self, result: std::result::Result<T, Fault>) -> Option<T> {
+        let faults = &mut self.model.rule_faults;
+        result.map_err(|fault| faults.push(fault)).ok()
     }
 
     /// The index of a gate or an event, which need not be defined yet.
@@ -261,6 +269,7 @@ impl Builder {
         let promises = Promises {
             kinds: &self.expectations,
             values: &self.declared,
+            rules: &self.rule_context,
         };
         let of_reading = self.findings.errors.len();
         validate::everything(&mut self.model, promises, &mut self.findings);

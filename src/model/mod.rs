@@ -13,6 +13,7 @@ mod frequency_events;
 mod missing_values;
 mod prune;
 mod references;
+mod set_rules;
 mod source;
 mod specialise;
 mod standalone;
@@ -36,6 +37,10 @@ pub use event_tree::{
 };
 pub use frequency_events::FrequencyEvents;
 pub use missing_values::MissingValue;
+pub use set_rules::{
+    Arm, Convolution, Macro, RuleContext, RuleName, RuleScope, RuleStage, RuleText, SetAction,
+    SetRule, SetTest,
+};
 pub use source::{Fault, Place, Source, Sources};
 pub(crate) use table::index_lists_by;
 pub use table::{About, Entry, Id, Table};
@@ -86,6 +91,11 @@ pub struct Model {
     pub substitutions: Table<Substitution>,
     pub alignments: Table<Alignment>,
     pub change_sets: Table<ChangeSet>,
+    /// The post-processing and partition rules, in written order.
+    pub rule_texts: Vec<RuleText>,
+    pub convolutions: Vec<Convolution>,
+    /// The errors in the rules of a SAPHIRE export. The model can still be used without its rules.
+    pub rule_faults: Vec<Fault>,
     pub hazard: Vec<HazardBin>,
     /// In hours, if the files give one.
     pub mission_time: Option<f64>,
@@ -121,6 +131,9 @@ impl Model {
             substitutions: Table::new("substitution"),
             alignments: Table::new("alignment"),
             change_sets: Table::new("change set"),
+            rule_texts: Vec::new(),
+            convolutions: Vec::new(),
+            rule_faults: Vec::new(),
             hazard: Vec::new(),
             mission_time: None,
             named_tops: Vec::new(),

@@ -184,6 +184,7 @@ impl Model {
             self.collected(),
             self.read_by_values(),
             self.in_substitutions(),
+            self.in_rules(),
         ]
         .concat();
         roots.extend(self.switches().iter().map(|switch| switch.element));

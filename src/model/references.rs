@@ -139,6 +139,7 @@ impl Model {
             self.named_tops.clone(),
             self.collected(),
             self.read_by_values(),
+            self.in_rules(),
         ];
         for id in elsewhere.into_iter().flatten() {
             if !self.is_gate(id) {

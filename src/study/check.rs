@@ -96,6 +96,7 @@ pub fn check(loaded: &Result<Model>, options: &CheckOptions, control: &Control) 
 
 fn of_model(model: &Model, options: &CheckOptions, control: &Control) -> Result<Checked> {
     model.0.require_values()?;
+    model.0.require_sound_rules()?;
 
     let mut diagnostics = model.warnings();
     diagnostics.extend(event_trees::check(&model.0, &control.budget)?);

@@ -113,6 +113,14 @@ pub(super) fn write(
     format: ModelFormat,
     budget: &Budget,
 ) -> Result<Converted> {
+    model.require_sound_rules()?;
+    if format != ModelFormat::Yaml && !model.rule_texts.is_empty() {
+        return Err(Error::usage(
+            "only YAML can hold post-processing and partition rules; write that, or leave them out \
+             with --no-rules",
+        ));
+    }
+
     let solver = DiagramSolver::new(&Choices::default().within(budget.renewed()), false);
     let Written { text, warnings } = match format {
         ModelFormat::Yaml => formats::write_yaml(model)?,

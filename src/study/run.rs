@@ -73,6 +73,7 @@ impl<'a> Run<'a> {
         earlier: Option<&Case>,
     ) -> Result<Case> {
         model.require_values()?;
+        model.require_sound_rules()?;
         let is_first_try = self.control.is_first_try;
         let mut request = self.scope.request(&model, self.solving.choices());
         request.purpose = purpose;

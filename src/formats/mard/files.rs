@@ -82,24 +82,35 @@ pub fn folder_contents(
     Ok(chosen.into_iter().map(named).collect())
 }
 
-/// The parts beside the logic that bear on fault trees, if no event data was given.
+/// The parts that are read without being named, since they stand beside one that needs them.
+///
+/// Rules for other logic need their events. Logic that was given no event data needs all that bears
+/// on fault trees.
 pub fn companions(export: &Export) -> Vec<Named> {
     let mut found = Vec::new();
-    if export.has(Part::EventData) {
-        return found;
-    }
-
-    for logic in export.files(Part::Logic) {
-        for extension in ["BEI", "BEC", "BER", "FAA", "FTA", "CSI"] {
-            let beside = Path::new(&logic.source.path).with_extension(extension);
-            let name = beside.file_name().unwrap_or_default().to_string_lossy();
-            let place = logic.start;
-            if let Ok(path) = included_path(logic, &name, place) {
-                found.push(Named { path, place });
+    if export.is_only_for_rules() {
+        for (part, extension) in [(Part::EventData, "BEI"), (Part::Compounds, "BEC")] {
+            if !export.has(part) {
+                let mut rules = export.rule_files();
+                found.extend(rules.find_map(|file| beside(file, extension)));
             }
+        }
+    } else if !export.has(Part::EventData) {
+        let extensions = ["BEI", "BEC", "BER", "FAA", "FTA", "CSI", "FAS", "FTY"];
+        for logic in export.files(Part::Logic) {
+            found.extend(extensions.iter().filter_map(|own| beside(logic, own)));
         }
     }
     found
+}
+
+/// The file with the same name as a part and another extension, if there is one.
+fn beside(part: &File, extension: &str) -> Option<Named> {
+    let wanted = Path::new(&part.source.path).with_extension(extension);
+    let name = wanted.file_name().unwrap_or_default().to_string_lossy();
+    let place = part.start;
+    let path = included_path(part, &name, place).ok()?;
+    Some(Named { path, place })
 }
 
 fn unknown_part(name: &str, place: Place) -> Fault {

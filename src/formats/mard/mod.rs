@@ -7,16 +7,19 @@ mod causes;
 mod changes;
 mod common_cause;
 mod compound;
+mod convolution;
 mod events;
 mod failure_data;
 mod files;
 mod flags;
 mod labels;
+mod lending;
 mod logic;
 mod mission;
 mod part;
 mod record;
 mod resolved;
+mod rules;
 mod sequences;
 mod table;
 mod unapplied;
@@ -25,15 +28,16 @@ mod values;
 pub use files::{Named, companions, folder_contents, index_contents};
 pub use logic::has_gates;
 pub use part::{Export, Part};
+pub use rules::read as read_rules;
 
 use crate::model::{Builder, Fault};
 use failure_data::FailureData;
 use flags::FlagSets;
 use values::Library;
 
-/// Reads all the parts that were given.
+/// Reads all the parts that were given, but for those that hold rules.
 pub fn read(builder: &mut Builder, export: &Export) -> Result<(), Fault> {
-    if export.is_empty() {
+    if export.is_empty() || export.is_only_for_rules() {
         return Ok(());
     }
     export.check_substance()?;

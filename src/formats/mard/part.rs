@@ -1,7 +1,7 @@
 //! The kinds of file in an export, each known by its extension.
 
 use crate::formats::file::File;
-use crate::model::{Fault, Place};
+use crate::model::{Fault, Place, RuleStage};
 use std::path::{Path, PathBuf};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -22,10 +22,19 @@ pub enum Part {
     /// What the sequences were made from.
     EventTreeLogic,
     LinkageRules,
-    PostProcessingRules,
-    PartitionRules,
+    Rules(RuleStage, RulesFor),
     /// It has no bearing on any result, and is not opened.
     Inert,
+}
+
+/// What the records of a part that holds rules belong to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum RulesFor {
+    FaultTree,
+    AllFaultTrees,
+    Sequence,
+    EventTree,
+    AllSequences,
 }
 
 /// Texts, categories, colours, SAPHIRE's own results, and other forms of what is read.
@@ -55,8 +64,14 @@ impl Part {
             "faa" => Self::ProjectAttributes,
             "etl" => Self::EventTreeLogic,
             "etr" => Self::LinkageRules,
-            "fty" | "sqy" | "ety" | "fay" | "fas" => Self::PostProcessingRules,
-            "sqp" | "etp" | "fap" => Self::PartitionRules,
+            "fty" => Self::Rules(RuleStage::PostProcessing, RulesFor::FaultTree),
+            "fas" => Self::Rules(RuleStage::PostProcessing, RulesFor::AllFaultTrees),
+            "sqy" => Self::Rules(RuleStage::PostProcessing, RulesFor::Sequence),
+            "ety" => Self::Rules(RuleStage::PostProcessing, RulesFor::EventTree),
+            "fay" => Self::Rules(RuleStage::PostProcessing, RulesFor::AllSequences),
+            "sqp" => Self::Rules(RuleStage::Partition, RulesFor::Sequence),
+            "etp" => Self::Rules(RuleStage::Partition, RulesFor::EventTree),
+            "fap" => Self::Rules(RuleStage::Partition, RulesFor::AllSequences),
             _ if INERT.contains(&extension) => Self::Inert,
             _ => return None,
         })
@@ -73,6 +88,7 @@ pub struct Export {
     files: Vec<(Part, File)>,
     /// One of the parts that were not opened.
     inert: Option<PathBuf>,
+    is_only_for_rules: bool,
 }
 
 impl Export {
@@ -83,6 +99,29 @@ impl Export {
     /// Notes that a part was given which is not opened.
     pub fn pass_over(&mut self, path: &Path) {
         self.inert.get_or_insert_with(|| path.to_owned());
+    }
+
+    /// Decides whether the parts that were named are only rules for logic in another format.
+    ///
+    /// A SAPHSOLVE file has its own event data, so beside one a `.BEI` too is only for the rules.
+    pub fn settle_purpose(&mut self, has_solver_input: bool) {
+        let serves_rules = |(part, _): &(Part, File)| match part {
+            Part::Rules(..) | Part::Compounds => true,
+            Part::EventData => has_solver_input,
+            _ => false,
+        };
+        let has_rules = self.rule_files().next().is_some();
+        self.is_only_for_rules = has_rules && self.files.iter().all(serves_rules);
+    }
+
+    pub(super) fn is_only_for_rules(&self) -> bool {
+        self.is_only_for_rules
+    }
+
+    pub(super) fn rule_files(&self) -> impl Iterator<Item = &File> {
+        let files = self.files.iter();
+        let with_rules = files.filter(|(part, _)| matches!(part, Part::Rules(..)));
+        with_rules.map(|(_, file)| file)
     }
 
     pub(super) fn is_empty(&self) -> bool {

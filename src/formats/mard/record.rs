@@ -2,6 +2,7 @@
 
 use super::part::{Export, Part};
 use crate::formats::file::File;
+use crate::formats::text::offset_in;
 use crate::model::{Fault, Place};
 
 pub struct Record<'f> {
@@ -113,40 +114,67 @@ fn records_of(file: &File, part: Part) -> Vec<Record<'_>> {
     records
 }
 
-/// The rules of one record of a part that holds rules.
-pub struct Rules<'f> {
-    /// The project, and what they are for.
+/// One record of a part that holds rules.
+pub struct RuleRecord<'f> {
+    /// The project, and what the rules are for. It is empty if the record has no header.
     pub header: Vec<&'f str>,
-    /// Without their comments. There is at least one.
-    pub lines: Vec<&'f str>,
+    /// All that follows the header, as it is written, and where that starts.
+    pub text: &'f str,
+    pub start: Place,
+    /// Of the header, and of the first line that is no comment.
     pub place: Place,
+    pub first_statement: Place,
+}
+
+impl RuleRecord<'_> {
+    /// Its lines without their comments. There is at least one.
+    pub fn statements(&self) -> impl Iterator<Item = &str> {
+        statements(self.text)
+    }
+}
+
+fn statements(text: &str) -> impl Iterator<Item = &str> {
+    let before_comment = |line| trimmed(str::split(line, '|').next().unwrap_or_default());
+    let lines = text.lines().map(before_comment);
+    lines.filter(|line| !line.is_empty())
 }
 
 /// The records of a file that hold any rule.
 ///
 /// In a rule `*` is AND and `=` is assignment, so only the first line of a record is a header.
-pub fn rules(file: &File) -> Vec<Rules<'_>> {
-    let statements = file.source.text.lines().map(|line| {
-        let before_comment = line.split('|').next().unwrap_or_default();
-        trimmed(before_comment)
-    });
-    let statements: Vec<&str> = statements.filter(|line| !line.is_empty()).collect();
-
+pub fn rule_records(file: &File) -> Vec<RuleRecord<'_>> {
+    let text = &file.source.text;
     let mut found = Vec::new();
-    for record in statements.split(|line| is_end(line)) {
-        let mut lines = record
-            .iter()
-            .copied()
-            .skip_while(|line| line.starts_with('*'));
-        let header = lines.next().unwrap_or_default();
-        let lines: Vec<&str> = lines.filter(|line| *line != "=").collect();
-        if let Some(first) = lines.first() {
-            found.push(Rules {
-                header: cells(header.trim_end_matches('=')),
-                place: file.place_of(first),
-                lines,
-            });
-        }
+    let mut start = 0;
+    for line in text.lines().filter(|line| is_end(trimmed(line))) {
+        let end = offset_in(text, line);
+        found.extend(rule_record(file, &text[start..end]));
+        start = end + line.len();
     }
+    found.extend(rule_record(file, &text[start..]));
     found
+}
+
+fn rule_record<'f>(file: &'f File, written: &'f str) -> Option<RuleRecord<'f>> {
+    let mut lines = statements(written).skip_while(|line| line.starts_with('*'));
+    let first = lines.next()?;
+    let sign = if first.ends_with('=') {
+        Some(first)
+    } else {
+        lines.next().filter(|line| *line == "=")
+    };
+
+    let mut header = Vec::new();
+    let mut text = written;
+    if let Some(sign) = sign {
+        header = cells(first.trim_end_matches('='));
+        text = written[offset_in(written, sign) + sign.len()..].trim_start_matches(',');
+    }
+    Some(RuleRecord {
+        header,
+        text,
+        start: file.place_of(text),
+        place: file.place_of(first),
+        first_statement: file.place_of(statements(text).next()?),
+    })
 }

@@ -1,32 +1,19 @@
 //! What an export says that would change SAPHIRE's results, and is not applied here.
 
 use super::part::{Export, Part};
-use super::record::{Rules, cells, records, rules};
+use super::record::{RuleRecord, cells, records, rule_records};
 use super::sequences::name_of;
 use crate::model::{Builder, Fault};
 
 /// Gives a warning for each such thing, and marks the results that are wrong without it.
 pub fn report(builder: &mut Builder, export: &Export) -> Result<(), Fault> {
-    let kinds = [
-        (Part::PostProcessingRules, "post-processing rules"),
-        (Part::PartitionRules, "partition rules"),
-    ];
-    for (part, kind) in kinds {
-        for file in export.files(part) {
-            if let Some(first) = rules(file).first() {
-                let message = format!("{kind} are not applied, so SAPHIRE's results may differ");
-                builder.warn(Fault::new(first.place, message));
-            }
-        }
-    }
-
     linking(builder, export);
     transformations(builder, export)
 }
 
 /// Event trees and their linkage rules are used only through the sequences that they gave.
 fn linking(builder: &mut Builder, export: &Export) {
-    let sources = |part| export.files(part).flat_map(rules);
+    let sources = |part| export.files(part).flat_map(rule_records);
     let hint = "link the event trees in SAPHIRE, and export the sequences too";
 
     if !export.has(Part::SequenceLogic) {
@@ -34,7 +21,7 @@ fn linking(builder: &mut Builder, export: &Export) {
             if let Some(first) = sources(part).next() {
                 let message = "event trees and their linkage rules are read only as the sequences \
                                of a .SQL file, and there is none";
-                builder.warn(Fault::new(first.place, message).hint(hint));
+                builder.warn(Fault::new(first.first_statement, message).hint(hint));
             }
         }
         return;
@@ -43,14 +30,14 @@ fn linking(builder: &mut Builder, export: &Export) {
         return;
     }
 
-    let all: Vec<Rules> = sources(Part::LinkageRules).collect();
+    let all: Vec<RuleRecord> = sources(Part::LinkageRules).collect();
     if let Some(first) = all.first() {
         let message = "the flag sets and end states that linkage rules give are read only from a \
                        .SQA file, and there is none";
-        builder.warn(Fault::new(first.place, message).hint(hint));
+        builder.warn(Fault::new(first.first_statement, message).hint(hint));
     }
-    let sets_flags = |line: &&str| line.to_ascii_lowercase().contains("flag");
-    for rules in all.iter().filter(|own| own.lines.iter().any(sets_flags)) {
+    let sets_flags = |line: &str| line.to_ascii_lowercase().contains("flag");
+    for rules in all.iter().filter(|own| own.statements().any(sets_flags)) {
         let start = name_of(rules.header.get(1).unwrap_or(&""), "");
         let sequences = &mut builder.model.sequences;
         for id in sequences.ids() {

@@ -202,8 +202,10 @@ fn renamed(event: &Event, name: &str, has_other_id: bool) -> Fault {
 ///
 /// The files of one plant differ in their flags and in what those recalculate, so one name can mean
 /// two things.
-pub fn name_in_file(builder: &Builder, file: &File, name: &str) -> String {
+pub fn name_in_file(builder: &mut Builder, file: &File, name: &str) -> String {
     let stem = Path::new(&file.source.path).file_stem().unwrap_or_default();
     let wanted = format!("{name}@{}", stem.to_string_lossy());
-    builder.model.elements.fresh_name(&wanted)
+    let given = builder.model.elements.fresh_name(&wanted);
+    builder.rule_context.namesakes.add(name, &given);
+    given
 }

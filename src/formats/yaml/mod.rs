@@ -14,6 +14,7 @@ mod read;
 #[cfg(test)]
 mod schema;
 mod serde;
+mod set_rules;
 mod settings;
 mod value;
 mod write;

@@ -9,7 +9,7 @@ use crate::formats::syntax::parse_formula;
 use crate::model::{About, Builder, ElementId, Fault, Formula, Model, Place, Setting, Table};
 use hashbrown::{HashMap, HashSet};
 
-const KEYS: [&str; 24] = [
+const KEYS: [&str; 27] = [
     "version",
     "name",
     "label",
@@ -32,6 +32,9 @@ const KEYS: [&str; 24] = [
     "rules",
     "substitutions",
     "alignments",
+    "post-processing",
+    "partition",
+    "convolutions",
     "change-sets",
     "hazard",
 ];
@@ -73,6 +76,7 @@ pub fn read(builder: &mut Builder, documents: &[Node]) {
         reader.each(sections, "change-sets", "change set", Reader::change_set);
     }
     for sections in &files {
+        reader.set_rules(sections);
         reader.warn_of_hidden_parameters(sections);
     }
 }

@@ -87,6 +87,12 @@ struct Model {
     rules: Option<Map<Either<List<Instruction>, Rule>>>,
     substitutions: Option<Map<Substitution>>,
     alignments: Option<Map<Alignment>>,
+    /// Rules that edit cut sets, in SAPHIRE's language.
+    post_processing: Option<List<Either<Text, RuleText>>>,
+    /// Rules that give each cut set an end state, in SAPHIRE's language.
+    partition: Option<List<Either<Text, RuleText>>>,
+    /// The factors that `AddConvolEvent` adds.
+    convolutions: Option<List<Convolution>>,
     change_sets: Option<Map<ChangeSet>>,
     hazard: Option<Vec<HazardBin>>,
 }
@@ -460,4 +466,32 @@ struct HazardBin {
     acceleration: f64,
     /// How often a year the acceleration is about this.
     frequency: Text,
+}
+
+/// It has at most one scope. By default it is for all sequences, or else for all fault trees.
+#[derive(JsonSchema)]
+#[schemars(rename_all = "kebab-case", deny_unknown_fields)]
+struct RuleText {
+    rules: Text,
+    fault_tree: Option<Text>,
+    event_tree: Option<Text>,
+    sequence: Option<Text>,
+    r#for: Option<AllResults>,
+}
+
+#[derive(JsonSchema)]
+#[schemars(rename_all = "kebab-case", inline)]
+enum AllResults {
+    FaultTrees,
+    Sequences,
+}
+
+/// It fits a cut set that holds `recovery` and exactly `count` of the `run-failures`.
+#[derive(JsonSchema)]
+#[schemars(rename_all = "kebab-case", deny_unknown_fields)]
+struct Convolution {
+    factor: Text,
+    run_failures: List<Text>,
+    count: usize,
+    recovery: Text,
 }

@@ -2,6 +2,7 @@
 
 use super::VERSION;
 use super::group::COMMON_CAUSE_MODELS;
+use super::set_rules::rule_sections;
 use crate::error::Result;
 use crate::formats::syntax::{write_expression, write_formula};
 use crate::formats::{Written, with_room_to_nest};
@@ -222,6 +223,7 @@ impl Writer<'_> {
                 }),
             ),
         ]));
+        document.extend(map(rule_sections(model)));
         Value::Object(document)
     }
 

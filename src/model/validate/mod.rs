@@ -9,12 +9,13 @@ mod findings;
 mod formulas;
 mod initiators;
 mod names;
+mod set_rules;
 mod values;
 
 pub use findings::Findings;
 pub use names::Promises;
 
-use super::{Conversion, Element, ElementId, Fault, Model};
+use super::{Conversion, Element, ElementId, Fault, Model, RuleContext};
 use crate::error::{Diagnostic, Error, Result, Severity};
 
 /// Checks a model that has just been read, and fills in what follows from its definitions.
@@ -25,10 +26,13 @@ pub(super) fn everything(model: &mut Model, promises: Promises, findings: &mut F
     if !findings.errors.is_empty() {
         let missing = model.missing_values.drain(..);
         findings.errors.extend(missing.map(|missing| missing.fault));
+        findings.errors.append(&mut model.rule_faults);
     }
 }
 
 fn definitions(model: &mut Model, promises: Promises, findings: &mut Findings) {
+    let ambiguities = promises.rules.namesakes.spell_out(model);
+
     let unreferenced = model.unreferenced().into_iter();
     (model.unreferenced_gates, model.unused_events) =
         unreferenced.partition(|id| model.is_gate(*id));
@@ -37,6 +41,7 @@ fn definitions(model: &mut Model, promises: Promises, findings: &mut Findings) {
     names::define_stand_ins(model);
     formulas::check(model, findings);
     event_trees::check(model, findings);
+    rules(model, promises.rules, ambiguities, findings);
 
     let Findings { errors, warnings } = findings;
     errors.extend(cycles::in_event_trees(model));
@@ -57,6 +62,24 @@ fn definitions(model: &mut Model, promises: Promises, findings: &mut Findings) {
     warnings.extend(about_values.warnings);
     warnings.extend(values::doubts_about_change_sets(model));
     warnings.extend(initiators::clashes(model));
+}
+
+/// Checks the post-processing and partition rules, which may have some errors already.
+fn rules(
+    model: &mut Model,
+    context: &RuleContext,
+    mut errors: Vec<Fault>,
+    findings: &mut Findings,
+) {
+    let found = set_rules::check(model, &context.plant_events);
+    errors.extend(found.errors);
+    findings.warnings.extend(found.warnings);
+
+    if context.is_imported {
+        model.rule_faults.extend(errors);
+    } else {
+        findings.errors.extend(errors);
+    }
 }
 
 /// Checks the values of a model that was valid before they were changed, and returns its warnings.

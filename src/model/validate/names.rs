@@ -3,7 +3,9 @@
 mod slips;
 
 use super::findings::Findings;
-use crate::model::{Element, ElementId, Expr, Fault, MissingValue, Model, Parameter, Place, Table};
+use crate::model::{
+    Element, ElementId, Expr, Fault, MissingValue, Model, Parameter, Place, RuleContext, Table,
+};
 use crate::strings::did_you_mean;
 
 /// Looking for a close name costs a pass over all names.
@@ -20,6 +22,7 @@ pub struct Promises<'a> {
     pub kinds: &'a [(ElementId, &'static str, Place)],
     /// That a basic event gets its value somewhere else.
     pub values: &'a [(ElementId, Place)],
+    pub rules: &'a RuleContext,
 }
 
 /// Reports the names that are undefined, or are not what was promised.

@@ -27,6 +27,8 @@ fn with_unknown_key(definition: &str) -> String {
         "Alignment" => "alignments: {x: MAP}",
         "Phase" => "alignments: {x: {phases: {y: MAP}}}",
         "ChangeSet" => "change-sets: {x: MAP}",
+        "RuleText" => "post-processing: [MAP]",
+        "Convolution" => "convolutions: [MAP]",
         "HazardBin" => "hazard: [MAP]",
         _ => panic!("say where a model has a {definition}"),
     };
