@@ -1,6 +1,6 @@
 //! From named gates to the Boolean graph, under the settings that hold on a path.
 
-use super::{Composite, Graph, Lit, LoweredGate, Op, VariableId};
+use super::{Composite, Graph, Lit, LoweredGate, Op, Problem, TermId, VariableId};
 use crate::model::{Connective, Element, ElementId, Formula, Id, Model, Phase, Setting, Settings};
 use hashbrown::{HashMap, HashSet};
 
@@ -51,6 +51,31 @@ pub fn lower_gate(model: &Model, gate: ElementId, flags: &Settings) -> Option<Ga
         root,
         events,
     })
+}
+
+/// The gates under one term of a problem, in a graph of their own with the problem's variables.
+pub struct TermLogic {
+    pub graph: Graph,
+    /// Each gate is here once for each set of flags that the paths of the term read it under.
+    pub gates: Vec<LoweredGate>,
+}
+
+/// Lowers the paths of a term again, since the graph that all terms share does not say which form
+/// of a gate belongs to which of them.
+pub fn lower_term(model: &Model, problem: &Problem, term: TermId) -> TermLogic {
+    let mut lowering = Lowering::new(model);
+    lowering.variables.clone_from(&problem.variables);
+    let variables = problem.variables.iter().copied();
+    lowering.ids.extend(variables.zip(VariableId::all()));
+
+    let term = &problem.terms[term];
+    for condition in term.paths.iter().flatten() {
+        lowering.lower(&condition.formula, &condition.settings, term.weight.phase);
+    }
+    TermLogic {
+        graph: lowering.graph,
+        gates: lowering.gates,
+    }
 }
 
 /// Builds one graph from many formulas, and shares what they have in common.

@@ -17,7 +17,7 @@ mod testing;
 mod totals;
 
 pub use graph::{Graph, Lit, Op, Polarity, VariableId};
-pub use lower::{Variable, VariableKind, lower_gate};
+pub use lower::{Variable, VariableKind, lower_gate, lower_term};
 pub use modules::{Decomposition, Input, Output, Piece, Seal, decompose, module_nodes, whole};
 pub use problem::{
     Cause, Composite, Edit, EditRule, Kind, LoweredGate, Origin, PathFormula, PhasedDeadEnd,

@@ -9,12 +9,13 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 /// The keys that say what a row is about, which the rows under it repeat.
-const IDENTITY: [&str; 6] = [
+const IDENTITY: [&str; 7] = [
     "model",
     "name",
     "initiator.name",
     "assessment.case",
     "event",
+    "gate",
     "hazard",
 ];
 

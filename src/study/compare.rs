@@ -219,7 +219,7 @@ fn study(run: &Run, case: &Case, options: &CompareOptions) -> Result<Study<Compa
             let exact = timeline::exact(
                 case,
                 target,
-                untruncated.as_ref(),
+                timeline::Sets::products(untruncated.as_ref()),
                 over_time,
                 &budget,
                 warnings,

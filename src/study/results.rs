@@ -9,8 +9,8 @@ pub use crate::analysis::case::{Answer, Exactness, Frequency, Initiating, PhaseA
 pub use crate::analysis::compare::{Approximation, Bound, Comparison, ImportanceRow, SweepRow};
 pub use crate::analysis::importance::from_sets::{Basis, SetImportance, SetMeasures};
 pub use crate::analysis::importance::{
-    EventBounds, EventImportance, Further, GroupBounds, GroupImportance, Importance,
-    ImportanceBounds, Measures, ModuleImportance,
+    EventBounds, EventImportance, Further, GateImportance, GroupBounds, GroupImportance,
+    Importance, ImportanceBounds, Measures, ModuleImportance,
 };
 pub use crate::analysis::ratio::{Between, Ratio};
 pub use crate::analysis::reduce::Reduction;
@@ -18,8 +18,9 @@ pub use crate::analysis::seismic::{ByCutSets, FragilityPoint, Seismic, SeismicBi
 pub use crate::analysis::sets::listing::{CutSet, Listing};
 pub use crate::analysis::sets::summary::{Coverage, CutSets};
 pub use crate::analysis::timeline::{
-    Bracket, EventPoint, EventShare, HazardEvent, HazardPoint, HazardSet, IntegrityLevels, Peak,
-    Point, PointBounds, SetShare, SteadyState, Timeline, TimelineBounds,
+    Bracket, EventPoint, EventShare, GateShare, HazardEvent, HazardPoint, HazardSet,
+    IntegrityLevels, ModuleCurve, ModulePoint, Peak, Point, PointBounds, SetShare, SteadyState,
+    Timeline, TimelineBounds,
 };
 pub use crate::analysis::uncertainty::sampling::Sampling;
 pub use crate::analysis::uncertainty::statistics::{Bin, Distribution, Percentile, Spread};

@@ -255,16 +255,19 @@ fn study(
     };
 
     let budget = run.budget(&case.model);
-    let families = if options.needs_sets() {
-        Some(Families::new(
-            case,
-            sought(case),
-            &Truncation::default(),
-            &budget,
-        )?)
-    } else {
-        None
+    let derive = |is_wanted: bool, sought: Sought| {
+        is_wanted
+            .then(|| Families::new(case, sought, &Truncation::default(), &budget))
+            .transpose()
     };
+    let wants_all = options.importance == Some(Depth::All);
+    let sought = sought(case);
+    let families = derive(options.needs_sets(), sought)?;
+    let cut_sets = derive(wants_all && sought != Sought::CutSets, Sought::CutSets)?;
+    let mut sets = timeline::Sets::products(families.as_ref());
+    if wants_all {
+        sets.cut_sets = cut_sets.as_ref().or(families.as_ref());
+    }
 
     let mut rows = rows(case, Pace::InTurn, |_, target, warnings| {
         let mut found = OverTime {
@@ -279,17 +282,20 @@ fn study(
                 ));
             }
         } else if case.has_function(target) {
-            let families = families.as_ref();
             found.timeline = Some(timeline::exact(
-                case, target, families, &asked, &budget, warnings,
+                case, target, sets, &asked, &budget, warnings,
             )?);
         } else {
             found.bounds = Some(timeline::bounded(case, target, &asked, &budget, warnings)?);
         }
         Ok(found)
     })?;
-    rows.warnings
-        .extend(families.iter().flat_map(Families::warnings));
+    rows.warnings.extend(
+        families
+            .iter()
+            .chain(&cut_sets)
+            .flat_map(Families::warnings),
+    );
 
     let mut study = run.begin(case);
     run.add(&mut study, case, rows);

@@ -1,6 +1,10 @@
 //! One term's cut sets, path sets or prime implicants, with the probability of each of their
 //! members.
 
+mod unions;
+
+pub use unions::Gates;
+
 use crate::analysis::evaluate::derivation::{Derivation, Layout};
 pub use crate::analysis::evaluate::derivation::{Meaning, Sought};
 use crate::diagram::{Exhausted, Family, Frozen, Level, NodeId, Operation, SetStore};

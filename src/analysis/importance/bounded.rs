@@ -119,6 +119,7 @@ impl<'c> BoundedRanking<'c> {
                 .map(|(row, effect)| settled_event(row, effect))
                 .collect(),
             modules: None,
+            gates: None,
             groups: group_rows.iter().map(settled_group).collect(),
         });
         if is_settled && event_rows.iter().any(|(row, _)| is_vague(row.birnbaum)) {

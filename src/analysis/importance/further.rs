@@ -6,7 +6,6 @@ use crate::analysis::evaluate::criticality::{Critical, ExactStructure, Structure
 use crate::analysis::evaluate::lanes::Workspace;
 use crate::analysis::ratio::Ratio;
 use crate::analysis::sets::families::{Families, TermSets};
-use crate::diagram::Level;
 use crate::error::Warnings;
 use crate::logic::{Target, VariableId};
 use crate::model::ElementId;
@@ -19,6 +18,11 @@ use num_bigint::BigUint;
 const EFFORT_DIVISOR: u64 = 8;
 /// They get no more steps than this, even under a time limit.
 const MOST_STEPS: u64 = 1 << 32;
+
+/// The steps that the unions of the cut sets of one term of a target may take.
+pub fn steps_for_each_term(target: &Target, budget: &Budget) -> u64 {
+    (budget.effort / EFFORT_DIVISOR).min(MOST_STEPS) / target.terms.len() as u64
+}
 
 /// A target whose importance is being worked out.
 pub struct Subject<'c> {
@@ -52,8 +56,7 @@ impl<'c> Subject<'c> {
     ) -> Option<Vec<Ratio>> {
         let families = self.families?;
         let budget = &families.budget;
-        let terms = self.target.terms.len() as u64;
-        let steps = (budget.effort / EFFORT_DIVISOR).min(MOST_STEPS) / terms;
+        let steps = steps_for_each_term(self.target, budget);
 
         let mut sums = vec![0.0; choices.len()];
         for (sets, scale) in families.of_target(self.target)?.iter().zip(&self.scales) {
@@ -82,17 +85,9 @@ fn unions(
     steps: u64,
     budget: &Budget,
 ) -> Option<Vec<f64>> {
-    let level_of = sets.levels_by_event();
-    let mut chosen = Vec::new();
-    for choice in choices {
-        let levels = choice.iter().filter_map(|event| level_of.get(event));
-        let mut levels: Vec<Level> = levels.copied().collect();
-        levels.sort_unstable();
-        chosen.push(levels);
-    }
     sets.all
         .as_ref()?
-        .unions_holding(&chosen, steps, budget)
+        .unions_holding(&sets.levels_of(choices), steps, budget)
         .ok()
 }
 

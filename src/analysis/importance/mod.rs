@@ -1,8 +1,9 @@
-//! How much each event, module and group matters to a result.
+//! How much each event, gate and group matters to a result.
 
 mod bounded;
 pub mod from_sets;
 mod further;
+mod gates;
 mod groups;
 mod measures;
 mod modules;
@@ -10,8 +11,10 @@ mod ranking;
 mod results;
 
 pub use bounded::BoundedRanking;
+pub use further::steps_for_each_term;
+pub use gates::{TermGates, has_own_gates, warn_of_cost};
 pub use ranking::Ranking;
 pub use results::{
-    EventBounds, EventImportance, Further, GroupBounds, GroupImportance, Importance,
-    ImportanceBounds, Measures, ModuleImportance,
+    EventBounds, EventImportance, Further, GateImportance, GroupBounds, GroupImportance,
+    Importance, ImportanceBounds, Measures, ModuleImportance,
 };

@@ -3,7 +3,7 @@
 use super::further::{self, Subject};
 use super::measures::InPhase;
 use super::results::{EventImportance, Importance, Measures};
-use super::{groups, modules};
+use super::{gates, groups, modules};
 use crate::analysis::case::review::review_importance;
 use crate::analysis::case::{Case, Event};
 use crate::analysis::evaluate::conditionals::{Conditional, Conditioning};
@@ -56,7 +56,7 @@ impl<'c> Ranking<'c> {
         }
     }
 
-    /// The importance of a target's events, modules and groups, unless it has no exact function.
+    /// The importance of a target's events, gates and groups, unless it has no exact function.
     pub fn of(&self, target: &Target, warnings: &mut Warnings) -> Option<Importance> {
         let case = self.case;
         let functions = case.functions(target)?;
@@ -78,6 +78,7 @@ impl<'c> Ranking<'c> {
         Some(Importance {
             events: rows,
             modules: modules::rows(&subject, warnings),
+            gates: gates::rows(&subject, warnings),
             groups: groups::rows(&subject, &functions, &events, warnings),
         })
     }

@@ -80,6 +80,21 @@ pub struct ModuleImportance {
     pub fussell_vesely: Option<Ratio>,
 }
 
+/// The importance of any gate, whether or not it shares events with the rest of the tree.
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[non_exhaustive]
+pub struct GateImportance {
+    /// The gate's name.
+    pub gate: String,
+    /// Its description in the model, if it has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub label: Option<String>,
+    /// The share of the result in which one of the result's minimal cut sets has occurred that
+    /// makes the gate true.
+    pub share: Ratio,
+}
+
 /// The importance of some events that are all failed together, or all working together.
 #[derive(Debug, Clone, Serialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
@@ -113,6 +128,9 @@ pub struct Importance {
     /// Its modules, if all measures were asked for and it has a single term.
     #[serde(rename = "module_importance", skip_serializing_if = "Option::is_none")]
     pub modules: Option<Vec<ModuleImportance>>,
+    /// Every gate under it, by its share, if all measures were asked for.
+    #[serde(rename = "gate_importance", skip_serializing_if = "Option::is_none")]
+    pub gates: Option<Vec<GateImportance>>,
     /// The groups of events, and the common-cause groups, that have an event under it.
     #[serde(rename = "group_importance", skip_serializing_if = "Vec::is_empty")]
     pub groups: Vec<GroupImportance>,

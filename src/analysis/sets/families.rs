@@ -78,6 +78,19 @@ impl TermSets {
         levels
     }
 
+    /// For each choice of events, the levels at which they stand, sorted.
+    pub fn levels_of(&self, choices: &[Vec<ElementId>]) -> Vec<Vec<Level>> {
+        let level_of = self.levels_by_event();
+        let mut chosen = Vec::new();
+        for choice in choices {
+            let levels = choice.iter().filter_map(|event| level_of.get(event));
+            let mut levels: Vec<Level> = levels.copied().collect();
+            levels.sort_unstable();
+            chosen.push(levels);
+        }
+        chosen
+    }
+
     /// Whether sets were left out, or may have been.
     pub fn is_truncated(&self) -> bool {
         self.all.as_ref().is_none_or(|all| {

@@ -55,7 +55,16 @@ impl Sealed {
     }
 }
 
-/// The gates under a term that are modules, by node.
+/// The gates under a term that are modules, in the order of their definitions.
+pub fn modules_under(case: &Case, term: TermId) -> Vec<ElementId> {
+    let by_node = module_gates(case, term).into_values();
+    let mut gates: Vec<ElementId> = by_node.flatten().map(|own| own.gate).collect();
+    gates.sort_unstable();
+    gates.dedup();
+    gates
+}
+
+/// The same gates, by node.
 fn module_gates(case: &Case, term: TermId) -> HashMap<u32, Vec<SignedGate>> {
     let problem = &case.problem;
     let term = &problem.terms[term];

@@ -86,7 +86,12 @@ pub fn bounded(
             )));
         }
         let system = System::new(case, target, structures, &budget);
-        mission::timeline(&system, None, &only_times, warnings)
+        mission::timeline(
+            &system,
+            mission::Sets::products(None),
+            &only_times,
+            warnings,
+        )
     };
     Ok(TimelineBounds::new(on(Side::Lower)?, on(Side::Upper)?))
 }

@@ -12,12 +12,12 @@ use crate::error::{Error, OptionName, Result, Warnings};
 use crate::logic::VariableId;
 use crate::model::{Expr, Function};
 
-/// Vector operations that the enabler and cut-set measures may take.
-const MOST_WORK: f64 = 2e10;
+/// Vector operations that each of the measures that need cut sets may take.
+pub const MOST_WORK: f64 = 2e10;
 /// Events times reported times.
-const MOST_CELLS: usize = 5_000_000;
+pub const MOST_CELLS: usize = 5_000_000;
 /// Panels are worked on so many at a time, since each leaves a rate for every variable.
-const PANELS_AT_ONCE: usize = 64;
+pub const PANELS_AT_ONCE: usize = 64;
 
 /// The part of each event and each listed set in the failures of a top.
 #[derive(Default)]
@@ -201,6 +201,7 @@ fn add_points(system: &System, rows: &mut [EventShare], points: &[Point]) -> Res
                 probability: event.probability,
                 birnbaum: event.birnbaum,
                 criticality: Ratio::share(event.contribution, snapshot.top),
+                fussell_vesely: None,
             });
         }
     }

@@ -54,6 +54,15 @@ impl Change {
             .map(counted)
             .collect()
     }
+
+    /// What the chance of an onset in each term is multiplied by.
+    fn scales(&self, system: &System) -> Vec<f64> {
+        let mut scales = system.case.scales(system.target, &self.after);
+        for (scale, term) in scales.iter_mut().zip(&system.target.terms) {
+            *scale = without_phase_share(*scale, &system.case.problem, *term);
+        }
+        scales
+    }
 }
 
 /// What decides how a term's onset can be worked out.
@@ -119,12 +128,7 @@ fn sum_over_terms(
     jumps: &[Jump],
     workspace: &mut Workspace,
 ) -> Option<f64> {
-    let problem = &system.case.problem;
-    let mut scales = system.case.scales(system.target, &change.after);
-    for (scale, term) in scales.iter_mut().zip(&system.target.terms) {
-        *scale = without_phase_share(*scale, problem, *term);
-    }
-
+    let scales = change.scales(system);
     let mut sum = 0.0;
     for ((structure, shape), scale) in system.structures.iter().zip(shapes).zip(scales) {
         let own = || shape.support.iter().map(|variable| jumps[*variable]);
@@ -141,6 +145,23 @@ fn sum_over_terms(
         sum += scale * onset;
     }
     Some(sum)
+}
+
+/// The jumps that are counted at one onset.
+pub struct Counted {
+    /// By variable.
+    pub jumps: Vec<Jump>,
+    /// For each term of the target.
+    pub scales: Vec<f64>,
+}
+
+/// What lies behind the counted part of an onset.
+pub fn counted(system: &System, onset: &Onset) -> Result<Option<Counted>> {
+    let change = Change::at(system, onset.time)?;
+    Ok(change.map(|change| Counted {
+        jumps: change.of_initiators(system),
+        scales: change.scales(system),
+    }))
 }
 
 /// A batch whose first lane is halfway through an onset, with the chances of jumping for rates.

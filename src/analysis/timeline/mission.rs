@@ -2,12 +2,13 @@
 
 use super::breakpoints::{Sides, breakpoints};
 use super::counting::Counting;
+use super::gate_shares::GateOnsets;
 use super::importance::{self, Failures, Shares};
 use super::interval_measures::SetFacts;
 use super::quadrature::{self, Integrals};
 use super::results::{Bracket, IntegrityLevels, Peak, Timeline};
 use super::steady_state::steady_state;
-use super::{curve, hazards, jumps, peak};
+use super::{curve, fussell_vesely, hazards, jumps, peak};
 use crate::analysis::ratio::Ratio;
 use crate::analysis::sets::families::Families;
 use crate::analysis::system::System;
@@ -34,10 +35,29 @@ pub struct Options {
     pub top_probabilities: Vec<f64>,
 }
 
-/// The timeline of a system. With `families`, it has the measures that need cut sets too.
+/// The families of sets that the costlier measures need. A measure is left out if its own is.
+#[derive(Clone, Copy)]
+pub struct Sets<'f> {
+    /// For the importance of enablers and of sets: cut sets, or prime implicants under negation.
+    pub products: Option<&'f Families<'f>>,
+    /// For Fussell-Vesely importance and that of gates.
+    pub cut_sets: Option<&'f Families<'f>>,
+}
+
+impl<'f> Sets<'f> {
+    /// Only what the importance of enablers and of sets needs.
+    pub fn products(products: Option<&'f Families<'f>>) -> Self {
+        Self {
+            products,
+            cut_sets: None,
+        }
+    }
+}
+
+/// The timeline of a system.
 pub fn timeline(
     system: &System,
-    families: Option<&Families>,
+    sets: Sets,
     options: &Options,
     warnings: &mut Warnings,
 ) -> Result<Timeline> {
@@ -68,12 +88,28 @@ pub fn timeline(
         expected: gradual.failures + failures_at_jumps,
     };
 
-    let facts = families.and_then(|families| set_facts(system, families, options));
+    let facts = sets
+        .products
+        .and_then(|families| set_facts(system, families, options));
     let facts = facts.as_ref();
-    let shares = if options.importance {
+    let mut shares = if options.importance {
         importance::over_mission(system, facts, &failures, &points, warnings)?
     } else {
         Shares::default()
+    };
+
+    let mut module_importance = Vec::new();
+    let mut gates = None;
+    if let Some(cut_sets) = sets.cut_sets {
+        let events = &mut shares.events;
+        module_importance = fussell_vesely::add(system, cut_sets, &points, events, warnings)?;
+        if !counting.is_enabling_only {
+            gates = GateOnsets::new(system, cut_sets, &failures, warnings);
+        }
+    }
+    let gate_importance = match &gates {
+        Some(gates) => gates.over_mission(&failures)?,
+        None => Vec::new(),
     };
 
     let mean = gradual.downtime / horizon;
@@ -107,13 +143,15 @@ pub fn timeline(
             low_demand: integrity_level(mean, SIL_1_LOW_DEMAND),
             high_demand: has_frequency.then(|| integrity_level(mean_frequency, SIL_1_HIGH_DEMAND)),
         },
-        steady_state: steady_state(system, facts, options.importance)?,
+        steady_state: steady_state(system, facts, gates.as_ref(), options.importance)?,
         proportional_hazards: hazards::points(system, facts, &options.top_probabilities)?,
         uncounted: counting.uncounted,
         peak,
         points,
         importance: shares.events,
         cut_sets: shares.sets,
+        gate_importance,
+        module_importance,
     })
 }
 

@@ -4,6 +4,8 @@ mod bounded;
 mod breakpoints;
 mod counting;
 mod curve;
+mod fussell_vesely;
+mod gate_shares;
 mod hazards;
 mod importance;
 mod interval_measures;
@@ -15,10 +17,10 @@ mod results;
 mod steady_state;
 
 pub use bounded::{PointBounds, TimelineBounds, bounded};
-pub use mission::Options;
+pub use mission::{Options, Sets};
 pub use results::{
-    Bracket, EventPoint, EventShare, HazardEvent, HazardPoint, HazardSet, IntegrityLevels, Peak,
-    Point, SetShare, SteadyState, Timeline,
+    Bracket, EventPoint, EventShare, GateShare, HazardEvent, HazardPoint, HazardSet,
+    IntegrityLevels, ModuleCurve, ModulePoint, Peak, Point, SetShare, SteadyState, Timeline,
 };
 
 use crate::analysis::case::Case;
@@ -34,11 +36,11 @@ use crate::solve::Budget;
 /// The most cut sets over which the bound forms are worked out.
 const MOST_BOUND_SETS: f64 = 2000.0;
 
-/// The exact timeline. With `families`, it has the measures that need cut sets too.
+/// The exact timeline. With `sets`, it has the measures that need those too.
 pub fn exact(
     case: &Case,
     target: &Target,
-    families: Option<&Families>,
+    sets: Sets,
     options: &Options,
     budget: &Budget,
     warnings: &mut Warnings,
@@ -58,7 +60,7 @@ pub fn exact(
     }
 
     let system = System::new(case, target, structures, &budget);
-    mission::timeline(&system, families, options, warnings)
+    mission::timeline(&system, sets, options, warnings)
 }
 
 /// The same figures with the min-cut upper bound of the kept sets in place of the probability.
@@ -92,7 +94,8 @@ pub fn by_min_cut_bound(
     }
 
     let system = System::new(families.case, target, structures, budget);
-    let mut timeline = mission::timeline(&system, Some(families), options, warnings)?;
+    let mut timeline =
+        mission::timeline(&system, Sets::products(Some(families)), options, warnings)?;
     // An approximation brackets nothing.
     timeline.unreliability = None;
     Ok(Some(timeline))

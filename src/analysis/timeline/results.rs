@@ -74,6 +74,9 @@ pub struct SteadyState {
     /// The part of each listed cut set in them.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub cut_sets: Vec<SetShare>,
+    /// The part of each gate in them, if all measures were asked for.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub gate_importance: Vec<GateShare>,
 }
 
 /// One result over the mission.
@@ -117,6 +120,12 @@ pub struct Timeline {
     /// The part of each listed cut set in its failures.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub cut_sets: Vec<SetShare>,
+    /// The part of each gate in its failures, if all measures were asked for.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub gate_importance: Vec<GateShare>,
+    /// Its modules at each reported time, if all measures were asked for and it has a single term.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub module_importance: Vec<ModuleCurve>,
     /// The ranking at each probability of the top that was asked for.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub proportional_hazards: Vec<HazardPoint>,
@@ -135,6 +144,44 @@ pub struct EventPoint {
     pub birnbaum: f64,
     /// Its criticality.
     pub criticality: Ratio,
+    /// The probability that a minimal cut set with it has occurred, over that of the top. It is
+    /// given if all measures were asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fussell_vesely: Option<Ratio>,
+}
+
+/// A module at one time.
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[non_exhaustive]
+pub struct ModulePoint {
+    /// In hours.
+    pub time: f64,
+    /// The probability that a minimal cut set with one of its events has occurred, over that of
+    /// the top.
+    pub fussell_vesely: Ratio,
+}
+
+/// A gate that shares no event with the rest of the tree, over the mission.
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[non_exhaustive]
+pub struct ModuleCurve {
+    /// The gate's name.
+    pub gate: String,
+    /// Its importance at each reported time.
+    pub points: Vec<ModulePoint>,
+}
+
+/// A gate's part in the failures of the top.
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[non_exhaustive]
+pub struct GateShare {
+    /// The gate's name.
+    pub gate: String,
+    /// The share of the failures that complete a minimal cut set which makes the gate true.
+    pub failure_share: Ratio,
 }
 
 /// An event's part in the failures of the top.

@@ -1,5 +1,6 @@
 //! What a system tends to after a long time.
 
+use super::gate_shares::GateOnsets;
 use super::importance::{self, Shares};
 use super::interval_measures::SetFacts;
 use super::results::SteadyState;
@@ -11,6 +12,7 @@ use crate::error::Result;
 pub fn steady_state(
     system: &System,
     facts: Option<&SetFacts>,
+    gates: Option<&GateOnsets>,
     wants_importance: bool,
 ) -> Result<Option<SteadyState>> {
     let case = system.case;
@@ -27,6 +29,10 @@ pub fn steady_state(
     } else {
         Shares::default()
     };
+    let gate_importance = match gates {
+        Some(gates) if rate > 0.0 => gates.in_steady_state(rate)?,
+        _ => Vec::new(),
+    };
 
     Ok(Some(SteadyState {
         probability: down,
@@ -37,5 +43,6 @@ pub fn steady_state(
         expected_failures: rate * system.horizon(),
         importance: shares.events,
         cut_sets: shares.sets,
+        gate_importance,
     }))
 }

@@ -91,6 +91,19 @@ pub fn exact(importance: &Importance, blocks: &mut Blocks) {
             Block::Table(Table::new(rows)),
         ]);
     }
+    if let Some(gates) = importance.gates.as_ref().filter(|gates| !gates.is_empty()) {
+        let rows = gates.iter().map(|row| {
+            [
+                ("Gate", Cell::text(&row.gate)),
+                ("Share of the result", Cell::ratio(row.share)),
+                ("Label", Cell::optional(&row.label)),
+            ]
+        });
+        blocks.extend([
+            Block::Title("Importance of gates".into()),
+            Block::Table(Table::new(rows)),
+        ]);
+    }
     if !importance.groups.is_empty() {
         let rows = importance.groups.iter().map(|row| {
             [

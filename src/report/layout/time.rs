@@ -2,7 +2,7 @@
 
 use super::Blocks;
 use crate::analysis::ratio::Ratio;
-use crate::analysis::timeline::{EventShare, SetShare, Timeline};
+use crate::analysis::timeline::{EventShare, GateShare, SetShare, Timeline};
 use crate::model::HOURS_PER_YEAR;
 use crate::report::TimeComparison;
 use crate::report::document::{Block, Cell, Chart, Table, members};
@@ -159,6 +159,7 @@ pub fn timeline(timeline: &Timeline, blocks: &mut Blocks) {
         &timeline.cut_sets,
         blocks,
     );
+    gate_shares("over the mission", &timeline.gate_importance, blocks);
     let curve = |row: &EventShare| {
         (
             row.event.clone(),
@@ -176,6 +177,7 @@ pub fn timeline(timeline: &Timeline, blocks: &mut Blocks) {
         is_in_text: false,
         series,
     })));
+    fussell_vesely(timeline, blocks);
     if let Some(steady) = timeline
         .steady_state
         .as_ref()
@@ -208,6 +210,7 @@ pub fn timeline(timeline: &Timeline, blocks: &mut Blocks) {
             &steady.cut_sets,
             blocks,
         );
+        gate_shares("in the steady state", &steady.gate_importance, blocks);
     }
     for point in &timeline.proportional_hazards {
         let rows = point.importance.iter().map(|row| {
@@ -250,6 +253,10 @@ fn shares(when: &str, events: &[EventShare], sets: &[SetShare], blocks: &mut Blo
                     "Last criticality",
                     Cell::ratio(row.points.last().map(|point| point.criticality)),
                 ),
+                (
+                    "Last Fussell-Vesely",
+                    Cell::ratio(row.points.last().and_then(|point| point.fussell_vesely)),
+                ),
             ]
         });
         blocks.extend([
@@ -270,6 +277,72 @@ fn shares(when: &str, events: &[EventShare], sets: &[SetShare], blocks: &mut Blo
             Block::Table(Table::new(rows)),
         ]);
     }
+}
+
+fn gate_shares(when: &str, gates: &[GateShare], blocks: &mut Blocks) {
+    if gates.is_empty() {
+        return;
+    }
+    let rows = gates.iter().map(|row| {
+        [
+            ("Gate", Cell::text(&row.gate)),
+            ("Share of the failures", Cell::ratio(row.failure_share)),
+        ]
+    });
+    blocks.extend([
+        Block::Title(format!("Importance of gates {when}")),
+        Block::Table(Table::new(rows)),
+    ]);
+}
+
+/// The Fussell-Vesely importance of the leading events and modules over time, if there is any.
+fn fussell_vesely(timeline: &Timeline, blocks: &mut Blocks) {
+    let chart = |y_label, series| {
+        Block::Chart(Chart {
+            x_label: "h",
+            y_label,
+            is_sweep: false,
+            is_in_text: false,
+            series,
+        })
+    };
+
+    let mut of_events = Vec::new();
+    for row in timeline.importance.iter().take(CURVES) {
+        let points = row.points.iter();
+        let curve = points.map(|point| Some((point.time, point.fussell_vesely?.0)));
+        if let Some(curve) = curve.collect::<Option<Vec<_>>>() {
+            of_events.push((row.event.clone(), curve));
+        }
+    }
+    if !of_events.is_empty() {
+        blocks.push(chart("Fussell-Vesely", of_events));
+    }
+
+    let modules = &timeline.module_importance;
+    if modules.is_empty() {
+        return;
+    }
+    let rows = modules.iter().map(|row| {
+        let values = || row.points.iter().map(|point| point.fussell_vesely.0);
+        let ratio = |value: Option<f64>| Cell::ratio(value.map(Ratio));
+        [
+            ("Gate", Cell::text(&row.gate)),
+            ("Least", ratio(values().reduce(f64::min))),
+            ("Greatest", ratio(values().reduce(f64::max))),
+            ("Last", ratio(values().next_back())),
+        ]
+    });
+    let curves = modules.iter().take(CURVES).map(|row| {
+        let points = row.points.iter();
+        let curve = points.map(|point| (point.time, point.fussell_vesely.0));
+        (row.gate.clone(), curve.collect())
+    });
+    blocks.extend([
+        Block::Title("Fussell-Vesely importance of modules at the reported times".into()),
+        Block::Table(Table::new(rows)),
+        chart("Fussell-Vesely of modules", curves.collect()),
+    ]);
 }
 
 /// A timeline's figures by name.
