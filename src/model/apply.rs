@@ -15,9 +15,13 @@ impl Model {
     ) -> Result<Self> {
         let conversion = Conversion::new(self);
         let mut model = self.clone();
+        model.spell_out_change_sets();
         for change in changes {
             let refuse = |reason| Error::usage(format!("cannot set `{}`: {reason}", change.name));
-            model.apply(change, &conversion).map_err(refuse)?;
+            for single in self.spelt_out(change).map_err(refuse)? {
+                model.apply(&single, &conversion).map_err(refuse)?;
+            }
+            model.matches.extend(self.matched(&change.name));
         }
 
         for warning in validate::changed_values(&model)? {

@@ -26,7 +26,7 @@ impl NewValue {
     }
 }
 
-/// A new value for whatever has this name.
+/// A new value for whatever has this name, or else for all that fits it as a pattern.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Change {
     pub name: String,

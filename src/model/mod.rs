@@ -11,6 +11,7 @@ mod element;
 mod event_tree;
 mod frequency_events;
 mod missing_values;
+mod pattern;
 mod prune;
 mod references;
 mod set_rules;
@@ -37,6 +38,7 @@ pub use event_tree::{
 };
 pub use frequency_events::FrequencyEvents;
 pub use missing_values::MissingValue;
+pub use pattern::Matched;
 pub use set_rules::{
     Arm, Convolution, Macro, RuleContext, RuleName, RuleScope, RuleStage, RuleText, SetAction,
     SetRule, SetTest,
@@ -106,6 +108,8 @@ pub struct Model {
     pub unused_events: Vec<ElementId>,
     /// Empty if no event has a value, since the model is then logic alone.
     pub missing_values: Vec<MissingValue>,
+    /// What the patterns stood for in the changes that have been made.
+    pub matches: Vec<Matched>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -140,6 +144,7 @@ impl Model {
             unreferenced_gates: Vec::new(),
             unused_events: Vec::new(),
             missing_values: Vec::new(),
+            matches: Vec::new(),
             warnings: Vec::new(),
         }
     }

@@ -103,14 +103,15 @@ impl Model {
         }
 
         for change in self.change_sets.iter().flat_map(|(_, set)| &set.changes) {
-            let Some(element) = self.elements.find(&change.name) else {
-                continue;
-            };
             let setting = match change.value {
                 NewValue::State(setting) => Some(setting),
                 NewValue::Value(_) | NewValue::Event(_) => None,
             };
-            switches.push(Switch { element, setting });
+            let matched = self.matched(&change.name).map(|matched| matched.names);
+            for name in matched.iter().flatten().chain([&change.name]) {
+                let element = self.elements.find(name);
+                switches.extend(element.map(|element| Switch { element, setting }));
+            }
         }
         switches
     }

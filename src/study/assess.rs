@@ -305,6 +305,7 @@ impl Pair<'_> {
                 is_reached[position] |= curve.is_reached;
                 rows.rows[position].details.sweep = curve.points;
             }
+            study.note_matches(changed.model.matched(&sweep.name).as_slice());
             study.warn(swept.warnings);
         }
 

@@ -4,7 +4,8 @@ use super::InputFile;
 use crate::analysis::case::{Answer, Request};
 use crate::error::{Diagnostic, Error, Result, Severity};
 use crate::logic::{Kind, Problem};
-use crate::model::Model;
+use crate::model::{Matched, Model};
+use crate::strings::listed;
 use serde::Serialize;
 use serde_json::{Map, Value};
 use std::fmt;
@@ -133,6 +134,21 @@ impl<T> Study<T> {
     /// The first row of this name.
     pub fn row(&self, name: &str) -> Option<&Row<T>> {
         self.rows.iter().find(|row| row.answer.name == name)
+    }
+
+    /// Says what the patterns of some changes stood for: briefly for people, and in full in the
+    /// settings.
+    pub(super) fn note_matches(&mut self, matches: &[Matched]) {
+        for Matched { pattern, names } in matches {
+            let shown = listed(names.iter().map(String::as_str));
+            let assumption = format!("`{pattern}` stands for {shown}");
+            if !self.assumptions.contains(&assumption) {
+                self.assumptions.push(assumption);
+            }
+
+            let patterns = self.settings.0.entry("patterns").or_insert(Value::Null);
+            patterns[pattern] = names.clone().into();
+        }
     }
 
     /// Adds those of some warnings that it does not have yet.

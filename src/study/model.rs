@@ -89,7 +89,26 @@ impl Model {
         self.0.all_warnings()
     }
 
+    /// The names that a change of `name` would reach: itself, or all that fit it as a pattern.
+    ///
+    /// ```
+    /// let text = "{version: 1, gates: {top: a1 or a2 or b}, events: {a1: 0, a2: 0, b: 0}}";
+    /// let model = birnbaum::Model::parse(text)?;
+    /// assert_eq!(model.names_meant_by("a*")?, ["a1", "a2"]);
+    /// # Ok::<(), birnbaum::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If there are none.
+    pub fn names_meant_by(&self, name: &str) -> Result<Vec<String>, Error> {
+        let refuse = |reason| Error::usage(format!("`{name}`: {reason}"));
+        self.0.names_meant_by(name).map_err(refuse)
+    }
+
     /// The model with another value for an event, a gate, a parameter or an initiator.
+    ///
+    /// Here and in [`Self::with_state`], the name can be a pattern, as in an
+    /// [`Assignment`](super::Assignment).
     ///
     /// # Errors
     /// If the name is unknown, or the value is out of range.

@@ -158,6 +158,7 @@ impl<'a> Run<'a> {
             problem: case.problem.clone(),
             rows: positions,
         });
+        study.note_matches(&case.model.matches);
         study.warn(rows.warnings);
         if self.solving.statistics {
             study.statistics = Some(self.statistics(case));

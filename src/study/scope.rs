@@ -38,7 +38,8 @@ pub struct Scope {
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Assignment {
-    /// What is changed.
+    /// What is changed. If the model has no such name, it can be a pattern with `*` and `?`, or
+    /// with attributes at its end: `pump-*[system=afw]`.
     pub name: String,
     /// `true`, `false`, `ignore`, or a value as a model would write it, such as `0.1/y`.
     pub value: String,

@@ -6,7 +6,7 @@ use crate::analysis::assess::{SweepPoint, counterpart};
 use crate::analysis::case::Range;
 use crate::analysis::case::{Case, Purpose};
 use crate::error::{Diagnostic, Error, Result};
-use crate::model::{Change, Expr, HOURS_PER_YEAR, NewValue, Quantity, Unit};
+use crate::model::{Change, Expr, HOURS_PER_YEAR, Model, NewValue, Quantity, Unit};
 use std::sync::Arc;
 
 /// The values that a parameter, an event or an initiator takes in turn.
@@ -60,21 +60,27 @@ impl Sweep {
         Change::new(&self.name, NewValue::Value(value))
     }
 
+    /// Whether it moves the frequencies of initiators. It fails if it gives an event a unit.
+    fn is_yearly(&self, model: &Model) -> Result<bool> {
+        let initiators = model.initiator_names();
+        let mut is_yearly = false;
+        // A name that the model lacks is refused with the first change.
+        for name in model.names_meant_by(&self.name).unwrap_or_default() {
+            if self.dimension == Dimension::Rate && initiators.contains(&name.as_str()) {
+                is_yearly = true;
+            } else if self.dimension != Dimension::Plain && model.elements.find(&name).is_some() {
+                return Err(Error::usage(format!(
+                    "a sweep of the event `{name}` moves its probability, which has no unit; \
+                     sweep a parameter for a rate"
+                )));
+            }
+        }
+        Ok(is_yearly)
+    }
+
     /// Solves a case again for each of the values.
     pub(super) fn run(&self, run: &Run, case: &Case, purpose: Purpose) -> Result<Swept> {
-        let name = self.name.as_str();
-        let is_yearly =
-            self.dimension == Dimension::Rate && case.model.initiator_names().contains(&name);
-        if self.dimension != Dimension::Plain
-            && !is_yearly
-            && case.model.elements.find(name).is_some()
-        {
-            return Err(Error::usage(format!(
-                "a sweep of the event `{name}` moves its probability, which has no unit; sweep a \
-                 parameter for a rate"
-            )));
-        }
-
+        let is_yearly = self.is_yearly(&case.model)?;
         let mut swept = Swept {
             curves: vec![Curve::default(); case.problem.targets.len()],
             warnings: Vec::new(),

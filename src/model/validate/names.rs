@@ -138,7 +138,7 @@ fn suggestion<T>(name: &str, table: &Table<T>, earlier_faults: usize) -> Option<
 fn check_change_sets(model: &Model, errors: &mut Vec<Fault>) {
     for (id, set) in model.change_sets.iter() {
         for change in &set.changes {
-            if let Err(reason) = model.subject(&change.name) {
+            if let Err(reason) = model.spelt_out(change) {
                 let message = format!("cannot set `{}`: {reason}", change.name);
                 let fault = Fault::new(change.place, message);
                 errors.push(fault.within("change set", model.change_sets.name(id)));

@@ -1,0 +1,235 @@
+//! Changes that name many events at once: by a pattern with `*` and `?`, or by attributes.
+//!
+//! `pump-*[system=afw]` is every event whose name starts with `pump-`, and whose attribute
+//! `system` is `afw`. A text is a pattern only if nothing in the model has it for a name.
+
+use super::change::Subject;
+use super::{Change, Dimension, Entry, Model, NewValue};
+use hashbrown::HashSet;
+use wildmatch::WildMatch;
+
+/// What a pattern stood for when a model was changed.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Matched {
+    pub pattern: String,
+    pub names: Vec<String>,
+}
+
+/// What is asked of one attribute.
+struct AttributeTest<'t> {
+    key: &'t str,
+    value: WildMatch,
+}
+
+struct Pattern<'t> {
+    name: WildMatch,
+    attributes: Vec<AttributeTest<'t>>,
+}
+
+impl<'t> Pattern<'t> {
+    /// The pattern that a text is, if it has a wildcard or ends in `[KEY=VALUE]`.
+    fn parse(text: &'t str) -> Option<Self> {
+        let mut name = text;
+        let mut attributes = Vec::new();
+        while let Some(unclosed) = name.strip_suffix(']')
+            && let Some((before, test)) = unclosed.rsplit_once('[')
+            && let Some((key, value)) = test.split_once('=')
+        {
+            attributes.push(AttributeTest {
+                key: key.trim(),
+                value: WildMatch::new(value.trim()),
+            });
+            name = before.trim_end();
+        }
+
+        if attributes.is_empty() && !name.contains(['*', '?']) {
+            return None;
+        }
+        Some(Self {
+            name: WildMatch::new(if name.is_empty() { "*" } else { name }),
+            attributes,
+        })
+    }
+
+    fn fits<T>(&self, entry: &Entry<T>) -> bool {
+        let passes = |test: &AttributeTest| {
+            let mut attributes = entry.about.attributes.iter();
+            attributes.any(|(key, value)| key == test.key && test.value.matches(value))
+        };
+        self.name.matches(&entry.name) && self.attributes.iter().all(passes)
+    }
+}
+
+impl Model {
+    /// The names that the left side of a change stands for, or why there are none.
+    pub(crate) fn names_meant_by(&self, text: &str) -> Result<Vec<String>, String> {
+        let Some(pattern) = self.pattern(text) else {
+            return self.subject(text).map(|_| vec![text.to_owned()]);
+        };
+
+        let names = self.names_fitting(&pattern);
+        if !names.is_empty() {
+            return Ok(names);
+        }
+
+        let mut reason = "no event, initiator or parameter fits the pattern".to_owned();
+        let mut elements = self.elements.written();
+        if let Some((_, gate, _)) = elements.find(|(_, entry, _)| pattern.fits(entry)) {
+            reason += &format!("; a gate such as `{}` is set by its own name", gate.name);
+        }
+        Err(reason)
+    }
+
+    /// What a text stands for, if it is a pattern that something fits.
+    pub(crate) fn matched(&self, text: &str) -> Option<Matched> {
+        let names = self.names_fitting(&self.pattern(text)?);
+        (!names.is_empty()).then(|| Matched {
+            pattern: text.to_owned(),
+            names,
+        })
+    }
+
+    /// One change for each name that a change stands for, or why it cannot be made.
+    pub(super) fn spelt_out(&self, change: &Change) -> Result<Vec<Change>, String> {
+        let mut changes = Vec::new();
+        for name in self.names_meant_by(&change.name)? {
+            // The readers have checked the unit of a value whose subject they knew.
+            if name != change.name {
+                self.check_unit(&name, &change.value)?;
+            }
+            changes.push(Change {
+                name,
+                ..change.clone()
+            });
+        }
+        Ok(changes)
+    }
+
+    /// Puts names in the place of the patterns of the change sets.
+    ///
+    /// A change can turn a gate into an event, or dissolve a group into events, and the patterns
+    /// must not come to stand for those.
+    pub(super) fn spell_out_change_sets(&mut self) {
+        for id in self.change_sets.ids() {
+            let written = &self.change_sets[id].changes;
+            if !written.iter().any(|own| self.pattern(&own.name).is_some()) {
+                continue;
+            }
+
+            let mut changes = Vec::new();
+            for change in written {
+                changes.extend(self.spelt_out(change).unwrap_or_default());
+            }
+
+            // A set has each name once, and the last change of it is the one that holds.
+            let mut seen = HashSet::new();
+            changes.reverse();
+            changes.retain(|change| seen.insert(change.name.clone()));
+            changes.reverse();
+            self.change_sets[id].changes = changes;
+        }
+    }
+
+    /// The pattern that a text is, unless it is a name of the model.
+    fn pattern<'t>(&self, text: &'t str) -> Option<Pattern<'t>> {
+        Pattern::parse(text).filter(|_| self.subject(text).is_err())
+    }
+
+    /// The events and initiators that fit a pattern. If there are none, the parameters.
+    ///
+    /// Gates and parameters are often named after their events, and would be caught by mistake.
+    fn names_fitting(&self, pattern: &Pattern) -> Vec<String> {
+        let mut names = Vec::new();
+        for (id, entry, _) in self.elements.written() {
+            if !self.is_gate(id) && pattern.fits(entry) {
+                names.push(entry.name.clone());
+            }
+        }
+        for (_, entry, _) in self.initiators.written() {
+            if pattern.fits(entry) && !names.contains(&entry.name) {
+                names.push(entry.name.clone());
+            }
+        }
+        if !names.is_empty() {
+            return names;
+        }
+
+        for (_, entry, _) in self.parameters.written() {
+            // A change of a name that an event or a gate has too would go to that.
+            if pattern.fits(entry) && matches!(self.subject(&entry.name), Ok(Subject::Parameter(_)))
+            {
+                names.push(entry.name.clone());
+            }
+        }
+        names
+    }
+
+    /// Refuses a value whose unit is evidently wrong for an event or an initiator.
+    fn check_unit(&self, name: &str, value: &NewValue) -> Result<(), String> {
+        let NewValue::Value(value) = value else {
+            return Ok(());
+        };
+        let (wanted, need) = match self.subject(name)? {
+            Subject::Parameter(_) => return Ok(()),
+            Subject::Element(id) if !self.is_frequency_event(id) => {
+                (Dimension::Pure, "a probability, which has no unit")
+            }
+            Subject::Element(_) | Subject::Initiator(..) => {
+                (Dimension::Rate, "a frequency, not a time")
+            }
+        };
+
+        if value.evident_dimension().is_some_and(|own| own != wanted) {
+            return Err(format!("it stands for `{name}` too, which needs {need}"));
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::model::testing::parse;
+
+    const MODEL: &str = r#"
+gates: {pumps: 'or(pump-a, pump-b, pump-10, "valve*", valve-1)'}
+parameters: {pump-rate: 1e-5/h}
+events:
+  pump-a: {rate: pump-rate, attributes: {system: afw, kind: run}}
+  pump-b: {probability: 0.1, attributes: {system: afw, kind: test}}
+  pump-10: {probability: 0.1, attributes: {system: hpi, kind: test}}
+  valve*: 0.1
+  valve-1: 0.1
+"#;
+
+    fn meant_by(text: &str) -> Result<String, String> {
+        Ok(parse(MODEL).names_meant_by(text)?.join(" "))
+    }
+
+    #[test]
+    fn wildcards_and_attributes_choose_events() {
+        for (pattern, names) in [
+            ("pump*", "pump-a pump-b pump-10"),
+            ("pump-?", "pump-a pump-b"),
+            ("[kind=test]", "pump-b pump-10"),
+            ("[kind=test][system=a*]", "pump-b"),
+            ("*0[kind=*]", "pump-10"),
+            ("*-rate", "pump-rate"),
+        ] {
+            assert_eq!(meant_by(pattern).unwrap(), names, "{pattern}");
+        }
+    }
+
+    #[test]
+    fn a_name_with_a_wildcard_means_itself() {
+        assert_eq!(meant_by("valve*").unwrap(), "valve*");
+        assert_eq!(meant_by("valv*").unwrap(), "valve* valve-1");
+    }
+
+    #[test]
+    fn a_pattern_must_fit_something() {
+        assert!(meant_by("[kind=none]").unwrap_err().contains("fits"));
+        assert!(meant_by("PUMP*").unwrap_err().contains("fits"));
+        assert!(meant_by("*mps").unwrap_err().contains("`pumps`"));
+        assert!(meant_by("pump-c").unwrap_err().contains("did you mean"));
+    }
+}
