@@ -167,7 +167,7 @@ pub struct Scope {
     #[arg(long, value_name = "G", value_parser = values::not_negative)]
     pub acceleration: Option<f64>,
     /// Override an event, house event, gate, parameter or initiator with true, false, ignore or a
-    /// value
+    /// value. NAME can be a pattern, such as '*-TM-*' or '[kind=maintenance]'
     #[arg(long, value_name = "NAME=VALUE", value_parser = values::assignment)]
     pub set: Vec<Assignment>,
     /// Apply one of the model's change sets
@@ -431,6 +431,12 @@ pub enum SchemeFlag {
     LatinHypercube,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum IllegalSamplesFlag {
+    Clamp,
+    Redraw,
+}
+
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Sampling")]
 pub struct Trials {
@@ -443,6 +449,9 @@ pub struct Trials {
     /// [default: monte-carlo]
     #[arg(long, ignore_case = true)]
     pub sampling: Option<SchemeFlag>,
+    /// What to do about a sample out of range, such as a probability above 1 [default: clamp]
+    #[arg(long, value_name = "ACTION", ignore_case = true)]
+    pub illegal_samples: Option<IllegalSamplesFlag>,
     /// [default: 5,50,95]
     #[arg(long, value_name = "P,...", value_delimiter = ',', value_parser = values::percent)]
     pub percentiles: Vec<f64>,

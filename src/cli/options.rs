@@ -8,7 +8,7 @@ use crate::study::{
     Limits, Model, Solving,
 };
 use crate::study::{
-    SamplingOptions, Scheme, Scope, SetOptions, Success, TimelineOptions, Times,
+    IllegalSamples, SamplingOptions, Scheme, Scope, SetOptions, Success, TimelineOptions, Times,
     UncertaintyOptions, VerifyOptions,
 };
 use std::path::Path;
@@ -46,6 +46,7 @@ impl flags::Trials {
         self.trials.is_some()
             || self.seed.is_some()
             || self.sampling.is_some()
+            || self.illegal_samples.is_some()
             || !self.percentiles.is_empty()
     }
 }
@@ -128,6 +129,9 @@ impl From<&flags::Trials> for SamplingOptions {
         options.seed = flags.seed.unwrap_or(options.seed);
         if flags.sampling == Some(SchemeFlag::LatinHypercube) {
             options.scheme = Scheme::LatinHypercube;
+        }
+        if flags.illegal_samples == Some(flags::IllegalSamplesFlag::Redraw) {
+            options.illegal_samples = IllegalSamples::Redraw;
         }
         if !flags.percentiles.is_empty() {
             options.percentiles.clone_from(&flags.percentiles);

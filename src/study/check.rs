@@ -100,6 +100,7 @@ fn of_model(model: &Model, options: &CheckOptions, control: &Control) -> Result<
 
     let mut diagnostics = model.warnings();
     diagnostics.extend(event_trees::check(&model.0, &control.budget)?);
+    diagnostics.extend(model.0.doubts_about_distributions());
     if options.strict
         && let Err(error) = deny_warnings(&diagnostics)
     {

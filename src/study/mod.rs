@@ -42,7 +42,7 @@ mod unquantified;
 mod verify;
 
 pub use crate::analysis::sets::summary::Amount;
-pub use crate::analysis::uncertainty::sampling::Scheme;
+pub use crate::analysis::uncertainty::sampling::{IllegalSamples, Scheme};
 pub use crate::solve::{Engine, KernelChoice};
 pub use analyze::{AnalyzeOptions, Analyzed, Depth, Group, analyze};
 pub use assess::{AssessOptions, assess};

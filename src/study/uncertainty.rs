@@ -4,7 +4,7 @@ use super::findings::Settings;
 use super::run::{Pace, Run, rows};
 use super::{Command, Control, Model, Scope, Solving, Study};
 use crate::analysis::case::{Case, Purpose, Range};
-use crate::analysis::uncertainty::sampling::{Sampling, Scheme};
+use crate::analysis::uncertainty::sampling::{IllegalSamples, Sampling, Scheme};
 use crate::analysis::uncertainty::{Samples, Uncertainty, summary};
 use crate::analysis::uncertainty::{UncertaintyBounds, summary_of_bounds};
 use crate::error::{Error, Result, Warnings};
@@ -25,6 +25,8 @@ pub struct SamplingOptions {
     pub seed: u64,
     /// By default, Monte Carlo.
     pub scheme: Scheme,
+    /// By default, they are clamped.
+    pub illegal_samples: IllegalSamples,
     /// In percent. By default 5, 50 and 95.
     pub percentiles: Vec<f64>,
 }
@@ -35,6 +37,7 @@ impl Default for SamplingOptions {
             trials: 10_000,
             seed: 1,
             scheme: Scheme::MonteCarlo,
+            illegal_samples: IllegalSamples::Clamp,
             percentiles: vec![5.0, 50.0, 95.0],
         }
     }
@@ -56,6 +59,7 @@ impl SamplingOptions {
             trials: self.trials,
             seed: self.seed,
             scheme: self.scheme,
+            illegal_samples: self.illegal_samples,
         })
     }
 
@@ -63,6 +67,7 @@ impl SamplingOptions {
         settings.note("trials", self.trials);
         settings.note("seed", self.seed);
         settings.note("sampling", json!(self.scheme));
+        settings.note("illegal_samples", json!(self.illegal_samples));
     }
 }
 

@@ -1,7 +1,7 @@
 //! Drawing the trials, and evaluating every target in each.
 
 use super::results::Quantity;
-use super::sampling::{BLOCK, Sampling, Streams};
+use super::sampling::{BLOCK, IllegalSamples, Sampling, Streams};
 use crate::analysis::case::Case;
 use crate::analysis::evaluate::bounded::Enclosed;
 use crate::analysis::evaluate::lanes::Workspace;
@@ -9,7 +9,7 @@ use crate::analysis::seismic::given_earthquake;
 use crate::analysis::system::Batch;
 use crate::error::{Error, Result, Warnings};
 use crate::logic::{Target, VariableId};
-use crate::model::{Conditions, Draw};
+use crate::model::{Conditions, Distributions, Draw, Levels};
 use crate::numbers::{Lanes, WIDTH};
 use crate::solve::{Bounds, Budget, Outcome, Root};
 use rayon::prelude::*;
@@ -59,6 +59,8 @@ pub struct Samples<'c> {
     pub budget: &'c Budget,
     pub sampling: Sampling,
     streams: Streams,
+    /// By slot, the levels at which a distribution is sampled, if illegal ones are redrawn.
+    legal: Option<Vec<Levels>>,
     /// One for each bin of the hazard curve if `is_seismic`, and else only one.
     settings: Vec<Setting>,
     pub is_seismic: bool,
@@ -98,6 +100,7 @@ impl<'c> Samples<'c> {
             budget,
             sampling,
             streams: Streams::new(sampling, &case.inputs.program.streams),
+            legal: legal_levels(case, sampling),
             settings: settings(case, is_seismic),
             is_seismic,
             values: Vec::new(),
@@ -117,9 +120,16 @@ impl<'c> Samples<'c> {
         samples.run_trials()?;
 
         if samples.clamped > 0 {
+            let reason = match sampling.illegal_samples {
+                IllegalSamples::Clamp => "",
+                IllegalSamples::Redraw => {
+                    "; it was not drawn again, since it does not simply rise or fall with one \
+                     distribution"
+                }
+            };
             warnings.add(format!(
                 "in {} of {} trials a sampled value was out of range, and was moved to the \
-                 nearest legal value",
+                 nearest legal value{reason}",
                 samples.clamped, sampling.trials
             ));
         }
@@ -175,9 +185,13 @@ impl<'c> Samples<'c> {
             let mut clamped = 0;
             for lane in 0..count {
                 let levels = draws.next_trial();
+                let draw = match &self.legal {
+                    Some(legal) => Draw::Truncated { levels, legal },
+                    None => Draw::All(levels),
+                };
                 let mut is_illegal = false;
                 for (batch, setting) in batches.iter_mut().zip(&self.settings) {
-                    inputs.update(&mut values, &setting.conditions, Draw::All(levels));
+                    inputs.update(&mut values, &setting.conditions, draw);
                     batch.set(lane, &values);
                     is_illegal |= values.is_illegal;
                 }
@@ -311,6 +325,16 @@ impl<'c> Samples<'c> {
         let count = self.sampling.trials as f64;
         ((squares - sum * sum / count).max(0.0) / (count - 1.0)).sqrt()
     }
+}
+
+/// For each slot, the levels to which its distribution is truncated, if illegal ones are redrawn.
+fn legal_levels(case: &Case, sampling: Sampling) -> Option<Vec<Levels>> {
+    if sampling.illegal_samples == IllegalSamples::Clamp {
+        return None;
+    }
+    let phases = case.problem.phases.clone();
+    let distributions = Distributions::of(&case.model, case.request.conditions, phases);
+    Some(distributions.levels_by_slot(&case.inputs.program))
 }
 
 fn enclosure_of(root: &Root) -> Option<Enclosed> {

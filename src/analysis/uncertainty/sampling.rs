@@ -32,6 +32,20 @@ pub enum Scheme {
     LatinHypercube,
 }
 
+/// What is done about a sample that is out of its legal range, such as a probability above 1.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum IllegalSamples {
+    /// It is moved to the nearest legal value.
+    #[default]
+    Clamp,
+    /// Each distribution is sampled only where it is legal, which is the same as drawing again.
+    /// A value that rests on several distributions is still clamped.
+    Redraw,
+}
+
 /// How the samples were drawn.
 #[derive(Debug, Clone, Copy, Serialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
@@ -44,6 +58,8 @@ pub struct Sampling {
     /// How they are spread.
     #[serde(rename = "sampling")]
     pub scheme: Scheme,
+    /// What is done about those that are out of range.
+    pub illegal_samples: IllegalSamples,
 }
 
 /// One stream of numbers for each random quantity of a model.

@@ -1,6 +1,6 @@
 //! From the values that a model writes to a [`Program`]: the one way from a value to a number.
 
-use super::program::Operation;
+use super::program::{Operation, WrittenDistribution};
 use super::streams::Owner;
 use super::{
     Conditions, Conversion, Correlation, Expr, Function, GateSolver, Law, Operator, Program, Slot,
@@ -653,15 +653,22 @@ impl<'m> Compiler<'m> {
         if stream.is_some() {
             traits |= Traits::SAMPLE;
         }
-        self.program.computed(
-            Operation::Call {
-                function,
-                stream,
-                sampler,
-            },
-            arguments,
-            traits,
-        )
+        let operation = Operation::Call {
+            function,
+            stream,
+            sampler,
+        };
+        let slot = self.program.computed(operation, arguments, traits);
+
+        if matches!(function, Function::Deviate(_)) {
+            self.program.distributions.push(WrittenDistribution {
+                name: context.owner.stream(context.draws),
+                slot,
+                place: context.place,
+                holder: context.owner.holder(),
+            });
+        }
+        slot
     }
 
     fn review_law(&mut self, law: Law, arguments: &[Slot], context: &Context) {

@@ -4,7 +4,8 @@
 //! probability it takes. So one pass gives every value.
 
 use super::call::{self, Outcome};
-use super::{Conditions, Function, GateFunction, Jump, Law, Sampler, State};
+use super::{Conditions, Function, GateFunction, Jump, Law, Levels, Sampler, State};
+use crate::model::Place;
 use std::sync::Arc;
 
 /// Where a [`Program`] keeps one value.
@@ -31,14 +32,20 @@ pub enum Draw<'a> {
     },
     /// A level for each stream.
     All(&'a [f64]),
+    /// The same, with each distribution truncated to the levels that its slot is given.
+    Truncated {
+        levels: &'a [f64],
+        legal: &'a [Levels],
+    },
 }
 
 impl Draw<'_> {
-    fn level(self, wanted: Stream) -> Option<f64> {
+    fn level(self, wanted: Stream, slot: Slot) -> Option<f64> {
         match self {
             Self::None => None,
             Self::One { stream, level } => (stream == wanted).then_some(level),
             Self::All(levels) => Some(levels[wanted.0]),
+            Self::Truncated { levels, legal } => Some(legal[slot.index()].place(levels[wanted.0])),
         }
     }
 }
@@ -129,7 +136,7 @@ impl Step {
                 stream,
                 sampler,
             } => {
-                let level = stream.and_then(|stream| draw.level(stream));
+                let level = stream.and_then(|stream| draw.level(stream, self.result));
                 match (sampler, level) {
                     (Some(sampler), Some(level)) => State::constant(sampler.quantile(level)),
                     _ => {
@@ -163,6 +170,24 @@ pub struct Call<'p> {
     pub result: Slot,
 }
 
+/// Where a distribution of a program is written.
+#[derive(Clone)]
+pub struct WrittenDistribution {
+    /// That of its own stream, before any class has joined it to others. It is the same in every
+    /// phase, and in every program of the model.
+    pub name: String,
+    pub slot: Slot,
+    pub place: Place,
+    pub holder: Option<Holder>,
+}
+
+/// A definition, as a message names it.
+#[derive(Clone)]
+pub struct Holder {
+    pub noun: &'static str,
+    pub name: String,
+}
+
 #[derive(Clone)]
 pub struct Program {
     pub conditions: Conditions,
@@ -170,6 +195,7 @@ pub struct Program {
     pub states: Vec<State>,
     /// The name of each stream. Names keep the samples the same when the model is changed.
     pub streams: Vec<String>,
+    pub(super) distributions: Vec<WrittenDistribution>,
     traits: Vec<Traits>,
     all_traits: Traits,
     /// Only for the slots that can change, in the order of their slots.
@@ -182,6 +208,7 @@ impl Program {
             conditions,
             states: Vec::new(),
             streams: Vec::new(),
+            distributions: Vec::new(),
             traits: Vec::new(),
             all_traits: Traits::empty(),
             steps: Vec::new(),
@@ -276,7 +303,7 @@ impl Program {
     }
 
     /// The step that computes a slot, if that can change.
-    fn step(&self, slot: Slot) -> Option<&Step> {
+    pub(super) fn step(&self, slot: Slot) -> Option<&Step> {
         let position = self
             .steps
             .binary_search_by_key(&slot.0, |step| step.result.0)

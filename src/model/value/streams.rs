@@ -4,6 +4,7 @@
 //! written. A correlation class joins streams: the first distribution under each of its members
 //! shares one, the second another, and so on. That leaves each member's own distribution as it is.
 
+use super::program::Holder;
 use super::{Expr, Function, Law, Parameter};
 use crate::model::{BasicEvent, ElementId, Fault, Id, Model, Place};
 use hashbrown::{HashMap, HashSet};
@@ -29,13 +30,25 @@ impl<'m> Owner<'m> {
         }
     }
 
+    /// What messages call it. A value of an event tree has no name.
+    pub fn holder(self) -> Option<Holder> {
+        let (noun, name) = match self {
+            Self::Parameter(name) => ("parameter", name),
+            Self::Event(name) => ("event", name),
+            Self::Initiator(name) => ("initiator", name),
+            Self::PathValue(_) => return None,
+        };
+        Some(Holder {
+            noun,
+            name: name.into(),
+        })
+    }
+
     /// A fault that says which definition it is in.
     pub fn holding(self, fault: Fault) -> Fault {
-        match self {
-            Self::Parameter(name) => fault.within("parameter", name),
-            Self::Event(name) => fault.within("event", name),
-            Self::Initiator(name) => fault.within("initiator", name),
-            Self::PathValue(_) => fault,
+        match self.holder() {
+            Some(holder) => fault.within(holder.noun, &holder.name),
+            None => fault,
         }
     }
 

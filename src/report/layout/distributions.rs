@@ -2,7 +2,7 @@
 
 use super::Blocks;
 use crate::analysis::seismic::{FragilityPoint, Seismic};
-use crate::analysis::uncertainty::sampling::Scheme;
+use crate::analysis::uncertainty::sampling::{IllegalSamples, Scheme};
 use crate::analysis::uncertainty::statistics::{Distribution, Spread};
 use crate::analysis::uncertainty::{Quantity, Uncertainty};
 use crate::report::document::{Bars, Block, Cell, Chart, Table};
@@ -91,9 +91,14 @@ pub fn uncertainty(uncertainty: &Uncertainty, blocks: &mut Blocks) {
     } else {
         "Latin hypercube"
     };
+    let redrawn = match sampling.illegal_samples {
+        IllegalSamples::Clamp => "",
+        IllegalSamples::Redraw => ", with illegal samples drawn again",
+    };
     let trials = grouped(&sampling.trials.to_string());
     blocks.push(Block::Title(format!(
-        "Uncertainty of the {quantity}, estimated from {trials} {scheme} trials with seed {}",
+        "Uncertainty of the {quantity}, estimated from {trials} {scheme} trials with seed \
+         {}{redrawn}",
         sampling.seed
     )));
     blocks.push(Block::Facts(vec![

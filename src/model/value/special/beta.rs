@@ -37,6 +37,11 @@ impl Beta {
         }
     }
 
+    /// Its variance over the square of its mean.
+    pub fn relative_variance(&self) -> f64 {
+        self.beta / (self.alpha + self.beta + 1.0) / self.alpha
+    }
+
     /// The value that is not exceeded with probability `level`.
     pub fn quantile(&self, level: f64) -> f64 {
         pivot(self.alpha, self.beta)

@@ -26,6 +26,11 @@ impl Gamma {
         }
     }
 
+    /// Its variance over the square of its mean.
+    pub fn relative_variance(&self) -> f64 {
+        self.shape.recip()
+    }
+
     /// The value that is not exceeded with probability `level`.
     pub fn quantile(&self, level: f64) -> f64 {
         // The beta's pivot, on the scale of a standard gamma variable.
