@@ -169,6 +169,12 @@ pub fn unimportant(
     }
     // A substitution can replace an unlikely event by a likely one.
     kept.extend(case.model.cone(&case.model.in_substitutions()));
+    // So can a rule, and it can add an event that has no share of its own.
+    let added = case.model.added_by_rules();
+    let added = added.filter_map(|name| case.model.elements.find(&name.text));
+    kept.extend(case.model.cone(&added.collect::<Vec<_>>()));
+    kept.extend(case.model.in_rules());
+
     minor.retain(|id| !major.contains(id) && !kept.contains(id));
     Ok(minor)
 }

@@ -1,6 +1,8 @@
 //! The definitions of a model as they are given, and their way into the model's own builder.
 
-use super::{CommonCause, Event, EventTree, Initiator, NOWHERE, Value, owned_name};
+use super::{
+    CommonCause, Convolution, Event, EventTree, Initiator, NOWHERE, Rules, Value, owned_name,
+};
 use crate::error::Result;
 use crate::formats::{parse_formula, with_room_to_nest};
 use crate::model::{
@@ -43,6 +45,8 @@ pub struct ModelBuilder {
     groups: Vec<Named<Vec<String>>>,
     initiators: Vec<Named<Initiator>>,
     event_trees: Vec<Named<EventTree>>,
+    rules: Vec<Rules>,
+    convolutions: Vec<Convolution>,
     mission_time: Option<Value>,
     tops: Vec<String>,
 }
@@ -117,6 +121,18 @@ impl ModelBuilder {
         self
     }
 
+    /// Adds post-processing or partition rules, after those that it has.
+    pub fn rules(mut self, rules: Rules) -> Self {
+        self.rules.push(rules);
+        self
+    }
+
+    /// Adds a convolution. A cut set gets the first that fits it.
+    pub fn convolution(mut self, convolution: Convolution) -> Self {
+        self.convolutions.push(convolution);
+        self
+    }
+
     /// Sets the mission time: a number of hours, or one with a unit. By default it is 8760 hours.
     pub fn mission_time(mut self, time: impl Into<Value>) -> Self {
         self.mission_time = Some(time.into());
@@ -154,6 +170,7 @@ impl ModelBuilder {
             self.add_groups(&mut builder);
             self.add_event_trees(&mut builder);
             self.add_settings(&mut builder);
+            self.add_rules(&mut builder);
             builder.finish()
         })
     }
@@ -222,6 +239,18 @@ impl ModelBuilder {
                 Ok(tree) => define(builder, |model| &mut model.event_trees, name, tree),
                 Err(fault) => leave_out(builder, fault.within("event tree", name)),
             }
+        }
+    }
+
+    fn add_rules(&self, builder: &mut Builder) {
+        for rules in &self.rules {
+            match rules.read(&builder.model) {
+                Ok(text) => builder.model.rule_texts.push(text),
+                Err(fault) => leave_out(builder, fault),
+            }
+        }
+        for Convolution(convolution) in &self.convolutions {
+            builder.model.convolutions.push(convolution.clone());
         }
     }
 

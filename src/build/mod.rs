@@ -31,6 +31,7 @@ mod builder;
 mod common_cause;
 mod event;
 mod event_tree;
+mod rules;
 #[cfg(test)]
 mod tests;
 mod value;
@@ -39,6 +40,7 @@ pub use builder::ModelBuilder;
 pub use common_cause::CommonCause;
 pub use event::{Event, Test};
 pub use event_tree::{EventTree, Flag, Initiator, Sequence};
+pub use rules::{Convolution, Rules};
 pub use value::Value;
 
 use crate::model::Place;

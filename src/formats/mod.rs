@@ -20,6 +20,7 @@ mod yaml;
 pub use ftap::write as write_ftap;
 pub use loader::{Input, load};
 pub use mef::write as write_mef;
+pub use rules::parse_rules;
 pub use syntax::{check_dimension, parse_expression, parse_formula};
 pub use table::write as write_workbook;
 pub use text::{number, quantity, read_source};

@@ -305,6 +305,13 @@ impl Sources {
         self.0.iter().map(Arc::as_ref)
     }
 
+    /// The text of a file from a place on, with that place in a form that counts its bytes.
+    pub fn text_from(&self, place: Place) -> Option<(&str, Place)> {
+        let source = self.0.get(place.file as usize)?;
+        let offset = source.exact_offset(place)?;
+        Some((source.text.get(offset..)?, place.at(offset)))
+    }
+
     /// `file:line`, for a message that points at a second place.
     pub fn describe(&self, place: Place) -> String {
         let Some(source) = self.0.get(place.file as usize) else {

@@ -113,7 +113,7 @@ pub(super) fn write(
     format: ModelFormat,
     budget: &Budget,
 ) -> Result<Converted> {
-    model.require_sound_rules()?;
+    model.require_writable_rules()?;
     if format != ModelFormat::Yaml && !model.rule_texts.is_empty() {
         return Err(Error::usage(
             "only YAML can hold post-processing and partition rules; write that, or leave them out \

@@ -111,7 +111,7 @@ fn input_beyond_the_limits_is_refused() {
 }
 
 fn mutate(text: &str, seed: u64) -> Vec<u8> {
-    const ODD: [&str; 24] = [
+    const ODD: [&str; 27] = [
         "",
         "-1",
         "0",
@@ -136,6 +136,9 @@ fn mutate(text: &str, seed: u64) -> Vec<u8> {
         "not ",
         "/",
         "*",
+        "~",
+        "|",
+        ";",
     ];
     let mut random = generator(seed);
     let mut pieces: Vec<&str> = text
@@ -164,10 +167,8 @@ fn mutate(text: &str, seed: u64) -> Vec<u8> {
     bytes
 }
 
-/// Set `BIRNBAUM_FUZZ` to a larger number of seeds for a longer run.
 #[test]
 fn mutated_files_give_an_answer_or_a_message() {
-    let seeds = std::env::var("BIRNBAUM_FUZZ").map_or(400, |seeds| seeds.parse().unwrap());
     let desk = samples();
     let mut files = SAMPLES.to_vec();
     for (source, copy) in [
@@ -180,8 +181,26 @@ fn mutated_files_give_an_answer_or_a_message() {
         desk.write(name, std::fs::read(fixture(source)).unwrap());
         files.extend([(name, name), (copy, copy)]);
     }
+    fuzz(&desk, &files);
+}
+
+#[test]
+fn mutated_rules_give_an_answer_or_a_message() {
+    let files = [
+        ("rules.yaml", "m.yaml rules.yaml"),
+        ("m.FAY", "m.MARD"),
+        ("m.BEC", "m.MARD"),
+    ];
+    fuzz(&crate::rule_language::desk(), &files);
+}
+
+/// Mutates each file in turn, and solves the model of the inputs that go with it.
+///
+/// Set `BIRNBAUM_FUZZ` to a larger number of seeds for a longer run.
+fn fuzz(desk: &Desk, files: &[(&str, &str)]) {
+    let seeds = std::env::var("BIRNBAUM_FUZZ").map_or(400, |seeds| seeds.parse().unwrap());
     let (mut answers, mut messages) = (0, 0);
-    for (file, inputs) in files {
+    for &(file, inputs) in files {
         let clean = desk.read(file);
         for seed in 0..seeds {
             let mutated = mutate(&clean, seed);

@@ -21,6 +21,7 @@ mod pitfalls;
 mod program;
 mod random;
 mod released;
+mod rule_language;
 mod sampling;
 mod scram;
 mod studies;

@@ -6,7 +6,7 @@
 use super::part::{Export, Part};
 use super::record::{Record, cells, records};
 use crate::model::{Builder, Convolution, Fault, RuleName, RuleText};
-use hashbrown::HashSet;
+use hashbrown::HashMap;
 
 /// Reads them if some rule convolves.
 pub fn read(builder: &mut Builder, export: &Export) -> Result<(), Fault> {
@@ -15,7 +15,7 @@ pub fn read(builder: &mut Builder, export: &Export) -> Result<(), Fault> {
     }
 
     // A factor has a record for each model type.
-    let mut seen = HashSet::new();
+    let mut seen = HashMap::new();
     for record in records(export, Part::Compounds)? {
         let [first, inputs, ..] = record.lines[..] else {
             continue;
@@ -23,12 +23,16 @@ pub fn read(builder: &mut Builder, export: &Export) -> Result<(), Fault> {
         let [factor, _, _, "" | "0", "", ..] = cells(first)[..] else {
             continue;
         };
-        if seen.insert((factor, cells(inputs))) {
-            let read = convolution(&record, factor, inputs);
-            let read = read.map_err(|fault| fault.within("convolution", factor));
-            let read = builder.note_of_rules(read);
-            builder.model.convolutions.extend(read);
-        }
+        let read = match seen.insert(factor, cells(inputs)) {
+            None => convolution(&record, factor, inputs),
+            Some(earlier) if earlier == cells(inputs) => continue,
+            Some(_) => {
+                let message = "its inputs differ between model types, which is not supported";
+                Err(Fault::new(record.file.place_of(inputs), message))
+            }
+        };
+        let read = builder.note_of_rules(read.map_err(|fault| fault.within("convolution", factor)));
+        builder.model.convolutions.extend(read);
     }
     Ok(())
 }

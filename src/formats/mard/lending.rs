@@ -7,6 +7,7 @@ use super::part::{Export, Part};
 use super::table::number;
 use crate::formats::saphire::house_setting;
 use crate::model::{About, Builder, Element, Expr, Fault, RuleName};
+use hashbrown::HashSet;
 
 /// Defines the events that actions name, if no other file has.
 pub fn define_what_rules_need(builder: &mut Builder, export: &Export) -> Result<(), Fault> {
@@ -23,14 +24,23 @@ pub fn define_what_rules_need(builder: &mut Builder, export: &Export) -> Result<
     let names = data.events.iter().map(|row| row.name.into());
     builder.rule_context.plant_events.extend(names);
 
+    let added = builder.model.added_by_rules();
+    let added: HashSet<String> = added.map(|name| name.text.clone()).collect();
     for name in &needed {
-        if let Some(row) = data.get(&name.text).filter(|row| !row.model.is_initiator)
-            && !is_defined(builder, name)
-        {
-            let element = lent(builder, row).map_err(|fault| fault.within("event", row.name));
-            if let Some(element) = builder.note_of_rules(element) {
-                builder.define_element(row.name, row.place, About::default(), element);
-            }
+        let Some(row) = data.get(&name.text) else {
+            continue;
+        };
+        if row.model.is_initiator || is_defined(builder, name) {
+            continue;
+        }
+
+        let element = lent(row).map_err(|fault| fault.within("event", row.name));
+        if let Some(element) = builder.note_of_rules(element) {
+            builder.define_element(row.name, row.place, About::default(), element);
+        }
+        if added.contains(row.name) && !row.model.distribution.is_empty() {
+            let message = "the rules take only its `Calc. Prob`, not its distribution";
+            builder.warn(Fault::new(row.place, message).within("event", row.name));
         }
     }
     Ok(())
@@ -56,7 +66,7 @@ fn define_plain_values(builder: &mut Builder, needed: &[RuleName]) {
 }
 
 /// An event with the bare value that SAPHIRE has worked out, as a SAPHSOLVE file would have it.
-fn lent(builder: &mut Builder, row: &EventRow) -> Result<Element, Fault> {
+fn lent(row: &EventRow) -> Result<Element, Fault> {
     let model = &row.model;
     if let Some(setting) = house_setting(row.name, model.calculation) {
         return Ok(Element::House(setting));
@@ -67,10 +77,5 @@ fn lent(builder: &mut Builder, row: &EventRow) -> Result<Element, Fault> {
         value = number(model.probability, "Prob", row.place)?;
     }
     let value = value.ok_or_else(|| Fault::new(row.place, "it has no `Calc. Prob`"))?;
-
-    if !model.distribution.is_empty() {
-        let message = "only its `Calc. Prob` is taken for the rules, not its distribution";
-        builder.warn(Fault::new(row.place, message).within("event", row.name));
-    }
     Ok(Element::basic(Expr::Number(value)))
 }

@@ -21,4 +21,5 @@ mod tokens;
 mod write;
 
 pub use parse::parse_rules;
+pub use tokens::comments;
 pub use write::write_rules;

@@ -14,6 +14,18 @@ pub fn ends_word(character: char) -> bool {
     character.is_whitespace() || SIGNS.contains(character)
 }
 
+/// The comments of a text, each from its `|` to the end of its line.
+pub fn comments(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().filter_map(|line| {
+        let mut is_quoted = false;
+        let start = line.find(|character| {
+            is_quoted ^= character == QUOTE;
+            character == COMMENT && !is_quoted
+        })?;
+        Some(line[start..].trim_end())
+    })
+}
+
 /// A position in the text. It never rests on white space or on a comment.
 #[derive(Clone)]
 pub struct Tokens<'t> {
@@ -39,9 +51,12 @@ impl<'t> Tokens<'t> {
 
     /// Where it is. At the end of the text, that is the last character that is not blank.
     pub fn place(&self) -> Place {
-        let offset = self.text.len() - self.rest.len();
-        let last = self.text.trim_end().len().saturating_sub(1);
-        self.start.plus(offset.min(last))
+        if self.is_at_end() {
+            return self
+                .start
+                .plus(self.text.trim_end().len().saturating_sub(1));
+        }
+        self.start.plus(self.text.len() - self.rest.len())
     }
 
     /// Moves on by so many bytes, and past the white space and the comments after them.

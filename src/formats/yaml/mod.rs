@@ -17,6 +17,7 @@ mod serde;
 mod set_rules;
 mod settings;
 mod value;
+mod verbatim;
 mod write;
 
 pub use self::serde::parse_as;

@@ -2,8 +2,10 @@
 
 use super::node::{Fields, Node};
 use super::read::Reader;
-use crate::formats::rules::{parse_rules, write_rules};
-use crate::model::{Convolution, Fault, Model, RuleName, RuleScope, RuleStage, RuleText};
+use super::verbatim::verbatim;
+use crate::formats::rules::{comments, parse_rules, write_rules};
+use crate::formats::text::offset_in;
+use crate::model::{Convolution, Fault, Model, Place, RuleName, RuleScope, RuleStage, RuleText};
 use serde_json::{Value, json};
 
 /// All but the first give a scope.
@@ -38,18 +40,37 @@ fn name(node: &Node) -> Result<RuleName, Fault> {
 fn rule_text(node: &Node, stage: RuleStage, model: &Model) -> Result<RuleText, Fault> {
     let fields = node.short_or_long(&TEXT_KEYS)?;
     let scope = scope(&fields, model)?;
-    let rules = fields.require("rules")?;
-    parse_rules(rules.text()?, rules.place, stage, scope)
+    let (text, start) = as_written(fields.require("rules")?, model)?;
+    parse_rules(text, start, stage, scope)
+}
+
+/// A text and its start: if possible as it stands in its file, where each place in it is exact.
+fn as_written<'t>(node: &'t Node, model: &'t Model) -> Result<(&'t str, Place), Fault> {
+    let value = node.text()?;
+    let Some((written, start)) = model.sources.text_from(node.place) else {
+        return Ok((value, node.place));
+    };
+    if let Some(text) = verbatim(written, value) {
+        return Ok((text, start.plus(offset_in(written, text))));
+    }
+
+    // Where YAML has joined lines, a comment would hide the rules that follow it.
+    let mut rest = written;
+    for comment in comments(value) {
+        let Some((_, later)) = rest.split_once(comment) else {
+            let place = node.place.plus(offset_in(value, comment));
+            let message = "YAML joins the next lines to this comment, so they would be lost";
+            return Err(Fault::new(place, message).hint("write the rules as a `|` block"));
+        };
+        rest = later;
+    }
+    Ok((value, node.place))
 }
 
 fn scope(fields: &Fields, model: &Model) -> Result<RuleScope, Fault> {
     let mut given = fields.found.iter().filter(|(key, _)| *key != "rules");
     let Some((key, node)) = given.next() else {
-        return Ok(if model.has_sequences() {
-            RuleScope::AllSequences
-        } else {
-            RuleScope::AllFaultTrees
-        });
+        return Ok(model.default_rule_scope());
     };
     if let Some((other, node)) = given.next() {
         let fault = node.fault(format!("rules cannot have both `{key}` and `{other}`"));

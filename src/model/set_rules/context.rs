@@ -1,10 +1,12 @@
-//! What readers know about the rules of a model, beyond their texts.
+//! The rules of a model as a whole: what readers know of them, and whether they can be used.
 
+use super::RuleScope;
 use super::namesakes::Namesakes;
 use crate::error::{Error, Result, Severity};
-use crate::model::Model;
+use crate::model::{Element, Model};
 use hashbrown::HashSet;
 
+/// What readers know about the rules, beyond their texts.
 #[derive(Default)]
 pub struct RuleContext {
     /// Whether some rules came with a SAPHIRE export.
@@ -35,6 +37,34 @@ impl Model {
         }
         errors.dedup();
         Err(Error::Input(errors))
+    }
+
+    /// Refuses rules that would mean something else in the [`Self::standalone`] model.
+    pub fn require_writable_rules(&self) -> Result<()> {
+        self.require_sound_rules()?;
+
+        for id in self.in_rules() {
+            if let Element::Member { group, .. } = self.elements[id]
+                && !self.is_intact(group)
+            {
+                return Err(Error::usage(format!(
+                    "the changed group `{}` can be written only as gates, and a rule would not \
+                     find its member `{}` among those; make the change when the model is solved",
+                    self.common_causes.name(group),
+                    self.elements.name(id)
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    /// What rules are for if they do not say.
+    pub fn default_rule_scope(&self) -> RuleScope {
+        if self.has_sequences() {
+            RuleScope::AllSequences
+        } else {
+            RuleScope::AllFaultTrees
+        }
     }
 
     /// Leaves the post-processing and partition rules out.

@@ -82,6 +82,14 @@ impl Model {
         actions.filter_map(SetAction::event).chain(factors)
     }
 
+    /// The same, without those that are only deleted.
+    pub fn added_by_rules(&self) -> impl Iterator<Item = &RuleName> {
+        let actions = self.rule_texts.iter().flat_map(RuleText::actions);
+        let adding = actions.filter(|action| !matches!(action, SetAction::DeleteEvent(_)));
+        let factors = self.convolutions.iter().map(|own| &own.factor);
+        adding.filter_map(SetAction::event).chain(factors)
+    }
+
     /// The elements that rules name: in actions, in conditions, or as their scope.
     pub fn in_rules(&self) -> Vec<ElementId> {
         let leaves = self.rule_texts.iter().flat_map(RuleText::leaves);

@@ -3,7 +3,7 @@
 //! The SAPHSOLVE files of a plant can give one event different values, or one fault tree different
 //! logic, and each then gets a name of its own. A rule means them all, so it is made to name each.
 
-use super::{Convolution, RuleName, SetAction, SetTest};
+use super::{Convolution, RuleName, RuleScope, RuleText, SetAction, SetTest};
 use crate::model::{Fault, Model};
 use crate::strings::listed;
 use hashbrown::HashMap;
@@ -15,6 +15,12 @@ pub struct Namesakes(HashMap<String, Vec<String>>);
 impl Namesakes {
     pub fn add(&mut self, written: &str, given: &str) {
         self.0.entry_ref(written).or_default().push(given.into());
+    }
+
+    /// Every name that has namesakes, and those.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        let given = self.0.values().flatten();
+        self.0.keys().chain(given).map(String::as_str)
     }
 
     /// A name, and then its namesakes.
@@ -35,13 +41,17 @@ impl Namesakes {
         }
 
         let mut faults = Vec::new();
-        for text in &mut model.rule_texts {
+        for mut text in std::mem::take(&mut model.rule_texts) {
             for own in &mut text.macros {
                 self.widen(&mut own.test);
             }
             for arm in text.rules.iter_mut().flat_map(|rule| &mut rule.arms) {
                 self.widen(&mut arm.test);
                 arm.actions = self.actions(&arm.actions, &mut faults);
+            }
+            for scope in self.scopes(&text.scope, model) {
+                let rules = text.clone();
+                model.rule_texts.push(RuleText { scope, ..rules });
             }
         }
 
@@ -58,6 +68,23 @@ impl Namesakes {
             }
         }
         faults
+    }
+
+    /// A scope, and those of the other fault trees that have its name.
+    fn scopes(&self, scope: &RuleScope, model: &Model) -> Vec<RuleScope> {
+        let mut scopes = vec![scope.clone()];
+        if let RuleScope::FaultTree(tree) = scope {
+            for name in self.of(tree).into_iter().skip(1) {
+                if model
+                    .elements
+                    .find(&name.text)
+                    .is_some_and(|id| model.is_gate(id))
+                {
+                    scopes.push(RuleScope::FaultTree(name));
+                }
+            }
+        }
+        scopes
     }
 
     fn widen(&self, test: &mut SetTest) {

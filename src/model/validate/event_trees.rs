@@ -1,7 +1,9 @@
 //! The checks of event trees and alignments that need no walk.
 
 use super::findings::Findings;
-use crate::model::{Alignment, Branch, Expr, Fault, Instruction, Model, Next, PathValue, Place};
+use crate::model::{
+    Alignment, Branch, Expr, Fault, Instruction, Model, Next, PathValue, Place, RuleText, SetAction,
+};
 use crate::strings::{did_you_mean, listed};
 use hashbrown::{HashMap, HashSet};
 
@@ -71,7 +73,7 @@ fn never_true(place: Place, event: &str, state: &str, known: &[&str]) -> Fault {
     Fault::new(place, message).hint(hint)
 }
 
-/// A warning for each event tree that neither an initiator nor a link leads to.
+/// A warning for each event tree that no initiator, link or partition rule leads to.
 fn trees_never_started(model: &Model) -> Vec<Fault> {
     let initiators = model.initiators.iter();
     let mut started: HashSet<_> = initiators.filter_map(|(_, each)| each.tree).collect();
@@ -80,6 +82,11 @@ fn trees_never_started(model: &Model) -> Vec<Fault> {
             started.insert(*tree);
         }
     });
+    for action in model.rule_texts.iter().flat_map(RuleText::actions) {
+        if let SetAction::Transfer(tree) = action {
+            started.extend(model.event_trees.find(&tree.text));
+        }
+    }
 
     let mut warnings = Vec::new();
     for (id, entry, _) in model.event_trees.written() {

@@ -71,7 +71,7 @@ fn rules(
     mut errors: Vec<Fault>,
     findings: &mut Findings,
 ) {
-    let found = set_rules::check(model, &context.plant_events);
+    let found = set_rules::check(model, context);
     errors.extend(found.errors);
     findings.warnings.extend(found.warnings);
 

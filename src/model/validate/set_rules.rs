@@ -5,8 +5,8 @@
 
 use super::findings::Findings;
 use crate::model::{
-    Convolution, Element, Expr, Fault, Model, Place, RuleName, RuleScope, RuleText, SetAction,
-    SetRule, SetTest, Table,
+    Convolution, Element, Expr, Fault, Model, Place, RuleContext, RuleName, RuleScope, RuleText,
+    SetAction, SetRule, SetTest, Table,
 };
 use crate::strings::did_you_mean;
 use hashbrown::HashSet;
@@ -16,11 +16,15 @@ const LONGEST_END_STATE: usize = 24;
 /// Looking for a close name costs a pass over all names.
 const MOST_SUGGESTIONS: usize = 100;
 
-/// A condition can name any of `plant_events`, though this model may not have it.
-pub fn check(model: &Model, plant_events: &HashSet<String>) -> Findings {
+pub fn check(model: &Model, context: &RuleContext) -> Findings {
+    if model.rule_texts.is_empty() && model.convolutions.is_empty() {
+        return Findings::default();
+    }
+
     let mut checker = Checker {
         model,
-        plant_events,
+        plant_events: &context.plant_events,
+        namesakes: context.namesakes.names().collect(),
         findings: Findings::default(),
         warned: HashSet::new(),
     };
@@ -36,7 +40,10 @@ pub fn check(model: &Model, plant_events: &HashSet<String>) -> Findings {
 
 struct Checker<'m> {
     model: &'m Model,
+    /// A condition can name any of these, though the model may not have it.
     plant_events: &'m HashSet<String>,
+    /// Each is one of several that a rule means, so it need not be a basic event.
+    namesakes: HashSet<&'m str>,
     findings: Findings,
     /// The messages so far. Rules repeat their names often, and one warning is enough.
     warned: HashSet<String>,
@@ -118,7 +125,7 @@ impl Checker<'_> {
                     && !matches!(self.element(name), Some(Element::Gate(_)))
                 {
                     let message = format!("`{}` is a {noun}, not a fault tree", name.text);
-                    self.error(Fault::new(name.place, message).hint("name a gate"));
+                    self.warn(Fault::new(name.place, message).hint("name a gate"));
                 }
             }
             RuleScope::Sequence(name) => self.require(&model.sequences, "sequence", name),
@@ -178,6 +185,7 @@ impl Checker<'_> {
     fn sought_event(&mut self, name: &RuleName, macro_names: &HashSet<&str>) {
         let RuleName { text, place } = name;
         match self.element(name) {
+            Some(_) if self.namesakes.contains(text.as_str()) => {}
             Some(Element::Gate(_)) => {
                 let message = format!("`{text}` is a gate, so it is in no cut set");
                 let hint = format!("for a system that fails in a sequence, write `system({text})`");
