@@ -3,7 +3,7 @@
 use super::{Control, InputFile, Model, deny_warnings};
 use crate::analysis::case::event_trees;
 use crate::error::{Diagnostic, Result, Severity};
-use crate::model::{self, Element};
+use crate::model::{self, Element, RuleStage};
 use serde::Serialize;
 
 /// The options of [`check`].
@@ -42,6 +42,15 @@ pub struct Contents {
     /// Sequences.
     #[serde(skip_serializing_if = "is_zero")]
     pub sequences: usize,
+    /// Post-processing rules, each from its `if` to its `endif`.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub post_processing_rules: usize,
+    /// Partition rules.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub partition_rules: usize,
+    /// The convolutions that post-processing rules can use.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub convolutions: usize,
 }
 
 fn is_zero(count: &usize) -> bool {
@@ -114,6 +123,10 @@ fn of_model(model: &Model, options: &CheckOptions, control: &Control) -> Result<
 }
 
 fn contents(model: &model::Model) -> Contents {
+    let rules = |stage| {
+        let texts = model.rule_texts.iter().filter(|text| text.stage == stage);
+        texts.map(|text| text.rules.len()).sum()
+    };
     let mut contents = Contents {
         file: model
             .sources
@@ -127,6 +140,9 @@ fn contents(model: &model::Model) -> Contents {
         common_cause_groups: model.common_causes.len(),
         initiators: model.initiators.len(),
         sequences: model.sequences.len(),
+        post_processing_rules: rules(RuleStage::PostProcessing),
+        partition_rules: rules(RuleStage::Partition),
+        convolutions: model.convolutions.len(),
     };
     for (_, _, element) in model.elements.written() {
         match element {

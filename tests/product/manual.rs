@@ -125,6 +125,20 @@ fn the_examples_of_the_model_format_form_one_valid_model() {
 }
 
 #[test]
+fn each_example_of_the_rules_is_a_model_with_no_warning() {
+    let mut examples = blocks("docs/rules.md");
+    examples.retain(|(info, _)| info == "yaml");
+    assert!(!examples.is_empty());
+
+    for (_, model) in examples {
+        let desk = Desk::with("m.yaml", model);
+        desk.run("check m.yaml --strict").text();
+        desk.run("convert m.yaml -o written.yaml").text();
+        assert_valid("model", &[desk.path("m.yaml"), desk.path("written.yaml")]);
+    }
+}
+
+#[test]
 fn the_results_schema_takes_the_output_of_every_command() {
     let (desk, mut files) = (Desk::new(), Vec::new());
     for line in [

@@ -21,11 +21,16 @@ const OWNERS: [RulesFor; 5] = [
 
 /// Reads the rules, the convolutions that they use, and the events that they add.
 pub fn read(builder: &mut Builder, export: &Export) -> Result<(), Fault> {
-    if export.rule_files().next().is_none() || builder.is_incomplete {
+    let Some(first) = export
+        .rule_files()
+        .next()
+        .filter(|_| !builder.is_incomplete)
+    else {
         return Ok(());
-    }
-    if builder.model.elements.is_empty() {
-        export.check_substance()?;
+    };
+    if export.is_only_for_rules() && builder.model.elements.is_empty() {
+        let fault = Fault::new(first.start, "this file holds rules, but no logic is given");
+        return Err(fault.hint("give the whole export, or the files of the logic too"));
     }
 
     // The rules of the export come before those that a user adds to it.
