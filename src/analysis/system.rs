@@ -3,13 +3,15 @@
 use crate::analysis::case::inputs::Values;
 use crate::analysis::case::{Case, Event};
 use crate::analysis::evaluate::criticality::{Critical, Structure};
+use crate::analysis::evaluate::dependence::{Assigned, difference};
 use crate::analysis::evaluate::lanes::Workspace;
 use crate::error::Result;
 use crate::logic::{Target, TermId, VariableId};
 use crate::model::{Conditions, Draw, Traits};
-use crate::numbers::{Chances, Lanes, WIDTH};
+use crate::numbers::{Chance, Chances, Lanes, WIDTH};
 use crate::solve::Budget;
 use rayon::prelude::*;
+use std::borrow::Cow;
 
 /// Giving a variable its value costs about so many steps of a diagram.
 const COST_OF_VARIABLE: usize = 20;
@@ -48,6 +50,25 @@ impl Batch {
             transitions: vec![Transitions::default(); variables],
             terms: vec![TermFactors::default(); case.problem.terms.len()],
         }
+    }
+
+    /// The chances of the variables in one lane.
+    fn lane(&self, lane: usize) -> Vec<Chance> {
+        self.variables.iter().map(|lanes| lanes.get(lane)).collect()
+    }
+
+    /// By variable, the chances of its event. Those of a tied one differ from the variable's own.
+    pub fn events(&self, case: &Case) -> Cow<'_, [Chances]> {
+        let dependence = &case.inputs.dependence;
+        let mut events = Cow::Borrowed(&self.variables[..]);
+        if !dependence.is_empty() {
+            for lane in 0..WIDTH {
+                for Assigned { variable, chance } in dependence.marginals(&self.lane(lane)) {
+                    events.to_mut()[variable].set(lane, chance);
+                }
+            }
+        }
+        events
     }
 
     /// Fills in one lane, all but its transitions.
@@ -97,6 +118,8 @@ pub struct Snapshot {
 pub struct Sensitivity {
     top: Lanes,
     pub birnbaums: Vec<Lanes>,
+    /// See [`Batch::events`]. It is `None` if no event is tied.
+    events: Option<Vec<Chances>>,
 }
 
 /// One target of a case, ready to be evaluated at many times or samples.
@@ -123,7 +146,8 @@ impl<'c> System<'c> {
         for (id, variable) in VariableId::all().zip(&case.problem.variables) {
             let is_moving = case.inputs.traits_of(id).contains(Traits::MOVING);
             let event = case.model.basic_event(variable.element);
-            initiates.push(is_moving && event.is_some_and(|event| !event.is_enabler));
+            let is_free = !case.inputs.dependence.is_tied(id);
+            initiates.push(is_moving && is_free && event.is_some_and(|event| !event.is_enabler));
         }
 
         let mut events = case.events(target);
@@ -200,7 +224,8 @@ impl<'c> System<'c> {
             let top = structure.criticals(variables, workspace, &mut count);
 
             instant.down += scale * top.yes;
-            instant.up = if self.structures.len() == 1 {
+            let is_conditioned = self.case.is_conditioned(self.target.terms[position]);
+            instant.up = if self.structures.len() == 1 && !is_conditioned {
                 Lanes::ONE - scale + scale * top.no
             } else {
                 Lanes::ONE - instant.down
@@ -229,18 +254,70 @@ impl<'c> System<'c> {
                 birnbaums[variable] += critical.birnbaum();
             },
         );
+
+        let mut events = None;
+        if !self.case.inputs.dependence.is_empty() {
+            self.measure_tied_events(batch, workspace, &mut birnbaums);
+            events = Some(batch.events(self.case).into_owned());
+        }
         Sensitivity {
             top: instant.down,
             birnbaums,
+            events,
         }
+    }
+
+    /// Gives each tied event, for its Birnbaum importance, the top given it less the top given not.
+    fn measure_tied_events(
+        &self,
+        batch: &Batch,
+        workspace: &mut Workspace,
+        birnbaums: &mut [Lanes],
+    ) {
+        let mut lanes: Vec<Vec<Chance>> = (0..WIDTH).map(|lane| batch.lane(lane)).collect();
+        let tied = self.events.iter().filter(|event| self.case.is_tied(event));
+        for &variable in tied.flat_map(|event| &event.variables) {
+            let if_failed = self.top_given(batch, &mut lanes, variable, true, workspace);
+            let if_working = self.top_given(batch, &mut lanes, variable, false, workspace);
+            for (lane, birnbaum) in birnbaums[variable].0.iter_mut().enumerate() {
+                // Where evidence leaves an event only one state, nothing hangs on it.
+                *birnbaum = zero_if_undefined(difference(if_failed.0[lane], if_working.0[lane]));
+            }
+        }
+    }
+
+    /// The top given the state of a tied event. It is undefined in a lane where that cannot be.
+    fn top_given(
+        &self,
+        batch: &Batch,
+        lanes: &mut [Vec<Chance>],
+        variable: VariableId,
+        has_occurred: bool,
+        workspace: &mut Workspace,
+    ) -> Lanes {
+        let dependence = &self.case.inputs.dependence;
+        let mut supposed = batch.clone();
+        for (lane, chances) in lanes.iter_mut().enumerate() {
+            let supposition = dependence.suppose(chances, &[variable], has_occurred);
+            for &term in &self.target.terms {
+                let rescaling = |own| dependence.rescaling(own, term.index());
+                supposed.terms[term].weight.0[lane] *=
+                    supposition.as_ref().map_or(f64::NAN, rescaling);
+            }
+            for change in supposition.iter().flat_map(|own| &own.changes) {
+                supposed.variables[change.variable].set(lane, change.chance);
+            }
+        }
+        self.down(&supposed, &supposed.variables, workspace)
     }
 
     /// What a batch and its sensitivity hold in one lane.
     pub fn snapshot(&self, batch: &Batch, sensitivity: &Sensitivity, lane: usize) -> Snapshot {
+        let chances = sensitivity.events.as_ref().unwrap_or(&batch.variables);
         let effect = |event: &Event| {
             let mut effect = Effect::default();
             for (phase, variable) in event.by_phase() {
-                let chance = batch.variables[variable].get(lane);
+                let chance = chances[variable].get(lane);
                 let birnbaum = sensitivity.birnbaums[variable].0[lane];
                 let hazard = if chance.yes < 0.5 {
                     -(-chance.yes).ln_1p()

@@ -1,6 +1,6 @@
 //! From named gates to the Boolean graph, under the settings that hold on a path.
 
-use super::{Composite, Graph, Lit, LoweredGate, Op, Problem, TermId, VariableId};
+use super::{Composite, Graph, Lit, LoweredGate, Op, Problem, TermId, Tier, Ties, VariableId};
 use crate::model::{Connective, Element, ElementId, Formula, Id, Model, Phase, Setting, Settings};
 use hashbrown::{HashMap, HashSet};
 
@@ -35,12 +35,15 @@ pub struct GateLogic {
     pub root: Lit,
     /// The event of each variable.
     pub events: Vec<ElementId>,
+    pub ties: Ties,
 }
 
 /// A gate under some flags, or `None` if everything under it is ignored.
 pub fn lower_gate(model: &Model, gate: ElementId, flags: &Settings) -> Option<GateLogic> {
     let mut lowering = Lowering::new(model);
-    let root = lowering.lower(&Formula::Element(gate), flags, Phase::FIRST)?;
+    let mut root = lowering.lower(&Formula::Element(gate), flags, Phase::FIRST)?;
+    let ties =
+        Tier::new(model, &mut lowering.graph, &mut lowering.variables, 1).tie_alone(&mut root);
     let events = lowering
         .variables
         .iter()
@@ -50,6 +53,7 @@ pub fn lower_gate(model: &Model, gate: ElementId, flags: &Settings) -> Option<Ga
         graph: lowering.graph,
         root,
         events,
+        ties,
     })
 }
 
@@ -242,8 +246,10 @@ impl<'m> Lowering<'m> {
         let key = (settings.clone(), phase);
         let mut images = self.images.remove(&key).unwrap_or_else(|| {
             let flags = settings.iter();
+            let ruled_out = self.model.ruled_out(settings).into_iter();
             flags
                 .map(|(id, setting)| (*id, image_of_setting(*setting)))
+                .chain(ruled_out.map(|id| (id, Some(Lit::FALSE))))
                 .collect()
         });
 

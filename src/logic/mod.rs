@@ -14,6 +14,7 @@ mod rewrite;
 mod selection;
 #[cfg(test)]
 mod testing;
+mod ties;
 mod totals;
 
 pub use graph::{Graph, Lit, Op, Polarity, VariableId};
@@ -26,3 +27,4 @@ pub use problem::{
 pub use problem::{Start, Target, TargetId, Term, Weight};
 pub use rewrite::{rewrite, rewrite_until};
 pub use selection::Selection;
+pub use ties::{Premise, Tier, Ties};

@@ -1,10 +1,11 @@
 //! Applying changes to a model, and checking the values that result.
 
 use super::change::{Replacement, Subject, replacement};
+use super::member_changes::Outcome;
 use super::{
     BasicEvent, Change, Conversion, Element, ElementId, Expr, Fault, Model, NewValue, validate,
 };
-use crate::error::{Diagnostic, Error, Result, Severity};
+use crate::error::{Error, Result, Severity};
 use crate::strings::or_did_you_mean;
 
 impl Model {
@@ -27,6 +28,7 @@ impl Model {
         for warning in validate::changed_values(&model)? {
             model.warn(warning);
         }
+        model.gather_evidence().map_err(Error::usage)?;
         Ok(model)
     }
 
@@ -104,14 +106,36 @@ impl Model {
         change: &Change,
         conversion: &Conversion,
     ) -> std::result::Result<(), String> {
+        // A parameter may have the name of an observation, and then keeps its meaning.
+        if let NewValue::Observed(observation) = change.value
+            && let Some(parameter) = self.parameters.find(observation.word())
+        {
+            let value = NewValue::Value(Expr::Parameter(parameter));
+            return self.apply(
+                &Change {
+                    value,
+                    ..change.clone()
+                },
+                conversion,
+            );
+        }
+
         let number = || {
-            change
-                .value
-                .expression()
-                .ok_or("only an event or a gate can be ignored")
+            change.value.expression().ok_or(match change.value {
+                NewValue::Observed(_) => "only an event can be observed",
+                _ => "only an event or a gate can be ignored",
+            })
         };
         match self.subject(&change.name)? {
-            Subject::Element(id) => self.replace_element(id, &change.value),
+            Subject::Element(id) => {
+                let outcome = match change.value {
+                    NewValue::Observed(observation) => self.observe(id, observation)?,
+                    _ => self.change_member(id, &change.value)?,
+                };
+                if outcome == Outcome::Replace {
+                    self.replace_element(id, &change.value);
+                }
+            }
             Subject::Initiator(id, event) => {
                 self.initiators[id].frequency = Some(number()?);
                 if let NewValue::Event(event) = &change.value {
@@ -138,20 +162,13 @@ impl Model {
 
     /// Gives an element a new value. An event that gets only a number keeps its other properties.
     fn replace_element(&mut self, id: ElementId, value: &NewValue) {
-        if matches!(self.elements[id], Element::Member { .. }) {
-            self.warnings.push(Diagnostic::warning(format!(
-                "setting `{}` takes it out of its common-cause group; \
-                 the other members are not conditioned on it",
-                self.elements.name(id)
-            )));
-        }
-
         if self.is_gate(id) {
             self.merge_copies_of(id);
         }
         self.elements[id] = match (value, &self.elements[id]) {
             (NewValue::Event(event), _) => Element::Basic(event.clone()),
             (NewValue::State(setting), _) => Element::House(*setting),
+            (NewValue::Observed(observation), _) => Element::House(observation.setting()),
             (NewValue::Value(value), Element::Basic(event)) => Element::Basic(BasicEvent {
                 value: value.clone(),
                 ..event.clone()

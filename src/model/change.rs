@@ -1,8 +1,8 @@
 //! Overrides of events, gates, parameters and initiators: what they say, and what they replace.
 
 use super::{
-    BasicEvent, Conversion, DeclaredUnit, ElementId, Expr, Fault, Id, Initiator, Model, Parameter,
-    Place, Setting,
+    BasicEvent, Conversion, DeclaredUnit, ElementId, Expr, Fault, Id, Initiator, Model,
+    Observation, Parameter, Place, Setting,
 };
 use crate::strings::or_did_you_mean;
 
@@ -13,13 +13,24 @@ pub enum NewValue {
     Value(Expr),
     /// A whole new definition.
     Event(BasicEvent),
+    /// What is known of a component. In a common-cause group it is evidence on the others.
+    Observed(Observation),
 }
 
 impl NewValue {
+    /// The state that it gives an event, unless it gives a value.
+    pub fn setting(&self) -> Option<Setting> {
+        match self {
+            Self::State(setting) => Some(*setting),
+            Self::Observed(observation) => Some(observation.setting()),
+            Self::Value(_) | Self::Event(_) => None,
+        }
+    }
+
     /// The number that it stands for, which something ignored does not have.
     pub fn expression(&self) -> Option<Expr> {
         match self {
-            Self::State(Setting::Ignore) => None,
+            Self::State(Setting::Ignore) | Self::Observed(_) => None,
             Self::State(state) => Some(Expr::truth(*state == Setting::True)),
             Self::Value(value) | Self::Event(BasicEvent { value, .. }) => Some(value.clone()),
         }

@@ -6,9 +6,11 @@
 
 use super::{
     About, BasicEvent, Element, ElementId, Expr, Fault, Function, Id, Model, Operator, Parameter,
-    Place, TestPart,
+    Place, Setting, TestPart,
 };
+use hashbrown::HashSet;
 use statrs::function::factorial::binomial;
+use std::collections::BTreeMap;
 
 /// How far factors may be from adding up to 1. Published ones are rounded to about four decimals.
 const SUM_TOLERANCE: f64 = 5e-4;
@@ -65,12 +67,23 @@ pub struct Expansion {
     /// The total, then the factors, then the value of a cause of each size.
     pub parameters: Vec<Id<Parameter>>,
     pub causes: Vec<ElementId>,
+    /// The members that each cause fails.
+    pub subsets: Vec<Vec<ElementId>>,
+    /// For each member that a change has given a total of its own, the event that holds it.
+    pub totals: BTreeMap<ElementId, ElementId>,
 }
 
 impl CommonCauseGroup {
     /// The parameter that holds the total. The group must have been expanded.
     pub fn total_parameter(&self) -> Id<Parameter> {
         self.expansion.parameters[0]
+    }
+
+    /// The failure of one member from all causes.
+    pub fn total_of<'m>(&'m self, model: &'m Model, member: ElementId) -> &'m BasicEvent {
+        let own = self.expansion.totals.get(&member);
+        own.and_then(|id| model.basic_event(*id))
+            .unwrap_or(&self.total)
     }
 
     /// The parameters that hold the value of a cause of each size.
@@ -205,45 +218,49 @@ impl Model {
 ///
 /// The members must be defined as members already.
 pub(super) fn expand(model: &mut Model, id: Id<CommonCauseGroup>) -> Result<(), Fault> {
+    let entry = model.common_causes.entry(id);
+    if let Some(objection) = model.common_causes[id].objection() {
+        return Err(Fault::new(entry.place, objection).within("common-cause group", &entry.name));
+    }
+    expand_anew(model, id);
+    Ok(())
+}
+
+/// Expands a group whose members or totals may have changed since it was last expanded.
+///
+/// A cause or a parameter that a change has replaced stays as it is.
+pub(super) fn expand_anew(model: &mut Model, id: Id<CommonCauseGroup>) {
     let group = model.common_causes[id].clone();
-    let name = model.common_causes.name(id).to_owned();
-    let place = model.common_causes.entry(id).place;
-    if let Some(objection) = group.objection() {
-        return Err(Fault::new(place, objection).within("common-cause group", &name));
-    }
-
-    let mut expander = Expander {
-        model,
-        group: &group,
-        name,
-        place,
-        expansion: Expansion::default(),
-    };
-
-    // As parameters, their distributions are sampled once for the whole group.
-    let total = expander.parameter("total", group.total.value.clone());
-    let mut factors = Vec::new();
-    for (factor, number) in group.factors.iter().zip(1..) {
-        factors.push(expander.parameter(&format!("factor {number}"), factor.clone()));
-    }
-
-    let count = group.members.len();
-    for size in 1..=count {
-        let Some(share) = group.share(&factors, size) else {
-            continue;
-        };
-        let value = value_of_cause(&group, &total, share, size);
-        let value = expander.parameter(&format!("{size} of {count}"), value);
-
-        let mut subset: Vec<usize> = (0..size).collect();
-        expander.cause(&subset, &value);
-        while advance(&mut subset, count) {
-            expander.cause(&subset, &value);
+    for member in &group.members {
+        if let Some(Element::Member { causes, .. }) =
+            &mut model.elements.entry_mut(*member).definition
+        {
+            causes.clear();
         }
     }
 
-    model.common_causes[id].expansion = expander.expansion;
-    Ok(())
+    let mut expander = Expander {
+        name: model.common_causes.name(id).to_owned(),
+        place: model.common_causes.entry(id).place,
+        model,
+        group: &group,
+        earlier_causes: group.expansion.causes.iter().copied().collect(),
+        expansion: Expansion {
+            totals: group.expansion.totals.clone(),
+            ..Expansion::default()
+        },
+    };
+    expander.expand();
+
+    let Expander {
+        earlier_causes,
+        expansion,
+        ..
+    } = expander;
+    for cause in earlier_causes {
+        model.elements[cause] = Element::House(Setting::False);
+    }
+    model.common_causes[id].expansion = expansion;
 }
 
 /// The value of one cause that fails so many members.
@@ -260,6 +277,35 @@ fn value_of_cause(group: &CommonCauseGroup, total: &Expr, share: Expr, size: usi
     } else {
         failure
     }
+}
+
+/// The value of the cause that fails only a member with this total, where the totals differ.
+///
+/// The shared causes are those of the least total, so it also takes their share of the excess.
+fn value_of_own_cause(
+    group: &CommonCauseGroup,
+    factors: &[Expr],
+    total: &Expr,
+    least: &Expr,
+) -> Expr {
+    let part = |part: TestPart, total: &Expr| Expr::Call(Function::Test(part), vec![total.clone()]);
+    let count = group.members.len();
+    let failure = part(TestPart::Failure, total);
+    let excess = Expr::operate(
+        Operator::Excess,
+        [failure.clone(), part(TestPart::Failure, least)],
+    );
+
+    let mut parts = Vec::new();
+    for size in 1..=count {
+        let subsets = Expr::Number(binomial(count as u64 - 1, size as u64 - 1));
+        parts.extend(group.share(factors, size).map(|share| match size {
+            1 => share * failure.clone(),
+            _ => subsets * share * excess.clone(),
+        }));
+    }
+    let own = Expr::operate(Operator::Add, parts);
+    Expr::operate(Operator::Any, [own, part(TestPart::Outage, total)])
 }
 
 /// Moves to the next subset of `0..count` of the same size, and says whether there was one.
@@ -283,19 +329,74 @@ struct Expander<'a> {
     group: &'a CommonCauseGroup,
     name: String,
     place: Place,
+    /// Those of an earlier expansion that this one has not taken over so far.
+    earlier_causes: HashSet<ElementId>,
     expansion: Expansion,
 }
 
 impl Expander<'_> {
+    fn expand(&mut self) {
+        // As parameters, their distributions are sampled once for the whole group.
+        let group = self.group;
+        let total = self.parameter("total", group.total.value.clone());
+        let mut factors = Vec::new();
+        for (factor, number) in group.factors.iter().zip(1..) {
+            factors.push(self.parameter(&format!("factor {number}"), factor.clone()));
+        }
+
+        let own_totals = &group.expansion.totals;
+        let total_of = |member: &ElementId| match own_totals.get(member) {
+            Some(event) => Expr::Probability(*event),
+            None => total.clone(),
+        };
+        let mut least = total.clone();
+        if !own_totals.is_empty() {
+            // Two at a time, since only then do the slopes of equal arguments add up to 1.
+            let lesser = |a: Expr, b: Expr| Expr::operate(Operator::Min, [a, b]);
+            let totals = group.members.iter().map(total_of);
+            least = self.parameter("least total", totals.reduce(lesser).unwrap_or(least));
+        }
+
+        let count = group.members.len();
+        for size in 1..=count {
+            let Some(share) = group.share(&factors, size) else {
+                continue;
+            };
+            if size == 1 && !own_totals.is_empty() {
+                for (position, member) in group.members.iter().enumerate() {
+                    let value = value_of_own_cause(group, &factors, &total_of(member), &least);
+                    let part = format!("only {}", self.model.elements.name(*member));
+                    let value = self.parameter(&part, value);
+                    self.cause(&[position], &value);
+                }
+                continue;
+            }
+
+            let value = value_of_cause(group, &least, share, size);
+            let value = self.parameter(&format!("{size} of {count}"), value);
+            let mut subset: Vec<usize> = (0..size).collect();
+            self.cause(&subset, &value);
+            while advance(&mut subset, count) {
+                self.cause(&subset, &value);
+            }
+        }
+    }
+
     /// Adds a parameter that is named after the group, and returns a reference to it.
     fn parameter(&mut self, part: &str, value: Expr) -> Expr {
         let parameters = &mut self.model.parameters;
-        let name = parameters.fresh_name(&format!("{}[{part}]", self.name));
-        let id = parameters.mention(&name, self.place);
+        let name = format!("{}[{part}]", self.name);
+        let earlier = parameters
+            .find(&name)
+            .filter(|id| self.group.expansion.parameters.contains(id));
+        let id = earlier
+            .unwrap_or_else(|| parameters.mention(&parameters.fresh_name(&name), self.place));
 
         let entry = parameters.entry_mut(id);
-        entry.definition = Some(Parameter { value, unit: None });
-        entry.is_hidden = true;
+        if earlier.is_none() || entry.is_hidden {
+            entry.definition = Some(Parameter { value, unit: None });
+            entry.is_hidden = true;
+        }
         self.expansion.parameters.push(id);
         Expr::Parameter(id)
     }
@@ -316,17 +417,24 @@ impl Expander<'_> {
             _ => format!("{} fail from a common cause", names.join(", ")),
         };
 
-        let name = elements.fresh_name(&format!("{}[{}]", self.name, names.join(",")));
-        let cause = elements.mention(&name, self.place);
+        let name = format!("{}[{}]", self.name, names.join(","));
+        let earlier = elements
+            .find(&name)
+            .filter(|id| self.earlier_causes.remove(id));
+        let cause =
+            earlier.unwrap_or_else(|| elements.mention(&elements.fresh_name(&name), self.place));
         let entry = elements.entry_mut(cause);
-        entry.definition = Some(Element::Basic(BasicEvent {
-            value: value.clone(),
-            ..self.group.total.clone()
-        }));
-        entry.about = About::labelled(&label);
-        entry.is_hidden = true;
+        if earlier.is_none() || entry.is_hidden {
+            entry.definition = Some(Element::Basic(BasicEvent {
+                value: value.clone(),
+                ..self.group.total.clone()
+            }));
+            entry.about = About::labelled(&label);
+            entry.is_hidden = true;
+        }
 
         self.expansion.causes.push(cause);
+        self.expansion.subsets.push(members.clone());
         for member in members {
             if let Some(Element::Member { causes, .. }) = &mut elements.entry_mut(member).definition
             {

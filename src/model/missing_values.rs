@@ -53,6 +53,13 @@ impl Model {
 
     /// The same logic, with one value for every basic event and with no hazard curve.
     pub fn with_every_event_at(&self, value: f64) -> Self {
+        // Exclusive events must not add up to more than 1.
+        let sizes = self
+            .exclusive_groups
+            .iter()
+            .map(|(_, group)| group.members.len());
+        let value = value.min(1.0 / sizes.max().unwrap_or(1) as f64);
+
         let mut model = self.clone();
         model.hazard.clear();
         for element in model.elements.definitions_mut() {

@@ -9,7 +9,11 @@ mod consequence;
 mod copies;
 mod element;
 mod event_tree;
+mod evidence;
+mod exclusive;
 mod frequency_events;
+mod lumped;
+mod member_changes;
 mod missing_values;
 mod pattern;
 mod prune;
@@ -36,7 +40,10 @@ pub use event_tree::{
     Alignment, Branch, Direction, EventTree, Initiator, Instruction, Next, PathValue, Phase, Rule,
     Sequence, Substitution,
 };
+pub use evidence::{Evidence, Observation};
+pub use exclusive::ExclusiveGroup;
 pub use frequency_events::FrequencyEvents;
+pub use lumped::{Lump, LumpMeaning, LumpedGroup};
 pub use missing_values::MissingValue;
 pub use pattern::Matched;
 pub use set_rules::{
@@ -83,6 +90,13 @@ pub struct Model {
     pub elements: Table<Element>,
     pub parameters: Table<Parameter>,
     pub common_causes: Table<CommonCauseGroup>,
+    /// The groups that get their causes only when a member is observed.
+    pub lumped_groups: Vec<LumpedGroup>,
+    /// What changes say is known of members of common-cause groups.
+    pub observations: std::collections::BTreeMap<ElementId, Observation>,
+    /// What follows from that for the causes of each group.
+    pub evidence: Vec<Evidence>,
+    pub exclusive_groups: Table<ExclusiveGroup>,
     pub event_groups: Table<EventGroup>,
     pub initiators: Table<Initiator>,
     pub event_trees: Table<EventTree>,
@@ -125,6 +139,10 @@ impl Model {
             elements: Table::new("name"),
             parameters: Table::new("parameter"),
             common_causes: Table::new("common-cause group"),
+            lumped_groups: Vec::new(),
+            observations: Default::default(),
+            evidence: Vec::new(),
+            exclusive_groups: Table::new("exclusive group"),
             event_groups: Table::new("group"),
             initiators: Table::new("initiator"),
             event_trees: Table::new("event tree"),

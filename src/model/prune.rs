@@ -191,6 +191,9 @@ impl Model {
         for (_, _, group) in self.common_causes.written() {
             roots.extend(&group.members);
         }
+        for (_, group) in self.exclusive_groups.iter() {
+            roots.extend(&group.members);
+        }
 
         let needed: HashSet<ElementId> = self.cone(&roots).into_iter().collect();
         for id in self.elements.ids() {

@@ -28,7 +28,7 @@ impl Model {
             match &change.value {
                 NewValue::Value(value) => visit(value),
                 NewValue::Event(event) => visit(&event.value),
-                NewValue::State(_) => {}
+                NewValue::State(_) | NewValue::Observed(_) => {}
             }
         }
     }
@@ -103,10 +103,7 @@ impl Model {
         }
 
         for change in self.change_sets.iter().flat_map(|(_, set)| &set.changes) {
-            let setting = match change.value {
-                NewValue::State(setting) => Some(setting),
-                NewValue::Value(_) | NewValue::Event(_) => None,
-            };
+            let setting = change.value.setting();
             let matched = self.matched(&change.name).map(|matched| matched.names);
             for name in matched.iter().flatten().chain([&change.name]) {
                 let element = self.elements.find(name);

@@ -32,7 +32,9 @@ impl Model {
         // A change takes a definition out of hiding.
         let mut causes = group.expansion.causes.iter();
         let mut parameters = group.expansion.parameters.iter();
-        group.members.iter().all(is_member)
+        group.members.len() > 1
+            && group.expansion.totals.is_empty()
+            && group.members.iter().all(is_member)
             && causes.all(|id| self.elements.entry(*id).is_hidden)
             && parameters.all(|id| self.parameters.entry(*id).is_hidden)
     }
@@ -100,7 +102,11 @@ impl Model {
         let mut compiler = Compiler::without_phases(self, self.conditions(), None);
         let total =
             compiler.definition(Definition::Parameter(group.total_parameter()), Phase::FIRST);
-        let traits = compiler.program.traits(total);
+        let mut traits = compiler.program.traits(total);
+        for own in group.expansion.totals.values() {
+            let slot = compiler.definition(Definition::Element(*own), Phase::FIRST);
+            traits |= compiler.program.traits(slot);
+        }
         if traits.intersects(Traits::TESTED | Traits::OUTAGE | Traits::UNKNOWN) {
             return;
         }

@@ -273,9 +273,11 @@ impl<'c> Derived<'c> {
     ) -> Result<Self> {
         let truncation = options.sets.truncation()?;
         let derive = |is_wanted: bool, case: &'c Case, sought: Sought, truncation: &Truncation| {
-            is_wanted
-                .then(|| Families::new(case, sought, truncation, budget))
-                .transpose()
+            if !is_wanted {
+                return Ok(None);
+            }
+            case.check_sought(sought)?;
+            Families::new(case, sought, truncation, budget).map(Some)
         };
 
         let mut targets = case.problem.targets.iter();

@@ -43,6 +43,7 @@ mod verify;
 
 pub use crate::analysis::sets::summary::Amount;
 pub use crate::analysis::uncertainty::sampling::{IllegalSamples, Scheme};
+pub use crate::model::Observation;
 pub use crate::solve::{Engine, KernelChoice};
 pub use analyze::{AnalyzeOptions, Analyzed, Depth, Group, analyze};
 pub use assess::{AssessOptions, assess};

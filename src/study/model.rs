@@ -2,7 +2,7 @@
 
 use crate::error::{Diagnostic, Error};
 use crate::formats::{self, Input};
-use crate::model::{self, Change, Expr, NewValue, Source};
+use crate::model::{self, Change, Expr, NewValue, Observation, Source};
 use serde::Serialize;
 use std::fmt;
 use std::path::Path;
@@ -122,6 +122,28 @@ impl Model {
     /// If the name is unknown.
     pub fn with_state(&self, name: &str, state: bool) -> Result<Self, Error> {
         self.with(name, NewValue::State(state.into()))
+    }
+
+    /// The model given what has been observed of a component. If that is in a common-cause group,
+    /// every result is conditioned on it.
+    ///
+    /// ```
+    /// use birnbaum::study::{Model, Observation};
+    ///
+    /// let model = Model::parse(
+    ///     "{version: 1, gates: {top: a and b}, common-cause:
+    ///       {g: {model: beta-factor, members: [a, b], probability: 1e-3, factors: [0.1]}}}",
+    /// )?;
+    /// let given = model.with_observation("a", Observation::Failed)?;
+    /// let top = given.compile(&Default::default())?.results()[0].probability;
+    /// assert!((top.unwrap() - 0.1008).abs() < 1e-4);
+    /// # Ok::<(), birnbaum::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the name is of no event, or the observation contradicts an earlier one.
+    pub fn with_observation(&self, name: &str, observation: Observation) -> Result<Self, Error> {
+        self.with(name, NewValue::Observed(observation))
     }
 
     fn with(&self, name: &str, value: NewValue) -> Result<Self, Error> {

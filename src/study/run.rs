@@ -238,6 +238,10 @@ impl<'a> Run<'a> {
                 group.model.description()
             ));
         }
+        for evidence in &case.model.evidence {
+            let observations = case.model.describe_evidence(evidence.group);
+            assumptions.push(format!("Given the evidence {observations}"));
+        }
         assumptions
     }
 

@@ -196,7 +196,13 @@ impl Case {
 
         // Probabilities that are conditional on different initiators do not add up.
         if start.is_some() || !has_frequency {
-            let bounds = self.sum_of_terms(target, |term| weights[term]);
+            let mut bounds = self.sum_of_terms(target, |term| weights[term]);
+            // Dividing by the chance of the evidence can round a certainty to just over 1.
+            let is_conditioned = target.terms.iter().any(|term| self.is_conditioned(*term));
+            if is_conditioned && bounds.upper <= 1.0 + ROUNDING_SLACK {
+                bounds.lower = bounds.lower.min(1.0);
+                bounds.upper = bounds.upper.min(1.0);
+            }
             answer.probability = is_exact.then_some(bounds.lower);
             answer.lower = Some(bounds.lower);
             answer.upper = Some(bounds.upper);

@@ -1,11 +1,12 @@
 //! Solving the gates whose probabilities other values read.
 
-use crate::analysis::case::inputs::nearest_chance;
+use crate::analysis::case::inputs::{at_rest, nearest_chance};
 use crate::analysis::evaluate::criticality::{ExactStructure, Structure};
+use crate::analysis::evaluate::dependence::Dependence;
 use crate::analysis::evaluate::lanes::Workspace;
 use crate::analysis::evaluate::onsets;
 use crate::error::Result;
-use crate::logic::lower_gate;
+use crate::logic::{VariableId, lower_gate};
 use crate::model::{ElementId, GateFunction, GateSolver, Jump, Model, Settings, State};
 use crate::numbers::{Chance, Chances};
 use crate::solve::{Function, Strategy, build_diagrams};
@@ -59,6 +60,7 @@ impl DiagramSolver {
                 .is_some_and(|event| event.is_enabler)
         };
         Ok(Some(Arc::new(SolvedGate {
+            dependence: Dependence::new(&logic.graph, logic.ties, &self.strategy)?,
             circuit,
             criticality: criticality
                 .transpose()
@@ -84,10 +86,23 @@ impl GateSolver for DiagramSolver {
 /// A gate's state as a function of those of its events.
 struct SolvedGate {
     circuit: Function,
+    dependence: Dependence,
     criticality: Option<ExactStructure>,
     /// By variable of the circuit.
     events: Vec<ElementId>,
     are_enablers: Vec<bool>,
+}
+
+impl SolvedGate {
+    /// Turns the chances of its events into those of its variables, and returns what the chance of
+    /// its circuit is multiplied by.
+    fn tie(&self, chances: &mut [Chance]) -> f64 {
+        self.dependence.draw(chances);
+        let mut scale = [1.0];
+        // The problem that reads this gate has the same evidence, and reports it if it cannot be.
+        let _ = self.dependence.divide(chances, &mut scale);
+        scale[0]
+    }
 }
 
 impl GateFunction for SolvedGate {
@@ -95,9 +110,18 @@ impl GateFunction for SolvedGate {
         &self.events
     }
 
+    fn is_tied(&self, position: usize) -> bool {
+        self.dependence.is_tied(VariableId(position as u32))
+    }
+
     fn state(&self, events: &[State]) -> State {
-        let chances: Vec<Chance> = events.iter().map(|state| nearest_chance(*state)).collect();
-        let Chance { yes, no } = self.circuit.chance(&chances);
+        let mut chances: Vec<Chance> = events.iter().map(|state| nearest_chance(*state)).collect();
+        let scale = self.tie(&mut chances);
+        let mut chance = self.circuit.chance(&chances);
+        if scale != 1.0 {
+            chance = Chance::of((scale * chance.yes).min(1.0));
+        }
+        let Chance { yes, no } = chance;
         let mut state = State {
             complement: no,
             ..State::constant(yes)
@@ -115,7 +139,7 @@ impl GateFunction for SolvedGate {
             &chances,
             &mut Workspace::default(),
             &mut |variable, critical| {
-                if self.are_enablers[variable] {
+                if self.are_enablers[variable] || self.is_tied(variable.index()) {
                     return;
                 }
                 // An infinite hazard at one instant does nothing unless it is critical.
@@ -127,8 +151,8 @@ impl GateFunction for SolvedGate {
                     }
                 };
                 let event = events[variable];
-                let helps = critical.by_failure.first();
-                let hinders = critical.by_repair.first();
+                let helps = scale * critical.by_failure.first();
+                let hinders = scale * critical.by_repair.first();
                 state.rise += part(helps, event.rise) + part(hinders, event.fall);
                 state.fall += part(helps, event.fall) + part(hinders, event.rise);
             },
@@ -139,7 +163,28 @@ impl GateFunction for SolvedGate {
     fn jump(&self, events: &[Jump]) -> Option<Jump> {
         let counted =
             |(jump, is_enabler): (&Jump, &bool)| if *is_enabler { jump.settled() } else { *jump };
-        let jumps: Vec<Jump> = events.iter().zip(&self.are_enablers).map(counted).collect();
-        onsets::jump(&self.circuit, &jumps)
+        let mut jumps: Vec<Jump> = events.iter().zip(&self.are_enablers).map(counted).collect();
+
+        // Tied events are in their later states all along, as enablers are.
+        let later = |jump: &Jump| Chance {
+            yes: jump.settled().stays_failed,
+            no: jump.settled().keeps_working,
+        };
+        let mut chances: Vec<Chance> = events.iter().map(later).collect();
+        let scale = self.tie(&mut chances);
+        for (position, jump) in jumps.iter_mut().enumerate() {
+            if self.is_tied(position) {
+                *jump = at_rest(chances[position]);
+            }
+        }
+
+        let mut jump = onsets::jump(&self.circuit, &jumps)?;
+        if scale != 1.0 {
+            jump.fails *= scale;
+            jump.recovers *= scale;
+            jump.stays_failed *= scale;
+            jump.keeps_working = (1.0 - jump.fails - jump.recovers - jump.stays_failed).max(0.0);
+        }
+        Some(jump)
     }
 }

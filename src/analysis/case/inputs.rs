@@ -1,17 +1,21 @@
 //! The numbers that go into a problem: the chance of each variable and the weight of each term.
 
+use super::watched::{Excess, Watched};
 use super::weights::{TermSlots, Weigher};
+use crate::analysis::evaluate::dependence::Dependence;
 use crate::error::{Error, Result, Severity};
 use crate::logic::{PhasedDeadEnd, Problem, TermId, Variable, VariableId, VariableKind};
 use crate::model::{
-    Compiler, Conditions, Definition, Draw, Element, ElementId, Fault, Id, Jump, Model, Phase,
-    Place, Program, Slot, State, Traits,
+    CommonCauseGroup, Compiler, Conditions, Definition, Draw, Element, ElementId, Fault, Id, Jump,
+    Model, Phase, Place, Program, Slot, State, Traits,
 };
 use crate::numbers::Chance;
 use hashbrown::HashMap;
 
 /// A sum of shares can pass 1 by this much through rounding alone.
 const ROUNDING: f64 = 1e-12;
+/// At an instant at which nothing can have failed yet, evidence is taken so many hours later.
+const MOMENTS: [f64; 2] = [1e-9, 1e-6];
 
 #[derive(Clone, Copy)]
 struct VariableSlot {
@@ -29,6 +33,8 @@ struct CompiledDeadEnd {
 /// A program that gives the numbers of a problem under any conditions.
 pub struct Inputs {
     pub program: Program,
+    pub dependence: Dependence,
+    watched: Watched,
     variables: Vec<VariableSlot>,
     terms: Vec<TermSlots>,
     dead_ends: Vec<CompiledDeadEnd>,
@@ -42,6 +48,15 @@ pub struct Values {
     states: Vec<State>,
     /// By variable.
     pub chances: Vec<Chance>,
+    /// The same with the probability of each exclusive event. Empty if that is no different.
+    own_chances: Vec<Chance>,
+    /// For each term, 1 over the chance of its evidence. Empty if there is no evidence.
+    given: Vec<f64>,
+    /// The chances that evidence gives the causes that it bears on.
+    marginals: HashMap<VariableId, Chance>,
+    excess: Option<Excess>,
+    /// A group whose evidence has probability 0.
+    impossible: Option<Id<CommonCauseGroup>>,
     /// For each term, what turns the probability of its root into its part of a probability.
     pub weights: Vec<f64>,
     /// For each term, its initiator's frequency, or 1.
@@ -51,6 +66,33 @@ pub struct Values {
 }
 
 impl Values {
+    /// By variable, the probability that the model gives its event.
+    pub fn own_chances(&self) -> &[Chance] {
+        if self.own_chances.is_empty() {
+            return &self.chances;
+        }
+        &self.own_chances
+    }
+
+    /// The chance of the event of a variable, given the evidence.
+    ///
+    /// Only [`Inputs::checked_values`] takes the evidence into account here.
+    pub fn marginal(&self, variable: VariableId) -> Chance {
+        let moved = self.marginals.get(&variable).copied();
+        moved.unwrap_or(self.own_chances()[variable])
+    }
+
+    /// Fails if the evidence has probability 0. `when` says under which conditions these are.
+    pub fn check_evidence(&self, model: &Model, when: std::fmt::Arguments) -> Result<()> {
+        match self.impossible {
+            Some(group) => Err(Error::usage(format!(
+                "{} {when}",
+                model.impossible_evidence(group)
+            ))),
+            None => Ok(()),
+        }
+    }
+
     /// What the probability of a term's root is multiplied by, given its initiator or not.
     pub fn scale(&self, term: TermId, is_conditional: bool) -> f64 {
         if is_conditional {
@@ -90,9 +132,23 @@ pub fn nearest_chance(state: State) -> Chance {
     legal_chance(state).unwrap_or(Chance::certain(state.value > 1.0))
 }
 
+/// The jump of something that keeps this chance.
+pub fn at_rest(chance: Chance) -> Jump {
+    Jump {
+        keeps_working: chance.no,
+        stays_failed: chance.yes,
+        ..Jump::default()
+    }
+}
+
 impl Inputs {
     /// Compiles all that a problem needs, and adds the compiler's warnings to those of the problem.
-    pub fn new(model: &Model, problem: &mut Problem, mut compiler: Compiler) -> Result<Self> {
+    pub fn new(
+        model: &Model,
+        problem: &mut Problem,
+        mut compiler: Compiler,
+        dependence: Dependence,
+    ) -> Result<Self> {
         let variables = problem
             .variables
             .iter()
@@ -119,6 +175,8 @@ impl Inputs {
             });
         }
 
+        let watched = Watched::new(model, problem, &mut compiler);
+
         compiler.check()?;
         problem.warnings.extend(
             compiler
@@ -128,6 +186,8 @@ impl Inputs {
         );
         Ok(Self {
             program: compiler.program,
+            dependence,
+            watched,
             variables,
             terms,
             dead_ends,
@@ -140,6 +200,11 @@ impl Inputs {
         Values {
             states: self.program.states.clone(),
             chances: Vec::new(),
+            own_chances: Vec::new(),
+            given: Vec::new(),
+            marginals: HashMap::new(),
+            excess: None,
+            impossible: None,
             weights: Vec::new(),
             frequencies: Vec::new(),
             is_illegal: false,
@@ -154,8 +219,14 @@ impl Inputs {
 
     /// The values under the program's own conditions, which must all be legal.
     pub fn checked_values(&self, model: &Model, problem: &Problem) -> Result<Values> {
-        let values = self.values(&self.program.conditions);
+        let mut values = self.values(&self.program.conditions);
         self.check(&values, model, problem, self.program.conditions.time)?;
+
+        for marginal in self.dependence.marginals(&values.chances) {
+            if !self.dependence.is_chained(marginal.variable) {
+                values.marginals.insert(marginal.variable, marginal.chance);
+            }
+        }
         Ok(values)
     }
 
@@ -171,6 +242,7 @@ impl Inputs {
             return Ok(());
         }
 
+        values.check_evidence(model, format_args!("at {time} h"))?;
         let illegal = VariableId::all()
             .take(self.variables.len())
             .find(|variable| legal_chance(self.state(values, *variable)).is_none());
@@ -184,6 +256,8 @@ impl Inputs {
                 format!("the probability {value} at {time} h is out of range"),
             )
             .within("event", &entry.name)
+        } else if let Some(excess) = values.excess {
+            excess.fault(model, time)
         } else {
             Fault::new(
                 Place::NOWHERE,
@@ -203,12 +277,61 @@ impl Inputs {
 
     /// Works the values out again, under some conditions and in some sample.
     pub fn update(&self, values: &mut Values, conditions: &Conditions, draw: Draw) {
+        self.update_at(values, conditions, draw);
+
+        // At the start of a mission, or after a test, a result under evidence is its limit.
+        if conditions.time != self.program.conditions.time {
+            for moment in MOMENTS {
+                if values.impossible.is_some() {
+                    let time = conditions.time + moment;
+                    self.update_at(
+                        values,
+                        &Conditions {
+                            time,
+                            ..*conditions
+                        },
+                        draw,
+                    );
+                }
+            }
+        }
+    }
+
+    fn update_at(&self, values: &mut Values, conditions: &Conditions, draw: Draw) {
+        self.update_independent(values, conditions, draw);
+        self.tie(values);
+    }
+
+    /// Draws the exclusive events, and divides each weight by the chance of its evidence.
+    fn tie(&self, values: &mut Values) {
+        values.excess = self.watched.excess(&values.states);
+        values.impossible = self.watched.contradicted(&values.states);
+
+        if !self.dependence.chains.is_empty() {
+            values.own_chances.clone_from(&values.chances);
+            self.dependence.draw(&mut values.chances);
+        }
+        if self.dependence.premises().next().is_some() {
+            values.given = vec![1.0; values.weights.len()];
+            if let Err(premise) = self.dependence.divide(&values.chances, &mut values.given) {
+                values.impossible = Some(premise.group);
+            }
+            for (weight, given) in values.weights.iter_mut().zip(&values.given) {
+                *weight *= given;
+            }
+        }
+        values.is_illegal |= values.excess.is_some() || values.impossible.is_some();
+    }
+
+    /// Works the values out as if no event were tied to another.
+    fn update_independent(&self, values: &mut Values, conditions: &Conditions, draw: Draw) {
         let Values {
             states,
             chances,
             weights,
             frequencies,
             is_illegal,
+            ..
         } = values;
         *is_illegal =
             self.program.run(states, conditions, draw) || self.reached_dead_end(states).is_some();
@@ -232,19 +355,27 @@ impl Inputs {
     }
 
     /// The state of the event of a variable, with its failure and repair frequencies.
+    ///
+    /// A tied event has none: what it does to a result is not its own failure alone.
     pub fn state(&self, values: &Values, variable: VariableId) -> State {
-        values.states[self.variables[variable].value.index()]
+        let mut state = values.states[self.variables[variable].value.index()];
+        if self.dependence.is_tied(variable) {
+            state.rise = 0.0;
+            state.fall = 0.0;
+        }
+        state
     }
 
     /// How each variable jumps between two instants that are `hours` apart; `None` if too costly.
     pub fn jumps(&self, before: &Values, after: &Values, hours: f64) -> Option<Vec<Jump>> {
         let jumps = self.program.jumps(&before.states, &after.states, hours)?;
-        Some(
-            self.variables
-                .iter()
-                .map(|variable| jumps[variable.value.index()])
-                .collect(),
-        )
+        let jump = |(id, variable): (VariableId, &VariableSlot)| {
+            if self.dependence.is_tied(id) {
+                return at_rest(after.chances[id]);
+            }
+            jumps[variable.value.index()]
+        };
+        Some(VariableId::all().zip(&self.variables).map(jump).collect())
     }
 
     /// The variable of an event in a phase, if the problem has that event.
@@ -257,7 +388,13 @@ impl Inputs {
     }
 
     pub fn traits_of(&self, variable: VariableId) -> Traits {
-        self.program.traits(self.slot_of(variable))
+        let own = |variable: VariableId| self.program.traits(self.slot_of(variable));
+        let mut traits = own(variable);
+        // The chance of an exclusive event's variable moves with those of its rivals.
+        for &rival in self.dependence.chain_of(variable) {
+            traits |= own(rival) & Traits::VARYING;
+        }
+        traits
     }
 
     pub fn weight_slot(&self, term: TermId) -> Slot {
@@ -266,7 +403,8 @@ impl Inputs {
 
     /// What turns the probability of a term's root into that of the term within its phase.
     pub fn weight_within_phase(&self, values: &Values, term: TermId) -> f64 {
-        values.states[self.terms[term].within_phase.index()].value
+        let given = values.given.get(term.index()).unwrap_or(&1.0);
+        values.states[self.terms[term].within_phase.index()].value * given
     }
 
     /// Whether the conditions on the way to a term hold.

@@ -14,6 +14,8 @@ mod question;
 mod request;
 pub mod review;
 mod solved;
+mod tied;
+mod watched;
 mod weights;
 
 pub use answer::{Answer, Exactness, Frequency, Initiating, PhaseAnswer, Range};

@@ -1,10 +1,11 @@
 //! Finding sequences of one initiator that can occur together, and so are counted twice in totals.
 
 use crate::error::{Diagnostic, Severity};
-use crate::logic::{Graph, Kind, Lit, PathFormula, Problem, Term};
+use crate::logic::{Graph, Kind, Lit, PathFormula, Problem, Term, Tier};
 use crate::model::{Fault, Formula, Model, Place};
 use crate::solve::{Strategy, build_together};
 use rand::{RngExt, SeedableRng};
+use std::borrow::Cow;
 
 /// Pairs of terms that are compared for one initiator, and those of them that are solved.
 const MOST_COMPARED: usize = 4_000_000;
@@ -21,6 +22,28 @@ struct Suspect<'p> {
     second: &'p Term,
 }
 
+/// The terms of a problem that has not been tied yet, with exclusive events kept apart.
+struct Logic<'p> {
+    graph: Cow<'p, Graph>,
+    terms: Cow<'p, [Term]>,
+}
+
+impl<'p> Logic<'p> {
+    fn new(model: &Model, problem: &'p Problem) -> Self {
+        let mut graph = Cow::Borrowed(&problem.graph);
+        let mut terms = Cow::Borrowed(&problem.terms[..]);
+        if !model.exclusive_groups.is_empty() {
+            let mut variables = problem.variables.clone();
+            let phases = problem.phases.len();
+            let images = Tier::new(model, graph.to_mut(), &mut variables, phases).chain();
+            for term in terms.to_mut() {
+                term.root = term.root.through(&images);
+            }
+        }
+        Self { graph, terms }
+    }
+}
+
 /// One warning for each initiator with sequences that overlap.
 ///
 /// An overlap that is too rare to be sampled is looked for with a small diagram, and with so many
@@ -31,8 +54,8 @@ pub fn warnings(
     steps: u64,
     strategy: &Strategy,
 ) -> Vec<Diagnostic> {
-    let terms: Vec<&Term> = problem
-        .terms
+    let Logic { graph, terms } = Logic::new(model, problem);
+    let terms: Vec<&Term> = terms
         .iter()
         .filter(|term| {
             problem.targets[term.target].kind == Kind::Sequence && term.root != Lit::FALSE
@@ -43,8 +66,7 @@ pub fn warnings(
     let steps = steps / by_initiator.clone().count().max(1) as u64;
     let found = by_initiator.filter_map(|terms| {
         let suspects = suspects(terms);
-        by_simulation(&problem.graph, &suspects)
-            .or_else(|| by_solving(&problem.graph, &suspects, steps, strategy))
+        by_simulation(&graph, &suspects).or_else(|| by_solving(&graph, &suspects, steps, strategy))
     });
     found
         .map(|overlap| warning(model, problem, overlap))

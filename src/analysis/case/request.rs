@@ -3,6 +3,7 @@
 use super::gate_values::DiagramSolver;
 use super::inputs::Inputs;
 use super::{edits, overlap};
+use crate::analysis::evaluate::dependence::Dependence;
 use crate::error::Result;
 use crate::logic::{Problem, Reading, Selection};
 use crate::model::{Compiler, Conditions, Model, Traits};
@@ -64,6 +65,8 @@ pub fn pose(
     }
     let mut problem = edits::apply(problem, &strategy)?;
 
-    let inputs = Inputs::new(model, &mut problem, compiler)?;
+    let ties = problem.tie(model)?;
+    let dependence = Dependence::new(&problem.graph, ties, &strategy)?;
+    let inputs = Inputs::new(model, &mut problem, compiler, dependence)?;
     Ok((problem, inputs))
 }

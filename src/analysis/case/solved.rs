@@ -171,6 +171,11 @@ impl Case {
                 .iter()
                 .flat_map(|(_, rule)| rule.target.elements()),
         );
+        for term in &target.terms {
+            let premises = self.inputs.dependence.premises_of(term.index());
+            let variables = premises.flat_map(|premise| &premise.variables);
+            roots.extend(variables.map(|id| self.problem.variables[*id].element));
+        }
         self.model.cone(&roots)
     }
 
@@ -190,7 +195,7 @@ impl Case {
     pub fn probability_of(&self, event: ElementId) -> Option<f64> {
         let in_phase = |phase: usize| {
             let variable = self.inputs.variable_of(event, Id::new(phase))?;
-            Some(self.problem.share_of(Id::new(phase)) * self.values.chances[variable].yes)
+            Some(self.problem.share_of(Id::new(phase)) * self.values.marginal(variable).yes)
         };
         (0..self.problem.phases.len()).map(in_phase).sum()
     }

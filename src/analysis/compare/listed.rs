@@ -43,7 +43,10 @@ pub fn rows(comparer: &Comparer) -> Vec<Approximation> {
     let series: Vec<_> = lists.iter().map(SetList::inclusion_exclusion).collect();
     let most_passes = series.iter().map(|own| own.passes()).max().unwrap_or(0);
     for passes in FEWEST_PASSES..=most_passes.max(FEWEST_PASSES) {
-        let bound = if passes.is_multiple_of(2) {
+        // The series takes the events as independent.
+        let bound = if comparer.terms.iter().any(|sets| sets.kept.has_exclusions()) {
+            Bound::None
+        } else if passes.is_multiple_of(2) {
             comparer.lower()
         } else {
             comparer.upper()

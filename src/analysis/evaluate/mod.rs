@@ -4,6 +4,7 @@ pub mod bounded;
 pub mod coming_about;
 pub mod conditionals;
 pub mod criticality;
+pub mod dependence;
 pub mod derivation;
 mod gate_sets;
 pub mod lanes;

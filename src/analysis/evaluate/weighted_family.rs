@@ -1,6 +1,7 @@
 //! One term's cut sets, path sets or prime implicants, with the probability of each of their
 //! members.
 
+mod exclusions;
 mod unions;
 
 pub use unions::Gates;
@@ -11,6 +12,7 @@ use crate::diagram::{Exhausted, Family, Frozen, Level, NodeId, Operation, SetSto
 use crate::logic::VariableId;
 use crate::numbers::Chance;
 use crate::solve::{Budget, Circuit, Signal};
+use hashbrown::HashMap;
 use std::sync::Arc;
 
 /// A product that equals the cut-off is kept, however it was rounded.
@@ -33,6 +35,9 @@ pub struct WeightedFamily {
     chances: Vec<Chance>,
     pub circuit: Arc<Circuit>,
     layout: Arc<Layout>,
+    /// For the level of each exclusive event that is not the first of its chain, the levels of
+    /// those before it; `None` if the circuit lacks one.
+    rivals: HashMap<Level, Option<Vec<Level>>>,
 }
 
 /// Runs some work on a store of sets of its own, and frees that afterwards.
@@ -67,6 +72,7 @@ impl WeightedFamily {
             chances: Vec::new(),
             circuit: Arc::new(circuit.clone()),
             layout: Arc::new(layout),
+            rivals: HashMap::new(),
         };
         Ok(products.weighed(variables))
     }
@@ -160,6 +166,7 @@ impl WeightedFamily {
             chances: chances.clone(),
             circuit: circuit.clone(),
             layout: layout.clone(),
+            rivals: self.rivals.clone(),
         })
     }
 
@@ -227,8 +234,7 @@ impl WeightedFamily {
         budget: &Budget,
     ) -> Result<f64, Exhausted> {
         with_sets(self.layout.len(), most_steps, budget, |sets| {
-            let mut function =
-                sets.unions(&self.family.diagram)?[self.family.diagram.roots[0].index()];
+            let mut function = self.unions(sets)?[self.family.diagram.roots[0].index()];
             if with_top {
                 let top = Derivation::new(&self.circuit, &self.layout, sets, Sought::CutSets)
                     .function()?;
@@ -248,16 +254,15 @@ impl WeightedFamily {
         most_steps: u64,
         budget: &Budget,
     ) -> Result<Vec<f64>, Exhausted> {
-        let family = &self.family.diagram;
         with_sets(self.layout.len(), most_steps, budget, |sets| {
-            let all = sets.unions(family)?;
+            let all = self.unions(sets)?;
             let mut holding = vec![NodeId::FALSE; all.len()];
             let mut chances = vec![Chance::NEVER, Chance::ALWAYS];
             let mut probabilities = Vec::new();
             for levels in choices {
                 let mark = sets.len();
 
-                let union = union_holding(sets, family, &all, levels, &mut holding)?;
+                let union = union_holding(sets, self, &all, levels, &mut holding)?;
 
                 // Only the new nodes have yet to be evaluated.
                 for index in chances.len()..sets.len() {
@@ -284,11 +289,12 @@ impl WeightedFamily {
 /// `all` has, for each node of the family, the union of all its sets. `holding` is working space.
 fn union_holding(
     sets: &mut SetStore,
-    family: &Frozen,
+    products: &WeightedFamily,
     all: &[NodeId],
     levels: &[Level],
     holding: &mut [NodeId],
 ) -> Result<NodeId, Exhausted> {
+    let family = &products.family.diagram;
     // No set holds a chosen level below the deepest of them.
     let deepest = levels.last().copied().unwrap_or(0);
     let below = family.nodes.partition_point(|node| node.level > deepest);
@@ -303,8 +309,7 @@ fn union_holding(
         } else {
             holding[node.high.index()]
         };
-        let either = sets.apply(Operation::Or, low, high)?;
-        holding[index] = sets.function(node.level, low, either)?;
+        holding[index] = products.either(sets, node.level, low, high)?;
     }
     Ok(holding[family.roots[0].index()])
 }

@@ -10,6 +10,7 @@ use crate::error::Warnings;
 use crate::logic::{Target, TermId, VariableId};
 use crate::model::{Id, Phase};
 use crate::solve::{Bounds, EXACT_WIDTH, Enclosure, Sensitivities, Sensitivity};
+use crate::strings::listed;
 use hashbrown::HashMap;
 use std::sync::{Arc, OnceLock};
 
@@ -86,8 +87,20 @@ impl<'c> BoundedRanking<'c> {
             });
         }
 
-        let events = case.events(target);
-        let groups = groups_among(&case.model, events.iter().map(|event| event.id));
+        let mut events = case.events(target);
+        let mut groups = groups_among(&case.model, events.iter().map(|event| event.id));
+        let tied: Vec<Event> = events.extract_if(.., |event| case.is_tied(event)).collect();
+        if !tied.is_empty() {
+            groups.retain(|group| !tied.iter().any(|event| group.members.contains(&event.id)));
+            let names = tied.iter().map(|event| case.model.elements.name(event.id));
+            warnings.add(format!(
+                "in `{}`, the importance of {} and of their groups has no bounds: exclusive events \
+                 and causes under evidence need a diagram or elimination",
+                target.name,
+                listed(names)
+            ));
+        }
+
         let mut is_settled = case.is_exact(target);
         let mut judge = |effect: &Effect| {
             let precision = SUM_ALLOWANCE * EXACT_WIDTH;

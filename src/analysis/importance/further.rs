@@ -123,7 +123,10 @@ pub fn measures(
             let count = occurrences.get(&event.id).unwrap_or(&BigUint::ZERO);
             row.occurrences = Some(count.to_string());
         }
-        if let Some(hangings) = &hangings {
+        // A tied event cannot change its state while all others keep theirs.
+        if let Some(hangings) = &hangings
+            && !subject.case.is_tied(event)
+        {
             let hanging = hangings.get(&event.id).copied().unwrap_or_default();
             row.failure_criticality = Some(Ratio::share(hanging.on_failure, subject.top));
             row.repair_criticality = Some(Ratio::share(hanging.on_working, subject.top));

@@ -6,8 +6,8 @@ use crate::analysis::case::Event;
 use crate::analysis::case::groups::{Group, groups_among};
 use crate::analysis::ratio::{Ratio, descending};
 use crate::error::Warnings;
+use crate::logic::VariableId;
 use crate::model::ElementId;
-use crate::numbers::Chance;
 use crate::solve::Function;
 
 /// A row for each group of the model that has one of these events.
@@ -28,8 +28,14 @@ pub fn rows(
     let top = subject.top;
     let mut rows = Vec::new();
     for (position, Group { name, members }) in groups.into_iter().enumerate() {
-        let if_failed = top_given(subject, functions, &members, true);
-        let if_working = top_given(subject, functions, &members, false);
+        let given = |failed: bool| top_given(subject, functions, &members, failed);
+        let (Some(if_failed), Some(if_working)) = (given(true), given(false)) else {
+            warnings.add(format!(
+                "no importance for the group `{name}`: its events cannot all fail, or cannot all \
+                 work, because of evidence or because they exclude each other"
+            ));
+            continue;
+        };
         rows.push(GroupImportance {
             group: name,
             events: members.len(),
@@ -44,18 +50,22 @@ pub fn rows(
     rows
 }
 
-/// The top's value with all of some sorted events failed, or all working.
-fn top_given(subject: &Subject, functions: &[Function], events: &[ElementId], failed: bool) -> f64 {
+/// The top's value given that all of some sorted events have failed, or that all work, if that can
+/// be.
+fn top_given(
+    subject: &Subject,
+    functions: &[Function],
+    events: &[ElementId],
+    failed: bool,
+) -> Option<f64> {
     let case = subject.case;
-    let mut chances = case.values.chances.clone();
-    for (chance, variable) in chances.iter_mut().zip(&case.problem.variables) {
+    let mut variables = Vec::new();
+    for (id, variable) in VariableId::all().zip(&case.problem.variables) {
         if events.binary_search(&variable.element).is_ok() {
-            *chance = Chance::certain(failed);
+            variables.push(id);
         }
     }
 
-    let terms = functions.iter().zip(&subject.scales);
-    terms
-        .map(|(function, scale)| scale * function.chance(&chances).yes)
-        .sum()
+    let terms = case.terms_given(subject.target, functions, &variables, failed)?;
+    Some(terms.into_iter().sum())
 }

@@ -9,6 +9,7 @@ mod measures;
 mod modules;
 mod ranking;
 mod results;
+mod tied;
 
 pub use bounded::BoundedRanking;
 pub use further::steps_for_each_term;

@@ -35,7 +35,17 @@ pub fn rows(subject: &Subject, warnings: &mut Warnings) -> Option<Vec<ModuleImpo
     };
 
     let model = &subject.case.model;
-    let modules = measure(subject, &sealed);
+    let mut modules = measure(subject, &sealed);
+    // A gate that shares events with the evidence is no module.
+    if subject.case.is_conditioned(term) {
+        let has_suspect = |gate| {
+            model
+                .cone(&[gate])
+                .into_iter()
+                .any(|id| model.is_suspect(id))
+        };
+        modules.retain(|module| !has_suspect(module.gate));
+    }
     let mut unions = None;
     if modules.len() <= MOST_UNIONS {
         let cones = modules.iter().map(|module| model.cone(&[module.gate]));

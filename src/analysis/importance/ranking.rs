@@ -3,7 +3,7 @@
 use super::further::{self, Subject};
 use super::measures::InPhase;
 use super::results::{EventImportance, Importance, Measures};
-use super::{gates, groups, modules};
+use super::{gates, groups, modules, tied};
 use crate::analysis::case::review::review_importance;
 use crate::analysis::case::{Case, Event};
 use crate::analysis::evaluate::conditionals::{Conditional, Conditioning};
@@ -102,7 +102,15 @@ impl<'c> Ranking<'c> {
         warnings: &mut Warnings,
     ) -> Option<Vec<EventImportance>> {
         let terms = || self.weighed_terms(subject, functions);
-        let structural = || self.structural(functions);
+        // Not every probability can be a half where events are tied.
+        let has_ties = self.case.has_tied_events(subject.target);
+        let structural = || {
+            if has_ties {
+                None
+            } else {
+                self.structural(functions)
+            }
+        };
         let (terms, structural) = if functions[0].node_count() > WORTH_A_THREAD {
             rayon::join(terms, structural)
         } else {
@@ -117,10 +125,16 @@ impl<'c> Ranking<'c> {
             // Adding 0 makes -0 into 0.
             let birnbaum_in =
                 |all: &ByEvent| all.get(&event.id).map_or(0.0, |own| own.birnbaum + 0.0);
+            let measures = if self.case.is_tied(event) {
+                self.budget.check_requested("importance").ok()?;
+                tied::measures(subject, functions, event)
+            } else {
+                self.measures(event, &terms, subject.top)
+            };
             rows.push(EventImportance {
                 event: elements.name(event.id).into(),
                 label: elements.label(event.id).map(String::from),
-                measures: self.measures(event, &terms, subject.top),
+                measures,
                 structural: structural.as_ref().map(birnbaum_in),
                 further: further.next(),
             });

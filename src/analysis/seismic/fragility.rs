@@ -154,6 +154,7 @@ impl<'c> Fragility<'c> {
             .zip(&self.target.terms)
         {
             let kept = sets.kept.clone().weighed(&values.chances);
+            let kept = families.case.with_exclusions(kept, &values);
             rare_event += values.weights[term] * kept.family.sum(&kept.weights);
             mcub += values.weights[term] * kept.family.min_cut_bound(&kept.weights);
         }

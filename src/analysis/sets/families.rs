@@ -249,6 +249,7 @@ impl<'c> Families<'c> {
             budget,
         )
         .ok()?;
+        let all = self.case.with_exclusions(all, &self.case.values);
         let members = self.members(&all, sealed.as_ref());
         let kept = self
             .truncate(&all, &members, self.cutoff_on_product(term), budget)
@@ -305,7 +306,7 @@ impl<'c> Families<'c> {
         if self.sought != Sought::CutSets {
             return None;
         }
-        let chances = &self.case.values.chances;
+        let chances = self.case.values.own_chances();
         let probabilities: Vec<f64> = chances.iter().map(|chance| chance.yes).collect();
         self.as_asked(term, &probabilities, budget)
             .or_else(|| self.by_tightening(term, &probabilities, budget))
@@ -394,6 +395,7 @@ impl<'c> Families<'c> {
 
         let chances = &self.case.values.chances;
         let sets = WeightedFamily::derive(&circuit, Sought::CutSets, chances, budget).ok()?;
+        let sets = self.case.with_exclusions(sets, &self.case.values);
         let members = self.members(&sets, None);
         let kept = self.truncate(&sets, &members, least_kept, budget).ok()?;
 

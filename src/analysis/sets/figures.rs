@@ -125,7 +125,7 @@ impl Figures {
         } else {
             0.0
         };
-        let most = if are_cut_sets {
+        let most = if are_cut_sets && !term_sets.kept.has_exclusions() {
             self.mcub
         } else {
             self.rare_event

@@ -42,6 +42,16 @@ impl Counting {
             ));
         }
 
+        let tied = moving_and_tied(system, &support);
+        if !tied.is_empty() {
+            warn(&format!(
+                "{}: the failures of exclusive events, and of causes under evidence, are not counted",
+                listed(tied.iter().map(String::as_str))
+            ));
+        }
+        let has_moving_ties = !tied.is_empty();
+        uncounted.extend(tied);
+
         if let Some(start) = case.problem.sole_initiator(target)
             && matches!(start.origin, Origin::FaultTree(_))
         {
@@ -79,6 +89,7 @@ impl Counting {
             sees_every_onset: has_onsets
                 && has_both_ways
                 && !has_moving_weight
+                && !has_moving_ties
                 && !support.iter().any(hides_enabler),
             uncounted,
         }
@@ -101,6 +112,23 @@ fn with_fixed_exposure(system: &System, variables: &[VariableId]) -> Vec<String>
                 .basic_event(id)
                 .is_some_and(|event| !event.is_enabler)
         {
+            names.push(case.model.elements.name(id).into());
+        }
+    }
+    names.sort_unstable();
+    names.dedup();
+    names
+}
+
+/// The sorted names of the tied events that move, and of the events whose values rest on such.
+fn moving_and_tied(system: &System, variables: &[VariableId]) -> Vec<String> {
+    let case = system.case;
+    let mut names: Vec<String> = Vec::new();
+    for &variable in variables {
+        let traits = case.inputs.traits_of(variable);
+        let is_tied = case.inputs.dependence.is_tied(variable);
+        if (is_tied && traits.contains(Traits::MOVING)) || traits.contains(Traits::HIDDEN_TIE) {
+            let id = case.problem.variables[variable].element;
             names.push(case.model.elements.name(id).into());
         }
     }

@@ -24,6 +24,11 @@ pub fn points(
     if probabilities.is_empty() {
         return Ok(Vec::new());
     }
+    if system.case.has_tied_events(system.target) {
+        return Err(refusal(
+            "exclusive events, and causes under evidence, are neither",
+        ));
+    }
     if !system.case.problem.is_coherent(system.target) {
         let name = &system.target.name;
         return Err(Error::option(

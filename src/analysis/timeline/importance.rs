@@ -215,7 +215,8 @@ fn add_upgrading(system: &System, rows: &mut [EventShare]) -> Result<()> {
             .model
             .basic_event(event.id)
             .map(|event| case.model.behind_parameters(&event.value));
-        matches!(value, Some(Expr::Call(Function::Law(law), _)) if law.is_unrepaired())
+        !case.is_tied(event)
+            && matches!(value, Some(Expr::Call(Function::Law(law), _)) if law.is_unrepaired())
     };
 
     for snapshot in system.snapshots(&[system.horizon()])? {

@@ -90,7 +90,7 @@ pub fn timeline(
 
     let facts = sets
         .products
-        .and_then(|families| set_facts(system, families, options));
+        .and_then(|families| set_facts(system, families, options, warnings));
     let facts = facts.as_ref();
     let mut shares = if options.importance {
         importance::over_mission(system, facts, &failures, &points, warnings)?
@@ -156,11 +156,24 @@ pub fn timeline(
 }
 
 /// What the measures of cut sets need, if they are wanted and the target has a single term.
-fn set_facts(system: &System, families: &Families, options: &Options) -> Option<SetFacts> {
+fn set_facts(
+    system: &System,
+    families: &Families,
+    options: &Options,
+    warnings: &mut Warnings,
+) -> Option<SetFacts> {
     let [sets] = families.of_target(system.target)?[..] else {
         return None;
     };
     if !options.importance && options.top_probabilities.is_empty() {
+        return None;
+    }
+    if system.case.has_tied_events(system.target) {
+        warnings.add(format!(
+            "no enabler or cut-set importance for `{}`: it has exclusive events, or \
+             is conditioned on evidence",
+            system.target.name
+        ));
         return None;
     }
 

@@ -192,6 +192,7 @@ impl<'c> Samples<'c> {
                 let mut is_illegal = false;
                 for (batch, setting) in batches.iter_mut().zip(&self.settings) {
                     inputs.update(&mut values, &setting.conditions, draw);
+                    values.check_evidence(&self.case.model, format_args!("in a trial"))?;
                     batch.set(lane, &values);
                     is_illegal |= values.is_illegal;
                 }
@@ -237,8 +238,10 @@ impl<'c> Samples<'c> {
 
             let mut in_use = Lanes::ZERO;
             in_use.0[..trials.count].fill(1.0);
-            let variables = trials.batches[0].variables.iter().zip(&case.values.chances);
-            for (departures, (sampled, point)) in block.departures.iter_mut().zip(variables) {
+            let events = trials.batches[0].events(case);
+            let variables = events.iter().zip(VariableId::all());
+            for (departures, (sampled, variable)) in block.departures.iter_mut().zip(variables) {
+                let point = case.values.marginal(variable);
                 let departure = sampled.yes.map(|value| value - point.yes) * in_use;
                 departures.sum += departure;
                 departures.squares += departure * departure;

@@ -1,7 +1,8 @@
 //! The reported figures against the model as written: values, results, totals and importance.
 
-use super::reference::{Amount, Diagram, Known};
+use super::reference::{Amount, Diagram, Known, ties};
 use super::subject::{Subject, Written};
+use super::tied;
 use super::{ENGINE_TOLERANCE, Finding, Reported, SMALLEST, Status, WRITTEN_TOLERANCE, is_near};
 use crate::analysis::case::Answer;
 use crate::analysis::case::Range;
@@ -18,7 +19,7 @@ pub fn event_values(written: &Written) -> Known<Finding> {
     let mut checked = 0;
     let mut left_out = None;
 
-    for (variable, chance) in case.problem.variables.iter().zip(&case.values.chances) {
+    for (variable, chance) in case.problem.variables.iter().zip(case.values.own_chances()) {
         if variable.kind != VariableKind::Event {
             continue;
         }
@@ -69,7 +70,10 @@ fn solve<'a>(subject: &Subject<'a>) -> Known<Vec<Solved<'a>>> {
     let mut solved = Vec::new();
     for share in &subject.shares {
         let diagram = subject.diagram(share)?;
-        let events = subject.written.reference.phases[share.part.phase].amounts(&diagram.events)?;
+        let events = subject
+            .written
+            .reference
+            .amounts(share.part.phase, &diagram.events)?;
         solved.push(Solved {
             diagram,
             probability: diagram.probability(&events).number,
@@ -164,15 +168,12 @@ pub fn importance(subject: &Subject, reported: Option<&Importance>) -> Known<Fin
 
     let model = subject.written.reference.model;
     let listed: hashbrown::HashSet<&str> = rows.iter().map(|row| row.event.as_str()).collect();
-    let mut events = solved
-        .iter()
-        .flat_map(|solved| &solved.diagram.events)
-        .map(|id| model.elements.name(*id));
-    if let Some(missing) = events.find(|name| !listed.contains(name)) {
-        return Ok(Finding::new(
-            Status::Failed,
-            format!("`{missing}` has no row"),
-        ));
+    for &event in solved.iter().flat_map(|solved| &solved.diagram.events) {
+        // Evidence can settle a cause, which then has no row.
+        let name = model.elements.name(event);
+        if !listed.contains(name) && ties::observed(model, &[event])?.is_empty() {
+            return Ok(Finding::new(Status::Failed, format!("`{name}` has no row")));
+        }
     }
 
     // The first rows matter most. The others are spread over the rest of the table.
@@ -207,6 +208,38 @@ pub fn importance(subject: &Subject, reported: Option<&Importance>) -> Known<Fin
     ))
 }
 
+/// The shares given the state of an event, or `None` if that state cannot be.
+fn given(
+    subject: &Subject,
+    solved: &[Solved],
+    event: ElementId,
+    has_occurred: bool,
+) -> Known<Option<tied::Given>> {
+    let reference = subject.written.reference;
+    if tied::is_tied(reference.model, event)? {
+        let plain: Vec<f64> = solved.iter().map(|solved| solved.probability).collect();
+        return tied::given(subject, &plain, event, has_occurred);
+    }
+
+    let mut chances = Vec::new();
+    for phase in &reference.phases {
+        let amount = phase.event(event)?;
+        chances.push(if has_occurred {
+            amount.number
+        } else {
+            amount.complement
+        });
+    }
+    let value = f64::from(u8::from(has_occurred));
+    Ok(Some(tied::Given {
+        chances,
+        probabilities: solved
+            .iter()
+            .map(|solved| solved.given(event, value))
+            .collect(),
+    }))
+}
+
 /// The first measure of a row that is wrong, if any is.
 fn importance_row(
     subject: &Subject,
@@ -221,23 +254,23 @@ fn importance_row(
         .ok_or("a row is of no event")?;
     let figure = |probabilities: Vec<f64>| subject.main_figure(&probabilities);
 
-    let failed: Vec<f64> = solved
-        .iter()
-        .map(|solved| solved.given(event, 1.0))
-        .collect();
+    let plain: Vec<f64> = solved.iter().map(|solved| solved.probability).collect();
+    let (Some(failed), Some(working)) = (
+        given(subject, solved, event, true)?,
+        given(subject, solved, event, false)?,
+    ) else {
+        return Ok(None);
+    };
     let mut with_event = Vec::new();
-    for (share, failed) in subject.shares.iter().zip(&failed) {
-        with_event.push(reference.phases[share.part.phase].event(event)?.number * failed);
+    for (share, probability) in subject.shares.iter().zip(&failed.probabilities) {
+        with_event.push(failed.chances[share.part.phase] * probability);
     }
-    let top = figure(solved.iter().map(|solved| solved.probability).collect());
-    let if_working = figure(
-        solved
-            .iter()
-            .map(|solved| solved.given(event, 0.0))
-            .collect(),
-    );
-    let (if_failed, with_event) = (figure(failed), figure(with_event));
-    let probability = reference.mean(|_, phase| Ok(phase.event(event)?.number))?;
+
+    let top = figure(plain);
+    let with_event = figure(with_event);
+    let if_working = figure(working.probabilities);
+    let if_failed = figure(failed.probabilities);
+    let probability = reference.mean(|phase, _| Ok(failed.chances[phase]))?;
 
     // A difference has the error of the larger of its two terms.
     let (own, drop_size) = (&row.measures, top.max(if_working));

@@ -11,6 +11,7 @@ mod states;
 mod subject;
 #[cfg(test)]
 mod tests;
+mod tied;
 
 use crate::analysis::case::Range;
 use crate::analysis::case::{Answer, Case, Exactness};

@@ -66,7 +66,10 @@ pub fn enumeration(subject: &Subject) -> Known<Finding> {
             return Err(format!("{count} events have too many states"));
         }
 
-        let events = subject.written.reference.phases[share.part.phase].amounts(&tape.events)?;
+        let events = subject
+            .written
+            .reference
+            .amounts(share.part.phase, &tape.events)?;
         probabilities.push(sum_over_states(&tape, &events));
         states += 1 << count;
     }
@@ -126,7 +129,10 @@ pub fn simulation(subject: &Subject) -> Known<Finding> {
             ));
         }
 
-        let events = subject.written.reference.phases[share.part.phase].amounts(&tape.events)?;
+        let events = subject
+            .written
+            .reference
+            .amounts(share.part.phase, &tape.events)?;
         let hits = hits(&tape, &events, rounds, &mut random);
         let [lower, upper] = confidence_interval(hits, trials);
         least.push(lower);
@@ -191,11 +197,6 @@ fn confidence_interval(hits: f64, trials: f64) -> [f64; 2] {
 /// Whether each listed set is a minimal cut set of some part of the result, in its phase.
 pub fn cut_sets(subject: &Subject, families: &Families, listed: usize) -> Known<Finding> {
     let case = subject.written.case;
-    let tapes: Vec<Tape> = subject
-        .shares
-        .iter()
-        .map(|share| subject.tape(share))
-        .collect::<Known<_>>()?;
 
     let mut checked = 0;
     for &index in &subject.target.terms {
@@ -206,11 +207,18 @@ pub fn cut_sets(subject: &Subject, families: &Families, listed: usize) -> Known<
                 .ok_or("the cut sets did not fit the budgets")?,
         );
         let is_coherent = case.problem.graph.is_free_of_negation(term.root);
-        let in_phase = tapes
-            .iter()
-            .zip(&subject.shares)
-            .filter(|(_, share)| share.part.phase == term.weight.phase.index());
-        let tapes: Vec<&Tape> = in_phase.map(|(tape, _)| tape).collect();
+
+        // Evidence that cannot bear on a term is no part of its sets.
+        let premises = || case.inputs.dependence.premises_of(index.index());
+        let mut tapes = Vec::new();
+        for share in &subject.shares {
+            if share.part.phase == term.weight.phase.index() {
+                let paths = share
+                    .part
+                    .paths_given(|own| premises().any(|premise| premise.group == own.group));
+                tapes.push(Tape::new(&case.model, &paths)?);
+            }
+        }
 
         for WeightedSet { levels, .. } in part
             .kept

@@ -1,6 +1,6 @@
 //! A reported result, and the parts of the model as written that add up to it.
 
-use super::reference::{Diagram, Known, Outcome, Part, Reference, Tape};
+use super::reference::{Demand, Diagram, Known, Outcome, Part, Reference, Tape};
 use super::{Finding, MOST_STEPS, SMALLEST, Status, WRITTEN_TOLERANCE, is_near};
 use crate::analysis::case::{Answer, Case};
 use crate::analysis::evaluate::derivation::Layout;
@@ -163,27 +163,39 @@ impl<'a> Subject<'a> {
     }
 
     pub fn tape(&self, share: &Share) -> Known<Tape> {
-        Tape::new(self.written.reference.model, &share.part.paths)
+        Tape::new(
+            self.written.reference.model,
+            &share.part.paths_given(|_| true),
+        )
     }
 
     pub fn diagram(&self, share: &Share) -> Known<&'a Diagram> {
-        let written = self.written;
-        let build = || {
-            let most_nodes = (written.budget.nodes / NODE_SIZE).max(MOST_STEPS / 1000);
-            let most = if written.budget.is_timed {
-                usize::MAX
-            } else {
-                written.steps()
-            };
-            let may_go_on = |made: usize| {
-                (made < most && !written.budget.is_spent()).then(|| most_nodes.min(most - made))
-            };
-            Diagram::new(&self.tape(share)?, &self.ranks(), may_go_on)
-        };
-        written.diagrams[share.position]
-            .get_or_init(build)
+        self.written.diagrams[share.position]
+            .get_or_init(|| self.build(&self.tape(share)?))
             .as_ref()
             .map_err(String::clone)
+    }
+
+    fn build(&self, tape: &Tape) -> Known<Diagram> {
+        let written = self.written;
+        let most_nodes = (written.budget.nodes / NODE_SIZE).max(MOST_STEPS / 1000);
+        let most = if written.budget.is_timed {
+            usize::MAX
+        } else {
+            written.steps()
+        };
+        let may_go_on = |made: usize| {
+            (made < most && !written.budget.is_spent()).then(|| most_nodes.min(most - made))
+        };
+        Diagram::new(tape, &self.ranks(), may_go_on)
+    }
+
+    /// The probability of any of some paths, in one phase.
+    pub fn probability_of(&self, paths: &[Vec<Demand>], phase: usize) -> Known<f64> {
+        let reference = self.written.reference;
+        let diagram = self.build(&Tape::new(reference.model, paths)?)?;
+        let events = reference.amounts(phase, &diagram.events)?;
+        Ok(diagram.probability(&events).number)
     }
 
     /// The order of events that the engine found. No order can make a result wrong.

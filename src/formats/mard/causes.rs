@@ -9,7 +9,7 @@ use crate::model::{Builder, Element, Expr};
 /// Lets each of them follow its group, if it has the value that the group gives it.
 pub fn link(builder: &mut Builder, library: &Library, points: &mut Points) {
     for row in &library.data.events {
-        let Some((group, size)) = cause_named(library, row.name) else {
+        let Some(Cause { group, positions }) = cause_named(library, row.name) else {
             continue;
         };
         let Some(id) = builder.model.elements.find(row.name) else {
@@ -19,7 +19,7 @@ pub fn link(builder: &mut Builder, library: &Library, points: &mut Points) {
             continue;
         };
 
-        let live = causes.one_of(size);
+        let live = causes.one_of(positions.len());
         let point = points.of(&builder.model, &live);
         if let Some(Element::Basic(event)) = &mut builder.model.elements.entry_mut(id).definition
             && let (Expr::Number(written), Some(point)) = (&event.value, point)
@@ -30,19 +30,29 @@ pub fn link(builder: &mut Builder, library: &Library, points: &mut Points) {
     }
 }
 
-/// The group that a name is of a shared cause of, and the number of members that this fails.
-fn cause_named<'n>(library: &Library, name: &'n str) -> Option<(&'n str, usize)> {
+/// A cause that several members of a group share.
+pub struct Cause<'n> {
+    pub group: &'n str,
+    /// Those of its members in the group.
+    pub positions: Vec<usize>,
+}
+
+/// The shared cause that has this name, if there is one.
+pub fn cause_named<'n>(library: &Library, name: &'n str) -> Option<Cause<'n>> {
     name.char_indices().rev().find_map(|(end, _)| {
         let group = library.group(&name[..end])?;
         let mut letters = name[end..].strip_prefix(group.separator)?;
 
-        let mut size = 0;
-        for member in group.members.iter().filter(|own| !own.letter.is_empty()) {
-            if let Some(rest) = letters.strip_prefix(member.letter) {
+        let mut positions = Vec::new();
+        for (position, member) in group.members.iter().enumerate() {
+            if let Some(rest) = letters.strip_prefix(member.letter)
+                && !member.letter.is_empty()
+            {
                 letters = rest;
-                size += 1;
+                positions.push(position);
             }
         }
-        (letters.is_empty() && size > 1).then_some((&name[..end], size))
+        let group = &name[..end];
+        (letters.is_empty() && positions.len() > 1).then_some(Cause { group, positions })
     })
 }

@@ -7,7 +7,9 @@ use super::record::{Record, cells, records};
 use super::table::given;
 use super::values::Library;
 use crate::formats::saphire::house_setting;
-use crate::model::{About, Builder, Change, ChangeSet, Expr, Fault, NewValue, Place};
+use crate::model::{
+    About, Builder, Change, ChangeSet, Expr, Fault, NewValue, Observation, Place, Setting,
+};
 use hashbrown::HashMap;
 
 /// A row has the name, ten cells of the failure model, the model type and the phase.
@@ -39,7 +41,7 @@ pub fn read<'f>(
             if value.is_some_and(|value| value.any(|part| *part == Expr::Time)) {
                 builder.set_mission_time(mission::of_project(export)?, change.place);
             }
-            if let Some(doubt) = doubt(library, &templates, change) {
+            if let Some(doubt) = doubt(builder, library, &templates, change) {
                 builder.warn(within(Fault::new(change.place, doubt)));
             }
         }
@@ -114,8 +116,9 @@ fn change(
         return Ok(None);
     }
 
-    let value = match house_setting("", model.calculation) {
-        Some(setting) => NewValue::State(setting),
+    let state = observation(model.calculation).map(NewValue::Observed);
+    let mut value = match state.or(house_setting("", model.calculation).map(NewValue::State)) {
+        Some(state) => state,
         None if element.is_some_and(|id| builder.model.is_gate(id)) && !model.is_initiator => {
             let message = format!("the gate `{name}` can only be made true, false or ignored");
             return Err(Fault::new(place, message));
@@ -126,11 +129,43 @@ fn change(
             NewValue::Event(event.map_err(|fault| fault.within("event", name))?)
         }
     };
+    if is_lumped(builder, name) {
+        value = as_evidence(value);
+    }
     Ok(Some(Change {
         name: name.into(),
         value,
         place,
     }))
+}
+
+/// What the calculation type U, D or Y says of a component.
+fn observation(calculation: &str) -> Option<Observation> {
+    match calculation.to_ascii_uppercase().as_str() {
+        "U" => Some(Observation::Failed),
+        "D" => Some(Observation::FailedTogether),
+        "Y" => Some(Observation::FailedIndependently),
+        _ => None,
+    }
+}
+
+/// Whether a name is of a member of a common-cause event that can be conditioned on it.
+fn is_lumped(builder: &Builder, name: &str) -> bool {
+    let mut groups = builder.model.lumped_groups.iter();
+    let member = builder.model.elements.find(name);
+    member.is_some_and(|id| groups.any(|group| group.members.contains(&id)))
+}
+
+/// What SAPHIRE takes a change of such a member for.
+fn as_evidence(value: NewValue) -> NewValue {
+    match &value {
+        NewValue::State(Setting::True) => NewValue::Observed(Observation::Failed),
+        NewValue::State(Setting::False) => NewValue::Observed(Observation::Working),
+        NewValue::Event(event) if event.value == Expr::Number(1.0) => {
+            NewValue::Observed(Observation::FailedIndependently)
+        }
+        _ => value,
+    }
 }
 
 /// A failure model with the cells of a change laid over it.
@@ -185,16 +220,21 @@ fn templates(export: &Export) -> Result<HashMap<&str, &str>, Fault> {
 }
 
 /// What SAPHIRE would make of a change beyond what is made of it here.
-fn doubt(library: &Library, templates: &HashMap<&str, &str>, change: &Change) -> Option<String> {
+fn doubt(
+    builder: &Builder,
+    library: &Library,
+    templates: &HashMap<&str, &str>,
+    change: &Change,
+) -> Option<String> {
     let name = change.name.as_str();
     if let Some(user) = templates.get(name) {
         return Some(format!(
             "`{name}` is a template, but the events that use it, such as `{user}`, do not change"
         ));
     }
-    let NewValue::State(_) = change.value else {
+    if change.value.setting().is_none() || is_lumped(builder, name) {
         return None;
-    };
+    }
     let group = library.group_with(name)?;
     Some(format!(
         "the common-cause event `{group}` is not conditioned on the state of `{name}`"

@@ -5,7 +5,7 @@
 
 use super::part::{Export, Part};
 use super::record::{Record, cells, records};
-use crate::model::{Expr, Fault, Operator, Place};
+use crate::model::{CommonCauseModel, Expr, Fault, Operator, Place};
 use hashbrown::HashMap;
 use statrs::function::factorial::{binomial, factorial};
 
@@ -31,7 +31,7 @@ pub struct Group<'f> {
     /// Between the name of the group and the letters of a cause.
     pub separator: &'f str,
     /// So many members must fail.
-    least: usize,
+    pub least: usize,
     pub members: Vec<Member<'f>>,
     pub factors: Vec<&'f str>,
     pub model_type: &'f str,
@@ -104,6 +104,15 @@ pub struct Causes {
 }
 
 impl Group<'_> {
+    /// Its model as one of ours, if it is known.
+    pub fn model(&self) -> Option<CommonCauseModel> {
+        Some(match self.model? {
+            Factors::StaggeredAlpha => CommonCauseModel::StaggeredAlphaFactor,
+            Factors::Alpha => CommonCauseModel::AlphaFactor,
+            Factors::MultipleGreekLetter => CommonCauseModel::MultipleGreekLetter,
+        })
+    }
+
     /// Its causes, from the values of its members and factors, if those fit its model.
     pub fn causes(&self, members: Vec<Expr>, factors: Vec<Expr>) -> Option<Causes> {
         let count = members.len();

@@ -8,8 +8,7 @@ use super::mission;
 use super::part::{Export, Part};
 use super::table::{Layout, rows};
 use crate::model::{
-    About, Builder, ChangeSet, Element, ElementId, Fault, Formula, Model, NewValue, Place, Setting,
-    Settings,
+    About, Builder, ChangeSet, Element, ElementId, Fault, Formula, Model, Place, Setting, Settings,
 };
 use hashbrown::{HashMap, HashSet};
 
@@ -89,8 +88,8 @@ impl<'f> FlagSets<'f> {
         let mut is_whole = !parts.is_empty();
 
         for change in parts.iter().flat_map(|set| &set.changes) {
-            let (NewValue::State(setting), Some(id)) =
-                (&change.value, model.elements.find(&change.name))
+            let (Some(setting), Some(id)) =
+                (&change.value.setting(), model.elements.find(&change.name))
             else {
                 is_whole = false;
                 continue;

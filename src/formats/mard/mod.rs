@@ -15,6 +15,7 @@ mod flags;
 mod labels;
 mod lending;
 mod logic;
+mod lumps;
 mod mission;
 mod part;
 mod record;
@@ -47,6 +48,7 @@ pub fn read(builder: &mut Builder, export: &Export) -> Result<(), Fault> {
     let data = FailureData::read(builder, export)?;
     let library = Library::new(builder, export, &data)?;
     let initiators = events::define(builder, export, &library)?;
+    lumps::record(builder, &library);
     logic::warn_of_loose_transfers(builder, &transfers);
     labels::read(builder, export)?;
 

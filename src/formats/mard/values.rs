@@ -6,7 +6,9 @@ use super::failure_data::{EventRow, FailureData};
 use super::part::Export;
 use super::table::number;
 use crate::formats::syntax::{Argument, distribution};
-use crate::model::{BasicEvent, Builder, Deviate, Expr, Fault, Law, Place, Quantity, Unit};
+use crate::model::{
+    BasicEvent, Builder, Deviate, Expr, Fault, Law, LumpedGroup, Place, Quantity, Unit,
+};
 use hashbrown::{HashMap, HashSet};
 
 /// The constrained noninformative distribution of a frequency is a gamma of this shape.
@@ -169,6 +171,32 @@ impl<'d, 'f> Library<'d, 'f> {
         let factors = self.inputs(builder, group.factors.iter().copied(), group.place)?;
         group.causes(members, factors).ok_or_else(|| {
             "its common-cause model is not known, or does not fit its members and factors".into()
+        })
+    }
+
+    /// The group that an event stands for, with no lump yet, if its causes can be worked out.
+    pub fn lumped_group(&self, builder: &mut Builder, name: &str) -> Option<LumpedGroup> {
+        self.causes(builder, name).ok()?;
+        let group = self.group(name)?;
+        let model = group.model()?;
+
+        let count = group.members.len();
+        let factors = group
+            .factors
+            .iter()
+            .take(count + 1 - model.first_size(count));
+        let factors = self.inputs(builder, factors.copied(), group.place).ok()?;
+        let members = group
+            .members
+            .iter()
+            .map(|own| builder.model.elements.find(own.name));
+        Some(LumpedGroup {
+            name: name.into(),
+            place: group.place,
+            model,
+            members: members.collect::<Option<_>>()?,
+            factors,
+            lumps: Vec::new(),
         })
     }
 

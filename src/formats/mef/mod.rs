@@ -49,7 +49,9 @@ const COMMON_CAUSE_MODELS: [(&str, CommonCauseModel); 4] = [
 /// The element that stands for a function, if MEF has one.
 fn tag(function: Function) -> Option<&'static str> {
     Some(match function {
-        Function::Operator(Operator::Any | Operator::InYears | Operator::NormalCdf) => return None,
+        Function::Operator(
+            Operator::Any | Operator::Excess | Operator::InYears | Operator::NormalCdf,
+        ) => return None,
         Function::Operator(operator) => operator.name(),
         Function::Law(Law::Exponential) => "exponential",
         Function::Law(Law::Glm) => "GLM",

@@ -33,6 +33,9 @@ fn rephrased(function: Function, arguments: &[Expr]) -> Option<Expr> {
     use Expr::Number;
     let is_repeatable = !arguments.iter().any(Expr::has_distribution);
     Some(match (function, arguments) {
+        (Function::Operator(Operator::Excess), [whole, part]) => {
+            Expr::operate(Operator::Max, [whole.clone() - part.clone(), Number(0.0)])
+        }
         (Function::Operator(Operator::InYears), [hours]) => hours.clone() / Number(HOURS_PER_YEAR),
         (
             Function::Deviate(Deviate::LognormalByMedian),

@@ -10,7 +10,7 @@ use super::list::{self, KnownNames};
 use super::record::Record;
 use crate::model::{
     About, BasicEvent, Builder, Change, ChangeSet, CommonCauseGroup, CommonCauseModel, ElementId,
-    EventGroup, Expansion, Expr, Fault, NewValue,
+    EventGroup, Expansion, Expr, Fault, NewValue, Observation,
 };
 
 fn take_group_name<'t>(record: &mut Record<'t>) -> Result<&'t Cell, Fault> {
@@ -147,6 +147,15 @@ pub fn change(record: &mut Record, builder: &mut Builder) -> Result<(), Fault> {
 }
 
 fn new_value(name: &Cell, record: &mut Record, builder: &mut Builder) -> Result<NewValue, Fault> {
+    // A parameter may have the name of an observation, and then keeps its meaning.
+    let is_free = |own: &Observation| builder.model.parameters.find(own.word()).is_none();
+    let observation = |text: &str| Observation::from_word(text).filter(is_free);
+    let has_value = record.fields().iter().any(|own| own.key.is_main_value());
+    let key = if has_value { Key::Value } else { Key::State };
+    if let Some(observation) = record.take_if(key, observation) {
+        return Ok(NewValue::Observed(observation));
+    }
+
     if let Some(setting) = take_state(record, None)? {
         return Ok(NewValue::State(setting));
     }

@@ -1,11 +1,12 @@
-//! Common-cause groups, and groups of events whose importance is wanted together.
+//! Common-cause groups, exclusive events, and groups of events whose importance is wanted together.
 
 use super::event::event_from;
 use super::node::{Fields, Node};
 use super::read::{Reader, about};
 use super::value::read_value;
 use crate::model::{
-    CommonCauseGroup, CommonCauseModel, Dimension, EventGroup, Expansion, Fault, Place,
+    CommonCauseGroup, CommonCauseModel, Dimension, EventGroup, ExclusiveGroup, Expansion, Fault,
+    Place,
 };
 
 pub(super) const COMMON_CAUSE_MODELS: [(&str, CommonCauseModel); 4] = [
@@ -97,6 +98,25 @@ impl Reader<'_> {
             }
         }
         Ok(())
+    }
+
+    pub(super) fn exclusive_group(
+        &mut self,
+        name: &str,
+        place: Place,
+        body: &Node,
+    ) -> Result<(), Fault> {
+        let fields = body.short_or_long(&["events", "label", "attributes"])?;
+        let group = ExclusiveGroup {
+            members: self.names(fields.require("events")?.items())?,
+        };
+        self.define(
+            |model| &mut model.exclusive_groups,
+            name,
+            place,
+            &fields,
+            group,
+        )
     }
 
     pub(super) fn group(&mut self, name: &str, place: Place, body: &Node) -> Result<(), Fault> {

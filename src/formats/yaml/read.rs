@@ -9,7 +9,7 @@ use crate::formats::syntax::parse_formula;
 use crate::model::{About, Builder, ElementId, Fault, Formula, Model, Place, Setting, Table};
 use hashbrown::{HashMap, HashSet};
 
-const KEYS: [&str; 27] = [
+const KEYS: [&str; 28] = [
     "version",
     "name",
     "label",
@@ -23,6 +23,7 @@ const KEYS: [&str; 27] = [
     "parameters",
     "templates",
     "common-cause",
+    "exclusive",
     "groups",
     "initiators",
     "event-trees",
@@ -41,12 +42,13 @@ const KEYS: [&str; 27] = [
 
 /// The sections whose faulty definitions do not stop the other checks, because a stand-in takes
 /// their place or nothing refers to them.
-const DISPENSABLE: [&str; 9] = [
+const DISPENSABLE: [&str; 10] = [
     "gates",
     "events",
     "house-events",
     "parameters",
     "templates",
+    "exclusive",
     "groups",
     "substitutions",
     "alignments",
@@ -168,6 +170,7 @@ impl<'b> Reader<'b> {
         each("house-events", "house event", Self::house_event);
         each("parameters", "parameter", Self::parameter);
         each("common-cause", "common-cause group", Self::common_cause);
+        each("exclusive", "exclusive group", Self::exclusive_group);
         each("groups", "group", Self::group);
         each("initiators", "initiator", Self::initiator);
         each("event-trees", "event tree", Self::event_tree);

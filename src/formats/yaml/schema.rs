@@ -76,6 +76,8 @@ struct Model {
     /// Keys that are lent to the events which name the template.
     templates: Option<Map<Either<Value, Event>>>,
     common_cause: Option<Map<CommonCause>>,
+    /// Events of which no two occur together. Each keeps its own probability.
+    exclusive: Option<Map<Either<List<Text>, Group>>>,
     /// Events that get an importance together.
     groups: Option<Map<Either<List<Text>, Group>>>,
     initiators: Option<Map<Initiator>>,

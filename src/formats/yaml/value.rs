@@ -3,7 +3,9 @@
 use super::node::Node;
 use crate::error::Severity;
 use crate::formats::syntax::{Argument, check_dimension, distribution, parse_expression};
-use crate::model::{Deviate, Dimension, Expr, Fault, Model, NewValue, Place, Setting, Unit};
+use crate::model::{
+    Deviate, Dimension, Expr, Fault, Model, NewValue, Observation, Place, Setting, Unit,
+};
 
 /// A number, an expression, or a distribution as a map.
 pub fn parse_value(node: &Node, model: &mut Model) -> Result<Expr, Fault> {
@@ -84,6 +86,12 @@ pub fn setting_or_value(
 ) -> Result<NewValue, Fault> {
     if let Some(setting) = Setting::from_word(text) {
         return Ok(NewValue::State(setting));
+    }
+    // A parameter may have the name of an observation, and then keeps its meaning.
+    if let Some(observation) = Observation::from_word(text)
+        && model.parameters.find(observation.word()).is_none()
+    {
+        return Ok(NewValue::Observed(observation));
     }
 
     let event = model.elements.find(name);

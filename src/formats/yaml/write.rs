@@ -148,6 +148,12 @@ impl Writer<'_> {
                 }),
             ),
             (
+                "exclusive",
+                section(&model.exclusive_groups, "events", |_, group| {
+                    Some(map([("events", self.names(&group.members))]))
+                }),
+            ),
+            (
                 "initiators",
                 section(&model.initiators, "", |_, initiator| {
                     let mut fields = map([
@@ -283,6 +289,7 @@ impl Writer<'_> {
         let changes = changes.changes.iter().map(|change| {
             let value = match &change.value {
                 NewValue::State(setting) => state(*setting),
+                NewValue::Observed(observation) => json!(observation.word()),
                 NewValue::Value(value) => self.value(value),
                 NewValue::Event(event) => Value::Object(self.event(event)),
             };

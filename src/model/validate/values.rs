@@ -3,8 +3,8 @@
 use super::findings::Findings;
 use crate::model::change::{Replacement, Subject, replacement};
 use crate::model::{
-    Change, CommonCauseGroup, Compiler, Conversion, Definition, Doubt, Element, ElementId, Expr,
-    Fault, Instruction, Model, NewValue, Phase, Place, Use,
+    Change, CommonCauseGroup, Compiler, Conversion, Definition, Doubt, Element, ElementId,
+    ExclusiveGroup, Expr, Fault, Instruction, Model, NewValue, Phase, Place, Use,
 };
 
 /// Looking for the event that uses a faulty parameter costs a pass over all events.
@@ -23,6 +23,7 @@ pub fn check(model: &Model) -> Findings {
     }
     check_initiators(model, &mut compiler, &mut errors);
     let mut warnings = check_groups(model, &mut compiler, &mut errors);
+    check_exclusive_groups(model, &mut compiler, &mut errors);
     take_objections(model, &mut compiler, &mut errors);
 
     warnings.extend(doubts_about_units(model, &compiler.conversion));
@@ -124,6 +125,34 @@ fn check_groups(model: &Model, compiler: &mut Compiler, errors: &mut Vec<Fault>)
         }
     }
     warnings
+}
+
+/// Checks the members of exclusive groups, and the sum of those probabilities that are known.
+fn check_exclusive_groups(model: &Model, compiler: &mut Compiler, errors: &mut Vec<Fault>) {
+    let faults = model.faults_of_exclusive_groups();
+    if !faults.is_empty() {
+        errors.extend(faults);
+        return;
+    }
+
+    for (id, group) in model.exclusive_groups.iter() {
+        let mut sum = 0.0;
+        for &member in &group.members {
+            if model
+                .basic_event(member)
+                .is_some_and(|event| event.value != Expr::Missing)
+            {
+                // A value that is out of range has its own fault.
+                let value = known_value(compiler, Definition::Element(member));
+                sum += value
+                    .filter(|value| (0.0..=1.0).contains(value))
+                    .unwrap_or(0.0);
+            }
+        }
+        if sum > ExclusiveGroup::GREATEST_SUM {
+            errors.push(model.fault_in_exclusive_group(id, ExclusiveGroup::excess(sum)));
+        }
+    }
 }
 
 /// The values of a group's total and factors, if all are known.

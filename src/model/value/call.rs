@@ -30,6 +30,10 @@ pub fn evaluate(
             complement: -exponent.exp_m1(),
             ..State::constant(exponent.exp())
         },
+        (Function::Operator(Operator::Excess), _) => {
+            let state = excess(argument(0), argument(1));
+            return Outcome { state, is_clamped };
+        }
         (Function::Operator(operator), _) => State::constant(operator.apply(numbers)),
         (Function::Deviate(deviate), _) => {
             is_clamped = deviate.objection(numbers).is_some();
@@ -69,6 +73,21 @@ fn move_to_curve(arguments: &mut [f64], curve: Curve) {
         Curve::Median => {}
         Curve::Mean => *randomness = randomness.hypot(*uncertainty),
         Curve::Confidence(level) => *median *= (-*uncertainty * normal_quantile(level)).exp(),
+    }
+}
+
+/// A component without a part of its failures. It lacks the part's failures and repairs too, where
+/// a plain difference would take those failures for repairs.
+fn excess(whole: State, part: State) -> State {
+    if whole.value < part.value {
+        return State::constant(0.0);
+    }
+    let rise = whole.rise - part.rise;
+    let fall = whole.fall - part.fall;
+    State {
+        rise: rise.max(0.0) + (-fall).max(0.0),
+        fall: fall.max(0.0) + (-rise).max(0.0),
+        ..State::constant(whole.value - part.value)
     }
 }
 

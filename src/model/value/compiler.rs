@@ -11,7 +11,7 @@ use crate::model::{
     Definition, Element, ElementId, Fault, FrequencyEvents, Id, Initiator, Model, PathValue, Phase,
     Place, Setting, Settings,
 };
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 /// The circumstances in which a definition has one value.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -56,6 +56,8 @@ pub struct Objection {
 pub struct Compiler<'m> {
     model: &'m Model,
     phases: Vec<Phase>,
+    /// For each phase, the events that are false in it because of others.
+    ruled_out: Vec<HashSet<ElementId>>,
     solver: Option<&'m dyn GateSolver>,
     pub conversion: Conversion<'m>,
     pub correlation: Correlation,
@@ -82,8 +84,10 @@ impl<'m> Compiler<'m> {
         phases: Vec<Phase>,
         solver: Option<&'m dyn GateSolver>,
     ) -> Self {
+        let ruled_out = |phase: &Phase| model.ruled_out(&phase.settings).into_iter().collect();
         Self {
             model,
+            ruled_out: phases.iter().map(ruled_out).collect(),
             phases,
             solver,
             conversion: Conversion::new(model),
@@ -301,6 +305,11 @@ impl<'m> Compiler<'m> {
         }
         match self.flags(scene.phase).get(&element) {
             Some(&setting) => self.switched(element, setting),
+            None if self.ruled_out[scene.phase.index()].contains(&element) => {
+                self.switched(element, Setting::False)
+            }
+            // Evidence has moved its probability away from its value.
+            None if self.model.is_suspect(element) => self.gate(element, scene),
             None => self.definition_in(Definition::Element(element), scene),
         }
     }
@@ -455,7 +464,7 @@ impl<'m> Compiler<'m> {
 
         let mut traits = Traits::PHASE;
         let mut arguments = Vec::new();
-        for &event in function.events() {
+        for (position, &event) in function.events().iter().enumerate() {
             let slot = self.definition_in(Definition::Element(event), scene);
             let mut own = self.program.traits(slot);
             if self
@@ -469,6 +478,9 @@ impl<'m> Compiler<'m> {
                     own.intersects(Traits::MOVING | Traits::HIDDEN_ENABLER),
                 );
                 own.remove(Traits::FIXED_EXPOSURE | Traits::MOVING);
+            }
+            if function.is_tied(position) && own.contains(Traits::MOVING) {
+                own |= Traits::HIDDEN_TIE;
             }
             traits |= own;
             arguments.push(slot);

@@ -240,7 +240,7 @@ operators!(
     Log10 "log10", Mod "mod", Pow "pow", Sin "sin", Sinh "sinh", Tan "tan", Tanh "tanh",
     Sqrt "sqrt", Ceil "ceil", Floor "floor", Min "min", Max "max", Mean "mean",
     Not "not", And "and", Or "or", Eq "eq", Df "df", Lt "lt", Gt "gt", Leq "leq", Geq "geq",
-    Ite "ite", Any "any", InYears "in-years", NormalCdf "normal-cdf"
+    Ite "ite", Any "any", Excess "excess", InYears "in-years", NormalCdf "normal-cdf"
 );
 
 impl Operator {
@@ -248,7 +248,7 @@ impl Operator {
         use Operator::*;
         match self {
             Add | Sub | Mul | Div | Min | Max | Mean | And | Or | Any => arguments >= 1,
-            Mod | Pow | Eq | Df | Lt | Gt | Leq | Geq => arguments == 2,
+            Mod | Pow | Excess | Eq | Df | Lt | Gt | Leq | Geq => arguments == 2,
             Ite => arguments % 2 == 1,
             _ => arguments == 1,
         }
@@ -317,6 +317,9 @@ impl Operator {
             Self::Ite => arguments[chosen_case(arguments)],
             // The chance that any of some independent events occurs.
             Self::Any => fold(|a, b| a + (1.0 - a) * b),
+            // The chance of an event without a part of it, which has the second probability.
+            Self::Excess if first < last => 0.0,
+            Self::Excess => first - last,
             Self::NormalCdf => super::normal_cdf(first),
             Self::InYears => first / super::HOURS_PER_YEAR,
         }

@@ -12,6 +12,9 @@ pub trait GateFunction: Send + Sync {
     /// The events that it reads, in the order in which the other methods take them.
     fn events(&self) -> &[ElementId];
 
+    /// Whether the event at a position is tied to others, so that its failures are not counted.
+    fn is_tied(&self, position: usize) -> bool;
+
     /// Its probability, with its failure and repair frequencies if time passes.
     fn state(&self, events: &[State]) -> State;
 

@@ -266,7 +266,7 @@ impl<'n> Measurer<'n> {
                 }
             }
             Acos | Asin | Atan | Cos | Cosh | Exp | Log | Log10 | Sin | Sinh | Tan | Tanh | Any
-            | NormalCdf => self.of_plain_numbers(function, terms),
+            | Excess | NormalCdf => self.of_plain_numbers(function, terms),
         }
     }
 

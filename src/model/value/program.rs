@@ -73,6 +73,9 @@ bitflags::bitflags! {
         const FIXED_EXPOSURE = 1 << 9;
         /// It reads a gate with an enabler that changes, which its frequencies leave out.
         const HIDDEN_ENABLER = 1 << 10;
+        /// It reads a gate with an exclusive event or an observed cause that changes, which its
+        /// frequencies leave out too.
+        const HIDDEN_TIE = 1 << 15;
 
         /// What a run of the program can change.
         const VARYING = Self::TIME.bits() | Self::ACCELERATION.bits() | Self::SAMPLE.bits();

@@ -54,15 +54,14 @@ impl WeightedFamily {
         most_steps: u64,
         budget: &Budget,
     ) -> Result<Vec<Frozen>, Exhausted> {
-        let family = &self.family.diagram;
         with_sets(self.layout.len(), most_steps, budget, |sets| {
-            let all = sets.unions(family)?;
+            let all = self.unions(sets)?;
             let mut holding = vec![NodeId::FALSE; all.len()];
             let mut diagrams = Vec::new();
             let mut nodes = 0;
             for levels in choices {
                 let mark = sets.len();
-                let union = union_holding(sets, family, &all, levels, &mut holding)?;
+                let union = union_holding(sets, self, &all, levels, &mut holding)?;
                 let diagram = sets.freeze(&[union]);
 
                 nodes += diagram.nodes.len();
@@ -136,7 +135,7 @@ impl WeightedFamily {
         let mut known = Known::new();
         let mut functions = Vec::new();
         for family in chosen {
-            let union = union_of(sets, family, &mut known)?;
+            let union = union_of(sets, self, family, &mut known)?;
             functions.push(sets.apply(Operation::And, union, within)?);
         }
         Ok(functions)
@@ -144,7 +143,12 @@ impl WeightedFamily {
 }
 
 /// The function that is true where a set of a family has occurred.
-fn union_of(sets: &mut SetStore, family: NodeId, known: &mut Known) -> Result<NodeId, Exhausted> {
+fn union_of(
+    sets: &mut SetStore,
+    products: &WeightedFamily,
+    family: NodeId,
+    known: &mut Known,
+) -> Result<NodeId, Exhausted> {
     if family.is_terminal() {
         return Ok(family);
     }
@@ -154,11 +158,9 @@ fn union_of(sets: &mut SetStore, family: NodeId, known: &mut Known) -> Result<No
 
     sets.step()?;
     let node = sets.node(family);
-    let low = union_of(sets, node.low, known)?;
-    let high = union_of(sets, node.high, known)?;
-    let either = sets.apply(Operation::Or, low, high)?;
-
-    let union = sets.function(node.level, low, either)?;
+    let low = union_of(sets, products, node.low, known)?;
+    let high = union_of(sets, products, node.high, known)?;
+    let union = products.either(sets, node.level, low, high)?;
     known.insert(family, union);
     Ok(union)
 }

@@ -65,6 +65,7 @@ pub fn operate(operator: Operator, arguments: &[Amount]) -> Amount {
         Operator::Any => rest
             .iter()
             .fold(first, |either, number| either + number - either * number),
+        Operator::Excess => (first - second).max(0.0),
         Operator::NormalCdf => standard_normal(first),
         // The evaluator has chosen the year as its unit.
         Operator::InYears => first,

@@ -11,11 +11,12 @@ mod laws;
 mod parts;
 mod paths;
 mod tape;
+pub mod ties;
 mod values;
 
 pub use diagram::Diagram;
 pub use parts::{Outcome, Part};
-pub use tape::Tape;
+pub use tape::{Demand, Tape};
 pub use values::Amount;
 
 use crate::model::{Conditions, Element, ElementId, Model, Settings};
@@ -99,6 +100,16 @@ impl<'m> Reference<'m> {
         }
     }
 
+    /// The chances, in one phase, of all the events of a tape.
+    pub fn amounts(&self, phase: usize, events: &[ElementId]) -> Known<Vec<Amount>> {
+        let own = events.iter().map(|id| self.phases[phase].event(*id));
+        Ok(ties::turns(
+            self.model,
+            events,
+            &own.collect::<Known<Vec<_>>>()?,
+        ))
+    }
+
     /// The mean over the phases of a figure, which is given each phase and its position.
     pub fn mean(&self, figure: impl Fn(usize, &Phase) -> Known<f64>) -> Known<f64> {
         let parts: Vec<f64> = self
@@ -117,10 +128,5 @@ impl Phase {
             .get(&id)
             .cloned()
             .unwrap_or_else(|| Err("an event has no probability".into()))
-    }
-
-    /// The probabilities of some events.
-    pub fn amounts(&self, events: &[ElementId]) -> Known<Vec<Amount>> {
-        events.iter().map(|id| self.event(*id)).collect()
     }
 }

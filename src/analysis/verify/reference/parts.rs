@@ -3,6 +3,7 @@
 use super::Known;
 use super::paths::{self, Path};
 use super::tape::{Demand, Tape};
+use super::ties::{self, Observed};
 use super::values::Evaluator;
 use crate::model::{
     Connective, Element, ElementId, Formula, Id, Initiator, Sequence, Setting, Settings,
@@ -27,6 +28,17 @@ pub struct Part<'m> {
     pub factor: f64,
     /// Any of these, each with all its demands.
     pub paths: Vec<Vec<Demand>>,
+    /// The evidence that bears on them. The factor is over its probability.
+    pub observed: Vec<Observed>,
+}
+
+impl Part<'_> {
+    /// Its paths, each with the evidence that is chosen.
+    pub fn paths_given(&self, is_chosen: impl Fn(&Observed) -> bool) -> Vec<Vec<Demand>> {
+        let chosen = self.observed.iter().filter(|own| is_chosen(own));
+        let demands: Vec<Demand> = chosen.map(|own| own.demand.clone()).collect();
+        ties::with_demands(&self.paths, &demands)
+    }
 }
 
 /// One way in which an initiator comes about.
@@ -50,6 +62,14 @@ pub fn of_phase<'m>(
     }
     for initiator in evaluator.model.initiators.ids().filter(|_| has_sequences) {
         of_initiator(evaluator, phase, initiator, &mut parts)?;
+    }
+
+    let model = evaluator.model;
+    for part in parts.iter_mut().filter(|_| !model.observations.is_empty()) {
+        part.observed = ties::observed(model, &Tape::new(model, &part.paths)?.events)?;
+        for observed in &part.observed {
+            part.factor /= evaluator.chance_of(observed)?;
+        }
     }
     Ok(parts)
 }
@@ -96,6 +116,7 @@ fn of_gate<'m>(
             frequency: initiator.map_or(Ok(1.0), |id| evaluator.probability(id))?,
             factor: 1.0,
             paths,
+            observed: Vec::new(),
         });
     }
     Ok(())
@@ -122,6 +143,7 @@ fn of_initiator<'m>(
                 frequency,
                 factor: start.factor * factor,
                 paths,
+                observed: Vec::new(),
             };
 
             let mut logical = Vec::new();

@@ -1,6 +1,6 @@
 //! Formulas written out as a straight list of NOTs, ANDs and ORs, with nothing simplified.
 
-use super::{Known, deeper};
+use super::{Known, deeper, ties};
 use crate::model::{
     CommonCauseGroup, CommonCauseModel, Connective, Element, ElementId, Formula, Id, Model,
 };
@@ -96,22 +96,14 @@ impl Tape {
             alternatives.push(writer.all(&lines));
         }
         let result = Some(writer.any(&alternatives));
-        Ok(Self {
-            ops: writer.ops,
-            events: writer.events,
-            result,
-        })
+        Ok(writer.finish(result))
     }
 
     /// The tape of one formula, which may be ignored.
     pub fn of_formula(model: &Model, formula: &Formula, flags: &Settings) -> Known<Self> {
         let mut writer = Writer::new(model);
         let result = writer.formula(formula, flags)?;
-        Ok(Self {
-            ops: writer.ops,
-            events: writer.events,
-            result,
-        })
+        Ok(writer.finish(result))
     }
 
     /// The cases, one to a bit, in which the result is true, given those in which each event is.
@@ -152,6 +144,15 @@ impl<'m> Writer<'m> {
             line_of_event: HashMap::new(),
             written: HashMap::new(),
         }
+    }
+
+    fn finish(self, result: Option<Line>) -> Tape {
+        let tape = Tape {
+            ops: self.ops,
+            events: self.events,
+            result,
+        };
+        ties::in_turns(self.model, tape)
     }
 
     fn push(&mut self, op: Op) -> Line {
@@ -222,14 +223,25 @@ impl<'m> Writer<'m> {
     fn formula(&mut self, formula: &Formula, flags: &Settings) -> Known<Option<Line>> {
         let mut lines = match self.written.remove(flags) {
             Some(lines) => lines,
-            None => flags
-                .iter()
-                .map(|(id, setting)| (*id, self.setting(*setting)))
-                .collect(),
+            None => self.flagged(flags),
         };
         let line = self.part(formula, &mut lines);
         self.written.insert(flags.clone(), lines);
         line
+    }
+
+    /// The lines of what has a flag, and of the events that a true rival excludes.
+    fn flagged(&mut self, flags: &Settings) -> Lines {
+        let mut flagged = flags.clone();
+        for (_, group) in self.model.exclusive_groups.iter() {
+            for &member in &group.members {
+                if ties::is_excluded(self.model, member, flags) {
+                    flagged.insert(member, Setting::False);
+                }
+            }
+        }
+        let line = |(id, setting)| (id, self.setting(setting));
+        flagged.into_iter().map(line).collect()
     }
 
     fn part(&mut self, formula: &Formula, lines: &mut Lines) -> Known<Option<Line>> {

@@ -4,7 +4,8 @@
 //! and its dimension shows in how the result changes when the year takes the place of the hour.
 
 use super::laws::{self, Outages};
-use super::tape::{Tape, causes};
+use super::tape::{Demand, Tape, causes};
+use super::ties::{self, Observed};
 use super::{Diagram, Known, deeper, functions};
 use crate::model::{
     CommonCauseGroup, CommonCauseModel, DeclaredUnit, Element, ElementId, Expr, Formula, Function,
@@ -150,8 +151,8 @@ pub struct Evaluator<'m> {
     flags: Settings,
     time: f64,
     acceleration: f64,
-    /// Each event of a common-cause group, with its group and how many members it fails.
-    causes: HashMap<ElementId, (Id<CommonCauseGroup>, usize)>,
+    /// Each event of a common-cause group, with its group and the members that it fails.
+    causes: HashMap<ElementId, (Id<CommonCauseGroup>, Vec<ElementId>)>,
     parameters: HashMap<(Id<Parameter>, u64, Outages), Known<Amount>>,
     contents: HashMap<Id<Parameter>, Content>,
     elements: HashMap<(ElementId, Outages), Known<Amount>>,
@@ -168,7 +169,7 @@ impl<'m> Evaluator<'m> {
                 .into_iter()
                 .flatten()
                 .filter(|cause| model.elements.entry(cause.event).is_hidden);
-            of_groups.extend(own.map(|cause| (cause.event, (group, cause.members.len()))));
+            of_groups.extend(own.map(|cause| (cause.event, (group, cause.members))));
         }
         let is_frequency =
             |element: &Element| matches!(element, Element::Basic(event) if event.is_frequency);
@@ -264,6 +265,8 @@ impl<'m> Evaluator<'m> {
         match self.flags.get(&id) {
             Some(Setting::True) if !self.frequency_events.contains(&id) => Ok(Amount::plain(1.0)),
             Some(Setting::False | Setting::Ignore) => Ok(Amount::plain(0.0)),
+            _ if ties::is_excluded(self.model, id, &self.flags) => Ok(Amount::plain(0.0)),
+            _ if !ties::observed(self.model, &[id])?.is_empty() => self.gate(id, outages),
             _ => self.element(id, outages),
         }
     }
@@ -272,20 +275,22 @@ impl<'m> Evaluator<'m> {
         if let Some(known) = self.elements.get(&(id, outages)) {
             return known.clone();
         }
-        let value = deeper(|| match (&self.model.elements[id], self.causes.get(&id)) {
-            (Element::Basic(_), Some(&(group, size))) => self.cause(group, size, outages),
-            (Element::Basic(event), None) if event.is_frequency => self
-                .in_unit(&event.value, Scale::PER_YEAR, outages)
-                .map(Amount::plain),
-            (Element::Basic(event), None) => self.plain(
-                &event.value,
-                Reading {
-                    base: HOUR,
-                    outages,
-                },
-            ),
-            _ => self.gate(id, outages),
-        });
+        let value = deeper(
+            || match (&self.model.elements[id], self.causes.get(&id).cloned()) {
+                (Element::Basic(_), Some((group, members))) => self.cause(group, &members, outages),
+                (Element::Basic(event), None) if event.is_frequency => self
+                    .in_unit(&event.value, Scale::PER_YEAR, outages)
+                    .map(Amount::plain),
+                (Element::Basic(event), None) => self.plain(
+                    &event.value,
+                    Reading {
+                        base: HOUR,
+                        outages,
+                    },
+                ),
+                _ => self.gate(id, outages),
+            },
+        );
         self.elements.insert((id, outages), value.clone());
         value
     }
@@ -307,17 +312,45 @@ impl<'m> Evaluator<'m> {
 
     fn logic(&mut self, id: ElementId, flags: &Settings, outages: Outages) -> Known<Amount> {
         let tape = Tape::of_formula(self.model, &Formula::Element(id), flags)?;
-        let diagram = Diagram::new(&tape, &HashMap::new(), |made| MOST_WORK.checked_sub(made))?;
+        let observed = ties::observed(self.model, &tape.events)?;
+        if observed.is_empty() {
+            return self.tape(&tape, outages);
+        }
+
+        let mut demands: Vec<Demand> = observed.into_iter().map(|own| own.demand).collect();
+        let evidence = self.tape(&Tape::new(self.model, &[demands.clone()])?, outages)?;
+        demands.push(Demand {
+            formula: Formula::Element(id),
+            flags: flags.clone(),
+        });
+        let both = self.tape(&Tape::new(self.model, &[demands])?, outages)?;
+        Ok(Amount::plain((both.number / evidence.number).min(1.0)))
+    }
+
+    /// The probability of what has been observed of a group.
+    pub fn chance_of(&mut self, observed: &Observed) -> Known<f64> {
+        let tape = Tape::new(self.model, &[vec![observed.demand.clone()]])?;
+        Ok(self.tape(&tape, Outages::Counted)?.number)
+    }
+
+    fn tape(&mut self, tape: &Tape, outages: Outages) -> Known<Amount> {
+        let diagram = Diagram::new(tape, &HashMap::new(), |made| MOST_WORK.checked_sub(made))?;
         let events: Vec<Amount> = diagram
             .events
             .iter()
             .map(|event| self.element(*event, outages))
             .collect::<Known<_>>()?;
-        Ok(diagram.probability(&events))
+        Ok(diagram.probability(&ties::turns(self.model, &diagram.events, &events)))
     }
 
-    /// The value of a cause that fails so many members of a group.
-    fn cause(&mut self, id: Id<CommonCauseGroup>, size: usize, outages: Outages) -> Known<Amount> {
+    /// The value of the cause that fails some members of a group.
+    fn cause(
+        &mut self,
+        id: Id<CommonCauseGroup>,
+        members: &[ElementId],
+        outages: Outages,
+    ) -> Known<Amount> {
+        let size = members.len();
         let group = &self.model.common_causes[id];
         if group
             .expansion
@@ -340,12 +373,31 @@ impl<'m> Evaluator<'m> {
                 share * self.in_unit(total, Scale::PER_YEAR, outages)?,
             ));
         }
-        let failure = share * self.test_part(TestPart::Failure, total, outages)?.number;
-        let outage = if size == 1 {
-            self.test_part(TestPart::Outage, total, outages)?.number
-        } else {
-            0.0
+
+        // Where members have totals of their own, the shared causes are those of the least.
+        let total_of = |member: &ElementId| match group.expansion.totals.get(member) {
+            Some(event) => Expr::Probability(*event),
+            None => total.clone(),
         };
+        let mut least = f64::INFINITY;
+        for member in &group.members {
+            least = least.min(
+                self.test_part(TestPart::Failure, &total_of(member), outages)?
+                    .number,
+            );
+        }
+
+        let mut failure = share * least;
+        let mut outage = 0.0;
+        if let [only] = members {
+            let own = self
+                .test_part(TestPart::Failure, &total_of(only), outages)?
+                .number;
+            failure += (own - least) * share_of_member(group, &factors);
+            outage = self
+                .test_part(TestPart::Outage, &total_of(only), outages)?
+                .number;
+        }
         Ok(Amount {
             number: failure + outage * (1.0 - failure),
             complement: (1.0 - outage) * (1.0 - failure),
@@ -582,6 +634,21 @@ fn keeps_dimension(operator: Operator) -> bool {
             | Ite
             | InYears
     )
+}
+
+/// The sum of the shares of all the causes of one member. Only phi factors take it far from 1.
+fn share_of_member(group: &CommonCauseGroup, factors: &[f64]) -> f64 {
+    if group.model == CommonCauseModel::BetaFactor {
+        return 1.0;
+    }
+    let members = group.members.len();
+    let mut sets = 1.0;
+    let mut sum = 0.0;
+    for size in 1..=members {
+        sum += sets * share_of_cause(group, factors, size);
+        sets *= (members - size) as f64 / size as f64;
+    }
+    sum
 }
 
 /// The share of a member's total that falls on one particular set of so many members.
