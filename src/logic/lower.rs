@@ -3,6 +3,7 @@
 use super::{Composite, Graph, Lit, LoweredGate, Op, Problem, TermId, Tier, Ties, VariableId};
 use crate::model::{Connective, Element, ElementId, Formula, Id, Model, Phase, Setting, Settings};
 use hashbrown::{HashMap, HashSet};
+use std::sync::Arc;
 
 /// How a variable stands for its element.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -253,9 +254,10 @@ impl<'m> Lowering<'m> {
                 .collect()
         });
 
+        let shared = Arc::new(settings.clone());
         let is_lowered = |id| images.contains_key(&id);
         for id in self.model.cone_until(&formula.elements(), is_lowered) {
-            let mut image = self.element(id, &images, phase);
+            let mut image = self.element(id, &images, &shared, phase);
             if let Some(logic) = image
                 && !logic.is_constant()
                 && self.kept_whole.contains(&id)
@@ -271,13 +273,23 @@ impl<'m> Lowering<'m> {
     }
 
     /// The image of an element whose operands have theirs.
-    fn element(&mut self, id: ElementId, images: &Images, phase: Id<Phase>) -> Option<Lit> {
+    fn element(
+        &mut self,
+        id: ElementId,
+        images: &Images,
+        settings: &Arc<Settings>,
+        phase: Id<Phase>,
+    ) -> Option<Lit> {
         match &self.model.elements[id] {
             Element::House(setting) => image_of_setting(*setting),
             Element::Basic(_) => Some(self.variable(id, VariableKind::Event, phase)),
             Element::Gate(gate) => {
                 let lit = self.combine(&gate.formula, images)?;
-                self.gates.push(LoweredGate { gate: id, lit });
+                self.gates.push(LoweredGate {
+                    gate: id,
+                    lit,
+                    settings: settings.clone(),
+                });
                 Some(lit)
             }
             Element::Member { causes, .. } => {

@@ -8,6 +8,7 @@ use crate::error::Diagnostic;
 use crate::model::{
     DeadEnd, ElementId, Formula, Guard, Id, Initiator, PathValue, Phase, Settings, index_lists_by,
 };
+use std::sync::Arc;
 
 /// The position of a term in [`Problem::terms`], and in every list that has one item for each term.
 pub type TermId = Id<Term>;
@@ -133,10 +134,11 @@ pub struct Composite {
 }
 
 /// What a gate became under one set of settings.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub struct LoweredGate {
     pub gate: ElementId,
     pub lit: Lit,
+    pub settings: Arc<Settings>,
 }
 
 /// A fault of an event tree that a path comes to in one phase, if its guards hold.

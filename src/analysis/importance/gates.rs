@@ -28,7 +28,7 @@ impl TermGates {
         let logic = lower_term(&case.model, problem, term);
 
         let mut by_gate: BTreeMap<ElementId, Vec<Lit>> = BTreeMap::new();
-        for LoweredGate { gate, lit } in logic.gates {
+        for LoweredGate { gate, lit, .. } in logic.gates {
             if !case.model.elements.entry(gate).is_hidden {
                 by_gate.entry(gate).or_default().push(lit);
             }

@@ -14,6 +14,7 @@ mod tied;
 pub use bounded::BoundedRanking;
 pub use further::steps_for_each_term;
 pub use gates::{TermGates, has_own_gates, warn_of_cost};
+pub use modules::module_events;
 pub use ranking::Ranking;
 pub use results::{
     EventBounds, EventImportance, Further, GateImportance, GroupBounds, GroupImportance,

@@ -3,11 +3,15 @@
 use super::further::Subject;
 use super::measures::InPhase;
 use super::results::{Measures, ModuleImportance};
+use crate::analysis::case::Case;
 use crate::analysis::evaluate::conditionals::{Conditional, conditionals};
-use crate::analysis::sets::sealed::{Sealed, SignedGate};
+use crate::analysis::sets::sealed::{Sealed, SignedGate, module_gates};
 use crate::error::Warnings;
+use crate::logic::{Op, Problem, TermId};
 use crate::model::ElementId;
 use crate::solve::Signal;
+use hashbrown::HashSet;
+use std::collections::BTreeMap;
 
 /// Of more modules than this, none gets a Fussell-Vesely importance.
 const MOST_UNIONS: usize = 2000;
@@ -36,20 +40,12 @@ pub fn rows(subject: &Subject, warnings: &mut Warnings) -> Option<Vec<ModuleImpo
 
     let model = &subject.case.model;
     let mut modules = measure(subject, &sealed);
-    // A gate that shares events with the evidence is no module.
-    if subject.case.is_conditioned(term) {
-        let has_suspect = |gate| {
-            model
-                .cone(&[gate])
-                .into_iter()
-                .any(|id| model.is_suspect(id))
-        };
-        modules.retain(|module| !has_suspect(module.gate));
-    }
+    let events = module_events(subject.case, term);
+    modules.retain(|module| events.contains_key(&module.gate));
     let mut unions = None;
     if modules.len() <= MOST_UNIONS {
-        let cones = modules.iter().map(|module| model.cone(&[module.gate]));
-        unions = subject.fussell_vesely(&cones.collect::<Vec<_>>(), warnings);
+        let choices = modules.iter().map(|module| events[&module.gate].clone());
+        unions = subject.fussell_vesely(&choices.collect::<Vec<_>>(), warnings);
     }
 
     let mut rows = Vec::new();
@@ -63,6 +59,41 @@ pub fn rows(subject: &Subject, warnings: &mut Warnings) -> Option<Vec<ModuleImpo
     }
     rows.sort_by(|a, b| (a.measures.rank(), &a.gate).cmp(&(b.measures.rank(), &b.gate)));
     Some(rows)
+}
+
+/// The events of each gate that is a module of a term.
+///
+/// They are those of its logic. What a flag has cut off from it may well be in other cut sets.
+pub fn module_events(case: &Case, term: TermId) -> BTreeMap<ElementId, Vec<ElementId>> {
+    let is_conditioned = case.is_conditioned(term);
+    let mut modules: BTreeMap<ElementId, Vec<ElementId>> = BTreeMap::new();
+    for (node, gates) in module_gates(case, term) {
+        let events = events_under(&case.problem, node as usize);
+        // A gate that shares events with the evidence is no module.
+        if is_conditioned && events.iter().any(|id| case.model.is_suspect(*id)) {
+            continue;
+        }
+        for SignedGate { gate, .. } in gates {
+            modules.entry(gate).or_default().extend(&events);
+        }
+    }
+    modules
+}
+
+/// The events under a node. It visits no other node, since a plant has many small modules.
+fn events_under(problem: &Problem, top: usize) -> Vec<ElementId> {
+    let mut events = Vec::new();
+    let mut seen = HashSet::new();
+    let mut pending = vec![top];
+    while let Some(node) = pending.pop() {
+        if let Op::Variable(variable) = problem.graph.op(node) {
+            events.push(problem.variables[variable].element);
+            continue;
+        }
+        let operands = problem.graph.operands(node).iter().map(|lit| lit.node());
+        pending.extend(operands.filter(|operand| seen.insert(*operand)));
+    }
+    events
 }
 
 /// The measures of each gate that has a module of its own in the sealed circuit.

@@ -55,17 +55,8 @@ impl Sealed {
     }
 }
 
-/// The gates under a term that are modules, in the order of their definitions.
-pub fn modules_under(case: &Case, term: TermId) -> Vec<ElementId> {
-    let by_node = module_gates(case, term).into_values();
-    let mut gates: Vec<ElementId> = by_node.flatten().map(|own| own.gate).collect();
-    gates.sort_unstable();
-    gates.dedup();
-    gates
-}
-
-/// The same gates, by node.
-fn module_gates(case: &Case, term: TermId) -> HashMap<u32, Vec<SignedGate>> {
+/// The gates under a term that are modules, by node.
+pub fn module_gates(case: &Case, term: TermId) -> HashMap<u32, Vec<SignedGate>> {
     let problem = &case.problem;
     let term = &problem.terms[term];
     let is_module = module_nodes(&problem.graph, &[term.root]);
@@ -75,10 +66,17 @@ fn module_gates(case: &Case, term: TermId) -> HashMap<u32, Vec<SignedGate>> {
         .collect();
 
     let mut gates: HashMap<u32, Vec<SignedGate>> = HashMap::new();
-    for &LoweredGate { gate, lit } in &problem.gates {
+    for lowered in &problem.gates {
+        let LoweredGate { gate, lit, .. } = *lowered;
         if !is_module[lit.node()] || lit.node() == term.root.node() || !cone.contains(&gate) {
             continue;
         }
+        // Under the flags of another term, a gate can have the logic of some other gate of this one.
+        let mut conditions = term.paths.iter().flatten();
+        if !conditions.any(|own| own.settings == *lowered.settings) {
+            continue;
+        }
+
         let of_node = gates.entry(lit.node() as u32).or_default();
         let signed_gate = SignedGate {
             gate,

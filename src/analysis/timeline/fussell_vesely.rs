@@ -6,16 +6,16 @@ use super::importance::{MOST_CELLS, MOST_WORK};
 use super::results::{EventShare, ModuleCurve, ModulePoint, Point};
 use crate::analysis::evaluate::lanes::Workspace;
 use crate::analysis::evaluate::weighted_family::WeightedFamily;
-use crate::analysis::importance::steps_for_each_term;
+use crate::analysis::importance::{module_events, steps_for_each_term};
 use crate::analysis::ratio::{Ratio, descending};
 use crate::analysis::sets::families::Families;
-use crate::analysis::sets::sealed::modules_under;
 use crate::analysis::system::{Batch, System};
 use crate::diagram::Frozen;
 use crate::error::{Result, Warnings};
 use crate::model::ElementId;
 use crate::numbers::{Lanes, WIDTH};
 use hashbrown::HashMap;
+use std::collections::BTreeMap;
 
 /// For each choice of events, its importance at each point.
 type Curves = Vec<Vec<Ratio>>;
@@ -36,12 +36,12 @@ pub fn add(
 
     // A gate can be a module of one term and not of another, so only a single term has modules.
     let modules = match target.terms[..] {
-        [term] => modules_under(case, term),
-        _ => Vec::new(),
+        [term] => module_events(case, term),
+        _ => BTreeMap::new(),
     };
     let mut choices: Vec<Vec<ElementId>> = Vec::new();
     choices.extend(system.events.iter().map(|event| vec![event.id]));
-    choices.extend(modules.iter().map(|gate| case.model.cone(&[*gate])));
+    choices.extend(modules.values().cloned());
 
     let Some(mut of_events) = curves(system, cut_sets, &choices, points)? else {
         warnings.add(format!(
@@ -62,7 +62,7 @@ pub fn add(
         }
     }
 
-    let names = modules.iter().map(|gate| elements.name(*gate));
+    let names = modules.keys().map(|gate| elements.name(*gate));
     Ok(module_rows(names, of_modules, points))
 }
 
