@@ -115,6 +115,7 @@ impl Distributions {
         let mut limits = Vec::new();
         for phase in (0..count).map(Id::new) {
             limits.extend(limits_of_definitions(model, &mut compiler, phase));
+            limits.extend(limits_of_exclusive_groups(model, &mut compiler, phase));
             limits.extend(limits_of_factors(model, &mut compiler, phase));
         }
 
@@ -171,6 +172,28 @@ fn limits_of_definitions(model: &Model, compiler: &mut Compiler, phase: Id<Phase
         for factor in &group.expansion.parameters[1..=group.factors.len()] {
             let slot = compiler.definition(Definition::Parameter(*factor), phase);
             limits.push(Limit::new(slot, Role::Probability));
+        }
+    }
+    limits
+}
+
+/// The limits on the sums of events that exclude each other.
+fn limits_of_exclusive_groups(
+    model: &Model,
+    compiler: &mut Compiler,
+    phase: Id<Phase>,
+) -> Vec<Limit> {
+    let mut limits = Vec::new();
+    for (_, group) in model.exclusive_groups.iter() {
+        let mut slots = Vec::new();
+        for &member in &group.members {
+            if model.basic_event(member).is_some() {
+                slots.push(compiler.definition(Definition::Element(member), phase));
+            }
+        }
+        if slots.len() > 1 {
+            let sum = compiler.operate(Operator::Add, slots);
+            limits.push(Limit::new(sum, Role::Probability));
         }
     }
     limits
