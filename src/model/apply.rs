@@ -2,11 +2,16 @@
 
 use super::change::{Replacement, Subject, replacement};
 use super::member_changes::Outcome;
+use super::pattern::without_overridden;
 use super::{
     BasicEvent, Change, Conversion, Element, ElementId, Expr, Fault, Model, NewValue, validate,
 };
 use crate::error::{Error, Result, Severity};
 use crate::strings::or_did_you_mean;
+
+fn refusal(change: &Change, reason: &str) -> Error {
+    Error::usage(format!("cannot set `{}`: {reason}", change.name))
+}
 
 impl Model {
     /// The model with some values overridden. Its default tops stay those of the original.
@@ -17,12 +22,16 @@ impl Model {
         let conversion = Conversion::new(self);
         let mut model = self.clone();
         model.spell_out_change_sets();
+
+        let mut steps = Vec::new();
         for change in changes {
-            let refuse = |reason| Error::usage(format!("cannot set `{}`: {reason}", change.name));
-            for single in self.spelt_out(change).map_err(refuse)? {
-                model.apply(&single, &conversion).map_err(refuse)?;
-            }
+            let spelt_out = self.spelt_out(change);
+            steps.extend(spelt_out.map_err(|reason| refusal(change, &reason))?);
             model.matches.extend(self.matched(&change.name));
+        }
+        for step in without_overridden(steps) {
+            let outcome = model.apply(&step.change, &conversion);
+            outcome.map_err(|reason| refusal(step.written, &reason))?;
         }
 
         for warning in validate::changed_values(&model)? {

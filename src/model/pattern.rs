@@ -5,7 +5,7 @@
 
 use super::change::Subject;
 use super::{Change, Dimension, Entry, Model, NewValue};
-use hashbrown::HashSet;
+use hashbrown::HashMap;
 use wildmatch::WildMatch;
 
 /// What a pattern stood for when a model was changed.
@@ -13,6 +13,44 @@ use wildmatch::WildMatch;
 pub struct Matched {
     pub pattern: String,
     pub names: Vec<String>,
+}
+
+/// The change of one name.
+pub(super) struct Step<'c> {
+    pub change: Change,
+    /// The same change, or the one with a pattern that it is a part of.
+    pub written: &'c Change,
+}
+
+impl Step<'_> {
+    fn is_from_pattern(&self) -> bool {
+        self.change.name != self.written.name
+    }
+
+    /// Whether a later change of the same name takes its place, and does not build on it.
+    fn yields_to(&self, later: &Self) -> bool {
+        // A number after a state is for the event as it was, which may be an initiator.
+        let restores = matches!(
+            (&self.change.value, &later.change.value),
+            (NewValue::State(_), NewValue::Value(_))
+        );
+        restores || self.is_from_pattern() || later.is_from_pattern()
+    }
+}
+
+/// The steps that are made, in order. So an exception to a pattern meets its event unchanged.
+pub(super) fn without_overridden(steps: Vec<Step>) -> Vec<Step> {
+    let mut kept: Vec<Step> = Vec::new();
+    let mut next_of: HashMap<String, usize> = HashMap::new();
+    for step in steps.into_iter().rev() {
+        let next = next_of.get(&step.change.name);
+        if !next.is_some_and(|next| step.yields_to(&kept[*next])) {
+            next_of.insert(step.change.name.clone(), kept.len());
+            kept.push(step);
+        }
+    }
+    kept.reverse();
+    kept
 }
 
 /// What is asked of one attribute.
@@ -89,20 +127,21 @@ impl Model {
         })
     }
 
-    /// One change for each name that a change stands for, or why it cannot be made.
-    pub(super) fn spelt_out(&self, change: &Change) -> Result<Vec<Change>, String> {
-        let mut changes = Vec::new();
-        for name in self.names_meant_by(&change.name)? {
+    /// One step for each name that a change stands for, or why it cannot be made.
+    pub(super) fn spelt_out<'c>(&self, written: &'c Change) -> Result<Vec<Step<'c>>, String> {
+        let mut steps = Vec::new();
+        for name in self.names_meant_by(&written.name)? {
             // The readers have checked the unit of a value whose subject they knew.
-            if name != change.name {
-                self.check_unit(&name, &change.value)?;
+            if name != written.name {
+                self.check_unit(&name, &written.value)?;
             }
-            changes.push(Change {
+            let change = Change {
                 name,
-                ..change.clone()
-            });
+                ..written.clone()
+            };
+            steps.push(Step { change, written });
         }
-        Ok(changes)
+        Ok(steps)
     }
 
     /// Puts names in the place of the patterns of the change sets.
@@ -116,16 +155,12 @@ impl Model {
                 continue;
             }
 
-            let mut changes = Vec::new();
+            let mut steps = Vec::new();
             for change in written {
-                changes.extend(self.spelt_out(change).unwrap_or_default());
+                steps.extend(self.spelt_out(change).unwrap_or_default());
             }
-
-            // A set has each name once, and the last change of it is the one that holds.
-            let mut seen = HashSet::new();
-            changes.reverse();
-            changes.retain(|change| seen.insert(change.name.clone()));
-            changes.reverse();
+            let kept = without_overridden(steps).into_iter();
+            let changes = kept.map(|step| step.change).collect();
             self.change_sets[id].changes = changes;
         }
     }

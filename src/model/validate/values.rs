@@ -254,7 +254,7 @@ pub fn doubts_about_change_sets(model: &Model) -> Vec<Fault> {
     let changes = model.change_sets.iter().flat_map(|(_, set)| &set.changes);
     changes
         .flat_map(|change| model.spelt_out(change).unwrap_or_default())
-        .flat_map(|change| doubts_about_change(model, &conversion, &change))
+        .flat_map(|step| doubts_about_change(model, &conversion, &step.change))
         .collect()
 }
 
