@@ -266,7 +266,11 @@ impl<'m> Writer<'m> {
                 });
                 ("define-basic-event", annotation, Some(body))
             }
-            Element::Member { .. } => return None,
+            Element::Member { .. } => {
+                // MEF has no place for its attributes, by which a change can name it.
+                self.is_whole &= entry.about.attributes.is_empty();
+                return None;
+            }
         };
         Some(
             definition(
