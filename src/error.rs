@@ -51,6 +51,8 @@ pub enum OptionName {
     Precision,
     /// The method gives only bounds, where the exact diagram is needed.
     Method,
+    /// What is asked for can be had only without the model's rules.
+    NoRules,
     /// The steady state cannot be used.
     SteadyState,
     /// There are too many points in time.

@@ -1,7 +1,7 @@
 //! Questions put to a solved model.
 //!
 //! Each returns plain data, whose field names are the keys of the JSON output. The folders depend
-//! on each other in this order: `evaluate`, `case`, `sets`, `importance`, and then the others.
+//! on each other in this order: `evaluate`, `rules`, `case`, `sets`, `importance`, and then the others.
 
 pub mod assess;
 pub mod case;
@@ -10,6 +10,7 @@ pub mod evaluate;
 pub mod importance;
 pub mod ratio;
 pub mod reduce;
+mod rules;
 pub mod seismic;
 pub mod sets;
 mod system;

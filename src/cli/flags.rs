@@ -176,6 +176,9 @@ pub struct Scope {
     /// The alignment to use, if the model has several
     #[arg(long, value_name = "NAME")]
     pub alignment: Option<String>,
+    /// Leave the post-processing and partition rules out
+    #[arg(long)]
+    pub no_rules: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -283,6 +286,8 @@ pub enum Success {
     Exact,
     /// Those of the failed systems, less any that fail a working one, under the process flags
     DeleteTerm,
+    /// SAPHIRE's own: delete-term, negated events kept, and truncation before and after the rules
+    Saphire,
 }
 
 /// Any of these asks for cut sets.

@@ -14,9 +14,10 @@ pub fn with_flags(error: Error) -> Error {
 }
 
 fn hint(name: OptionName) -> &'static str {
-    const HINTS: [(OptionName, &str); 11] = [
+    const HINTS: [(OptionName, &str); 12] = [
         (OptionName::Acceleration, "give --acceleration"),
         (OptionName::Alignment, "choose one with --alignment"),
+        (OptionName::NoRules, "--no-rules leaves the rules out"),
         (
             OptionName::Changes,
             "give --set, --change-set, --initiator or --sweep",

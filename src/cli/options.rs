@@ -65,6 +65,7 @@ impl From<&flags::Scope> for Scope {
         options.change_sets.clone_from(&flags.change_set);
         options.set.clone_from(&flags.set);
         options.alignment.clone_from(&flags.alignment);
+        options.no_rules = flags.no_rules;
         options
     }
 }
@@ -117,6 +118,7 @@ impl From<&flags::SetFlags> for SetOptions {
         options.success = flags.success.map(|success| match success {
             flags::Success::Exact => Success::Exact,
             flags::Success::DeleteTerm => Success::DeleteTerm,
+            flags::Success::Saphire => Success::Saphire,
         });
         options
     }

@@ -7,6 +7,7 @@
 
 mod biodivine;
 mod edge;
+mod editing;
 mod family;
 mod frozen;
 mod hashing;

@@ -40,6 +40,19 @@ pub enum Operation {
     Or,
 }
 
+/// The operations of [`super::editing`]. They share the cache, so their numbers go on from those above.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Cached {
+    Passing = Operation::Or as isize + 1,
+    Possible,
+    WithLevel,
+    WithoutLevel,
+    Minimal,
+    Occurrence,
+    Negation,
+    Restriction,
+}
+
 impl Operation {
     fn is_commutative(self) -> bool {
         matches!(self, Self::Union | Self::And | Self::Or)
@@ -76,8 +89,8 @@ struct CacheKey {
 impl CacheKey {
     #[inline(always)]
     fn hash(self) -> u32 {
-        // The operation goes in the top three bits, which node indices hardly reach.
-        hash_pair(self.a.0 ^ (self.operation << 29), self.b.0)
+        // The operation goes in the top four bits, which node indices hardly reach.
+        hash_pair(self.a.0 ^ (self.operation << 28), self.b.0)
     }
 }
 
@@ -326,6 +339,34 @@ impl<'a> SetStore<'a> {
         };
 
         // The cache may have grown since the look-up.
+        let at = home(hash, self.cache.len());
+        self.cache[at] = CacheEntry { key, result };
+        Ok(result)
+    }
+
+    /// What `work` makes of two operands, unless the cache has that already.
+    #[inline(always)]
+    pub(super) fn cached(
+        &mut self,
+        operation: Cached,
+        a: NodeId,
+        b: NodeId,
+        work: impl FnOnce(&mut Self) -> Result<NodeId, Exhausted>,
+    ) -> Result<NodeId, Exhausted> {
+        let key = CacheKey {
+            a,
+            b,
+            operation: operation as u32,
+        };
+        let hash = key.hash();
+        let cached = self.cache[home(hash, self.cache.len())];
+        if cached.key == key {
+            return Ok(cached.result);
+        }
+        self.step()?;
+        self.grow_cache_if_busy();
+
+        let result = work(self)?;
         let at = home(hash, self.cache.len());
         self.cache[at] = CacheEntry { key, result };
         Ok(result)

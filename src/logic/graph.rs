@@ -100,7 +100,7 @@ pub struct Polarity {
 }
 
 impl Polarity {
-    const POSITIVE: Self = Self {
+    pub const POSITIVE: Self = Self {
         positive: true,
         negative: false,
     };
@@ -193,6 +193,13 @@ impl Graph {
     /// The number of nodes, with the constant.
     pub fn len(&self) -> usize {
         self.ops.len()
+    }
+
+    /// Whether its first nodes are those of another graph.
+    pub fn starts_with(&self, other: &Self) -> bool {
+        self.ops.starts_with(&other.ops)
+            && self.starts.starts_with(&other.starts)
+            && self.operands.starts_with(&other.operands)
     }
 
     /// Nodes and edges together.

@@ -1,6 +1,8 @@
 //! From named gates to the Boolean graph, under the settings that hold on a path.
 
-use super::{Composite, Graph, Lit, LoweredGate, Op, Problem, TermId, Tier, Ties, VariableId};
+use super::{
+    Added, Composite, Graph, Lit, LoweredGate, Op, Problem, TermId, Tier, Ties, VariableId,
+};
 use crate::model::{Connective, Element, ElementId, Formula, Id, Model, Phase, Setting, Settings};
 use hashbrown::{HashMap, HashSet};
 use std::sync::Arc;
@@ -91,10 +93,10 @@ pub struct Lowering<'m> {
     /// What each gate became, once for each set of settings that it was lowered under.
     pub gates: Vec<LoweredGate>,
     pub composites: Vec<Composite>,
-    /// The gates and group members that become composites.
+    /// The elements that become composites.
     kept_whole: HashSet<ElementId>,
     /// The variable of each composite, by its element and its logic.
-    composite_of: HashMap<(ElementId, Lit), Lit>,
+    composite_of: HashMap<(ElementId, Lit, Id<Phase>), VariableId>,
     ids: HashMap<Variable, VariableId>,
     /// What has been lowered so far, by the settings and the phase that it was lowered under.
     images: HashMap<(Settings, Id<Phase>), Images>,
@@ -164,10 +166,11 @@ impl<'m> Lowering<'m> {
         }
     }
 
-    /// A lowering in which each source of a substitution is one variable, so that it can be taken
-    /// out of a cut set.
-    pub fn keeping_sources_whole(model: &'m Model) -> Self {
+    /// A lowering in which some elements, and each source of a substitution, are one variable, so
+    /// that they can be found in a cut set and taken out of it.
+    pub fn keeping_whole(model: &'m Model, elements: HashSet<ElementId>) -> Self {
         let mut lowering = Self::new(model);
+        lowering.kept_whole = elements;
         for (_, substitution) in model.substitutions.iter() {
             for source in &substitution.source {
                 let source = model.behind_aliases(*source);
@@ -205,8 +208,8 @@ impl<'m> Lowering<'m> {
     }
 
     /// The one variable that stands for an element wherever it has this logic.
-    fn composite(&mut self, element: ElementId, logic: Lit, phase: Id<Phase>) -> Lit {
-        if let Some(known) = self.composite_of.get(&(element, logic)) {
+    fn composite(&mut self, element: ElementId, logic: Lit, phase: Id<Phase>) -> VariableId {
+        if let Some(known) = self.composite_of.get(&(element, logic, phase)) {
             return *known;
         }
 
@@ -216,10 +219,9 @@ impl<'m> Lowering<'m> {
             is_success: false,
             phase,
         });
-        let lit = self.graph.variable(variable);
         self.composites.push(Composite { variable, logic });
-        self.composite_of.insert((element, logic), lit);
-        lit
+        self.composite_of.insert((element, logic, phase), variable);
+        variable
     }
 
     /// Gives each event a variable in every phase, even where flags keep it from mattering.
@@ -244,6 +246,42 @@ impl<'m> Lowering<'m> {
         settings: &Settings,
         phase: Id<Phase>,
     ) -> Option<Lit> {
+        self.with_images(&formula.elements(), settings, phase, |lowering, images| {
+            lowering.combine(formula, images)
+        })
+    }
+
+    /// What each of some elements is when it is put into a cut set as one event.
+    pub fn as_single_events(
+        &mut self,
+        elements: &[ElementId],
+        settings: &Settings,
+        phase: Id<Phase>,
+    ) -> Vec<Added> {
+        self.with_images(elements, settings, phase, |lowering, images| {
+            let single = |id: &ElementId| lowering.as_single_event(*id, images[id], phase);
+            elements.iter().map(single).collect()
+        })
+    }
+
+    fn as_single_event(&mut self, id: ElementId, image: Option<Lit>, phase: Id<Phase>) -> Added {
+        // What is ignored adds nothing to a set.
+        let lit = image.unwrap_or(Lit::TRUE);
+        match self.graph.op(lit.node()) {
+            Op::True => Added::Constant(lit == Lit::TRUE),
+            Op::Variable(own) if self.variables[own].element == id => Added::Variable(own),
+            _ => Added::Variable(self.composite(id, lit, phase)),
+        }
+    }
+
+    /// Lowers some elements under some settings, and then does something with all that is lowered.
+    fn with_images<T>(
+        &mut self,
+        elements: &[ElementId],
+        settings: &Settings,
+        phase: Id<Phase>,
+        work: impl FnOnce(&mut Self, &Images) -> T,
+    ) -> T {
         let key = (settings.clone(), phase);
         let mut images = self.images.remove(&key).unwrap_or_else(|| {
             let flags = settings.iter();
@@ -256,20 +294,21 @@ impl<'m> Lowering<'m> {
 
         let shared = Arc::new(settings.clone());
         let is_lowered = |id| images.contains_key(&id);
-        for id in self.model.cone_until(&formula.elements(), is_lowered) {
+        for id in self.model.cone_until(elements, is_lowered) {
             let mut image = self.element(id, &images, &shared, phase);
             if let Some(logic) = image
-                && !logic.is_constant()
                 && self.kept_whole.contains(&id)
+                && (!logic.is_constant() || self.model.is_set_failed(id))
             {
-                image = Some(self.composite(id, logic, phase));
+                let variable = self.composite(id, logic, phase);
+                image = Some(self.graph.variable(variable));
             }
             images.insert(id, image);
         }
 
-        let lit = self.combine(formula, &images);
+        let result = work(self, &images);
         self.images.insert(key, images);
-        lit
+        result
     }
 
     /// The image of an element whose operands have theirs.
@@ -353,6 +392,9 @@ impl<'m> Lowering<'m> {
             Op::True => lit,
             Op::Variable(id) => {
                 let variable = self.variables[id.index()];
+                if lit.is_negated() && self.model.is_set_failed(variable.element) {
+                    return Lit::FALSE;
+                }
                 if !lit.is_negated() || variable.kind == VariableKind::Composite {
                     return lit;
                 }

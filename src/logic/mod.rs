@@ -5,12 +5,15 @@
 //! cuts it into pieces that share no variable.
 
 mod context;
+mod edited;
 mod graph;
 mod lower;
 mod modules;
 mod pose;
 mod problem;
 mod rewrite;
+mod rule_book;
+mod script;
 mod selection;
 #[cfg(test)]
 mod testing;
@@ -19,12 +22,18 @@ mod totals;
 
 pub use graph::{Graph, Lit, Op, Polarity, VariableId};
 pub use lower::{Variable, VariableKind, lower_gate, lower_term};
-pub use modules::{Decomposition, Input, Output, Piece, Seal, decompose, module_nodes, whole};
+pub use modules::{
+    Decomposition, Input, Output, Piece, Seal, decompose, decompose_jointly, module_nodes, whole,
+};
 pub use problem::{
     Cause, Composite, Edit, EditRule, Kind, LoweredGate, Origin, PathFormula, PhasedDeadEnd,
     Problem, Reading, TermId,
 };
 pub use problem::{Start, Target, TargetId, Term, Weight};
 pub use rewrite::{rewrite, rewrite_until};
+pub use rule_book::{Action, Member, RuleBook, RuleId, Test, TestId};
+pub use script::{
+    Added, Choice, Foresight, Label, RuledPath, Script, ScriptTies, WholeLabel, deeper,
+};
 pub use selection::Selection;
 pub use ties::{Premise, Tier, Ties};

@@ -4,7 +4,7 @@
 //! and then stands in the gates above it as one variable. A depth-first search finds them all: a
 //! gate is a module if nothing under it is touched before the search enters it or after it leaves.
 
-use super::graph::Simulation;
+use super::graph::{Simulation, images_of};
 use super::{Graph, Lit, Op, VariableId};
 
 /// What a variable of a piece stands for.
@@ -228,8 +228,7 @@ pub fn module_nodes(graph: &Graph, roots: &[Lit]) -> Vec<bool> {
 }
 
 /// Gives the operands of an AND that share nothing with the rest of the graph a gate of their own.
-fn isolate(graph: &Graph, roots: &[Lit]) -> (Graph, Vec<Lit>) {
-    let dates = Dates::new(graph, roots);
+fn isolate(graph: &Graph, roots: &[Lit], dates: &Dates) -> (Graph, Vec<Lit>) {
     graph.map(roots, |copy, node, operands| {
         // A part of two operands is one of them or the whole, and needs no new gate.
         if graph.op(node) != Op::And || operands.len() <= 2 {
@@ -266,7 +265,7 @@ fn isolate(graph: &Graph, roots: &[Lit]) -> (Graph, Vec<Lit>) {
 
 /// Cuts the graph at every module.
 pub fn decompose(graph: &Graph, roots: &[Lit]) -> Decomposition {
-    let (graph, roots) = isolate(graph, roots);
+    let (graph, roots) = isolate(graph, roots, &Dates::new(graph, roots));
     let dates = Dates::new(&graph, &roots);
 
     let mut cutter = Cutter::new(&graph, &roots, &dates.is_module);
@@ -288,6 +287,48 @@ pub fn decompose(graph: &Graph, roots: &[Lit]) -> Decomposition {
         cutter.add_piece(&cluster.items);
     }
     cutter.finish(&roots)
+}
+
+/// Cuts the graph at the modules that hold no pinned variable and no root.
+///
+/// The last piece has all the roots, in their order. There must be one, and none may be constant.
+pub fn decompose_jointly(
+    mut graph: Graph,
+    roots: &[Lit],
+    is_pinned: impl Fn(VariableId) -> bool,
+) -> Decomposition {
+    // What a gate over everything reads too can be inside no module.
+    let add_anchor = |graph: &mut Graph, roots: &[Lit]| {
+        let mut operands = roots.to_vec();
+        for variable in graph.support(roots) {
+            if is_pinned(variable) {
+                operands.push(graph.variable(variable));
+            }
+        }
+        graph.push(Op::And, operands)
+    };
+    let anchor = add_anchor(&mut graph, roots);
+    let (mut graph, roots) = isolate(&graph, roots, &Dates::new(&graph, &[anchor]));
+    let anchor = add_anchor(&mut graph, &roots);
+    let dates = Dates::new(&graph, &[anchor]);
+
+    let mut cutter = Cutter::new(&graph, &[anchor], &dates.is_module);
+    for module in (1..anchor.node()).filter(|node| dates.is_module[*node]) {
+        cutter.add_piece(&[module]);
+    }
+    let mut contents = cutter.contents(&[anchor.node()]);
+    contents.gates.retain(|gate| *gate != anchor.node());
+    let mut top = cutter.copy(contents);
+    top.roots = images_of(&roots, &cutter.images);
+
+    let piece = cutter.pieces.len();
+    cutter.pieces.push(top);
+    Decomposition {
+        pieces: cutter.pieces,
+        outputs: (0..roots.len())
+            .map(|root| Output::Root { piece, root })
+            .collect(),
+    }
 }
 
 /// The graph as one piece.
@@ -394,9 +435,8 @@ impl<'g> Cutter<'g> {
         Contents { gates, leaves }
     }
 
-    /// Makes a piece for some gates, its heads. The modules under them must have theirs already.
-    fn add_piece(&mut self, heads: &[usize]) {
-        let Contents { gates, leaves } = self.contents(heads);
+    /// The next piece, with no root yet. The modules among its leaves must have theirs already.
+    fn copy(&mut self, Contents { gates, leaves }: Contents) -> Piece {
         let mut piece = Piece {
             graph: Graph::new(),
             inputs: Vec::with_capacity(leaves.len()),
@@ -424,6 +464,13 @@ impl<'g> Cutter<'g> {
                 lit,
             };
         }
+        piece
+    }
+
+    /// Makes a piece for some gates, its heads.
+    fn add_piece(&mut self, heads: &[usize]) {
+        let contents = self.contents(heads);
+        let mut piece = self.copy(contents);
 
         // A module that another piece reads is the first root of its own.
         if let [head] = *heads

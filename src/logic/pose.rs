@@ -1,17 +1,22 @@
 //! From a model to its [`Problem`]: a term for each phase, initiator and way to a sequence.
 
+mod readings;
+mod scripts;
+
 use super::lower::Lowering;
 use super::{
     Cause, Edit, EditRule, Kind, Lit, Origin, PathFormula, Problem, Reading, Selection, Start,
     Target, Term,
 };
-use super::{PhasedDeadEnd, VariableKind, Weight, totals};
+use super::{PhasedDeadEnd, RuleBook, Weight, totals};
 use crate::error::{Diagnostic, Error, Result};
 use crate::model::{
-    Compiler, Connective, Element, ElementId, EndStates, Formula, Guard, Id, Initiator, Model, Path,
+    Compiler, Connective, ElementId, EndStates, Formula, Guard, Id, Initiator, Model, Path,
 };
-use crate::model::{Phase, Process, Route, Sequence, Settings, Traits, Walk};
+use crate::model::{Phase, Route, Sequence, Settings, Traits, Walk};
 use hashbrown::{HashMap, HashSet};
+use scripts::Transfer;
+use std::sync::Arc;
 
 /// Each combination of open conditions on the paths to one sequence is a term of its own.
 const MOST_COMBINATIONS: usize = 10_000;
@@ -21,6 +26,8 @@ struct Alternative {
     conditions: Vec<PathFormula>,
     /// All its settings together. Substitutions are read under these.
     settings: Settings,
+    /// So many of its conditions, the last, come after a transfer by a partition rule.
+    beyond_transfer: usize,
 }
 
 /// A gate in one phase, after one of the initiators under it or with none.
@@ -38,6 +45,26 @@ struct Onset {
     cause: Option<Cause>,
 }
 
+impl Onset {
+    /// A path after this onset.
+    fn alternative(&self, path: &Path) -> Alternative {
+        let cause = self.cause.map(|cause| PathFormula {
+            formula: Formula::Element(cause.gate),
+            settings: self.settings.clone(),
+        });
+        let collected = path.formulas.iter().map(|collected| PathFormula {
+            formula: collected.formula.clone(),
+            settings: with_flags(&self.settings, &collected.settings),
+        });
+        let count = path.formulas.len();
+        Alternative {
+            conditions: cause.into_iter().chain(collected).collect(),
+            settings: with_flags(&self.settings, &path.flags),
+            beyond_transfer: count - path.before_transfer.unwrap_or(count),
+        }
+    }
+}
+
 /// Paths that are all taken when some open conditions have some truths.
 struct Combination<'p, 'm> {
     guards: Vec<Guard>,
@@ -49,6 +76,9 @@ struct Poser<'c, 'm> {
     compiler: &'c mut Compiler<'m>,
     reading: Reading,
     lowering: Lowering<'m>,
+    book: RuleBook,
+    /// The one whose terms are being added.
+    transfer: Option<Transfer>,
     end_states: EndStates<'m>,
     phases: Vec<Phase>,
     terms: Vec<Term>,
@@ -68,12 +98,15 @@ impl Problem {
         varying: Traits,
     ) -> Result<Self> {
         let selected = selection.look_up(model)?;
+        let book = scripts::rule_book(model)?;
         let mut poser = Poser {
             model,
             phases: compiler.phases().to_vec(),
             compiler,
             reading,
-            lowering: Lowering::keeping_sources_whole(model),
+            lowering: Lowering::keeping_whole(model, book.kept_whole(model)),
+            book,
+            transfer: None,
             end_states: EndStates::new(model),
             terms: Vec::new(),
             targets: Vec::new(),
@@ -89,6 +122,7 @@ impl Problem {
                 &walks,
                 &selected.sequences,
                 selection.lists_unreached,
+                varying,
             )?;
         }
         let totals = totals::over(model, &poser.targets, &poser.terms, selection);
@@ -185,6 +219,7 @@ impl<'m> Poser<'_, 'm> {
             kind: Kind::Gate,
             end_state: None,
             terms: Vec::new(),
+            is_by_partition: false,
         });
         for Way {
             initiator,
@@ -212,6 +247,7 @@ impl<'m> Poser<'_, 'm> {
                 vec![Alternative {
                     conditions,
                     settings,
+                    beyond_transfer: 0,
                 }],
                 weight,
             );
@@ -222,17 +258,20 @@ impl<'m> Poser<'_, 'm> {
     fn walks(&mut self, initiator: Id<Initiator>, varying: Traits) -> Result<Vec<Vec<Route<'m>>>> {
         let mut walks = Vec::new();
         for phase in self.phase_ids() {
-            let Walk { routes, dead_ends } = self.model.walk(initiator, &mut |condition| {
+            let walk = self.model.walk(initiator, &mut |condition| {
                 self.compiler.decide(condition, phase, varying)
             })?;
-            self.dead_ends.extend(
-                dead_ends
-                    .into_iter()
-                    .map(|dead_end| PhasedDeadEnd { phase, dead_end }),
-            );
-            walks.push(routes);
+            walks.push(self.routes_of(walk, phase));
         }
         Ok(walks)
+    }
+
+    /// The routes of a walk. Its dead ends are noted.
+    fn routes_of(&mut self, walk: Walk<'m>, phase: Id<Phase>) -> Vec<Route<'m>> {
+        for dead_end in walk.dead_ends {
+            self.dead_ends.push(PhasedDeadEnd { phase, dead_end });
+        }
+        walk.routes
     }
 
     /// Adds the wanted sequences of one initiator as targets, given its paths in each phase.
@@ -242,13 +281,9 @@ impl<'m> Poser<'_, 'm> {
         walks: &[Vec<Route<'m>>],
         wanted: &HashSet<Id<Sequence>>,
         lists_unreached: bool,
+        varying: Traits,
     ) -> Result<()> {
         let model = self.model;
-        let start = Start {
-            name: model.initiators.name(initiator).into(),
-            origin: Origin::EventTree(initiator),
-        };
-
         let mut paths: HashMap<(Id<Sequence>, Id<Phase>), Vec<&Path>> = HashMap::new();
         let mut order = Vec::new();
         for (phase, routes) in self.phase_ids().zip(walks) {
@@ -268,33 +303,56 @@ impl<'m> Poser<'_, 'm> {
 
         for sequence in order {
             let name = model.sequences.name(sequence);
-            let end_states = self.end_states.of(&start.name, name);
+            let end_states = self.end_states.of(model.initiators.name(initiator), name);
             self.targets.push(Target {
                 name: name.into(),
                 label: model.sequences.label(sequence).map(String::from),
                 kind: Kind::Sequence,
                 end_state: end_states.first().map(|name| (*name).into()),
                 terms: Vec::new(),
+                is_by_partition: false,
             });
-            for phase in self.phase_ids() {
-                let plain = Weight {
-                    phase,
-                    start: Some(start.clone()),
-                    cause: None,
-                    factors: Vec::new(),
-                    guards: Vec::new(),
-                };
-                match paths.get(&(sequence, phase)) {
-                    Some(paths) => {
-                        for onset in self.onsets(initiator, phase) {
-                            self.add_paths(paths, &onset, &plain)?;
-                        }
-                    }
-                    None => self.add_term(Vec::new(), plain),
-                }
+
+            let in_phase = |phase| paths.remove(&(sequence, phase)).unwrap_or_default();
+            let paths: Vec<Vec<&Path>> = self.phase_ids().map(in_phase).collect();
+            self.add_terms_of_sequence(initiator, &paths)?;
+            self.add_transfers(initiator, sequence, &paths, varying)?;
+        }
+        Ok(())
+    }
+
+    /// Adds the terms of the last target, given its paths in each phase.
+    fn add_terms_of_sequence(
+        &mut self,
+        initiator: Id<Initiator>,
+        paths: &[Vec<&Path<'m>>],
+    ) -> Result<()> {
+        for (phase, paths) in self.phase_ids().zip(paths) {
+            let plain = self.plain_weight(initiator, phase);
+            if paths.is_empty() {
+                self.add_term(Vec::new(), plain);
+                continue;
+            }
+            for onset in self.onsets(initiator, phase) {
+                self.add_paths(paths, &onset, &plain)?;
             }
         }
         Ok(())
+    }
+
+    /// The weight of a path that has no factor and no guard.
+    fn plain_weight(&self, initiator: Id<Initiator>, phase: Id<Phase>) -> Weight {
+        let start = Start {
+            name: self.model.initiators.name(initiator).into(),
+            origin: Origin::EventTree(initiator),
+        };
+        Weight {
+            phase,
+            start: Some(start),
+            cause: None,
+            factors: Vec::new(),
+            guards: Vec::new(),
+        }
     }
 
     /// The ways in which an initiator comes about in a phase.
@@ -339,20 +397,7 @@ impl<'m> Poser<'_, 'm> {
 
     /// Adds the terms of the paths to one sequence in one phase.
     fn add_paths(&mut self, paths: &[&Path<'m>], onset: &Onset, plain: &Weight) -> Result<()> {
-        let alternative = |path: &Path| {
-            let cause = onset.cause.map(|cause| PathFormula {
-                formula: Formula::Element(cause.gate),
-                settings: onset.settings.clone(),
-            });
-            let collected = path.formulas.iter().map(|collected| PathFormula {
-                formula: collected.formula.clone(),
-                settings: with_flags(&onset.settings, &collected.settings),
-            });
-            Alternative {
-                conditions: cause.into_iter().chain(collected).collect(),
-                settings: with_flags(&onset.settings, &path.flags),
-            }
-        };
+        let alternative = |path: &Path| onset.alternative(path);
         let plain = Weight {
             cause: onset.cause,
             ..plain.clone()
@@ -392,17 +437,19 @@ impl<'m> Poser<'_, 'm> {
     /// Adds a term to the last target.
     fn add_term(&mut self, alternatives: Vec<Alternative>, weight: Weight) {
         let target: Id<Target> = Id::new(self.targets.len() - 1);
-        let reading = if self.targets[target].kind == Kind::Gate {
-            Reading::Exact
-        } else {
-            self.reading
+        let is_gate = self.targets[target].kind == Kind::Gate;
+        let reading = match self.reading {
+            Reading::Conventional if is_gate => Reading::Exact,
+            reading => reading,
         };
+        let script = self.script(&alternatives, reading, &weight);
 
         let mut roots = Vec::new();
         let mut paths = Vec::new();
         for Alternative {
             mut conditions,
             settings,
+            ..
         } in alternatives
         {
             conditions.extend(self.constraints(&settings, weight.phase));
@@ -424,6 +471,8 @@ impl<'m> Poser<'_, 'm> {
             paths,
             weight,
             target,
+            script: script.map(Arc::new),
+            is_edited: false,
         });
     }
 
@@ -494,71 +543,6 @@ impl<'m> Poser<'_, 'm> {
         }
     }
 
-    /// The AND of a path's conditions. They are joined one at a time, so that paths share the nodes
-    /// of what they have in common.
-    fn lower_path(
-        &mut self,
-        conditions: &[PathFormula],
-        reading: Reading,
-        phase: Id<Phase>,
-    ) -> Lit {
-        let mut root = Lit::TRUE;
-        for PathFormula { formula, settings } in conditions {
-            let is_success = formula.negation_of().is_some();
-            let system = formula.negation_of().unwrap_or(formula);
-            let Some(failure) = self.lowering.lower(system, settings, phase) else {
-                continue;
-            };
-
-            let condition = match reading {
-                Reading::Exact => failure.negated_if(is_success),
-                Reading::Conventional => self.conventional(system, failure, is_success, phase),
-            };
-            root = self.lowering.graph.and(vec![root, condition]);
-        }
-
-        let consistency = self.lowering.consistency(root);
-        self.lowering.graph.and(vec![root, consistency])
-    }
-
-    /// The failure or the success of a system, as its process flag has cut-set tools read it.
-    fn conventional(
-        &mut self,
-        system: &Formula,
-        failure: Lit,
-        is_success: bool,
-        phase: Id<Phase>,
-    ) -> Lit {
-        let as_written = failure.negated_if(is_success);
-        let Formula::Element(id) = system else {
-            return as_written;
-        };
-        let gate = match &self.model.elements[*id] {
-            Element::Gate(gate) => gate,
-            // An event is its own logic and its own single event.
-            Element::Basic(event) if event.process.keeps_success() => {
-                return self.lowering.with_success_events(as_written);
-            }
-            _ => return as_written,
-        };
-
-        let condition = match (gate.process, is_success) {
-            (Process::Logic, true) => as_written,
-            (Process::Developed, _)
-            | (Process::DevelopedSuccess, true)
-            | (Process::DevelopedFailure, false) => {
-                if failure.is_constant() {
-                    return as_written;
-                }
-                self.lowering
-                    .variable(*id, VariableKind::Developed, phase)
-                    .negated_if(is_success)
-            }
-            _ => return as_written,
-        };
-        self.lowering.with_success_events(condition)
-    }
-
     fn finish(mut self) -> Result<Problem> {
         if self.targets.is_empty() {
             let reason = self.warnings.pop().map(|warning| warning.message);
@@ -568,6 +552,9 @@ impl<'m> Poser<'_, 'm> {
             return Err(Error::usage(format!("there is nothing to solve: {reason}")));
         }
 
+        if !self.book.is_empty() {
+            self.finish_scripts()?;
+        }
         self.lowering.extend_to_all_phases(self.phases.len());
         Ok(Problem {
             graph: self.lowering.graph,
@@ -580,6 +567,8 @@ impl<'m> Poser<'_, 'm> {
             has_alignment: !self.model.alignments.is_empty(),
             dead_ends: self.dead_ends,
             edits: self.edits,
+            rule_book: self.book,
+            reading: self.reading,
             warnings: self.warnings,
         })
     }

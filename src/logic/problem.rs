@@ -3,7 +3,7 @@
 //! Each answer, a *target*, is a weighted sum of *terms*. A term is the probability of one root of
 //! a graph that all terms share.
 
-use super::{Graph, Lit, Variable, VariableId};
+use super::{Graph, Lit, RuleBook, Script, Variable, VariableId};
 use crate::error::Diagnostic;
 use crate::model::{
     DeadEnd, ElementId, Formula, Guard, Id, Initiator, PathValue, Phase, Settings, index_lists_by,
@@ -23,6 +23,9 @@ pub enum Reading {
     Exact,
     /// As cut-set tools read it: by delete-term, and by each system's process flag.
     Conventional,
+    /// As SAPHIRE reads it: the same, and with a negated event as an event of its own, in a gate too.
+    /// Rules run only once the cut sets have been truncated.
+    Saphire,
 }
 
 /// What a result is the value of.
@@ -89,7 +92,8 @@ pub struct Weight {
 pub struct Term {
     /// The logic that is solved: `paths` under the problem's [`Reading`]. If the problem has
     /// [`Problem::edits`], it is final only after the stage that applies them, which makes it the
-    /// OR of the edited cut sets.
+    /// OR of the edited cut sets. If the term `is_edited`, it has only the variables and the signs
+    /// of its function, which is in the solution.
     pub root: Lit,
     /// The logic as the model has it: any of these paths, each with all its conditions. Neither
     /// the reading nor the edits change it, so it need not be equivalent to `root`.
@@ -97,6 +101,10 @@ pub struct Term {
     pub weight: Weight,
     /// The gate or sequence that it is part of.
     pub target: TargetId,
+    /// Its post-processing and partition rules, if it has any.
+    pub script: Option<Arc<Script>>,
+    /// Whether those have made it something else than its gates say.
+    pub is_edited: bool,
 }
 
 /// Something that gets a result.
@@ -107,6 +115,8 @@ pub struct Target {
     pub kind: Kind,
     pub end_state: Option<String>,
     pub terms: Vec<TermId>,
+    /// Partition rules have made it of the sets of other targets, so it is in no total.
+    pub is_by_partition: bool,
 }
 
 /// A substitution with a source, under the flags of some paths.
@@ -127,7 +137,7 @@ pub struct Edit {
 }
 
 /// A variable that stands for a whole gate or group member while cut sets are edited.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Composite {
     pub variable: VariableId,
     pub logic: Lit,
@@ -163,8 +173,10 @@ pub struct Problem {
     pub dead_ends: Vec<PhasedDeadEnd>,
     /// What the substitutions with a source have yet to do.
     pub edits: Vec<Edit>,
-    /// The variables that exist only until those edits are made.
+    /// The variables that exist only for those edits, or for the rules.
     pub composites: Vec<Composite>,
+    pub rule_book: RuleBook,
+    pub reading: Reading,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -182,6 +194,11 @@ impl Problem {
             .map(|term| self.terms[*term].root)
             .collect();
         self.graph.support(&roots)
+    }
+
+    /// Whether rules have made a target something else than its gates say.
+    pub fn is_edited(&self, target: &Target) -> bool {
+        target.terms.iter().any(|term| self.terms[*term].is_edited)
     }
 
     /// Whether every term of a target is free of negation.

@@ -29,25 +29,32 @@ impl Selection {
         let mut gates = Vec::new();
         let mut sequences = HashSet::new();
 
+        // Any sequence or top may have sets that partition rules gather under a name.
+        let mut wants_usual = self.names.is_empty();
         for name in &self.names {
-            let mut named = model.sequences_of(name);
-            named.extend(model.sequences.find(name));
-            let gate = model.elements.find(name);
-            if gate.is_none() && named.is_empty() {
+            if !is_defined(model, name) && !model.has_partition_rules() {
                 let known = model.elements.names().chain(model.sequences.names());
                 let hint = or_did_you_mean(name, known.chain(model.consequences.names()));
                 return Err(Error::usage(format!(
                     "the model has no gate, sequence or end state `{name}`{hint}"
                 )));
             }
-            gates.extend(gate);
-            sequences.extend(named);
+            let gate = model.elements.find(name);
+            let gate_with_parts =
+                gate_before_slash(model, name).filter(|_| !is_defined(model, name));
+            let in_end_state = model.sequences_of(name);
+            wants_usual |= !is_defined(model, name) && gate_with_parts.is_none();
+            wants_usual |= !in_end_state.is_empty() && model.has_transfer_rules();
+
+            gates.extend(gate.or(gate_with_parts));
+            sequences.extend(in_end_state);
+            sequences.extend(model.sequences.find(name));
         }
 
-        if self.names.is_empty() {
+        if wants_usual {
             sequences.extend(model.sequences.ids());
             gates.extend(&model.named_tops);
-            if gates.is_empty() && !model.has_sequences() {
+            if model.named_tops.is_empty() && !model.has_sequences() {
                 gates.extend(&model.unreferenced_gates);
             }
         }
@@ -59,4 +66,22 @@ impl Selection {
         gates.retain(|gate| seen.insert(*gate));
         Ok(Selected { gates, sequences })
     }
+
+    /// The names that only partition rules can give to a result.
+    pub fn undefined_names(&self, model: &Model) -> impl Iterator<Item = &String> {
+        self.names.iter().filter(|name| !is_defined(model, name))
+    }
+}
+
+/// Whether a name is that of a gate, an event, a sequence or an end state of the event trees.
+fn is_defined(model: &Model, name: &str) -> bool {
+    model.elements.find(name).is_some()
+        || model.sequences.find(name).is_some()
+        || !model.sequences_of(name).is_empty()
+}
+
+/// The gate of a name such as `GATE/END-STATE`.
+fn gate_before_slash(model: &Model, name: &str) -> Option<ElementId> {
+    let mut slashes = name.rmatch_indices('/');
+    slashes.find_map(|(position, _)| model.elements.find(&name[..position]))
 }

@@ -8,10 +8,11 @@
 //! Evidence E on a common-cause group is joined to each root S that it bears on, since the chance
 //! of S given E is that of `S and E` over that of E.
 
-use super::{Graph, Lit, Op, Problem, Variable, VariableId, VariableKind};
+use super::{Composite, Graph, Lit, Op, Problem, ScriptTies, Variable, VariableId, VariableKind};
 use crate::error::{Error, Result, Severity};
 use crate::model::{CommonCauseGroup, ElementId, Evidence, Id, Model, Phase};
 use hashbrown::HashMap;
+use std::sync::Arc;
 
 /// The evidence on one group in one phase, as logic.
 #[derive(Debug, Clone)]
@@ -30,6 +31,37 @@ pub struct Ties {
     /// The variables of one exclusive group in one phase, in the order in which they are drawn.
     pub chains: Vec<Vec<VariableId>>,
     pub premises: Vec<Premise>,
+}
+
+impl Ties {
+    /// What they mean for the edited sets of the root at a position, which has this span.
+    fn of_script(&self, graph: &mut Graph, position: usize, span: Lit) -> ScriptTies {
+        let support = graph.support(&[span]);
+        let mut clashes = Vec::new();
+        let mut draws = Vec::new();
+        for chain in &self.chains {
+            let mut events = Vec::new();
+            for (earlier, &variable) in chain.iter().enumerate() {
+                if support.contains(&variable) {
+                    let own = graph.variable(variable);
+                    let rivals = chain[..earlier].iter().map(|id| !graph.variable(*id));
+                    let operands = rivals.chain([own]).collect();
+                    let logic = graph.and(operands);
+                    draws.push(Composite { variable, logic });
+                    events.push(own);
+                }
+            }
+            clashes.push(graph.at_least(2, events));
+        }
+
+        let premises = self.premises.iter();
+        let joined = premises.filter(|premise| premise.joined_to.binary_search(&position).is_ok());
+        ScriptTies {
+            clash: graph.or(clashes),
+            draws,
+            given: graph.and(joined.map(|premise| premise.root).collect()),
+        }
+    }
 }
 
 /// Rewrites the roots of a graph whose variables were all taken as independent.
@@ -74,7 +106,7 @@ impl<'a> Tier<'a> {
         }
         for evidence in &model.evidence {
             if self.nodes_that_read(&evidence.suspects(), Phase::FIRST)[root.node()] {
-                self.condition(evidence, std::slice::from_mut(root));
+                self.condition(evidence, &[*root], std::slice::from_mut(root));
             }
         }
         self.ties
@@ -117,7 +149,9 @@ impl<'a> Tier<'a> {
     }
 
     /// Joins some evidence to the roots that it bears on. The others are independent of it.
-    pub fn condition(&mut self, evidence: &Evidence, roots: &mut [Lit]) {
+    ///
+    /// `spans` has a node for each root that reads all that it may come to read.
+    pub fn condition(&mut self, evidence: &Evidence, spans: &[Lit], roots: &mut [Lit]) {
         if evidence.demands.is_empty() {
             return;
         }
@@ -127,7 +161,7 @@ impl<'a> Tier<'a> {
             let mut premise = self.premise(evidence, phase);
             let reads_suspect = self.nodes_that_read(&suspects, phase);
             for (position, root) in roots.iter_mut().enumerate() {
-                if reads_suspect[root.node()] {
+                if reads_suspect[spans[position].node()] {
                     *root = self.graph.and(vec![*root, premise.root]);
                     premise.joined_to.push(position);
                 }
@@ -202,6 +236,13 @@ impl Problem {
         self.check_exclusive_events(model)?;
 
         let mut roots = self.roots();
+        let mut spans = roots.clone();
+        for (position, span) in spans.iter_mut().enumerate() {
+            if let Some(script) = self.terms[position].script.clone() {
+                *span = self.span(&script);
+            }
+        }
+
         let mut tier = Tier::new(
             model,
             &mut self.graph,
@@ -216,13 +257,18 @@ impl Problem {
             }
         }
         for evidence in &model.evidence {
-            tier.condition(evidence, &mut roots);
+            tier.condition(evidence, &spans, &mut roots);
         }
 
-        for (term, root) in self.terms.iter_mut().zip(roots) {
-            term.root = root;
+        let ties = tier.ties;
+        for (position, term) in self.terms.iter_mut().enumerate() {
+            term.root = roots[position];
+            if let Some(script) = &mut term.script {
+                Arc::make_mut(script).ties =
+                    ties.of_script(&mut self.graph, position, spans[position]);
+            }
         }
-        Ok(tier.ties)
+        Ok(ties)
     }
 
     /// Fails if a member of an exclusive group is no event, or the flags of a path make two true.

@@ -21,6 +21,9 @@ pub fn over(
     let mut positions = HashMap::new();
     for kind in [Kind::EndState, Kind::Initiator, Kind::Total] {
         for (index, term) in terms.iter().enumerate() {
+            if sequences[term.target].is_by_partition {
+                continue;
+            }
             let initiator = term.weight.start.as_ref().map(|start| start.name.as_str());
             let names = match (kind, initiator) {
                 (Kind::EndState, Some(initiator)) => {
@@ -53,5 +56,6 @@ fn empty_total(model: &Model, kind: Kind, name: &str) -> Target {
         kind,
         end_state: None,
         terms: Vec::new(),
+        is_by_partition: false,
     }
 }

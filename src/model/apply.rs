@@ -174,7 +174,7 @@ impl Model {
         if self.is_gate(id) {
             self.merge_copies_of(id);
         }
-        self.elements[id] = match (value, &self.elements[id]) {
+        let element = match (value, &self.elements[id]) {
             (NewValue::Event(event), _) => Element::Basic(event.clone()),
             (NewValue::State(setting), _) => Element::House(*setting),
             (NewValue::Observed(observation), _) => Element::House(observation.setting()),
@@ -184,6 +184,7 @@ impl Model {
             }),
             (NewValue::Value(value), _) => Element::basic(value.clone()),
         };
+        self.redefine(id, element);
         // A cause of a common-cause group no longer follows from the group, so it must be written.
         self.elements.entry_mut(id).is_hidden = false;
     }

@@ -6,6 +6,8 @@
 use super::{Id, Model, Sequence};
 use hashbrown::{HashMap, HashSet};
 
+const USUAL_SAFE_STATES: [&str; 3] = ["ok", "safe", "success"];
+
 /// An end state with a definition of its own.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Consequence {
@@ -66,6 +68,12 @@ impl<'m> EndStates<'m> {
 }
 
 impl Model {
+    /// Whether an end state is one in which nothing has gone wrong.
+    pub fn is_safe(&self, end_state: &str) -> bool {
+        let is_named = |safe: &&str| safe.eq_ignore_ascii_case(end_state);
+        USUAL_SAFE_STATES.iter().any(is_named)
+    }
+
     /// The sequences that count towards an end state, after any initiator.
     pub fn sequences_of(&self, end_state: &str) -> Vec<Id<Sequence>> {
         let sequences = self.sequences.iter();

@@ -20,6 +20,12 @@ impl About {
 }
 
 impl Model {
+    /// The name of an element, or of the gate that it is a copy of.
+    pub fn original_name(&self, id: ElementId) -> &str {
+        let entry = self.elements.entry(id);
+        entry.about.original().unwrap_or(&entry.name)
+    }
+
     pub fn copies_of(&self, gate: ElementId) -> Vec<ElementId> {
         let name = self.elements.name(gate);
         let is_copy =

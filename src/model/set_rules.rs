@@ -4,6 +4,7 @@
 mod context;
 mod names;
 mod namesakes;
+mod set_failed;
 
 pub use context::RuleContext;
 

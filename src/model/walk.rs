@@ -57,6 +57,8 @@ pub struct Path<'m> {
     pub states: Vec<Passed<'m>>,
     /// Every flag that was set on it, in any direction. The last one wins.
     pub flags: Settings,
+    /// How many of its formulas it had when a partition rule sent it on to another tree.
+    pub before_transfer: Option<usize>,
     /// The flags for the formulas still to come.
     forward: Settings,
 }
@@ -139,19 +141,42 @@ struct Walker<'m, 'd> {
 impl Model {
     /// Every path from an initiator.
     pub fn walk(&self, initiator: Id<Initiator>, decide: Decide) -> Result<Walk<'_>> {
+        match self.initiators[initiator].tree {
+            Some(tree) => self.walk_from(initiator, Path::default(), tree, decide),
+            None => Ok(Walk::default()),
+        }
+    }
+
+    /// Every way in which a whole path goes on through the tree that a partition rule sends it to.
+    pub fn walk_on<'m>(
+        &'m self,
+        initiator: Id<Initiator>,
+        path: &Path<'m>,
+        tree: Id<EventTree>,
+        decide: Decide,
+    ) -> Result<Walk<'m>> {
+        let path = Path {
+            before_transfer: Some(path.formulas.len()),
+            ..path.clone()
+        };
+        self.walk_from(initiator, path, tree, decide)
+    }
+
+    fn walk_from<'m>(
+        &'m self,
+        initiator: Id<Initiator>,
+        path: Path<'m>,
+        tree: Id<EventTree>,
+        decide: Decide,
+    ) -> Result<Walk<'m>> {
         let mut walker = Walker {
             model: self,
             initiator: self.initiators.name(initiator),
             decide,
             steps: 0,
-            pending: Vec::new(),
+            pending: vec![Position::starting(path, &self.event_trees[tree])],
             walk: Walk::default(),
         };
-        if let Some(tree) = self.initiators[initiator].tree {
-            let start = Position::starting(Path::default(), &self.event_trees[tree]);
-            walker.pending.push(start);
-        }
-
         while let Some(position) = walker.pending.pop() {
             walker.advance(position)?;
         }

@@ -341,6 +341,11 @@ pub fn diagram(
             "a diagram is drawn for one gate",
         ));
     };
+    if term.script.is_some() {
+        let message =
+            "a diagram is drawn for the gates, which post-processing or partition rules go beyond";
+        return Err(Error::option(OptionName::NoRules, message));
+    }
     let strategy = Strategy {
         is_plain: true,
         budget: strategy.budget.brief(),

@@ -165,6 +165,20 @@ impl<B> Circuit<B> {
         modules.map(|(index, module)| (ModuleId::new(index), module))
     }
 
+    /// Gives the top module a last input, which it does not test, for each variable that no module has.
+    pub fn add_inputs(&mut self, variables: &[VariableId]) {
+        let mut lacking = variables.to_vec();
+        for module in &self.modules {
+            lacking.retain(|id| !module.inputs.contains(&Signal::Variable(*id)));
+        }
+
+        let top = self.top();
+        for variable in lacking {
+            self.modules[top].inputs.push(Signal::Variable(variable));
+            self.modules[top].polarities.push(Polarity::POSITIVE);
+        }
+    }
+
     /// The same circuit with its bodies in another form, if each has one.
     pub fn with_bodies<C>(self, convert: impl Fn(B) -> Option<C>) -> Option<Circuit<C>> {
         let modules = self.modules.into_iter();

@@ -84,7 +84,7 @@ fn only_diagrams(choices: Choices) -> Choices {
 }
 
 /// What roots that share a diagram are worked on with.
-fn shared_task<'a>(strategy: &Strategy, budget: &'a Budget) -> Task<'a> {
+pub(super) fn shared_task<'a>(strategy: &Strategy, budget: &'a Budget) -> Task<'a> {
     let choices = only_diagrams(strategy.choices);
     Task {
         question: Question::default(),

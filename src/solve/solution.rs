@@ -72,6 +72,14 @@ impl Root {
         }
     }
 
+    /// That of a root over some variables, of which only bounds under the present chances are known.
+    pub fn between(chance: Interval, variables: Vec<VariableId>) -> Self {
+        Self {
+            chance,
+            ..Self::unknown(Engine::Enclosure, variables)
+        }
+    }
+
     /// Whether it is known exactly for any probabilities.
     pub fn has_function(&self) -> bool {
         !matches!(self.outcome, Outcome::Enclosed(_))
@@ -143,6 +151,30 @@ impl Solution {
         self.function.modules.append(&mut other.function.modules);
         self.statistics.absorb(&other.statistics);
         other.roots
+    }
+
+    /// Takes in the diagrams of a function that was built elsewhere, and returns it as a root.
+    pub fn add_diagrams(&mut self, circuit: Circuit, variables: &[Chance]) -> Root {
+        let root = Root {
+            outcome: Outcome::Exact {
+                module: circuit.top(),
+                root: 0,
+            },
+            chance: Interval::point(circuit.chance(variables)),
+            ..Root::constant(false, Engine::Diagram)
+        };
+        let statistics = Statistics {
+            modules: circuit.modules.len(),
+            nodes: circuit.node_count(),
+            ..Statistics::default()
+        };
+        let own = Self {
+            function: circuit.generalised(),
+            roots: vec![root],
+            statistics,
+            shortfall: None,
+        };
+        self.absorb(own).swap_remove(0)
     }
 
     /// The exact function of one root, if it has one.

@@ -5,7 +5,9 @@
 pub use super::check::Contents;
 pub use super::compare::TimeComparison;
 pub use crate::analysis::assess::{Assessment, Condition, Driver, Paired, SweepPoint};
-pub use crate::analysis::case::{Answer, Exactness, Frequency, Initiating, PhaseAnswer, Range};
+pub use crate::analysis::case::{
+    Answer, Exactness, Frequency, Initiating, PhaseAnswer, Range, RuleEffect, RuleMatch,
+};
 pub use crate::analysis::compare::{Approximation, Bound, Comparison, ImportanceRow, SweepRow};
 pub use crate::analysis::importance::from_sets::{Basis, SetImportance, SetMeasures};
 pub use crate::analysis::importance::{

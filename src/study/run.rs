@@ -210,6 +210,9 @@ impl<'a> Run<'a> {
             "set",
             Value::from_iter(self.scope.set.iter().map(ToString::to_string)),
         );
+        if self.scope.no_rules {
+            settings.note("no_rules", true);
+        }
         settings.note("common_cause", Value::from_iter(groups));
         settings
     }
@@ -237,6 +240,9 @@ impl<'a> Run<'a> {
                 "Common-cause group {name}: {}",
                 group.model.description()
             ));
+        }
+        if self.scope.no_rules {
+            assumptions.push("Without post-processing and partition rules".into());
         }
         for evidence in &case.model.evidence {
             let observations = case.model.describe_evidence(evidence.group);

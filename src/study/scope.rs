@@ -32,6 +32,8 @@ pub struct Scope {
     pub set: Vec<Assignment>,
     /// The alignment to use, if the model has several.
     pub alignment: Option<String>,
+    /// Leaves the model's post-processing and partition rules out.
+    pub no_rules: bool,
 }
 
 /// A new value for an event, a house event, a gate, a parameter or an initiator.
@@ -159,14 +161,18 @@ impl Scope {
         self.changed(self.aligned(model)?, &self.change_sets)
     }
 
-    /// The model with only the chosen alignment.
+    /// The model with only the chosen alignment, and without its rules if those are not wanted.
     pub(super) fn aligned(&self, model: &Model) -> Result<Arc<model::Model>> {
+        let mut model = model.0.clone();
+        if self.no_rules {
+            Arc::make_mut(&mut model).clear_rules();
+        }
         let Some(name) = &self.alignment else {
-            return Ok(model.0.clone());
+            return Ok(model);
         };
-        let chosen = model.0.alignments[find(&model.0.alignments, name)?].clone();
+        let chosen = model.alignments[find(&model.alignments, name)?].clone();
 
-        let mut aligned = model::Model::clone(&model.0);
+        let mut aligned = Arc::unwrap_or_clone(model);
         aligned.alignments = Table::new(aligned.alignments.noun);
         // An empty table has no name to clash with.
         let _ = aligned

@@ -21,6 +21,9 @@ pub enum Success {
     Exact,
     /// Those of the failed systems, less any that fail a working one, under the process flags.
     DeleteTerm,
+    /// SAPHIRE's own: by delete-term, with the negated events of a failed system or a gate kept, and
+    /// truncated both before and after the rules.
+    Saphire,
 }
 
 /// Which cut sets are kept and listed. Giving any of these asks for cut sets.
@@ -87,9 +90,11 @@ impl SetOptions {
 
     /// The case whose cut sets are the ones asked for, unless that is the exact case itself.
     pub(super) fn conventional_case(&self, exact: &Case, run: &Run) -> Result<Option<Case>> {
-        if self.success == Some(Success::Exact) || !exact.model.has_sequences() {
-            return Ok(None);
-        }
+        let reading = match self.success.unwrap_or(Success::DeleteTerm) {
+            Success::Saphire => Reading::Saphire,
+            Success::DeleteTerm if exact.model.has_sequences() => Reading::Conventional,
+            Success::DeleteTerm | Success::Exact => return Ok(None),
+        };
         let budget = run
             .budget(&exact.model)
             .renewed()
@@ -97,7 +102,7 @@ impl SetOptions {
         Case::build(
             exact.model.clone(),
             exact.request.clone(),
-            Reading::Conventional,
+            reading,
             Some(exact),
             &budget,
         )
@@ -111,9 +116,11 @@ impl SetOptions {
         settings.note("with", self.with.clone());
         settings.note("without", self.without.clone());
 
-        if model.has_sequences() {
-            let is_exact = self.success == Some(Success::Exact);
-            settings.note("success", if is_exact { "exact" } else { "delete-term" });
+        match self.success.unwrap_or(Success::DeleteTerm) {
+            Success::Saphire => settings.note("success", "saphire"),
+            _ if !model.has_sequences() => {}
+            Success::Exact => settings.note("success", "exact"),
+            Success::DeleteTerm => settings.note("success", "delete-term"),
         }
     }
 }

@@ -232,6 +232,17 @@ fn study(
     chosen: Vec<f64>,
 ) -> Result<Study<OverTime>> {
     let targets = &case.problem.targets;
+    if let Some(target) = targets.iter().find(|own| case.problem.is_edited(own)) {
+        return Err(Error::option(
+            OptionName::NoRules,
+            format!(
+                "there is no timeline for `{}`: rules edit its cut sets, and those say nothing \
+                 of how it comes about over time",
+                target.name
+            ),
+        ));
+    }
+
     let count = if let Times::Even(count) = options.times {
         count
     } else {

@@ -1,5 +1,6 @@
 //! The value of a target, as it is reported.
 
+use super::rule_effect::RuleEffect;
 use super::solved::Case;
 use crate::logic::{Kind, Origin, Target, TermId};
 use crate::model::Phase;
@@ -102,6 +103,9 @@ pub struct Answer {
     /// The probability within each phase, under an alignment.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub phases: Vec<PhaseAnswer>,
+    /// What post-processing and partition rules have done to it, if it has any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rules: Option<RuleEffect>,
 }
 
 /// Bounds on a value, which are equal if it is exact.
@@ -155,6 +159,9 @@ impl Answer {
         self.upper = None;
         self.frequency = None;
         self.phases.clear();
+        if let Some(rules) = &mut self.rules {
+            rules.clear_numbers();
+        }
         if let Some(initiator) = &mut self.initiator {
             initiator.frequency = f64::NAN;
         }
@@ -192,6 +199,7 @@ impl Case {
             }),
             frequency: None,
             phases: Vec::new(),
+            rules: self.rule_effect(target),
         };
 
         // Probabilities that are conditional on different initiators do not add up.
@@ -222,7 +230,12 @@ impl Case {
 
     fn engine(&self, target: &Target) -> Engine {
         let hardest = self.roots(target).map(|root| root.credit).max();
-        let chosen = self.request.choices.sole_engine();
+        // Rules run on diagrams, whatever was chosen.
+        let is_from_sets = |term: &TermId| self.ruled.edition(&self.problem, *term).is_some();
+        let mut chosen = self.request.choices.sole_engine();
+        if target.terms.iter().any(is_from_sets) {
+            chosen = None;
+        }
         chosen
             .or(hardest.map(|credit| credit.engine))
             .unwrap_or(Engine::Diagram)

@@ -21,14 +21,7 @@ pub fn apply(mut problem: Problem, strategy: &Strategy) -> Result<Problem> {
     let roots = edited_roots(&mut problem, strategy)?;
 
     // A composite stands for its logic only while the sets are edited.
-    let logic: hashbrown::HashMap<VariableId, Lit> = problem
-        .composites
-        .iter()
-        .map(|composite| (composite.variable, composite.logic))
-        .collect();
-    let images = problem
-        .graph
-        .substitute(|variable| logic.get(&variable).copied());
+    let images = problem.graph.with_logic_of(&problem.composites);
     for (term, root) in problem.terms.iter_mut().zip(roots) {
         term.root = root.through(&images);
     }

@@ -105,8 +105,8 @@ impl Values {
 
 fn variable_slot(model: &Model, compiler: &mut Compiler, variable: &Variable) -> VariableSlot {
     let value = match (variable.kind, &model.elements[variable.element]) {
-        // It has been replaced by its logic.
-        (VariableKind::Composite, _) => compiler.constant(0.0),
+        // It has been replaced by its logic. Only the sets that rules make still hold it.
+        (VariableKind::Composite, _) if model.rule_texts.is_empty() => compiler.constant(0.0),
         (VariableKind::Developed, Element::Gate(gate)) if gate.developed.is_some() => {
             compiler.constant(gate.developed.unwrap_or_default())
         }
@@ -193,6 +193,12 @@ impl Inputs {
             dead_ends,
             variable_of,
         })
+    }
+
+    /// Adds a term that has the weight and the premises of an earlier one.
+    pub fn repeat_term(&mut self, term: TermId) {
+        self.dependence.join_like(self.terms.len(), term.index());
+        self.terms.push(self.terms[term]);
     }
 
     /// Empty values, for [`Self::update`] to fill in.

@@ -10,9 +10,12 @@ pub mod groups;
 pub mod inputs;
 mod large_groups;
 mod overlap;
+mod partition;
 mod question;
 mod request;
 pub mod review;
+mod rule_effect;
+mod ruled;
 mod solved;
 mod tied;
 mod watched;
@@ -20,4 +23,5 @@ mod weights;
 
 pub use answer::{Answer, Exactness, Frequency, Initiating, PhaseAnswer, Range};
 pub use request::{Purpose, Request, pose};
+pub use rule_effect::{RuleEffect, RuleMatch};
 pub use solved::{Case, Event};

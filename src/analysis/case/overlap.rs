@@ -58,7 +58,8 @@ pub fn warnings(
     let terms: Vec<&Term> = terms
         .iter()
         .filter(|term| {
-            problem.targets[term.target].kind == Kind::Sequence && term.root != Lit::FALSE
+            let target = &problem.targets[term.target];
+            target.kind == Kind::Sequence && !target.is_by_partition && term.root != Lit::FALSE
         })
         .collect();
 

@@ -16,6 +16,8 @@ pub struct Posed<'a> {
     pub problem: &'a Problem,
     pub inputs: &'a Inputs,
     pub values: &'a Values,
+    /// One for each term.
+    pub roots: &'a [Lit],
 }
 
 impl Posed<'_> {
@@ -32,11 +34,7 @@ impl Posed<'_> {
         };
         match self.simpler_logic() {
             Some(logic) => ask(&logic.graph, &logic.roots, &logic.chances),
-            None => ask(
-                &self.problem.graph,
-                &self.problem.roots(),
-                &self.values.chances,
-            ),
+            None => ask(&self.problem.graph, self.roots, &self.values.chances),
         }
     }
 
@@ -51,7 +49,7 @@ impl Posed<'_> {
         let problem = self.problem;
         let (graph, roots) = problem
             .graph
-            .restrict(&problem.roots(), |variable| self.folded(variable));
+            .restrict(self.roots, |variable| self.folded(variable));
         let chances = self.values.chances.clone();
         let mut logic = Logic {
             graph,
@@ -124,7 +122,7 @@ impl Posed<'_> {
             || !self.inputs.regime(self.values).is_empty();
 
         let graph = &self.problem.graph;
-        let polarities = graph.polarities(&self.problem.roots());
+        let polarities = graph.polarities(self.roots);
         let is_negated =
             |node: usize| matches!(graph.op(node), Op::Variable(_)) && polarities[node].negative;
         program.has(Traits::MOVING) && (has_jumps || (0..graph.len()).any(is_negated))

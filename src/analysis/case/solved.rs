@@ -3,8 +3,9 @@
 use super::caveats::Caveats;
 use super::inputs::{Inputs, Values};
 use super::request::Request;
+use super::ruled::Ruled;
 use crate::error::{Error, OptionName, Warnings};
-use crate::logic::{Problem, Target, TermId, Variable, VariableId, VariableKind};
+use crate::logic::{Problem, Reading, Target, TermId, Variable, VariableId, VariableKind};
 use crate::model::{Conditions, ElementId, Id, Model, Phase};
 use crate::solve::{
     Budget, Circuit, Engine, Function, Interval, Method, Root, Solution, build_diagrams,
@@ -36,6 +37,8 @@ pub struct Case {
     pub values: Values,
     /// The chance of each term's root under `values`.
     pub root_chances: Vec<Interval>,
+    /// What post-processing and partition rules have made of its terms.
+    pub(super) ruled: Ruled,
     pub caveats: Caveats,
     /// What its answers must be read with.
     pub warnings: Warnings,
@@ -68,7 +71,7 @@ impl Case {
 
     /// The diagrams of a term. If none has been tried for, they are built now.
     pub fn diagrams_of(&self, term: TermId, budget: &Budget) -> Option<Circuit> {
-        if !self.has_left_diagrams_out() {
+        if !self.has_left_diagrams_out() || self.problem.terms[term].is_edited {
             return self.solution.circuit_of(term.index());
         }
         let strategy = self.request.choices.within(budget.clone());
@@ -129,8 +132,13 @@ impl Case {
             .sum()
     }
 
-    /// Whether process flags have put events into a term that the exact logic does not have.
-    pub fn has_success_events(&self, term: TermId) -> bool {
+    /// Whether the sets of a term follow conventions that the exact logic does not: they hold events
+    /// that it lacks, or rules edit them only after truncation.
+    pub fn departs_from_logic(&self, term: TermId) -> bool {
+        if self.problem.reading == Reading::Saphire && self.problem.terms[term].script.is_some() {
+            return true;
+        }
+
         let is_added =
             |variable: &Variable| variable.is_success || variable.kind == VariableKind::Developed;
         let Problem {
@@ -175,8 +183,27 @@ impl Case {
             let premises = self.inputs.dependence.premises_of(term.index());
             let variables = premises.flat_map(|premise| &premise.variables);
             roots.extend(variables.map(|id| self.problem.variables[*id].element));
+            roots.extend(self.added_by_rules(*term));
         }
         self.model.cone(&roots)
+    }
+
+    /// The elements that rules have put into some set of a term, or may have.
+    fn added_by_rules(&self, term: TermId) -> Vec<ElementId> {
+        let Some(script) = &self.problem.terms[term].script else {
+            return Vec::new();
+        };
+        let rules = self.ruled.rules_that_acted(term);
+        let book = &self.problem.rule_book;
+        let mut added = book.added_by(rules.as_ref().unwrap_or(&script.post_processing));
+
+        // Flags can make one a constant.
+        let variables = script.added_variables().into_iter();
+        let variables: Vec<_> = variables
+            .map(|id| self.problem.variables[id].element)
+            .collect();
+        added.retain(|id| variables.contains(id));
+        added
     }
 
     /// The basic events of a target, including those that turn out not to matter.

@@ -12,7 +12,7 @@ const STEPS_OF_LONE_UNION: u64 = 20_000_000;
 /// The same for each of many terms.
 const STEPS_OF_EACH_UNION: u64 = 200_000;
 
-pub const HAS_SUCCESS_EVENTS: &str = "the sets hold success events";
+pub const IS_UNFAITHFUL: &str = "the sets hold success events, or were cut off before the rules";
 
 /// One target whose approximations are being worked out.
 pub struct Comparer<'a> {
@@ -24,7 +24,7 @@ pub struct Comparer<'a> {
     /// Its value, unless it is only bounded.
     pub exact: Option<f64>,
     pub is_coherent: bool,
-    /// No process flag has put an event into the sets that the exact logic lacks.
+    /// The sets are those of the exact logic, and follow no convention of cut-set tools.
     is_faithful: bool,
     /// The sets are faithful, and none was left out.
     is_whole: bool,
@@ -34,8 +34,8 @@ impl<'a> Comparer<'a> {
     /// A comparer for a target of `case`; `None` if its sets are missing.
     pub fn new(case: &Case, families: &'a Families<'a>, target: &'a Target) -> Option<Self> {
         let terms = families.of_target(target)?;
-        let has_success_events = |term: &TermId| families.case.has_success_events(*term);
-        let is_faithful = !target.terms.iter().any(has_success_events);
+        let departs = |term: &TermId| families.case.departs_from_logic(*term);
+        let is_faithful = !target.terms.iter().any(departs);
         let value = || case.weighted_sum(target, &case.values, &case.root_chances);
 
         Some(Self {
@@ -115,7 +115,7 @@ impl<'a> Comparer<'a> {
         let reason = if self.is_faithful {
             "the diagram of the sets is too large"
         } else {
-            HAS_SUCCESS_EVENTS
+            IS_UNFAITHFUL
         };
 
         let kept = if self.is_whole && self.is_coherent {

@@ -1,6 +1,6 @@
 //! The rows of the methods that go through the cut sets one by one.
 
-use super::comparer::{Comparer, HAS_SUCCESS_EVENTS};
+use super::comparer::{Comparer, IS_UNFAITHFUL};
 use super::results::{Approximation, Bound};
 use super::set_list::{Ffta, MOST_SETS, SetList};
 use crate::analysis::ratio::descending;
@@ -24,7 +24,7 @@ pub fn rows(comparer: &Comparer) -> Vec<Approximation> {
     let is_few = count <= MOST_SETS / (case.problem.terms.len() as f64).sqrt();
     let has_successes = is_few && comparer.terms.iter().any(|sets| has_successes(sets));
     let reason = if has_successes {
-        HAS_SUCCESS_EVENTS.into()
+        IS_UNFAITHFUL.into()
     } else {
         format!("too costly for {count} sets; a cut-off would leave fewer")
     };

@@ -95,6 +95,15 @@ impl Dependence {
             .filter(move |premise| premise.joined_to.binary_search(&root).is_ok())
     }
 
+    /// Notes that a new last root is conditional on the same premises as an earlier one.
+    pub fn join_like(&mut self, root: usize, earlier: usize) {
+        for SolvedPremise { premise, .. } in &mut self.premises {
+            if premise.joined_to.binary_search(&earlier).is_ok() {
+                premise.joined_to.push(root);
+            }
+        }
+    }
+
     /// Turns the chances of exclusive events into those of their variables.
     pub fn draw(&self, chances: &mut [Chance]) {
         for chain in &self.chains {

@@ -2,8 +2,10 @@
 //! sets put in its place.
 
 use crate::diagram::{Exhausted, Level, NodeId, Operation, SetStore};
+use crate::logic::Polarity;
 use crate::solve::{Circuit, ModuleId, Signal};
 use hashbrown::HashMap;
+use num_bigint::BigUint;
 
 type Made = Result<NodeId, Exhausted>;
 
@@ -35,6 +37,8 @@ pub struct Meaning {
 /// right after its two.
 pub struct Layout {
     pub signals: Vec<Signal>,
+    /// That of each signal, within its module.
+    polarities: Vec<Polarity>,
     /// For each module, the first level of each of its inputs.
     levels: Vec<Vec<Level>>,
 }
@@ -43,19 +47,21 @@ impl Layout {
     pub fn new(circuit: &Circuit) -> Self {
         let mut layout = Self {
             signals: Vec::new(),
+            polarities: Vec::new(),
             levels: vec![Vec::new(); circuit.modules.len()],
         };
         let mut open = vec![circuit.top()];
         while let Some(&module) = open.last() {
-            let Some(signal) = circuit.modules[module]
-                .inputs
-                .get(layout.levels[module].len())
-            else {
+            let input = layout.levels[module].len();
+            let Some(signal) = circuit.modules[module].inputs.get(input) else {
                 open.pop();
                 continue;
             };
             layout.levels[module].push(2 * layout.signals.len() as Level);
             layout.signals.push(*signal);
+            layout
+                .polarities
+                .push(circuit.modules[module].polarities[input]);
             if let Signal::Module(child) = signal {
                 open.push(*child);
             }
@@ -68,13 +74,18 @@ impl Layout {
     }
 
     /// The level that stands for an input of a module, in one state.
-    fn level(&self, module: ModuleId, input: Level, state: bool) -> Level {
+    pub fn level(&self, module: ModuleId, input: Level, state: bool) -> Level {
         self.levels[module][input as usize] + Level::from(!state)
     }
 
     /// The level that stands for the same signal being false, given that for its being true.
-    fn opposite(level: Level) -> Level {
+    pub fn opposite(level: Level) -> Level {
         level + 1
+    }
+
+    /// Whether the signal of a level can cause a root of its module, and can prevent one.
+    pub fn polarity(&self, level: Level) -> Polarity {
+        self.polarities[level as usize / 2]
     }
 
     /// What a level stands for.
@@ -103,9 +114,10 @@ pub struct Derivation<'a, 's> {
     modules_at_rest: Vec<bool>,
     /// The sets, over its own inputs, that put a module in a state.
     of_modules: HashMap<(ModuleId, bool), NodeId>,
-    /// The results so far of [`Self::primes`], [`Self::expand`] and [`Self::substitute`].
+    /// The results so far of the functions of these names.
     primes: HashMap<NodeId, NodeId>,
     expanded: HashMap<[NodeId; 2], NodeId>,
+    counts: HashMap<NodeId, BigUint>,
     substituted: HashMap<(ModuleId, NodeId, Ends), NodeId>,
 }
 
@@ -125,6 +137,7 @@ impl<'a, 's> Derivation<'a, 's> {
             of_modules: HashMap::new(),
             primes: HashMap::new(),
             expanded: HashMap::new(),
+            counts: HashMap::new(),
             substituted: HashMap::new(),
         };
         for module in &circuit.modules {
@@ -176,7 +189,7 @@ impl<'a, 's> Derivation<'a, 's> {
                     images[node.high.index()],
                 )?);
             }
-            self.primes(images[diagram.roots[0].index()])?
+            self.primes(images[diagram.roots[0].index()], state)?
         } else {
             let mut known = vec![UNKNOWN; diagram.nodes.len()];
             known[..2].copy_from_slice(&ends);
@@ -240,7 +253,9 @@ impl<'a, 's> Derivation<'a, 's> {
 
     /// Coudert and Madre's recursion: the primes without the variable are those of the conjunction
     /// of its branches.
-    fn primes(&mut self, function: NodeId) -> Made {
+    ///
+    /// The function is true where a root of a module has this `state`.
+    pub fn primes(&mut self, function: NodeId, state: bool) -> Made {
         if function.is_terminal() {
             return Ok(function);
         }
@@ -249,14 +264,24 @@ impl<'a, 's> Derivation<'a, 's> {
         }
 
         let node = self.sets.node(function);
-        let both = self.sets.apply(Operation::And, node.low, node.high)?;
-        let common = self.primes(both)?;
+        self.sets.step()?;
+
+        // Where the variable acts one way only, one branch implies the other.
+        let polarity = self.layout.polarity(node.level);
+        let both = if polarity.acts_both_ways() {
+            self.sets.apply(Operation::And, node.low, node.high)?
+        } else if polarity.positive == state {
+            node.low
+        } else {
+            node.high
+        };
+        let common = self.primes(both, state)?;
         let mut family = common;
         for (level, branch) in [
             (Layout::opposite(node.level), node.low),
             (node.level, node.high),
         ] {
-            let primes = self.primes(branch)?;
+            let primes = self.primes(branch, state)?;
             let own = self.sets.apply(Operation::Difference, primes, common)?;
             family = self.sets.family(level, family, own)?;
         }
@@ -266,7 +291,7 @@ impl<'a, 's> Derivation<'a, 's> {
 
     /// The sets of `family` over events, each joined with each set of `then`, whose levels all come
     /// later.
-    fn expand(&mut self, family: NodeId, then: NodeId) -> Made {
+    pub fn expand(&mut self, family: NodeId, then: NodeId) -> Made {
         if family.is_terminal() {
             return Ok(if family == NodeId::TRUE { then } else { family });
         }
@@ -293,6 +318,28 @@ impl<'a, 's> Derivation<'a, 's> {
         };
         self.expanded.insert([family, then], result);
         Ok(result)
+    }
+
+    /// The number of sets that a family would have if it were expanded.
+    pub fn count(&mut self, family: NodeId) -> Result<BigUint, Exhausted> {
+        if family.is_terminal() {
+            return Ok(u8::from(family == NodeId::TRUE).into());
+        }
+        if let Some(known) = self.counts.get(&family) {
+            return Ok(known.clone());
+        }
+
+        self.sets.step()?;
+        let node = self.sets.node(family);
+        let mut count = self.count(node.high)?;
+        let Meaning { signal, state } = self.layout.meaning(node.level);
+        if let Signal::Module(module) = signal {
+            let own = self.module_sets(module, state)?;
+            count *= self.count(own)?;
+        }
+        count += self.count(node.low)?;
+        self.counts.insert(family, count.clone());
+        Ok(count)
     }
 
     /// The whole circuit as one function over the levels that mean "true".

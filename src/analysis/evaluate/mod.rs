@@ -10,4 +10,5 @@ mod gate_sets;
 pub mod lanes;
 pub mod min_cut_bound;
 pub mod onsets;
+pub mod schedule;
 pub mod weighted_family;

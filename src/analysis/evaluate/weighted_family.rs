@@ -41,7 +41,7 @@ pub struct WeightedFamily {
 }
 
 /// Runs some work on a store of sets of its own, and frees that afterwards.
-fn with_sets<T>(
+pub fn with_sets<T>(
     levels: usize,
     most_steps: u64,
     budget: &Budget,
@@ -103,6 +103,28 @@ impl WeightedFamily {
         self
     }
 
+    /// The same sets, with levels for some further variables after all the others.
+    pub fn with_levels_for(&self, added: &[VariableId], variables: &[Chance]) -> Self {
+        let mut circuit = Circuit::clone(&self.circuit);
+        circuit.add_inputs(added);
+        let widened = Self {
+            layout: Arc::new(Layout::new(&circuit)),
+            circuit: Arc::new(circuit),
+            ..self.clone()
+        };
+        widened.weighed(variables)
+    }
+
+    /// Whether it has just the sets of another family over the same levels.
+    pub fn has_sets_of(&self, other: &Self) -> bool {
+        let (own, other) = (&self.family.diagram, &other.family.diagram);
+        own.nodes == other.nodes && own.roots == other.roots
+    }
+
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
     /// What a level stands for.
     pub fn meaning(&self, level: Level) -> Meaning {
         self.layout.meaning(level)
@@ -139,7 +161,7 @@ impl WeightedFamily {
     }
 
     /// The family that `work` makes, over the same levels.
-    fn reshaped(
+    pub fn reshaped(
         &self,
         budget: &Budget,
         work: impl FnOnce(&mut SetStore) -> Result<NodeId, Exhausted>,

@@ -53,7 +53,8 @@ impl TermGates {
 /// Whether the logic of a target is still that of the model's gates. If not, it warns.
 pub fn has_own_gates(case: &Case, target: &Target, warnings: &mut Warnings) -> bool {
     let edits = &case.problem.edits;
-    let is_edited = edits.iter().any(|edit| target.terms.contains(&edit.term));
+    let is_edited = case.problem.is_edited(target)
+        || edits.iter().any(|edit| target.terms.contains(&edit.term));
     if is_edited {
         warnings.add(format!(
             "no importance of gates for `{}`: its cut sets are edited, so its logic is no longer \

@@ -2,12 +2,13 @@
 //! gates.
 
 use crate::analysis::case::Case;
+use crate::analysis::evaluate::schedule::side_by_side;
 use crate::analysis::evaluate::weighted_family::{Meaning, Sought, WeightedFamily};
-use crate::analysis::sets::schedule::side_by_side;
+use crate::analysis::rules::edit_family;
 use crate::analysis::sets::sealed::Sealed;
 use crate::diagram::{Exhausted, Level};
 use crate::error::{Error, Result, Warnings};
-use crate::logic::{Target, TermId};
+use crate::logic::{Reading, Target, TermId};
 use crate::model::{Element, ElementId, Model};
 use crate::solve::{Budget, Signal, Truncated, above_cutoff};
 use crate::strings::or_did_you_mean;
@@ -56,8 +57,9 @@ pub struct Member {
 /// The sets of one term.
 pub struct TermSets {
     pub kept: WeightedFamily,
-    /// All the sets; `None` if they came from the fallback.
+    /// All the sets; `None` if they came from the fallback, or some were cut off before the rules.
     pub all: Option<WeightedFamily>,
+    pub is_from_fallback: bool,
     /// What each level of the family is; `None` for the levels that no set can hold.
     pub members: Vec<Option<Member>>,
     /// The cut-off that the fallback reached, if that is above the one that was asked for.
@@ -93,10 +95,9 @@ impl TermSets {
 
     /// Whether sets were left out, or may have been.
     pub fn is_truncated(&self) -> bool {
-        self.all.as_ref().is_none_or(|all| {
-            all.family.diagram.nodes != self.kept.family.diagram.nodes
-                || all.family.diagram.roots != self.kept.family.diagram.roots
-        })
+        self.all
+            .as_ref()
+            .is_none_or(|all| !all.has_sets_of(&self.kept))
     }
 }
 
@@ -177,7 +178,10 @@ impl<'c> Families<'c> {
             if self.of_target(target).is_some() {
                 continue;
             }
-            let reason = if self.case.may_have_diagrams(target) || self.sought == Sought::CutSets {
+            let is_edited = self.case.problem.is_edited(target);
+            let reason = if is_edited && self.sought == Sought::ModularCutSets {
+                "rules have edited its cut sets, so its gates are no modules of them".into()
+            } else if self.case.may_have_diagrams(target) || self.sought == Sought::CutSets {
                 self.budget.reason()
             } else {
                 "they need the exact diagram".into()
@@ -249,24 +253,64 @@ impl<'c> Families<'c> {
             budget,
         )
         .ok()?;
-        let all = self.case.with_exclusions(all, &self.case.values);
-        let members = self.members(&all, sealed.as_ref());
-        let kept = self
-            .truncate(&all, &members, self.cutoff_on_product(term), budget)
-            .ok()?;
-        Some(TermSets {
-            kept,
-            all: Some(all),
+        let least_kept = self.cutoff_on_product(term);
+        self.keep(term, all, sealed.as_ref(), least_kept, budget)
+            .ok()
+    }
+
+    /// What is kept of some sets of a term.
+    fn keep(
+        &self,
+        term: TermId,
+        sets: WeightedFamily,
+        sealed: Option<&Sealed>,
+        least_kept: f64,
+        budget: &Budget,
+    ) -> std::result::Result<TermSets, Exhausted> {
+        let Case {
+            model,
+            problem,
+            values,
+            ..
+        } = self.case;
+        let mut sets = self.case.with_exclusions(sets, values);
+        let mut are_all = true;
+
+        // SAPHIRE truncates before the rules too, and so loses sets that they would have raised.
+        if problem.reading == Reading::Saphire
+            && let Some(script) = &problem.terms[term].script
+            && let Some(path) = script.paths.first()
+        {
+            let given = self.truncate(&sets, &self.members(&sets, None), least_kept, budget)?;
+            are_all = given.has_sets_of(&sets);
+            let edited = edit_family(
+                &given,
+                model,
+                problem,
+                script,
+                path,
+                &values.chances,
+                budget,
+            )?;
+            sets = self.case.with_exclusions(edited, values);
+        }
+
+        let members = self.members(&sets, sealed);
+        let chosen = self.filter(&sets, &members, budget)?;
+        Ok(TermSets {
+            kept: self.truncate(&chosen, &members, least_kept, budget)?,
+            all: are_all.then_some(sets),
+            is_from_fallback: false,
             members,
             reached: None,
         })
     }
 
-    fn truncate(
+    /// The sets that hold the events which they must, and none that they must not.
+    fn filter(
         &self,
         all: &WeightedFamily,
         members: &[Option<Member>],
-        least_kept: f64,
         budget: &Budget,
     ) -> std::result::Result<WeightedFamily, Exhausted> {
         let model = &self.case.model;
@@ -284,6 +328,21 @@ impl<'c> Families<'c> {
             let named = elements_named(model, name);
             kept = kept.holding_none(|level| is_among(&named, level), budget)?;
         }
+        Ok(kept)
+    }
+
+    /// The sets that are small and probable enough.
+    fn truncate(
+        &self,
+        all: &WeightedFamily,
+        members: &[Option<Member>],
+        least_kept: f64,
+        budget: &Budget,
+    ) -> std::result::Result<WeightedFamily, Exhausted> {
+        let model = &self.case.model;
+        let truncation = &self.truncation;
+        let element = |level: Level| members[level as usize].map(|member| member.element);
+        let mut kept = all.clone();
 
         if let Some(most) = truncation.max_order {
             kept = kept.up_to(most, |_| true, budget)?;
@@ -303,7 +362,7 @@ impl<'c> Families<'c> {
     ///
     /// Tries the truncation that was asked for, and failing that tightens a cut-off step by step.
     fn fall_back(&self, term: TermId, budget: &Budget) -> Option<TermSets> {
-        if self.sought != Sought::CutSets {
+        if self.sought != Sought::CutSets || self.case.problem.terms[term].is_edited {
             return None;
         }
         let chances = self.case.values.own_chances();
@@ -395,18 +454,16 @@ impl<'c> Families<'c> {
 
         let chances = &self.case.values.chances;
         let sets = WeightedFamily::derive(&circuit, Sought::CutSets, chances, budget).ok()?;
-        let sets = self.case.with_exclusions(sets, &self.case.values);
-        let members = self.members(&sets, None);
-        let kept = self.truncate(&sets, &members, least_kept, budget).ok()?;
+        let term_sets = self.keep(term, sets, None, least_kept, budget).ok()?;
 
         let falls_short = least_kept > self.cutoff_on_product(term);
         let reached = falls_short.then(|| least_kept * self.cutoff_scale(term));
         Some(Found {
             term_sets: TermSets {
-                kept,
                 all: None,
-                members,
+                is_from_fallback: true,
                 reached,
+                ..term_sets
             },
             work,
         })

@@ -68,7 +68,7 @@ impl Figures {
             mcub,
             covered: None,
         };
-        if sought != Sought::PathSets && !cases.source().has_success_events(term) {
+        if sought != Sought::PathSets && !cases.source().departs_from_logic(term) {
             figures.covered = Some(figures.cover(cases, sought, term, term_sets, budget));
         }
         figures

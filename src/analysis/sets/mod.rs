@@ -4,6 +4,5 @@ pub mod families;
 mod figures;
 pub mod listing;
 mod pairing;
-mod schedule;
 pub mod sealed;
 pub mod summary;

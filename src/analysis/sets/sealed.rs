@@ -21,8 +21,11 @@ pub struct Sealed {
 }
 
 impl Sealed {
-    /// Builds a term's diagram again. `None` if it does not fit.
+    /// Builds a term's diagram again. `None` if it does not fit, or rules have edited the term.
     pub fn new(case: &Case, term: TermId, budget: &Budget) -> Option<Self> {
+        if case.problem.terms[term].is_edited {
+            return None;
+        }
         let graph = &case.problem.graph;
         let root = case.problem.terms[term].root;
         let gates = module_gates(case, term);
@@ -59,6 +62,9 @@ impl Sealed {
 pub fn module_gates(case: &Case, term: TermId) -> HashMap<u32, Vec<SignedGate>> {
     let problem = &case.problem;
     let term = &problem.terms[term];
+    if term.is_edited {
+        return HashMap::new();
+    }
     let is_module = module_nodes(&problem.graph, &[term.root]);
     let cone: HashSet<ElementId> = case
         .cone(&problem.targets[term.target])

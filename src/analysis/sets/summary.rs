@@ -1,13 +1,13 @@
 //! What is reported about a family of cut sets, path sets or prime implicants.
 
 use crate::analysis::case::Case;
+use crate::analysis::evaluate::schedule::side_by_side;
 use crate::analysis::evaluate::weighted_family::Sought;
 use crate::analysis::ratio::Ratio;
 use crate::analysis::sets::families::{Families, TermSets};
 use crate::analysis::sets::figures::{Covered, Figures};
 use crate::analysis::sets::listing::{Legend, Listing};
 use crate::analysis::sets::pairing::Pairing;
-use crate::analysis::sets::schedule::side_by_side;
 use crate::error::Warnings;
 use crate::logic::{Kind, Target, TermId};
 use crate::solve::Interval;
@@ -187,7 +187,7 @@ impl<'f> Summaries<'f> {
             rare_event_frequency: to_frequency.map(|frequency| frequency * rare_event),
             mcub_frequency: to_frequency.map(|frequency| frequency * mcub),
             truncated,
-            fallback: by_term().any(|term_sets| term_sets.all.is_none()),
+            fallback: by_term().any(|term_sets| term_sets.is_from_fallback),
             cutoff: (cutoff > 0.0).then_some(cutoff),
             count_before_truncation,
             coverage,

@@ -1,7 +1,7 @@
 //! The rules of a model as a whole: what readers know of them, and whether they can be used.
 
-use super::RuleScope;
 use super::namesakes::Namesakes;
+use super::{RuleScope, RuleStage, RuleText, SetAction};
 use crate::error::{Error, Result, Severity};
 use crate::model::{Element, Model};
 use hashbrown::HashSet;
@@ -65,6 +65,17 @@ impl Model {
         } else {
             RuleScope::AllFaultTrees
         }
+    }
+
+    pub fn has_partition_rules(&self) -> bool {
+        let mut texts = self.rule_texts.iter();
+        texts.any(|text| text.stage == RuleStage::Partition)
+    }
+
+    /// Whether a partition rule starts an event tree.
+    pub fn has_transfer_rules(&self) -> bool {
+        let mut actions = self.rule_texts.iter().flat_map(RuleText::actions);
+        actions.any(|action| matches!(action, SetAction::Transfer(_)))
     }
 
     /// Leaves the post-processing and partition rules out.

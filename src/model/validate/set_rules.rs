@@ -85,6 +85,11 @@ impl Checker<'_> {
         elements.get(elements.find(&name.text)?)
     }
 
+    fn is_set_failed(&self, name: &RuleName) -> bool {
+        let element = self.model.elements.find(&name.text);
+        element.is_some_and(|id| self.model.is_set_failed(id))
+    }
+
     /// Whether it is the name of an initiator, or of the cause of one.
     fn is_initiator(&self, name: &RuleName) -> bool {
         let element = self.model.elements.find(&name.text);
@@ -191,6 +196,7 @@ impl Checker<'_> {
                 let hint = format!("for a system that fails in a sequence, write `system({text})`");
                 self.warn(Fault::new(*place, message).hint(hint));
             }
+            Some(Element::House(_)) if self.is_set_failed(name) => {}
             // A flag set can have made it a house event, in a plant where it is a basic event.
             Some(Element::House(_)) if !self.plant_events.contains(text) => {
                 let message = format!("`{text}` is a house event, so it is in no cut set");

@@ -4,6 +4,7 @@ mod bounded;
 mod changes;
 mod distributions;
 mod ranking;
+mod rules;
 mod sets;
 mod time;
 
@@ -39,6 +40,10 @@ pub fn document(report: &Report) -> Blocks<'_> {
     blocks.extend(report.assumptions.iter().cloned().map(Block::Note));
     for entry in &entries {
         let start = blocks.len();
+        // The table of a plant has the figures of its sequences and its smaller sums.
+        if entries.len() == 1 || matches!(entry.answer.kind, Kind::Gate | Kind::Total) {
+            rules::effect(&entry.answer, &mut blocks);
+        }
         details(entry, &mut blocks);
         let has_details = blocks.len() > start;
         blocks.extend(entry.shape.map(Block::FaultTree));
@@ -156,6 +161,7 @@ pub fn value(answer: &Answer) -> Cell {
 fn method(answer: &Answer) -> &'static str {
     match answer.method {
         _ if !answer.is_quantified() => UNQUANTIFIED,
+        Exactness::Exact if rules::is_edited(answer) => "exact, edited",
         Exactness::Exact => "exact",
         Exactness::Bounded => BOUNDED,
     }
@@ -188,6 +194,9 @@ fn headline(answer: &Answer) -> String {
         Exactness::Bounded => format!("guaranteed bounds, {}", distance(lower, upper)),
     };
     let mut headline = format!("{}: {} ({method}", answer.name, parts.join(", "));
+    if rules::is_edited(answer) {
+        headline += " for the edited cut sets";
+    }
     if !answer.caveats.is_empty() {
         headline += &format!(" for an incomplete model: {}", caveats(answer));
     }
@@ -222,6 +231,11 @@ fn summary(entries: &[&Entry], blocks: &mut Blocks) {
     };
     let is_marked = |entry: &&&Entry| !entry.answer.caveats.is_empty();
     let marked = entries.iter().filter(is_marked).count();
+    let is_edited = |entry: &&&Entry| rules::is_edited(&entry.answer);
+    let edited = entries.iter().filter(is_edited).count();
+    if edited > 0 {
+        all += &format!("; {edited} are for the cut sets as rules have edited them");
+    }
     if marked > 0 {
         all += &format!("; the model is incomplete for {marked}");
     }
@@ -253,6 +267,8 @@ fn summary(entries: &[&Entry], blocks: &mut Blocks) {
             ("Probability", probability(answer)),
             ("Frequency/y", frequency(answer)),
             ("Method", Cell::text(method(answer))),
+            ("Before rules", rules::before(answer)),
+            ("Edited MCUB", rules::min_cut_bound(answer)),
             ("Caveat", Cell::text(caveats(answer))),
             (
                 "Conventional",
