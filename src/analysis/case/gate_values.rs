@@ -2,7 +2,7 @@
 
 use crate::analysis::case::inputs::{at_rest, nearest_chance};
 use crate::analysis::evaluate::criticality::{ExactStructure, Structure};
-use crate::analysis::evaluate::dependence::Dependence;
+use crate::analysis::evaluate::dependence::{Dependence, in_proportion};
 use crate::analysis::evaluate::lanes::Workspace;
 use crate::analysis::evaluate::onsets;
 use crate::error::Result;
@@ -35,7 +35,7 @@ impl DiagramSolver {
     }
 
     fn solve_anew(&self, model: &Model, gate: ElementId, flags: &Settings) -> Result<Solved> {
-        let Some(logic) = lower_gate(model, gate, flags) else {
+        let Some(mut logic) = lower_gate(model, gate, flags) else {
             return Ok(None);
         };
         let budget = &self.strategy.budget;
@@ -50,6 +50,14 @@ impl DiagramSolver {
         let circuit = solution
             .function_of(0)
             .ok_or_else(|| exhausted("exact value"))?;
+        let mut working = None;
+        if !logic.ties.premises.is_empty() {
+            let mut operands = vec![!logic.root];
+            operands.extend(logic.ties.premises.iter().map(|premise| premise.root));
+            let root = logic.graph.and(operands);
+            let function = build_diagrams(&logic.graph, &[root], &self.strategy).function_of(0);
+            working = Some(function.ok_or_else(|| exhausted("exact value"))?);
+        }
         let criticality = self
             .needs_frequencies
             .then(|| ExactStructure::new(circuit.clone(), budget));
@@ -62,6 +70,7 @@ impl DiagramSolver {
         Ok(Some(Arc::new(SolvedGate {
             dependence: Dependence::new(&logic.graph, logic.ties, &self.strategy)?,
             circuit,
+            working,
             criticality: criticality
                 .transpose()
                 .map_err(|_| exhausted("failure frequency"))?,
@@ -86,6 +95,9 @@ impl GateSolver for DiagramSolver {
 /// A gate's state as a function of those of its events.
 struct SolvedGate {
     circuit: Function,
+    /// Under evidence, the states that fit it and in which the gate is false. A subtraction would
+    /// leave rounding where the evidence makes the gate certain.
+    working: Option<Function>,
     dependence: Dependence,
     criticality: Option<ExactStructure>,
     /// By variable of the circuit.
@@ -118,8 +130,8 @@ impl GateFunction for SolvedGate {
         let mut chances: Vec<Chance> = events.iter().map(|state| nearest_chance(*state)).collect();
         let scale = self.tie(&mut chances);
         let mut chance = self.circuit.chance(&chances);
-        if scale != 1.0 {
-            chance = Chance::of((scale * chance.yes).min(1.0));
+        if let Some(working) = &self.working {
+            chance = in_proportion(chance.yes, working.chance(&chances).yes);
         }
         let Chance { yes, no } = chance;
         let mut state = State {

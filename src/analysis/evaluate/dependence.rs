@@ -249,7 +249,7 @@ pub fn difference(if_failed: f64, if_working: f64) -> f64 {
 }
 
 /// The chance of something that has these odds. With no odds at all, it never occurs.
-fn in_proportion(yes: f64, no: f64) -> Chance {
+pub fn in_proportion(yes: f64, no: f64) -> Chance {
     if yes == 0.0 {
         return Chance::NEVER;
     }
