@@ -4,7 +4,7 @@ use super::findings::Findings;
 use crate::model::change::{Replacement, Subject, replacement};
 use crate::model::{
     Change, CommonCauseGroup, Compiler, Conversion, Definition, Doubt, Element, ElementId,
-    ExclusiveGroup, Expr, Fault, Instruction, Model, NewValue, Phase, Place, Use,
+    ExclusiveGroup, Expr, Fault, Instruction, Model, NewValue, Phase, Place, Traits, Use,
 };
 
 /// Looking for the event that uses a faulty parameter costs a pass over all events.
@@ -127,7 +127,9 @@ fn check_groups(model: &Model, compiler: &mut Compiler, errors: &mut Vec<Fault>)
     warnings
 }
 
-/// Checks the members of exclusive groups, and the sum of those probabilities that are known.
+/// Checks the members of exclusive groups, and the sum of those probabilities that are constant.
+///
+/// The others are checked when the model is solved, at the times that are then asked about.
 fn check_exclusive_groups(model: &Model, compiler: &mut Compiler, errors: &mut Vec<Fault>) {
     let faults = model.faults_of_exclusive_groups();
     if !faults.is_empty() {
@@ -138,12 +140,18 @@ fn check_exclusive_groups(model: &Model, compiler: &mut Compiler, errors: &mut V
     for (id, group) in model.exclusive_groups.iter() {
         let mut sum = 0.0;
         for &member in &group.members {
-            if model
-                .basic_event(member)
-                .is_some_and(|event| event.value != Expr::Missing)
+            let event = model.basic_event(member);
+            if event.is_none_or(|event| event.value == Expr::Missing) {
+                continue;
+            }
+            let slot = compiler.definition(Definition::Element(member), Phase::FIRST);
+            if !compiler
+                .program
+                .traits(slot)
+                .intersects(Traits::TIME | Traits::ACCELERATION)
             {
                 // A value that is out of range has its own fault.
-                let value = known_value(compiler, Definition::Element(member));
+                let value = compiler.known_value(slot);
                 sum += value
                     .filter(|value| (0.0..=1.0).contains(value))
                     .unwrap_or(0.0);
