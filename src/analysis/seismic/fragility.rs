@@ -81,6 +81,8 @@ impl<'c> Fragility<'c> {
     }
 
     /// The probability on one curve.
+    ///
+    /// It is NaN where the evidence is impossible, or exclusive events add up to more than 1.
     fn at(&self, acceleration: f64, curve: Curve) -> f64 {
         if self.is_cancelled() {
             return f64::NAN;
@@ -89,16 +91,19 @@ impl<'c> Fragility<'c> {
         let inputs = &self.case.inputs;
         let conditions = self.conditions(acceleration, curve);
         let mut values = inputs.blank();
+        let mut is_undefined = false;
         let mut with = |draw: Draw| {
             inputs.update(&mut values, &conditions, draw);
+            is_undefined |= values.is_illegal && !inputs.dependence.is_empty();
             given_earthquake(self.case, self.target, &values)
         };
-        match self.shared {
+        let probability = match self.shared {
             Some(stream) if curve == Curve::Mean => {
                 normal_mean(|level| with(Draw::One { stream, level }))
             }
             _ => with(Draw::None),
-        }
+        };
+        if is_undefined { f64::NAN } else { probability }
     }
 
     pub fn point(&self, acceleration: f64) -> FragilityPoint {
@@ -120,7 +125,8 @@ impl<'c> Fragility<'c> {
 
         // With negation a curve can fall again, so the first crossing is bracketed first.
         let first = (1..=SEARCH_STEPS).find(|above| is_past(step(*above)))?;
-        (!is_past(step(first - 1))).then(|| bisect(step(first - 1), step(first), is_past))
+        let starts_below = self.at(step(first - 1), curve) < probability;
+        starts_below.then(|| bisect(step(first - 1), step(first), is_past))
     }
 
     /// The figures in one bin, with those of the cut sets if there are any.

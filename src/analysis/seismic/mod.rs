@@ -55,6 +55,19 @@ pub fn seismic(
         .iter()
         .map(|bin| fragility.bin(bin, families))
         .collect();
+    let is_undefined = |bin: &&SeismicBin| (bin.probability + bin.mean_probability).is_nan();
+    if let Some(bin) = bins.iter().find(is_undefined)
+        && !case.inputs.dependence.is_empty()
+        && !fragility.is_cancelled()
+    {
+        warnings.add(format!(
+            "no seismic figures for `{}`: at the acceleration {} the evidence is impossible, or \
+             exclusive events add up to more than 1",
+            target.name, bin.acceleration
+        ));
+        return None;
+    }
+
     let total = |part: fn(&SeismicBin) -> Option<f64>| {
         bins.iter()
             .map(part)
@@ -78,7 +91,8 @@ pub fn seismic(
         .map_or(0.0, |median| CURVE_REACH * median)
         .max(case.request.conditions.acceleration);
     let points = (0..=CURVE_POINTS)
-        .map(|step| fragility.point(reach * f64::from(step) / f64::from(CURVE_POINTS)));
+        .map(|step| fragility.point(reach * f64::from(step) / f64::from(CURVE_POINTS)))
+        .filter(|point| !(point.probability + point.mean_probability).is_nan());
 
     let figures = Seismic {
         frequency,
