@@ -6,8 +6,8 @@ use super::{
 use crate::error::Result;
 use crate::formats::{parse_formula, with_room_to_nest};
 use crate::model::{
-    About, Builder, Dimension, Element, EventGroup, Expr, Fault, Formula, Model, Parameter, Table,
-    Unit,
+    About, Builder, Dimension, Element, EventGroup, ExclusiveGroup, Expr, Fault, Formula, Model,
+    Parameter, Table, Unit,
 };
 use crate::study;
 use std::sync::Arc;
@@ -42,6 +42,7 @@ pub struct ModelBuilder {
     house_events: Vec<Named<bool>>,
     parameters: Vec<Named<Value>>,
     common_causes: Vec<Named<CommonCause>>,
+    exclusive_groups: Vec<Named<Vec<String>>>,
     groups: Vec<Named<Vec<String>>>,
     initiators: Vec<Named<Initiator>>,
     event_trees: Vec<Named<EventTree>>,
@@ -99,6 +100,29 @@ impl ModelBuilder {
     /// Adds a common-cause group, which defines its members.
     pub fn common_cause(mut self, name: &str, group: CommonCause) -> Self {
         self.common_causes.push(Named::new(name, group));
+        self
+    }
+
+    /// Adds a group of events of which no two occur together. Each keeps its own probability.
+    ///
+    /// ```
+    /// let model = birnbaum::Model::builder()
+    ///     .gate("top", "stuck-open or stuck-shut")
+    ///     .event("stuck-open", 0.25)
+    ///     .event("stuck-shut", 0.5)
+    ///     .exclusive("position", ["stuck-open", "stuck-shut"])
+    ///     .build()?;
+    /// let top = model.compile(&Default::default())?.results()[0].probability.unwrap();
+    /// assert!((top - 0.75).abs() < 1e-15);
+    /// # Ok::<(), birnbaum::Error>(())
+    /// ```
+    pub fn exclusive(
+        mut self,
+        name: &str,
+        events: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Self {
+        let events = events.into_iter().map(owned_name).collect();
+        self.exclusive_groups.push(Named::new(name, events));
         self
     }
 
@@ -217,6 +241,13 @@ impl ModelBuilder {
                 Ok(group) => builder.define_common_cause(name, NOWHERE, About::default(), group),
                 Err(fault) => leave_out(builder, fault.within("common-cause group", name)),
             }
+        }
+        for Named { name, body } in &self.exclusive_groups {
+            let events = body.iter().map(|event| builder.mention(event, NOWHERE));
+            let group = ExclusiveGroup {
+                members: events.collect(),
+            };
+            define(builder, |model| &mut model.exclusive_groups, name, group);
         }
         for Named { name, body } in &self.groups {
             let events = body.iter().map(|event| builder.mention(event, NOWHERE));

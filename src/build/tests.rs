@@ -30,6 +30,7 @@ fn a_fault_tree_is_the_same_as_in_yaml() {
         .top("fires")
         .mission_time("30d")
         .group("pumps", ["a", "b"])
+        .exclusive("modes", ["valve 1", "a"])
         .parameter("pump-rate", "lognormal(mean=3e-5/h, error-factor=3)")
         .parameter("share", 0.25)
         .house_event("winter", true)
@@ -65,6 +66,7 @@ fn a_fault_tree_is_the_same_as_in_yaml() {
         parameters:
           pump-rate: {lognormal: {mean: 3e-5/h, error-factor: 3}}
           share: 0.25
+        exclusive: {modes: [valve 1, a]}
         groups: {pumps: [a, b]}"#;
     assert_same(built, yaml);
 }
