@@ -167,7 +167,8 @@ pub struct Scope {
     #[arg(long, value_name = "G", value_parser = values::not_negative)]
     pub acceleration: Option<f64>,
     /// Override an event, house event, gate, parameter or initiator with true, false, ignore or a
-    /// value. NAME can be a pattern, such as '*-TM-*' or '[kind=maintenance]'
+    /// value. NAME can be a pattern, such as '*-TM-*' or '[kind=maintenance]'. Evidence on a member
+    /// of a common-cause group is failed, failed-independently, failed-together, working or out
     #[arg(long, value_name = "NAME=VALUE", value_parser = values::assignment)]
     pub set: Vec<Assignment>,
     /// Apply one of the model's change sets

@@ -28,6 +28,8 @@ pub struct Builder {
     /// Basic events that were declared without a value, which a group or a table of data may still
     /// give.
     pub declared: Vec<(ElementId, Place)>,
+    /// They are entered once the model is valid.
+    pub observations: Vec<super::WrittenObservation>,
     pub rule_context: RuleContext,
     /// A file could not be read to its end, so a name that looks undefined or unused may not be.
     pub is_incomplete: bool,
@@ -45,6 +47,7 @@ impl Builder {
             expectations: Vec::new(),
             expected_units: Vec::new(),
             declared: Vec::new(),
+            observations: Vec::new(),
             rule_context: RuleContext::default(),
             is_incomplete: false,
             path_values: 0,
@@ -247,6 +250,7 @@ impl Builder {
         let warnings = diagnostics(&model.sources, Severity::Warning, self.findings.warnings);
         model.warnings.extend(warnings);
         if errors.is_empty() {
+            model.enter_observations(&self.observations)?;
             return Ok(model);
         }
 

@@ -3,7 +3,7 @@
 //! An observation is a statement about the causes of a group: some have not occurred, and of some
 //! lists at least one has. Every result is then conditional on it.
 
-use super::{CommonCauseGroup, Element, ElementId, Expr, Id, Model, Setting};
+use super::{CommonCauseGroup, Element, ElementId, Expr, Id, Model, Place, Setting};
 use crate::strings::listed;
 
 /// What is known of a component.
@@ -49,6 +49,14 @@ impl Observation {
     pub(crate) fn setting(self) -> Setting {
         Setting::from(self != Self::Working)
     }
+}
+
+/// An observation that a model's file holds.
+#[derive(Debug, Clone, Copy)]
+pub struct WrittenObservation {
+    pub element: ElementId,
+    pub observation: Observation,
+    pub place: Place,
 }
 
 /// What the observations of one group say about its causes.

@@ -10,6 +10,7 @@ mod copies;
 mod element;
 mod event_tree;
 mod evidence;
+mod evidence_in_files;
 mod exclusive;
 mod frequency_events;
 mod lumped;
@@ -40,7 +41,7 @@ pub use event_tree::{
     Alignment, Branch, Direction, EventTree, Initiator, Instruction, Next, PathValue, Phase, Rule,
     Sequence, Substitution,
 };
-pub use evidence::{Evidence, Observation};
+pub use evidence::{Evidence, Observation, WrittenObservation};
 pub use exclusive::ExclusiveGroup;
 pub use frequency_events::FrequencyEvents;
 pub use lumped::{Lump, LumpMeaning, LumpedGroup};

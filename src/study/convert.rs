@@ -121,6 +121,36 @@ pub(super) fn write(
         ));
     }
 
+    model.require_writable_evidence()?;
+    if format != ModelFormat::Yaml {
+        require_independent_events(model)?;
+    }
+
+    let mut left_out = Vec::new();
+    let model = model.without_lost_evidence(&mut left_out);
+    let mut converted = write_as(&model, format, budget)?;
+    converted.warnings.extend(left_out);
+    Ok(converted)
+}
+
+/// Other tools would take exclusive events and observed members as independent.
+fn require_independent_events(model: &model::Model) -> Result<()> {
+    if let Some(name) = model.exclusive_groups.names().next() {
+        return Err(Error::usage(format!(
+            "only YAML can hold the exclusive group `{name}`"
+        )));
+    }
+    if let Some(evidence) = model.evidence.first() {
+        return Err(Error::usage(format!(
+            "only YAML can hold the evidence {} as a part of the model; write that, or put the \
+             evidence in a change set",
+            model.describe_evidence(evidence.group)
+        )));
+    }
+    Ok(())
+}
+
+fn write_as(model: &model::Model, format: ModelFormat, budget: &Budget) -> Result<Converted> {
     let solver = DiagramSolver::new(&Choices::default().within(budget.renewed()), false);
     let Written { text, warnings } = match format {
         ModelFormat::Yaml => formats::write_yaml(model)?,

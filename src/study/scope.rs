@@ -43,7 +43,9 @@ pub struct Assignment {
     /// What is changed. If the model has no such name, it can be a pattern with `*` and `?`, or
     /// with attributes at its end: `pump-*[system=afw]`.
     pub name: String,
-    /// `true`, `false`, `ignore`, or a value as a model would write it, such as `0.1/y`.
+    /// `true`, `false`, `ignore`, or a value as a model would write it, such as `0.1/y`. Or an
+    /// [`Observation`](super::Observation): `failed`, `failed-independently`, `failed-together`,
+    /// `working` or `out`.
     pub value: String,
 }
 

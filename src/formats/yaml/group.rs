@@ -6,7 +6,7 @@ use super::read::{Reader, about};
 use super::value::read_value;
 use crate::model::{
     CommonCauseGroup, CommonCauseModel, Dimension, EventGroup, ExclusiveGroup, Expansion, Fault,
-    Place,
+    Observation, Place, WrittenObservation,
 };
 
 pub(super) const COMMON_CAUSE_MODELS: [(&str, CommonCauseModel); 4] = [
@@ -97,6 +97,33 @@ impl Reader<'_> {
                 self.builder.warn(fault);
             }
         }
+        Ok(())
+    }
+
+    pub(super) fn observation(
+        &mut self,
+        name: &str,
+        place: Place,
+        body: &Node,
+    ) -> Result<(), Fault> {
+        let Some(observation) = Observation::from_word(body.text()?) else {
+            return Err(body.fault(
+                "expected `failed`, `failed-independently`, `failed-together`, `working` or `out`",
+            ));
+        };
+        let element = self.builder.mention(name, place);
+
+        let observations = &mut self.builder.observations;
+        let earlier = observations.iter().find(|own| own.element == element);
+        if let Some(earlier) = earlier.filter(|own| own.observation != observation) {
+            let word = earlier.observation.word();
+            return Err(body.fault(format!("it is also given as `{word}`")));
+        }
+        observations.push(WrittenObservation {
+            element,
+            observation,
+            place,
+        });
         Ok(())
     }
 

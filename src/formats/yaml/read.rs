@@ -9,7 +9,7 @@ use crate::formats::syntax::parse_formula;
 use crate::model::{About, Builder, ElementId, Fault, Formula, Model, Place, Setting, Table};
 use hashbrown::{HashMap, HashSet};
 
-const KEYS: [&str; 28] = [
+const KEYS: [&str; 29] = [
     "version",
     "name",
     "label",
@@ -23,6 +23,7 @@ const KEYS: [&str; 28] = [
     "parameters",
     "templates",
     "common-cause",
+    "observed",
     "exclusive",
     "groups",
     "initiators",
@@ -42,12 +43,13 @@ const KEYS: [&str; 28] = [
 
 /// The sections whose faulty definitions do not stop the other checks, because a stand-in takes
 /// their place or nothing refers to them.
-const DISPENSABLE: [&str; 10] = [
+const DISPENSABLE: [&str; 11] = [
     "gates",
     "events",
     "house-events",
     "parameters",
     "templates",
+    "observed",
     "exclusive",
     "groups",
     "substitutions",
@@ -170,6 +172,7 @@ impl<'b> Reader<'b> {
         each("house-events", "house event", Self::house_event);
         each("parameters", "parameter", Self::parameter);
         each("common-cause", "common-cause group", Self::common_cause);
+        each("observed", "the observation of", Self::observation);
         each("exclusive", "exclusive group", Self::exclusive_group);
         each("groups", "group", Self::group);
         each("initiators", "initiator", Self::initiator);

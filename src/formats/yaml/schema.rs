@@ -76,6 +76,8 @@ struct Model {
     /// Keys that are lent to the events which name the template.
     templates: Option<Map<Either<Value, Event>>>,
     common_cause: Option<Map<CommonCause>>,
+    /// What is known of members of common-cause groups. Every result is conditional on it.
+    observed: Option<Map<Observation>>,
     /// Events of which no two occur together. Each keeps its own probability.
     exclusive: Option<Map<Either<List<Text>, Group>>>,
     /// Events that get an importance together.
@@ -141,6 +143,11 @@ struct About {
 #[derive(JsonSchema)]
 #[schemars(extend("enum" = [true, false, "true", "false", "ignore"]))]
 struct State(Json);
+
+/// What is known of a component.
+#[derive(JsonSchema)]
+#[schemars(extend("enum" = ["failed", "failed-independently", "failed-together", "working", "out"]))]
+struct Observation(Json);
 
 /// A number, which may be in per cent.
 #[derive(JsonSchema)]

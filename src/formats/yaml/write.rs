@@ -147,6 +147,7 @@ impl Writer<'_> {
                     Some(self.common_cause(group))
                 }),
             ),
+            ("observed", self.observations()),
             (
                 "exclusive",
                 section(&model.exclusive_groups, "events", |_, group| {
@@ -231,6 +232,13 @@ impl Writer<'_> {
         ]));
         document.extend(map(rule_sections(model)));
         Value::Object(document)
+    }
+
+    fn observations(&self) -> Value {
+        let model = self.0;
+        let observations = model.observations.iter();
+        let entries = observations.map(|(id, own)| (model.elements.name(*id), json!(own.word())));
+        Value::Object(map(entries))
     }
 
     /// What a model says about how it is to be analysed.
