@@ -6,6 +6,8 @@ mod changed_models;
 mod corpora;
 mod engines;
 mod event_trees;
+mod evidence;
+mod exclusive;
 mod files;
 mod formats;
 mod generated;

@@ -245,6 +245,12 @@ pub fn importance(output: &Value, solution: &Solution) -> Checked {
         let failed = solution.with_probability(index, 1.0);
         let working = solution.with_probability(index, 0.0);
         for result in &results {
+            // An exclusive event bears on a result that has only its rivals, but gets no row there.
+            let mut rows = list(&result.json["importance"]).iter();
+            if solution.is_exclusive(index) && !rows.any(|row| row["event"] == *event) {
+                continue;
+            }
+
             let expected = Conditioned {
                 probability: solution.probability_of(index),
                 value: solution.value(&result.subject),

@@ -20,5 +20,6 @@ mod properties;
 mod rewrites;
 mod runner;
 mod strategies;
+mod ties;
 mod visit;
 mod yaml;

@@ -33,6 +33,7 @@ pub struct Model {
     pub phases: Vec<Phase>,
     /// The change set. It counts only when a command asks for it.
     pub changes: BTreeMap<Name, Change>,
+    pub ties: Ties,
 }
 
 impl Model {
@@ -421,4 +422,32 @@ pub struct Phase {
 pub enum Change {
     State(State),
     Value(Expr),
+}
+
+/// What makes some events depend on each other, beyond the causes of a plain group.
+#[derive(Clone, Debug, Default)]
+pub struct Ties {
+    pub exclusive: Vec<Name>,
+    pub observations: BTreeMap<Name, Observation>,
+    /// The members to which a change has given a total of their own.
+    pub totals: BTreeMap<Name, Expr>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Observation {
+    Failed,
+    Alone,
+    Together,
+    Working,
+}
+
+impl Observation {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Failed => "failed",
+            Self::Alone => "failed-independently",
+            Self::Together => "failed-together",
+            Self::Working => "working",
+        }
+    }
 }

@@ -32,6 +32,12 @@ pub fn write(model: &Model) -> String {
     if let Some(common_cause) = &model.group {
         file["common-cause"][GROUP] = group(common_cause);
     }
+    if !model.ties.exclusive.is_empty() {
+        file["exclusive"]["rivals"] = json!(model.ties.exclusive);
+    }
+    for (name, observation) in &model.ties.observations {
+        file["observed"][name] = json!(observation.word());
+    }
 
     match &model.event_trees {
         Some(trees) => add_event_trees(trees, &mut file),

@@ -1,8 +1,9 @@
 //! The unavailability of a component, and its split into common causes.
 
 use super::Specified;
+use super::logic::Variable;
 use super::values::Values;
-use crate::whole_models::model::{Group, GroupModel, Law, Tested};
+use crate::whole_models::model::{Group, GroupModel, Law, Name, Tested};
 
 pub struct Unavailability {
     /// The probability that the component has failed.
@@ -146,18 +147,39 @@ fn periodically_tested(values: &Values, tested: &Tested) -> Specified<Unavailabi
     })
 }
 
-/// The probability of one cause that fails this many members.
-pub fn cause(values: &Values, group: &Group, size: usize) -> Specified<f64> {
+/// The probability of one cause that fails just these members.
+pub fn cause(values: &Values, group: &Group, members: &[Name]) -> Specified<f64> {
     let factors = group
         .factors
         .iter()
         .map(|factor| values.number(factor))
         .collect::<Specified<Vec<f64>>>()?;
-    let whole = unavailability(values, &group.total)?;
+    let total_of = |member: Name| match values.logic.model.ties.totals.get(member) {
+        Some(own) => unavailability(values, &Law::Probability(own.clone())),
+        None => unavailability(values, &group.total),
+    };
 
-    // Only failures are shared out. Being in a test is each member's own.
-    let failure = share(group, &factors, size) * whole.failure;
-    let outage = if size == 1 { whole.outage } else { 0.0 };
+    // Only failures are shared out, and the shared causes are those of the least total.
+    let mut least = f64::INFINITY;
+    for member in &group.members {
+        least = least.min(total_of(member)?.failure);
+    }
+    let [only] = members else {
+        return Ok(share(group, &factors, members.len()) * least);
+    };
+
+    // A member's own cause takes the rest of its total, and its time in a test.
+    let mut shared = 0.0;
+    for other in &values.logic.variables {
+        if let Variable::Cause(others) = other
+            && others.len() > 1
+            && others.contains(only)
+        {
+            shared += share(group, &factors, others.len());
+        }
+    }
+    let Unavailability { failure, outage } = total_of(only)?;
+    let failure = share(group, &factors, 1) * failure + shared * (failure - least);
     Ok(Unavailability { failure, outage }.total())
 }
 

@@ -85,6 +85,9 @@ impl<'m> Logic<'m> {
         if let Some(state) = flags.get(name) {
             return self.state(*state);
         }
+        if self.has_true_rival(name, flags) {
+            return Some(self.constant(false));
+        }
         assert!(
             !is_frequency_event(self.model, name),
             "`{name}` has no probability"
@@ -100,6 +103,16 @@ impl<'m> Logic<'m> {
                 Some(self.variable(&Variable::Named(name)))
             }
         }
+    }
+
+    /// Whether an event excludes one that is true, by a flag or by its definition.
+    fn has_true_rival(&self, name: Name, flags: &Flags) -> bool {
+        let is_true = |rival: Name| match flags.get(rival) {
+            Some(state) => *state == State::True,
+            None => matches!(self.model.node(rival), Node::House(State::True)),
+        };
+        let rivals = &self.model.ties.exclusive;
+        rivals.contains(&name) && rivals.iter().any(|rival| *rival != name && is_true(rival))
     }
 
     /// The table of a formula, or `None` if all of it is ignored.

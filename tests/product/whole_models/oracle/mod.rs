@@ -4,8 +4,10 @@
 //! every result a sum of weighted truth tables. A probability is then a sum over all the states.
 //! Nothing is clever, so that the code can be read as a definition.
 
+mod joint;
 mod laws;
 mod logic;
+mod members;
 mod paths;
 mod solution;
 mod substitutions;
@@ -61,6 +63,7 @@ pub fn solve_at(model: &Model, time: f64, removed: &[String]) -> Specified<Solut
             phase.name,
             phase.fraction,
             values.probabilities.clone(),
+            values.joint.clone(),
             frequencies,
             terms,
         ));
@@ -108,6 +111,9 @@ pub fn schedules(model: &Model) -> Specified<Vec<Schedule>> {
 pub fn changed(base: &Model) -> Model {
     let mut model = base.clone();
     for (name, change) in &base.changes {
+        if members::change(&mut model, name, change) {
+            continue;
+        }
         if let Some(definition) = model
             .definitions
             .iter_mut()

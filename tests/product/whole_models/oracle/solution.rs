@@ -1,6 +1,7 @@
 //! A solved model, and the figures that can be read from it.
 
-use super::table::{Table, state_probabilities};
+use super::joint::Joint;
+use super::table::Table;
 use super::{Specified, Unspecified};
 use crate::whole_models::model::Name;
 use std::collections::{BTreeMap, BTreeSet};
@@ -30,6 +31,7 @@ pub struct SolvedPhase {
     pub fraction: f64,
     /// One for each variable.
     probabilities: Vec<f64>,
+    joint: Joint,
     /// Per year, for each initiator.
     frequencies: BTreeMap<Name, f64>,
     terms: Vec<Term>,
@@ -42,6 +44,7 @@ impl SolvedPhase {
         name: Name,
         fraction: f64,
         probabilities: Vec<f64>,
+        joint: Joint,
         frequencies: BTreeMap<Name, f64>,
         terms: Vec<Term>,
     ) -> Self {
@@ -49,6 +52,7 @@ impl SolvedPhase {
             name,
             fraction,
             probabilities,
+            joint,
             frequencies,
             terms,
             shares: Vec::new(),
@@ -58,7 +62,7 @@ impl SolvedPhase {
     }
 
     fn sum_tables(&mut self) {
-        let states = state_probabilities(&self.probabilities);
+        let states = self.joint.states(&self.probabilities);
         self.shares = self
             .terms
             .iter()
@@ -153,8 +157,14 @@ impl Solution {
         Ok(frequency)
     }
 
+    /// The probability of a variable, given the evidence.
     pub fn probability_of(&self, variable: usize) -> f64 {
-        self.mean(|phase| phase.probabilities[variable])
+        let table = Table::of_variables(self.variables.len()).swap_remove(variable);
+        self.mean(|phase| table.probability(&phase.joint.states(&phase.probabilities)))
+    }
+
+    pub fn is_exclusive(&self, variable: usize) -> bool {
+        self.phases[0].joint.exclusive.contains(&variable)
     }
 
     /// The solution with one probability replaced in every phase.
@@ -163,7 +173,10 @@ impl Solution {
     pub fn with_probability(&self, variable: usize, probability: f64) -> Self {
         let mut solution = self.clone();
         for phase in &mut solution.phases {
-            phase.probabilities[variable] = probability;
+            phase.probabilities =
+                phase
+                    .joint
+                    .with_probability(&phase.probabilities, variable, probability);
             phase.sum_tables();
         }
         solution

@@ -1,7 +1,8 @@
 //! The numbers of a model in one phase at one time: expressions, and the variables' probabilities.
 
+use super::joint::Joint;
 use super::logic::{Logic, Variable, frequency_events_in, with_occurrence};
-use super::table::{Table, state_probabilities};
+use super::table::Table;
 use super::{Specified, Unspecified, laws};
 use crate::whole_models::model::{
     Expr, Flags, Formula, Function, HOURS_IN_A_YEAR, Law, Name, Node,
@@ -49,6 +50,7 @@ pub struct Values<'m> {
     pub flags: &'m Flags,
     /// One for each variable.
     pub probabilities: Vec<f64>,
+    pub joint: Joint,
     /// Events that never occur, whatever their law.
     removed: &'m [String],
 }
@@ -65,6 +67,7 @@ impl<'m> Values<'m> {
             time,
             flags,
             probabilities: vec![0.0; logic.variables.len()],
+            joint: Joint::new(logic),
             removed,
         };
         for (index, variable) in logic.variables.iter().enumerate() {
@@ -72,15 +75,14 @@ impl<'m> Values<'m> {
                 values.probabilities[index] = values.probability_of_variable(variable)?;
             }
         }
+        values.joint.check(&values.probabilities)?;
         Ok(values)
     }
 
     fn probability_of_variable(&self, variable: &Variable) -> Specified<f64> {
         let model = self.logic.model;
         match variable {
-            Variable::Cause(members) => {
-                laws::cause(self, model.group.as_ref().unwrap(), members.len())
-            }
+            Variable::Cause(members) => laws::cause(self, model.group.as_ref().unwrap(), members),
             Variable::Named(name) => match model.node(name) {
                 Node::Event(event) => Ok(laws::unavailability(self, model.law_of(event))?.total()),
                 Node::Transfer { target, .. } => self.value_of(target),
@@ -90,7 +92,7 @@ impl<'m> Values<'m> {
     }
 
     pub fn probability(&self, table: &Table) -> f64 {
-        table.probability(&state_probabilities(&self.probabilities))
+        table.probability(&self.joint.states(&self.probabilities))
     }
 
     /// What `probability(NAME)` gives: a probability, or else a frequency per year.

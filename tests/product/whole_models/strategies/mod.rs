@@ -66,6 +66,7 @@ fn model(expressions: Expressions) -> impl Strategy<Value = Model> {
             substitutions,
             phases,
             changes,
+            ties: Default::default(),
         };
         tidy::tidy(&mut model);
 
