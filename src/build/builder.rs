@@ -210,12 +210,9 @@ impl ModelBuilder {
             }
         }
         for Named { name, body } in &self.events {
-            match body.read(&mut builder.model) {
-                Ok(event) => define_element(builder, name, Element::Basic(event)),
-                Err(fault) => {
-                    builder.error(fault.within("event", name));
-                    stand_in(builder, name, Element::basic(Expr::Number(0.0)));
-                }
+            if let Err(fault) = body.define(name, builder) {
+                builder.error(fault.within("event", name));
+                stand_in(builder, name, Element::basic(Expr::Number(0.0)));
             }
         }
         for Named { name, body } in &self.house_events {

@@ -1,7 +1,10 @@
 //! Basic events and their component models.
 
-use super::{NOWHERE, Value, owned_name};
-use crate::model::{BasicEvent, Dimension, Expr, Fault, Law, Model, Quantity};
+use super::{NOWHERE, Task, Value, owned_name};
+use crate::model::{
+    About, BasicEvent, Builder, Dependence, DependentEvent, Dimension, Element, Expr, Fault, Law,
+    Model, Quantity, SmoothForm,
+};
 
 /// How a basic event, or each member of a common-cause group, fails.
 ///
@@ -24,12 +27,15 @@ pub struct Event {
     exposure: Option<Value>,
     is_enabler: bool,
     correlation: Option<String>,
+    earlier: Option<String>,
+    dependence: Dependence,
 }
 
 #[derive(Debug, Clone)]
 enum Failure {
     Probability(Value),
     Frequency(Value),
+    HumanError(Task),
     Unrepaired { rate: Value },
     Repaired { rate: Value, repair_time: Value },
     Tested { rate: Value, test: Test },
@@ -42,6 +48,8 @@ impl Event {
             exposure: None,
             is_enabler: false,
             correlation: None,
+            earlier: None,
+            dependence: Dependence::Zero,
         }
     }
 
@@ -53,6 +61,11 @@ impl Event {
     /// An initiator that is written into a fault tree. A bare number is per year.
     pub fn frequency(frequency: impl Into<Value>) -> Self {
         Self::new(Failure::Frequency(frequency.into()))
+    }
+
+    /// A human error, by SPAR-H.
+    pub fn human_error(task: Task) -> Self {
+        Self::new(Failure::HumanError(task))
     }
 
     /// A component that fails at a constant rate, and stays failed.
@@ -94,21 +107,85 @@ impl Event {
         self
     }
 
+    /// Makes the event more likely if an earlier event or gate has occurred.
+    ///
+    /// It becomes a gate over the events `NAME[own]` and `NAME[dependent]`.
+    pub fn follows(mut self, earlier: &str, dependence: Dependence) -> Self {
+        self.earlier = Some(owned_name(earlier));
+        self.dependence = dependence;
+        self
+    }
+
+    /// Gives a probability or a human error the value that it has after an earlier error.
+    ///
+    /// That suits an event which only occurs where the earlier one has. For any other, use
+    /// [`follows`](Self::follows).
+    pub fn dependence(mut self, dependence: Dependence) -> Self {
+        self.dependence = dependence;
+        self
+    }
+
+    pub(super) fn define(&self, name: &str, builder: &mut Builder) -> Result<(), Fault> {
+        let Some(earlier) = &self.earlier else {
+            let event = Element::Basic(self.read(&mut builder.model)?);
+            builder.define_element(name, NOWHERE, About::default(), event);
+            return Ok(());
+        };
+        if matches!(self.failure, Failure::Frequency(_)) {
+            return Err(Fault::new(
+                NOWHERE,
+                "a frequency cannot follow another event",
+            ));
+        }
+
+        let event = DependentEvent {
+            own: self.with_dependence(Dependence::Zero, &mut builder.model)?,
+            earlier: builder.mention(earlier, NOWHERE),
+            dependence: self.dependence,
+        };
+        builder.define_dependent(name, NOWHERE, About::default(), event);
+        Ok(())
+    }
+
     pub(super) fn read(&self, model: &mut Model) -> Result<BasicEvent, Fault> {
+        if self.earlier.is_some() {
+            let message = "`follows` is logic, so only an event's own definition can have it";
+            return Err(Fault::new(NOWHERE, message));
+        }
+        self.with_dependence(self.dependence, model)
+    }
+
+    fn with_dependence(
+        &self,
+        dependence: Dependence,
+        model: &mut Model,
+    ) -> Result<BasicEvent, Fault> {
         Ok(BasicEvent {
             is_frequency: matches!(self.failure, Failure::Frequency(_)),
             is_enabler: self.is_enabler,
             correlation: self.correlation.clone(),
-            ..BasicEvent::new(self.value(model)?)
+            ..BasicEvent::new(self.value(dependence, model)?)
         })
     }
 
-    fn value(&self, model: &mut Model) -> Result<Expr, Fault> {
+    fn value(&self, dependence: Dependence, model: &mut Model) -> Result<Expr, Fault> {
         match &self.failure {
-            Failure::Probability(_) | Failure::Frequency(_) if self.exposure.is_some() => Err(
-                Fault::new(NOWHERE, "an exposure has no meaning without a failure rate"),
-            ),
-            Failure::Probability(probability) => probability.read(model, Dimension::Pure),
+            Failure::Probability(_) | Failure::Frequency(_) | Failure::HumanError(_)
+                if self.exposure.is_some() =>
+            {
+                Err(Fault::new(
+                    NOWHERE,
+                    "an exposure has no meaning without a failure rate",
+                ))
+            }
+            Failure::Probability(probability) => {
+                Ok(dependence.applied_to(probability.read(model, Dimension::Pure)?))
+            }
+            Failure::HumanError(task) => task.read(model)?.value(dependence, NOWHERE),
+            _ if dependence != Dependence::Zero => {
+                let message = "a dependence alone has no meaning beside a rate or a frequency";
+                Err(Fault::new(NOWHERE, message))
+            }
             Failure::Frequency(frequency) => frequency.read(model, Dimension::Rate),
             Failure::Unrepaired { rate } => {
                 let rate = rate.read(model, Dimension::Rate)?;
@@ -125,7 +202,7 @@ impl Event {
                 let mut arguments = vec![rate.read(model, Dimension::Rate)?];
                 arguments.extend(test.arguments(model)?);
                 arguments.push(self.time(model)?);
-                Ok(Expr::law(Law::Tested, arguments))
+                Ok(Expr::law(test.curve.law(), arguments))
             }
         }
     }
@@ -164,6 +241,29 @@ pub struct Test {
     duration: Value,
     repair_time: Value,
     unavailability: Value,
+    curve: TestCurve,
+}
+
+/// How the unavailability of a tested component is worked out.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TestCurve {
+    /// From test to test.
+    Exact,
+    /// By PL-MODT's approximation, as its report derives it.
+    Smooth,
+    /// By the same, as its program evaluates it.
+    PlModt,
+}
+
+impl TestCurve {
+    fn law(self) -> Law {
+        match self {
+            Self::Exact => Law::Tested,
+            Self::Smooth => Law::Smooth(SmoothForm::Derived),
+            Self::PlModt => Law::Smooth(SmoothForm::Programmed),
+        }
+    }
 }
 
 impl Test {
@@ -175,6 +275,7 @@ impl Test {
             duration: 0.into(),
             repair_time: 0.into(),
             unavailability: 1.into(),
+            curve: TestCurve::Exact,
         }
     }
 
@@ -199,6 +300,12 @@ impl Test {
     /// The unavailability during a test, which YAML calls `override`. By default it is 1.
     pub fn unavailability(mut self, probability: impl Into<Value>) -> Self {
         self.unavailability = probability.into();
+        self
+    }
+
+    /// The curve of the unavailability. By default it is exact.
+    pub fn curve(mut self, curve: TestCurve) -> Self {
+        self.curve = curve;
         self
     }
 

@@ -32,15 +32,18 @@ mod common_cause;
 mod event;
 mod event_tree;
 mod rules;
+mod task;
 #[cfg(test)]
 mod tests;
 mod value;
 
+pub use crate::model::Dependence;
 pub use builder::ModelBuilder;
 pub use common_cause::CommonCause;
-pub use event::{Event, Test};
+pub use event::{Event, Test, TestCurve};
 pub use event_tree::{EventTree, Flag, Initiator, Sequence};
 pub use rules::{Convolution, Rules};
+pub use task::Task;
 pub use value::Value;
 
 use crate::model::Place;

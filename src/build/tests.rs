@@ -1,4 +1,5 @@
 use super::{CommonCause, Event, EventTree, Flag, Initiator, ModelBuilder, Sequence, Test};
+use super::{Dependence, Task, TestCurve};
 use crate::formats::{Input, load, write_yaml};
 use crate::{Model, Options};
 
@@ -69,6 +70,68 @@ fn a_fault_tree_is_the_same_as_in_yaml() {
         exclusive: {modes: [valve 1, a]}
         groups: {pumps: [a, b]}"#;
     assert_same(built, yaml);
+}
+
+#[test]
+fn human_errors_and_smooth_curves_are_the_same_as_in_yaml() {
+    let adverse = [
+        ("stress", "high"),
+        ("procedures", "1 + 2"),
+        ("experience", "low"),
+    ];
+    let first = Task::new().diagnosis(adverse).action([("stress", 3)]);
+    let second = Task::new()
+        .action(adverse)
+        .unadjusted()
+        .without_uncertainty();
+    let test = Test::every(720).duration(2).curve(TestCurve::PlModt);
+    let built = ModelBuilder::default()
+        .gate("top", "a and b or c or d")
+        .event_with("a", Event::human_error(first))
+        .event_with(
+            "b",
+            Event::human_error(second).follows("a", Dependence::Low),
+        )
+        .event_with("c", Event::probability(0.1).dependence(Dependence::High))
+        .event_with("d", Event::tested(1e-5, test));
+    let yaml = "
+        version: 1
+        gates: {top: a and b or c or d}
+        events:
+          a:
+            spar-h:
+              diagnosis: &adverse {stress: high, procedures: 1 + 2, experience: low}
+              action: {stress: 3}
+          b: {spar-h: {action: *adverse, adjusted: false, uncertain: false},
+              follows: a, dependence: low}
+          c: {probability: 0.1, dependence: high}
+          d: {rate: 1e-5, test-interval: 720, test-duration: 2, test-curve: pl-modt}";
+    assert_same(built, yaml);
+}
+
+#[test]
+fn slips_in_a_human_error_are_refused() {
+    let task = |factors: &[(&str, &str)]| Event::human_error(Task::new().action(factors.to_vec()));
+    for (event, part) in [
+        (task(&[("stres", "high")]), "unknown factor"),
+        (task(&[("stress", "hi")]), "not known"),
+        (task(&[("stress", "high"), ("stress", "2")]), "twice"),
+        (Event::human_error(Task::new()), "needs a"),
+        (
+            Event::unrepaired(0.1).dependence(Dependence::Low),
+            "no meaning",
+        ),
+        (
+            Event::frequency(1).follows("a", Dependence::Low),
+            "cannot follow",
+        ),
+    ] {
+        let built = ModelBuilder::default()
+            .gate("top", "a")
+            .event_with("a", event);
+        let message = built.build().expect_err(part).to_string();
+        assert!(message.contains(part), "{message}");
+    }
 }
 
 #[test]

@@ -51,6 +51,14 @@ impl From<String> for Value {
 }
 
 impl Value {
+    /// Its text, unless it was given as a number.
+    pub(super) fn text(&self) -> Option<&str> {
+        match &self.0 {
+            Written::Number(_) => None,
+            Written::Text(text) => Some(text.trim()),
+        }
+    }
+
     /// Its expression, of any dimension.
     pub(super) fn parse(&self, model: &mut Model) -> Result<Expr, Fault> {
         match &self.0 {

@@ -1,6 +1,9 @@
 //! What readers fill in, and the step from there to a validated model.
 
 mod consequences;
+mod dependent;
+
+pub use dependent::DependentEvent;
 
 use super::validate::{self, Findings, Promises};
 use super::{

@@ -30,7 +30,7 @@ mod validate;
 mod value;
 mod walk;
 
-pub use builder::Builder;
+pub use builder::{Builder, DependentEvent};
 pub use change::{Change, ChangeSet, NewValue};
 pub use common_cause::{CommonCauseGroup, CommonCauseModel, Expansion};
 pub use consequence::{Consequence, EndStates};

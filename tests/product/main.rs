@@ -19,6 +19,7 @@ mod mef;
 mod messages;
 mod one_way_in;
 mod other_formats;
+mod people;
 mod pitfalls;
 mod program;
 mod random;

@@ -125,6 +125,17 @@ fn the_examples_of_the_model_format_form_one_valid_model() {
 }
 
 #[test]
+fn the_examples_of_people_and_recovery_form_one_model_with_no_warning() {
+    let mut parts = blocks("docs/people-and-recovery.md");
+    parts.retain(|(info, _)| info == "yaml");
+    let model: String = parts.into_iter().map(|(_, part)| part).collect();
+
+    let desk = Desk::with("m.yaml", model);
+    desk.run("check m.yaml --strict").text();
+    assert_valid("model", &[desk.path("m.yaml")]);
+}
+
+#[test]
 fn each_example_of_the_rules_is_a_model_with_no_warning() {
     let mut examples = blocks("docs/rules.md");
     examples.retain(|(info, _)| info == "yaml");

@@ -25,6 +25,7 @@ mod sequences;
 mod table;
 mod unapplied;
 mod values;
+mod worksheets;
 
 pub use files::{Named, companions, folder_contents, index_contents};
 pub use logic::has_gates;

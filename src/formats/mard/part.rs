@@ -10,6 +10,8 @@ pub enum Part {
     EventData,
     Compounds,
     CommonCauses,
+    /// Those of SPAR-H.
+    Worksheets,
     Templates,
     Transformations,
     ChangeSets,
@@ -38,11 +40,11 @@ pub enum RulesFor {
 }
 
 /// Texts, categories, colours, SAPHIRE's own results, and other forms of what is read.
-const INERT: [&str; 41] = [
-    "bea", "becat", "becatw", "becw", "beda", "beg", "beh", "bemd", "bemda", "ben", "bern", "berw",
-    "csa", "csd", "egd", "egi", "esc", "esd", "esi", "est", "etd", "etg", "ett", "fac", "fad",
-    "fal", "fao", "fat", "fau", "ftc", "ftt", "gta", "hia", "hid", "hii", "mtd", "phd", "sqc",
-    "sqd", "sqt", "dls",
+const INERT: [&str; 40] = [
+    "bea", "becat", "becatw", "becw", "beda", "beg", "bemd", "bemda", "ben", "bern", "berw", "csa",
+    "csd", "egd", "egi", "esc", "esd", "esi", "est", "etd", "etg", "ett", "fac", "fad", "fal",
+    "fao", "fat", "fau", "ftc", "ftt", "gta", "hia", "hid", "hii", "mtd", "phd", "sqc", "sqd",
+    "sqt", "dls",
 ];
 
 impl Part {
@@ -53,6 +55,7 @@ impl Part {
             "bei" => Self::EventData,
             "bec" => Self::Compounds,
             "ber" => Self::CommonCauses,
+            "beh" => Self::Worksheets,
             "bemt" => Self::Templates,
             "bet" => Self::Transformations,
             "csi" => Self::ChangeSets,
@@ -106,7 +109,7 @@ impl Export {
     /// A SAPHSOLVE file has its own event data, so beside one a `.BEI` too is only for the rules.
     pub fn settle_purpose(&mut self, has_solver_input: bool) {
         let serves_rules = |(part, _): &(Part, File)| match part {
-            Part::Rules(..) | Part::Compounds => true,
+            Part::Rules(..) | Part::Compounds | Part::Worksheets => true,
             Part::EventData => has_solver_input,
             _ => false,
         };

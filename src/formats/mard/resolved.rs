@@ -57,7 +57,7 @@ impl Points {
             Function::Operator(operator) => Some(operator.apply(&numbers)),
             Function::Law(law) => Some(law.state(&numbers).value),
             Function::Deviate(deviate) => Some(deviate.mean(&numbers)),
-            Function::Test(_) => None,
+            Function::Compound(_) | Function::Test(_) => None,
         }
     }
 

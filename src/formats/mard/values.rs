@@ -5,13 +5,14 @@ use super::compound::{self, Compound};
 use super::failure_data::{EventRow, FailureData};
 use super::part::Export;
 use super::table::number;
+use super::worksheets::{self, Worksheet};
 use crate::formats::syntax::{Argument, distribution};
 use crate::model::{
     BasicEvent, Builder, Deviate, Expr, Fault, Law, LumpedGroup, Place, Quantity, Unit,
 };
 use hashbrown::{HashMap, HashSet};
 
-/// The constrained noninformative distribution of a frequency is a gamma of this shape.
+/// The constrained noninformative distribution of a rate or a frequency is a gamma of this shape.
 const NONINFORMATIVE_SHAPE: f64 = 0.5;
 
 /// All that the value of an event can draw on.
@@ -19,6 +20,7 @@ pub struct Library<'d, 'f> {
     pub data: &'d FailureData<'f>,
     compounds: HashMap<&'f str, Vec<Compound<'f>>>,
     groups: HashMap<&'f str, Vec<Group<'f>>>,
+    worksheets: HashMap<&'f str, Vec<Worksheet<'f>>>,
     /// The plain values, of type V, that no logic names.
     parameters: HashSet<&'f str>,
 }
@@ -26,7 +28,7 @@ pub struct Library<'d, 'f> {
 impl<'d, 'f> Library<'d, 'f> {
     /// The logic must have been read already.
     pub fn new(
-        builder: &Builder,
+        builder: &mut Builder,
         export: &'f Export,
         data: &'d FailureData<'f>,
     ) -> Result<Self, Fault> {
@@ -39,11 +41,13 @@ impl<'d, 'f> Library<'d, 'f> {
             is_plain && !is_in_logic && !(is_probability && data.shares_its_class(row))
         };
         let parameters = data.events.iter().filter(is_parameter);
+        let parameters = parameters.map(|row| row.name).collect();
         Ok(Self {
             data,
             compounds: compound::read(export)?,
             groups: common_cause::read(export)?,
-            parameters: parameters.map(|row| row.name).collect(),
+            worksheets: worksheets::read(builder, export),
+            parameters,
         })
     }
 
@@ -94,7 +98,8 @@ impl<'d, 'f> Library<'d, 'f> {
 
         let calculation = model.calculation.to_ascii_uppercase();
         Ok(match calculation.as_str() {
-            "1" | "N" | "V" | "X" => sampled(model.probability, "Prob")?,
+            "1" | "N" | "V" => sampled(model.probability, "Prob")?,
+            "X" => self.human_error(builder, row)?,
             "3" => Expr::law(
                 Law::Exponential,
                 [sampled(model.rate, "Lambda")?, mission()?],
@@ -127,6 +132,34 @@ impl<'d, 'f> Library<'d, 'f> {
                 Err(reason) => frozen(builder, row, &reason)?,
             },
         })
+    }
+
+    /// The value of an event of type X: that of its worksheet, or else its `Prob`.
+    fn human_error(&self, builder: &mut Builder, row: &EventRow) -> Result<Expr, Fault> {
+        let own_row = self.data.get(row.name);
+        let is_changed = own_row.is_none_or(|own| own.model.probability != row.model.probability);
+        let mut worksheets = self.worksheets.get(row.name).into_iter().flatten();
+        let worksheet = worksheets.find(|own| self.data.solves(own.model_type));
+
+        if let Some(worksheet) = worksheet
+            && !is_changed
+        {
+            let written = number(row.model.probability, "Prob", row.place)?;
+            match worksheet.probability(written) {
+                Ok(mean) => return sampled(builder, mean, row),
+                // A change of another cell would only repeat the warning.
+                Err(_) if own_row.is_some_and(|own| own.place != row.place) => {}
+                Err(reason) => {
+                    let message = format!("its worksheet is not used, but its `Prob` is: {reason}");
+                    builder.warn(Fault::new(worksheet.place, message).within("event", row.name));
+                }
+            }
+        }
+        sampled(
+            builder,
+            required(row.model.probability, "Prob", row.place)?,
+            row,
+        )
     }
 
     /// The value of an event that is made of others, or why it cannot be made.
@@ -264,7 +297,10 @@ pub fn in_its_unit(frequency: Expr, row: &EventRow) -> Result<Expr, Fault> {
 fn sampled(builder: &mut Builder, mean: f64, row: &EventRow) -> Result<Expr, Fault> {
     let model = &row.model;
     let letter = model.distribution.to_ascii_uppercase();
-    let is_certain = mean == 0.0 || (mean == 1.0 && ["B", "O"].contains(&letter.as_str()));
+    let is_rate =
+        model.is_initiator || ["N", "3", "5", "7"].iter().any(|own| model.is_of_type(own));
+    let ends_at_one = letter == "B" || (letter == "O" && !is_rate);
+    let is_certain = mean == 0.0 || (mean == 1.0 && ends_at_one);
     if letter.is_empty() || is_certain {
         return Ok(Expr::Number(mean));
     }
@@ -284,7 +320,7 @@ fn sampled(builder: &mut Builder, mean: f64, row: &EventRow) -> Result<Expr, Fau
             "maximum-entropy",
             vec![("lower", first()?), ("upper", second()?)],
         ),
-        "O" if model.is_of_type("N") => ("gamma", vec![("shape", NONINFORMATIVE_SHAPE)]),
+        "O" if is_rate => ("gamma", vec![("shape", NONINFORMATIVE_SHAPE)]),
         "O" => ("constrained-noninformative", vec![]),
         _ => {
             let message = format!("the distribution `{letter}` is not supported, so it is fixed");

@@ -50,7 +50,12 @@ const COMMON_CAUSE_MODELS: [(&str, CommonCauseModel); 4] = [
 fn tag(function: Function) -> Option<&'static str> {
     Some(match function {
         Function::Operator(
-            Operator::Any | Operator::Excess | Operator::InYears | Operator::NormalCdf,
+            Operator::Any
+            | Operator::Excess
+            | Operator::InYears
+            | Operator::NormalCdf
+            | Operator::SparH
+            | Operator::HumanError,
         ) => return None,
         Function::Operator(operator) => operator.name(),
         Function::Law(Law::Exponential) => "exponential",
@@ -65,7 +70,9 @@ fn tag(function: Function) -> Option<&'static str> {
         Function::Deviate(Deviate::Gamma) => "gamma-deviate",
         Function::Deviate(Deviate::Beta) => "beta-deviate",
         Function::Deviate(Deviate::Histogram) => "histogram",
-        Function::Law(_) | Function::Deviate(_) | Function::Test(_) => return None,
+        Function::Law(_) | Function::Deviate(_) | Function::Compound(_) | Function::Test(_) => {
+            return None;
+        }
     })
 }
 

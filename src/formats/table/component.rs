@@ -39,7 +39,7 @@ fn keys(law: Law, arguments: usize) -> &'static [Key] {
             UNNAMED,
             Exposure,
         ],
-        (Law::Tested, _) => &[
+        (Law::Tested | Law::Smooth(_), _) => &[
             Rate,
             TestInterval,
             FirstTest,
@@ -72,6 +72,7 @@ pub fn kind(event: &BasicEvent) -> &'static str {
             Law::LognormalLife => "a lognormal lifetime",
             Law::PeriodicTest => "a periodic test with random repair",
             Law::Tested => "a tested component",
+            Law::Smooth(_) => "a tested component with a smooth curve",
             Law::Standby => "an average over a test interval",
             Law::Product => "a rate times a duration",
             Law::Fragility => "a fragility",
@@ -108,7 +109,13 @@ pub fn change(
 
     let kept = kept(&given, known);
     given.arguments.extend(kept);
-    let new = build(given, &mut builder.model)?;
+    let mut new = build(given, &mut builder.model)?;
+    // No heading names the curve, so a component that is still tested keeps it.
+    if let Expr::Call(smooth @ Function::Law(Law::Smooth(_)), _) = event.value
+        && let Expr::Call(law @ Function::Law(Law::Tested), _) = &mut new.value
+    {
+        *law = smooth;
+    }
     event.value = new.value;
     event.is_frequency = new.is_frequency;
     Ok(())

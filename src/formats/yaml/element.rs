@@ -134,6 +134,10 @@ impl Reader<'_> {
             return Ok(());
         }
 
+        if fields.get("follows").is_some() {
+            return self.dependent_event(name, place, &fields);
+        }
+
         let event = event_from(&fields, &mut self.builder.model)?;
         self.define_element(name, place, &fields, Element::Basic(event))
     }

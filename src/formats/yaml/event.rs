@@ -5,7 +5,8 @@ use super::node::{Fields, Node};
 use crate::model::{BasicEvent, Fault, Model, Process};
 
 /// The keys of an event besides those that say how it fails.
-const OTHER_KEYS: [&str; 8] = [
+const OTHER_KEYS: [&str; 9] = [
+    "follows",
     "role",
     "undeveloped",
     "zoned",
@@ -26,6 +27,11 @@ pub fn read_event(pairs: &Node, model: &mut Model) -> Result<BasicEvent, Fault> 
 }
 
 pub fn event_from(fields: &Fields, model: &mut Model) -> Result<BasicEvent, Fault> {
+    if let Some(node) = fields.get("follows") {
+        let fault = node.fault("`follows` is logic, so only an event's own definition can have it");
+        return Err(fault.hint("with `dependence` alone, it has the dependent probability"));
+    }
+
     let value = read_law(fields, model)?;
     let role = |node: &Node| node.choice(&[("initiator", false), ("enabler", true)]);
     Ok(BasicEvent {

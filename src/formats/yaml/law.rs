@@ -1,11 +1,13 @@
 //! The component models that the keys of an event stand for.
 
+use super::compound::{read_exceeds, read_not_recovered, read_time_series};
+use super::human_error::read_worksheet;
 use super::node::{Fields, Node};
 use super::value::read_value;
-use crate::model::{Dimension, Expr, Fault, Law, Model, Quantity};
+use crate::model::{Dependence, Dimension, Expr, Fault, Law, Model, Quantity, SmoothForm};
 
 /// The keys that say how an event fails.
-pub const LAW_KEYS: [&str; 13] = [
+pub const LAW_KEYS: [&str; 19] = [
     "probability",
     "frequency",
     "rate",
@@ -19,6 +21,18 @@ pub const LAW_KEYS: [&str; 13] = [
     "override",
     "averaged",
     "duration",
+    "test-curve",
+    "spar-h",
+    "dependence",
+    "not-recovered",
+    "exceeds",
+    "time-series",
+];
+
+const TEST_CURVES: [(&str, Law); 3] = [
+    ("exact", Law::Tested),
+    ("smooth", Law::Smooth(SmoothForm::Derived)),
+    ("pl-modt", Law::Smooth(SmoothForm::Programmed)),
 ];
 
 const ZERO: Expr = Expr::Number(0.0);
@@ -69,15 +83,34 @@ impl<'a> LawReader<'a> {
         Ok(exposure.unwrap_or(Expr::Time))
     }
 
+    fn dependence(&mut self) -> Result<Dependence, Fault> {
+        match self.take("dependence") {
+            Some(node) => node.choice(&Dependence::NAMES),
+            None => Ok(Dependence::Zero),
+        }
+    }
+
     fn law(&mut self) -> Result<Expr, Fault> {
         if let Some(probability) = self.value("probability", Dimension::Pure)? {
-            return Ok(probability);
+            return Ok(self.dependence()?.applied_to(probability));
+        }
+        if let Some(node) = self.take("spar-h") {
+            return read_worksheet(node, self.dependence()?, self.model);
         }
         if let Some(frequency) = self.value("frequency", Dimension::Rate)? {
             return Ok(frequency);
         }
         if let Some(node) = self.take("fragility") {
             return self.fragility(node);
+        }
+        if let Some(node) = self.take("not-recovered") {
+            return read_not_recovered(node, self.model);
+        }
+        if let Some(node) = self.take("exceeds") {
+            return read_exceeds(node, self.model);
+        }
+        if let Some(node) = self.take("time-series") {
+            return read_time_series(node, self.model);
         }
 
         let Some(rate) = self.value("rate", Dimension::Rate)? else {
@@ -124,8 +157,12 @@ impl<'a> LawReader<'a> {
         let repair = self.value("repair-time", Dimension::Time)?.unwrap_or(ZERO);
         let outage = self.value("override", Dimension::Pure)?.unwrap_or(ONE);
 
+        let law = match self.take("test-curve") {
+            Some(node) => node.choice(&TEST_CURVES)?,
+            None => Law::Tested,
+        };
         let arguments = [rate, interval, first, test, repair, outage, self.time()?];
-        Ok(Expr::law(Law::Tested, arguments))
+        Ok(Expr::law(law, arguments))
     }
 
     /// A component whose repair, if it has one, starts when it fails.

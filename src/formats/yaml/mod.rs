@@ -1,11 +1,13 @@
 //! Our own format.
 
+mod compound;
 mod consequence;
 mod document;
 mod element;
 mod event;
 mod event_tree;
 mod group;
+mod human_error;
 mod instruction;
 mod law;
 mod node;

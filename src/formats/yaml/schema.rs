@@ -172,6 +172,7 @@ struct Distribution {
     uniform: Option<Map<Value>>,
     beta: Option<Map<Value>>,
     gamma: Option<Map<Value>>,
+    weibull: Option<Map<Value>>,
     chi_squared: Option<Map<Value>>,
     exponential: Option<Map<Value>>,
     triangular: Option<Map<Value>>,
@@ -228,7 +229,15 @@ struct Event {
     r#override: Option<Value>,
     /// The unavailability is the rate times this.
     duration: Option<Value>,
+    test_curve: Option<TestCurve>,
     fragility: Option<Fragility>,
+    spar_h: Option<Worksheet>,
+    /// The event or gate that it depends on.
+    follows: Option<Text>,
+    dependence: Option<Dependence>,
+    not_recovered: Option<Recovery>,
+    exceeds: Option<Exceeds>,
+    time_series: Option<TimeSeries>,
     /// Whether the unavailability is the mean over a test interval.
     averaged: Option<bool>,
     undeveloped: Option<bool>,
@@ -251,6 +260,95 @@ struct Fragility {
     median: Value,
     randomness: Value,
     uncertainty: Option<Value>,
+}
+
+/// The exact curve of a tested component, or a form of PL-MODT's approximation.
+#[derive(JsonSchema)]
+#[schemars(rename_all = "kebab-case")]
+enum TestCurve {
+    Exact,
+    Smooth,
+    PlModt,
+}
+
+/// A human error by SPAR-H. It has a diagnosis, an action or both.
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
+struct Worksheet {
+    diagnosis: Option<Either<Nominal, ShapingFactors>>,
+    action: Option<Either<Nominal, ShapingFactors>>,
+    /// Whether three or more multipliers above 1 are adjusted. By default true.
+    adjusted: Option<bool>,
+    /// Whether it is constrained noninformative in trials. By default true.
+    uncertain: Option<bool>,
+}
+
+#[derive(JsonSchema)]
+#[schemars(rename_all = "kebab-case", inline)]
+enum Nominal {
+    Nominal,
+}
+
+/// Each is the name of a level, or a multiplier.
+#[derive(JsonSchema)]
+#[schemars(rename_all = "kebab-case", deny_unknown_fields)]
+struct ShapingFactors {
+    available_time: Option<Value>,
+    stress: Option<Value>,
+    complexity: Option<Value>,
+    experience: Option<Value>,
+    procedures: Option<Value>,
+    ergonomics: Option<Value>,
+    fitness: Option<Value>,
+    work_processes: Option<Value>,
+}
+
+/// How closely an error follows from the one before it.
+#[derive(JsonSchema)]
+#[schemars(rename_all = "kebab-case")]
+enum Dependence {
+    Zero,
+    Low,
+    Moderate,
+    High,
+    Complete,
+}
+
+/// A loss that lasts too long. It has a `duration`, or else `classes`.
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
+struct Recovery {
+    /// By default the mission time.
+    within: Option<Value>,
+    /// The time of an earlier recovery that has failed.
+    given: Option<Value>,
+    duration: Option<Value>,
+    classes: Option<Map<LossClass>>,
+}
+
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
+struct LossClass {
+    /// A bare number is per year.
+    frequency: Value,
+    duration: Value,
+}
+
+/// A load that is more than a capacity.
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
+struct Exceeds {
+    load: Value,
+    capacity: Value,
+}
+
+/// Steps that together take too long.
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
+struct TimeSeries {
+    /// By default the mission time.
+    within: Option<Value>,
+    steps: List<Value>,
 }
 
 /// An enabler cannot start a failure of the top.

@@ -49,6 +49,8 @@ pub fn evaluate(
             }
             law.state(numbers)
         }
+        // It needs more than the values of its arguments, so it is compiled to a step of its own.
+        (Function::Compound(_), _) => State::constant(f64::NAN),
         (Function::Test(part), _) => {
             let state = if part == TestPart::Outage {
                 outage(argument(0), argument(1))
@@ -146,6 +148,6 @@ fn slope(function: Function, numbers: &mut [f64], position: usize) -> f64 {
         Function::Deviate(deviate) => {
             central_difference(numbers, position, |numbers| deviate.mean(numbers))
         }
-        Function::Test(_) => 0.0,
+        Function::Compound(_) | Function::Test(_) => 0.0,
     }
 }

@@ -1,11 +1,13 @@
 //! From the values that a model writes to a [`Program`]: the one way from a value to a number.
 
+mod compounds;
+
 use super::program::{Operation, WrittenDistribution};
 use super::streams::Owner;
 use super::{
     Conditions, Conversion, Correlation, Expr, Function, GateSolver, Law, Operator, Program, Slot,
 };
-use super::{HOURS_PER_YEAR, State, Stream, TestPart, Traits, Use};
+use super::{HOURS_PER_YEAR, State, Stream, TestPart, Traits, Use, human_error};
 use crate::error::{Error, Result, Severity};
 use crate::model::{
     Definition, Element, ElementId, Fault, FrequencyEvents, Id, Initiator, Model, PathValue, Phase,
@@ -533,6 +535,11 @@ impl<'m> Compiler<'m> {
         self.record_fault(fault, context)
     }
 
+    fn warn(&mut self, message: String, context: &Context) {
+        let fault = Fault::new(context.place, message);
+        self.warnings.push(context.owner.holding(fault));
+    }
+
     fn record_fault(&mut self, fault: Fault, context: &Context) -> Slot {
         let parameter = if let Owner::Parameter(name) = context.owner {
             Some(name.to_owned())
@@ -643,6 +650,10 @@ impl<'m> Compiler<'m> {
             return self.program.fixed(State::constant(f64::NAN), traits);
         }
 
+        if let Function::Compound(compound) = function {
+            return self.compound(compound, &arguments, context);
+        }
+
         let numbers: Vec<f64> = arguments
             .iter()
             .map(|slot| self.program.value(*slot))
@@ -655,6 +666,17 @@ impl<'m> Compiler<'m> {
         match function {
             Function::Deviate(deviate) if !traits.intersects(Traits::VARYING) => {
                 sampler = Some(deviate.prepare(&numbers))
+            }
+            Function::Operator(Operator::HumanError) => {
+                if let Some(doubt) = human_error::doubt(numbers[0]) {
+                    self.warn(doubt, context);
+                }
+            }
+            Function::Law(Law::Smooth(_)) if !context.scene.has_outages => {
+                let message = "a smooth test curve does not tell a failure from the outage for a \
+                               test, so a common-cause group cannot have it";
+                let fault = Fault::new(context.place, message).hint("use the exact curve");
+                return self.record_fault(fault, context);
             }
             Function::Law(law) => {
                 self.review_law(law, &arguments, context);

@@ -2,6 +2,7 @@
 
 use super::dimension::{Fit, Inferred, describe};
 use super::measure::{Doubt, Measured, Measurer, Names, scaled};
+use super::rates::rate_parameters;
 use super::{DeclaredUnit, Dimension, Expr, Function, HOURS_PER_YEAR, Parameter, Unit};
 use crate::model::{BasicEvent, ElementId, FrequencyEvents, Id, Model};
 use hashbrown::HashSet;
@@ -114,6 +115,8 @@ pub struct Conversion<'m> {
     parameters: Vec<Option<ConvertedParameter>>,
     /// The parameters that frequencies are made of. A bare term of theirs is per year.
     yearly: HashSet<Id<Parameter>>,
+    /// The parameters that stand for a rate or a frequency somewhere.
+    rates: HashSet<Id<Parameter>>,
     /// The initiators that are written into fault trees, and the gates over them.
     frequencies: OnceCell<HashSet<ElementId>>,
 }
@@ -125,6 +128,7 @@ impl<'m> Conversion<'m> {
             model,
             parameters: vec![None; model.parameters.len()],
             yearly: parameters_of_frequencies(model),
+            rates: rate_parameters(model),
             frequencies: OnceCell::new(),
         };
 
@@ -165,6 +169,8 @@ impl<'m> Conversion<'m> {
         let declared = parameter.unit.and_then(DeclaredUnit::unit);
         let place = declared.or(self.yearly.contains(&id).then_some(Unit::PER_YEAR));
         let mut measurer = Measurer::new(self, place);
+        measurer.stands_for_rate = self.rates.contains(&id)
+            || declared.is_some_and(|unit| unit.dimension() == Dimension::Rate);
         let mut measured = measurer.measure(&parameter.value);
 
         if let Some(unit) = declared {
@@ -196,6 +202,7 @@ impl<'m> Conversion<'m> {
     pub fn convert(&self, expression: &Expr, usage: Use) -> Converted {
         let place = (usage == Use::Frequency).then_some(Unit::PER_YEAR);
         let mut measurer = Measurer::new(self, place);
+        measurer.stands_for_rate = usage == Use::Frequency;
         let Measured { value, dimension } = measurer.measure(expression);
 
         let fit = match usage {
@@ -266,7 +273,7 @@ fn parameters_of_frequencies(model: &Model) -> HashSet<Id<Parameter>> {
 
     while let Some(expression) = pending.pop() {
         match expression {
-            Expr::Call(Function::Law(_), _) => {}
+            Expr::Call(Function::Law(_) | Function::Compound(_), _) => {}
             Expr::Call(_, arguments) => pending.extend(arguments),
             Expr::Parameter(id) => {
                 let parameter = &model.parameters[*id];

@@ -20,6 +20,8 @@ pub enum Deviate {
     LognormalByLog,
     /// Shape, scale.
     Gamma,
+    /// Scale, shape.
+    Weibull,
     /// The two shapes.
     Beta,
     /// Mean, second shape.
@@ -28,7 +30,8 @@ pub enum Deviate {
     Triangular,
     /// Mean, lower end, upper end.
     MaximumEntropy,
-    /// Mean. Atwood's constrained noninformative prior, as the beta with its variance.
+    /// Mean. Atwood's constrained noninformative prior, as the beta with its variance. That of a
+    /// rate becomes a gamma when its units are converted.
     Noninformative,
     /// Median capacity, randomness, uncertainty, acceleration. The chance of failing in that
     /// earthquake, which is uncertain since the capacity is.
@@ -41,13 +44,14 @@ pub enum Deviate {
 
 impl Deviate {
     /// Every distribution.
-    pub const ALL: [Self; 14] = [
+    pub const ALL: [Self; 15] = [
         Self::Uniform,
         Self::Normal,
         Self::LognormalByMean,
         Self::LognormalByMedian,
         Self::LognormalByLog,
         Self::Gamma,
+        Self::Weibull,
         Self::Beta,
         Self::BetaByMean,
         Self::Triangular,
@@ -65,6 +69,7 @@ impl Deviate {
             Self::Normal => "normal",
             Self::LognormalByMean | Self::LognormalByMedian | Self::LognormalByLog => "lognormal",
             Self::Gamma => "gamma",
+            Self::Weibull => "weibull",
             Self::Beta | Self::BetaByMean => "beta",
             Self::Triangular => "triangular",
             Self::MaximumEntropy => "maximum-entropy",
@@ -84,6 +89,7 @@ impl Deviate {
             Self::LognormalByMedian => &["median", "error-factor", "level"],
             Self::LognormalByLog => &["mu", "sigma"],
             Self::Gamma => &["shape", "scale"],
+            Self::Weibull => &["scale", "shape"],
             Self::Beta => &["alpha", "beta"],
             Self::BetaByMean => &["mean", "beta"],
             Self::Triangular => &["lower", "mode", "upper"],
@@ -133,7 +139,7 @@ impl Deviate {
                      and a level between 0.5 and 1",
                 )
             }
-            (Self::Gamma | Self::Beta, &[first, second]) => {
+            (Self::Gamma | Self::Weibull | Self::Beta, &[first, second]) => {
                 require(first > 0.0 && second > 0.0, "arguments above 0")
             }
             (Self::BetaByMean, &[mean, beta]) => require(
@@ -150,7 +156,7 @@ impl Deviate {
                 require(lower < mean && mean < upper, "a mean between its ends")
             }
             (Self::Noninformative, &[mean]) => {
-                require(mean > 0.0 && mean < 1.0, "a mean between 0 and 1")
+                require((0.0..=1.0).contains(&mean), "a mean between 0 and 1")
             }
             (Self::SeismicLognormal, &[median, randomness, uncertainty, acceleration]) => require(
                 median > 0.0 && randomness > 0.0 && uncertainty >= 0.0 && acceleration >= 0.0,
@@ -186,6 +192,7 @@ impl Deviate {
             }
             (Self::LognormalByLog, &[mu, sigma]) => (mu + 0.5 * sigma * sigma).exp(),
             (Self::Gamma, &[shape, scale]) => shape * scale,
+            (Self::Weibull, &[scale, shape]) => scale * libm::tgamma(1.0 + 1.0 / shape),
             (Self::Beta, &[alpha, beta]) => Share::of(alpha, beta).part,
             (Self::BetaByMean, &[mean, _]) => mean,
             (Self::Triangular, &[lower, mode, upper]) => (lower + mode + upper) / 3.0,
@@ -229,6 +236,7 @@ impl Deviate {
                 spread: sigma,
             },
             (Self::Gamma, &[shape, scale]) => Sampler::Gamma(Gamma::new(shape, scale)),
+            (Self::Weibull, &[scale, shape]) => Sampler::Weibull { scale, shape },
             (Self::Beta, &[alpha, beta]) => Sampler::Beta(Beta::new(alpha, beta)),
             (Self::BetaByMean, &[mean, beta]) => {
                 Sampler::Beta(Beta::new(first_shape(mean, beta), beta))
@@ -237,6 +245,7 @@ impl Deviate {
             (Self::MaximumEntropy, &[mean, lower, upper]) => {
                 Sampler::maximum_entropy(mean, lower, upper)
             }
+            (Self::Noninformative, &[mean @ (0.0 | 1.0)]) => Sampler::Constant(mean),
             (Self::Noninformative, &[mean]) => Sampler::Beta(noninformative_prior(mean)),
             (Self::SeismicLognormal, &[median, randomness, uncertainty, acceleration]) => {
                 Sampler::ProbitNormal {

@@ -3,7 +3,7 @@
 use super::legal::{Demands, Distributions, PlainUse, Role};
 use super::program::Operation;
 use super::special::noninformative_prior;
-use super::{Function, Program, Sampler, Slot, Traits};
+use super::{Deviate, Function, Program, Sampler, Slot, Traits};
 use crate::error::{Diagnostic, Severity};
 use crate::model::{Fault, Model, Phase};
 use hashbrown::HashSet;
@@ -81,7 +81,7 @@ impl Distributions {
     }
 }
 
-/// The distribution in a slot, unless its own arguments are sampled.
+/// The distribution in a slot, unless its own arguments are sampled or its spread is not in doubt.
 fn sampler(program: &Program, slot: Slot) -> Option<Sampler> {
     let step = program.step(slot)?;
     let Operation::Call {
@@ -98,6 +98,10 @@ fn sampler(program: &Program, slot: Slot) -> Option<Sampler> {
             return None;
         }
         arguments.push(program.value(argument));
+    }
+    // This one has no spread to choose, so its author cannot have got that wrong.
+    if deviate == Deviate::Noninformative && matches!(arguments[..], [0.0 | 1.0]) {
+        return None;
     }
     Some(deviate.prepare(&arguments))
 }
@@ -137,6 +141,10 @@ impl Sampler {
             Self::Normal { spread, .. } => relative(spread),
             Self::Lognormal { spread, .. } => (spread * spread).exp_m1(),
             Self::Gamma(ref gamma) => gamma.relative_variance(),
+            Self::Weibull { shape, .. } => {
+                let ln_moment = |order: f64| libm::lgamma(1.0 + order / shape);
+                (ln_moment(2.0) - 2.0 * ln_moment(1.0)).exp_m1()
+            }
             Self::Beta(ref beta) => beta.relative_variance(),
             Self::Triangular { lower, upper, mode } => {
                 relative(upper - lower) * (1.0 - mode.part * mode.rest) / 18.0
@@ -169,6 +177,7 @@ mod tests {
             (Deviate::Normal, &[2.0, 1.0], 0.25),
             (Deviate::LognormalByLog, &[-3.0, 1.0], 1f64.exp_m1()),
             (Deviate::Gamma, &[0.25, 3.0], 4.0),
+            (Deviate::Weibull, &[3.0, 0.5], 5.0),
             (Deviate::Beta, &[1.0, 9.0], 9.0 / 11.0),
             (Deviate::Triangular, &[0.0, 0.0, 3.0], 0.5),
             (Deviate::Discrete, &[0.0, 9.0, 0.5, 1.0], 9.0),

@@ -1,6 +1,6 @@
 //! Numeric expressions: the values of events and parameters.
 
-use super::{DeclaredUnit, Deviate, Dimension, Law, Quantity};
+use super::{Compound, DeclaredUnit, Deviate, Dimension, Law, Quantity, human_error};
 use crate::model::{ElementId, Id};
 
 /// The step of a numerical derivative, as a share of the argument. Near the cube root of the
@@ -158,6 +158,7 @@ pub enum Function {
     Operator(Operator),
     Law(Law),
     Deviate(Deviate),
+    Compound(Compound),
     Test(TestPart),
 }
 
@@ -180,6 +181,7 @@ impl Function {
         operators
             .chain(Law::ALL.map(Self::Law))
             .chain(Deviate::ALL.map(Self::Deviate))
+            .chain(Compound::ALL.map(Self::Compound))
             .chain(test_parts)
     }
 
@@ -189,6 +191,7 @@ impl Function {
             Self::Operator(operator) => operator.name(),
             Self::Law(law) => law.name(),
             Self::Deviate(deviate) => deviate.name(),
+            Self::Compound(compound) => compound.name(),
             Self::Test(TestPart::Failure) => "without-test-outage",
             Self::Test(TestPart::Outage) => "test-outage",
         }
@@ -200,6 +203,7 @@ impl Function {
             Self::Operator(operator) => operator.accepts(arguments),
             Self::Law(law) => law.accepts(arguments),
             Self::Deviate(deviate) => deviate.accepts(arguments),
+            Self::Compound(compound) => compound.accepts(arguments),
             Self::Test(_) => arguments == 1,
         }
     }
@@ -214,7 +218,10 @@ impl Function {
         match self {
             Self::Law(law) => law.objection(arguments),
             Self::Deviate(deviate) => deviate.objection(arguments),
-            Self::Operator(_) | Self::Test(_) => None,
+            Self::Operator(Operator::SparH | Operator::HumanError) => {
+                human_error::objection(arguments)
+            }
+            Self::Operator(_) | Self::Compound(_) | Self::Test(_) => None,
         }
     }
 }
@@ -240,14 +247,15 @@ operators!(
     Log10 "log10", Mod "mod", Pow "pow", Sin "sin", Sinh "sinh", Tan "tan", Tanh "tanh",
     Sqrt "sqrt", Ceil "ceil", Floor "floor", Min "min", Max "max", Mean "mean",
     Not "not", And "and", Or "or", Eq "eq", Df "df", Lt "lt", Gt "gt", Leq "leq", Geq "geq",
-    Ite "ite", Any "any", Excess "excess", InYears "in-years", NormalCdf "normal-cdf"
+    Ite "ite", Any "any", Excess "excess", InYears "in-years", NormalCdf "normal-cdf",
+    SparH "spar-h", HumanError "human-error"
 );
 
 impl Operator {
     fn accepts(self, arguments: usize) -> bool {
         use Operator::*;
         match self {
-            Add | Sub | Mul | Div | Min | Max | Mean | And | Or | Any => arguments >= 1,
+            Add | Sub | Mul | Div | Min | Max | Mean | And | Or | Any | SparH => arguments >= 1,
             Mod | Pow | Excess | Eq | Df | Lt | Gt | Leq | Geq => arguments == 2,
             Ite => arguments % 2 == 1,
             _ => arguments == 1,
@@ -261,6 +269,10 @@ impl Operator {
             (Ceil | Floor | Eq | Df | Lt | Gt | Leq | Geq, _) => Some(self.apply(arguments) as i64),
             (Abs, &[value]) => Some(i64::from(value < 0.0)),
             (Mod, &[dividend, divisor]) => Some((dividend / divisor) as i64),
+            (SparH | HumanError, [_, multipliers @ ..]) => {
+                let is_capped = self.apply(arguments) == 1.0;
+                Some(2 * i64::from(human_error::is_adjusted(multipliers)) + i64::from(is_capped))
+            }
             (Min | Max, _) => {
                 let extreme = self.apply(arguments);
                 let position = arguments.iter().position(|value| *value == extreme);
@@ -321,6 +333,8 @@ impl Operator {
             Self::Excess if first < last => 0.0,
             Self::Excess => first - last,
             Self::NormalCdf => super::normal_cdf(first),
+            Self::SparH => human_error::part_probability(first, &arguments[1..]),
+            Self::HumanError => first.clamp(0.0, 1.0),
             Self::InYears => first / super::HOURS_PER_YEAR,
         }
     }

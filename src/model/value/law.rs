@@ -3,6 +3,7 @@
 use super::exposure::{exposure, mean_failed_within};
 use super::lifetime::{MOST_PHASES, erlang, lognormal, weibull};
 use super::periodic::{FixedRepair, RandomRepair};
+use super::smooth_test::{SmoothForm, SmoothTest};
 use super::{Breakpoint, Dimension, State, normal_cdf};
 
 /// What a sampled argument that must be above 0 is raised to.
@@ -27,6 +28,8 @@ pub enum Law {
     PeriodicTest,
     /// A periodic test with a repair of fixed length: PL-MODT's class 4.
     Tested,
+    /// The same component, by PL-MODT's approximation.
+    Smooth(SmoothForm),
     /// The average over a test interval.
     Standby,
     /// Rate times duration.
@@ -186,7 +189,7 @@ const PERIODIC_TEST_OUTAGE: Outage = Outage {
 };
 
 impl Law {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 12] = [
         Self::Exponential,
         Self::Glm,
         Self::Weibull,
@@ -194,6 +197,8 @@ impl Law {
         Self::LognormalLife,
         Self::PeriodicTest,
         Self::Tested,
+        Self::Smooth(SmoothForm::Derived),
+        Self::Smooth(SmoothForm::Programmed),
         Self::Standby,
         Self::Product,
         Self::Fragility,
@@ -208,6 +213,8 @@ impl Law {
             Self::LognormalLife => "lognormal-life",
             Self::PeriodicTest => "periodic-test",
             Self::Tested => "tested",
+            Self::Smooth(SmoothForm::Derived) => "tested-smooth",
+            Self::Smooth(SmoothForm::Programmed) => "tested-pl-modt",
             Self::Standby => "standby",
             Self::Product => "rate-times-duration",
             Self::Fragility => "fragility",
@@ -225,7 +232,7 @@ impl Law {
             (Self::PeriodicTest, 4) => &[RATE, INTERVAL, FIRST_TEST, TIME],
             (Self::PeriodicTest, 5) => &[RATE, REPAIR_RATE, INTERVAL, FIRST_TEST, TIME],
             (Self::PeriodicTest, _) => FULL_PERIODIC_TEST,
-            (Self::Tested, _) => TESTED,
+            (Self::Tested | Self::Smooth(_), _) => TESTED,
             (Self::Standby, _) => &[RATE, INTERVAL],
             (Self::Product, _) => PRODUCT,
             (Self::Fragility, _) => FRAGILITY,
@@ -251,13 +258,13 @@ impl Law {
     }
 
     pub fn is_periodic(self) -> bool {
-        matches!(self, Self::Tested | Self::PeriodicTest)
+        matches!(self, Self::Tested | Self::Smooth(_) | Self::PeriodicTest)
     }
 
     /// How it takes a component out of service, if with so many arguments it can.
     pub fn outage(self, count: usize) -> Option<Outage> {
         match self {
-            Self::Tested => Some(TESTED_OUTAGE),
+            Self::Tested | Self::Smooth(_) => Some(TESTED_OUTAGE),
             Self::PeriodicTest if count == FULL_PERIODIC_TEST.len() => Some(PERIODIC_TEST_OUTAGE),
             _ => None,
         }
@@ -273,6 +280,9 @@ impl Law {
 
         match self {
             Self::Tested => FixedRepair::new(values).objection(),
+            Self::Smooth(form) => FixedRepair::new(values)
+                .objection()
+                .or_else(|| SmoothTest::new(form, values).objection()),
             Self::PeriodicTest => RandomRepair::new(values).objection(),
             _ => None,
         }
@@ -323,6 +333,7 @@ impl Law {
             (Self::LognormalLife, &[median, sigma, time]) => lognormal(median, sigma, time),
             (Self::PeriodicTest, &[.., time]) => RandomRepair::new(values).state(time),
             (Self::Tested, &[.., time]) => FixedRepair::new(values).state(time),
+            (Self::Smooth(form), &[.., time]) => SmoothTest::new(form, values).state(time),
             (Self::Standby, &[rate, interval]) => {
                 State::cycling(mean_failed_within(rate, interval), rate)
             }
@@ -344,6 +355,7 @@ impl Law {
             }],
             (Self::PeriodicTest, _) => RandomRepair::new(values).breakpoints(),
             (Self::Tested, _) => FixedRepair::new(values).breakpoints(),
+            (Self::Smooth(form), _) => SmoothTest::new(form, values).breakpoints(),
             _ => Vec::new(),
         }
     }
@@ -352,6 +364,7 @@ impl Law {
     pub fn pace(self, values: &[f64]) -> f64 {
         match (self, values) {
             (Self::Weibull, &[scale, shape, ..]) => return shape.max(1.0) / scale,
+            (Self::Smooth(form), _) => return SmoothTest::new(form, values).pace(),
             // A wide distribution has its mode far below its median.
             (Self::LognormalLife, &[median, sigma, _]) => {
                 return sigma.recip().max((sigma * sigma).exp()) / median;

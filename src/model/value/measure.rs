@@ -3,9 +3,12 @@
 //! The result is an expression of plain numbers. It is in hours if the written one has a
 //! dimension, and otherwise bare, so that the place of use converts it exactly once.
 
+use super::compound::Role;
 use super::dimension::{Fit, Inferred, Periods, describe};
+use super::rates::is_rate_at;
 use super::{
-    Deviate, Dimension, Expr, Function, HOURS_PER_YEAR, Law, Operator, Parameter, Period, Unit,
+    Compound, Deviate, Dimension, Expr, Function, HOURS_PER_YEAR, Law, Operator, Parameter, Period,
+    Unit,
 };
 use crate::model::{ElementId, Id};
 
@@ -14,6 +17,9 @@ const YEAR_IN_HOURS: [f64; 2] = [HOURS_PER_YEAR, 8766.0];
 const YEAR_IN_DAYS: [f64; 2] = [365.0, 365.25];
 /// The same for FIT.
 const FIT_SCALES: [f64; 2] = [1e-9, 1e9];
+
+/// The constrained noninformative distribution of a rate is a gamma of this shape.
+const NONINFORMATIVE_SHAPE: f64 = 0.5;
 
 const GIVE_A_UNIT: &str =
     "write the number with its unit, such as 24h or 0.1/y, or declare it as a parameter with one";
@@ -50,6 +56,8 @@ pub struct Measurer<'n> {
     names: &'n dyn Names,
     /// The unit of the place of use, which a bare term of the same dimension takes.
     place: Option<Unit>,
+    /// Whether what is being measured stands for a rate or a frequency, even if it has no unit.
+    pub stands_for_rate: bool,
     pub doubts: Vec<Doubt>,
     /// Whether something that has been measured is a rate, or is made from one.
     pub has_met_rate: bool,
@@ -78,6 +86,7 @@ impl<'n> Measurer<'n> {
         Self {
             names,
             place,
+            stands_for_rate: false,
             doubts: Vec::new(),
             has_met_rate: false,
         }
@@ -207,11 +216,15 @@ impl<'n> Measurer<'n> {
         }
     }
 
-    fn measure_all(&mut self, arguments: &[Expr]) -> Vec<Measured> {
-        arguments
-            .iter()
-            .map(|argument| self.measure(argument))
-            .collect()
+    fn measure_all(&mut self, function: Function, arguments: &[Expr]) -> Vec<Measured> {
+        let is_rate = self.stands_for_rate;
+        let mut terms = Vec::new();
+        for (position, argument) in arguments.iter().enumerate() {
+            self.stands_for_rate = is_rate_at(function, position, arguments.len(), is_rate);
+            terms.push(self.measure(argument));
+        }
+        self.stands_for_rate = is_rate;
+        terms
     }
 
     fn call(&mut self, function: Function, arguments: &[Expr]) -> Measured {
@@ -223,7 +236,17 @@ impl<'n> Measurer<'n> {
             return measured;
         }
 
-        let terms = self.measure_all(arguments);
+        if let Function::Compound(compound) = function {
+            // Its frequencies are only weights, so they do not make it a component with a rate.
+            let place = self.place.take();
+            let has_met_rate = self.has_met_rate;
+            let measured = self.compound(compound, arguments);
+            self.place = place;
+            self.has_met_rate = has_met_rate;
+            return measured;
+        }
+
+        let terms = self.measure_all(function, arguments);
         match function {
             Function::Operator(operator) => self.operator(operator, terms),
             Function::Deviate(deviate) => self.deviate(deviate, terms),
@@ -266,7 +289,7 @@ impl<'n> Measurer<'n> {
                 }
             }
             Acos | Asin | Atan | Cos | Cosh | Exp | Log | Log10 | Sin | Sinh | Tan | Tanh | Any
-            | Excess | NormalCdf => self.of_plain_numbers(function, terms),
+            | Excess | NormalCdf | SparH | HumanError => self.of_plain_numbers(function, terms),
         }
     }
 
@@ -539,6 +562,16 @@ impl<'n> Measurer<'n> {
             is_on_the_axis(deviate, position)
         });
 
+        if deviate == Deviate::Noninformative
+            && (self.stands_for_rate || measured.dimension.is_rate())
+            && let Expr::Call(_, arguments) = &mut measured.value
+        {
+            let shape = Expr::Number(NONINFORMATIVE_SHAPE);
+            let scale = scaled(arguments.remove(0), NONINFORMATIVE_SHAPE.recip());
+            measured.value = Expr::deviate(Deviate::Gamma, [shape, scale]);
+            return measured;
+        }
+
         // These lie between 0 and 1, so their shape depends on the unit. They take that of the
         // place.
         let unit = self.unit_of_place(measured.dimension);
@@ -554,8 +587,34 @@ impl<'n> Measurer<'n> {
         measured
     }
 
+    fn compound(&mut self, compound: Compound, arguments: &[Expr]) -> Measured {
+        let function = Function::Compound(compound);
+        let terms = self.measure_all(function, arguments);
+        if compound == Compound::Exceeds {
+            return Measured {
+                dimension: Inferred::pure(),
+                ..self.alike(function, terms, |_| true)
+            };
+        }
+
+        let mut values = Vec::new();
+        for (position, term) in terms.into_iter().enumerate() {
+            let (unit, noun) = match compound.role(position) {
+                Role::Frequency => (Unit::PER_YEAR, "frequency"),
+                _ => (Unit::HOURS, "time"),
+            };
+            let what = format!("a {noun} in `{}`", compound.name());
+            self.place = Some(unit);
+            values.push(self.in_hours(term, unit.dimension().power(), &what));
+        }
+        Measured {
+            value: Expr::Call(function, values),
+            dimension: Inferred::pure(),
+        }
+    }
+
     fn law(&mut self, law: Law, arguments: &[Expr]) -> Measured {
-        let terms = self.measure_all(arguments);
+        let terms = self.measure_all(Function::Law(law), arguments);
         let wanted = law.arguments(terms.len());
 
         // With its time in years and no unit anywhere, all its times and rates count in years.
@@ -600,6 +659,7 @@ fn is_on_the_axis(deviate: Deviate, position: usize) -> bool {
         Deviate::Uniform | Deviate::Normal | Deviate::Triangular | Deviate::MaximumEntropy => true,
         Deviate::LognormalByMean
         | Deviate::LognormalByMedian
+        | Deviate::Weibull
         | Deviate::Noninformative
         | Deviate::BetaByMean => position == 0,
         Deviate::Gamma => position == 1,

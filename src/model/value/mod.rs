@@ -6,6 +6,7 @@
 
 mod call;
 mod compiler;
+mod compound;
 mod conditions;
 mod conversion;
 mod deviate;
@@ -14,6 +15,7 @@ mod doubtful;
 mod exposure;
 mod expression;
 mod gate;
+mod human_error;
 mod law;
 mod legal;
 mod lifetime;
@@ -21,19 +23,26 @@ mod measure;
 mod numeric;
 mod periodic;
 mod program;
+mod rates;
 mod roughness;
 mod sampler;
+mod smooth_test;
 mod special;
 mod state;
 mod streams;
+mod tails;
 mod units;
 
 pub use compiler::Compiler;
+pub use compound::Compound;
 pub use conditions::{Conditions, Curve};
 pub use conversion::{Conversion, Use};
 pub use deviate::Deviate;
 pub use expression::{Expr, Function, Operator, Parameter, TestPart};
 pub use gate::{GateFunction, GateSolver};
+pub use human_error::{
+    Dependence, Multiplier, SHAPING_FACTORS, TaskPart, Worksheet, part_probability,
+};
 pub use law::Law;
 pub use legal::{Distributions, Levels};
 pub use measure::Doubt;
@@ -41,6 +50,7 @@ pub use numeric::{GaussPoint, bisect, gauss_rule};
 pub use program::{Draw, Program, Slot, Stream, Traits};
 pub use roughness::Breakpoint;
 use sampler::Sampler;
+pub use smooth_test::SmoothForm;
 pub use special::normal_cdf;
 use special::normal_quantile;
 pub use state::{Jump, State};

@@ -17,24 +17,24 @@ const SETTLED_TESTS: f64 = 1e15;
 const HALVINGS: i32 = 40;
 
 /// Where a time falls in the schedule of tests.
-struct Moment {
+pub struct Moment {
     /// How many tests came before the latest one.
     earlier_tests: f64,
     /// The hours since the latest test began.
-    since: f64,
+    pub since: f64,
 }
 
 /// When tests take place, in hours.
-struct Schedule {
-    interval: f64,
+pub struct Schedule {
+    pub interval: f64,
     /// The start of the first test.
-    first: f64,
-    duration: f64,
+    pub first: f64,
+    pub duration: f64,
 }
 
 impl Schedule {
     /// The instants that come so many hours after the start of each test.
-    fn breakpoints(&self, offsets: &[f64]) -> Vec<Breakpoint> {
+    pub fn breakpoints(&self, offsets: &[f64]) -> Vec<Breakpoint> {
         let breakpoint = |offset: &f64| Breakpoint {
             first: self.first + offset,
             period: Some(self.interval),
@@ -46,7 +46,7 @@ impl Schedule {
     ///
     /// A time within rounding of the start of a test, or of one of `offsets` after it, is moved
     /// there.
-    fn moment(&self, time: f64, offsets: &[f64]) -> Option<Moment> {
+    pub fn moment(&self, time: f64, offsets: &[f64]) -> Option<Moment> {
         let slack = ROUNDING * time;
         let elapsed = time - self.first;
         if elapsed < -slack {

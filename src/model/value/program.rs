@@ -4,6 +4,7 @@
 //! probability it takes. So one pass gives every value.
 
 use super::call::{self, Outcome};
+use super::compound::{Accuracy, Integral};
 use super::{Conditions, Function, GateFunction, Jump, Law, Levels, Sampler, State};
 use crate::model::Place;
 use std::sync::Arc;
@@ -94,6 +95,7 @@ pub(super) enum Operation {
     /// The state of its one argument, in a slot that can have more traits.
     Same,
     Gate(Arc<dyn GateFunction>),
+    Integral(Arc<Integral>),
     Call {
         function: Function,
         stream: Option<Stream>,
@@ -110,6 +112,17 @@ pub(super) struct Step {
 }
 
 impl Step {
+    pub(super) fn call(&self) -> Option<Call<'_>> {
+        match self.operation {
+            Operation::Call { function, .. } => Some(Call {
+                function,
+                arguments: &self.arguments,
+                result: self.result,
+            }),
+            _ => None,
+        }
+    }
+
     /// `numbers` is room for the values of the arguments.
     // As a call of its own, it takes a tenth of the time of sampling.
     #[inline(always)]
@@ -134,6 +147,16 @@ impl Step {
                     .map(|slot| states[slot.index()])
                     .collect::<Vec<_>>(),
             ),
+            Operation::Integral(integral) => {
+                let accuracy = match draw {
+                    Draw::None => Accuracy::Full,
+                    _ => Accuracy::Trial,
+                };
+                let argument = |position: usize| states[self.arguments[position].index()];
+                numbers.clear();
+                numbers.extend((0..self.arguments.len()).map(|position| argument(position).value));
+                return integral.evaluate(argument, numbers, accuracy);
+            }
             Operation::Call {
                 function,
                 stream,
@@ -232,14 +255,7 @@ impl Program {
     }
 
     pub fn calls(&self) -> impl Iterator<Item = Call<'_>> {
-        self.steps.iter().filter_map(|step| match step.operation {
-            Operation::Call { function, .. } => Some(Call {
-                function,
-                arguments: &step.arguments,
-                result: step.result,
-            }),
-            _ => None,
-        })
+        self.steps.iter().filter_map(Step::call)
     }
 
     /// Adds a slot that keeps its state.

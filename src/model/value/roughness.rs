@@ -1,6 +1,6 @@
 //! Where the curves of a program jump or turn a corner, for whoever integrates them.
 
-use super::program::Call;
+use super::program::{Call, Operation};
 use super::{Conditions, Draw, Function, Law, Program, Slot, State, Traits};
 
 /// A component's clock counts as even if it has run at one mean speed by both of these hours.
@@ -30,6 +30,38 @@ struct Probes {
     start: Vec<State>,
     early: Vec<State>,
     late: Vec<State>,
+}
+
+/// A component's own clock, which may be shifted or scaled.
+struct Clock {
+    origin: f64,
+    speed: f64,
+    is_even: bool,
+}
+
+impl Probes {
+    fn clock(&self, slot: Slot) -> Clock {
+        let [origin, early, late] =
+            [&self.start, &self.early, &self.late].map(|states| states[slot.index()].value);
+        let speed = (late - origin) / LATE_PROBE;
+        let is_even = speed > 0.0
+            && (origin + EARLY_PROBE * speed - early).abs() < EVENNESS * early.abs().max(speed);
+        Clock {
+            origin,
+            speed,
+            is_even,
+        }
+    }
+}
+
+impl Clock {
+    /// A breakpoint on this clock, as it is on that of the mission.
+    fn in_mission(&self, own: Breakpoint) -> Breakpoint {
+        Breakpoint {
+            first: (own.first - self.origin) / self.speed,
+            period: own.period.map(|period| period / self.speed),
+        }
+    }
 }
 
 fn values(slots: &[Slot], states: &[State]) -> Vec<f64> {
@@ -90,6 +122,23 @@ impl Program {
                 self.add_law(&mut roughness, law, call.arguments, &probes);
             }
         }
+        for step in &self.steps {
+            if let Operation::Integral(integral) = &step.operation
+                && let clock = probes.clock(step.arguments[0])
+                && clock.is_even
+            {
+                let landmarks = integral.landmarks(&values(&step.arguments, &probes.start));
+                let once = |first| {
+                    clock.in_mission(Breakpoint {
+                        first,
+                        period: None,
+                    })
+                };
+                roughness
+                    .breakpoints
+                    .extend(landmarks.into_iter().map(once));
+            }
+        }
         roughness
     }
 
@@ -99,26 +148,18 @@ impl Program {
         };
         let numbers = values(arguments, &probes.start);
 
-        // A component's own clock may be shifted or scaled.
-        let [origin, early, late] =
-            [&probes.start, &probes.early, &probes.late].map(|states| states[clock.index()].value);
-        let speed = (late - origin) / LATE_PROBE;
-        let is_even = speed > 0.0
-            && (origin + EARLY_PROBE * speed - early).abs() < EVENNESS * early.abs().max(speed);
-        roughness.pace = roughness.pace.max(law.pace(&numbers) * speed.abs());
+        let clock = probes.clock(*clock);
+        roughness.pace = roughness.pace.max(law.pace(&numbers) * clock.speed.abs());
 
         let breakpoints = law.breakpoints(&numbers);
         let schedule_moves = others
             .iter()
             .any(|slot| self.traits(*slot).contains(Traits::TIME));
-        roughness.has_unknown_breaks |= !breakpoints.is_empty() && (!is_even || schedule_moves);
-        if is_even {
-            roughness
-                .breakpoints
-                .extend(breakpoints.iter().map(|own| Breakpoint {
-                    first: (own.first - origin) / speed,
-                    period: own.period.map(|period| period / speed),
-                }));
+        roughness.has_unknown_breaks |=
+            !breakpoints.is_empty() && (!clock.is_even || schedule_moves);
+        if clock.is_even {
+            let moved = breakpoints.into_iter().map(|own| clock.in_mission(own));
+            roughness.breakpoints.extend(moved);
         }
     }
 }

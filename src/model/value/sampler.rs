@@ -4,7 +4,7 @@
 //! from the nearer end of its range, so that it keeps its digits next to an end at 0.
 
 use super::bisect;
-use super::special::{Beta, Gamma, Share, normal_cdf, normal_quantile, scaled_exp};
+use super::special::{Beta, Gamma, Share, normal_cdf, normal_quantile_at, scaled_exp};
 
 /// A distribution that is ready to be sampled.
 #[derive(Debug, Clone)]
@@ -26,6 +26,10 @@ pub enum Sampler {
         spread: f64,
     },
     Gamma(Gamma),
+    Weibull {
+        scale: f64,
+        shape: f64,
+    },
     Beta(Beta),
     Triangular {
         lower: f64,
@@ -107,20 +111,25 @@ impl Sampler {
 
     /// The value that is not exceeded with probability `level`, which is strictly between 0 and 1.
     pub fn quantile(&self, level: f64) -> f64 {
-        let share = Share::new(level);
+        self.quantile_at(Share::new(level))
+    }
+
+    /// The same for a level that can be nearer to 1 than a number can show.
+    pub(super) fn quantile_at(&self, share: Share) -> f64 {
         match *self {
             Self::Constant(value) => value,
-            Self::Normal { mean, spread } => mean + spread * normal_quantile(level),
+            Self::Normal { mean, spread } => mean + spread * normal_quantile_at(share),
             Self::ProbitNormal { mean, spread } => {
-                normal_cdf(mean + spread * normal_quantile(level))
+                normal_cdf(mean + spread * normal_quantile_at(share))
             }
             Self::Lognormal {
                 scale,
                 log_mean,
                 spread,
-            } => scaled_exp(scale, log_mean + spread * normal_quantile(level)),
-            Self::Gamma(ref gamma) => gamma.quantile(level),
-            Self::Beta(ref beta) => beta.quantile(level),
+            } => scaled_exp(scale, log_mean + spread * normal_quantile_at(share)),
+            Self::Gamma(ref gamma) => gamma.quantile_at(share),
+            Self::Weibull { scale, shape } => scale * (-share.flipped().ln()).powf(shape.recip()),
+            Self::Beta(ref beta) => beta.quantile_at(share),
             Self::Triangular { lower, upper, mode } => {
                 triangular_position(mode, share).between(lower, upper)
             }

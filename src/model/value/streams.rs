@@ -5,7 +5,7 @@
 //! shares one, the second another, and so on. That leaves each member's own distribution as it is.
 
 use super::program::Holder;
-use super::{Expr, Function, Law, Parameter};
+use super::{Expr, Function, Law, Operator, Parameter};
 use crate::model::{BasicEvent, ElementId, Fault, Id, Model, Place};
 use hashbrown::{HashMap, HashSet};
 use std::collections::BTreeMap;
@@ -199,8 +199,11 @@ fn classes(model: &Model) -> BTreeMap<&str, Vec<Member<'_>>> {
 /// Collects the streams under a value, in the order in which the distributions are written.
 struct Search<'m> {
     model: &'m Model,
-    seen_parameters: HashSet<Id<Parameter>>,
+    /// Each with whether it was integrated over.
+    seen_parameters: HashSet<(Id<Parameter>, bool)>,
     seen_events: HashSet<ElementId>,
+    /// Whether a compound event integrates over what is being visited, and so does not sample it.
+    is_integrated: bool,
     streams: Vec<String>,
 }
 
@@ -213,6 +216,7 @@ impl<'m> Search<'m> {
             model,
             seen_parameters: HashSet::new(),
             seen_events: HashSet::new(),
+            is_integrated: false,
             streams: Vec::new(),
         }
     }
@@ -242,13 +246,43 @@ impl<'m> Search<'m> {
     }
 
     fn visit_parameter(&mut self, id: Id<Parameter>) {
-        if self.seen_parameters.insert(id) {
+        if self.seen_parameters.insert((id, self.is_integrated)) {
             let parameters = &self.model.parameters;
             self.visit(
                 &parameters[id].value,
                 Owner::Parameter(parameters.name(id)),
                 &mut 0,
             );
+        }
+    }
+
+    fn visit_call(
+        &mut self,
+        function: Function,
+        arguments: &[Expr],
+        owner: Owner,
+        draws: &mut usize,
+    ) {
+        let is_integrated = self.is_integrated;
+        for (position, argument) in arguments.iter().enumerate() {
+            self.is_integrated = match function {
+                Function::Compound(compound) => compound.role(position).is_integrated(),
+                Function::Operator(Operator::Mul | Operator::Div) => is_integrated,
+                _ => false,
+            };
+            self.visit(argument, owner, draws);
+        }
+        self.is_integrated = is_integrated;
+
+        if !function.is_random() {
+            return;
+        }
+        *draws += 1;
+        let stream = owner.stream(*draws);
+        let is_known_capacity =
+            function == Function::Law(Law::Fragility) && arguments[2] == Expr::Number(0.0);
+        if !is_known_capacity && !is_integrated && !self.streams.contains(&stream) {
+            self.streams.push(stream);
         }
     }
 
@@ -265,16 +299,7 @@ impl<'m> Search<'m> {
                     }
                 }
                 Expr::Call(function, arguments) => {
-                    for argument in arguments {
-                        self.visit(argument, owner, draws);
-                    }
-                    *draws += usize::from(function.is_random());
-
-                    let is_known_capacity = *function == Function::Law(Law::Fragility)
-                        && arguments[2] == Expr::Number(0.0);
-                    if function.is_random() && !is_known_capacity {
-                        self.streams.push(owner.stream(*draws));
-                    }
+                    self.visit_call(*function, arguments, owner, draws)
                 }
                 _ => {}
             },

@@ -67,6 +67,15 @@ pub fn operate(operator: Operator, arguments: &[Amount]) -> Amount {
             .fold(first, |either, number| either + number - either * number),
         Operator::Excess => (first - second).max(0.0),
         Operator::NormalCdf => standard_normal(first),
+        Operator::SparH => {
+            let composite: f64 = rest.iter().product();
+            if rest.iter().filter(|factor| **factor > 1.0).count() < 3 {
+                (first * composite).min(1.0)
+            } else {
+                first * composite / (first * (composite - 1.0) + 1.0)
+            }
+        }
+        Operator::HumanError => first.min(1.0),
         // The evaluator has chosen the year as its unit.
         Operator::InYears => first,
     })
@@ -87,6 +96,7 @@ pub fn mean(deviate: Deviate, arguments: &[f64]) -> f64 {
             standard_normal((acceleration.ln() - median.ln()) / variance.sqrt())
         }
         (Deviate::Gamma, [shape, scale]) => shape * scale,
+        (Deviate::Weibull, [scale, shape]) => scale / shape * libm::tgamma(1.0 / shape),
         (Deviate::Beta, [alpha, beta]) => alpha / (alpha + beta),
         (Deviate::Discrete, _) => weighted_mean(arguments.chunks(2).map(|pair| (pair[0], pair[1]))),
         (Deviate::Histogram, [start, bins @ ..]) => {

@@ -1,7 +1,7 @@
 //! Component models, with tested components followed from one test to the next.
 
 use super::{Amount, Known};
-use crate::model::Law;
+use crate::model::{Law, SmoothForm};
 use statrs::distribution::{ContinuousCDF, Normal};
 
 const MOST_TESTS: f64 = 1e6;
@@ -72,6 +72,14 @@ pub fn unavailability(law: Law, arguments: &[f64], outages: Outages) -> Known<Am
                 if is_counted { out } else { 0.0 },
                 time,
             )?
+        }
+        (Law::Smooth(form), &[rate, interval, first, test, repair, out, time]) if is_counted => {
+            let schedule = Schedule {
+                interval,
+                first,
+                test,
+            };
+            smooth(form, rate, schedule, repair, out, time)?
         }
         (Law::PeriodicTest, &[rate, interval, first, time]) => tested(
             rate,
@@ -255,6 +263,44 @@ fn tested(
         found = after(found, schedule.interval).number;
     }
     Ok(after(found, schedule.since(tests, time)))
+}
+
+/// The same component, by PL-MODT's formula.
+fn smooth(
+    form: SmoothForm,
+    rate: f64,
+    schedule: Schedule,
+    repair: f64,
+    out_of_service: f64,
+    time: f64,
+) -> Known<Amount> {
+    let tests = schedule.begun(time)?;
+    if tests == 0 {
+        return Ok(worn(rate, time));
+    }
+
+    let Schedule { interval, test, .. } = schedule;
+    let power = (3.0 - (rate * test).ln()).ln();
+    let missed = match form {
+        SmoothForm::Derived => 2.0 - 2.0 * libm::tgamma(1.0 / power) / power,
+        SmoothForm::Programmed => 0.2,
+    };
+    let standby = interval - test;
+    let rate = (rate * standby * (standby + 2.0 * repair) + missed * test) / interval.powi(2);
+
+    let since = schedule.since(tests, time);
+    let failed = worn(rate, since);
+    let back = worn(1.0, (since / test).powf(power));
+    let spared = if since + ROUNDING * time < test {
+        (1.0 - out_of_service) * worn(rate, interval).complement
+    } else {
+        0.0
+    };
+    let down = back.complement + back.number * failed.number;
+    Ok(Amount {
+        number: (1.0 - spared) * down,
+        complement: failed.complement * back.number + spared * down,
+    })
 }
 
 /// MEF's component with a repair rate.

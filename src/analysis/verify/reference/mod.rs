@@ -5,6 +5,7 @@
 //! common-cause groups or the walk through event trees. So keep it that way: a helper that both
 //! sides call would hide its own faults.
 
+mod compounds;
 mod diagram;
 mod functions;
 mod laws;

@@ -3,17 +3,19 @@
 //! No dimension is inferred here. An expression is evaluated with some length of time as the unit,
 //! and its dimension shows in how the result changes when the year takes the place of the hour.
 
+use super::compounds::{self, Quantity};
 use super::laws::{self, Outages};
 use super::tape::{Demand, Tape, causes};
 use super::ties::{self, Observed};
 use super::{Diagram, Known, deeper, functions};
 use crate::model::{
-    CommonCauseGroup, CommonCauseModel, DeclaredUnit, Element, ElementId, Expr, Formula, Function,
+    CommonCauseGroup, CommonCauseModel, Compound, DeclaredUnit, Element, ElementId, Expr, Formula,
+    Function,
 };
 use crate::model::{
     Id, Initiator, Model, Operator, Parameter, Period, Setting, Settings, TestPart, Unit,
 };
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 const HOUR: f64 = 1.0;
 const YEAR: f64 = 365.0 * 24.0;
@@ -485,7 +487,7 @@ impl<'m> Evaluator<'m> {
                 content = self.contents[id];
             }
             Expr::Call(Function::Operator(Operator::InYears), _) => content.in_years = true,
-            Expr::Call(Function::Law(_), _) => {}
+            Expr::Call(Function::Law(_) | Function::Compound(_), _) => {}
             Expr::Call(_, arguments) => content = self.content_of_all(arguments)?,
             _ => {}
         }
@@ -563,6 +565,7 @@ impl<'m> Evaluator<'m> {
                 deviate,
                 &numbers(self.evaluate_all(arguments, reading)?),
             ))),
+            Function::Compound(compound) => self.compound(compound, arguments, reading.outages),
             Function::Law(law) => {
                 let content = self.content_of_all(arguments)?;
                 let own = reading.counting_in(base_for(content, content.in_years)?);
@@ -578,6 +581,71 @@ impl<'m> Evaluator<'m> {
             )),
             Function::Operator(operator) => self.of_plain_numbers(operator, arguments, reading),
         }
+    }
+
+    fn compound(
+        &mut self,
+        compound: Compound,
+        arguments: &[Expr],
+        outages: Outages,
+    ) -> Known<Amount> {
+        let hours = Scale::of(Unit::HOURS);
+        match compound {
+            Compound::Exceeds => {
+                let load = self.quantity(&arguments[0], outages)?;
+                compounds::exceeds(&load, &self.quantity(&arguments[1], outages)?)
+            }
+            Compound::TimeSeries => {
+                let steps = arguments[1..]
+                    .iter()
+                    .map(|step| self.quantity(step, outages));
+                let steps: Vec<Quantity> = steps.collect::<Known<_>>()?;
+                compounds::time_series(self.in_unit(&arguments[0], hours, outages)?, &steps)
+            }
+            Compound::NotRecovered => {
+                let mut classes = Vec::new();
+                for [frequency, duration] in arguments[2..].as_chunks().0 {
+                    let frequency = self.in_unit(frequency, Scale::PER_YEAR, outages)?;
+                    classes.push((frequency, self.quantity(duration, outages)?));
+                }
+                let time = self.in_unit(&arguments[0], hours, outages)?;
+                let earlier = self.in_unit(&arguments[1], hours, outages)?;
+                compounds::not_recovered(time, earlier, &classes)
+            }
+        }
+    }
+
+    /// What a compound event integrates over, in hours if it has a unit.
+    fn quantity(&mut self, written: &Expr, outages: Outages) -> Known<Quantity> {
+        let model = self.model;
+        let mut expression = written;
+        while let Expr::Parameter(id) = expression
+            && let parameter = &model.parameters[*id]
+            && parameter
+                .unit
+                .and_then(Scale::declared)
+                .is_none_or(|unit| unit.hours == HOUR)
+        {
+            expression = &parameter.value;
+        }
+        let content = self.content(expression)?;
+        if content.in_years || content.frequency {
+            return Err("a compound event counts in years".into());
+        }
+
+        let reading = Reading {
+            base: HOUR,
+            outages,
+        };
+        if let Expr::Call(Function::Deviate(deviate), arguments) = expression {
+            let amounts = self.evaluate_all(arguments, reading)?;
+            let numbers = amounts.iter().map(|amount| amount.number);
+            return Ok(Quantity::Random(*deviate, numbers.collect()));
+        }
+        if may_be_random(model, expression) {
+            return Err("a multiple of a distribution is not integrated over".into());
+        }
+        Ok(Quantity::Fixed(self.evaluate(expression, reading)?.number))
     }
 
     /// A function whose arguments have a unit of time of their own, whatever its value is used for.
@@ -603,6 +671,21 @@ impl<'m> Evaluator<'m> {
         }
         Ok(value)
     }
+}
+
+/// Whether an expression, or a parameter under it, has a distribution or reads an event.
+fn may_be_random(model: &Model, expression: &Expr) -> bool {
+    let mut seen = HashSet::new();
+    let mut pending = vec![expression];
+    while let Some(expression) = pending.pop() {
+        match expression {
+            Expr::Call(Function::Deviate(_), _) | Expr::Probability(_) => return true,
+            Expr::Call(_, arguments) => pending.extend(arguments),
+            Expr::Parameter(id) if seen.insert(*id) => pending.push(&model.parameters[*id].value),
+            _ => {}
+        }
+    }
+    false
 }
 
 /// The hours in the unit of time that bare numbers have.

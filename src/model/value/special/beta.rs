@@ -9,7 +9,7 @@
 //! gives it at once.
 
 use super::beta_tail::{Tail, pivot};
-use super::{Share, normal_quantile};
+use super::{Share, normal_quantile_at};
 use std::sync::OnceLock;
 
 /// From this size of both shapes on, the first term that [`nearly_normal_shift`] omits is below
@@ -42,34 +42,64 @@ impl Beta {
         self.beta / (self.alpha + self.beta + 1.0) / self.alpha
     }
 
+    pub fn least_shape(&self) -> f64 {
+        self.alpha.min(self.beta)
+    }
+
     /// The value that is not exceeded with probability `level`.
-    pub fn quantile(&self, level: f64) -> f64 {
+    pub fn quantile_at(&self, level: Share) -> f64 {
         pivot(self.alpha, self.beta)
             .shifted(self.shift_at(level))
             .part
     }
 
-    /// The shift that is not exceeded with probability `level`.
-    pub(super) fn shift_at(&self, level: f64) -> f64 {
-        let Self { alpha, beta, .. } = *self;
-        if alpha.min(beta) >= LARGE_SHAPE {
-            return nearly_normal_shift(alpha, beta, level);
-        }
+    #[cfg(test)]
+    pub fn quantile(&self, level: f64) -> f64 {
+        self.quantile_at(Share::new(level))
+    }
 
-        let level = Share::new(level);
-        let lower = self.lower.get_or_init(|| Box::new(Tail::new(alpha, beta)));
-        if let Some(shift) = lower.solve(level) {
+    /// The shift that is not exceeded with probability `level`.
+    pub(super) fn shift_at(&self, level: Share) -> f64 {
+        if self.least_shape() >= LARGE_SHAPE {
+            return nearly_normal_shift(self.alpha, self.beta, level);
+        }
+        if let Some(shift) = self.lower().solve(level) {
             return shift;
         }
 
         // Rounding can leave a level at the pivot out of both tails.
-        let upper = self.upper.get_or_init(|| Box::new(Tail::new(beta, alpha)));
-        upper.solve(level.flipped()).map_or(0.0, |shift| -shift)
+        let mirrored = self.upper().solve(level.flipped());
+        mirrored.map_or(0.0, |shift| -shift)
+    }
+
+    /// The chance of not exceeding a value strictly between 0 and 1. One shape must be below 1e8.
+    pub fn tails(&self, value: f64) -> Share {
+        let pivot = pivot(self.alpha, self.beta);
+        self.tails_at((value / pivot.part * (pivot.rest / (1.0 - value))).ln())
+    }
+
+    /// The same for a shift.
+    pub(super) fn tails_at(&self, shift: f64) -> Share {
+        if shift <= 0.0 {
+            self.lower().level_at(shift)
+        } else {
+            self.upper().level_at(-shift).flipped()
+        }
+    }
+
+    fn lower(&self) -> &Tail {
+        self.lower
+            .get_or_init(|| Box::new(Tail::new(self.alpha, self.beta)))
+    }
+
+    fn upper(&self) -> &Tail {
+        self.upper
+            .get_or_init(|| Box::new(Tail::new(self.beta, self.alpha)))
     }
 }
 
 /// The quantile of the shift by the Cornish-Fisher expansion, for two large shapes.
-fn nearly_normal_shift(alpha: f64, beta: f64, level: f64) -> f64 {
+fn nearly_normal_shift(alpha: f64, beta: f64, level: Share) -> f64 {
     // The cumulants are polygamma functions of the shapes. These are their leading terms.
     let p = alpha.recip();
     let q = beta.recip();
@@ -78,7 +108,7 @@ fn nearly_normal_shift(alpha: f64, beta: f64, level: f64) -> f64 {
     let skewness = (q - p) / (p + q).sqrt();
     let kurtosis = 2.0 * (p * p - p * q + q * q) / (p + q);
 
-    let z = normal_quantile(level);
+    let z = normal_quantile_at(level);
     let first_order = skewness * (z * z - 1.0) / 6.0;
     let second_order =
         kurtosis * z * (z * z - 3.0) / 24.0 - skewness * skewness * z * (2.0 * z * z - 5.0) / 36.0;

@@ -127,6 +127,22 @@ impl Tail {
         Some(shift)
     }
 
+    /// The probability below a shift that is not above 0.
+    pub fn level_at(&self, shift: f64) -> Share {
+        if shift < LOWEST_SHIFT {
+            return Share::new(0.0);
+        }
+
+        let mut logarithm = self.point(shift).height;
+        if self.alpha < SMALL_SHAPE {
+            logarithm -= (self.alpha / self.beta).ln_1p();
+        }
+        Share {
+            part: logarithm.exp(),
+            rest: -logarithm.exp_m1(),
+        }
+    }
+
     /// The height at which the tail has this probability.
     ///
     /// That is its logarithm, except for a small `alpha`. The distribution function is then nearly

@@ -3,10 +3,12 @@
 //! The odds of a beta variable are the ratio of two gamma variables, one for each shape. With a
 //! huge second shape the denominator is a constant, and the odds are a scaled gamma variable.
 
-use super::{Beta, scaled_exp};
+use super::{Beta, Share, scaled_exp};
 
 /// A gamma variable of this shape varies by one part in 1e20, which a float cannot show.
 const CONSTANT_SHAPE: f64 = 1e40;
+/// The chance of exceeding this multiple of the pivot underflows.
+const FARTHEST: f64 = 1e4;
 
 /// A gamma distribution that is ready to give quantiles.
 #[derive(Debug, Clone)]
@@ -31,8 +33,23 @@ impl Gamma {
         self.shape.recip()
     }
 
-    /// The value that is not exceeded with probability `level`.
+    pub fn shape(&self) -> f64 {
+        self.shape
+    }
+
+    /// The chance of not exceeding a value above 0. The shape must be below 1e8.
+    pub fn tails(&self, value: f64) -> Share {
+        let ratio = value / self.scale / (self.shape + 1.0);
+        self.ratio.tails_at(ratio.min(FARTHEST).ln())
+    }
+
+    #[cfg(test)]
     pub fn quantile(&self, level: f64) -> f64 {
+        self.quantile_at(Share::new(level))
+    }
+
+    /// The value that is not exceeded with probability `level`.
+    pub fn quantile_at(&self, level: Share) -> f64 {
         // The beta's pivot, on the scale of a standard gamma variable.
         let pivot = self.shape + 1.0;
         let shift = self.ratio.shift_at(level);

@@ -15,7 +15,7 @@ pub use beta::Beta;
 pub use elementary::{Share, scaled_exp};
 pub use gamma::Gamma;
 pub use noninformative::noninformative_prior;
-pub use normal::{normal_cdf, normal_quantile};
+pub use normal::{normal_cdf, normal_quantile, normal_quantile_at, normal_tails};
 
 /// Asserts that two numbers agree to 12 digits.
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! The standard normal distribution.
 
+use super::Share;
 use std::f64::consts::SQRT_2;
 
 /// The probability that a standard normal variable is below `z`.
@@ -13,6 +14,21 @@ pub fn normal_cdf(z: f64) -> f64 {
 /// The value that a standard normal variable is below with probability `level`.
 pub fn normal_quantile(level: f64) -> f64 {
     -SQRT_2 * statrs::function::erf::erfc_inv(2.0 * level)
+}
+
+/// The probability of being below `z`, and as its rest that of being above.
+pub fn normal_tails(z: f64) -> Share {
+    let smaller = Share::new(normal_cdf(-z.abs()));
+    if z > 0.0 { smaller.flipped() } else { smaller }
+}
+
+/// The quantile of a level that can be nearer to 1 than a number can show.
+pub fn normal_quantile_at(level: Share) -> f64 {
+    if level.part <= level.rest {
+        normal_quantile(level.part)
+    } else {
+        -normal_quantile(level.rest)
+    }
 }
 
 #[cfg(test)]
