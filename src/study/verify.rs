@@ -63,10 +63,13 @@ pub struct Verified {
 /// If the options do not fit the model, or a budget runs out with no answer.
 pub fn verify(model: &Model, options: &VerifyOptions, control: &Control) -> Result<Verified> {
     let run = Run::new(Command::Verify, &options.scope, &options.solving, control)?;
-    if options.sets.success == Some(Success::DeleteTerm) {
+    if matches!(
+        options.sets.success,
+        Some(Success::DeleteTerm | Success::Saphire)
+    ) {
         return Err(Error::usage(
-            "`verify` checks the cut sets of the exact logic, since delete-term sets need not \
-             cause the top event",
+            "`verify` checks the cut sets of the exact logic, since delete-term sets, and \
+             SAPHIRE's own, need not cause the top event",
         ));
     }
 

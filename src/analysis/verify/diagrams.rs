@@ -5,7 +5,7 @@ use super::{ENGINE_TOLERANCE, Finding, MOST_STEPS, SMALLEST, Status};
 use crate::analysis::case::Case;
 use crate::analysis::evaluate::conditionals::{Conditional, conditionals};
 use crate::analysis::ratio::descending;
-use crate::logic::Target;
+use crate::logic::{Lit, Target, Term};
 use crate::numbers::Chance;
 use crate::order::Order;
 use crate::solve::{Budget, Choices, Demand, Engine, Function, Interval, KernelChoice, Method};
@@ -36,6 +36,17 @@ pub struct Diagrams<'c> {
 impl<'c> Diagrams<'c> {
     pub fn new(case: &'c Case, budget: &Budget) -> Self {
         let budget = budget.renewed();
+
+        // The root of an edited term is not its function.
+        let root = |term: &Term| {
+            if term.is_edited {
+                Lit::FALSE
+            } else {
+                term.root
+            }
+        };
+        let roots: Vec<Lit> = case.problem.terms.iter().map(root).collect();
+
         let again = |choices: Choices, is_plain: bool, share: f64| {
             budget.report("verifying", None);
             let budget = if budget.is_timed {
@@ -53,12 +64,7 @@ impl<'c> Diagrams<'c> {
                 is_plain,
                 budget,
             };
-            solve(
-                &case.problem.graph,
-                &case.problem.roots(),
-                question,
-                &strategy,
-            )
+            solve(&case.problem.graph, &roots, question, &strategy)
         };
         let only = |engine: Engine| Choices {
             method: Method::Exact,
@@ -145,6 +151,10 @@ impl<'c> Diagrams<'c> {
         detail: String,
     ) -> Result<Finding, String> {
         let case = self.case;
+        if case.problem.is_edited(target) {
+            return Err("rules have edited its cut sets, so it has no gates to solve again".into());
+        }
+
         let mut holds = true;
         let mut sum = 0.0;
         for (term, scale) in target.terms.iter().zip(case.scales(target, &case.values)) {
@@ -190,6 +200,7 @@ impl<'c> Diagrams<'c> {
                 .by_other_kernel
                 .function_of(term.index())
                 .or_else(|| self.by_other_order.function_of(term.index()));
+            let other = other.filter(|_| !case.problem.terms[term].is_edited);
             let other = other.as_ref().unwrap_or(&tree);
 
             let mut found = conditionals(&tree, &case.values.chances);

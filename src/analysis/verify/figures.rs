@@ -139,10 +139,11 @@ pub fn sum_of_rows(written: &Written, total: &Answer, all: &[Reported]) -> Findi
             .is_some_and(|initiator| initiator.name == total.name),
         _ => true,
     };
-    let rows = all
-        .iter()
-        .map(|reported| &reported.answer)
-        .filter(|row| row.kind == Kind::Sequence);
+    let targets = written.case.problem.targets.iter();
+    let rows = targets
+        .zip(all)
+        .filter(|(target, _)| target.kind == Kind::Sequence && !target.is_by_partition)
+        .map(|(_, reported)| &reported.answer);
     let rows: Vec<&Answer> = rows.filter(belongs).collect();
 
     let Range { lower, upper } = total.range();

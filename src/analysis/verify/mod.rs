@@ -216,7 +216,7 @@ pub fn verify(
     let gates: Vec<_> = gates
         .filter_map(|target| case.model.elements.find(&target.name))
         .collect();
-    let has_sequences = gates.len() < targets.len();
+    let has_sequences = targets.iter().any(|target| target.kind == Kind::Sequence);
 
     let diagrams = Diagrams::new(case, budget);
     let reference = Reference::new(&case.model, case.request.conditions, &gates, has_sequences);
@@ -283,7 +283,8 @@ impl Verifier<'_> {
         let mut of_figure = Vec::new();
         let mut of_details = Vec::new();
         let mut of_engine = 0;
-        if matches!(target.kind, Kind::Gate | Kind::Sequence) {
+        // An end state by partition is no sum of other rows.
+        if matches!(target.kind, Kind::Gate | Kind::Sequence) || target.is_by_partition {
             of_figure.push((
                 self.diagrams.other_kernel(),
                 Finding::of(self.diagrams.by_other_kernel(target)),

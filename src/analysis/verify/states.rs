@@ -213,9 +213,8 @@ pub fn cut_sets(subject: &Subject, families: &Families, listed: usize) -> Known<
         let mut tapes = Vec::new();
         for share in &subject.shares {
             if share.part.phase == term.weight.phase.index() {
-                let paths = share
-                    .part
-                    .paths_given(|own| premises().any(|premise| premise.group == own.group));
+                let paths =
+                    share.paths_given(|own| premises().any(|premise| premise.group == own.group));
                 tapes.push(Tape::new(&case.model, &paths)?);
             }
         }

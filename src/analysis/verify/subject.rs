@@ -1,13 +1,15 @@
 //! A reported result, and the parts of the model as written that add up to it.
 
-use super::reference::{Demand, Diagram, Known, Outcome, Part, Reference, Tape};
+use super::reference::ties::{Observed, with_demands};
+use super::reference::{Demand, Diagram, Known, Lister, Outcome, Part, Paths, Reference, Tape};
 use super::{Finding, MOST_STEPS, SMALLEST, Status, WRITTEN_TOLERANCE, is_near};
 use crate::analysis::case::{Answer, Case};
 use crate::analysis::evaluate::derivation::Layout;
-use crate::logic::{Kind, Target};
+use crate::logic::{Kind, Target, TermId};
 use crate::model::{ElementId, EndStates};
 use crate::solve::{Budget, Signal};
 use hashbrown::HashMap;
+use std::collections::BTreeMap;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -23,9 +25,32 @@ pub struct Written<'a> {
     /// Whether a mismatch has been put down to those.
     has_excused: AtomicBool,
     /// For each part of the reference.
-    diagrams: Vec<OnceLock<Known<Diagram>>>,
+    forms: Vec<Forms>,
     /// The positions of the parts of each gate and sequence.
     by_outcome: HashMap<Outcome, Vec<usize>>,
+}
+
+/// What one part comes to under its rules. Each form is worked out when it is first needed.
+#[derive(Default)]
+struct Forms {
+    whole: OnceLock<Known<Logic>>,
+    /// Its sets with each name that partition rules give.
+    by_end_state: OnceLock<Known<BTreeMap<String, Logic>>>,
+}
+
+/// Some paths, and their diagram with the evidence.
+struct Logic {
+    paths: Paths,
+    diagram: OnceLock<Known<Diagram>>,
+}
+
+impl From<Paths> for Logic {
+    fn from(paths: Paths) -> Self {
+        Self {
+            paths,
+            diagram: OnceLock::new(),
+        }
+    }
 }
 
 impl<'a> Written<'a> {
@@ -42,7 +67,7 @@ impl<'a> Written<'a> {
             budget: budget.renewed(),
             has_doubtful_units: case.model.has_doubtful_units(),
             has_excused: AtomicBool::new(false),
-            diagrams: parts.iter().map(|_| OnceLock::new()).collect(),
+            forms: parts.iter().map(|_| Forms::default()).collect(),
             by_outcome,
         }
     }
@@ -80,13 +105,29 @@ impl<'a> Written<'a> {
     }
 }
 
+/// A part, or those of its sets that count towards a result.
+struct Piece<'a> {
+    part: &'a Part<'a>,
+    logic: &'a Logic,
+}
+
 /// A part, and what it is multiplied by in the result's probability and in its frequency.
 pub struct Share<'a> {
-    position: usize,
     pub part: &'a Part<'a>,
+    /// All of it after its rules, or its sets with one end state.
+    logic: &'a Logic,
     /// 0 if the result has no probability, or it is that after another initiator.
     in_probability: f64,
     in_frequency: f64,
+}
+
+impl Share<'_> {
+    /// Its paths, each with the evidence that is chosen.
+    pub fn paths_given(&self, is_chosen: impl Fn(&Observed) -> bool) -> Paths {
+        let chosen = self.part.observed.iter().filter(|own| is_chosen(own));
+        let demands: Vec<Demand> = chosen.map(|own| own.demand.clone()).collect();
+        with_demands(&self.logic.paths, &demands)
+    }
 }
 
 /// The figures of a result, as the model as written has them.
@@ -113,18 +154,33 @@ impl<'a> Subject<'a> {
             .initiator
             .as_ref()
             .map(|initiator| initiator.name.as_str());
-        let positions = positions(written, parts, answer);
+        let mut subject = Self {
+            written,
+            target,
+            answer,
+            shares: Vec::new(),
+            frequency: 1.0,
+        };
+        let pieces = if target.is_by_partition {
+            subject.gathered(parts)?
+        } else {
+            subject.edited(parts)?
+        };
 
         // A sequence need not be reached in every phase, but its initiator reaches something in
         // each.
-        let is_gate = answer.kind == Kind::Gate;
+        let is_of_gate = |term: &TermId| {
+            let problem = &written.case.problem;
+            problem.targets[problem.terms[*term].target].kind == Kind::Gate
+        };
+        let is_gate = target.terms.iter().any(is_of_gate);
         let is_own = |part: &&Part| {
             part.initiator == initiator && matches!(part.outcome, Outcome::Gate(_)) == is_gate
         };
         let frequency = reference.mean(|position, _| {
-            let own = positions
+            let own = pieces
                 .iter()
-                .map(|position| &parts[*position])
+                .map(|piece| piece.part)
                 .chain(parts)
                 .filter(is_own);
             Ok(own
@@ -133,8 +189,7 @@ impl<'a> Subject<'a> {
                 .map_or(1.0, |part| part.frequency))
         })?;
 
-        let share = |position: usize| {
-            let part = &parts[position];
+        let share = |Piece { part, logic }| {
             let in_time = reference.phases[part.phase].fraction * part.factor;
             let relative = if frequency == 0.0 {
                 1.0
@@ -147,30 +202,96 @@ impl<'a> Subject<'a> {
                 0.0
             };
             Share {
-                position,
                 part,
+                logic,
                 in_probability,
                 in_frequency: in_time * part.frequency,
             }
         };
-        Ok(Self {
-            written,
-            target,
-            answer,
-            shares: positions.into_iter().map(share).collect(),
-            frequency,
-        })
+        subject.shares = pieces.into_iter().map(share).collect();
+        subject.frequency = frequency;
+        Ok(subject)
+    }
+
+    /// The parts that the result is the sum of, after their post-processing rules.
+    fn edited(&self, parts: &'a [Part<'a>]) -> Known<Vec<Piece<'a>>> {
+        let mut pieces = Vec::new();
+        for position in positions(self.written, parts, self.answer) {
+            let part = &parts[position];
+            let logic = self.written.forms[position].whole.get_or_init(|| {
+                if part.rules.post_processing.is_empty() {
+                    return Ok(part.paths().into());
+                }
+                let sets: Paths = self.listed(part)?.into_values().flatten().collect();
+                Ok(sets.into())
+            });
+            let logic = logic.as_ref().map_err(String::clone)?;
+            pieces.push(Piece { part, logic });
+        }
+        Ok(pieces)
+    }
+
+    /// The sets that partition rules give the name of the result, in each part that has some.
+    fn gathered(&self, parts: &'a [Part<'a>]) -> Known<Vec<Piece<'a>>> {
+        let problem = &self.written.case.problem;
+        let is_sent_on =
+            |term: &TermId| problem.targets[problem.terms[*term].target].is_by_partition;
+        if self.target.terms.iter().any(is_sent_on) {
+            return Err(
+                "the interpreter does not follow the `transfer` of a partition rule".into(),
+            );
+        }
+
+        let model = self.written.reference.model;
+        let name = self.answer.name.as_str();
+        let in_gate = |part: &Part| match part.outcome {
+            Outcome::Gate(gate) => name
+                .strip_prefix(model.elements.name(gate))?
+                .strip_prefix('/'),
+            Outcome::Sequence(_) => None,
+        };
+        let is_of_gate = parts.iter().any(|part| in_gate(part).is_some());
+
+        let mut pieces = Vec::new();
+        for (part, forms) in parts.iter().zip(&self.written.forms) {
+            let wanted = match part.outcome {
+                Outcome::Sequence(_) if !is_of_gate => Some(name),
+                _ => in_gate(part),
+            };
+            let Some(wanted) = wanted.filter(|_| !part.rules.partition.is_empty()) else {
+                continue;
+            };
+
+            let end_states = forms.by_end_state.get_or_init(|| {
+                let listed = self.listed(part)?.into_iter();
+                Ok(listed.map(|(name, sets)| (name, sets.into())).collect())
+            });
+            for (own, logic) in end_states.as_ref().map_err(String::clone)? {
+                if is_reported_as(own, wanted) {
+                    pieces.push(Piece { part, logic });
+                }
+            }
+        }
+        Ok(pieces)
+    }
+
+    /// The edited sets of a part, by their end state.
+    fn listed(&self, part: &Part) -> Known<BTreeMap<String, Paths>> {
+        let written = self.written;
+        let build = |tape: &Tape| self.build(tape);
+        let may_go_on = |steps: usize| steps < written.steps() && !written.budget.is_spent();
+        let lister = Lister::new(written.reference.model, &build, &may_go_on);
+        let listed = lister.by_end_state(&part.ways, &part.rules);
+        listed.or_else(|reason| written.check_budget().and(Err(reason)))
     }
 
     pub fn tape(&self, share: &Share) -> Known<Tape> {
-        Tape::new(
-            self.written.reference.model,
-            &share.part.paths_given(|_| true),
-        )
+        Tape::new(self.written.reference.model, &share.paths_given(|_| true))
     }
 
-    pub fn diagram(&self, share: &Share) -> Known<&'a Diagram> {
-        self.written.diagrams[share.position]
+    pub fn diagram(&self, share: &Share<'a>) -> Known<&'a Diagram> {
+        let diagram = &share.logic.diagram;
+        diagram
             .get_or_init(|| self.build(&self.tape(share)?))
             .as_ref()
             .map_err(String::clone)
@@ -354,4 +475,14 @@ fn positions(written: &Written, parts: &[Part], answer: &Answer) -> Vec<usize> {
                 .collect()
         }
     }
+}
+
+/// Whether the sets to which partition rules give an end state are reported under a name.
+fn is_reported_as(end_state: &str, name: &str) -> bool {
+    let end_state = if end_state.is_empty() {
+        "(unassigned)"
+    } else {
+        end_state
+    };
+    name == end_state || name.strip_suffix(" (by partition)") == Some(end_state)
 }

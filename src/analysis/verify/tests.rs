@@ -43,6 +43,17 @@ event-trees:
         end-state: damage
 ";
 
+const RULES: &str = "
+post-processing: |
+  if pump-a * pump-b then CopyRoot; DeleteEvent = pump-b; AddEvent = signal;
+  elsif valve * system(/bleed) then AddEvent = pump-b;
+  endif
+  if crew * ~valve then AddEvent = signal; endif
+partition: |
+  if always then partition = CD-A; endif
+  if valve then partition = ???V; endif
+";
+
 fn model(text: &str) -> Arc<Model> {
     Arc::new(load(&[Input::Text(text)], None).unwrap())
 }
@@ -90,9 +101,14 @@ fn failed_checks(case: &Case, tamper: impl Fn(&mut Reported)) -> Vec<String> {
 /// Asserts that these checks catch an engine that reads `written` as `misread`.
 #[track_caller]
 fn assert_caught(written: &str, misread: &str, checks: &[&str]) {
-    assert!(PLANT.contains(written));
-    let mut case = solved(&PLANT.replace(written, misread));
-    case.model = model(PLANT);
+    assert_caught_in(PLANT, written, misread, checks);
+}
+
+#[track_caller]
+fn assert_caught_in(text: &str, written: &str, misread: &str, checks: &[&str]) {
+    assert!(text.contains(written));
+    let mut case = solved(&text.replace(written, misread));
+    case.model = model(text);
 
     let failed = failed_checks(&case, |_| {});
     assert!(
@@ -181,6 +197,17 @@ fn a_fault_in_lowering_is_caught() {
             "importance",
         ],
     );
+}
+
+#[test]
+fn a_fault_in_the_rules_is_caught() {
+    let ruled = [PLANT, RULES].concat();
+    assert_eq!(failed_checks(&solved(&ruled), |_| {}), [""; 0]);
+
+    let all = ["as-written", "enumeration", "importance", "cut-sets"];
+    assert_caught_in(&ruled, "system(/bleed)", "system(bleed)", &all[..3]);
+    assert_caught_in(&ruled, "CopyRoot;", "DeleteRoot;", &all[..3]);
+    assert_caught_in(&ruled, "if valve then", "if ~valve then", &all);
 }
 
 #[test]

@@ -52,7 +52,7 @@ pub fn given(
             .as_ref()
             .is_some_and(|own| part.observed.iter().all(|other| other.group != own.group));
         if !is_apart {
-            let paths = with_demands(&part.paths_given(|_| true), std::slice::from_ref(&state));
+            let paths = with_demands(&share.paths_given(|_| true), std::slice::from_ref(&state));
             *probability = subject.probability_of(&paths, part.phase)? / chances[part.phase];
         }
     }

@@ -9,13 +9,16 @@ mod compounds;
 mod diagram;
 mod functions;
 mod laws;
+mod listing;
 mod parts;
 mod paths;
+mod rules;
 mod tape;
 pub mod ties;
 mod values;
 
 pub use diagram::Diagram;
+pub use listing::{Lister, Paths};
 pub use parts::{Outcome, Part};
 pub use tape::{Demand, Tape};
 pub use values::Amount;

@@ -1,12 +1,14 @@
 //! The parts of which results are sums: some logic, in one phase and after one initiator.
 
 use super::Known;
+use super::listing::Paths;
 use super::paths::{self, Path};
+use super::rules::Texts;
 use super::tape::{Demand, Tape};
 use super::ties::{self, Observed};
 use super::values::Evaluator;
 use crate::model::{
-    Connective, Element, ElementId, Formula, Id, Initiator, Sequence, Setting, Settings,
+    Connective, Element, ElementId, Formula, Id, Initiator, Model, Sequence, Setting, Settings,
 };
 
 /// What a part is part of.
@@ -26,24 +28,38 @@ pub struct Part<'m> {
     pub frequency: f64,
     /// What turns the probability of its paths into that of the part, within its phase.
     pub factor: f64,
-    /// Any of these, each with all its demands.
-    pub paths: Vec<Vec<Demand>>,
-    /// The evidence that bears on them. The factor is over its probability.
+    /// Any of these, before the rules.
+    pub ways: Vec<Way<'m>>,
+    pub rules: Texts<'m>,
+    /// The evidence that bears on them, or on what rules can add. The factor is over its probability.
     pub observed: Vec<Observed>,
 }
 
+/// One path, with what rules can ask about it.
+pub struct Way<'m> {
+    /// That its systems have failed, or work.
+    pub demands: Vec<Demand>,
+    /// What the substitutions demand.
+    pub constraints: Vec<Demand>,
+    /// All that are set on it.
+    pub flags: Settings,
+    /// The names of its initiator, and of what has caused that.
+    pub initiators: Vec<&'m str>,
+}
+
 impl Part<'_> {
-    /// Its paths, each with the evidence that is chosen.
-    pub fn paths_given(&self, is_chosen: impl Fn(&Observed) -> bool) -> Vec<Vec<Demand>> {
-        let chosen = self.observed.iter().filter(|own| is_chosen(own));
-        let demands: Vec<Demand> = chosen.map(|own| own.demand.clone()).collect();
-        ties::with_demands(&self.paths, &demands)
+    /// Its paths before the rules.
+    pub fn paths(&self) -> Paths {
+        let all = |way: &Way| [&way.constraints[..], &way.demands].concat();
+        self.ways.iter().map(all).collect()
     }
 }
 
 /// One way in which an initiator comes about.
 struct Start {
     flags: Settings,
+    /// If initiators are written into its cause, the one that has occurred.
+    trigger: Option<ElementId>,
     /// A gate that must hold, and what makes the result conditional on it.
     cause: Option<ElementId>,
     factor: f64,
@@ -66,7 +82,21 @@ pub fn of_phase<'m>(
 
     let model = evaluator.model;
     for part in parts.iter_mut().filter(|_| !model.observations.is_empty()) {
-        part.observed = ties::observed(model, &Tape::new(model, &part.paths)?.events)?;
+        let mut paths = part.paths();
+        for way in &part.ways {
+            let demand = |id| Demand {
+                formula: Formula::Element(id),
+                flags: way.flags.clone(),
+            };
+            paths.push(
+                part.rules
+                    .additions(model)
+                    .into_iter()
+                    .map(demand)
+                    .collect(),
+            );
+        }
+        part.observed = ties::observed(model, &Tape::new(model, &paths)?.events)?;
         for observed in &part.observed {
             part.factor /= evaluator.chance_of(observed)?;
         }
@@ -95,27 +125,28 @@ fn of_gate<'m>(
         let formula = Formula::Element(gate);
         let can_be_ignored =
             flags.values().any(|flag| *flag == Setting::Ignore) || evaluator.has_ignored_house;
-        let mut paths = Vec::new();
+        let name = initiator.map(|id| model.elements.name(id));
+        let mut ways = Vec::new();
         if !can_be_ignored || Tape::of_formula(model, &formula, &flags)?.result.is_some() {
-            paths.push(
-                [
-                    vec![Demand {
-                        formula,
-                        flags: flags.clone(),
-                    }],
-                    constraints(evaluator, &flags)?,
-                ]
-                .concat(),
-            );
+            ways.push(Way {
+                demands: vec![Demand {
+                    formula,
+                    flags: flags.clone(),
+                }],
+                constraints: constraints(evaluator, &flags)?,
+                flags,
+                initiators: Vec::from_iter(name),
+            });
         }
 
         parts.push(Part {
             outcome: Outcome::Gate(gate),
             phase,
-            initiator: initiator.map(|id| model.elements.name(id)),
+            initiator: name,
             frequency: initiator.map_or(Ok(1.0), |id| evaluator.probability(id))?,
             factor: 1.0,
-            paths,
+            ways,
+            rules: Texts::of_gate(model, model.elements.name(gate)),
             observed: Vec::new(),
         });
     }
@@ -136,22 +167,24 @@ fn of_initiator<'m>(
     for start in starts(evaluator, id)? {
         for ways in ends.chunk_by(|a, b| a.0 == b.0) {
             let outcome = Outcome::Sequence(ways[0].0);
-            let part = |factor: f64, paths| Part {
+            let rules = rules_of(evaluator.model, id, ways[0].0);
+            let part = |factor: f64, ways| Part {
                 outcome,
                 phase,
                 initiator,
                 frequency,
                 factor: start.factor * factor,
-                paths,
+                ways,
+                rules: rules.clone(),
                 observed: Vec::new(),
             };
 
             let mut logical = Vec::new();
             for (_, path) in ways {
-                let demands = demands(evaluator, &start, path)?;
+                let way = way(evaluator, id, &start, path)?;
                 match path.factor {
-                    Some(factor) => parts.push(part(factor, vec![demands])),
-                    None => logical.push(demands),
+                    Some(factor) => parts.push(part(factor, vec![way])),
+                    None => logical.push(way),
                 }
             }
             if !logical.is_empty() {
@@ -160,6 +193,17 @@ fn of_initiator<'m>(
         }
     }
     Ok(())
+}
+
+fn rules_of(model: &Model, initiator: Id<Initiator>, sequence: Id<Sequence>) -> Texts<'_> {
+    let tree = model.initiators[initiator].tree;
+    let end_state = model.sequences[sequence].end_state.as_ref();
+    Texts::of_sequence(
+        model,
+        model.sequences.name(sequence),
+        tree.map_or("", |tree| model.event_trees.name(tree)),
+        end_state.is_some_and(|name| model.is_safe(name)),
+    )
 }
 
 fn starts(evaluator: &mut Evaluator, id: Id<Initiator>) -> Known<Vec<Start>> {
@@ -172,6 +216,7 @@ fn starts(evaluator: &mut Evaluator, id: Id<Initiator>) -> Known<Vec<Start>> {
         flags.extend(cause.map(|event| (event, Setting::True)));
         return Ok(vec![Start {
             flags,
+            trigger: None,
             cause: None,
             factor: 1.0,
         }]);
@@ -183,6 +228,7 @@ fn starts(evaluator: &mut Evaluator, id: Id<Initiator>) -> Known<Vec<Start>> {
     for trigger in evaluator.initiators_under(gate)? {
         starts.push(Start {
             flags: evaluator.flags_after(Some(trigger)),
+            trigger: Some(trigger),
             cause,
             factor: share(evaluator.probability(trigger)?),
         });
@@ -190,6 +236,7 @@ fn starts(evaluator: &mut Evaluator, id: Id<Initiator>) -> Known<Vec<Start>> {
     if starts.is_empty() {
         starts.push(Start {
             flags,
+            trigger: None,
             cause,
             factor: share(1.0),
         });
@@ -197,7 +244,13 @@ fn starts(evaluator: &mut Evaluator, id: Id<Initiator>) -> Known<Vec<Start>> {
     Ok(starts)
 }
 
-fn demands(evaluator: &Evaluator, start: &Start, path: &Path) -> Known<Vec<Demand>> {
+fn way<'m>(
+    evaluator: &Evaluator<'m>,
+    initiator: Id<Initiator>,
+    start: &Start,
+    path: &Path,
+) -> Known<Way<'m>> {
+    let model = evaluator.model;
     let on_top = |flags: &Settings| {
         start
             .flags
@@ -207,7 +260,7 @@ fn demands(evaluator: &Evaluator, start: &Start, path: &Path) -> Known<Vec<Deman
             .collect::<Settings>()
     };
 
-    let mut demands = constraints(evaluator, &on_top(&path.flags))?;
+    let mut demands = Vec::new();
     demands.extend(start.cause.map(|gate| Demand {
         formula: Formula::Element(gate),
         flags: start.flags.clone(),
@@ -216,7 +269,18 @@ fn demands(evaluator: &Evaluator, start: &Start, path: &Path) -> Known<Vec<Deman
         formula: demand.formula.clone(),
         flags: on_top(&demand.flags),
     }));
-    Ok(demands)
+
+    let causes = [model.initiators[initiator].cause, start.trigger];
+    let mut initiators = vec![model.initiators.name(initiator)];
+    initiators.extend(causes.iter().flatten().map(|id| model.elements.name(*id)));
+
+    let flags = on_top(&path.flags);
+    Ok(Way {
+        demands,
+        constraints: constraints(evaluator, &flags)?,
+        flags,
+        initiators,
+    })
 }
 
 /// What the substitutions demand under some flags.

@@ -5,7 +5,7 @@ use crate::model::{
     CommonCauseGroup, CommonCauseModel, Connective, Element, ElementId, Formula, Id, Model,
 };
 use crate::model::{Setting, Settings};
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 /// A formula, and the flags under which it is read.
 #[derive(Clone)]
@@ -89,14 +89,23 @@ impl Tape {
         let mut writer = Writer::new(model);
         let mut alternatives = Vec::new();
         for path in paths {
-            let mut lines = vec![writer.push(Op::Constant(true))];
-            for demand in path {
-                lines.extend(writer.formula(&demand.formula, &demand.flags)?);
-            }
-            alternatives.push(writer.all(&lines));
+            alternatives.push(writer.path(path)?);
         }
         let result = Some(writer.any(&alternatives));
         Ok(writer.finish(result))
+    }
+
+    /// The tape of all of some demands, as cut sets see them: no event excludes another, and each
+    /// of the `whole` elements is an event.
+    pub fn over_sets(model: &Model, demands: &[Demand], whole: &HashSet<ElementId>) -> Known<Self> {
+        let mut writer = Writer::new(model);
+        writer.whole = Some(whole);
+        let result = Some(writer.path(demands)?);
+        Ok(Self {
+            ops: writer.ops,
+            events: writer.events,
+            result,
+        })
     }
 
     /// The tape of one formula, which may be ignored.
@@ -130,6 +139,8 @@ struct Writer<'m> {
     line_of_event: HashMap<ElementId, Line>,
     /// For each set of flags, what each element has become under it.
     written: HashMap<Settings, Lines>,
+    /// See [`Tape::over_sets`].
+    whole: Option<&'m HashSet<ElementId>>,
 }
 
 /// `None` for what is ignored.
@@ -143,6 +154,7 @@ impl<'m> Writer<'m> {
             events: Vec::new(),
             line_of_event: HashMap::new(),
             written: HashMap::new(),
+            whole: None,
         }
     }
 
@@ -220,6 +232,14 @@ impl<'m> Writer<'m> {
         }
     }
 
+    fn path(&mut self, demands: &[Demand]) -> Known<Line> {
+        let mut lines = vec![self.push(Op::Constant(true))];
+        for demand in demands {
+            lines.extend(self.formula(&demand.formula, &demand.flags)?);
+        }
+        Ok(self.all(&lines))
+    }
+
     fn formula(&mut self, formula: &Formula, flags: &Settings) -> Known<Option<Line>> {
         let mut lines = match self.written.remove(flags) {
             Some(lines) => lines,
@@ -264,7 +284,9 @@ impl<'m> Writer<'m> {
         if let Some(known) = lines.get(&id) {
             return Ok(*known);
         }
+        let is_whole = self.whole.is_some_and(|whole| whole.contains(&id));
         let line = match &self.model.elements[id] {
+            Element::House(_) if is_whole => Some(self.event(id)),
             Element::House(setting) => self.setting(*setting),
             Element::Gate(gate) => deeper(|| self.part(&gate.formula, lines))?,
             Element::Basic(_) => Some(self.event(id)),
@@ -276,11 +298,23 @@ impl<'m> Writer<'m> {
                 {
                     own.extend(self.element(cause.event, lines)?);
                 }
-                Some(self.any(&own))
+                if is_whole && self.is_open(&own) {
+                    Some(self.event(id))
+                } else {
+                    Some(self.any(&own))
+                }
             }
         };
         lines.insert(id, line);
         Ok(line)
+    }
+
+    /// Whether the lines of some causes leave it open if any has occurred.
+    fn is_open(&self, causes: &[Line]) -> bool {
+        let is_fixed =
+            |line: &Line, state| matches!(self.ops[*line], Op::Constant(own) if own == state);
+        !causes.iter().any(|line| is_fixed(line, true))
+            && !causes.iter().all(|line| is_fixed(line, false))
     }
 
     fn event(&mut self, id: ElementId) -> Line {
