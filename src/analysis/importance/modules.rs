@@ -29,6 +29,13 @@ pub fn rows(subject: &Subject, warnings: &mut Warnings) -> Option<Vec<ModuleImpo
     let [term] = subject.target.terms[..] else {
         return None;
     };
+    if subject.case.problem.terms[term].is_edited {
+        warnings.add(format!(
+            "no importance of modules for `{}`: rules have edited its cut sets",
+            subject.target.name
+        ));
+        return None;
+    }
     let Some(sealed) = Sealed::new(subject.case, term, budget) else {
         warnings.add(format!(
             "no importance of modules for `{}`: {}",
