@@ -14,9 +14,12 @@
 mod compare;
 mod consequences;
 mod coverage;
+mod cut_set_shares;
 mod model;
 mod oracle;
+mod patterns;
 mod properties;
+mod redrawing;
 mod rewrites;
 mod runner;
 mod strategies;

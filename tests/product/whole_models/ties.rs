@@ -23,7 +23,7 @@ fn give(program: &mut Program, model: &Model, are_in_file: bool) -> Vec<String> 
     arguments
 }
 
-fn tied_models() -> impl Strategy<Value = Model> {
+pub fn tied_models() -> impl Strategy<Value = Model> {
     use Observation::*;
     let observation = select(vec![Failed, Failed, Alone, Together, Working]);
     let observations = vec((any::<Index>(), observation), 0..=2);

@@ -4,6 +4,7 @@
 //! every result a sum of weighted truth tables. A probability is then a sum over all the states.
 //! Nothing is clever, so that the code can be read as a definition.
 
+mod cut_set_shares;
 mod joint;
 mod laws;
 mod logic;
@@ -16,6 +17,7 @@ mod terms;
 mod trials;
 mod values;
 
+pub use cut_set_shares::{is_in_hypothesis, through_gate, through_variable};
 pub use laws::Schedule;
 pub use logic::is_frequency_event;
 pub use solution::{Solution, Subject};

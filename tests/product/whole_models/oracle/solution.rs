@@ -1,6 +1,7 @@
 //! A solved model, and the figures that can be read from it.
 
 use super::joint::Joint;
+use super::paths::Collected;
 use super::table::Table;
 use super::{Specified, Unspecified};
 use crate::whole_models::model::Name;
@@ -23,6 +24,8 @@ pub struct Term {
     pub initiator: Option<Name>,
     pub weight: f64,
     pub table: Table,
+    /// The formulas that the table is made of, each with all the flags that it is read under.
+    pub conditions: Vec<Collected>,
 }
 
 #[derive(Clone)]
@@ -165,6 +168,18 @@ impl Solution {
 
     pub fn is_exclusive(&self, variable: usize) -> bool {
         self.phases[0].joint.exclusive.contains(&variable)
+    }
+
+    /// The solution with another table for each term.
+    pub fn with_tables(&self, table: impl Fn(&Term) -> Table) -> Self {
+        let mut solution = self.clone();
+        for phase in &mut solution.phases {
+            for term in &mut phase.terms {
+                term.table = table(term);
+            }
+            phase.sum_tables();
+        }
+        solution
     }
 
     /// The solution with one probability replaced in every phase.

@@ -1,7 +1,7 @@
 //! The results of one phase, as sums of weighted truth tables.
 
 use super::logic::{frequency_events_in, is_frequency_event, with_occurrence};
-use super::paths::{Ending, Path, endings};
+use super::paths::{Collected, Ending, Path, endings};
 use super::solution::{Subject, Term};
 use super::substitutions::Substitutions;
 use super::table::Table;
@@ -23,6 +23,21 @@ pub struct Terms<'m> {
 struct Way {
     weight: f64,
     table: Table,
+    conditions: Vec<Collected>,
+}
+
+/// What some paths have collected, with the flags of their phase and initiator under their own.
+fn conditions(paths: &[&Path], base: &Flags) -> Vec<Collected> {
+    let mut all = Vec::new();
+    for collected in paths.iter().flat_map(|path| &path.collected) {
+        let mut flags = base.clone();
+        flags.extend(&collected.flags);
+        all.push(Collected {
+            formula: collected.formula.clone(),
+            flags,
+        });
+    }
+    all
 }
 
 impl<'m> Terms<'m> {
@@ -67,6 +82,7 @@ impl<'m> Terms<'m> {
             initiator,
             weight: 1.0,
             table,
+            conditions: conditions(&[&Path::of_gate(gate)], flags),
         });
         Ok(())
     }
@@ -93,6 +109,7 @@ impl<'m> Terms<'m> {
         let mut ways = vec![Way {
             weight: 1.0,
             table: self.values.logic.constant(true),
+            conditions: Vec::new(),
         }];
         if let Some(cause) = initiator.cause {
             match model.node(cause) {
@@ -112,12 +129,14 @@ impl<'m> Terms<'m> {
             let mut parts = vec![Way {
                 weight: 1.0,
                 table: self.substitutions.any_of(&plain, &flags)?,
+                conditions: conditions(&plain, &flags),
             }];
             for path in &ending.paths {
                 if let Some(factor) = path.factor {
                     parts.push(Way {
                         weight: factor,
                         table: self.substitutions.any_of(&[path], &flags)?,
+                        conditions: conditions(&[path], &flags),
                     });
                 }
             }
@@ -129,6 +148,7 @@ impl<'m> Terms<'m> {
                         initiator: Some(initiator.name),
                         weight: part.weight * way.weight,
                         table: part.table.and(&way.table),
+                        conditions: [&part.conditions[..], &way.conditions].concat(),
                     });
                 }
             }
@@ -156,6 +176,7 @@ impl<'m> Terms<'m> {
             return Ok(vec![Way {
                 weight: 1.0 / value,
                 table: table_under(self.values.flags),
+                conditions: conditions(&[&Path::of_gate(cause)], self.values.flags),
             }]);
         }
 
@@ -173,6 +194,7 @@ impl<'m> Terms<'m> {
         let ways = occurrences.iter().map(|occurrence| Way {
             weight: occurrence.frequency / value,
             table: table_under(&occurrence.flags),
+            conditions: conditions(&[&Path::of_gate(cause)], &occurrence.flags),
         });
         Ok(ways.collect())
     }
