@@ -7,6 +7,8 @@
 
 use super::sets::Cached;
 use super::{Exhausted, Level, NodeId, Operation, SetStore};
+use hashbrown::HashMap;
+use std::collections::BTreeSet;
 
 type Made = Result<NodeId, Exhausted>;
 
@@ -144,6 +146,32 @@ impl SetStore<'_> {
         })
     }
 
+    /// What the union of some sets becomes when those that pass a test are dropped.
+    ///
+    /// Neither the union, `function`, nor the test may fall with a variable of the test. Then a set
+    /// is left wherever the union still holds with enough of those variables made false, so the sets
+    /// themselves are not needed.
+    pub fn surviving(&mut self, function: NodeId, mut test: NodeId) -> Made {
+        let node = self.node(function);
+        while self.node(test).level < node.level {
+            test = self.node(test).low;
+        }
+        if test.is_terminal() {
+            let is_deleted = test == NodeId::TRUE;
+            return Ok(if is_deleted { NodeId::FALSE } else { function });
+        }
+
+        self.cached(Cached::Surviving, function, test, |sets| {
+            let [if_absent, if_present] = sets.cofactors(test, node.level);
+            let low = sets.surviving(node.low, if_absent)?;
+            let mut high = sets.surviving(node.high, if_present)?;
+            if if_absent != if_present {
+                high = sets.apply(Operation::Or, low, high)?;
+            }
+            sets.function(node.level, low, high)
+        })
+    }
+
     /// The opposite of a function.
     pub fn negation(&mut self, function: NodeId) -> Made {
         if function.is_terminal() {
@@ -185,6 +213,47 @@ impl SetStore<'_> {
             let high = sets.restriction(node.high, level, state)?;
             sets.function(node.level, low, high)
         })
+    }
+
+    /// The levels that a small diagram has, sorted.
+    pub fn levels_of(&self, root: NodeId) -> Vec<Level> {
+        let nodes = self.nodes_under(root).into_iter();
+        let mut levels: Vec<Level> = nodes.map(|id| self.node(id).level).collect();
+        levels.sort_unstable();
+        levels.dedup();
+        levels
+    }
+
+    /// Makes a small diagram anew. `make` gets each node's level and its new low and high child.
+    pub fn rebuild(
+        &mut self,
+        root: NodeId,
+        make: &mut impl FnMut(&mut Self, Level, NodeId, NodeId) -> Made,
+    ) -> Made {
+        let ends = [NodeId::FALSE, NodeId::TRUE];
+        let mut images: HashMap<NodeId, NodeId> = ends.into_iter().zip(ends).collect();
+        for id in self.nodes_under(root) {
+            self.step()?;
+            let node = self.node(id);
+            let image = make(self, node.level, images[&node.low], images[&node.high])?;
+            images.insert(id, image);
+        }
+        Ok(images[&root])
+    }
+
+    /// The nodes of a diagram without the terminals, children first.
+    ///
+    /// Unlike [`Self::freeze`], it does not go through the whole store.
+    fn nodes_under(&self, root: NodeId) -> BTreeSet<NodeId> {
+        let mut found = BTreeSet::new();
+        let mut pending = vec![root];
+        while let Some(id) = pending.pop() {
+            if !id.is_terminal() && found.insert(id) {
+                let node = self.node(id);
+                pending.extend([node.low, node.high]);
+            }
+        }
+        found
     }
 
     /// What a function is if the variable of a level is false, and true. It must test no higher.
@@ -303,6 +372,21 @@ mod tests {
             let expected = function(&mut sets, occurs);
             let all = family(&mut sets, table);
             assert_eq!(sets.occurrence(all).unwrap(), expected);
+        }
+    }
+
+    #[test]
+    fn the_union_of_the_surviving_sets_needs_only_the_union_of_all() {
+        let mut sets = unlimited();
+        let without_negation = table_where(|set| set & !EVEN == 0);
+        let union = |table| table_where(|state| states(table).any(|set| has_occurred(set, state)));
+        for (a, b) in pairs() {
+            let own = a & without_negation;
+            let test = union(b & without_negation & !1);
+            let expected = function(&mut sets, union(own & !test));
+
+            let [all, test] = [union(own), test].map(|table| function(&mut sets, table));
+            assert_eq!(sets.surviving(all, test).unwrap(), expected);
         }
     }
 

@@ -51,6 +51,7 @@ pub(super) enum Cached {
     Occurrence,
     Negation,
     Restriction,
+    Surviving,
 }
 
 impl Operation {

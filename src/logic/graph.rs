@@ -150,6 +150,14 @@ impl PartialEq for Graph {
     }
 }
 
+impl Eq for Graph {}
+
+impl std::hash::Hash for Graph {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.operands.hash(state);
+    }
+}
+
 /// Widens a hash to the 64 bits that the table wants.
 fn spread(hash: u32) -> u64 {
     u64::from(hash).wrapping_mul(HASH_MULTIPLIER)

@@ -23,7 +23,8 @@ mod totals;
 pub use graph::{Graph, Lit, Op, Polarity, VariableId};
 pub use lower::{Variable, VariableKind, lower_gate, lower_term};
 pub use modules::{
-    Decomposition, Input, Output, Piece, Seal, decompose, decompose_jointly, module_nodes, whole,
+    Decomposition, Input, JointPieces, Output, Piece, Seal, decompose, decompose_jointly,
+    module_nodes, whole,
 };
 pub use problem::{
     Cause, Composite, Edit, EditRule, Kind, LoweredGate, Origin, PathFormula, PhasedDeadEnd,

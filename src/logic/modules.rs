@@ -289,17 +289,23 @@ pub fn decompose(graph: &Graph, roots: &[Lit]) -> Decomposition {
     cutter.finish(&roots)
 }
 
+/// One piece for some roots together, and the modules under it.
+pub struct JointPieces {
+    /// It has the roots in their order, also those that are constant or only an input.
+    pub top: Piece,
+    pub modules: Vec<Piece>,
+}
+
 /// Cuts the graph at the modules that hold no pinned variable and no root.
-///
-/// The last piece has all the roots, in their order. There must be one, and none may be constant.
 pub fn decompose_jointly(
     mut graph: Graph,
     roots: &[Lit],
     is_pinned: impl Fn(VariableId) -> bool,
-) -> Decomposition {
+) -> JointPieces {
     // What a gate over everything reads too can be inside no module.
     let add_anchor = |graph: &mut Graph, roots: &[Lit]| {
         let mut operands = roots.to_vec();
+        operands.retain(|root| !root.is_constant());
         for variable in graph.support(roots) {
             if is_pinned(variable) {
                 operands.push(graph.variable(variable));
@@ -320,14 +326,9 @@ pub fn decompose_jointly(
     contents.gates.retain(|gate| *gate != anchor.node());
     let mut top = cutter.copy(contents);
     top.roots = images_of(&roots, &cutter.images);
-
-    let piece = cutter.pieces.len();
-    cutter.pieces.push(top);
-    Decomposition {
-        pieces: cutter.pieces,
-        outputs: (0..roots.len())
-            .map(|root| Output::Root { piece, root })
-            .collect(),
+    JointPieces {
+        top,
+        modules: cutter.pieces,
     }
 }
 

@@ -119,8 +119,19 @@ impl<B: Body> Module<B> {
         // No node after the root can be reached from it.
         let root = shared.roots[root];
         let last = root.max(NodeId::TRUE);
-        let mut diagram = Frozen::new(&shared.nodes[..=last.index()], &[root]);
+        self.with_diagram(Frozen::new(&shared.nodes[..=last.index()], &[root]))
+    }
 
+    /// The same module with only the levels that its diagram tests.
+    pub fn without_idle_inputs(&self) -> Self {
+        match self.body.diagram() {
+            Some(diagram) => self.with_diagram(Frozen::clone(diagram)),
+            None => self.clone(),
+        }
+    }
+
+    /// A module for another diagram over the same inputs, with only those that it tests.
+    fn with_diagram(&self, mut diagram: Frozen) -> Self {
         let top_down = diagram.decisions().rev();
         let mut tested: Vec<Level> = top_down.map(|(_, node)| node.level).collect();
         tested.dedup();

@@ -1,50 +1,21 @@
-//! One diagram for several roots, so that they can be worked on together afterwards.
+//! The diagrams of logic that has been cut into pieces already.
 
 use super::circuit::Circuit;
 use super::job::Job;
 use super::scheduler::shared_task;
 use super::strategy::Strategy;
 use crate::diagram::NodeId;
-use crate::logic::{Graph, Lit, VariableId, decompose_jointly, rewrite_until};
+use crate::logic::{Decomposition, Lit, Output, Piece};
 use std::sync::Arc;
 
-/// A circuit whose top module has these roots, in their order; `None` if it does not fit.
-///
-/// Each pinned variable that matters is an input of that module.
-pub fn build_jointly(
-    graph: &Graph,
-    roots: &[Lit],
-    is_pinned: impl Fn(VariableId) -> bool,
-    strategy: &Strategy,
-) -> Option<Circuit> {
-    let (graph, roots) = rewrite_until(graph, roots, || strategy.budget.is_spent());
-    let mut distinct = roots.clone();
-    distinct.retain(|root| !root.is_constant());
-    distinct.sort_unstable();
-    distinct.dedup();
-
-    let mut circuit = if distinct.is_empty() {
-        Circuit::constant(false)
-    } else {
-        build(
-            Job::new(decompose_jointly(graph, &distinct, is_pinned)),
-            strategy,
-        )?
-    };
-
-    let top = Arc::make_mut(&mut circuit.modules.last_mut()?.body);
-    let node = |root: &Lit| match distinct.binary_search(root) {
-        Ok(position) => top.roots[position],
-        Err(_) => NodeId::constant(*root == Lit::TRUE),
-    };
-    top.roots = roots.iter().map(node).collect();
-    Some(circuit)
-}
-
-/// The diagrams of all the pieces of a job.
-fn build(mut job: Job, strategy: &Strategy) -> Option<Circuit> {
+/// A module for each piece, in their order; `None` if they do not fit.
+pub fn build_pieces(pieces: Vec<Piece>, strategy: &Strategy) -> Option<Circuit> {
     let budget = &strategy.budget;
     let task = shared_task(strategy, budget);
+    // A solution keeps its modules only if it has some root.
+    let outputs = vec![Output::Constant(false)];
+
+    let mut job = Job::new(Decomposition { pieces, outputs });
     loop {
         let pace = job.next_pace().min(budget.effort);
         let is_last = pace == budget.effort;
@@ -57,4 +28,27 @@ fn build(mut job: Job, strategy: &Strategy) -> Option<Circuit> {
             return None;
         }
     }
+}
+
+/// One module for a piece that reads only variables. Its roots may be constant or repeated.
+pub fn build_roots(mut piece: Piece, strategy: &Strategy) -> Option<Circuit> {
+    let roots = piece.roots.clone();
+    piece.roots.retain(|root| !root.is_constant());
+    piece.roots.sort_unstable();
+    piece.roots.dedup();
+    let distinct = piece.roots.clone();
+
+    let mut circuit = if distinct.is_empty() {
+        Circuit::constant(false)
+    } else {
+        build_pieces(vec![piece], strategy)?
+    };
+
+    let diagram = Arc::make_mut(&mut circuit.modules.last_mut()?.body);
+    let node = |root: &Lit| match distinct.binary_search(root) {
+        Ok(position) => diagram.roots[position],
+        Err(_) => NodeId::constant(*root == Lit::TRUE),
+    };
+    diagram.roots = roots.iter().map(node).collect();
+    Some(circuit)
 }

@@ -27,12 +27,12 @@ mod strategy;
 mod tests;
 mod truncated;
 
-pub use budget::{Budget, Progress};
+pub use budget::{Budget, FROZEN_PER_NODE, Progress};
 pub use circuit::{Body, Circuit, Module, ModuleId, Signal};
 pub use enclosure::{Bounds, Enclosure, Side};
 pub use exact::{Eliminated, Exact, Function};
 pub use interval::{EXACT_WIDTH, Interval};
-pub use jointly::build_jointly;
+pub use jointly::{build_pieces, build_roots};
 pub use question::{Demand, Question};
 pub use scheduler::{build_diagrams, build_together, solve};
 pub use sensitivity::{Sensitivities, Sensitivity};

@@ -1,8 +1,7 @@
 //! The stage at which rules edit the terms of a problem, and what it leaves for the reports.
 
 use super::inputs::Values;
-use crate::analysis::evaluate::schedule::side_by_side;
-use crate::analysis::rules::{self, Chances, Edited, Edition};
+use crate::analysis::rules::{self, Chances, Edited, Edition, Errand};
 use crate::logic::{
     Choice, Foresight, Lit, Member, Problem, Reading, RuleId, Script, TermId, VariableId,
     WholeLabel,
@@ -11,6 +10,7 @@ use crate::model::{ElementId, Model};
 use crate::numbers::Chance;
 use crate::solve::{Budget, Choices, Interval, Root, Solution};
 use hashbrown::{HashMap, HashSet};
+use rayon::prelude::*;
 use std::sync::Arc;
 
 /// Of the time, for the edited sets. The rest is for the terms that they leave open.
@@ -83,27 +83,29 @@ impl Ruled {
         if !scripts.is_empty() {
             budget.report("applying the rules", None);
         }
-        let run = |position: usize, budget: &Budget, is_last_try: bool| {
-            let script = scripts[position];
-            let outlook = Outlook::new(problem, script);
-            let budget = if outlook.needs_sets {
-                budget.clone()
-            } else {
-                budget.brief()
-            };
+        let outlooks: Vec<Outlook> = scripts
+            .par_iter()
+            .map(|script| Outlook::new(problem, script))
+            .collect();
+        let errand = |(script, outlook): (_, &Outlook)| Errand {
+            script,
+            is_needed: outlook.needs_sets,
+        };
+        let errands: Vec<Errand> = scripts.into_iter().zip(&outlooks).map(errand).collect();
+        let budget = budget.share_of_time(EDITING_SHARE);
+        let edited = rules::edit_all(model, problem, &errands, chances, choices, &budget);
 
-            let strategy = choices.within(budget);
-            let fate = match rules::edit(model, problem, script, chances, &strategy) {
+        let mut done = Vec::new();
+        for (edited, outlook) in edited.into_iter().zip(outlooks) {
+            let fate = match edited {
                 Some(edited) => Fate::Edited(Arc::new(edited)),
-                None if !is_last_try => return None,
                 None if outlook.needs_sets => Fate::TooLarge,
                 None => Fate::Untouched,
             };
-            Some(RuledTerm::new(fate, outlook.whole.map(Arc::new)))
-        };
-        let done = side_by_side(scripts.len(), &budget.share_of_time(EDITING_SHARE), run);
+            done.push(RuledTerm::new(fate, outlook.whole.map(Arc::new)));
+        }
 
-        let of_script = |script: &Script| done[*positions.get(script)?].clone();
+        let of_script = |script: &Script| Some(done[*positions.get(script)?].clone());
         let terms = problem.terms.iter();
         Self {
             terms: terms

@@ -5,7 +5,6 @@ use crate::diagram::{Exhausted, Level, NodeId, Operation, SetStore};
 use crate::logic::Polarity;
 use crate::solve::{Circuit, ModuleId, Signal};
 use hashbrown::HashMap;
-use num_bigint::BigUint;
 
 type Made = Result<NodeId, Exhausted>;
 
@@ -108,7 +107,7 @@ struct Ends {
 pub struct Derivation<'a, 's> {
     circuit: &'a Circuit,
     layout: &'a Layout,
-    sets: &'a mut SetStore<'s>,
+    pub sets: &'a mut SetStore<'s>,
     sought: Sought,
     /// Each module's state while every event is in the state that sets leave unsaid.
     modules_at_rest: Vec<bool>,
@@ -117,7 +116,6 @@ pub struct Derivation<'a, 's> {
     /// The results so far of the functions of these names.
     primes: HashMap<NodeId, NodeId>,
     expanded: HashMap<[NodeId; 2], NodeId>,
-    counts: HashMap<NodeId, BigUint>,
     substituted: HashMap<(ModuleId, NodeId, Ends), NodeId>,
 }
 
@@ -137,7 +135,6 @@ impl<'a, 's> Derivation<'a, 's> {
             of_modules: HashMap::new(),
             primes: HashMap::new(),
             expanded: HashMap::new(),
-            counts: HashMap::new(),
             substituted: HashMap::new(),
         };
         for module in &circuit.modules {
@@ -170,7 +167,7 @@ impl<'a, 's> Derivation<'a, 's> {
     }
 
     /// The sets, over its own inputs, that put a module in a state.
-    fn module_sets(&mut self, module: ModuleId, state: bool) -> Made {
+    pub fn module_sets(&mut self, module: ModuleId, state: bool) -> Made {
         if let Some(known) = self.of_modules.get(&(module, state)) {
             return Ok(*known);
         }
@@ -318,28 +315,6 @@ impl<'a, 's> Derivation<'a, 's> {
         };
         self.expanded.insert([family, then], result);
         Ok(result)
-    }
-
-    /// The number of sets that a family would have if it were expanded.
-    pub fn count(&mut self, family: NodeId) -> Result<BigUint, Exhausted> {
-        if family.is_terminal() {
-            return Ok(u8::from(family == NodeId::TRUE).into());
-        }
-        if let Some(known) = self.counts.get(&family) {
-            return Ok(known.clone());
-        }
-
-        self.sets.step()?;
-        let node = self.sets.node(family);
-        let mut count = self.count(node.high)?;
-        let Meaning { signal, state } = self.layout.meaning(node.level);
-        if let Signal::Module(module) = signal {
-            let own = self.module_sets(module, state)?;
-            count *= self.count(own)?;
-        }
-        count += self.count(node.low)?;
-        self.counts.insert(family, count.clone());
-        Ok(count)
     }
 
     /// The whole circuit as one function over the levels that mean "true".

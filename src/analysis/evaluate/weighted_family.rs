@@ -121,10 +121,6 @@ impl WeightedFamily {
         own.nodes == other.nodes && own.roots == other.roots
     }
 
-    pub fn layout(&self) -> &Layout {
-        &self.layout
-    }
-
     /// What a level stands for.
     pub fn meaning(&self, level: Level) -> Meaning {
         self.layout.meaning(level)

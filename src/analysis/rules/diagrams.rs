@@ -1,93 +1,83 @@
-//! From the script of a term to the diagrams of its edited sets.
-//!
-//! A module that holds no event which a rule names is one level all the way through. Its sets would
-//! each meet the same fate, so they are put in its place only to be counted and summed.
+//! From a core to the diagrams of its edited sets.
 
 use super::editor::{Editor, Levels, Matched};
-use super::joint::{Joint, PathRoots, Replacement, Roots};
-use crate::analysis::evaluate::derivation::{Derivation, Layout, Meaning, Sought};
+use super::joint::{Core, PathRoots, Replacement, Roots};
+use super::union::union_of_edited;
+use crate::analysis::evaluate::derivation::{Derivation, Layout, Sought};
 use crate::analysis::evaluate::weighted_family::with_sets;
-use crate::diagram::{Exhausted, Family, Frozen, Level, NodeId, Operation, SetStore};
-use crate::logic::{Choice, Label, Lit, Polarity, Problem, RuledPath, Script};
+use crate::diagram::{Exhausted, Frozen, NodeId, Operation, SetStore};
+use crate::logic::{Choice, Label, Polarity, Problem};
 use crate::model::Model;
-use crate::numbers::Chance;
 use crate::solve::{Circuit, Module, Signal, Strategy};
-use num_bigint::BigUint;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 type Made = Result<NodeId, Exhausted>;
 
-/// The chances of the variables.
-#[derive(Clone, Copy)]
-pub struct Chances<'a> {
-    /// As the diagrams take them.
-    pub of_variables: &'a [Chance],
-    /// As the members of a set have them. Only exclusive events differ.
-    pub of_events: &'a [Chance],
-}
-
-/// All that rules have made of one term.
-#[derive(Debug, Clone)]
-pub struct Edited {
-    /// The chance of the term without them.
-    pub before: Chance,
-    /// The sets that the term stands for.
-    pub own: Edition,
+/// All that rules have made of one core. The variables of its modules are the positions of its inputs.
+pub struct EditedCore {
+    /// Its function without the rules.
+    pub before: Module,
+    /// The sets that its terms stand for.
+    pub own: Part,
     /// The sets of each end state that partition rules have named.
-    pub parts: BTreeMap<String, Edition>,
-    pub matched: Vec<Matched<BigUint>>,
-    /// Whether the term's function is not that of its gates.
+    pub parts: BTreeMap<String, Part>,
+    pub matched: Vec<Matched<NodeId>>,
+    /// The families of the above. They have two levels for each of `signals`.
+    pub families: Frozen,
+    pub signals: Vec<Signal>,
+    /// Whether its function is not that of its gates.
     pub is_changed: bool,
     /// Whether a rule has left a set with no event.
     pub has_emptied_a_set: bool,
-    /// Whether an event that is negated in a failed system can bear on what the rules do.
-    pub has_negation: bool,
 }
 
-/// Some edited sets.
-#[derive(Debug, Clone)]
-pub struct Edition {
+/// Some edited sets of a core.
+pub struct Part {
     /// True where one of them has occurred, and the working systems work.
-    pub circuit: Circuit,
-    pub figures: Figures,
+    pub function: Module,
+    /// A node of [`EditedCore::families`].
+    pub family: NodeId,
 }
 
-/// What a cut-set tool would say of some sets.
-#[derive(Debug, Clone)]
-pub struct Figures {
-    pub count: BigUint,
-    pub mcub: f64,
-}
-
-/// Runs a script with no truncation; `None` if that does not fit the budget.
-pub fn edit(
-    model: &Model,
-    problem: &Problem,
-    script: &Script,
-    chances: Chances,
-    strategy: &Strategy,
-) -> Option<Edited> {
-    let joint = Joint::build(problem, script, strategy)?;
-    let layout = Layout::new(&joint.circuit);
-    let levels = Levels::new(model, problem, &layout);
-
-    let budget = &strategy.budget;
-    let edited = with_sets(layout.len(), budget.effort, budget, |sets| {
-        let mut editing = Editing {
-            problem,
-            script,
-            joint: &joint,
-            circuit: &joint.circuit,
-            layout: &layout,
-            levels: &levels,
-            chances,
-            roots: joint.copy_into(sets, &layout)?,
-            sets,
+impl EditedCore {
+    /// Runs the script of a core with no truncation; `None` if that does not fit the budget.
+    pub fn new(model: &Model, problem: &Problem, core: &Core, strategy: &Strategy) -> Option<Self> {
+        let circuit = core.build(strategy)?;
+        let layout = Layout::new(&circuit);
+        let name = |signal: &Signal| match signal {
+            Signal::Variable(position) => core.names[position.index()],
+            Signal::Module(_) => None,
         };
-        editing.run()
-    });
-    edited.ok()
+        let levels = Levels::new(model, problem, layout.signals.iter().map(name));
+
+        let budget = &strategy.budget;
+        let edited = with_sets(layout.len(), budget.effort, budget, |sets| {
+            let mut editing = Editing {
+                problem,
+                core,
+                circuit: &circuit,
+                layout: &layout,
+                levels: &levels,
+                roots: core.copy_into(&circuit, &layout, sets)?,
+                sets,
+                progress: Progress::NONE,
+            };
+            for position in 0..core.script.paths.len() {
+                editing.edit_path(position)?;
+            }
+            editing.finish()
+        });
+        edited.ok()
+    }
+
+    /// The nodes of all its diagrams.
+    pub fn node_count(&self) -> usize {
+        let parts = self.parts.values().chain([&self.own]);
+        let modules = parts.map(|part| &part.function).chain([&self.before]);
+        let in_modules: usize = modules.map(|module| module.body.nodes.len()).sum();
+        in_modules + self.families.nodes.len()
+    }
 }
 
 /// Some sets, and where they make the term occur.
@@ -102,6 +92,12 @@ impl Gathered {
         family: NodeId::FALSE,
         function: NodeId::FALSE,
     };
+
+    fn add(&mut self, other: Self, sets: &mut SetStore) -> Result<(), Exhausted> {
+        self.family = sets.apply(Operation::Union, self.family, other.family)?;
+        self.function = sets.apply(Operation::Or, self.function, other.function)?;
+        Ok(())
+    }
 }
 
 /// What the paths so far have come to.
@@ -114,216 +110,175 @@ struct Progress {
     has_emptied_a_set: bool,
 }
 
-/// The work on one script, in one store.
+impl Progress {
+    const NONE: Self = Self {
+        before: NodeId::FALSE,
+        own: Gathered::NONE,
+        parts: BTreeMap::new(),
+        matched: Vec::new(),
+        is_changed: false,
+        has_emptied_a_set: false,
+    };
+}
+
+/// The work on one core, in one store.
 struct Editing<'a, 's> {
     problem: &'a Problem,
-    script: &'a Script,
-    joint: &'a Joint,
+    core: &'a Core,
     circuit: &'a Circuit,
     layout: &'a Layout,
     levels: &'a Levels,
-    chances: Chances<'a>,
-    /// The roots of the joint diagram, in the store.
     roots: Roots,
     sets: &'a mut SetStore<'s>,
+    progress: Progress,
 }
 
-impl<'s> Editing<'_, 's> {
-    fn top(&self) -> &Module {
-        &self.circuit.modules[self.circuit.top()]
-    }
+impl Editing<'_, '_> {
+    /// The prime implicants of a path's failure, less those that cannot be.
+    fn sets_of(&mut self, path: PathRoots) -> Made {
+        let sought = Sought::PrimeImplicants;
+        let mut derivation = Derivation::new(self.circuit, self.layout, self.sets, sought);
+        let primes = derivation.primes(path.failure, true)?;
 
-    fn derivation(&mut self) -> Derivation<'_, 's> {
-        Derivation::new(
-            self.circuit,
-            self.layout,
-            self.sets,
-            Sought::PrimeImplicants,
-        )
-    }
-
-    fn run(&mut self) -> Result<Edited, Exhausted> {
-        let mut progress = Progress {
-            before: NodeId::FALSE,
-            own: Gathered::NONE,
-            parts: BTreeMap::new(),
-            matched: Vec::new(),
-            is_changed: false,
-            has_emptied_a_set: false,
-        };
-        for position in 0..self.script.paths.len() {
-            self.edit_path(position, &mut progress)?;
-        }
-        self.finish(progress)
-    }
-
-    fn edit_path(&mut self, position: usize, progress: &mut Progress) -> Result<(), Exhausted> {
-        let script = self.script;
-        let PathRoots {
-            failure,
-            ruled_out,
-            sequel,
-        } = self.roots.paths[position];
         let clash = self.roots.clash;
-
-        let success = self.sets.negation(ruled_out)?;
-        let rest = self.sets.apply(Operation::And, success, sequel)?;
-        let unedited = self.sets.apply(Operation::And, failure, rest)?;
-        progress.before = self.sets.apply(Operation::Or, progress.before, unedited)?;
-
-        let primes = self.derivation().primes(failure, true)?;
+        let impossible = self.sets.apply(Operation::Or, path.ruled_out, clash)?;
         let is_monotone = |level| !self.layout.polarity(level).negative;
-        let impossible = self.sets.apply(Operation::Or, ruled_out, clash)?;
-        let sets = self
-            .sets
-            .possible_without(primes, impossible, &is_monotone)?;
+        self.sets.possible_without(primes, impossible, &is_monotone)
+    }
+
+    fn edit_path(&mut self, position: usize) -> Result<(), Exhausted> {
+        let script = &self.core.script;
+        let path = self.roots.paths[position];
+        let success = self.sets.negation(path.ruled_out)?;
+        let rest = self.sets.apply(Operation::And, success, path.sequel)?;
+        let unedited = self.sets.apply(Operation::And, path.failure, rest)?;
+        let given = self.sets_of(path)?;
 
         let book = &self.problem.rule_book;
         let mut editor = Editor::new(self.sets, book, self.levels, &script.paths[position]);
-        let edited = editor.post_process(sets, &script.post_processing)?;
-        let edited = editor.without_clashes(edited, clash)?;
-        let has_matched = !editor.matched.is_empty();
+        let edited = editor.post_process(given, &script.post_processing)?;
+        let edited = editor.without_clashes(edited, self.roots.clash)?;
+        let acting: Vec<_> = editor.matched.iter().map(|own| own.rule).collect();
         let labelled = editor.partition(edited, &script.partition)?;
-        progress.matched.append(&mut editor.matched);
-        progress.has_emptied_a_set |= has_matched && edited == NodeId::TRUE && sets != edited;
+        self.progress.matched.append(&mut editor.matched);
 
         // The sets of a path add up to it, so those that are as they were need no new function.
-        let gather = |own: &mut Self, gathered: &mut Gathered, family: NodeId| {
-            let function = if family == sets || (family == edited && !has_matched) {
-                unedited
-            } else {
-                let occurrence = own.sets.occurrence(family)?;
-                own.sets.apply(Operation::And, occurrence, rest)?
-            };
-            gathered.family = own.sets.apply(Operation::Union, gathered.family, family)?;
-            gathered.function = own.sets.apply(Operation::Or, gathered.function, function)?;
-            Ok(())
+        let is_changed = !acting.is_empty() && edited != given;
+        let mut all = Gathered {
+            family: edited,
+            function: unedited,
         };
+        if is_changed {
+            let union = union_of_edited(&mut editor, self.layout, path.failure, given, &acting)?;
+            all.function = self.sets.apply(Operation::And, union, rest)?;
+        }
 
-        let chosen = self.chosen(&labelled, &script.choice)?;
-        gather(self, &mut progress.own, chosen)?;
-        progress.is_changed |= chosen != edited || (has_matched && edited != sets);
+        let chosen = self.chosen(&labelled, &script.choice, all, rest)?;
+        let progress = &mut self.progress;
+        progress.before = self.sets.apply(Operation::Or, progress.before, unedited)?;
+        progress.own.add(chosen, self.sets)?;
+        progress.is_changed |= is_changed || chosen.family != edited;
+        progress.has_emptied_a_set |= is_changed && edited == NodeId::TRUE && unedited != rest;
 
         if script.choice == Choice::All && !script.partition.is_empty() {
             let mut names: Vec<&String> = labelled.keys().map(|label| &label.end_state).collect();
             names.dedup();
             for name in names {
-                let family = self.chosen(&labelled, &Choice::Named(name.clone()))?;
-                let part = progress.parts.entry(name.clone());
-                gather(self, part.or_insert(Gathered::NONE), family)?;
+                let named = self.chosen(&labelled, &Choice::Named(name.clone()), all, rest)?;
+                let part = self.progress.parts.entry(name.clone());
+                part.or_insert(Gathered::NONE).add(named, self.sets)?;
             }
         }
         Ok(())
     }
 
-    fn chosen(&mut self, labelled: &BTreeMap<Label, NodeId>, choice: &Choice) -> Made {
-        let mut chosen = NodeId::FALSE;
-        for (label, family) in labelled {
+    /// Some of `all` the edited sets of a path, by their labels. `rest` must hold beside them.
+    fn chosen(
+        &mut self,
+        labelled: &BTreeMap<Label, NodeId>,
+        choice: &Choice,
+        all: Gathered,
+        rest: NodeId,
+    ) -> Result<Gathered, Exhausted> {
+        let mut family = NodeId::FALSE;
+        for (label, own) in labelled {
             if label.is_chosen_by(choice) {
-                chosen = self.sets.apply(Operation::Union, chosen, *family)?;
+                family = self.sets.apply(Operation::Union, family, *own)?;
             }
         }
-        Ok(chosen)
+        if family == all.family {
+            return Ok(all);
+        }
+
+        let occurrence = self.sets.occurrence(family)?;
+        let function = self.sets.apply(Operation::And, occurrence, rest)?;
+        Ok(Gathered { family, function })
     }
 
-    fn finish(&mut self, progress: Progress) -> Result<Edited, Exhausted> {
-        let mut all = vec![progress.own];
-        all.extend(progress.parts.values());
-
-        let mut functions = Vec::new();
-        let mut figures = Vec::new();
-        for gathered in &all {
-            functions.push(self.over_variables(gathered.function)?);
-            figures.push(self.figures(gathered.family)?);
-        }
-        functions.push(self.over_variables(progress.before)?);
-
-        let circuit = self.circuit_with(&functions);
-        let top = circuit.top();
-        let mut editions = figures
-            .into_iter()
-            .enumerate()
-            .map(|(root, figures)| Edition {
-                circuit: circuit.extract(top, root),
-                figures,
-            });
-        let own = editions.next().ok_or(Exhausted)?;
-
-        let mut matched = Vec::new();
-        let mut derivation = self.derivation();
-        for Matched { rule, sets } in progress.matched {
-            let sets = derivation.count(sets)?;
-            matched.push(Matched { rule, sets });
+    fn finish(mut self) -> Result<EditedCore, Exhausted> {
+        let mut progress = std::mem::replace(&mut self.progress, Progress::NONE);
+        let mut own = self.part(progress.own)?;
+        let mut parts = BTreeMap::new();
+        for (name, gathered) in progress.parts {
+            parts.insert(name, self.part(gathered)?);
         }
 
-        Ok(Edited {
-            before: circuit.evaluate(self.chances.of_variables)[top][all.len()],
+        let mut families = vec![&mut own.family];
+        families.extend(parts.values_mut().map(|part| &mut part.family));
+        families.extend(progress.matched.iter_mut().map(|own| &mut own.sets));
+        let in_store: Vec<NodeId> = families.iter().map(|family| **family).collect();
+        let frozen = self.sets.freeze(&in_store);
+        for (family, root) in families.into_iter().zip(&frozen.roots) {
+            *family = *root;
+        }
+
+        Ok(EditedCore {
+            before: self.module(progress.before)?,
             own,
-            parts: progress.parts.into_keys().zip(editions).collect(),
-            matched,
+            parts,
+            matched: progress.matched,
+            families: frozen,
+            signals: self.layout.signals.clone(),
             is_changed: progress.is_changed,
             has_emptied_a_set: progress.has_emptied_a_set,
-            has_negation: self.joint.has_negation,
         })
     }
 
-    /// A function of events as one of independent variables, joined with the evidence.
-    fn over_variables(&mut self, mut function: NodeId) -> Made {
+    /// A part whose family is still in the store.
+    fn part(&mut self, gathered: Gathered) -> Result<Part, Exhausted> {
+        let mut family = gathered.family;
+        if self.roots.paths.len() > 1 {
+            family = self.sets.minimal_sets(family)?;
+        }
+        let function = self.module(gathered.function)?;
+        Ok(Part { function, family })
+    }
+
+    /// A function of events as a module of independent variables, joined with the evidence.
+    fn module(&mut self, mut function: NodeId) -> Result<Module, Exhausted> {
         for &Replacement { variable, logic } in &self.roots.replacements {
             if let Some(level) = self.levels.of_variable(variable) {
                 function = self.sets.composition(function, level, logic)?;
             }
         }
-        self.sets.apply(Operation::And, function, self.roots.given)
-    }
+        let given = self.roots.given;
+        function = self.sets.apply(Operation::And, function, given)?;
 
-    fn figures(&mut self, mut family: NodeId) -> Result<Figures, Exhausted> {
-        if self.script.paths.len() > 1 {
-            family = self.sets.minimal_sets(family)?;
-        }
-        let mut derivation = self.derivation();
-        let count = derivation.count(family)?;
-        let expanded = derivation.expand(family, NodeId::TRUE)?;
-
-        let weight = |level| match self.layout.meaning(level) {
-            Meaning {
-                signal: Signal::Variable(variable),
-                state,
-            } => self.chances.of_events[variable].negated_if(!state).yes,
-            // Every module has made way for its own sets.
-            _ => 1.0,
-        };
-        let weights: Vec<f64> = (0..self.layout.len() as Level).map(weight).collect();
-        let mcub = Family::from(self.sets.freeze(&[expanded])).min_cut_bound(&weights);
-        Ok(Figures { count, mcub })
-    }
-
-    /// The joint circuit with some functions as the roots of its top module.
-    fn circuit_with(&self, functions: &[NodeId]) -> Circuit {
-        let top = self.circuit.top();
-        let inputs = self.top().inputs.len() as Level;
-        let mut input_at = vec![inputs; self.layout.len() + 1];
-        for input in 0..inputs {
-            input_at[self.layout.level(top, input, true) as usize] = input;
-        }
-
-        let mut diagram: Frozen = self.sets.freeze(functions);
+        // Each input has two levels in the store, and a function tests only the first.
+        let mut diagram = self.sets.freeze(&[function]);
         for node in &mut diagram.nodes {
-            node.level = input_at[node.level as usize];
+            node.level /= 2;
         }
+        let mut module = Module {
+            body: Arc::new(diagram),
+            ..self.circuit.modules[self.circuit.top()].clone()
+        };
 
-        let mut circuit = self.circuit.clone();
-        circuit.modules[top].body = Arc::new(diagram);
-        if !self.is_coherent() {
-            circuit.modules[top].polarities.fill(Polarity::BOTH);
+        let has_success = |path: &PathRoots| path.ruled_out != NodeId::FALSE;
+        let has_negation = module.polarities.iter().any(|own| own.negative);
+        if has_negation || self.roots.paths.iter().any(has_success) {
+            module.polarities.fill(Polarity::BOTH);
         }
-        circuit
-    }
-
-    /// Whether no input of the joint diagram can prevent the term.
-    fn is_coherent(&self) -> bool {
-        let has_no_success = |path: &RuledPath| path.success == Lit::TRUE;
-        self.script.paths.iter().all(has_no_success)
-            && self.top().polarities.iter().all(|own| !own.negative)
+        Ok(module.without_idle_inputs())
     }
 }

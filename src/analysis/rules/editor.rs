@@ -7,7 +7,6 @@ use crate::logic::{
     deeper,
 };
 use crate::model::{Element, ElementId, Model};
-use crate::solve::Signal;
 use hashbrown::HashMap;
 use std::collections::BTreeMap;
 
@@ -26,14 +25,19 @@ pub struct Levels {
 }
 
 impl Levels {
-    pub fn new(model: &Model, problem: &Problem, layout: &Layout) -> Self {
+    /// The levels of a family that has two for each of some variables, or for what is no variable.
+    pub fn new(
+        model: &Model,
+        problem: &Problem,
+        variables: impl Iterator<Item = Option<VariableId>>,
+    ) -> Self {
         let mut levels = Self {
             by_member: HashMap::new(),
             by_variable: HashMap::new(),
             certain: Vec::new(),
         };
-        for (level, signal) in (0..).step_by(2).zip(&layout.signals) {
-            let Signal::Variable(id) = *signal else {
+        for (level, id) in (0..).step_by(2).zip(variables) {
+            let Some(id) = id else {
                 continue;
             };
             levels.by_variable.insert(id, level);
@@ -60,6 +64,12 @@ impl Levels {
         self.by_member.get(&member).map_or(&[], Vec::as_slice)
     }
 
+    /// Whether the success of an event is a variable of its own.
+    pub fn has_success_of(&self, event: ElementId) -> bool {
+        let levels = self.of(Member::negated(event));
+        levels.iter().any(|level| level.is_multiple_of(2))
+    }
+
     /// The level at which a variable is true, if the family has one for it.
     pub fn of_variable(&self, variable: VariableId) -> Option<Level> {
         self.by_variable.get(&variable).copied()
@@ -73,11 +83,18 @@ pub struct Matched<T> {
     pub sets: T,
 }
 
+/// Some sets after some rules.
+pub struct Processed {
+    pub family: NodeId,
+    /// Whether it has only sets that it had before.
+    stays_minimal: bool,
+}
+
 /// Runs rules on the sets of one path.
 pub struct Editor<'a, 's> {
-    sets: &'a mut SetStore<'s>,
-    book: &'a RuleBook,
-    levels: &'a Levels,
+    pub sets: &'a mut SetStore<'s>,
+    pub book: &'a RuleBook,
+    pub levels: &'a Levels,
     path: &'a RuledPath,
     /// The end state so far of the sets that are being tested.
     label: Label,
@@ -107,8 +124,25 @@ impl<'a, 's> Editor<'a, 's> {
 
     /// A minimal family after some post-processing rules, with the certain events taken out of its
     /// sets, and minimal again.
-    pub fn post_process(&mut self, mut family: NodeId, rules: &[RuleId]) -> Made {
-        let mut stays_minimal = self.levels.certain.is_empty();
+    pub fn post_process(&mut self, family: NodeId, rules: &[RuleId]) -> Made {
+        let Processed {
+            mut family,
+            stays_minimal,
+        } = self.run(family, rules)?;
+        if stays_minimal && self.levels.certain.is_empty() {
+            return Ok(family);
+        }
+
+        for &event in &self.levels.certain {
+            family = self.without_sets_of(family, Member::negated(event))?;
+            family = self.delete(family, event)?;
+        }
+        self.sets.minimal_sets(family)
+    }
+
+    /// A family after some post-processing rules, and nothing more.
+    pub fn run(&mut self, mut family: NodeId, rules: &[RuleId]) -> Result<Processed, Exhausted> {
+        let mut stays_minimal = true;
         for &id in rules {
             let rule = &self.book.rules[id];
             let mut rest = family;
@@ -127,15 +161,49 @@ impl<'a, 's> Editor<'a, 's> {
             self.note(id, taken_by_any);
             family = self.union(rest, made)?;
         }
+        Ok(Processed {
+            family,
+            stays_minimal,
+        })
+    }
 
-        if stays_minimal {
-            return Ok(family);
+    /// The levels that some rules can put into a set or take out of one; `None` if they can any.
+    pub fn levels_edited_by(&self, rules: &[RuleId]) -> Option<Vec<Level>> {
+        let mut events = self.book.added_by(rules);
+        for action in rules.iter().flat_map(|id| self.book.rules[*id].actions()) {
+            match action {
+                Action::Delete(event) => events.push(*event),
+                Action::NewSet => return None,
+                _ => {}
+            }
         }
-        for &event in &self.levels.certain {
-            family = self.without_sets_of(family, Member::negated(event))?;
-            family = self.delete(family, event)?;
+        let members = events.into_iter().map(Member::failed);
+        Some(
+            members
+                .flat_map(|own| self.levels.of(own))
+                .copied()
+                .collect(),
+        )
+    }
+
+    /// The levels that decide what some rules do to a set, each as the first of its pair.
+    pub fn levels_read_by(&mut self, rules: &[RuleId]) -> Result<Vec<Level>, Exhausted> {
+        let book = self.book;
+        let mut tests = Vec::new();
+        for arm in rules.iter().flat_map(|id| &book.rules[*id].arms) {
+            tests.push(arm.test);
+            if arm.actions.contains(&Action::AddConvolutionFactor) {
+                tests.extend(book.convolutions.iter().map(|own| own.fits));
+            }
         }
-        self.sets.minimal_sets(family)
+
+        let mut levels = Vec::new();
+        for test in tests {
+            let function = self.function_of(test)?;
+            let own = self.sets.levels_of(function).into_iter();
+            levels.extend(own.map(|level| level - level % 2));
+        }
+        Ok(levels)
     }
 
     /// The sets that hold no two exclusive events. `clash` is true where two have occurred.
@@ -205,7 +273,7 @@ impl<'a, 's> Editor<'a, 's> {
     }
 
     /// What some actions make of the sets that an arm has taken, the roots.
-    fn act(&mut self, roots: NodeId, actions: &[Action]) -> Made {
+    pub fn act(&mut self, roots: NodeId, actions: &[Action]) -> Made {
         // The roots as they are edited, then each copy. The last is the current one.
         let mut made = vec![roots];
         let mut keeps_roots = true;
@@ -263,7 +331,7 @@ impl<'a, 's> Editor<'a, 's> {
     }
 
     /// A test as a function of the levels that a set holds.
-    fn function_of(&mut self, test: TestId) -> Made {
+    pub fn function_of(&mut self, test: TestId) -> Made {
         if let Some(known) = self.tests.get(&test) {
             return Ok(*known);
         }

@@ -2,7 +2,7 @@
 
 use super::editor::{Editor, Levels};
 use crate::analysis::evaluate::weighted_family::WeightedFamily;
-use crate::diagram::{Exhausted, NodeId, Operation, SetStore};
+use crate::diagram::{Exhausted, Level, NodeId, Operation, SetStore};
 use crate::logic::{Problem, RuledPath, Script};
 use crate::model::Model;
 use crate::numbers::Chance;
@@ -19,7 +19,8 @@ pub fn edit_family(
     budget: &Budget,
 ) -> Result<WeightedFamily, Exhausted> {
     let widened = family.with_levels_for(&script.added_variables(), chances);
-    let levels = Levels::new(model, problem, widened.layout());
+    let firsts = (0..widened.weights.len() as Level).step_by(2);
+    let levels = Levels::new(model, problem, firsts.map(|level| widened.variable(level)));
 
     widened.reshaped(budget, |sets| {
         let diagram = &family.family.diagram;

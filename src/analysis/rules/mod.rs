@@ -8,14 +8,25 @@
 //! The term then occurs where one of the edited sets has occurred and its working systems work.
 //! That function is built as a BDD, and takes the place of the term's own. Rules that match nothing
 //! leave it as it was.
+//!
+//! | File | Step |
+//! |---|---|
+//! | `joint` | Cuts the logic of a script into a *core*, with all that rules name, and modules |
+//! | `diagrams` | Edits a core. Many sequences of a plant have the same one |
+//! | `editor`, `union` | Run the rules on a family, and find the function of the edited sets |
+//! | `edition`, `tally` | Put a term's own modules under its edited core, and count its sets |
+//! | `listed`, `likely` | Edit truncated sets, for SAPHIRE's own figures and for a lower bound |
 
 mod diagrams;
+mod edition;
 mod editor;
 mod joint;
 mod likely;
 mod listed;
+mod tally;
+mod union;
 
-pub use diagrams::{Chances, Edited, Edition, edit};
+pub use edition::{Chances, Edited, Edition, Errand, edit_all};
 pub use editor::Matched;
 pub use likely::lower_bound;
 pub use listed::edit_family;
