@@ -6,8 +6,8 @@ use super::{
 use crate::error::Result;
 use crate::formats::{parse_formula, with_room_to_nest};
 use crate::model::{
-    About, Builder, Dimension, Element, EventGroup, ExclusiveGroup, Expr, Fault, Formula, Model,
-    Parameter, Table, Unit,
+    About, Builder, Dimension, Element, EventGroup, ExclusiveGroup, Expr, Fault, Formula, Leg,
+    Model, ModelType, Parameter, Table, Unit,
 };
 use crate::study;
 use std::sync::Arc;
@@ -49,6 +49,10 @@ pub struct ModelBuilder {
     rules: Vec<Rules>,
     convolutions: Vec<Convolution>,
     mission_time: Option<Value>,
+    mission_phases: Vec<Named<Value>>,
+    /// The mission phase of each gate that has one.
+    phases_of_gates: Vec<Named<String>>,
+    model_types: Vec<String>,
     tops: Vec<String>,
 }
 
@@ -163,6 +167,46 @@ impl ModelBuilder {
         self
     }
 
+    /// Adds a phase to the mission, after those that it has. What fails in one stays failed.
+    ///
+    /// ```
+    /// use birnbaum::build::Event;
+    ///
+    /// let pump = Event::by_parts()
+    ///     .in_phase("start", Event::probability(0.5))
+    ///     .stays_down("start", Event::probability(0.5))
+    ///     .in_phase("run", Event::probability(0.5));
+    /// let model = birnbaum::Model::builder()
+    ///     .mission_phase("start", "1h")
+    ///     .mission_phase("run", "23h")
+    ///     .gate_in_phase("early", "pump", "start")
+    ///     .gate_in_phase("late", "pump", "run")
+    ///     .event_with("pump", pump)
+    ///     .build()?;
+    ///
+    /// let results = model.compile(&Default::default())?.results();
+    /// assert_eq!(results[0].probability, Some(0.25));
+    /// assert_eq!(results[1].probability, Some(0.625));
+    /// # Ok::<(), birnbaum::Error>(())
+    /// ```
+    pub fn mission_phase(mut self, name: &str, duration: impl Into<Value>) -> Self {
+        self.mission_phases.push(Named::new(name, duration.into()));
+        self
+    }
+
+    /// Adds a gate that is asked in one phase of the mission, as are the tops that follow it.
+    pub fn gate_in_phase(mut self, name: &str, formula: &str, phase: &str) -> Self {
+        self.phases_of_gates
+            .push(Named::new(name, owned_name(phase)));
+        self.gate(name, formula)
+    }
+
+    /// Adds to the model types that are solved. With none, that is `random`.
+    pub fn model_type(mut self, name: &str) -> Self {
+        self.model_types.push(owned_name(name));
+        self
+    }
+
     /// Adds a top. With none, the sequences are solved, or else the gates that nothing uses.
     pub fn top(mut self, name: &str) -> Self {
         self.tops.push(owned_name(name));
@@ -189,6 +233,9 @@ impl ModelBuilder {
             }
 
             // In the order of the YAML reader, so that both number a model's names alike.
+            if let Err(fault) = self.add_legs(&mut builder) {
+                leave_out(&mut builder, fault);
+            }
             self.add_elements(&mut builder);
             self.add_parameters(&mut builder);
             self.add_groups(&mut builder);
@@ -197,6 +244,19 @@ impl ModelBuilder {
             self.add_rules(&mut builder);
             builder.finish()
         })
+    }
+
+    fn add_legs(&self, builder: &mut Builder) -> std::result::Result<(), Fault> {
+        let mut legs = Vec::new();
+        for Named { name, body } in &self.mission_phases {
+            let hours = mission_hours(body, &mut builder.model);
+            legs.push(Leg {
+                name: name.clone(),
+                hours: hours.map_err(|fault| fault.within("mission phase", name))?,
+                place: NOWHERE,
+            });
+        }
+        builder.set_legs(legs, NOWHERE)
     }
 
     fn add_elements(&self, builder: &mut Builder) {
@@ -234,9 +294,8 @@ impl ModelBuilder {
 
     fn add_groups(&self, builder: &mut Builder) {
         for Named { name, body } in &self.common_causes {
-            match body.read(builder) {
-                Ok(group) => builder.define_common_cause(name, NOWHERE, About::default(), group),
-                Err(fault) => leave_out(builder, fault.within("common-cause group", name)),
+            if let Err(fault) = body.define(name, builder) {
+                leave_out(builder, fault.within("common-cause group", name));
             }
         }
         for Named { name, body } in &self.exclusive_groups {
@@ -291,6 +350,15 @@ impl ModelBuilder {
                     builder.error(fault);
                 }
             }
+        }
+        for Named { name, body } in &self.phases_of_gates {
+            let leg = builder.model.mission.find_leg(body, NOWHERE);
+            if let Err(fault) = leg.and_then(|leg| builder.give_leg(name, leg, NOWHERE)) {
+                builder.error(fault.within("gate", name));
+            }
+        }
+        for name in &self.model_types {
+            builder.model.mission.choose(ModelType::new(name));
         }
         for name in &self.tops {
             let top = builder.mention(name, NOWHERE);

@@ -1,7 +1,7 @@
 //! Common-cause groups.
 
 use super::{Event, NOWHERE, Value, owned_name};
-use crate::model::{Builder, CommonCauseGroup, CommonCauseModel, Dimension, Expansion, Fault};
+use crate::model::{About, Builder, CommonCauseModel, Dimension, Fault, GroupOutline};
 
 /// Components that can fail together, and how their failures are shared among the causes.
 ///
@@ -101,23 +101,22 @@ impl CommonCause {
         Self::new(CommonCauseModel::PhiFactor, members, total, factors)
     }
 
-    pub(super) fn read(&self, builder: &mut Builder) -> Result<CommonCauseGroup, Fault> {
+    pub(super) fn define(&self, name: &str, builder: &mut Builder) -> Result<(), Fault> {
         let mut members = Vec::new();
         for member in &self.members {
             members.push(builder.mention(member, NOWHERE));
         }
-        let total = self.total.read(&mut builder.model)?;
+        let total = self.total.read_whole(&mut builder.model)?;
 
         let mut factors = Vec::new();
         for factor in &self.factors {
             factors.push(factor.read(&mut builder.model, Dimension::Pure)?);
         }
-        Ok(CommonCauseGroup {
+        let group = GroupOutline {
             model: self.model,
             members,
-            total,
             factors,
-            expansion: Expansion::default(),
-        })
+        };
+        builder.define_groups(name, NOWHERE, &About::default(), group, &total)
     }
 }

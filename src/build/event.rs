@@ -1,9 +1,10 @@
 //! Basic events and their component models.
 
+use super::parts::Parts;
 use super::{NOWHERE, Task, Value, owned_name};
 use crate::model::{
-    About, BasicEvent, Builder, Dependence, DependentEvent, Dimension, Element, Expr, Fault, Law,
-    Model, Quantity, SmoothForm,
+    self, About, BasicEvent, Builder, Dependence, DependentEvent, Dimension, Expr, Fault, Law,
+    Model, Process, Quantity, SmoothForm,
 };
 
 /// How a basic event, or each member of a common-cause group, fails.
@@ -24,6 +25,7 @@ use crate::model::{
 #[must_use]
 pub struct Event {
     failure: Failure,
+    pub(super) parts: Parts,
     exposure: Option<Value>,
     is_enabler: bool,
     correlation: Option<String>,
@@ -33,6 +35,8 @@ pub struct Event {
 
 #[derive(Debug, Clone)]
 enum Failure {
+    ByParts,
+    Named(String),
     Probability(Value),
     Frequency(Value),
     HumanError(Task),
@@ -45,6 +49,7 @@ impl Event {
     fn new(failure: Failure) -> Self {
         Self {
             failure,
+            parts: Parts::default(),
             exposure: None,
             is_enabler: false,
             correlation: None,
@@ -89,6 +94,16 @@ impl Event {
         })
     }
 
+    /// An event that fails only as [`Self::in_phase`] and [`Self::variant`] say.
+    pub fn by_parts() -> Self {
+        Self::new(Failure::ByParts)
+    }
+
+    /// As a part of another event: the event or the gate of this name, which others can share.
+    pub fn named(name: &str) -> Self {
+        Self::new(Failure::Named(owned_name(name)))
+    }
+
     /// Takes the event at this time, and not at the mission time. It must have a failure rate.
     pub fn exposure(mut self, time: impl Into<Value>) -> Self {
         self.exposure = Some(time.into());
@@ -127,10 +142,20 @@ impl Event {
 
     pub(super) fn define(&self, name: &str, builder: &mut Builder) -> Result<(), Fault> {
         let Some(earlier) = &self.earlier else {
-            let event = Element::Basic(self.read(&mut builder.model)?);
-            builder.define_element(name, NOWHERE, About::default(), event);
+            let failure = self.read_whole(&mut builder.model)?;
+            builder.define_component(
+                name,
+                NOWHERE,
+                About::default(),
+                Process::DeleteTerm,
+                &failure,
+            );
             return Ok(());
         };
+        if !self.parts.is_empty() {
+            let message = "an event with mission phases or model types cannot follow another";
+            return Err(Fault::new(NOWHERE, message));
+        }
         if matches!(self.failure, Failure::Frequency(_)) {
             return Err(Fault::new(
                 NOWHERE,
@@ -145,6 +170,32 @@ impl Event {
         };
         builder.define_dependent(name, NOWHERE, About::default(), event);
         Ok(())
+    }
+
+    /// How it fails by itself, as one of the parts of an event.
+    pub(super) fn own_part(&self, model: &mut Model) -> Result<Option<model::Failure>, Fault> {
+        let has_options = self.exposure.is_some()
+            || self.is_enabler
+            || self.correlation.is_some()
+            || self.earlier.is_some()
+            || self.dependence != Dependence::Zero;
+        match &self.failure {
+            Failure::ByParts | Failure::Named(_) if has_options => {
+                let message =
+                    "an exposure, a role, a class or a dependence needs a value of its own";
+                Err(Fault::new(NOWHERE, message))
+            }
+            Failure::ByParts => Ok(None),
+            Failure::Named(name) => Ok(Some(model::Failure::Named {
+                id: model.elements.mention(name, NOWHERE),
+                place: NOWHERE,
+            })),
+            _ => {
+                let mut event = self.read(model)?;
+                event.value = model.shared_but_for_time(event.value, NOWHERE);
+                Ok(Some(model::Failure::unplaced(event)))
+            }
+        }
     }
 
     pub(super) fn read(&self, model: &mut Model) -> Result<BasicEvent, Fault> {
@@ -170,6 +221,8 @@ impl Event {
 
     fn value(&self, dependence: Dependence, model: &mut Model) -> Result<Expr, Fault> {
         match &self.failure {
+            Failure::ByParts => Err(Fault::new(NOWHERE, "it has no value, and no part")),
+            Failure::Named(_) => Err(Fault::new(NOWHERE, "only a part can name another event")),
             Failure::Probability(_) | Failure::Frequency(_) | Failure::HumanError(_)
                 if self.exposure.is_some() =>
             {

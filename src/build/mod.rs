@@ -31,6 +31,7 @@ mod builder;
 mod common_cause;
 mod event;
 mod event_tree;
+mod parts;
 mod rules;
 mod task;
 #[cfg(test)]

@@ -293,3 +293,38 @@ fn every_fault_is_listed_once() {
     let error = builder.build().unwrap_err().to_string();
     assert_eq!(error.matches("error: ").count(), 3, "{error}");
 }
+
+#[test]
+fn a_mission_is_the_same_as_in_yaml() {
+    let pump = Event::unrepaired(1e-3)
+        .in_phase("start", Event::probability(0.1))
+        .stays_down("start", Event::probability(0.3))
+        .variant("fire", Event::named("room"));
+    let fans = Event::by_parts().in_phase("run", Event::unrepaired(1e-2));
+    let built = ModelBuilder::default()
+        .mission_phase("start", "1h")
+        .mission_phase("run", "1d")
+        .model_type("random")
+        .model_type("fire")
+        .gate_in_phase("early", "pump", "start")
+        .gate("late", "pump or (a and b)")
+        .event_with("pump", pump)
+        .event("room", 0.01)
+        .common_cause("fans", CommonCause::beta_factor(["a", "b"], fans, 0.1));
+
+    assert_same(
+        built,
+        "version: 1
+mission-phases: {start: 1h, run: 1d}
+model-types: [random, fire]
+gates: {early: {formula: pump, mission-phase: start}, late: pump or (a and b)}
+events:
+  pump:
+    rate: 1e-3
+    mission-phases: {start: {probability: 0.1, stays-down: 0.3}}
+    model-types: {fire: {event: room}}
+  room: 0.01
+common-cause:
+  fans: {model: beta-factor, members: [a, b], factors: [0.1], mission-phases: {run: {rate: 1e-2}}}",
+    );
+}

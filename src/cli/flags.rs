@@ -180,6 +180,9 @@ pub struct Scope {
     /// Leave the post-processing and partition rules out
     #[arg(long)]
     pub no_rules: bool,
+    /// The model types whose failures count, such as random,fire [default: the model's, else random]
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    pub model_type: Vec<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

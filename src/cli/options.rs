@@ -66,6 +66,7 @@ impl From<&flags::Scope> for Scope {
         options.set.clone_from(&flags.set);
         options.alignment.clone_from(&flags.alignment);
         options.no_rules = flags.no_rules;
+        options.model_types.clone_from(&flags.model_type);
         options
     }
 }

@@ -60,6 +60,7 @@ fn says_what_is_solved(flags: &Verify) -> bool {
         || !scope.top.is_empty()
         || !scope.set.is_empty()
         || !scope.change_set.is_empty()
+        || !scope.model_type.is_empty()
 }
 
 /// The engine flags that were given with a suite, which then hold for all its cases.

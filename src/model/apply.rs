@@ -4,10 +4,12 @@ use super::change::{Replacement, Subject, replacement};
 use super::member_changes::Outcome;
 use super::pattern::without_overridden;
 use super::{
-    BasicEvent, Change, Conversion, Element, ElementId, Expr, Fault, Model, NewValue, validate,
+    BasicEvent, Change, Conversion, Element, ElementId, Expr, Fault, Model, NewValue, mission,
+    validate,
 };
 use crate::error::{Error, Result, Severity};
 use crate::strings::or_did_you_mean;
+use std::sync::Arc;
 
 fn refusal(change: &Change, reason: &str) -> Error {
     Error::usage(format!("cannot set `{}`: {reason}", change.name))
@@ -19,6 +21,13 @@ impl Model {
         &self,
         changes: impl IntoIterator<Item = &'a Change>,
     ) -> Result<Self> {
+        match &self.written {
+            Some(written) => Arc::new(written.with_changes(changes)?).made_plain(),
+            None => self.with_changes(changes),
+        }
+    }
+
+    fn with_changes<'a>(&self, changes: impl IntoIterator<Item = &'a Change>) -> Result<Self> {
         let conversion = Conversion::new(self);
         let mut model = self.clone();
         model.spell_out_change_sets();
@@ -32,6 +41,11 @@ impl Model {
         for step in without_overridden(steps) {
             let outcome = model.apply(&step.change, &conversion);
             outcome.map_err(|reason| refusal(step.written, &reason))?;
+        }
+
+        let faults = mission::fit_to_legs(&mut model);
+        if !faults.is_empty() {
+            return Err(model.refusal(faults));
         }
 
         for warning in validate::changed_values(&model)? {

@@ -266,6 +266,8 @@ impl Builder {
         consequences::define_stand_ins(&mut self.model, &self.findings.errors);
         consequences::define_stand_ins(&mut self.model, &self.repeated_errors);
         self.resolve_aliases();
+        self.model.recognise_end_state_values();
+        self.settle_mission();
         for id in self.model.common_causes.ids() {
             let expanded = common_cause::expand(&mut self.model, id);
             self.note(expanded);
@@ -281,6 +283,7 @@ impl Builder {
         let of_reading = self.findings.errors.len();
         validate::everything(&mut self.model, promises, &mut self.findings);
         if self.findings.errors.is_empty() {
+            self.findings.errors = self.model.faults_of_plain_form();
             return;
         }
 

@@ -215,6 +215,27 @@ impl Formula {
         }
     }
 
+    /// The OR of any number of formulas.
+    pub fn any_of(mut operands: Vec<Self>) -> Self {
+        match operands.len() {
+            0 => Self::Constant(false),
+            1 => operands.remove(0),
+            _ => Self::Apply(Connective::Or, operands),
+        }
+    }
+
+    /// The same formula over other elements. They are asked for in their written order.
+    pub fn mapped(&self, image: &mut impl FnMut(ElementId) -> ElementId) -> Self {
+        match self {
+            Self::Constant(_) => self.clone(),
+            Self::Element(id) => Self::Element(image(*id)),
+            Self::Apply(connective, operands) => {
+                let images = operands.iter().map(|operand| operand.mapped(image));
+                Self::Apply(*connective, images.collect())
+            }
+        }
+    }
+
     /// What this formula negates, if it is a negation.
     pub fn negation_of(&self) -> Option<&Self> {
         match self {

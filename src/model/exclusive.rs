@@ -108,6 +108,7 @@ impl Model {
     /// What an element is, if it cannot be in an exclusive group.
     fn unfit_to_be_exclusive(&self, id: ElementId) -> Option<&'static str> {
         match &self.elements[id] {
+            _ if self.component(id).is_some() => Some("made of mission phases or model types"),
             Element::Gate(_) => Some("a gate"),
             Element::Member { .. } => Some("in a common-cause group"),
             Element::Basic(event) if event.is_frequency => Some("an initiator"),

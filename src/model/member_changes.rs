@@ -23,6 +23,13 @@ impl Model {
         let word = seen.word();
 
         let Some(group) = self.group_that_lists(id) else {
+            if self.component(id).is_some() {
+                let parts = self.failures_of(id).into_iter();
+                let parts = crate::strings::listed(parts.map(|own| self.elements.name(own)));
+                return Err(format!(
+                    "`{word}` is for one mission phase and model type, so name a part: {parts}"
+                ));
+            }
             if self.is_gate(id) {
                 return Err(format!(
                     "`{word}` is for events; a gate is true, false or ignored"

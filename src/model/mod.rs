@@ -8,15 +8,19 @@ mod common_cause;
 mod consequence;
 mod copies;
 mod element;
+mod end_state_values;
 mod event_tree;
 mod evidence;
 mod evidence_in_files;
 mod exclusive;
+mod flag_copies;
 mod frequency_events;
 mod lumped;
 mod member_changes;
 mod missing_values;
+mod mission;
 mod pattern;
+mod plain;
 mod prune;
 mod references;
 mod set_rules;
@@ -46,6 +50,9 @@ pub use exclusive::ExclusiveGroup;
 pub use frequency_events::FrequencyEvents;
 pub use lumped::{Lump, LumpMeaning, LumpedGroup};
 pub use missing_values::MissingValue;
+pub use mission::{
+    Component, Failure, GroupOutline, InLeg, Leg, LegEvents, Mission, ModelType, Variant, part_name,
+};
 pub use pattern::Matched;
 pub use set_rules::{
     Arm, Convolution, Macro, RuleContext, RuleName, RuleScope, RuleStage, RuleText, SetAction,
@@ -114,6 +121,11 @@ pub struct Model {
     /// The errors in the rules of a SAPHIRE export. The model can still be used without its rules.
     pub rule_faults: Vec<Fault>,
     pub hazard: Vec<HazardBin>,
+    pub mission: Mission,
+    /// The hidden gates that values read in place of end states, with the names of those.
+    pub end_state_values: std::collections::BTreeMap<ElementId, String>,
+    /// The model that this one was made [plain](Self::plain) from.
+    written: Option<std::sync::Arc<Self>>,
     /// In hours, if the files give one.
     pub mission_time: Option<f64>,
     /// The tops that the files ask for.
@@ -158,6 +170,9 @@ impl Model {
             convolutions: Vec::new(),
             rule_faults: Vec::new(),
             hazard: Vec::new(),
+            mission: Mission::default(),
+            end_state_values: Default::default(),
+            written: None,
             mission_time: None,
             named_tops: Vec::new(),
             unreferenced_gates: Vec::new(),

@@ -176,7 +176,7 @@ impl Model {
     fn names_fitting(&self, pattern: &Pattern) -> Vec<String> {
         let mut names = Vec::new();
         for (id, entry, _) in self.elements.written() {
-            if !self.is_gate(id) && pattern.fits(entry) {
+            if !self.is_written_as_gate(id) && pattern.fits(entry) {
                 names.push(entry.name.clone());
             }
         }

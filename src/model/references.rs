@@ -140,7 +140,7 @@ impl Model {
             self.in_rules(),
         ];
         for id in elsewhere.into_iter().flatten() {
-            if !self.is_gate(id) {
+            if !self.is_written_as_gate(id) {
                 mark(id);
             }
         }

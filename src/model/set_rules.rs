@@ -7,6 +7,7 @@ mod namesakes;
 mod set_failed;
 
 pub use context::RuleContext;
+pub(super) use namesakes::Namesakes;
 
 use super::{Id, Place};
 

@@ -10,6 +10,8 @@ impl Model {
     /// The same model, in a form that gives the same results when it is read back.
     pub(crate) fn standalone(&self) -> Self {
         let mut model = self.clone();
+        model.written = None;
+        model.wrap_changed_tops();
         for id in self.common_causes.ids().filter(|id| !self.is_intact(*id)) {
             model.dissolve(id);
         }
@@ -17,7 +19,7 @@ impl Model {
         // A change can leave other gates unreferenced, which must not become tops.
         if model.named_tops.is_empty() && !model.has_sequences() {
             let mut gates = model.unreferenced();
-            gates.retain(|id| model.is_gate(*id));
+            gates.retain(|id| model.is_written_as_gate(*id));
             if gates != self.unreferenced_gates {
                 model.named_tops.clone_from(&self.unreferenced_gates);
             }

@@ -247,6 +247,18 @@ impl<T> Table<T> {
         name
     }
 
+    /// Gives an entry another name, which must be free. All that refers to it follows.
+    pub fn rename(&mut self, id: Id<T>, name: &str) {
+        let earlier = std::mem::replace(&mut self.entries[id.index()].name, name.into());
+        let hash = |name: &str| self.hasher.hash_one(name);
+        if let Ok(found) = self.by_name.find_entry(hash(&earlier), |own| *own == id.0) {
+            found.remove();
+        }
+
+        let rehash = |index: &u32| hash(&self.entries[*index as usize].name);
+        self.by_name.insert_unique(hash(name), id.0, rehash);
+    }
+
     pub fn entry(&self, id: Id<T>) -> &Entry<T> {
         &self.entries[id.index()]
     }

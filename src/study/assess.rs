@@ -73,7 +73,7 @@ pub fn assess(
         ));
     }
 
-    let base = options.scope.aligned(model)?;
+    let base = options.scope.base(model)?;
     let variants = variants(&base, options)?;
     control.run(|| study(&run, base, variants, options))
 }
@@ -305,7 +305,7 @@ impl Pair<'_> {
                 is_reached[position] |= curve.is_reached;
                 rows.rows[position].details.sweep = curve.points;
             }
-            study.note_matches(changed.model.matched(&sweep.name).as_slice());
+            study.note_matches(changed.model.as_written().matched(&sweep.name).as_slice());
             study.warn(swept.warnings);
         }
 

@@ -104,12 +104,13 @@ pub fn check(loaded: &Result<Model>, options: &CheckOptions, control: &Control) 
 }
 
 fn of_model(model: &Model, options: &CheckOptions, control: &Control) -> Result<Checked> {
-    model.0.require_values()?;
-    model.0.require_sound_rules()?;
+    let plain = model.0.plain()?;
+    plain.require_values()?;
+    plain.require_sound_rules()?;
 
-    let mut diagnostics = model.warnings();
-    diagnostics.extend(event_trees::check(&model.0, &control.budget)?);
-    diagnostics.extend(model.0.doubts_about_distributions());
+    let mut diagnostics = plain.all_warnings();
+    diagnostics.extend(event_trees::check(&plain, &control.budget)?);
+    diagnostics.extend(plain.doubts_about_distributions());
     if options.strict
         && let Err(error) = deny_warnings(&diagnostics)
     {
@@ -144,8 +145,10 @@ fn contents(model: &model::Model) -> Contents {
         partition_rules: rules(RuleStage::Partition),
         convolutions: model.convolutions.len(),
     };
-    for (_, _, element) in model.elements.written() {
+    for (id, _, element) in model.elements.written() {
         match element {
+            // Its parts are counted.
+            _ if model.component(id).is_some() => {}
             Element::Gate(_) => contents.gates += 1,
             Element::Basic(_) | Element::Member { .. } => contents.basic_events += 1,
             Element::House(_) => contents.house_events += 1,

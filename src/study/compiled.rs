@@ -149,7 +149,7 @@ impl Compiled {
 
         let run = Run::new(Command::Analyze, &scope, &solving, &control)?;
         let case = run
-            .solve(model.0.clone(), Purpose::ANYTHING, 1.0, earlier)
+            .solve(scope.base(model)?, Purpose::ANYTHING, 1.0, earlier)
             .map_err(as_usage)?;
         Ok(Self {
             case,

@@ -92,7 +92,12 @@ pub fn convert(model: &Model, options: &ConvertOptions, control: &Control) -> Re
         ));
     }
 
-    let mut model = scope.apply(model)?;
+    // Only our own format can say what the logic is made from.
+    let mut model = scope.changed(scope.base(model)?, &scope.change_sets)?;
+    if options.format != ModelFormat::Yaml {
+        model = model.plain()?;
+    }
+    model.require_values()?;
     if scope.mission_time.is_some() {
         Arc::make_mut(&mut model).mission_time = scope.mission_time;
     }
@@ -104,6 +109,7 @@ pub fn convert(model: &Model, options: &ConvertOptions, control: &Control) -> Re
 
     let mut converted = control.run(|| write(&model, options.format, &control.budget))?;
     converted.warnings.splice(..0, model.warnings.clone());
+    converted.warnings.extend(model.warning_of_writing_out());
     Ok(converted)
 }
 

@@ -146,6 +146,20 @@ impl Model {
         self.with(name, NewValue::Observed(observation))
     }
 
+    /// The model with the failures of these model types, such as `random` and `fire`, and no others.
+    ///
+    /// # Errors
+    /// If no event has one of them.
+    pub fn with_model_types(
+        &self,
+        names: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Result<Self, Error> {
+        let names: Vec<String> = names.into_iter().map(Into::into).collect();
+        let mut model = model::Model::clone(&self.0);
+        model.choose_model_types(&names)?;
+        Ok(Self(Arc::new(model)))
+    }
+
     fn with(&self, name: &str, value: NewValue) -> Result<Self, Error> {
         self.0
             .changed(&[Change::new(name, value)])

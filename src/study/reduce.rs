@@ -110,6 +110,7 @@ fn reduced(run: &Run, case: &Case, options: &ReduceOptions) -> Result<Reduced> {
     let mut study = run.begin(case);
     study.settings.note("cutoff", options.cutoff);
     study.warnings.extend(written.warnings);
+    study.warnings.extend(case.model.warning_of_writing_out());
     run.add(&mut study, case, rows);
     Ok(Reduced {
         study,

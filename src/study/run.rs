@@ -6,7 +6,7 @@ use crate::analysis::case::{Case, Purpose};
 use crate::analysis::ratio::Ratio;
 use crate::error::{Diagnostic, Error, OptionName, Result, Warnings};
 use crate::logic::{Reading, Target, TargetId};
-use crate::model::{Model, Traits};
+use crate::model::{Model, ModelType, Traits};
 use crate::order::Order;
 use crate::solve::{Budget, Engine, KernelChoice, Method};
 use rayon::prelude::*;
@@ -72,6 +72,7 @@ impl<'a> Run<'a> {
         share_of_time: f64,
         earlier: Option<&Case>,
     ) -> Result<Case> {
+        let model = model.plain()?;
         model.require_values()?;
         model.require_sound_rules()?;
         let is_first_try = self.control.is_first_try;
@@ -205,6 +206,14 @@ impl<'a> Run<'a> {
             json!({"group": name, "model": group.model.description()})
         });
         settings.note("alignment", model.alignments.names().next());
+        let mission = &model.as_written().mission;
+        if mission.has_types() {
+            let solved = mission.solved_types();
+            settings.note(
+                "model_types",
+                Value::from_iter(solved.iter().map(ModelType::name)),
+            );
+        }
         settings.note("change_sets", self.scope.change_sets.clone());
         settings.note(
             "set",
@@ -228,6 +237,7 @@ impl<'a> Run<'a> {
                 "In the steady state".into()
             });
         }
+        assumptions.extend(case.model.as_written().mission.assumptions());
         if program.has(Traits::ACCELERATION) {
             assumptions.push(format!(
                 "Acceleration: {}, with every component at its median capacity",

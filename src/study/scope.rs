@@ -5,7 +5,7 @@ use crate::analysis::case::{Purpose, Request};
 use crate::error::{Error, OptionName, Result};
 use crate::formats::setting_or_value;
 use crate::logic::Selection;
-use crate::model::{self, About, Change, Conditions, Id, Place, Table};
+use crate::model::{self, About, Change, Conditions, Expr, Id, Place, Table};
 use crate::order::Order;
 use crate::solve::{Choices, EXACT_WIDTH, Engine, KernelChoice, Method};
 use crate::strings::or_did_you_mean;
@@ -34,6 +34,8 @@ pub struct Scope {
     pub alignment: Option<String>,
     /// Leaves the model's post-processing and partition rules out.
     pub no_rules: bool,
+    /// The model types whose failures count, such as `fire`. If empty, the model's, or else `random`.
+    pub model_types: Vec<String>,
 }
 
 /// A new value for an event, a house event, a gate, a parameter or an initiator.
@@ -160,11 +162,27 @@ impl Scope {
 
     /// The same, for a question that may need no values of events.
     pub(super) fn apply_to_logic(&self, model: &Model) -> Result<Arc<model::Model>> {
-        self.changed(self.aligned(model)?, &self.change_sets)
+        self.changed(self.base(model)?, &self.change_sets)?.plain()
+    }
+
+    /// The model with the chosen alignment and model types, before any change.
+    pub(super) fn base(&self, model: &Model) -> Result<Arc<model::Model>> {
+        if self.mission_time.is_some() && !model.0.mission.legs.is_empty() {
+            return Err(Error::usage(
+                "the model has mission phases, so its time is the sum of their durations; it has \
+                 no other mission time, and no steady state",
+            ));
+        }
+
+        let mut model = self.aligned(model)?;
+        if !self.model_types.is_empty() {
+            Arc::make_mut(&mut model).choose_model_types(&self.model_types)?;
+        }
+        Ok(model)
     }
 
     /// The model with only the chosen alignment, and without its rules if those are not wanted.
-    pub(super) fn aligned(&self, model: &Model) -> Result<Arc<model::Model>> {
+    fn aligned(&self, model: &Model) -> Result<Arc<model::Model>> {
         let mut model = model.0.clone();
         if self.no_rules {
             Arc::make_mut(&mut model).clear_rules();
@@ -230,6 +248,9 @@ fn change_of(assignment: &Assignment, model: &mut model::Model) -> Result<Change
 
     let value = setting_or_value(name, text, Place::NOWHERE, model)
         .map_err(|fault| refuse(&fault.message))?;
+    for read in value.expression().iter().flat_map(Expr::elements) {
+        model.recognise_end_state(read);
+    }
     if !model.elements.is_complete() || !model.parameters.is_complete() {
         return Err(refuse(
             "expected true, false, ignore, a number, or an expression over the model's own names",

@@ -80,7 +80,7 @@ impl Sweep {
 
     /// Solves a case again for each of the values.
     pub(super) fn run(&self, run: &Run, case: &Case, purpose: Purpose) -> Result<Swept> {
-        let is_yearly = self.is_yearly(&case.model)?;
+        let is_yearly = self.is_yearly(case.model.as_written())?;
         let mut swept = Swept {
             curves: vec![Curve::default(); case.problem.targets.len()],
             warnings: Vec::new(),
@@ -89,8 +89,10 @@ impl Sweep {
         for (done, &number) in self.values.iter().enumerate() {
             run.budget(&case.model).check_requested("sweep")?;
             let model = case.model.changed(&[self.change(number)])?;
-            let new_warnings = &model.warnings[case.model.warnings.len()..];
-            swept.warnings.extend(new_warnings.iter().cloned());
+            let is_new = |own: &&Diagnostic| !case.model.warnings.contains(own);
+            swept
+                .warnings
+                .extend(model.warnings.iter().filter(is_new).cloned());
 
             let share = 1.0 / (self.values.len() - done) as f64;
             let earlier = previous.as_ref().unwrap_or(case);

@@ -125,6 +125,11 @@ pub fn timeline(
     let chosen = options.times.chosen()?;
 
     let mut model = options.scope.apply(model)?;
+    if !model.as_written().mission.legs.is_empty() {
+        return Err(Error::usage(
+            "a model with mission phases has results at the end of each phase, and no timeline",
+        ));
+    }
     // A mesh says how long the mission is. A list of times only picks points out of it.
     if let Some(&end) = chosen.last()
         && (matches!(options.times, Times::Mesh(_)) || end > model.conditions().time)

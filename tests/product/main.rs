@@ -19,6 +19,7 @@ mod manual;
 mod mard;
 mod mef;
 mod messages;
+mod missions;
 mod one_way_in;
 mod other_formats;
 mod patterns;

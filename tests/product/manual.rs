@@ -20,7 +20,7 @@ fn blocks(page: &str) -> Vec<(String, String)> {
 /// the lines shown.
 #[test]
 fn the_readme_and_the_tutorial_show_what_the_commands_print() {
-    for page in ["README.md", "docs/tutorial.md"] {
+    for page in ["README.md", "docs/tutorial.md", "docs/missions.md"] {
         let (desk, mut commands) = (Desk::new(), 0);
         for (info, body) in blocks(page) {
             if let Some(name) = body

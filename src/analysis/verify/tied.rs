@@ -29,6 +29,7 @@ pub fn given(
 ) -> Known<Option<Given>> {
     let reference = subject.written.reference;
     let state = Demand {
+        legs: Vec::new(),
         formula: Formula::literal(event, !has_occurred),
         flags: Settings::new(),
     };

@@ -67,7 +67,7 @@ pub fn write_expression(expression: &Expr, model: &Model) -> String {
         Expr::Time => "time".into(),
         Expr::Acceleration => "acceleration".into(),
         Expr::Parameter(id) => name(model.parameters.name(*id)),
-        Expr::Probability(id) => format!("probability({})", name(model.elements.name(*id))),
+        Expr::Probability(id) => format!("probability({})", name(model.name_in_values(*id))),
         Expr::InitiatorIs(initiator) => format!("initiator-is({})", name(initiator)),
         Expr::StateIs(event, state) => format!("state-is({}, {})", name(event), name(state)),
         Expr::Call(function, arguments) => match infix_symbol(expression) {

@@ -1,17 +1,19 @@
 //! Gates, events, their templates, and house events.
 
 use super::event::{event_from, process_flag};
+use super::mission::has_parts;
 use super::node::{Fields, Node};
 use super::read::{Reader, about, is_distribution, setting};
 use crate::model::{About, BasicEvent, Element, Expr, Fault, Formula, Gate, Place, Setting};
 use crate::strings::did_you_mean;
 
-const GATE_KEYS: [&str; 7] = [
+const GATE_KEYS: [&str; 8] = [
     "formula",
     "transfer",
     "expand",
     "process",
     "developed",
+    "mission-phase",
     "label",
     "attributes",
 ];
@@ -42,6 +44,10 @@ impl Reader<'_> {
         fields: &Fields,
         target: &Node,
     ) -> Result<(), Fault> {
+        if let Some(node) = fields.get("mission-phase") {
+            let fault = node.fault("a transfer that is not expanded is in no mission phase");
+            return Err(fault.hint("give the phase to the gate that it names"));
+        }
         self.warn_of_idle(fields, "process", "expand: false");
         self.warn_of_idle(fields, "developed", "expand: false");
 
@@ -67,6 +73,11 @@ impl Reader<'_> {
         {
             let message = "`developed` is a probability, and goes with the process flag W, X or Y";
             return Err(Fault::new(place, message));
+        }
+
+        if let Some(node) = fields.get("mission-phase") {
+            let leg = self.leg(node)?;
+            self.builder.give_leg(name, leg, node.place)?;
         }
 
         let gate = Gate {
@@ -134,6 +145,9 @@ impl Reader<'_> {
             return Ok(());
         }
 
+        if has_parts(&fields) {
+            return self.component(name, place, &fields);
+        }
         if fields.get("follows").is_some() {
             return self.dependent_event(name, place, &fields);
         }

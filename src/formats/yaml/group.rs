@@ -1,12 +1,11 @@
 //! Common-cause groups, exclusive events, and groups of events whose importance is wanted together.
 
-use super::event::event_from;
 use super::node::{Fields, Node};
 use super::read::{Reader, about};
 use super::value::read_value;
 use crate::model::{
-    CommonCauseGroup, CommonCauseModel, Dimension, EventGroup, ExclusiveGroup, Expansion, Fault,
-    Observation, Place, WrittenObservation,
+    CommonCauseModel, Dimension, EventGroup, ExclusiveGroup, Fault, GroupOutline, Observation,
+    Place, WrittenObservation,
 };
 
 pub(super) const COMMON_CAUSE_MODELS: [(&str, CommonCauseModel); 4] = [
@@ -51,7 +50,7 @@ impl Reader<'_> {
             return Err(fault.hint("write it in brackets, like [a, b]"));
         }
         let members = self.names(members.items())?;
-        let total = event_from(&fields, &mut self.builder.model)?;
+        let total = self.failure_of_members(&fields)?;
 
         let written = fields.require("factors")?.items();
         self.check_decimal_commas(written, model)?;
@@ -60,16 +59,14 @@ impl Reader<'_> {
             factors.push(read_value(node, &mut self.builder.model, Dimension::Pure)?);
         }
 
-        let group = CommonCauseGroup {
+        let group = GroupOutline {
             model,
             members,
-            total,
             factors,
-            expansion: Expansion::default(),
         };
         let about = about(&fields)?;
-        self.builder.define_common_cause(name, place, about, group);
-        Ok(())
+        self.builder
+            .define_groups(name, place, &about, group, &total)
     }
 
     /// In a list, `0,05` is two factors. That is an error unless both can be meant.

@@ -127,13 +127,19 @@ impl<'a> LawReader<'a> {
     }
 
     fn fragility(&mut self, node: &Node) -> Result<Expr, Fault> {
-        let fields = node.fields(&["median", "randomness", "uncertainty"])?;
+        let fields = node.fields(&["median", "randomness", "uncertainty", "acceleration"])?;
         let mut value = |node| read_value(node, self.model, Dimension::Pure);
 
         let uncertainty = fields.get("uncertainty").map_or(Ok(ZERO), &mut value)?;
         let median = value(fields.require("median")?)?;
         let randomness = value(fields.require("randomness")?)?;
-        let arguments = [median, randomness, uncertainty, Expr::Acceleration];
+        let own = fields.get("acceleration").map(value).transpose()?;
+        let arguments = [
+            median,
+            randomness,
+            uncertainty,
+            own.unwrap_or(Expr::Acceleration),
+        ];
         Ok(Expr::law(Law::Fragility, arguments))
     }
 

@@ -10,6 +10,7 @@ mod group;
 mod human_error;
 mod instruction;
 mod law;
+mod mission;
 mod node;
 mod parameter;
 mod read;
@@ -21,6 +22,7 @@ mod settings;
 mod value;
 mod verbatim;
 mod write;
+mod write_mission;
 
 pub use self::serde::parse_as;
 pub use document::{parse, read_includes};

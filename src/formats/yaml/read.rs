@@ -4,17 +4,20 @@
 //! known but has no effect where it stands gets a warning.
 
 use super::event::event_keys;
+use super::mission::{BY_LEG, BY_TYPE};
 use super::node::{Fields, Node};
 use crate::formats::syntax::parse_formula;
 use crate::model::{About, Builder, ElementId, Fault, Formula, Model, Place, Setting, Table};
 use hashbrown::{HashMap, HashSet};
 
-const KEYS: [&str; 29] = [
+const KEYS: [&str; 31] = [
     "version",
     "name",
     "label",
     "attributes",
     "mission-time",
+    "mission-phases",
+    "model-types",
     "include",
     "tops",
     "gates",
@@ -69,6 +72,8 @@ pub fn read(builder: &mut Builder, documents: &[Node]) {
         let sections = reader.sections_of(document);
         reader.each(&sections, "templates", "template", Reader::template);
         reader.look_ahead(&sections);
+        let legs = reader.legs(&sections);
+        reader.builder.is_incomplete |= reader.builder.note(legs).is_none();
         files.push(sections);
     }
 
@@ -134,7 +139,7 @@ impl<'b> Reader<'b> {
             has_tree_named_null: builder.model.event_trees.find("null").is_some(),
             builder,
             templates: HashMap::new(),
-            event_keys: event_keys(),
+            event_keys: [&event_keys()[..], &[BY_LEG, BY_TYPE]].concat(),
             reported: HashSet::new(),
         }
     }

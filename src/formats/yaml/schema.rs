@@ -65,6 +65,10 @@ struct Model {
     about: About,
     /// By default 8760 hours.
     mission_time: Option<Text>,
+    /// The durations of the phases of the mission, in the order of time.
+    mission_phases: Option<Map<Text>>,
+    /// The model types that are solved. By default only `random`.
+    model_types: Option<List<Text>>,
     /// Local files in any format, from the folder of this file.
     include: Option<List<Text>>,
     /// By default the sequences, or else the gates that nothing uses.
@@ -196,6 +200,9 @@ struct Gate {
     process: Option<Process>,
     /// The probability of the single event that the process flag uses.
     developed: Option<Share>,
+    /// The phase in which it is asked. Later tops of an event tree stay in it.
+    #[schemars(rename = "mission-phase")]
+    mission_phase: Option<Text>,
     #[schemars(flatten)]
     about: About,
 }
@@ -249,8 +256,31 @@ struct Event {
     /// A class whose members are sampled at the same percentile.
     correlation: Option<Text>,
     template: Option<Text>,
+    /// How it fails in some phases of the mission. In the others it fails by its own keys, if any.
+    mission_phases: Option<Map<Either<Value, EventInPhase>>>,
+    /// How it fails in other model types than `random`.
+    model_types: Option<Map<Either<Value, Part>>>,
     #[schemars(flatten)]
     about: About,
+}
+
+/// The keys of an event, or else only `event`.
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
+struct Part {
+    /// An event or a gate that is defined elsewhere.
+    event: Option<Text>,
+    #[schemars(flatten)]
+    own: Event,
+}
+
+#[derive(JsonSchema)]
+#[schemars(rename_all = "kebab-case", deny_unknown_fields)]
+struct EventInPhase {
+    /// The chance that it stays down in this phase. Without it there is no recovery.
+    stays_down: Option<Either<Value, Part>>,
+    #[schemars(flatten)]
+    fails: Part,
 }
 
 /// A capacity that is lognormal in the ground acceleration.
@@ -260,6 +290,8 @@ struct Fragility {
     median: Value,
     randomness: Value,
     uncertainty: Option<Value>,
+    /// The event's own, in place of that of the run or of the hazard curve.
+    acceleration: Option<Value>,
 }
 
 /// The exact curve of a tested component, or a form of PL-MODT's approximation.

@@ -1,6 +1,7 @@
 //! What a model says about how it is to be analysed: its tops, time, hazard and change sets.
 
 use super::event::event_from;
+use super::mission::has_parts;
 use super::node::{Fields, Node};
 use super::read::{Reader, about, is_distribution};
 use super::value::{parse_value, read_number, setting_or_value};
@@ -10,6 +11,7 @@ impl Reader<'_> {
     pub(super) fn model_settings(&mut self, sections: &Fields) {
         for read in [
             Self::mission_time,
+            Self::chosen_types,
             Self::tops,
             Self::description,
             Self::hazard,
@@ -105,6 +107,10 @@ impl Reader<'_> {
             return parse_value(node, &mut self.builder.model).map(NewValue::Value);
         }
         let fields = self.event_fields(node)?;
+        if has_parts(&fields) {
+            let fault = node.fault("a change cannot give an event mission phases or model types");
+            return Err(fault.hint(format!("change its parts, such as `{name}@fire`")));
+        }
         event_from(&fields, &mut self.builder.model).map(NewValue::Event)
     }
 }

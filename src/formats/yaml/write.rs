@@ -3,6 +3,7 @@
 use super::VERSION;
 use super::group::COMMON_CAUSE_MODELS;
 use super::set_rules::rule_sections;
+use super::write_mission;
 use crate::error::Result;
 use crate::formats::syntax::{write_expression, write_formula};
 use crate::formats::{Written, with_room_to_nest};
@@ -102,15 +103,17 @@ impl Writer<'_> {
             map([("version", json!(VERSION)), ("name", json!(model.name))]),
             &model.about,
         );
+        document.extend(write_mission::settings(model));
         document.extend(self.settings());
         document.extend(map([
             (
                 "gates",
-                elements("formula", &|_, element| match element {
-                    Element::Gate(gate) => Some(
+                elements("formula", &|id, element| match element {
+                    Element::Gate(gate) if model.is_written_as_gate(id) => Some(
                         map([("formula", self.formula(&gate.formula))])
                             .into_iter()
                             .chain(Self::process(gate))
+                            .chain(write_mission::leg_of(model, id))
                             .collect(),
                     ),
                     _ => None,
@@ -120,6 +123,11 @@ impl Writer<'_> {
                 "events",
                 elements("probability", &|id, element| match element {
                     Element::Basic(event) => Some(self.event(event)),
+                    Element::Gate(gate) => {
+                        let mut keys = write_mission::component(model, model.component(id)?);
+                        keys.extend(Self::process(gate));
+                        Some(keys)
+                    }
                     Element::Member { .. }
                         if model.elements.entry(id).about != About::default() =>
                     {

@@ -87,7 +87,7 @@ fn describe<'m>(cycle: &[usize], named: impl Fn(usize) -> Named<'m>) -> Fault {
 }
 
 /// Cycles among gates, events and parameters.
-pub(super) fn in_definitions(model: &Model) -> Vec<Fault> {
+pub fn in_definitions(model: &Model) -> Vec<Fault> {
     let count = model.elements.len() + model.parameters.len();
     let cycles = find(count, |node, pending| {
         let definition = model.definition_at(node);

@@ -12,6 +12,7 @@ mod names;
 mod set_rules;
 mod values;
 
+pub(super) use cycles::in_definitions as cycles_in_definitions;
 pub use findings::Findings;
 pub use names::Promises;
 
@@ -35,7 +36,7 @@ fn definitions(model: &mut Model, promises: Promises, findings: &mut Findings) {
 
     let unreferenced = model.unreferenced().into_iter();
     (model.unreferenced_gates, model.unused_events) =
-        unreferenced.partition(|id| model.is_gate(*id));
+        unreferenced.partition(|id| model.is_written_as_gate(*id));
 
     names::check(model, promises, findings);
     names::define_stand_ins(model);

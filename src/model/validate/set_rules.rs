@@ -191,6 +191,7 @@ impl Checker<'_> {
         let RuleName { text, place } = name;
         match self.element(name) {
             Some(_) if self.namesakes.contains(text.as_str()) => {}
+            Some(_) if self.model.has_component(text) => {}
             Some(Element::Gate(_)) => {
                 let message = format!("`{text}` is a gate, so it is in no cut set");
                 let hint = format!("for a system that fails in a sequence, write `system({text})`");

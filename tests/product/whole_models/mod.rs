@@ -15,6 +15,8 @@ mod compare;
 mod consequences;
 mod coverage;
 mod cut_set_shares;
+mod end_state_values;
+mod missions;
 mod model;
 mod oracle;
 mod patterns;

@@ -72,9 +72,13 @@ pub struct Program {
 impl Program {
     /// Writes the model to `m.yaml`.
     pub fn give(&mut self, model: &Model) {
-        let text = yaml::write(model);
-        writeln!(self.transcript, "cat > m.yaml <<'END'\n{text}END").unwrap();
-        self.desk.write("m.yaml", text);
+        self.give_text("m.yaml", &yaml::write(model));
+    }
+
+    pub fn give_text(&mut self, file: &str, text: &str) {
+        let lines = text.trim_end();
+        writeln!(self.transcript, "cat > {file} <<'END'\n{lines}\nEND").unwrap();
+        self.desk.write(file, text);
     }
 
     /// Runs a command that must succeed, and returns its output. Only `more` can hold spaces.

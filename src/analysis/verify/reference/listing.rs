@@ -108,6 +108,7 @@ impl<'a> Lister<'a> {
 
         for id in texts.additions(self.model) {
             let alone = Demand {
+                legs: Vec::new(),
                 formula: Formula::Element(id),
                 flags: way.flags.clone(),
             };
@@ -137,6 +138,7 @@ impl<'a> Lister<'a> {
             let is_fixed = |id: &ElementId| !matches!(self.model.elements[*id], Element::Basic(_));
             let fixed = members.clone().filter(is_fixed);
             demands.push(Demand {
+                legs: Vec::new(),
                 formula: Formula::Apply(
                     Connective::Cardinality(0, 1),
                     members.map(Formula::Element).collect(),
@@ -204,6 +206,7 @@ impl<'a> Lister<'a> {
         };
         flags.remove(&literal.event);
         Demand {
+            legs: Vec::new(),
             formula: Formula::literal(literal.event, !literal.has_occurred),
             flags,
         }

@@ -85,6 +85,7 @@ pub fn of_phase<'m>(
         let mut paths = part.paths();
         for way in &part.ways {
             let demand = |id| Demand {
+                legs: Vec::new(),
                 formula: Formula::Element(id),
                 flags: way.flags.clone(),
             };
@@ -130,6 +131,7 @@ fn of_gate<'m>(
         if !can_be_ignored || Tape::of_formula(model, &formula, &flags)?.result.is_some() {
             ways.push(Way {
                 demands: vec![Demand {
+                    legs: Vec::new(),
                     formula,
                     flags: flags.clone(),
                 }],
@@ -262,10 +264,12 @@ fn way<'m>(
 
     let mut demands = Vec::new();
     demands.extend(start.cause.map(|gate| Demand {
+        legs: Vec::new(),
         formula: Formula::Element(gate),
         flags: start.flags.clone(),
     }));
     demands.extend(path.demands.iter().map(|demand| Demand {
+        legs: demand.legs.clone(),
         formula: demand.formula.clone(),
         flags: on_top(&demand.flags),
     }));
@@ -296,6 +300,7 @@ fn constraints(evaluator: &Evaluator, flags: &Settings) -> Known<Vec<Demand>> {
         if !is_ignored(&rule.hypothesis)? && !is_ignored(&rule.target)? {
             let unmet = Formula::Apply(Connective::Not, vec![rule.hypothesis.clone()]);
             demands.push(Demand {
+                legs: Vec::new(),
                 formula: Formula::Apply(Connective::Or, vec![unmet, rule.target.clone()]),
                 flags: flags.clone(),
             });

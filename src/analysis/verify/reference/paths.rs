@@ -4,7 +4,8 @@ use super::tape::Demand;
 use super::values::Evaluator;
 use super::{Known, deeper};
 use crate::model::{
-    Branch, Direction, EventTree, Expr, Id, Initiator, Instruction, Next, Sequence, Settings,
+    Branch, Direction, ElementId, EventTree, Expr, Id, Initiator, Instruction, Leg, Model, Next,
+    Sequence, Settings,
 };
 
 /// What a path has gathered. Its flags are only those that the tree sets.
@@ -19,10 +20,14 @@ pub struct Path<'m> {
     /// Each functional event that it has passed, and its state.
     states: Vec<(&'m str, &'m str)>,
     link: Option<Id<EventTree>>,
+    /// That of the latest top which has one.
+    leg: Option<Id<Leg>>,
 }
 
 struct Follower<'e, 'm> {
     evaluator: &'e mut Evaluator<'m>,
+    /// The model whose event trees are followed.
+    trees: &'m Model,
     initiator: &'m str,
     ends: Vec<(Id<Sequence>, Path<'m>)>,
 }
@@ -32,9 +37,15 @@ pub fn from<'m>(
     evaluator: &mut Evaluator<'m>,
     initiator: Id<Initiator>,
 ) -> Known<Vec<(Id<Sequence>, Path<'m>)>> {
-    let model = evaluator.model;
+    // The engine rewrites the trees of a model with legs, so those are read as they were written.
+    let mut model = evaluator.model;
+    if !model.as_written().mission.legs.is_empty() {
+        model = model.as_written();
+    }
+
     let mut follower = Follower {
         evaluator,
+        trees: model,
         initiator: model.initiators.name(initiator),
         ends: Vec::new(),
     };
@@ -46,7 +57,7 @@ pub fn from<'m>(
 
 impl<'m> Follower<'_, 'm> {
     fn branch(&mut self, branch: &'m Branch, mut path: Path<'m>) -> Known<()> {
-        let model = self.evaluator.model;
+        let model = self.trees;
         self.instructions(&branch.instructions, &mut path)?;
 
         deeper(|| match &branch.next {
@@ -71,7 +82,9 @@ impl<'m> Follower<'_, 'm> {
         for instruction in instructions {
             match instruction {
                 Instruction::Collect(formula) => {
+                    let legs = self.legs_of_tops(&formula.elements(), path);
                     path.demands.push(Demand {
+                        legs,
                         formula: formula.clone(),
                         flags: path.forward.clone(),
                     });
@@ -107,16 +120,35 @@ impl<'m> Follower<'_, 'm> {
                     };
                     deeper(|| self.instructions(chosen, path))?;
                 }
-                Instruction::Rule(id) => deeper(|| {
-                    self.instructions(&self.evaluator.model.rules[*id].instructions, path)
-                })?,
+                Instruction::Rule(id) => {
+                    deeper(|| self.instructions(&self.trees.rules[*id].instructions, path))?
+                }
                 Instruction::Link(tree) => path.link = Some(*tree),
             }
         }
         Ok(())
     }
 
+    /// Moves a path through some tops, and gives the leg of each, if the mission has any.
+    fn legs_of_tops(&self, tops: &[ElementId], path: &mut Path) -> Vec<Id<Leg>> {
+        let mission = &self.trees.mission;
+        let mut legs = Vec::new();
+        for top in tops {
+            path.leg = mission.leg_of.get(top).copied().or(path.leg);
+            legs.extend(path.leg.or(mission.leg_ids().next()));
+        }
+        legs
+    }
+
     fn number(&mut self, expression: &Expr, path: &Path) -> Known<f64> {
+        let end_states = &self.trees.end_state_values;
+        if expression
+            .elements()
+            .iter()
+            .any(|id| end_states.contains_key(id))
+        {
+            return Err("an event tree with mission phases reads an end state".into());
+        }
         let answered = self.answered(expression, path);
         self.evaluator.number(&answered)
     }

@@ -4,7 +4,7 @@ use super::{Known, deeper, ties};
 use crate::model::{
     CommonCauseGroup, CommonCauseModel, Connective, Element, ElementId, Formula, Id, Model,
 };
-use crate::model::{Setting, Settings};
+use crate::model::{Component, Leg, Setting, Settings};
 use hashbrown::{HashMap, HashSet};
 
 /// A formula, and the flags under which it is read.
@@ -12,6 +12,8 @@ use hashbrown::{HashMap, HashSet};
 pub struct Demand {
     pub formula: Formula,
     pub flags: Settings,
+    /// The leg in which each of its names is asked, from left to right. By default, the last.
+    pub legs: Vec<Id<Leg>>,
 }
 
 /// The position of a line on a tape.
@@ -111,7 +113,7 @@ impl Tape {
     /// The tape of one formula, which may be ignored.
     pub fn of_formula(model: &Model, formula: &Formula, flags: &Settings) -> Known<Self> {
         let mut writer = Writer::new(model);
-        let result = writer.formula(formula, flags)?;
+        let result = writer.formula(formula, flags, &[])?;
         Ok(writer.finish(result))
     }
 
@@ -143,8 +145,14 @@ struct Writer<'m> {
     whole: Option<&'m HashSet<ElementId>>,
 }
 
-/// `None` for what is ignored.
-type Lines = HashMap<ElementId, Option<Line>>;
+/// The leg in which something is asked, or `None` for the end of the mission.
+type When = Option<Id<Leg>>;
+
+/// What the elements have become under one set of flags. `None` is for what is ignored.
+struct Lines {
+    flagged: HashMap<ElementId, Option<Line>>,
+    others: HashMap<(ElementId, When), Option<Line>>,
+}
 
 impl<'m> Writer<'m> {
     fn new(model: &'m Model) -> Self {
@@ -235,17 +243,23 @@ impl<'m> Writer<'m> {
     fn path(&mut self, demands: &[Demand]) -> Known<Line> {
         let mut lines = vec![self.push(Op::Constant(true))];
         for demand in demands {
-            lines.extend(self.formula(&demand.formula, &demand.flags)?);
+            lines.extend(self.formula(&demand.formula, &demand.flags, &demand.legs)?);
         }
         Ok(self.all(&lines))
     }
 
-    fn formula(&mut self, formula: &Formula, flags: &Settings) -> Known<Option<Line>> {
+    fn formula(
+        &mut self,
+        formula: &Formula,
+        flags: &Settings,
+        legs: &[Id<Leg>],
+    ) -> Known<Option<Line>> {
         let mut lines = match self.written.remove(flags) {
             Some(lines) => lines,
             None => self.flagged(flags),
         };
-        let line = self.part(formula, &mut lines);
+        let mut legs = legs.iter().copied();
+        let line = self.part(formula, &mut || legs.next(), &mut lines);
         self.written.insert(flags.clone(), lines);
         line
     }
@@ -261,18 +275,27 @@ impl<'m> Writer<'m> {
             }
         }
         let line = |(id, setting)| (id, self.setting(setting));
-        flagged.into_iter().map(line).collect()
+        Lines {
+            flagged: flagged.into_iter().map(line).collect(),
+            others: HashMap::new(),
+        }
     }
 
-    fn part(&mut self, formula: &Formula, lines: &mut Lines) -> Known<Option<Line>> {
+    /// `when` is asked once for each name.
+    fn part(
+        &mut self,
+        formula: &Formula,
+        when: &mut dyn FnMut() -> When,
+        lines: &mut Lines,
+    ) -> Known<Option<Line>> {
         match formula {
             Formula::Constant(state) => Ok(Some(self.push(Op::Constant(*state)))),
-            Formula::Element(id) => self.element(*id, lines),
+            Formula::Element(id) => self.element(*id, when(), lines),
             Formula::Apply(connective, operands) => {
                 let operands: Vec<Option<Line>> = deeper(|| {
                     operands
                         .iter()
-                        .map(|operand| self.part(operand, lines))
+                        .map(|operand| self.part(operand, when, lines))
                         .collect::<Known<_>>()
                 })?;
                 Ok(self.gate(*connective, &operands))
@@ -280,15 +303,25 @@ impl<'m> Writer<'m> {
         }
     }
 
-    fn element(&mut self, id: ElementId, lines: &mut Lines) -> Known<Option<Line>> {
-        if let Some(known) = lines.get(&id) {
+    fn element(&mut self, id: ElementId, when: When, lines: &mut Lines) -> Known<Option<Line>> {
+        if let Some(known) = lines.flagged.get(&id).or(lines.others.get(&(id, when))) {
             return Ok(*known);
         }
         let is_whole = self.whole.is_some_and(|whole| whole.contains(&id));
-        let line = match &self.model.elements[id] {
+
+        // The gates that the engine has made for legs and model types are not read.
+        let written = self.model.as_written();
+        let is_written = id.index() < written.elements.len() && written.is_gate(id);
+        let source = if is_written { written } else { self.model };
+        let own_leg = source.mission.leg_of.get(&id).copied();
+
+        let line = match &source.elements[id] {
             Element::House(_) if is_whole => Some(self.event(id)),
             Element::House(setting) => self.setting(*setting),
-            Element::Gate(gate) => deeper(|| self.part(&gate.formula, lines))?,
+            Element::Gate(gate) => deeper(|| match source.component(id) {
+                Some(component) => self.component(component, own_leg.or(when), lines),
+                None => self.part(&gate.formula, &mut || own_leg.or(when), lines),
+            })?,
             Element::Basic(_) => Some(self.event(id)),
             Element::Member { group, .. } => {
                 let mut own = Vec::new();
@@ -296,7 +329,7 @@ impl<'m> Writer<'m> {
                     .iter()
                     .filter(|cause| cause.members.contains(&id))
                 {
-                    own.extend(self.element(cause.event, lines)?);
+                    own.extend(self.element(cause.event, None, lines)?);
                 }
                 if is_whole && self.is_open(&own) {
                     Some(self.event(id))
@@ -305,7 +338,7 @@ impl<'m> Writer<'m> {
                 }
             }
         };
-        lines.insert(id, line);
+        lines.others.insert((id, when), line);
         Ok(line)
     }
 
@@ -315,6 +348,48 @@ impl<'m> Writer<'m> {
             |line: &Line, state| matches!(self.ops[*line], Op::Constant(own) if own == state);
         !causes.iter().any(|line| is_fixed(line, true))
             && !causes.iter().all(|line| is_fixed(line, false))
+    }
+
+    /// Whether an event with parts is down: in any chosen type, or after its history so far.
+    fn component(
+        &mut self,
+        component: &Component,
+        when: When,
+        lines: &mut Lines,
+    ) -> Known<Option<Line>> {
+        let mut ways = Vec::new();
+        match component {
+            Component::ByType(variants) => {
+                let chosen = self.model.as_written().mission.solved_types();
+                for variant in variants
+                    .iter()
+                    .filter(|own| chosen.contains(&own.model_type))
+                {
+                    ways.push(self.element(variant.event, when, lines)?);
+                }
+            }
+            Component::ByLeg(history) => {
+                for own in history
+                    .iter()
+                    .filter(|own| when.is_none_or(|leg| own.leg <= leg))
+                {
+                    if let Some(fails) = own.fails {
+                        ways.push(self.element(fails, Some(own.leg), lines)?);
+                    }
+                    if let Some(stays_down) = own.stays_down.filter(|_| !ways.is_empty()) {
+                        let earlier: Vec<Line> = ways.drain(..).flatten().collect();
+                        let was_down = Some(self.any(&earlier));
+                        let stays = self.element(stays_down, Some(own.leg), lines)?;
+                        ways.push(self.gate(Connective::And, &[was_down, stays]));
+                    }
+                }
+            }
+        }
+
+        if ways.is_empty() {
+            return Ok(self.setting(Setting::False));
+        }
+        Ok(self.gate(Connective::Or, &ways))
     }
 
     fn event(&mut self, id: ElementId) -> Line {

@@ -28,6 +28,7 @@ pub fn observed(model: &Model, events: &[ElementId]) -> Known<Vec<Observed>> {
         let causes = causes(model, id)?;
         if causes.iter().any(|cause| events.contains(&cause.event)) {
             let demand = Demand {
+                legs: Vec::new(),
                 formula: statement(model, group, &causes),
                 flags: Settings::new(),
             };

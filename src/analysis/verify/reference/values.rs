@@ -322,6 +322,7 @@ impl<'m> Evaluator<'m> {
         let mut demands: Vec<Demand> = observed.into_iter().map(|own| own.demand).collect();
         let evidence = self.tape(&Tape::new(self.model, &[demands.clone()])?, outages)?;
         demands.push(Demand {
+            legs: Vec::new(),
             formula: Formula::Element(id),
             flags: flags.clone(),
         });

@@ -10,6 +10,8 @@ fn with_unknown_key(definition: &str) -> String {
     let section = match definition {
         "Gate" => "gates: {x: MAP}",
         "Event" => "events: {x: MAP}",
+        "Part" => "events: {x: {model-types: {y: MAP}}}",
+        "EventInPhase" => "mission-phases: {y: 1}\nevents: {x: {mission-phases: {y: MAP}}}",
         "Fragility" => "events: {x: {fragility: MAP}}",
         "Worksheet" => "events: {x: {spar-h: MAP}}",
         "ShapingFactors" => "events: {x: {spar-h: {action: MAP}}}",
