@@ -321,11 +321,7 @@ fn what_is_not_applied_is_said() {
     let seismic = "B, 1, , , 0, 0.5, 0, 0, 0, , , 0, 0.5, Y, SEISMIC, CD, P";
     let desk = export(&["SYS: SYS OR A B"], &["A, 1, , , 0, 0.001", seismic]);
     assert_probability(&desk, "analyze .", "SYS", 0.001);
-    assert!(
-        result(&desk, "analyze .", "SYS")["caveats"]
-            .to_string()
-            .contains("SEISMIC")
-    );
+    assert!(desk.run("analyze .").text().contains("left out: seismic"));
 
     let parts = [
         (

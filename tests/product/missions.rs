@@ -1,5 +1,7 @@
 //! Mission phases, model types, and values that read end states.
 
+mod from_mard;
+
 use crate::program::{Desk, assert_close, number, row, sets};
 use serde_json::{Value, json};
 

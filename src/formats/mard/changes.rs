@@ -1,11 +1,12 @@
 //! Change sets, from `.CSI`. A flag set is one that only makes things true, false or ignored.
 
-use super::failure_data::{EventRow, FailureModel};
+use super::failure_data::{EventRow, FailureModel, FurtherRow};
 use super::mission;
 use super::part::{Export, Part};
 use super::record::{Record, cells, records};
 use super::table::given;
 use super::values::Library;
+use super::variants;
 use crate::formats::saphire::house_setting;
 use crate::model::{
     About, Builder, Change, ChangeSet, Expr, Fault, NewValue, Observation, Place, Setting,
@@ -14,6 +15,8 @@ use hashbrown::HashMap;
 
 /// A row has the name, ten cells of the failure model, the model type and the phase.
 const MOST_CELLS: usize = 13;
+const MODEL_TYPE: usize = 11;
+const PHASE: usize = 12;
 
 /// Defines each set as a change set of the model, and returns them by name.
 pub fn read<'f>(
@@ -101,13 +104,24 @@ fn change(
         return Err(Fault::new(place, message));
     }
 
-    let name = cells[0];
-    let base = library.data.get(name).map(|row| row.model);
-    let ChangedRow { model, model_type } = ChangedRow::new(&cells, base.unwrap_or_default());
-    if !library.data.solves(model_type) {
-        builder.warn(library.data.leaves_out(model_type, place));
+    let data = library.data;
+    let cell = |position: usize| given(cells.get(position).copied().unwrap_or_default());
+    let (model_type, phase) = (cell(MODEL_TYPE), cell(PHASE));
+    if let Some(further) = data.further_row(cells[0], model_type, phase) {
+        return change_of_part(builder, library, further, &cells, place).map(Some);
+    }
+    if !data.solves(model_type) {
+        builder.warn(data.leaves_out(model_type, place));
         return Ok(None);
     }
+
+    let name = cells[0];
+    if data.phase(phase) != Some(0) {
+        let message = format!("`{name}` has no failure model of its own in the phase `{phase}`");
+        return Err(Fault::new(place, message));
+    }
+    let base = data.get(name).map(|row| row.model);
+    let model = overlaid(&cells, base.unwrap_or_default());
 
     let element = builder.model.elements.find(name);
     if base.is_none() && element.is_none() {
@@ -137,6 +151,32 @@ fn change(
         value,
         place,
     }))
+}
+
+/// The change of what an event has for one model type and phase, beside its main row.
+fn change_of_part(
+    builder: &mut Builder,
+    library: &Library,
+    further: &FurtherRow,
+    cells: &[&str],
+    place: Place,
+) -> Result<Change, Fault> {
+    let name = further.row.name;
+    let model = overlaid(cells, further.row.model);
+
+    let state = observation(model.calculation).map(NewValue::Observed);
+    let value = match state.or(house_setting("", model.calculation).map(NewValue::State)) {
+        Some(state) => state,
+        None => {
+            let event = variants::event(builder, library, &EventRow { name, place, model });
+            NewValue::Event(event.map_err(|fault| fault.within("event", name))?)
+        }
+    };
+    Ok(Change {
+        name: further.name.clone(),
+        value,
+        place,
+    })
 }
 
 /// What the calculation type U, D or Y says of a component.
@@ -169,40 +209,30 @@ fn as_evidence(value: NewValue) -> NewValue {
 }
 
 /// A failure model with the cells of a change laid over it.
-struct ChangedRow<'f> {
-    model: FailureModel<'f>,
-    model_type: &'f str,
-}
+///
+/// An empty cell leaves what was there. The order is not that of `.BEI`.
+fn overlaid<'f>(cells: &[&'f str], base: FailureModel<'f>) -> FailureModel<'f> {
+    let mut rest = cells[1..].iter().map(|cell| given(cell));
+    let mut or = |unchanged: &'f str| {
+        rest.next()
+            .filter(|own| !own.is_empty())
+            .unwrap_or(unchanged)
+    };
 
-impl<'f> ChangedRow<'f> {
-    /// An empty cell leaves what was there. The order is not that of `.BEI`.
-    fn new(cells: &[&'f str], base: FailureModel<'f>) -> Self {
-        let mut rest = cells[1..].iter().map(|cell| given(cell));
-        let mut or = |unchanged: &'f str| {
-            rest.next()
-                .filter(|own| !own.is_empty())
-                .unwrap_or(unchanged)
-        };
-
-        let model = FailureModel {
-            calculation: or(base.calculation),
-            distribution: or(base.distribution),
-            probability: or(base.probability),
-            rate: or(base.rate),
-            tau: or(base.tau),
-            spread: or(base.spread),
-            correlation: or(base.correlation),
-            mission: or(base.mission),
-            process_flag: or(base.process_flag),
-            second_spread: or(base.second_spread),
-            // What SAPHIRE had worked out no longer holds.
-            resolved: "",
-            ..base
-        };
-        Self {
-            model,
-            model_type: or(""),
-        }
+    FailureModel {
+        calculation: or(base.calculation),
+        distribution: or(base.distribution),
+        probability: or(base.probability),
+        rate: or(base.rate),
+        tau: or(base.tau),
+        spread: or(base.spread),
+        correlation: or(base.correlation),
+        mission: or(base.mission),
+        process_flag: or(base.process_flag),
+        second_spread: or(base.second_spread),
+        // What SAPHIRE had worked out no longer holds.
+        resolved: "",
+        ..base
     }
 }
 

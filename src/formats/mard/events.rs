@@ -45,7 +45,7 @@ pub fn define<'f>(
         }
     }
     define_reserved(builder);
-    leave_out_other_model_types(builder, library);
+    leave_out_rows(builder, library);
     warn_of_classes_of_parameters(builder, library);
 
     let mission_time = mission::of_project(export)?;
@@ -179,32 +179,29 @@ fn define_reserved(builder: &mut Builder) {
     }
 }
 
-/// Marks each event that has a failure model of another type. With no other, it is false.
-fn leave_out_other_model_types(builder: &mut Builder, library: &Library) {
-    let data = library.data;
+/// Marks each gate or initiator that has a failure model which is left out.
+///
+/// An initiator in a fault tree that has no other is false.
+fn leave_out_rows(builder: &mut Builder, library: &Library) {
     let mut reported = HashSet::new();
-    for LeftOut {
-        name,
-        model_type,
-        place,
-    } in &data.left_out
-    {
-        let Some(id) = builder.model.elements.find(name) else {
+    for LeftOut { name, what, place } in &library.data.left_out {
+        let main = library.data.get(name);
+        if let Some(id) = builder.model.elements.find(name) {
+            let entry = builder.model.elements.entry_mut(id);
+            if main.is_none() {
+                entry
+                    .definition
+                    .get_or_insert(Element::House(Setting::False));
+            }
+            entry.about.add_caveat(&format!("{what} is left out"));
+        } else if !main.is_some_and(|row| row.model.is_initiator) {
             continue;
-        };
-        let entry = builder.model.elements.entry_mut(id);
-        entry
-            .definition
-            .get_or_insert(Element::House(Setting::False));
-        entry
-            .about
-            .add_caveat(&format!("model type {model_type} is left out"));
+        }
 
-        if reported.insert(*model_type) {
+        if reported.insert(what) {
             let message = format!(
-                "only the model type {} is solved: the {model_type} failures of `{name}`, and of \
-                 any other event, are left out",
-                data.model_type
+                "only an event of the logic can have several failure models, so that of `{name}` \
+                 for the {what} is left out, as is any other such"
             );
             builder.warn(Fault::new(*place, message));
         }

@@ -1,9 +1,12 @@
-//! The rows of `.BEI`: for each event, its failure model in one model type.
+//! The rows of `.BEI`: the failure models of each event, by model type and mission phase.
+//!
+//! The *main* row of an event is that of the usual model type in the first phase.
 
+use super::declared::{Declarations, Declared};
 use super::part::{Export, Part};
 use super::table::{Layout, Row, rows};
-use crate::model::{Builder, Fault, Place, Process};
-use hashbrown::HashMap;
+use crate::model::{Builder, Fault, ModelType, Place, Process, part_name};
+use hashbrown::{HashMap, HashSet};
 
 /// The model type of failures that no hazard causes.
 const RANDOM: &str = "RANDOM";
@@ -58,6 +61,11 @@ impl FailureModel<'_> {
         self.calculation.eq_ignore_ascii_case(letter)
     }
 
+    /// Whether it is a number with no meaning of its own.
+    pub fn is_plain_value(&self) -> bool {
+        self.is_of_type("V") && !self.is_initiator
+    }
+
     pub fn is_zoned(&self) -> bool {
         self.process_flag.eq_ignore_ascii_case("Z")
     }
@@ -87,44 +95,164 @@ impl EventRow<'_> {
     }
 }
 
-/// A failure model of another type than the one that is solved.
+/// A failure model that the event cannot have beside its main one.
 pub struct LeftOut<'f> {
     pub name: &'f str,
-    pub model_type: &'f str,
+    /// Such as `model type FIRE`.
+    pub what: String,
     pub place: Place,
 }
 
+/// A failure model beside the main one, which becomes a part of its event.
+pub struct FurtherRow<'f> {
+    pub row: EventRow<'f>,
+    /// That of the part.
+    pub name: String,
+    pub model_type: ModelType,
+    /// A position among the phases.
+    pub phase: usize,
+}
+
 pub struct FailureData<'f> {
-    /// The one that is solved.
+    /// The usual one: RANDOM, or else that of the first row.
     pub model_type: &'f str,
-    /// In the order of the files.
+    /// In the order of time. There is none unless the rows are of several.
+    pub phases: Declarations<'f>,
+    /// The main rows, in the order of the files.
     pub events: Vec<EventRow<'f>>,
     positions: HashMap<&'f str, usize>,
+    pub further: Vec<FurtherRow<'f>>,
     pub left_out: Vec<LeftOut<'f>>,
 }
 
-impl<'f> FailureData<'f> {
-    pub fn read(builder: &mut Builder, export: &'f Export) -> Result<Self, Fault> {
-        let mut rows = rows(builder, export, &LAYOUT)?;
-        // SAPHIRE's own names, such as `<TRUE>`, have a row in every model type, and need none.
-        rows.retain(|row| !(row.name().starts_with('<') && row.name().ends_with('>')));
+/// What a name is to the logic.
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Event,
+    /// A gate, or an initiator that is written into the logic.
+    Other,
+    Unused,
+}
 
+impl<'f> FailureData<'f> {
+    /// The fault trees must have been read. `tops` are the conditions of all sequences.
+    pub fn read(builder: &mut Builder, export: &'f Export, tops: &[&str]) -> Result<Self, Fault> {
+        let rows = event_rows(builder, export)?;
+        let tops: HashSet<&str> = tops.iter().map(|top| top.trim_start_matches('/')).collect();
+        let starting = rows.iter().filter(|row| failure_model(row).is_initiator);
+        let initiators: HashSet<&str> = starting.map(Row::name).collect();
+
+        let role = |row: &Row| {
+            let named = builder.model.elements.find(row.name());
+            if named.is_none() && !tops.contains(row.name()) {
+                return Role::Unused;
+            }
+            let is_gate = named.is_some_and(|id| builder.model.is_gate(id));
+            if is_gate || initiators.contains(row.name()) {
+                return Role::Other;
+            }
+            Role::Event
+        };
+        let roles: Vec<Role> = rows.iter().map(role).collect();
+        Self::from_rows(builder, export, &rows, &roles)
+    }
+
+    /// The data for logic in another format, in which no event has parts.
+    pub fn read_main_rows(builder: &mut Builder, export: &'f Export) -> Result<Self, Fault> {
+        let rows = event_rows(builder, export)?;
+        Self::from_rows(builder, export, &rows, &vec![Role::Other; rows.len()])
+    }
+
+    fn from_rows(
+        builder: &mut Builder,
+        export: &'f Export,
+        rows: &[Row<'f>],
+        roles: &[Role],
+    ) -> Result<Self, Fault> {
         let has_random = rows.iter().any(|row| is_of_type(row, RANDOM));
         let mut data = Self {
             model_type: match rows.first() {
                 Some(first) if !has_random => first.text("analysistype"),
                 _ => RANDOM,
             },
+            phases: phases(export, rows)?,
             events: Vec::new(),
             positions: HashMap::new(),
+            further: Vec::new(),
             left_out: Vec::new(),
         };
-        for row in &rows {
-            let added = data.add(row);
-            builder.note(added.map_err(|fault| fault.within("event", row.name())));
+
+        // Those that can be main rows come first, and else the order of the files is kept.
+        let mut ranked: Vec<_> = rows.iter().zip(roles).collect();
+        ranked.sort_by_key(|(row, _)| {
+            let is_usual = is_of_type(row, data.model_type);
+            (!is_usual, data.phase(row.text("phasetype")))
+        });
+
+        let mut model_types = Declarations::default();
+        if rows.iter().any(|row| !is_of_type(row, data.model_type)) {
+            model_types = Declarations::read(export, Part::ModelTypes)?;
         }
-        data.warn_of_phases(builder, &rows);
+
+        let mut seen = HashMap::new();
+        for (row, role) in ranked {
+            let model_type = data.as_model_type(row.text("analysistype"));
+            let key = (
+                row.name(),
+                model_type.name().to_owned(),
+                data.phase(row.text("phasetype")),
+            );
+            match seen.insert(key, failure_model(row)) {
+                None => data.add(row, *role, &model_types),
+                Some(earlier) if earlier == failure_model(row) => {}
+                Some(_) => {
+                    let message = "it has several failure models of one model type and phase";
+                    builder.error(Fault::new(row.place, message).within("event", row.name()));
+                }
+            }
+        }
+
+        if let Some(first) = data.further.first().filter(|_| !has_random) {
+            let message = format!(
+                "no event is of the model type {RANDOM}, so {} is solved under that name",
+                data.model_type
+            );
+            builder.warn(Fault::new(first.row.place, message));
+        }
         Ok(data)
+    }
+
+    pub fn is_phased(&self) -> bool {
+        !self.phases.0.is_empty()
+    }
+
+    /// The position of a phase that a row names. With no name, that is the first.
+    pub fn phase(&self, name: &str) -> Option<usize> {
+        if name.is_empty() || !self.is_phased() {
+            return Some(0);
+        }
+        self.phases.position(name)
+    }
+
+    /// What a model type that a row names is called in the model.
+    pub fn as_model_type(&self, name: &str) -> ModelType {
+        if self.solves(name) {
+            return ModelType::random();
+        }
+        ModelType::new(name)
+    }
+
+    /// The row of an event for a model type and a phase, unless that is its main row.
+    pub fn further_row(
+        &self,
+        name: &str,
+        model_type: &str,
+        phase: &str,
+    ) -> Option<&FurtherRow<'f>> {
+        let model_type = self.as_model_type(model_type);
+        let phase = self.phase(phase)?;
+        let mut rows = self.further.iter();
+        rows.find(|own| own.row.name == name && own.model_type == model_type && own.phase == phase)
     }
 
     pub fn get(&self, name: &str) -> Option<&EventRow<'f>> {
@@ -141,13 +269,12 @@ impl<'f> FailureData<'f> {
         !row.model.correlation.is_empty() && is_in_class(row) && others.any(is_in_class)
     }
 
-    /// Whether a row that names a model type, or none, is for the one that is solved.
+    /// Whether a row that names a model type, or none, is for the usual one.
     pub fn solves(&self, model_type: &str) -> bool {
         model_type.is_empty() || model_type.eq_ignore_ascii_case(self.model_type)
     }
 
-    /// The rows whose header, at some position, has no other model type than the one that is
-    /// solved.
+    /// The rows whose header, at some position, has no other model type than the usual one.
     pub fn rows_that_are_solved<'r>(
         &self,
         builder: &mut Builder,
@@ -167,56 +294,91 @@ impl<'f> FailureData<'f> {
         solved
     }
 
-    /// The warning for what is said of a model type that is not solved.
+    /// The warning for what is said of another model type, and is not applied.
     pub fn leaves_out(&self, model_type: &str, place: Place) -> Fault {
         let message = format!(
-            "this is for the model type `{model_type}`, and is left out: only {} is solved",
+            "this is for the model type `{model_type}`, and is left out: only what is for {} applies",
             self.model_type
         );
         Fault::new(place, message)
     }
 
-    fn warn_of_phases(&self, builder: &mut Builder, rows: &[Row]) {
-        let phase = |row: &Row| row.text("phasetype").to_ascii_uppercase();
-        let is_phased = |row: &&Row| is_of_type(row, self.model_type) && !phase(row).is_empty();
-        let mut phased = rows.iter().filter(is_phased);
-        if let Some(first) = phased.next().map(phase)
-            && let Some(other) = phased.find(|row| phase(row) != first)
-        {
-            let message = format!(
-                "phases are not supported: the events of {first} and {} are taken as of one",
-                phase(other)
-            );
-            builder.warn(Fault::new(other.place, message));
-        }
-    }
+    /// Enters a row, which must come after those with a better claim to be the main one.
+    fn add(&mut self, written: &Row<'f>, role: Role, model_types: &Declarations<'f>) {
+        let row = EventRow {
+            name: written.name(),
+            place: written.place,
+            model: failure_model(written),
+        };
+        let model_type = written.text("analysistype");
+        let is_usual = self.solves(model_type);
+        let phase = self.phase(written.text("phasetype")).unwrap_or_default();
 
-    fn add(&mut self, row: &Row<'f>) -> Result<(), Fault> {
-        let name = row.name();
-        let place = row.place;
-        if !is_of_type(row, self.model_type) {
-            self.left_out.push(LeftOut {
-                name,
-                model_type: row.text("analysistype"),
-                place,
-            });
-            return Ok(());
+        let is_main = match role {
+            Role::Event => is_usual && phase == 0,
+            Role::Other => is_usual,
+            // The initiator of an event tree has its frequency whichever types are solved.
+            Role::Unused => is_usual || row.model.is_initiator,
+        };
+        if is_main && self.get(row.name).is_none() {
+            self.positions.insert(row.name, self.events.len());
+            self.events.push(row);
+            return;
         }
 
-        let model = failure_model(row);
-        match self.get(name) {
-            Some(earlier) if earlier.model == model => Ok(()),
-            Some(_) => {
-                let message = "it has several failure models, and phases are not supported";
-                Err(Fault::new(place, message))
-            }
-            None => {
-                self.positions.insert(name, self.events.len());
-                self.events.push(EventRow { name, place, model });
-                Ok(())
-            }
+        if role != Role::Event {
+            let what = if is_usual {
+                format!("mission phase {}", written.text("phasetype"))
+            } else {
+                format!("model type {model_type}")
+            };
+            let EventRow { name, place, .. } = row;
+            self.left_out.push(LeftOut { name, what, place });
+            return;
         }
+
+        let mut name = row.name.to_owned();
+        if !is_usual {
+            name = part_name(&name, model_types.suffix_of(model_type));
+        }
+        if phase > 0 {
+            name = part_name(&name, self.phases.suffix_of(self.phases.0[phase].name));
+        }
+        self.further.push(FurtherRow {
+            row,
+            name,
+            model_type: self.as_model_type(model_type),
+            phase,
+        });
     }
+}
+
+fn event_rows<'f>(builder: &mut Builder, export: &'f Export) -> Result<Vec<Row<'f>>, Fault> {
+    let mut rows = rows(builder, export, &LAYOUT)?;
+    // SAPHIRE's own names, such as `<TRUE>`, have a row in every model type, and need none.
+    rows.retain(|row| !(row.name().starts_with('<') && row.name().ends_with('>')));
+    Ok(rows)
+}
+
+/// The phases of the project, if the rows name several. Those that no `.PHD` file has come last.
+fn phases<'f>(export: &'f Export, rows: &[Row<'f>]) -> Result<Declarations<'f>, Fault> {
+    let mut named = Declarations::default();
+    for row in rows {
+        named.add(Declared {
+            name: row.text("phasetype"),
+            suffix: "",
+            place: row.place,
+        });
+    }
+    if named.0.len() < 2 {
+        return Ok(Declarations::default());
+    }
+
+    let mut phases = Declarations::read(export, Part::MissionPhases)?;
+    for phase in named.0 {
+        phases.add(phase);
+    }
+    Ok(phases)
 }
 
 fn is_of_type(row: &Row, model_type: &str) -> bool {

@@ -96,7 +96,9 @@ pub fn companions(export: &Export) -> Vec<Named> {
             }
         }
     } else if !export.has(Part::EventData) {
-        let extensions = ["BEI", "BEC", "BER", "FAA", "FTA", "CSI", "FAS", "FTY"];
+        let extensions = [
+            "BEI", "BEC", "BER", "FAA", "FTA", "CSI", "FAS", "FTY", "MTD", "PHD",
+        ];
         for logic in export.files(Part::Logic) {
             found.extend(extensions.iter().filter_map(|own| beside(logic, own)));
         }

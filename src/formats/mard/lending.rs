@@ -3,6 +3,7 @@
 //! An event that only a rule adds is in no gate, so a SAPHSOLVE file does not have it.
 
 use super::failure_data::{EventRow, FailureData};
+use super::multipliers;
 use super::part::{Export, Part};
 use super::table::number;
 use crate::formats::saphire::house_setting;
@@ -13,6 +14,7 @@ use hashbrown::HashSet;
 pub fn define_what_rules_need(builder: &mut Builder, export: &Export) -> Result<(), Fault> {
     let needed: Vec<RuleName> = builder.model.edited_by_rules().cloned().collect();
     if !export.is_only_for_rules() {
+        multipliers::refuse_in_rules(&mut builder.model);
         define_plain_values(builder, &needed);
         return Ok(());
     }
@@ -20,7 +22,7 @@ pub fn define_what_rules_need(builder: &mut Builder, export: &Export) -> Result<
         return Ok(());
     }
 
-    let data = FailureData::read(builder, export)?;
+    let data = FailureData::read_main_rows(builder, export)?;
     let names = data.events.iter().map(|row| row.name.into());
     builder.rule_context.plant_events.extend(names);
 

@@ -8,6 +8,8 @@ mod changes;
 mod common_cause;
 mod compound;
 mod convolution;
+mod declared;
+mod end_states;
 mod events;
 mod failure_data;
 mod files;
@@ -17,7 +19,9 @@ mod lending;
 mod logic;
 mod lumps;
 mod mission;
+mod multipliers;
 mod part;
+mod phased_tops;
 mod record;
 mod resolved;
 mod rules;
@@ -25,6 +29,7 @@ mod sequences;
 mod table;
 mod unapplied;
 mod values;
+mod variants;
 mod worksheets;
 
 pub use files::{Named, companions, folder_contents, index_contents};
@@ -45,10 +50,18 @@ pub fn read(builder: &mut Builder, export: &Export) -> Result<(), Fault> {
     export.check_substance()?;
 
     let transfers = logic::read(builder, export)?;
-    let paths = sequences::paths(builder, export)?;
-    let data = FailureData::read(builder, export)?;
+    let listed = sequences::listed(export)?;
+    let tops: Vec<&str> = listed.iter().flat_map(|own| &own.tops).copied().collect();
+    let data = FailureData::read(builder, export, &tops)?;
+
+    let multipliers = multipliers::among(builder, &data, &tops);
+    let mut paths = sequences::paths(builder, listed, &multipliers);
+    multipliers::check_logic(builder, &data);
+
+    let wholes = variants::set_apart(builder, &data);
     let library = Library::new(builder, export, &data)?;
     let initiators = events::define(builder, export, &library)?;
+    variants::define(builder, &library, &wholes);
     lumps::record(builder, &library);
     logic::warn_of_loose_transfers(builder, &transfers);
     labels::read(builder, export)?;
@@ -56,6 +69,8 @@ pub fn read(builder: &mut Builder, export: &Export) -> Result<(), Fault> {
     let sets = changes::read(builder, export, &library)?;
     let mut flag_sets = FlagSets::new(&builder.model, sets);
     flag_sets.apply_to_trees(builder, export, &data, paths.is_empty())?;
+    variants::adopt_copies(&mut builder.model);
+    phased_tops::place(builder, export, &data, &mut paths)?;
     sequences::define(builder, export, &data, paths, &initiators, &mut flag_sets)?;
     flag_sets.warn_of_missing(builder);
 

@@ -21,6 +21,8 @@ pub enum Part {
     TreeAttributes,
     EventTreeAttributes,
     ProjectAttributes,
+    ModelTypes,
+    MissionPhases,
     /// What the sequences were made from.
     EventTreeLogic,
     LinkageRules,
@@ -40,11 +42,10 @@ pub enum RulesFor {
 }
 
 /// Texts, categories, colours, SAPHIRE's own results, and other forms of what is read.
-const INERT: [&str; 40] = [
+const INERT: [&str; 38] = [
     "bea", "becat", "becatw", "becw", "beda", "beg", "bemd", "bemda", "ben", "bern", "berw", "csa",
     "csd", "egd", "egi", "esc", "esd", "esi", "est", "etd", "etg", "ett", "fac", "fad", "fal",
-    "fao", "fat", "fau", "ftc", "ftt", "gta", "hia", "hid", "hii", "mtd", "phd", "sqc", "sqd",
-    "sqt", "dls",
+    "fao", "fat", "fau", "ftc", "ftt", "gta", "hia", "hid", "hii", "sqc", "sqd", "sqt", "dls",
 ];
 
 impl Part {
@@ -65,6 +66,8 @@ impl Part {
             "fta" => Self::TreeAttributes,
             "eta" => Self::EventTreeAttributes,
             "faa" => Self::ProjectAttributes,
+            "mtd" => Self::ModelTypes,
+            "phd" => Self::MissionPhases,
             "etl" => Self::EventTreeLogic,
             "etr" => Self::LinkageRules,
             "fty" => Self::Rules(RuleStage::PostProcessing, RulesFor::FaultTree),
@@ -109,7 +112,11 @@ impl Export {
     /// A SAPHSOLVE file has its own event data, so beside one a `.BEI` too is only for the rules.
     pub fn settle_purpose(&mut self, has_solver_input: bool) {
         let serves_rules = |(part, _): &(Part, File)| match part {
-            Part::Rules(..) | Part::Compounds | Part::Worksheets => true,
+            Part::Rules(..)
+            | Part::Compounds
+            | Part::Worksheets
+            | Part::ModelTypes
+            | Part::MissionPhases => true,
             Part::EventData => has_solver_input,
             _ => false,
         };

@@ -4,13 +4,13 @@ use super::events::Initiators;
 use super::failure_data::FailureData;
 use super::flags::FlagSets;
 use super::logic::literal;
-use super::mission;
 use super::part::{Export, Part};
-use super::record::records;
+use super::record::{Record, records};
 use super::table::{Layout, Row, rows};
+use super::{mission, multipliers};
 use crate::formats::saphire::list_sequence;
 use crate::model::{Builder, Direction, Expr, Fault, Formula, Initiator, Instruction, Place};
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 const EVENT_TREE_LAYOUT: Layout = Layout {
     part: Part::EventTreeAttributes,
@@ -46,11 +46,23 @@ const SEQUENCE_LAYOUT: Layout = Layout {
     inert: &["project"],
 };
 
-/// The logic of one sequence.
-pub struct Path<'f> {
+/// A sequence as it is written.
+pub struct Listed<'f> {
+    record: Record<'f>,
     tree: &'f str,
     number: &'f str,
-    conditions: Vec<Formula>,
+    /// One that starts with `/` works.
+    pub tops: Vec<&'f str>,
+}
+
+/// The logic of one sequence.
+pub struct Path<'f> {
+    pub tree: &'f str,
+    number: &'f str,
+    /// Each is one element, or its negation.
+    pub conditions: Vec<Formula>,
+    /// The plain values that multiply it.
+    multipliers: Vec<&'f str>,
     place: Place,
 }
 
@@ -59,21 +71,70 @@ pub fn name_of(tree: &str, number: &str) -> String {
     format!("{tree}:{number}")
 }
 
-/// The logic of all sequences.
-pub fn paths<'f>(builder: &mut Builder, export: &'f Export) -> Result<Vec<Path<'f>>, Fault> {
-    let mut paths = Vec::new();
+pub fn listed(export: &Export) -> Result<Vec<Listed<'_>>, Fault> {
+    let mut all = Vec::new();
     for record in records(export, Part::SequenceLogic)? {
         let [tree, number] = record.subject("project, event tree, sequence")?;
         let words = record.lines.iter().flat_map(|line| line.split_whitespace());
-        let condition = |word: &str| literal(builder, word, record.file.place_of(word));
-        paths.push(Path {
+        let tops = words.filter(|word| *word != ".").collect();
+        all.push(Listed {
+            record,
             tree,
             number,
-            conditions: words.filter(|word| *word != ".").map(condition).collect(),
-            place: record.place(),
+            tops,
         });
     }
-    Ok(paths)
+    Ok(all)
+}
+
+/// The logic of all sequences, without the tops that are `multipliers`.
+pub fn paths<'f>(
+    builder: &mut Builder,
+    listed: Vec<Listed<'f>>,
+    multipliers: &HashSet<&str>,
+) -> Vec<Path<'f>> {
+    let mut paths = Vec::new();
+    for sequence in listed {
+        let mut path = Path {
+            tree: sequence.tree,
+            number: sequence.number,
+            conditions: Vec::new(),
+            multipliers: Vec::new(),
+            place: sequence.record.place(),
+        };
+        for top in sequence.tops {
+            if !multipliers.contains(top) {
+                let place = sequence.record.file.place_of(top);
+                path.conditions.push(literal(builder, top, place));
+            } else if !path.multipliers.contains(&top) {
+                // A cut set holds an event once, however often it is asked.
+                path.multipliers.push(top);
+            }
+        }
+        paths.push(path);
+    }
+    paths
+}
+
+/// The end states that sequences have.
+pub fn end_states<'f>(
+    builder: &mut Builder,
+    export: &'f Export,
+    data: &FailureData,
+) -> Result<HashSet<&'f str>, Fault> {
+    let listed = listed(export)?;
+    let given: HashSet<String> = listed
+        .iter()
+        .map(|own| name_of(own.tree, own.number))
+        .collect();
+
+    let attributes = rows(builder, export, &SEQUENCE_LAYOUT)?;
+    let mut attributes = data.rows_that_are_solved(builder, attributes, SEQUENCE_MODEL_TYPE);
+    attributes.retain(|row| given.contains(&name_of(row.in_header(1), row.name())));
+    Ok(attributes
+        .iter()
+        .map(|row| row.text("endstatename"))
+        .collect())
 }
 
 /// Defines each sequence, with its initiator, its end state and its flags.
@@ -101,6 +162,7 @@ pub fn define<'f>(
         tree,
         number,
         conditions,
+        multipliers,
         place,
     } in paths
     {
@@ -126,6 +188,11 @@ pub fn define<'f>(
             end_state,
             conditions,
         );
+        for multiplier in multipliers {
+            let factor = multipliers::factor(builder, multiplier, place);
+            let id = builder.model.sequences.mention(&name, place);
+            builder.model.sequences[id].instructions.push(factor);
+        }
         if let Some(row) = row {
             mission::check_own(builder, row.text("mission"), row.place)?;
             set_flags(builder, &name, row, flag_sets);

@@ -2,13 +2,16 @@
 
 use super::common_cause::{self, Causes, Group};
 use super::compound::{self, Compound};
+use super::end_states::EndStateValues;
 use super::failure_data::{EventRow, FailureData};
+use super::mission;
 use super::part::Export;
+use super::resolved::agrees;
 use super::table::number;
 use super::worksheets::{self, Worksheet};
 use crate::formats::syntax::{Argument, distribution};
 use crate::model::{
-    BasicEvent, Builder, Deviate, Expr, Fault, Law, LumpedGroup, Place, Quantity, Unit,
+    BasicEvent, Builder, Deviate, Expr, Fault, Function, Law, LumpedGroup, Place, Quantity, Unit,
 };
 use hashbrown::{HashMap, HashSet};
 
@@ -23,6 +26,9 @@ pub struct Library<'d, 'f> {
     worksheets: HashMap<&'f str, Vec<Worksheet<'f>>>,
     /// The plain values, of type V, that no logic names.
     parameters: HashSet<&'f str>,
+    end_states: EndStateValues<'f>,
+    /// The time of a row that gives none.
+    mission_time: Expr,
 }
 
 impl<'d, 'f> Library<'d, 'f> {
@@ -32,13 +38,21 @@ impl<'d, 'f> Library<'d, 'f> {
         export: &'f Export,
         data: &'d FailureData<'f>,
     ) -> Result<Self, Fault> {
+        let end_states = EndStateValues::read(builder, export, data)?;
+        // A row is of one phase, so its time is not shared out among them.
+        let mut mission_time = Expr::Time;
+        if data.is_phased() {
+            mission_time = Expr::Number(mission::of_project(export)?);
+        }
+
         let is_parameter = |row: &&EventRow| {
             let is_in_logic = builder.model.elements.find(row.name).is_some();
             // Only an event has a correlation class, and only a probability can be an event.
             let is_probability = crate::formats::number(row.model.probability)
                 .is_ok_and(|value| (0.0..1.0).contains(&value));
-            let is_plain = row.model.is_of_type("V") && !row.model.is_initiator;
-            is_plain && !is_in_logic && !(is_probability && data.shares_its_class(row))
+            row.model.is_plain_value()
+                && !is_in_logic
+                && !(is_probability && data.shares_its_class(row))
         };
         let parameters = data.events.iter().filter(is_parameter);
         let parameters = parameters.map(|row| row.name).collect();
@@ -48,6 +62,8 @@ impl<'d, 'f> Library<'d, 'f> {
             groups: common_cause::read(export)?,
             worksheets: worksheets::read(builder, export),
             parameters,
+            end_states,
+            mission_time,
         })
     }
 
@@ -74,7 +90,9 @@ impl<'d, 'f> Library<'d, 'f> {
         let mut value = self.value(builder, row)?;
         // SAPHIRE's tables give a class to many events that have no distribution.
         let has_class = !model.correlation.is_empty() && value.has_distribution();
-        if model.is_initiator {
+        // The value of an end state is per year, whatever the row says.
+        let reads_end_state = model.is_of_type("E") && !value.elements().is_empty();
+        if model.is_initiator && !reads_end_state {
             value = in_its_unit(value, row)?;
         }
 
@@ -91,7 +109,7 @@ impl<'d, 'f> Library<'d, 'f> {
         let model = &row.model;
         let required = |cell: &str, column: &str| required(cell, column, row.place);
         let mission = || match number(model.mission, "Mission", row.place)? {
-            None | Some(0.0) => Ok(Expr::Time),
+            None | Some(0.0) => Ok(self.mission_time.clone()),
             Some(hours) => Ok::<_, Fault>(Expr::Number(hours)),
         };
         let mut sampled = |cell: &str, column: &str| sampled(builder, required(cell, column)?, row);
@@ -116,15 +134,7 @@ impl<'d, 'f> Library<'d, 'f> {
                 let interval = Expr::Number(required(model.tau, "Tau")?);
                 Expr::law(Law::Standby, [sampled(model.rate, "Lambda")?, interval])
             }
-            "J" => {
-                let arguments = [
-                    required(model.probability, "Prob")?,
-                    required(model.spread, "UdValue")?,
-                    required(model.second_spread, "UdValue2")?,
-                    required(model.rate, "Lambda")?,
-                ];
-                Expr::deviate(Deviate::SeismicLognormal, arguments.map(Expr::Number))
-            }
+            "J" => Expr::deviate(Deviate::SeismicLognormal, fragility(row)?.map(Expr::Number)),
             // A factor of convolution is only ever added by a rule.
             "O" => Expr::Number(required(model.resolved, "Calc. Prob")?),
             _ => match self.derived(builder, row, &calculation) {
@@ -189,6 +199,8 @@ impl<'d, 'f> Library<'d, 'f> {
             }
             "R" => Ok(self.causes(builder, row.name)?.of_enough_members()),
             "Q" => Ok(self.causes(builder, row.name)?.of_any_shared()),
+            "E" => self.end_states.value(builder, row),
+            "G" => screened_fragility(row),
             "S" => Err("it takes the value of a fault tree that is not given".into()),
             other => Err(format!("the calculation type `{other}` is not worked out")),
         }
@@ -257,13 +269,42 @@ impl<'d, 'f> Library<'d, 'f> {
     }
 }
 
+/// The median capacity, its two spreads, and the acceleration.
+fn fragility(row: &EventRow) -> Result<[f64; 4], Fault> {
+    let model = &row.model;
+    Ok([
+        required(model.probability, "Prob", row.place)?,
+        required(model.spread, "UdValue", row.place)?,
+        required(model.second_spread, "UdValue2", row.place)?,
+        required(model.rate, "Lambda", row.place)?,
+    ])
+}
+
+/// A fragility at an acceleration of its own, or why it cannot be worked out.
+///
+/// Its columns are taken to be those of the type J, as long as SAPHIRE's value bears that out.
+fn screened_fragility(row: &EventRow) -> Result<Expr, String> {
+    let law = Law::Fragility;
+    let arguments = fragility(row).map_err(|fault| fault.message)?;
+    if let Some(objection) = Function::Law(law).objection(&arguments) {
+        return Err(objection);
+    }
+
+    let written = number(row.model.resolved, "Calc. Prob", row.place).unwrap_or_default();
+    if written.is_some_and(|written| !agrees(law.state(&arguments).value, written)) {
+        let reason = "its data are not those of a fragility with `Lambda` as the acceleration";
+        return Err(reason.into());
+    }
+    Ok(Expr::law(law, arguments.map(Expr::Number)))
+}
+
 fn required(cell: &str, column: &str, place: Place) -> Result<f64, Fault> {
     let missing = || Fault::new(place, format!("its type needs a value in `{column}`"));
     number(cell, column, place)?.ok_or_else(missing)
 }
 
 /// The value that SAPHIRE has worked out, for an event whose own cannot be.
-fn frozen(builder: &mut Builder, row: &EventRow, reason: &str) -> Result<Expr, Fault> {
+pub fn frozen(builder: &mut Builder, row: &EventRow, reason: &str) -> Result<Expr, Fault> {
     let Some(value) = number(row.model.resolved, "Calc. Prob", row.place)? else {
         let message = format!("{reason}, and it has no `Calc. Prob`");
         return Err(Fault::new(row.place, message));
