@@ -12,6 +12,7 @@
 //! A failure is shrunk, and shown as the files and commands that repeat it.
 
 mod compare;
+mod compound;
 mod consequences;
 mod coverage;
 mod cut_set_shares;

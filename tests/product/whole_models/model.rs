@@ -1,5 +1,6 @@
 //! A model as the tests see it. It shares no code with the program.
 
+use super::compound::Compound;
 use std::collections::BTreeMap;
 
 pub type Name = &'static str;
@@ -254,6 +255,7 @@ pub enum Law {
         sigma: f64,
     },
     Tested(Box<Tested>),
+    Compound(Compound),
 }
 
 #[derive(Clone, Debug)]

@@ -130,6 +130,7 @@ impl Law {
             Self::Linear { rate, duration } => vec![rate, duration],
             Self::Erlang { rate, .. } => vec![rate],
             Self::LognormalLife { median, .. } => vec![median],
+            Self::Compound(compound) => compound.values_mut(),
             Self::Tested(tested) => [&mut tested.rate, &mut tested.interval]
                 .into_iter()
                 .chain(&mut tested.first_test)

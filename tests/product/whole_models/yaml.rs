@@ -197,6 +197,7 @@ fn law(law: &Law) -> Value {
             let median = expression(median);
             json!({"probability": format!("lognormal-life({median}, {sigma}, time)")})
         }
+        Law::Compound(compound) => compound.keys(expression),
         Law::Tested(tested) => json!({
             "rate": value(&tested.rate),
             "test-interval": value(&tested.interval),

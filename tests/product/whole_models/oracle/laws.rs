@@ -48,6 +48,7 @@ pub fn unavailability(values: &Values, law: &Law) -> Specified<Unavailability> {
             let deviations = (values.time / values.number(median)?).ln() / sigma;
             0.5 * libm::erfc(-deviations / std::f64::consts::SQRT_2)
         }
+        Law::Compound(compound) => compound.probability(values.time, |expr| values.number(expr))?,
         Law::Tested(tested) => return periodically_tested(values, tested),
     };
     Ok(Unavailability {

@@ -2,6 +2,7 @@
 
 use super::names::{CLASSES, EARLY_EVENTS};
 use super::values::{Expressions, Kind, Scope, complement, number, uncertain};
+use crate::whole_models::compound::compound;
 use crate::whole_models::model::{Event, Expr, Function, Group, GroupModel, Law, Name, Tested};
 use proptest::option::weighted;
 use proptest::prelude::*;
@@ -91,7 +92,12 @@ pub fn class() -> impl Strategy<Value = Option<Name>> {
 }
 
 pub fn event(expressions: Expressions, scope: Scope) -> impl Strategy<Value = Event> {
+    let compound = compound(
+        expressions.value(Kind::Probability, scope),
+        expressions.value(Kind::LongTime, scope),
+    );
     let law = prop_oneof![
+        8 => compound.prop_map(|compound| Some(Law::Compound(compound))),
         80 => law(expressions, scope).prop_map(Some),
         16 => Just(None),
         expressions.percent_uncertain => uncertain(Kind::Probability).prop_map(|value| Some(Law::Probability(value))),
