@@ -1,8 +1,8 @@
 //! The unavailability of a component, and its split into common causes.
 
-use super::Specified;
 use super::logic::Variable;
 use super::values::Values;
+use super::{Specified, Unspecified};
 use crate::whole_models::model::{Group, GroupModel, Law, Name, Tested};
 
 pub struct Unavailability {
@@ -181,6 +181,11 @@ pub fn cause(values: &Values, group: &Group, members: &[Name]) -> Specified<f64>
     }
     let Unavailability { failure, outage } = total_of(only)?;
     let failure = share(group, &factors, 1) * failure + shared * (failure - least);
+    if failure > 1.0 {
+        return Err(Unspecified(
+            "phi factors give a member's own cause more than 1",
+        ));
+    }
     Ok(Unavailability { failure, outage }.total())
 }
 
