@@ -7,7 +7,7 @@
 use super::common_cause::expand_anew;
 use super::{
     BasicEvent, CommonCauseGroup, CommonCauseModel, Connective, Element, ElementId, Expansion,
-    Expr, Formula, Id, Model, Place, Process, Setting,
+    Expr, Formula, Id, Model, Operator, Place, Process, Setting,
 };
 
 /// A group whose causes are not in the model yet.
@@ -37,6 +37,23 @@ pub enum LumpMeaning {
     CauseOf(Vec<ElementId>),
 }
 
+impl LumpedGroup {
+    /// The factors with which each member keeps all of its total.
+    ///
+    /// Published staggered alpha factors are rounded one by one, and can miss a sum of 1. The shared
+    /// causes keep theirs, and a member's own cause takes the rest.
+    fn whole_factors(&self) -> Vec<Expr> {
+        let mut factors = self.factors.clone();
+        if self.model == CommonCauseModel::StaggeredAlphaFactor
+            && let [own, shared @ ..] = &mut factors[..]
+            && !shared.is_empty()
+        {
+            *own = Expr::Number(1.0) - Expr::operate(Operator::Add, shared.to_vec());
+        }
+        factors
+    }
+}
+
 impl Model {
     /// Unfolds the lumped group that an element is a member of, if there is one.
     pub(super) fn unfold_lumped_group_of(&mut self, member: ElementId) -> Result<(), String> {
@@ -51,7 +68,7 @@ impl Model {
             model: lumped.model,
             members: lumped.members.clone(),
             total: BasicEvent::new(Expr::Number(0.0)),
-            factors: lumped.factors.clone(),
+            factors: lumped.whole_factors(),
             expansion: Expansion::default(),
         };
         let name = self.common_causes.fresh_name(&lumped.name);
