@@ -336,3 +336,29 @@ fn a_gate_that_the_evidence_makes_certain_is_read_as_exactly_one() {
         assert_close(&desk.result(&line)["probability"], 0.0, 0.0);
     }
 }
+
+#[test]
+fn importance_by_cut_sets_follows_the_evidence_too() {
+    let desk = pumps("top: a and b", "probability: 0.01", "");
+    let found = desk.result("compare m.yaml --set a=failed --importance --strict");
+
+    // With `g[a]` the evidence is explained, and without it the shared cause has occurred.
+    let top = both_given_one(0.01);
+    let own = row(&found["comparison"]["importance"], "event", "g[a]");
+    for (key, expected) in [
+        ("birnbaum", 0.009_991 - 1.0),
+        ("raw", 0.009_991 / top),
+        ("criticality", 1.0 - 1.0 / top),
+    ] {
+        assert_close(&own[key], expected, 1e-12);
+        assert_close(&own[format!("cut_set_{key}")], expected, 1e-9);
+    }
+}
+
+#[test]
+fn exported_factors_need_not_add_up_to_one() {
+    let desk = export(&[]);
+    desk.write("m.BEI", desk.read("m.BEI").replace("0.98", "0.979"));
+    let found = desk.result("analyze . --top ALL --set A=failed");
+    assert_close(&found["probability"], 7.020_316_066e-3, 1e-9);
+}

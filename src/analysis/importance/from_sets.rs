@@ -1,10 +1,11 @@
 //! Importance as cut-set tools compute it, from the kept sets. It is an approximation.
 
+use crate::analysis::case::Case;
 use crate::analysis::evaluate::weighted_family::WeightedFamily;
 use crate::analysis::ratio::{Ratio, descending};
 use crate::analysis::sets::families::{Families, TermSets};
 use crate::diagram::Level;
-use crate::logic::Target;
+use crate::logic::{Target, TermId};
 use crate::model::ElementId;
 use crate::solve::Budget;
 use hashbrown::HashMap;
@@ -102,8 +103,13 @@ impl SetImportance {
         };
 
         let mut terms = Vec::new();
-        for (sets, scale) in sets_of_terms.iter().zip(case.scales(target, &case.values)) {
-            terms.push(Quantified::new(sets, scale, basis, &families.budget)?);
+        let scales = case.scales(target, &case.values);
+        for ((sets, scale), &term) in sets_of_terms.iter().zip(scales).zip(&target.terms) {
+            let mut quantified = Quantified::new(sets, scale, basis, &families.budget)?;
+            if case.is_conditioned(term) {
+                quantified.follow_evidence(case, term, sets);
+            }
+            terms.push(quantified);
         }
         let top: f64 = terms.iter().map(|term| term.scale * term.value).sum();
 
@@ -117,7 +123,9 @@ impl SetImportance {
         let mut events = Vec::new();
         for id in present {
             let effect = Effect::over(&terms, id);
-            let reduction = if effect.rest < ALL_BUT_ROUNDING * top {
+            // The sets of a cause under evidence are not what goes if it has not occurred.
+            let is_apart = effect.rest < ALL_BUT_ROUNDING * top;
+            let reduction = if is_apart || case.model.is_suspect(id) {
                 top - effect.rest
             } else {
                 effect.own
@@ -163,6 +171,36 @@ impl Quantified {
             value,
             effects,
         })
+    }
+
+    /// Divides the values with a cause failed and working by the chance that the evidence then has.
+    fn follow_evidence(&mut self, case: &Case, term: TermId, sets: &TermSets) {
+        let dependence = &case.inputs.dependence;
+        let mut chances = case.values.chances.clone();
+        for (event, level) in sets.levels_by_event() {
+            let (Some(effect), Some(variable)) =
+                (self.effects.get_mut(&event), sets.kept.failing_at(level))
+            else {
+                continue;
+            };
+            if !dependence.is_tied(variable) || dependence.is_chained(variable) {
+                continue;
+            }
+
+            let mut rescaling = |has_occurred| {
+                let supposition = dependence.suppose(&mut chances, &[variable], has_occurred)?;
+                Some(dependence.rescaling(&supposition, term.index()))
+            };
+            if let (Some(failed), Some(working)) = (rescaling(true), rescaling(false)) {
+                let if_failed = failed * (effect.rest + effect.birnbaum);
+                effect.rest *= working;
+                effect.birnbaum = if_failed - effect.rest;
+            } else {
+                // Where evidence leaves an event only one state, nothing hangs on it.
+                effect.rest = self.value;
+                effect.birnbaum = 0.0;
+            }
+        }
     }
 }
 

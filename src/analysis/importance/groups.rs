@@ -30,10 +30,13 @@ pub fn rows(
     for (position, Group { name, members }) in groups.into_iter().enumerate() {
         let given = |failed: bool| top_given(subject, functions, &members, failed);
         let (Some(if_failed), Some(if_working)) = (given(true), given(false)) else {
-            warnings.add(format!(
-                "no importance for the group `{name}`: its events cannot all fail, or cannot all \
-                 work, because of evidence or because they exclude each other"
-            ));
+            // The causes of a member that has failed can never all work, which is no news.
+            if !members.iter().any(|id| subject.case.model.is_suspect(*id)) {
+                warnings.add(format!(
+                    "no importance for the group `{name}`: its events exclude each other, so they \
+                     cannot all fail"
+                ));
+            }
             continue;
         };
         rows.push(GroupImportance {
