@@ -19,8 +19,13 @@ fn blocks(page: &str) -> Vec<(String, String)> {
 /// Saves each YAML block that starts with a file name, and runs each command. Its output must have
 /// the lines shown.
 #[test]
-fn the_readme_and_the_tutorial_show_what_the_commands_print() {
-    for page in ["README.md", "docs/tutorial.md", "docs/missions.md"] {
+fn the_examples_with_output_show_what_the_commands_print() {
+    for page in [
+        "README.md",
+        "docs/tutorial.md",
+        "docs/evidence.md",
+        "docs/missions.md",
+    ] {
         let (desk, mut commands) = (Desk::new(), 0);
         for (info, body) in blocks(page) {
             if let Some(name) = body
