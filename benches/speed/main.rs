@@ -1,9 +1,11 @@
 //! Whole-process timings beside SCRAM. `docs/performance.md` has the commands and the figures.
 
 mod batches;
+mod export;
 mod large;
 mod models;
 mod plants;
+mod rules;
 mod timing;
 mod trees;
 
@@ -18,6 +20,8 @@ const USAGE: &str = "usage: cargo bench -- PART [PATH]
   saphsolve FOLDER  delete-term cut sets against the folder's published.tsv
   gates FOLDER      the gates of the folder's published.tsv, exactly and by cut sets
   plant FOLDER      the SAPHSOLVE files as one model, beside `check`
+  rules FOLDER      the same with and without the rules of the export in FOLDER-mard
+  saphire FOLDER    each sequence under those rules, against SAPHIRE's cut sets
   hard FILE         a tree that fits no diagram: also with importance, shuffled and likelier
   bounds FILE       the same within 5 s
   enclosed FOLDER   each MEF file, exactly or else to six digits
@@ -43,6 +47,8 @@ fn main() -> ExitCode {
         ["saphsolve", _] => plants::saphsolve,
         ["gates", _] => plants::gates,
         ["plant", _] => plants::as_one_model,
+        ["rules", _] => rules::cost,
+        ["saphire", _] => rules::against_saphire,
         ["hard", _] => large::hard,
         ["enclosed", _] => large::enclosed,
         ["all-gates", _] => large::all_gates,

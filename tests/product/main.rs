@@ -30,6 +30,7 @@ mod random;
 mod released;
 mod rule_language;
 mod sampling;
+mod saphire_results;
 mod scram;
 mod studies;
 mod tables;

@@ -379,7 +379,7 @@ fn the_generic_reactor_opens_whole_and_agrees_with_its_saphsolve_files() {
     let (Some(export), Some(solved)) = (corpus("pwr-mard"), corpus("pwr")) else {
         return;
     };
-    let output = Desk::new().json_of("analyze", &files_in(&export, |_| true));
+    let output = Desk::new().json_of("analyze --no-rules", &files_in(&export, |_| true));
     let is_sequence = |result: &&Value| result["kind"] == "sequence";
     let sequences: Vec<&Value> = rows(&output["results"])
         .iter()
