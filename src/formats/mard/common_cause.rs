@@ -30,6 +30,8 @@ pub struct Group<'f> {
     model: Option<Factors>,
     /// Between the name of the group and the letters of a cause.
     pub separator: &'f str,
+    /// Whether cut sets are to show its causes, and not one event for them all.
+    pub is_in_full: bool,
     /// So many members must fail.
     pub least: usize,
     pub members: Vec<Member<'f>>,
@@ -54,7 +56,16 @@ pub fn read(export: &Export) -> Result<HashMap<&str, Vec<Group<'_>>>, Fault> {
 fn group<'f>(record: &Record<'f>) -> Result<Group<'f>, Fault> {
     let place = record.file.place_of(record.lines[0]);
     let expected = |what: &str, place| Fault::new(place, format!("expected {what}"));
-    let [_, _, model, staggered, separator, _, least, ref others @ ..] = cells(record.lines[0])[..]
+    let [
+        _,
+        _,
+        model,
+        staggered,
+        separator,
+        detail,
+        least,
+        ref others @ ..,
+    ] = cells(record.lines[0])[..]
     else {
         let fields = "`name, type, model, staggered, separator, detail, failure criterion`";
         return Err(expected(fields, place));
@@ -69,6 +80,7 @@ fn group<'f>(record: &Record<'f>) -> Result<Group<'f>, Fault> {
             _ => None,
         },
         separator,
+        is_in_full: detail.to_ascii_uppercase().starts_with("FULL"),
         least: least
             .parse()
             .map_err(|_| expected("a whole number as the failure criterion", place))?,

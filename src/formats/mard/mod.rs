@@ -14,6 +14,7 @@ mod events;
 mod failure_data;
 mod files;
 mod flags;
+mod full_detail;
 mod labels;
 mod lending;
 mod logic;
@@ -63,6 +64,7 @@ pub fn read(builder: &mut Builder, export: &Export) -> Result<(), Fault> {
     let initiators = events::define(builder, export, &library)?;
     variants::define(builder, &library, &wholes);
     lumps::record(builder, &library);
+    full_detail::expand(builder, &library);
     logic::warn_of_loose_transfers(builder, &transfers);
     labels::read(builder, export)?;
 
