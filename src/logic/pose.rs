@@ -43,13 +43,27 @@ struct Way {
 struct Onset {
     settings: Settings,
     cause: Option<Cause>,
+    /// It never occurs, and is there only so that every reading has the same terms.
+    is_void: bool,
 }
 
 impl Onset {
+    fn new(settings: Settings, cause: Option<Cause>) -> Self {
+        Self {
+            settings,
+            cause,
+            is_void: false,
+        }
+    }
+
     /// A path after this onset.
     fn alternative(&self, path: &Path) -> Alternative {
-        let cause = self.cause.map(|cause| PathFormula {
-            formula: Formula::Element(cause.gate),
+        let mut start = self.cause.map(|cause| Formula::Element(cause.gate));
+        if self.is_void {
+            start = Some(Formula::Constant(false));
+        }
+        let start = start.map(|formula| PathFormula {
+            formula,
             settings: self.settings.clone(),
         });
         let collected = path.formulas.iter().map(|collected| PathFormula {
@@ -58,7 +72,7 @@ impl Onset {
         });
         let count = path.formulas.len();
         Alternative {
-            conditions: cause.into_iter().chain(collected).collect(),
+            conditions: start.into_iter().chain(collected).collect(),
             settings: with_flags(&self.settings, &path.flags),
             beyond_transfer: count - path.before_transfer.unwrap_or(count),
         }
@@ -361,38 +375,31 @@ impl<'m> Poser<'_, 'm> {
         let namesake = model.elements.find(model.initiators.name(initiator));
         let mut settings = self.after(namesake, phase);
 
-        let Some(cause) = model.initiators[initiator].cause else {
-            return vec![Onset {
-                settings,
-                cause: None,
-            }];
+        let Some(gate) = model.initiators[initiator].cause else {
+            return vec![Onset::new(settings, None)];
         };
-        if model.basic_event(cause).is_some() {
-            settings.insert(cause, true.into());
-            return vec![Onset {
-                settings,
-                cause: None,
-            }];
+        if model.basic_event(gate).is_some() {
+            settings.insert(gate, true.into());
+            return vec![Onset::new(settings, None)];
         }
 
-        let triggers = self.compiler.frequency_events.under(model, cause);
-        if triggers.is_empty() {
-            return vec![Onset {
-                settings,
-                cause: Some(Cause {
-                    gate: cause,
-                    trigger: None,
-                }),
-            }];
+        let triggers = self.compiler.frequency_events.under(model, gate);
+        if self.reading == Reading::Saphire {
+            // SAPHIRE takes the initiator as one event, with the value of its tree.
+            let onset = |position: usize| Onset {
+                is_void: position > 0,
+                ..Onset::new(settings.clone(), None)
+            };
+            return (0..triggers.len().max(1)).map(onset).collect();
         }
-        let onset = |trigger: ElementId| Onset {
-            settings: self.after(Some(trigger), phase),
-            cause: Some(Cause {
-                gate: cause,
-                trigger: Some(trigger),
-            }),
+        if triggers.is_empty() {
+            let trigger = None;
+            return vec![Onset::new(settings, Some(Cause { gate, trigger }))];
+        }
+        let onset = |trigger: Option<ElementId>| {
+            Onset::new(self.after(trigger, phase), Some(Cause { gate, trigger }))
         };
-        triggers.into_iter().map(onset).collect()
+        triggers.into_iter().map(Some).map(onset).collect()
     }
 
     /// Adds the terms of the paths to one sequence in one phase.

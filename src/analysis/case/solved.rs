@@ -5,7 +5,7 @@ use super::inputs::{Inputs, Values};
 use super::request::Request;
 use super::ruled::Ruled;
 use crate::error::{Error, OptionName, Warnings};
-use crate::logic::{Problem, Reading, Target, TermId, Variable, VariableId, VariableKind};
+use crate::logic::{Origin, Problem, Reading, Target, TermId, Variable, VariableId, VariableKind};
 use crate::model::{Conditions, ElementId, Id, Model, Phase};
 use crate::solve::{
     Budget, Circuit, Engine, Function, Interval, Method, Root, Solution, build_diagrams,
@@ -133,9 +133,14 @@ impl Case {
     }
 
     /// Whether the sets of a term follow conventions that the exact logic does not: they hold events
-    /// that it lacks, or rules edit them only after truncation.
+    /// that it lacks, lack those of the initiator's cause, or meet the rules only after truncation.
     pub fn departs_from_logic(&self, term: TermId) -> bool {
-        if self.problem.reading == Reading::Saphire && self.problem.terms[term].script.is_some() {
+        let own = &self.problem.terms[term];
+        let has_cause = match own.weight.start.as_ref().map(|start| start.origin) {
+            Some(Origin::EventTree(id)) => self.model.initiators[id].cause.is_some(),
+            _ => false,
+        };
+        if self.problem.reading == Reading::Saphire && (own.script.is_some() || has_cause) {
             return true;
         }
 

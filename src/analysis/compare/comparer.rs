@@ -12,7 +12,8 @@ const STEPS_OF_LONE_UNION: u64 = 20_000_000;
 /// The same for each of many terms.
 const STEPS_OF_EACH_UNION: u64 = 200_000;
 
-pub const IS_UNFAITHFUL: &str = "the sets hold success events, or were cut off before the rules";
+pub const IS_UNFAITHFUL: &str =
+    "the sets follow conventions of cut-set tools, such as success events";
 
 /// One target whose approximations are being worked out.
 pub struct Comparer<'a> {
@@ -41,7 +42,7 @@ impl<'a> Comparer<'a> {
         Some(Self {
             families,
             target,
-            scales: case.scales(target, &case.values),
+            scales: families.case.scales(target, &families.case.values),
             exact: case.is_exact(target).then(value),
             is_coherent: case.problem.is_coherent(target),
             is_faithful,

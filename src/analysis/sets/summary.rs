@@ -197,7 +197,7 @@ impl<'f> Summaries<'f> {
 
     /// The terms of the `active` part of a target, or `None` if one has no sets.
     fn summands(&self, whole: &Target, active: &Target) -> Option<Vec<Summand<'_>>> {
-        let case = self.cases.exact();
+        let case = self.cases.source();
         let is_conditional = case.problem.sole_initiator(whole).is_some();
 
         let mut summands = Vec::new();
@@ -296,7 +296,7 @@ impl<'f> Summaries<'f> {
             problem,
             values,
             ..
-        } = self.cases.exact();
+        } = self.cases.source();
         let term = &problem.terms[summand.term];
 
         let mut legend = Legend::new(model, summand.term_sets);
