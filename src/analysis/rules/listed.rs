@@ -26,8 +26,11 @@ pub fn edit_family(
         let diagram = &family.family.diagram;
         let copy = sets.fold(diagram, SetStore::family)?[diagram.roots[0].index()];
 
+        let clash = clash(sets, model, problem, script, &levels)?;
+
         let mut editor = Editor::new(sets, &problem.rule_book, &levels, path);
         let edited = editor.post_process(copy, &script.post_processing)?;
+        let edited = editor.without_clashes(edited, clash)?;
         let labelled = editor.partition(edited, &script.partition)?;
 
         let mut chosen = NodeId::FALSE;
@@ -38,4 +41,31 @@ pub fn edit_family(
         }
         Ok(chosen)
     })
+}
+
+/// The function that is true where two exclusive events have occurred.
+fn clash(
+    sets: &mut SetStore,
+    model: &Model,
+    problem: &Problem,
+    script: &Script,
+    levels: &Levels,
+) -> Result<NodeId, Exhausted> {
+    let mut clash = NodeId::FALSE;
+    for (_, group) in model.exclusive_groups.iter() {
+        let mut any = NodeId::FALSE;
+        for draw in &script.ties.draws {
+            if group
+                .members
+                .contains(&problem.variables[draw.variable].element)
+                && let Some(level) = levels.of_variable(draw.variable)
+            {
+                let own = sets.function(level, NodeId::FALSE, NodeId::TRUE)?;
+                let with_rival = sets.apply(Operation::And, any, own)?;
+                clash = sets.apply(Operation::Or, clash, with_rival)?;
+                any = sets.apply(Operation::Or, any, own)?;
+            }
+        }
+    }
+    Ok(clash)
 }
