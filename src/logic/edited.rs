@@ -1,6 +1,7 @@
 //! What the edited sets of a term can hold, as far as that shows without making them.
 
 use super::{Composite, Graph, Lit, Op, Problem, Script, TermId};
+use crate::model::ElementId;
 
 impl Graph {
     /// Adds what each node is once the composites have made way for their logic, and returns that.
@@ -32,6 +33,14 @@ impl Problem {
             }
         }
         found
+    }
+
+    /// A gate or a member of a group that is one event while a script runs. It can share causes with
+    /// other events, so the product of a set's events is not the chance of that set.
+    pub fn dependent_event(&self, script: &Script) -> Option<ElementId> {
+        let mut composites = self.composites_under(script).into_iter();
+        let open = composites.find(|own| !own.logic.is_constant())?;
+        Some(self.variables[open.variable].element)
     }
 
     /// A node that reads every variable which the edited sets of a script can, with the same signs.

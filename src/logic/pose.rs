@@ -144,7 +144,10 @@ impl Problem {
         for gate in selected.gates {
             poser.add_gate(gate);
         }
-        poser.finish()
+
+        let problem = poser.finish()?;
+        scripts::check_saphires_sets(model, &problem)?;
+        Ok(problem)
     }
 }
 

@@ -28,7 +28,8 @@ pub struct RuleEffect {
     /// The number of the edited sets, in decimal digits. It has no value if they did not fit, or in
     /// a sum over some sequences that have no rules.
     pub count: Option<String>,
-    /// The min-cut upper bound of all the edited sets, which is the figure of a cut-set tool.
+    /// The min-cut upper bound of all the edited sets, which is the figure of a cut-set tool. It has
+    /// no value under evidence, or where the rules take a gate or a member of a group as one event.
     pub mcub: Option<f64>,
     /// The same as a frequency per year, after an initiator.
     pub mcub_frequency: Option<f64>,
@@ -91,8 +92,12 @@ impl Case {
                     .figures,
             )
         };
-        // Under evidence, the events of a set no longer have their own probabilities.
-        let mcub = |term: TermId| Some(figures(term).filter(|_| !self.is_conditioned(term))?.mcub);
+        // It takes the events of a set as independent, each with its own probability.
+        let mcub = |term: TermId| {
+            let script = problem.terms[term].script.as_ref()?;
+            let holds = !self.is_conditioned(term) && problem.dependent_event(script).is_none();
+            Some(figures(term).filter(|_| holds)?.mcub)
+        };
         let counts = target.terms.iter().map(|term| Some(&figures(*term)?.count));
 
         let has_frequency = problem.has_frequency(whole);

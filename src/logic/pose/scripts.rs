@@ -4,7 +4,7 @@ use super::{Alternative, Onset, Poser};
 use crate::error::{Error, OptionName, Result};
 use crate::logic::rule_book::{Action, Fact, Member, RuleBook, RuleId, Subject};
 use crate::logic::script::{Added, Addition, Choice, Foresight, RuledPath, Script, ScriptTies};
-use crate::logic::{Kind, Lit, Origin, PathFormula, Reading, Target, Weight};
+use crate::logic::{Kind, Lit, Origin, PathFormula, Problem, Reading, Target, Weight};
 use crate::model::{
     ElementId, EventTree, Formula, Id, Initiator, Model, Path, Phase, Route, RuleStage, Sequence,
     Traits,
@@ -49,6 +49,26 @@ pub(super) fn rule_book(model: &Model) -> Result<RuleBook> {
         )),
         _ => Ok(book),
     }
+}
+
+/// Fails if SAPHIRE's own sets would hold as one event something that has causes of its own.
+pub(super) fn check_saphires_sets(model: &Model, problem: &Problem) -> Result<()> {
+    if problem.reading != Reading::Saphire {
+        return Ok(());
+    }
+    for term in &problem.terms {
+        if let Some(script) = &term.script
+            && let Some(event) = problem.dependent_event(script)
+        {
+            return Err(Error::usage(format!(
+                "SAPHIRE's own cut sets cannot be had for `{}`: the rules take `{}` as one event, \
+                 so its sets would lose the causes that it shares with others",
+                problem.targets[term.target].name,
+                model.elements.name(event)
+            )));
+        }
+    }
+    Ok(())
 }
 
 impl<'m> Poser<'_, 'm> {
