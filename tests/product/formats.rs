@@ -143,7 +143,9 @@ fn mef_resolves_private_names_and_includes() {
 
 #[test]
 fn every_fixture_keeps_its_results_through_yaml_and_mef() {
-    let examples = files_in(&fixture("examples"), |name| name != "sample-logic.yaml");
+    let examples = files_in(&fixture("examples"), |name| {
+        name != "sample-logic.yaml" && !crate::program::is_only_for_yaml(name)
+    });
     for file in examples
         .into_iter()
         .chain(["plant.yaml", "cooling.yaml", "formats/trains.JSInp"].map(fixture))

@@ -237,3 +237,8 @@ pub fn files_in(folder: &Path, is_wanted: impl Fn(&str) -> bool) -> Vec<PathBuf>
     files.sort();
     files
 }
+
+/// Whether an example has something that no format but our YAML can hold.
+pub fn is_only_for_yaml(name: &str) -> bool {
+    ["exclusive.yaml", "rules.yaml"].contains(&name)
+}

@@ -228,7 +228,12 @@ fn it_accepts_our_mef_of_any_gate() {
 #[test]
 fn it_accepts_our_mef_of_every_fixture() {
     // The logic alone has no data, and SCRAM refuses a distribution that reaches outside 0 to 1.
-    let is_whole = |name: &str| name != "sample-logic.yaml" && !name.contains("uncertain");
+    let is_whole = |name: &str| {
+        name != "sample-logic.yaml"
+            && !name.contains("uncertain")
+            && name != "illegal-samples.yaml"
+            && !crate::program::is_only_for_yaml(name)
+    };
     let examples = crate::program::files_in(&crate::program::fixture("examples"), is_whole);
     for file in examples
         .into_iter()

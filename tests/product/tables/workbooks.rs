@@ -216,6 +216,10 @@ fn each_example_reads_back_or_is_refused_by_name() {
         let document = as_document(&desk, "m.yaml");
 
         let ran = desk.run("convert m.yaml -o m.xlsx");
+        if crate::program::is_only_for_yaml(&file.file_name().unwrap().to_string_lossy()) {
+            ran.refused(&["only YAML can hold"]);
+            continue;
+        }
         let lacking = ["event-trees", "alignments", "substitutions", "hazard"];
         match lacking.into_iter().find(|key| document.get(key).is_some()) {
             Some(key) => {
@@ -223,8 +227,12 @@ fn each_example_reads_back_or_is_refused_by_name() {
                 assert!(!desk.path("m.xlsx").exists());
             }
             None => {
+                let has_parts = ran.err.contains("model types");
                 ran.text();
-                assert_eq!(as_document(&desk, "m.xlsx"), document);
+                // Events with parts are written as plain gates, with a warning.
+                if !has_parts {
+                    assert_eq!(as_document(&desk, "m.xlsx"), document);
+                }
                 read_back += 1;
             }
         }
