@@ -24,7 +24,7 @@ mod patterns;
 mod properties;
 mod redrawing;
 mod rewrites;
-mod runner;
+pub mod runner;
 mod strategies;
 mod ties;
 mod visit;
