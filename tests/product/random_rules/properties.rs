@@ -303,8 +303,15 @@ fn saphires_sets_are_truncated_before_the_rules_and_after_them() {
             let is_kept = |set: &Set| {
                 frequency * summand.weight * oracle::product(scene, *set, &states) >= cutoff
             };
-            let mut sets = scene.possible(scene.systems(true));
-            sets.retain(is_kept);
+            // An event that is set true rules sets out, whether or not they hold it.
+            let is_possible = |set: &Set| {
+                let failed = set.failed | model.set_true();
+                !scene
+                    .possible(List::from([Set { failed, ..*set }]))
+                    .is_empty()
+            };
+            let mut sets = scene.systems(true);
+            sets.retain(|set| is_possible(set) && is_kept(set));
 
             expected.entry(summand.name.into()).or_default();
             for (set, label) in scene.edited(sets, &mut Matches::new()) {
