@@ -2,7 +2,7 @@
 
 use super::editor::{Editor, Levels, Matched};
 use super::joint::{Core, PathRoots, Replacement, Roots};
-use super::union::union_of_edited;
+use super::union::{Unedited, union_of_edited};
 use crate::analysis::evaluate::derivation::{Derivation, Layout, Sought};
 use crate::analysis::evaluate::weighted_family::with_sets;
 use crate::diagram::{Exhausted, Frozen, NodeId, Operation, SetStore};
@@ -169,7 +169,12 @@ impl Editing<'_, '_> {
             function: unedited,
         };
         if is_changed {
-            let union = union_of_edited(&mut editor, self.layout, path.failure, given, &acting)?;
+            let before = Unedited {
+                sets: given,
+                failure: path.failure,
+                success,
+            };
+            let union = union_of_edited(&mut editor, self.layout, before, &acting)?;
             all.function = self.sets.apply(Operation::And, union, rest)?;
         }
 

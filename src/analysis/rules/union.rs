@@ -31,15 +31,23 @@ struct Narrowing {
     added: NodeId,
 }
 
-/// A function that is true where one of the sets `given` has occurred, as some rules leave them.
+/// A path before the rules.
+#[derive(Clone, Copy)]
+pub struct Unedited {
+    pub sets: NodeId,
+    /// Their union, with that of the sets which the path rules out.
+    pub failure: NodeId,
+    pub success: NodeId,
+}
+
+/// A function that is true where a set of a path has occurred, as some rules leave them.
 ///
-/// `failure` is their union. Both may have further sets, which the path rules out. Events that a
-/// change has made true are still variables of the result.
+/// It is right only where the path's working systems work. Events that a change has made true are
+/// still variables of it.
 pub fn union_of_edited(
     editor: &mut Editor,
     layout: &Layout,
-    failure: NodeId,
-    given: NodeId,
+    path: Unedited,
     rules: &[RuleId],
 ) -> Made {
     let mut narrowings: Vec<Narrowing> = Vec::new();
@@ -60,21 +68,43 @@ pub fn union_of_edited(
     others.reverse();
 
     let may_match = may_match(editor, layout, &others)?;
-    let touched = editor.sets.passing(given, may_match)?;
+    let touched = editor.sets.passing(path.sets, may_match)?;
     let made = editor.run(touched, &others)?.family;
 
     let sets = &mut *editor.sets;
-    let of_untouched = sets.surviving(failure, may_match)?;
+    let of_untouched = sets.surviving(path.failure, may_match)?;
     let of_made = sets.occurrence(made)?;
     let mut union = sets.apply(Operation::Or, of_untouched, of_made)?;
+
+    let unedited = sets.apply(Operation::And, path.failure, path.success)?;
+    let usual_size = size(sets, unedited);
     for Narrowing { conditions, added } in narrowings.into_iter().rev() {
         let with_added = sets.apply(Operation::And, union, added)?;
         for condition in joined_where_they_overlap(sets, conditions)? {
+            union = compacted(sets, union, path.success, usual_size)?;
             union = sets.surviving(union, condition.test)?;
         }
         union = sets.apply(Operation::Or, union, with_added)?;
     }
     Ok(union)
+}
+
+/// A union that has grown beyond some size, without the states that a path rules out if that makes
+/// it smaller.
+///
+/// A later step looks only at states in which fewer events have occurred, so it does not miss them.
+fn compacted(sets: &mut SetStore, union: NodeId, success: NodeId, usual_size: usize) -> Made {
+    let own_size = size(sets, union);
+    if own_size <= usual_size {
+        return Ok(union);
+    }
+    let within = sets.apply(Operation::And, union, success)?;
+    let is_smaller = size(sets, within) < own_size;
+    Ok(if is_smaller { within } else { union })
+}
+
+fn size(sets: &SetStore, function: NodeId) -> usize {
+    sets.freeze(&[function]).nodes.len()
 }
 
 /// A test with no `~` that each set passes which one of some rules matches.
