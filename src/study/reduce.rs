@@ -89,6 +89,7 @@ pub fn reduce(model: &Model, options: &ReduceOptions, control: &Control) -> Resu
 }
 
 fn reduced(run: &Run, case: &Case, options: &ReduceOptions) -> Result<Reduced> {
+    case.model.require_writable_rules()?;
     let budget = run.budget(&case.model);
     let mut warnings = Warnings::default();
     let removed = reduce::unimportant(case, options.cutoff, &budget, &mut warnings)?;

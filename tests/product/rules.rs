@@ -160,6 +160,32 @@ fn the_working_systems_rule_sets_out_and_stay_in_the_value() {
 }
 
 #[test]
+fn an_event_that_is_set_true_is_true_in_a_working_system() {
+    // With `a` true, the set `b` fails the working system, so no rule can bring it back as `r`.
+    let desk = with(
+        tree("works: a and b, fails: b or c", EVENTS),
+        "initiators: {I: {event-tree: T}}
+event-trees: {T: {sequences: {S: [not works, fails]}}}
+post-processing: if b then DeleteEvent = b; AddEvent = r; endif",
+    );
+    let result = desk.result("analyze m.yaml --top S --set a=true");
+    assert_close(&result["probability"], 0.8 * 0.3, TOLERANCE);
+    assert_eq!(result["rules"]["count"], "1");
+    desk.json("verify m.yaml --top S --set a=true");
+}
+
+#[test]
+fn reduce_does_not_take_apart_a_group_whose_member_a_rule_names() {
+    let desk = with(
+        tree("top: m and n", EVENTS),
+        "common-cause: {g: {model: beta-factor, members: [m, n], probability: 0.1, factors: [0.2]}}
+post-processing: if m then Recovery = r; endif",
+    );
+    desk.run("reduce m.yaml --set n=out -o r.yaml")
+        .refused(&["`g`", "`m`"]);
+}
+
+#[test]
 fn the_narrowest_scope_runs_first() {
     let desk = plant(
         "post-processing:

@@ -140,8 +140,18 @@ impl Editing<'_, '_> {
         let mut derivation = Derivation::new(self.circuit, self.layout, self.sets, sought);
         let primes = derivation.primes(path.failure, true)?;
 
+        // An event that is set true fails a working system, whether or not a set holds it.
+        let mut ruled_out = path.ruled_out;
+        for &Replacement { variable, logic } in &self.roots.replacements {
+            if let Some(level) = self.levels.of_variable(variable)
+                && logic == NodeId::TRUE
+            {
+                ruled_out = self.sets.restriction(ruled_out, level, true)?;
+            }
+        }
+
         let clash = self.roots.clash;
-        let impossible = self.sets.apply(Operation::Or, path.ruled_out, clash)?;
+        let impossible = self.sets.apply(Operation::Or, ruled_out, clash)?;
         let is_monotone = |level| !self.layout.polarity(level).negative;
         self.sets.possible_without(primes, impossible, &is_monotone)
     }

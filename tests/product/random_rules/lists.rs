@@ -245,7 +245,14 @@ impl<'m> Scene<'m> {
 
     /// Those of some sets that can occur while its working systems work.
     pub fn possible(&self, mut sets: List) -> List {
-        let success = self.systems(false);
+        let set_true = self.model.set_true();
+        let without_true = |set: Set| Set {
+            failed: set.failed & !set_true,
+            ..set
+        };
+        let success = self.systems(false).into_iter();
+        let success = success.filter(|own| own.negated & set_true == 0);
+        let success: List = success.map(without_true).collect();
         sets.retain(|set| {
             let mut together = success.iter().filter_map(|own| set.with(*own));
             together.any(|both| !self.model.has_clash(both.failed & !self.model.set_true()))

@@ -126,7 +126,14 @@ impl<'a> Lister<'a> {
         if !(self.may_go_on)(allowed.size() * sets.len()) {
             return Err(too_many_sets());
         }
-        sets.retain(|set| allowed.is_possible_with(set));
+        let certain = self.whole.iter().copied();
+        let certain: Vec<ElementId> = certain.filter(|id| self.model.is_set_failed(*id)).collect();
+        sets.retain(|set| {
+            let mut set = set.clone();
+            set.retain(|literal| !certain.contains(&literal.event));
+            set.extend(certain.iter().copied().map(Literal::failed));
+            allowed.is_possible_with(&set)
+        });
         Ok(sets)
     }
 
