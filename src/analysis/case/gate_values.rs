@@ -1,6 +1,6 @@
 //! Solving the gates whose probabilities other values read.
 
-use crate::analysis::case::inputs::{at_rest, nearest_chance};
+use crate::analysis::case::chances::{at_rest, nearest_chance};
 use crate::analysis::evaluate::criticality::{ExactStructure, Structure};
 use crate::analysis::evaluate::dependence::{Dependence, in_proportion};
 use crate::analysis::evaluate::lanes::Workspace;

@@ -1,5 +1,6 @@
 //! The numbers that go into a problem: the chance of each variable and the weight of each term.
 
+use super::chances::{at_rest, legal_chance, nearest_chance};
 use super::watched::{Excess, Watched};
 use super::weights::{TermSlots, Weigher};
 use crate::analysis::evaluate::dependence::Dependence;
@@ -12,8 +13,6 @@ use crate::model::{
 use crate::numbers::Chance;
 use hashbrown::HashMap;
 
-/// A sum of shares can pass 1 by this much through rounding alone.
-const ROUNDING: f64 = 1e-12;
 /// At an instant at which nothing can have failed yet, evidence is taken so many hours later.
 const MOMENTS: [f64; 2] = [1e-9, 1e-6];
 
@@ -105,7 +104,8 @@ impl Values {
 
 fn variable_slot(model: &Model, compiler: &mut Compiler, variable: &Variable) -> VariableSlot {
     let value = match (variable.kind, &model.elements[variable.element]) {
-        // It has been replaced by its logic. Only the sets that rules make still hold it.
+        // It makes way for its logic. Under rules, an event is weighed in truncated sets before that.
+        (VariableKind::Composite, Element::Gate(_)) => compiler.constant(0.0),
         (VariableKind::Composite, _) if model.rule_texts.is_empty() => compiler.constant(0.0),
         (VariableKind::Developed, Element::Gate(gate)) if gate.developed.is_some() => {
             compiler.constant(gate.developed.unwrap_or_default())
@@ -115,29 +115,6 @@ fn variable_slot(model: &Model, compiler: &mut Compiler, variable: &Variable) ->
     VariableSlot {
         value,
         is_success: variable.is_success,
-    }
-}
-
-/// A state as a chance, or `None` if it is no probability.
-pub fn legal_chance(state: State) -> Option<Chance> {
-    let is_legal = (0.0..=1.0 + ROUNDING).contains(&state.value);
-    is_legal.then(|| Chance {
-        yes: state.value.min(1.0),
-        no: state.complement.max(0.0),
-    })
-}
-
-/// A state as a chance, moved to the nearest end of the range if it is outside it.
-pub fn nearest_chance(state: State) -> Chance {
-    legal_chance(state).unwrap_or(Chance::certain(state.value > 1.0))
-}
-
-/// The jump of something that keeps this chance.
-pub fn at_rest(chance: Chance) -> Jump {
-    Jump {
-        keeps_working: chance.no,
-        stays_failed: chance.yes,
-        ..Jump::default()
     }
 }
 

@@ -3,6 +3,7 @@
 mod answer;
 mod build;
 mod caveats;
+mod chances;
 mod edits;
 pub mod event_trees;
 pub mod gate_values;

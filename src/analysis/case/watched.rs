@@ -1,6 +1,6 @@
 //! What the values of exclusive events and of observed groups must meet at any time and in any trial.
 
-use super::inputs::nearest_chance;
+use super::chances::nearest_chance;
 use crate::logic::Problem;
 use crate::model::{
     CommonCauseGroup, Compiler, Definition, ElementId, ExclusiveGroup, Fault, Id, Model, Phase,

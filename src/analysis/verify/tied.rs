@@ -1,6 +1,7 @@
 //! A result given the state of an event that is not independent, by the definition of "given".
 
-use super::reference::ties::{observed, rivals, with_demands};
+use super::reference::exclusive::rivals;
+use super::reference::ties::{observed, with_demands};
 use super::reference::{Demand, Known};
 use super::subject::Subject;
 use crate::model::{ElementId, Formula, Model, Settings};

@@ -1,18 +1,15 @@
 //! The cut sets of a path as a list, and the logic that the rules make of them.
 
-use super::parts::Way;
+use super::parts::{Paths, Way};
 use super::rules::{Circumstances, Literal, Set, Texts, sought};
 use super::tape::{Demand, Tape, causes};
-use super::{Diagram, Known, deeper, ties};
+use super::{Diagram, Known, deeper, exclusive};
 use crate::model::{Connective, Element, ElementId, Formula, Model, Setting, Settings};
 use hashbrown::{HashMap, HashSet};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Each set is compared with every other, and becomes a path of its own.
 pub const MOST_SETS: usize = 3000;
-
-/// Any of some paths, each with all its demands.
-pub type Paths = Vec<Vec<Demand>>;
 
 /// Lists sets, and runs rules on them.
 pub struct Lister<'a> {
@@ -206,7 +203,7 @@ impl<'a> Lister<'a> {
     fn demand(&self, literal: Literal, way: &Way) -> Demand {
         let mut flags: Settings = match self.model.elements[literal.event] {
             Element::Basic(_) => {
-                let rivals = ties::rivals(self.model, literal.event).into_iter();
+                let rivals = exclusive::rivals(self.model, literal.event).into_iter();
                 rivals.map(|id| (id, Setting::False)).collect()
             }
             _ => way.flags.clone(),

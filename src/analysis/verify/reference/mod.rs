@@ -7,6 +7,7 @@
 
 mod compounds;
 mod diagram;
+pub mod exclusive;
 mod functions;
 mod laws;
 mod listing;
@@ -18,8 +19,8 @@ pub mod ties;
 mod values;
 
 pub use diagram::Diagram;
-pub use listing::{Lister, Paths};
-pub use parts::{Outcome, Part};
+pub use listing::Lister;
+pub use parts::{Outcome, Part, Paths};
 pub use tape::{Demand, Tape};
 pub use values::Amount;
 
@@ -107,7 +108,7 @@ impl<'m> Reference<'m> {
     /// The chances, in one phase, of all the events of a tape.
     pub fn amounts(&self, phase: usize, events: &[ElementId]) -> Known<Vec<Amount>> {
         let own = events.iter().map(|id| self.phases[phase].event(*id));
-        Ok(ties::turns(
+        Ok(exclusive::turns(
             self.model,
             events,
             &own.collect::<Known<Vec<_>>>()?,

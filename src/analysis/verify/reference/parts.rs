@@ -1,7 +1,6 @@
 //! The parts of which results are sums: some logic, in one phase and after one initiator.
 
 use super::Known;
-use super::listing::Paths;
 use super::paths::{self, Path};
 use super::rules::Texts;
 use super::tape::{Demand, Tape};
@@ -10,6 +9,9 @@ use super::values::Evaluator;
 use crate::model::{
     Connective, Element, ElementId, Formula, Id, Initiator, Model, Sequence, Setting, Settings,
 };
+
+/// Any of some paths, each with all its demands.
+pub type Paths = Vec<Vec<Demand>>;
 
 /// What a part is part of.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -1,6 +1,6 @@
 //! Formulas written out as a straight list of NOTs, ANDs and ORs, with nothing simplified.
 
-use super::{Known, deeper, ties};
+use super::{Known, deeper, exclusive};
 use crate::model::{
     CommonCauseGroup, CommonCauseModel, Connective, Element, ElementId, Formula, Id, Model,
 };
@@ -172,7 +172,7 @@ impl<'m> Writer<'m> {
             events: self.events,
             result,
         };
-        ties::in_turns(self.model, tape)
+        in_turns(self.model, tape)
     }
 
     fn push(&mut self, op: Op) -> Line {
@@ -269,7 +269,7 @@ impl<'m> Writer<'m> {
         let mut flagged = flags.clone();
         for (_, group) in self.model.exclusive_groups.iter() {
             for &member in &group.members {
-                if ties::is_excluded(self.model, member, flags) {
+                if exclusive::is_excluded(self.model, member, flags) {
                     flagged.insert(member, Setting::False);
                 }
             }
@@ -449,5 +449,43 @@ impl<'m> Writer<'m> {
                 self.push(Op::And(enough, few_enough))
             }
         })
+    }
+}
+
+/// The tape on which each exclusive event gets a turn, and occurs only if none before it did.
+fn in_turns(model: &Model, tape: Tape) -> Tape {
+    if model.exclusive_groups.is_empty() {
+        return tape;
+    }
+
+    // The first lines are the turns themselves, so an event's position is also its line.
+    let mut ops: Vec<Op> = (0..tape.events.len()).map(Op::Event).collect();
+    let mut push = |op: Op| {
+        ops.push(op);
+        ops.len() - 1
+    };
+    let mut lines = Vec::new();
+    for op in tape.ops {
+        let line = match op {
+            Op::Event(event) => {
+                let mut line = event;
+                for rival in exclusive::earlier(model, tape.events[event], &tape.events) {
+                    let passed = push(Op::Not(rival));
+                    line = push(Op::And(line, passed));
+                }
+                line
+            }
+            Op::Constant(_) => push(op),
+            Op::Not(a) => push(Op::Not(lines[a])),
+            Op::And(a, b) => push(Op::And(lines[a], lines[b])),
+            Op::Or(a, b) => push(Op::Or(lines[a], lines[b])),
+        };
+        lines.push(line);
+    }
+
+    Tape {
+        ops,
+        events: tape.events,
+        result: tape.result.map(|line| lines[line]),
     }
 }

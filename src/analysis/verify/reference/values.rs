@@ -4,6 +4,7 @@
 //! and its dimension shows in how the result changes when the year takes the place of the hour.
 
 use super::compounds::{self, Quantity};
+use super::exclusive;
 use super::laws::{self, Outages};
 use super::tape::{Demand, Tape, causes};
 use super::ties::{self, Observed};
@@ -267,7 +268,7 @@ impl<'m> Evaluator<'m> {
         match self.flags.get(&id) {
             Some(Setting::True) if !self.frequency_events.contains(&id) => Ok(Amount::plain(1.0)),
             Some(Setting::False | Setting::Ignore) => Ok(Amount::plain(0.0)),
-            _ if ties::is_excluded(self.model, id, &self.flags) => Ok(Amount::plain(0.0)),
+            _ if exclusive::is_excluded(self.model, id, &self.flags) => Ok(Amount::plain(0.0)),
             _ if !ties::observed(self.model, &[id])?.is_empty() => self.gate(id, outages),
             _ => self.element(id, outages),
         }
@@ -343,7 +344,7 @@ impl<'m> Evaluator<'m> {
             .iter()
             .map(|event| self.element(*event, outages))
             .collect::<Known<_>>()?;
-        Ok(diagram.probability(&ties::turns(self.model, &diagram.events, &events)))
+        Ok(diagram.probability(&exclusive::turns(self.model, &diagram.events, &events)))
     }
 
     /// The value of the cause that fails some members of a group.
