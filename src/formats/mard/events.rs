@@ -6,16 +6,14 @@ use super::failure_data::{EventRow, LeftOut};
 use super::mission;
 use super::part::Export;
 use super::resolved::{Points, agrees};
+use super::sequences::Initiators;
 use super::table::number;
 use super::values::{Library, in_its_unit};
 use crate::formats::saphire::house_setting;
 use crate::model::{
     About, Builder, Element, ElementId, Expr, Fault, Initiator, Parameter, Setting,
 };
-use hashbrown::{HashMap, HashSet};
-
-/// By name, and without their event trees.
-pub type Initiators<'f> = HashMap<&'f str, Initiator>;
+use hashbrown::HashSet;
 
 /// A row with the value that it has been given.
 struct Valued<'d, 'f> {

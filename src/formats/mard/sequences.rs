@@ -1,6 +1,5 @@
 //! The sequences of event trees, as SAPHIRE has linked them: `.SQL`, `.SQA` and `.ETA`.
 
-use super::events::Initiators;
 use super::failure_data::FailureData;
 use super::flags::FlagSets;
 use super::logic::literal;
@@ -45,6 +44,9 @@ const SEQUENCE_LAYOUT: Layout = Layout {
     ],
     inert: &["project"],
 };
+
+/// By name, and without their event trees.
+pub type Initiators<'f> = HashMap<&'f str, Initiator>;
 
 /// A sequence as it is written.
 pub struct Listed<'f> {

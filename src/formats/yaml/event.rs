@@ -4,6 +4,11 @@ use super::law::{LAW_KEYS, read_law};
 use super::node::{Fields, Node};
 use crate::model::{BasicEvent, Fault, Model, Process};
 
+/// The key of the parts of an event for its legs, and of the legs of a model.
+pub const BY_LEG: &str = "mission-phases";
+/// The same for model types.
+pub const BY_TYPE: &str = "model-types";
+
 /// The keys of an event besides those that say how it fails.
 const OTHER_KEYS: [&str; 9] = [
     "follows",

@@ -1,9 +1,9 @@
 //! The component models that the keys of an event stand for.
 
 use super::compound::{read_exceeds, read_not_recovered, read_time_series};
-use super::human_error::read_worksheet;
 use super::node::{Fields, Node};
 use super::value::read_value;
+use super::worksheet::read_worksheet;
 use crate::model::{Dependence, Dimension, Expr, Fault, Law, Model, Quantity, SmoothForm};
 
 /// The keys that say how an event fails.

@@ -1,14 +1,12 @@
 //! Mission phases and model types: those of the model, and those of an event or a group.
 
-use super::event::{event_from, process_flag};
+use super::event::{BY_LEG, BY_TYPE, event_from, process_flag};
 use super::law::LAW_KEYS;
 use super::node::{Fields, Node};
 use super::read::{Reader, about, is_distribution};
 use super::value::read_number;
 use crate::model::{Failure, Fault, Id, InLeg, Leg, ModelType, Place, Unit};
 
-pub const BY_LEG: &str = "mission-phases";
-pub const BY_TYPE: &str = "model-types";
 /// In a part: the name of an event or a gate that is defined elsewhere.
 pub const NAMED: &str = "event";
 pub const STAYS_DOWN: &str = "stays-down";

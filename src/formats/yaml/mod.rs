@@ -2,12 +2,12 @@
 
 mod compound;
 mod consequence;
+mod dependent;
 mod document;
 mod element;
 mod event;
 mod event_tree;
 mod group;
-mod human_error;
 mod instruction;
 mod law;
 mod mission;
@@ -21,6 +21,7 @@ mod set_rules;
 mod settings;
 mod value;
 mod verbatim;
+mod worksheet;
 mod write;
 mod write_mission;
 

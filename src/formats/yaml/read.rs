@@ -3,8 +3,7 @@
 //! Every map with fixed keys is read as [`Fields`], which refuses any other key. A key that is
 //! known but has no effect where it stands gets a warning.
 
-use super::event::event_keys;
-use super::mission::{BY_LEG, BY_TYPE};
+use super::event::{BY_LEG, BY_TYPE, event_keys};
 use super::node::{Fields, Node};
 use crate::formats::syntax::parse_formula;
 use crate::model::{About, Builder, ElementId, Fault, Formula, Model, Place, Setting, Table};

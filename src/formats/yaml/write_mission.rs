@@ -1,7 +1,8 @@
 //! Writing mission phases and model types. Each part is an event of its own, which its component
 //! names.
 
-use super::mission::{BY_LEG, BY_TYPE, NAMED, STAYS_DOWN};
+use super::event::{BY_LEG, BY_TYPE};
+use super::mission::{NAMED, STAYS_DOWN};
 use crate::model::{Component, ElementId, Model};
 use serde_json::{Map, Value, json};
 

@@ -10,6 +10,7 @@
 
 mod define;
 mod exposure;
+mod images;
 mod legs;
 mod model_types;
 mod set_rules;

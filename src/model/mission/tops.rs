@@ -3,7 +3,7 @@
 //! A tree, a branch or a rule can be entered in several legs. It is rewritten in place for the
 //! first, and gets a copy for each other.
 
-use super::legs::{FIRST_LEG, Images};
+use super::images::{FIRST_LEG, Images};
 use super::{Leg, add_new, part_name};
 use crate::model::{
     Branch, EventTree, Fault, Formula, Id, Instruction, Model, Next, Rule, Sequence, Table,
