@@ -43,7 +43,8 @@ impl Model {
     pub fn require_writable_rules(&self) -> Result<()> {
         self.require_sound_rules()?;
 
-        for id in self.in_rules() {
+        let named = self.in_rules().into_iter();
+        for id in named.flat_map(|id| self.failures_of(id)) {
             if let Element::Member { group, .. } = self.elements[id]
                 && !self.is_intact(group)
             {
