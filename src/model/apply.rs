@@ -185,6 +185,11 @@ impl Model {
 
     /// Gives an element a new value. An event that gets only a number keeps its other properties.
     fn replace_element(&mut self, id: ElementId, value: &NewValue) {
+        // Its dependence is one of those.
+        if let (NewValue::Value(_), Some(own)) = (value, self.own_part(id)) {
+            return self.replace_element(own, value);
+        }
+
         if self.is_gate(id) {
             self.merge_copies_of(id);
         }

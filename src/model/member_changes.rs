@@ -30,6 +30,12 @@ impl Model {
                     "`{word}` is for one mission phase and model type, so name a part: {parts}"
                 ));
             }
+            if self.is_dependent(id) {
+                return Err(format!(
+                    "`{name}` follows another event, which `{word}` would say nothing about; set \
+                     it true or false"
+                ));
+            }
             if self.is_gate(id) {
                 return Err(format!(
                     "`{word}` is for events; a gate is true, false or ignored"

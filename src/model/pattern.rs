@@ -2,9 +2,12 @@
 //!
 //! `pump-*[system=afw]` is every event whose name starts with `pump-`, and whose attribute
 //! `system` is `afw`. A text is a pattern only if nothing in the model has it for a name.
+//!
+//! A pattern stands for names that the author wrote. A generated part fits only if it is asked for.
 
 use super::change::Subject;
-use super::{Change, Dimension, Entry, Model, NewValue};
+use super::generated::Generated;
+use super::{Change, Dimension, ElementId, Entry, Model, NewValue, Setting};
 use hashbrown::HashMap;
 use wildmatch::WildMatch;
 
@@ -29,10 +32,14 @@ impl Step<'_> {
 
     /// Whether a later change of the same name takes its place, and does not build on it.
     fn yields_to(&self, later: &Self) -> bool {
-        // A number after a state is for the event as it was, which may be an initiator.
+        // A number after a state is for the event as it was, which may be an initiator. So is
+        // `true`, after which rules still see an event.
         let restores = matches!(
             (&self.change.value, &later.change.value),
-            (NewValue::State(_), NewValue::Value(_))
+            (
+                NewValue::State(_),
+                NewValue::Value(_) | NewValue::State(Setting::True)
+            )
         );
         restores || self.is_from_pattern() || later.is_from_pattern()
     }
@@ -60,6 +67,8 @@ struct AttributeTest<'t> {
 }
 
 struct Pattern<'t> {
+    /// What is written for the name.
+    text: &'t str,
     name: WildMatch,
     attributes: Vec<AttributeTest<'t>>,
 }
@@ -84,17 +93,28 @@ impl<'t> Pattern<'t> {
             return None;
         }
         Some(Self {
+            text: name,
             name: WildMatch::new(if name.is_empty() { "*" } else { name }),
             attributes,
         })
     }
 
     fn fits<T>(&self, entry: &Entry<T>) -> bool {
+        self.name.matches(&entry.name) && self.fits_attributes(entry)
+    }
+
+    fn fits_attributes<T>(&self, entry: &Entry<T>) -> bool {
         let passes = |test: &AttributeTest| {
             let mut attributes = entry.about.attributes.iter();
             attributes.any(|(key, value)| key == test.key && test.value.matches(value))
         };
-        self.name.matches(&entry.name) && self.attributes.iter().all(passes)
+        self.attributes.iter().all(passes)
+    }
+
+    /// Whether it ends as a generated name does, from its last `@` or `[`.
+    fn spells_ending_of(&self, name: &str) -> bool {
+        let start = name.rfind(['@', '[']);
+        start.is_some_and(|start| self.text.ends_with(&name[start..]))
     }
 }
 
@@ -105,22 +125,24 @@ impl Model {
             return self.subject(text).map(|_| vec![text.to_owned()]);
         };
 
-        let names = self.names_fitting(&pattern);
+        let names = self.as_written().names_fitting(&pattern);
         if !names.is_empty() {
             return Ok(names);
         }
 
         let mut reason = "no event, initiator or parameter fits the pattern".to_owned();
         let mut elements = self.elements.written();
-        if let Some((_, gate, _)) = elements.find(|(_, entry, _)| pattern.fits(entry)) {
-            reason += &format!("; a gate such as `{}` is set by its own name", gate.name);
+        if let Some((id, entry, _)) = elements.find(|(_, entry, _)| pattern.fits(entry)) {
+            let is_gate = self.is_written_as_gate(id) && !self.is_dependent(id);
+            let noun = if is_gate { "gate" } else { "generated event" };
+            reason += &format!("; a {noun} such as `{}` is set by its own name", entry.name);
         }
         Err(reason)
     }
 
     /// What a text stands for, if it is a pattern that something fits.
     pub(crate) fn matched(&self, text: &str) -> Option<Matched> {
-        let names = self.names_fitting(&self.pattern(text)?);
+        let names = self.as_written().names_fitting(&self.pattern(text)?);
         (!names.is_empty()).then(|| Matched {
             pattern: text.to_owned(),
             names,
@@ -174,9 +196,15 @@ impl Model {
     ///
     /// Gates and parameters are often named after their events, and would be caught by mistake.
     fn names_fitting(&self, pattern: &Pattern) -> Vec<String> {
+        let generated = self.generated_elements();
         let mut names = Vec::new();
         for (id, entry, _) in self.elements.written() {
-            if !self.is_written_as_gate(id) && pattern.fits(entry) {
+            if pattern.fits(entry)
+                && (!self.is_written_as_gate(id) || self.is_dependent(id))
+                && generated
+                    .get(&id)
+                    .is_none_or(|role| self.is_asked_for(id, *role, pattern))
+            {
                 names.push(entry.name.clone());
             }
         }
@@ -189,14 +217,30 @@ impl Model {
             return names;
         }
 
-        for (_, entry, _) in self.parameters.written() {
+        for (id, entry, _) in self.parameters.written() {
             // A change of a name that an event or a gate has too would go to that.
-            if pattern.fits(entry) && matches!(self.subject(&entry.name), Ok(Subject::Parameter(_)))
+            if pattern.fits(entry)
+                && !self.is_generated_parameter(id)
+                && matches!(self.subject(&entry.name), Ok(Subject::Parameter(_)))
             {
                 names.push(entry.name.clone());
             }
         }
         names
+    }
+
+    /// Whether a pattern that fits a generated element means it, and not just the event that it was
+    /// made for.
+    fn is_asked_for(&self, id: ElementId, role: Generated, pattern: &Pattern) -> bool {
+        let (event, is_spelt) = match role {
+            Generated::Failure(whole) => (whole, pattern.text.contains('@')),
+            Generated::Adjunct(event) => (event, pattern.spells_ending_of(self.elements.name(id))),
+            Generated::Derived => return false,
+        };
+
+        let event = self.elements.entry(event);
+        let has_own_attributes = !pattern.fits_attributes(event);
+        has_own_attributes || (is_spelt && !pattern.fits(event))
     }
 
     /// Refuses a value whose unit is evidently wrong for an event or an initiator.
@@ -252,6 +296,45 @@ events:
         ] {
             assert_eq!(meant_by(pattern).unwrap(), names, "{pattern}");
         }
+    }
+
+    #[test]
+    fn a_generated_name_fits_only_if_it_is_asked_for() {
+        let model = parse(
+            "mission-phases: {s: 1h, r: 10h}
+gates: {top: d and p and h2 and m1}
+events:
+  d: {attributes: {k: a}, mission-phases: {s: 0.1, r: {probability: 0.2, stays-down: 0.5}}}
+  p: {probability: 0.1, model-types: {fire: {rate: 0.1/h}, flood: {probability: 0.1, attributes: {k: b}}}}
+  h1: 0.1
+  h2: {probability: 0.2, follows: h1, dependence: high, attributes: {k: c}}
+common-cause: {g: {model: beta-factor, members: [m1, m2], rate: 0.01, factors: [0.2]}}
+",
+        );
+        for (pattern, expected) in [
+            ("*", "d h1 h2 m1 m2 p"),
+            ("h?", "h1 h2"),
+            ("[k=a]", "d"),
+            ("[k=b]", "p@flood"),
+            ("[k=c]", "h2"),
+            ("d@*", "d@r d@s"),
+            ("p@*", "p@fire p@flood p@random"),
+            ("*@s", "d@s m1@s m2@s p@fire@s"),
+            ("*@s[k=a]", "d@s"),
+            ("*@stays-down", "d@r@stays-down"),
+            ("h*[own]", "h2[own]"),
+            ("*[dependent]", "h2[dependent]"),
+        ] {
+            let mut names = model.names_meant_by(pattern).unwrap();
+            names.sort();
+            assert_eq!(names.join(" "), expected, "{pattern}");
+        }
+        assert!(
+            model
+                .names_meant_by("*down")
+                .unwrap_err()
+                .contains("generated")
+        );
     }
 
     #[test]

@@ -9,8 +9,13 @@ use crate::error::{Diagnostic, Error, Result, Severity};
 use std::sync::Arc;
 
 impl Model {
-    /// Whether it has no legs, no model types and no value that reads an end state.
+    /// Whether its logic, its values and its rules all mean just what they say.
     pub fn is_plain(&self) -> bool {
+        self.written.is_some() || (self.has_plain_logic() && !mission::rules_name_dependents(self))
+    }
+
+    /// Whether it has no legs, no model types and no value that reads an end state.
+    pub(super) fn has_plain_logic(&self) -> bool {
         self.mission.is_plain() && self.end_state_values.is_empty()
     }
 
@@ -50,7 +55,9 @@ impl Model {
 
     /// What a file of this model loses against the one that it was made plain from, if anything.
     pub fn warning_of_writing_out(&self) -> Option<Diagnostic> {
-        self.written.as_ref()?;
+        if self.written.as_ref()?.has_plain_logic() {
+            return None;
+        }
         Some(Diagnostic::warning(
             "mission phases, the chosen model types and values of end states are written out as \
              plain gates and events, on which later changes and flags act one by one",

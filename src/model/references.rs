@@ -106,8 +106,14 @@ impl Model {
             let setting = change.value.setting();
             let matched = self.matched(&change.name).map(|matched| matched.names);
             for name in matched.iter().flatten().chain([&change.name]) {
-                let element = self.elements.find(name);
-                switches.extend(element.map(|element| Switch { element, setting }));
+                let Some(element) = self.elements.find(name) else {
+                    continue;
+                };
+                switches.push(Switch { element, setting });
+                if let (NewValue::Value(_), Some(element)) = (&change.value, self.own_part(element))
+                {
+                    switches.push(Switch { element, setting });
+                }
             }
         }
         switches

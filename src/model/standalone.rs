@@ -10,6 +10,14 @@ impl Model {
     /// The same model, in a form that gives the same results when it is read back.
     pub(crate) fn standalone(&self) -> Self {
         let mut model = self.clone();
+        if self
+            .written
+            .as_ref()
+            .is_some_and(|own| !own.has_plain_logic())
+        {
+            // The parts are now ordinary events, which the patterns must not come to stand for.
+            model.spell_out_change_sets();
+        }
         model.written = None;
         model.wrap_changed_tops();
         for id in self.common_causes.ids().filter(|id| !self.is_intact(*id)) {

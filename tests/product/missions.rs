@@ -269,6 +269,40 @@ fn a_rule_that_names_an_event_means_each_of_its_failures() {
 }
 
 #[test]
+fn rules_see_an_event_with_parts_that_is_set_true() {
+    let typed = model(
+        "gates: {top: p and q}\nevents: {p: {probability: 0.1, model-types: {fire: 0.2}}, q: 0.5}\n\
+         model-types: [random, fire]\npost-processing: if p * q then DeleteRoot; endif",
+    );
+    let phased = model(
+        "mission-phases: {s: 1h, r: 10h}\ngates: {top: p and q}\n\
+         events: {p: {rate: 1e-2/h}, q: {mission-phases: {s: 0.1, r: 0.2}}, n: 0.3}\n\
+         post-processing: if p then Recovery = n; endif",
+    );
+    for (desk, expected) in [(typed, 0.0), (phased, 0.28 * 0.3)] {
+        for changes in ["--set p=true", "--set p=1", "--set p=false --set p=true"] {
+            assert_probability(&desk, &format!("analyze m.yaml {changes}"), "top", expected);
+            desk.run(&format!("verify m.yaml {changes}")).text();
+            desk.run(&format!("convert m.yaml {changes} -o c.yaml"))
+                .text();
+            assert_probability(&desk, "analyze c.yaml", "top", expected);
+        }
+    }
+}
+
+#[test]
+fn a_group_of_one_phase_cannot_be_written_apart_if_a_rule_names_a_member() {
+    let desk = model(
+        "mission-phases: {s: 1h, r: 10h}\ngates: {top: m1 and m2}\nevents: {n: 0.1}\n\
+         common-cause: {g: {model: beta-factor, members: [m1, m2, m3], rate: 0.01, factors: [0.2]}}\n\
+         post-processing: if m2 then Recovery = n; endif",
+    );
+    let line = "convert m.yaml --set m3@s=out -o c.yaml";
+    desk.run(line).refused(&["`g@s`", "`m2@s`"]);
+    desk.run(&format!("{line} --no-rules")).text();
+}
+
+#[test]
 fn a_rule_knows_a_system_in_any_phase() {
     let desk = phased(&format!(
         "{RECOVERED}initiators: {{I: {{frequency: 1, event-tree: T}}}}\n\

@@ -72,6 +72,24 @@ fn reducing_keeps_what_a_pattern_can_make_matter() {
 }
 
 #[test]
+fn a_pattern_for_the_phases_of_an_event_leaves_its_recovery() {
+    let desk = Desk::with(
+        "m.yaml",
+        "version: 1\nmission-phases: {s: 1h, r: 10h}\ngates: {top: d}\n\
+         events: {d: {mission-phases: {s: 0.1, r: {probability: 0.2, stays-down: 0.5}}}}\n\
+         change-sets: {parts: {set: {'d@*': 0.3}}, whole: {set: {'d*': 0.3}}}\n",
+    );
+    desk.run("convert m.yaml -o c.yaml").text();
+    desk.run("convert m.yaml -o c.xml").text();
+    desk.run("reduce m.yaml -o r.yaml").text();
+    for file in ["m.yaml", "c.yaml", "c.xml", "r.yaml"] {
+        let line = |set: &str| format!("analyze {file} --change-set {set}");
+        assert_works(&desk, &line("parts"), 1.0 - 0.51 * 0.5);
+        assert_works(&desk, &line("whole"), 0.7);
+    }
+}
+
+#[test]
 fn a_sweep_moves_all_that_fit() {
     let desk = Desk::with("m.yaml", MODEL);
     let output = desk.json("assess m.yaml --sweep *-tm=0:0.5:2");

@@ -107,6 +107,75 @@ fn a_chain_of_errors_has_the_joint_distribution_of_its_conditionals() {
     assert_eq!(found, ["a b[dependent]", "b[own]"]);
 }
 
+/// `b` follows `a`, and one rule edits the sets of `top`.
+fn ruled(top: &str, dependence: &str, rule: &str) -> Desk {
+    let model = format!(
+        "version: 1\ngates: {{top: {top}}}\npost-processing: {rule}\nevents: \
+         {{a: 0.1, b: {{probability: 0.2, follows: a, dependence: {dependence}}}, x: 0.3}}"
+    );
+    Desk::with("m.yaml", model)
+}
+
+#[test]
+fn a_rule_that_names_a_dependent_event_means_both_its_ways() {
+    let recover = "if b then Recovery = x; endif";
+    let replace = "if a * b then DeleteEvent = b; AddEvent = x; endif";
+    for (dependence, after_a) in [("zero", 0.2), ("high", 0.6), ("complete", 1.0)] {
+        for (top, rule, expected) in [
+            ("a and b", recover, 0.1 * after_a * 0.3),
+            ("b", recover, (0.1 * after_a + 0.9 * 0.2) * 0.3),
+            ("a and b", replace, 0.1 * 0.3),
+            (
+                "a and x",
+                "if x then AddEvent = b; endif",
+                0.1 * after_a * 0.3,
+            ),
+        ] {
+            let desk = ruled(top, dependence, rule);
+            assert_value(&desk, "", expected);
+            desk.run("verify m.yaml").text();
+            for command in ["convert", "reduce"] {
+                desk.run(&format!("{command} m.yaml --strict -o c.yaml"))
+                    .text();
+                let result = desk.result("analyze c.yaml --strict");
+                assert_close(&result["probability"], expected, 1e-12);
+            }
+        }
+    }
+
+    let desk = ruled("a and b", "high", recover);
+    assert_value(&desk, "--set b=true", 0.1 * 0.3);
+    assert_value(&desk, "--set b=0.5", 0.1 * 0.75 * 0.3);
+}
+
+#[test]
+fn a_number_keeps_the_dependence_whether_it_comes_by_name_or_by_pattern() {
+    let desk = Desk::with(
+        "m.yaml",
+        "version: 1\ngates: {top: he-1 and he-2}\nchange-sets: {c: {set: {'he-*': 0.01}}}\n\
+         events: {he-1: 0.1, he-2: {probability: 1e-12, follows: he-1, dependence: high}}",
+    );
+    let expected = 0.01 * (1.0 + 0.01) / 2.0;
+    for flags in [
+        "--set he-1=0.01 --set he-2=0.01",
+        "--set he-*=0.01",
+        "--set he-?=0.01",
+    ] {
+        assert_value(&desk, flags, expected);
+    }
+    assert_value(&desk, "--set he-2=false", 0.0);
+
+    for (command, file) in [
+        ("convert", "c.yaml"),
+        ("convert", "c.xml"),
+        ("reduce", "r.yaml"),
+    ] {
+        desk.run(&format!("{command} m.yaml -o {file}")).text();
+        let result = desk.result(&format!("analyze {file} --change-set c"));
+        assert_close(&result["probability"], expected, 1e-12);
+    }
+}
+
 #[test]
 fn the_noninformative_prior_of_a_rate_is_a_gamma_wherever_it_is_written() {
     // The median of a gamma of shape 1/2, over its mean. A beta of mean 0.3 has 0.59.

@@ -5,6 +5,7 @@
 //! between two events, it needs no negation.
 
 use super::Builder;
+use crate::model::dependent::{BROUGHT_ABOUT, OWN};
 use crate::model::{
     About, BasicEvent, Connective, Dependence, Element, ElementId, Expr, Formula, Place,
 };
@@ -29,18 +30,18 @@ impl Builder {
             "{} brings {name} about",
             self.model.elements.name(event.earlier)
         );
-        let mut define = |part: &str, about: About, element: Element| {
-            let name = format!("{name}[{part}]");
+        let mut define = |ending: &str, about: About, element: Element| {
+            let name = format!("{name}{ending}");
             Formula::Element(self.define_element(&name, place, about, element))
         };
 
-        let own = define("own", about.clone(), Element::Basic(event.own));
+        let own = define(OWN, about.clone(), Element::Basic(event.own));
         let coupling = match event.dependence {
             Dependence::Zero => Formula::Constant(false),
-            Dependence::Complete => Formula::Constant(true),
-            partial => {
-                let element = Element::basic(Expr::Number(partial.coupling()));
-                define("dependent", About::labelled(&label), element)
+            // Even a certain coupling is an event, so that a cut set shows whose failure it is.
+            level => {
+                let element = Element::basic(Expr::Number(level.coupling()));
+                define(BROUGHT_ABOUT, About::labelled(&label), element)
             }
         };
 

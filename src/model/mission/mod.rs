@@ -20,7 +20,7 @@ pub use define::{Failure, GroupOutline, InLeg};
 pub(super) use exposure::{fit_to_legs, hidden_clocks};
 pub(super) use legs::expand_legs;
 pub(super) use model_types::expand_model_types;
-pub(super) use set_rules::spell_out_rules;
+pub(super) use set_rules::{rules_name_dependents, spell_out_rules};
 
 use super::{
     Connective, Element, ElementId, EventGroup, Fault, Formula, Gate, Id, Model, Place, Process,
@@ -87,7 +87,7 @@ impl Component {
     }
 
     /// Its parts, without those that only keep it from being recovered.
-    fn failures(&self) -> Vec<ElementId> {
+    pub(super) fn failures(&self) -> Vec<ElementId> {
         match self {
             Self::ByType(_) => self.parts(),
             Self::ByLeg(legs) => legs.iter().filter_map(|own| own.fails).collect(),
@@ -247,22 +247,29 @@ impl Model {
         self.is_gate(id).then_some(component)
     }
 
-    pub fn has_component(&self, name: &str) -> bool {
-        let id = self.elements.find(name);
-        id.is_some_and(|id| self.component(id).is_some())
+    /// Whether it is an event to its user, but a gate over parts in the logic.
+    pub fn has_parts(&self, id: ElementId) -> bool {
+        self.component(id).is_some() || self.is_dependent(id)
     }
 
-    /// The parts by which a component fails, through any that are components too.
+    /// The parts by which an event fails, through any that have parts too. An event without parts
+    /// is its own failure.
     pub(super) fn failures_of(&self, whole: ElementId) -> Vec<ElementId> {
         let mut failures = Vec::new();
         let mut seen = HashSet::new();
         let mut pending = vec![whole];
         while let Some(id) = pending.pop() {
-            match self.component(id) {
-                _ if !seen.insert(id) => {}
-                Some(component) => pending.extend(component.failures().into_iter().rev()),
-                None => failures.push(id),
+            if !seen.insert(id) {
+                continue;
             }
+            let parts = match self.component(id) {
+                Some(component) => component.failures(),
+                None => self.parts_of_dependent(id),
+            };
+            if parts.is_empty() {
+                failures.push(id);
+            }
+            pending.extend(parts.into_iter().rev());
         }
         failures
     }

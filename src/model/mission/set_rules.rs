@@ -1,6 +1,6 @@
-//! Post-processing and partition rules that name components.
+//! Post-processing and partition rules that name components or dependent events.
 //!
-//! A cut set holds the parts of a component. So a rule that looks for one, or deletes it, is made
+//! A cut set holds the parts of such an event. So a rule that looks for one, or deletes it, is made
 //! to name each of its failures.
 
 use crate::model::set_rules::Namesakes;
@@ -18,7 +18,7 @@ pub fn spell_out_rules(model: &mut Model) {
     faults.extend(transfers(model));
 
     let mut namesakes = Namesakes::default();
-    for (id, _) in model.components() {
+    for id in model.elements.ids().filter(|id| model.has_parts(*id)) {
         let whole = model.elements.name(id);
         for part in model.failures_of(id) {
             namesakes.add(whole, model.elements.name(part));
@@ -33,9 +33,15 @@ pub fn spell_out_rules(model: &mut Model) {
         }
     }
 
-    // All that this objects to is an added component.
+    // This objects only to an added whole. A dependent event can be added, as any gate can.
     namesakes.spell_out(model);
     model.rule_faults.extend(faults);
+}
+
+/// Whether a rule names a dependent event, and so has to be spelt out.
+pub fn rules_name_dependents(model: &Model) -> bool {
+    let mut named = sought(model).filter_map(|name| model.elements.find(&name.text));
+    named.any(|id| model.is_dependent(id))
 }
 
 /// The names that rules look for in sets, or delete from them.

@@ -25,7 +25,10 @@ impl Model {
                 .attributes
                 .iter()
                 .any(is_marked),
-            Element::Gate(_) => false,
+            Element::Gate(_) => {
+                let mut failures = self.failures_of(id).into_iter();
+                self.has_parts(id) && !failures.any(|part| self.is_frequency_event(part))
+            }
         };
         let is_set_failed =
             was_event && element == Element::House(Setting::True) && !self.rule_texts.is_empty();

@@ -90,6 +90,11 @@ impl Checker<'_> {
         element.is_some_and(|id| self.model.is_set_failed(id))
     }
 
+    fn has_parts(&self, name: &RuleName) -> bool {
+        let element = self.model.elements.find(&name.text);
+        element.is_some_and(|id| self.model.has_parts(id))
+    }
+
     /// Whether it is the name of an initiator, or of the cause of one.
     fn is_initiator(&self, name: &RuleName) -> bool {
         let element = self.model.elements.find(&name.text);
@@ -191,7 +196,7 @@ impl Checker<'_> {
         let RuleName { text, place } = name;
         match self.element(name) {
             Some(_) if self.namesakes.contains(text.as_str()) => {}
-            Some(_) if self.model.has_component(text) => {}
+            Some(_) if self.has_parts(name) => {}
             Some(Element::Gate(_)) => {
                 let message = format!("`{text}` is a gate, so it is in no cut set");
                 let hint = format!("for a system that fails in a sequence, write `system({text})`");
