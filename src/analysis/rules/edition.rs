@@ -11,6 +11,7 @@ use crate::diagram::Exhausted;
 use crate::logic::{Input, Polarity, Problem, Script};
 use crate::model::Model;
 use crate::numbers::Chance;
+use crate::order::Order;
 use crate::solve::{Budget, Choices, Circuit, FROZEN_PER_NODE, Module, ModuleId, Signal};
 use crate::solve::{Strategy, build_pieces};
 use hashbrown::HashMap;
@@ -21,6 +22,14 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// Of the time, for the cores. The rest is for the modules and the figures of each term.
 const CORE_SHARE: f64 = 0.85;
+/// The orders that a core is first tried with, each briefly. `None` is the race.
+///
+/// The race finds a small diagram of the logic, which says little of the size of the edited sets. On
+/// the generic reactor the first of these takes half its time, and has no bad case.
+const FIRST_ORDERS: [Option<Order>; 3] =
+    [Some(Order::HeaviestFirst), None, Some(Order::MostShared)];
+/// Such a try gets one in so many of the nodes.
+const FIRST_TRY_PART: usize = 16;
 
 /// A script that is to be run.
 pub struct Errand<'a> {
@@ -135,10 +144,25 @@ fn edit_cores(
         if taken > whole.nodes || budget.is_spent() {
             return None;
         }
-        let budget = budget.beside(if is_alone { taken } else { 0 });
 
         let Shared { core, is_needed } = shared[position];
-        let edited = EditedCore::new(model, problem, core, &within(choices, &budget, is_needed))?;
+        let edit = |strategy: Strategy| EditedCore::new(model, problem, core, &strategy);
+        let brief = budget.with_nodes(whole.nodes / FIRST_TRY_PART).brief();
+        let briefly = |order| edit(Choices { order, ..choices }.within(brief.clone()));
+
+        // A lone core has had no try beside others.
+        let mut edited = None;
+        if !is_alone || shared.len() == 1 {
+            edited = match choices.order {
+                None => FIRST_ORDERS.into_iter().find_map(briefly),
+                chosen => briefly(chosen),
+            };
+        }
+        if is_alone && edited.is_none() {
+            edited = edit(within(choices, &budget.beside(taken), is_needed));
+        }
+
+        let edited = edited?;
         held.fetch_add(edited.node_count(), Ordering::Relaxed);
         Some(edited)
     })
