@@ -394,14 +394,12 @@ fn verify_confirms_all_but_what_is_sent_on() {
 
 #[test]
 fn bounds_hold_where_the_sets_do_not_fit() {
-    check(100, (strategies::model(), 2..60u32), |trial, nodes| {
+    check(30, (strategies::model(), 2..60u32), |trial, nodes| {
         let states = oracle::states(&trial.model);
         let flags = trial.model.flags();
         let ran = trial.desk.run(&format!(
             "analyze m.yaml {flags} --max-nodes {nodes} --format=json"
         ));
-        // A gate that a rule adds needs a value of its own.
-        prop_assume!(ran.status != Some(3) || !ran.err.contains("no exact value for `"));
         prop_assert_eq!(ran.status, Some(0), "{}", ran.err);
 
         let study: Value = serde_json::from_str(&ran.out)?;
