@@ -206,6 +206,21 @@ impl Formula {
         Self::Apply(Connective::Not, vec![self])
     }
 
+    /// Calls `visit` on each element whose state follows plainly from this being true, or false.
+    pub fn for_each_system(&self, is_true: bool, visit: &mut impl FnMut(ElementId, bool)) {
+        use Connective::{And, Not, Or};
+        match (self, is_true) {
+            (Self::Element(system), _) => visit(*system, is_true),
+            (Self::Apply(Not, operands), _) => operands[0].for_each_system(!is_true, visit),
+            (Self::Apply(And, operands), true) | (Self::Apply(Or, operands), false) => {
+                for operand in operands {
+                    operand.for_each_system(is_true, visit);
+                }
+            }
+            _ => {}
+        }
+    }
+
     /// An element, or its negation.
     pub fn literal(element: ElementId, negated: bool) -> Self {
         if negated {

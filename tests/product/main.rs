@@ -25,6 +25,7 @@ mod other_formats;
 mod patterns;
 mod people;
 mod pitfalls;
+mod plant_summary;
 mod program;
 mod random;
 mod random_rules;

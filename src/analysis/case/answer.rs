@@ -2,6 +2,7 @@
 
 use super::rule_effect::RuleEffect;
 use super::solved::Case;
+use super::standing::Standing;
 use crate::logic::{Kind, Origin, Target, TermId};
 use crate::model::Phase;
 use crate::solve::{Engine, Interval};
@@ -106,6 +107,8 @@ pub struct Answer {
     /// What post-processing and partition rules have done to it, if it has any.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rules: Option<RuleEffect>,
+    #[serde(skip)]
+    pub(crate) standing: Standing,
 }
 
 /// Bounds on a value, which are equal if it is exact.
@@ -200,6 +203,7 @@ impl Case {
             frequency: None,
             phases: Vec::new(),
             rules: self.rule_effect(target),
+            standing: self.standing(target),
         };
 
         // Probabilities that are conditional on different initiators do not add up.

@@ -18,6 +18,7 @@ pub mod review;
 mod rule_effect;
 mod ruled;
 mod solved;
+mod standing;
 mod tied;
 mod watched;
 mod weights;

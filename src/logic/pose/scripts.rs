@@ -6,8 +6,7 @@ use crate::logic::rule_book::{Action, Fact, Member, RuleBook, RuleId, Subject};
 use crate::logic::script::{Added, Addition, Choice, Foresight, RuledPath, Script, ScriptTies};
 use crate::logic::{Kind, Lit, Origin, PathFormula, Problem, Reading, Target, Weight};
 use crate::model::{
-    ElementId, EventTree, Formula, Id, Initiator, Model, Path, Phase, Route, RuleStage, Sequence,
-    Traits,
+    ElementId, EventTree, Id, Initiator, Model, Path, Phase, Route, RuleStage, Sequence, Traits,
 };
 use hashbrown::HashSet;
 use std::collections::BTreeMap;
@@ -224,14 +223,16 @@ impl<'m> Poser<'_, 'm> {
         let mut failed = HashSet::new();
         let mut working = HashSet::new();
         for condition in conditions {
-            for_each_system(&condition.formula, true, &mut |system, has_failed| {
-                let names = if has_failed {
-                    &mut failed
-                } else {
-                    &mut working
-                };
-                names.insert(model.original_name(system));
-            });
+            condition
+                .formula
+                .for_each_system(true, &mut |system, has_failed| {
+                    let names = if has_failed {
+                        &mut failed
+                    } else {
+                        &mut working
+                    };
+                    names.insert(model.original_name(system));
+                });
         }
 
         let is_true = |fact: &Fact| match fact {
@@ -350,20 +351,5 @@ impl<'m> Poser<'_, 'm> {
             whole.is_none_or(|whole| whole.label.transfer == Some(tree))
         };
         self.onsets(initiator, phase).iter().any(may_transfer)
-    }
-}
-
-/// Calls `visit` on each element that a formula requires to have failed, or to work.
-fn for_each_system(formula: &Formula, has_failed: bool, visit: &mut impl FnMut(ElementId, bool)) {
-    use crate::model::Connective::{And, Not, Or};
-    match (formula, has_failed) {
-        (Formula::Element(system), _) => visit(*system, has_failed),
-        (Formula::Apply(Not, operands), _) => for_each_system(&operands[0], !has_failed, visit),
-        (Formula::Apply(And, operands), true) | (Formula::Apply(Or, operands), false) => {
-            for operand in operands {
-                for_each_system(operand, has_failed, visit);
-            }
-        }
-        _ => {}
     }
 }

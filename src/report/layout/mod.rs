@@ -6,6 +6,7 @@ mod distributions;
 mod ranking;
 mod rules;
 mod sets;
+mod summary;
 mod time;
 
 use super::document::{Block, Cell, Table};
@@ -35,7 +36,7 @@ pub fn document(report: &Report) -> Blocks<'_> {
             blocks.push(Block::Headline(headline(&only.answer)));
             blocks.extend(only.answer.label.clone().map(Block::Note));
         }
-        _ => summary(&entries, &mut blocks),
+        _ => summary::summary(&entries, &mut blocks),
     }
     blocks.extend(report.assumptions.iter().cloned().map(Block::Note));
     for entry in &entries {
@@ -210,77 +211,6 @@ fn caveats(answer: &Answer) -> String {
         [only] => only.clone(),
         [first, others @ ..] => format!("{first}, and {} more", others.len()),
     }
-}
-
-fn summary(entries: &[&Entry], blocks: &mut Blocks) {
-    let count = |name: &str| {
-        let has_method = |entry: &&&Entry| method(&entry.answer) == name;
-        entries.iter().filter(has_method).count()
-    };
-    let totals: Vec<&&Entry> = entries
-        .iter()
-        .filter(|entry| entry.answer.kind == Kind::Total)
-        .collect();
-    let mut all = match (count(BOUNDED), count(UNQUANTIFIED)) {
-        (0, 0) => "all exact".into(),
-        (bounded, 0) => format!("{bounded} of them with guaranteed bounds only"),
-        (0, others) => format!("{others} of them {UNQUANTIFIED}"),
-        (bounded, others) => {
-            format!("{bounded} of them with guaranteed bounds only, and {others} {UNQUANTIFIED}")
-        }
-    };
-    let is_marked = |entry: &&&Entry| !entry.answer.caveats.is_empty();
-    let marked = entries.iter().filter(is_marked).count();
-    let is_edited = |entry: &&&Entry| rules::is_edited(&entry.answer);
-    let edited = entries.iter().filter(is_edited).count();
-    if edited > 0 {
-        all += &format!("; {edited} are for the cut sets as rules have edited them");
-    }
-    if marked > 0 {
-        all += &format!("; the model is incomplete for {marked}");
-    }
-
-    if let [total] = totals[..] {
-        blocks.push(Block::Headline(headline(&total.answer)));
-    }
-    blocks.push(Block::Headline(format!("{} results, {all}", entries.len())));
-    let has_kinds = entries.iter().any(|entry| entry.answer.kind != Kind::Gate);
-    blocks.push(Block::Table(Table::new(entries.iter().map(|entry| {
-        let (answer, comparison) = (&entry.answer, entry.comparison.as_ref());
-        [
-            ("Model", Cell::optional(&entry.model)),
-            ("Name", Cell::text(&answer.name)),
-            (
-                "Kind",
-                Cell::text(if has_kinds { kind(answer) } else { "" }),
-            ),
-            (
-                "Initiator",
-                Cell::optional(
-                    &answer
-                        .initiator
-                        .as_ref()
-                        .map(|initiator| initiator.name.clone()),
-                ),
-            ),
-            ("End state", Cell::optional(&answer.end_state)),
-            ("Probability", probability(answer)),
-            ("Frequency/y", frequency(answer)),
-            ("Method", Cell::text(method(answer))),
-            ("Before rules", rules::before(answer)),
-            ("Edited MCUB", rules::min_cut_bound(answer)),
-            ("Caveat", Cell::text(caveats(answer))),
-            (
-                "Conventional",
-                Cell::value(comparison.map(|comparison| comparison.conventional)),
-            ),
-            (
-                "Ratio",
-                Cell::ratio(comparison.and_then(|comparison| comparison.ratio)),
-            ),
-            ("Label", Cell::optional(&answer.label)),
-        ]
-    }))));
 }
 
 fn details<'r>(entry: &'r Entry, blocks: &mut Blocks<'r>) {
