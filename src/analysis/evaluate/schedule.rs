@@ -2,8 +2,9 @@
 
 use crate::solve::Budget;
 use rayon::prelude::*;
+use std::sync::Mutex;
 
-/// Jobs that run at once. It is fixed, so that results do not depend on the number of cores.
+/// The most jobs that run at once. It is fixed, so that results do not depend on the number of cores.
 const GROUP: usize = 16;
 /// A job that runs alone may take so many even shares of the time, since most need less than one.
 const EVEN_SHARES: f64 = 2.0;
@@ -20,14 +21,18 @@ pub fn side_by_side<T: Send>(
     job: impl Fn(usize, &Budget, bool) -> Option<T> + Sync,
 ) -> Vec<Option<T>> {
     let share = budget.with_nodes(budget.nodes / GROUP);
-    let mut results: Vec<Option<T>> = Vec::with_capacity(count);
+    let mut results: Vec<Option<T>> = (0..count).map(|_| None).collect();
     if count > 1 {
-        for start in (0..count).step_by(GROUP) {
-            let group = (start..count.min(start + GROUP)).into_par_iter();
-            results.par_extend(group.with_max_len(1).map(|item| job(item, &share, false)));
-        }
+        // A worker takes the next item as soon as it is free, so that a slow one holds no other up.
+        let queue = Mutex::new(results.iter_mut().enumerate());
+        let next = || queue.lock().ok()?.next();
+        let workers = (0..GROUP.min(count)).into_par_iter().with_max_len(1);
+        workers.for_each(|_| {
+            while let Some((item, result)) = next() {
+                *result = job(item, &share, false);
+            }
+        });
     }
-    results.resize_with(count, || None);
 
     let mut waiting = results.iter().filter(|result| result.is_none()).count();
     for (item, result) in results.iter_mut().enumerate() {
