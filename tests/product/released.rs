@@ -1,6 +1,6 @@
 //! Files that a release read or wrote. They are frozen: never edit them to make a test pass.
 
-use crate::program::{Desk, files_in, finish, fixture, row};
+use crate::program::{Desk, assert_close, files_in, finish, fixture, row};
 use serde_json::Value;
 
 const FOLDER: &str = "released/version-1";
@@ -99,4 +99,15 @@ fn released_results_keep_their_keys_and_values() {
         .json();
         assert_kept(&serde_json::from_str(&released).unwrap(), &current, name);
     }
+}
+
+#[test]
+fn names_in_a_list_may_open_and_close_brackets() {
+    let model = r#"version: 1
+gates: {top: '"a(" and "b)"'}
+common-cause:
+  g: {model: beta-factor, members: [a(, b)], probability: 0.1, factors: [0.1]}
+"#;
+    let result = Desk::with("m.yaml", model).result("analyze m.yaml");
+    assert_close(&result["probability"], 0.01 + 0.99 * 0.09 * 0.09, 1e-12);
 }

@@ -39,7 +39,7 @@ pub fn read_includes(
     let Some(names) = section(document, "include") else {
         return Ok(());
     };
-    for name in names.items() {
+    for name in names.items().iter().flat_map(Node::as_names) {
         let path = included_path(file, name.text()?, name.place)?;
         includes.read_path(&path, name.place)?;
     }

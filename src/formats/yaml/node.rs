@@ -128,6 +128,14 @@ impl Node {
         }
     }
 
+    /// An item of a list of names. Those can hold brackets, so what looks like a cut formula is several.
+    pub fn as_names(&self) -> &[Self] {
+        match &self.value {
+            Value::Cut(cut) if !cut.items.is_empty() => &cut.items,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
     pub fn pairs(&self) -> Result<&[(Self, Self)], Fault> {
         let expected = || self.fault("expected `name: value` entries here");
         match &self.value {

@@ -233,7 +233,8 @@ impl<'b> Reader<'b> {
     }
 
     pub(super) fn names(&mut self, nodes: &[Node]) -> Result<Vec<ElementId>, Fault> {
-        nodes.iter().map(|node| self.name(node)).collect()
+        let names = nodes.iter().flat_map(Node::as_names);
+        names.map(|node| self.name(node)).collect()
     }
 
     pub(super) fn formula(&mut self, node: &Node) -> Result<Formula, Fault> {

@@ -20,6 +20,8 @@ pub struct Cut {
     /// As it was meant.
     pub text: String,
     is_number: bool,
+    /// In a list, the items as YAML has them.
+    pub items: Vec<Node>,
 }
 
 impl Cut {
@@ -55,7 +57,11 @@ pub fn rejoined(items: Vec<Item>, is_map: bool) -> Vec<Node> {
         };
 
         match joined {
-            Some(Joined { cut, pieces }) => {
+            Some(Joined { mut cut, pieces }) => {
+                if !is_map {
+                    let joined = &items[next - 1..next + pieces];
+                    cut.items = joined.iter().map(|own| own.node.clone()).collect();
+                }
                 nodes.push(Node {
                     place: item.node.place,
                     value: Value::Cut(Rc::new(cut)),
@@ -112,6 +118,7 @@ fn join_number(before: &str, after: &str) -> Option<Joined> {
     let cut = Cut {
         text: format!("{before},{after}"),
         is_number: true,
+        items: Vec::new(),
     };
     Some(Joined { cut, pieces: 1 })
 }
@@ -141,6 +148,7 @@ fn join_brackets<'i>(first: &str, pieces: impl Iterator<Item = &'i Item>) -> Opt
             let cut = Cut {
                 text,
                 is_number: false,
+                items: Vec::new(),
             };
             return Some(Joined { cut, pieces: count });
         }
