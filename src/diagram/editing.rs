@@ -275,22 +275,6 @@ mod tests {
     /// The bits of the even levels.
     const EVEN: usize = 0b010101;
 
-    fn unlimited() -> SetStore<'static> {
-        SetStore::new(LEVELS, usize::MAX, &|| false)
-    }
-
-    fn family(sets: &mut SetStore, table: Table) -> NodeId {
-        expand(table, NodeId::constant, |level, low, high| {
-            sets.family(level, low, high).unwrap()
-        })
-    }
-
-    fn function(sets: &mut SetStore, table: Table) -> NodeId {
-        expand(table, NodeId::constant, |level, low, high| {
-            sets.function(level, low, high).unwrap()
-        })
-    }
-
     fn holds(table: Table, state: usize) -> bool {
         table >> state & 1 == 1
     }

@@ -54,6 +54,18 @@ pub(super) enum Cached {
     Surviving,
 }
 
+impl From<Operation> for u32 {
+    fn from(operation: Operation) -> Self {
+        operation as Self
+    }
+}
+
+impl From<Cached> for u32 {
+    fn from(operation: Cached) -> Self {
+        operation as Self
+    }
+}
+
 impl Operation {
     fn is_commutative(self) -> bool {
         matches!(self, Self::Union | Self::And | Self::Or)
@@ -302,19 +314,21 @@ impl<'a> SetStore<'a> {
             return self.apply(operation, a, rest);
         }
 
-        let key = CacheKey {
-            a,
-            b,
-            operation: operation as u32,
-        };
-        let hash = key.hash();
-        let cached = self.cache[home(hash, self.cache.len())];
-        if cached.key == key {
-            return Ok(cached.result);
-        }
-        self.step()?;
-        self.grow_cache_if_busy();
+        self.cached(operation, a, b, |sets| {
+            sets.branch_by_branch(operation, a, b)
+        })
+    }
 
+    /// An operation, from its results on the branches of the first level of its operands.
+    #[inline(always)]
+    fn branch_by_branch(
+        &mut self,
+        operation: Operation,
+        a: NodeId,
+        b: NodeId,
+    ) -> Result<NodeId, Exhausted> {
+        let a_node = self.node(a);
+        let b_node = self.node(b);
         let level = a_node.level.min(b_node.level);
         let cofactors = |id: NodeId, node: Decision| {
             if node.level == level {
@@ -333,23 +347,18 @@ impl<'a> SetStore<'a> {
             // A set with this level can also contain one that lacks it.
             high = self.apply(operation, high, b_low)?;
         }
-        let result = if operation.is_on_functions() {
-            self.function(level, low, high)?
+        if operation.is_on_functions() {
+            self.function(level, low, high)
         } else {
-            self.family(level, low, high)?
-        };
-
-        // The cache may have grown since the look-up.
-        let at = home(hash, self.cache.len());
-        self.cache[at] = CacheEntry { key, result };
-        Ok(result)
+            self.family(level, low, high)
+        }
     }
 
     /// What `work` makes of two operands, unless the cache has that already.
     #[inline(always)]
     pub(super) fn cached(
         &mut self,
-        operation: Cached,
+        operation: impl Into<u32>,
         a: NodeId,
         b: NodeId,
         work: impl FnOnce(&mut Self) -> Result<NodeId, Exhausted>,
@@ -357,7 +366,7 @@ impl<'a> SetStore<'a> {
         let key = CacheKey {
             a,
             b,
-            operation: operation as u32,
+            operation: operation.into(),
         };
         let hash = key.hash();
         let cached = self.cache[home(hash, self.cache.len())];
@@ -368,6 +377,7 @@ impl<'a> SetStore<'a> {
         self.grow_cache_if_busy();
 
         let result = work(self)?;
+        // The cache may have grown since the look-up.
         let at = home(hash, self.cache.len());
         self.cache[at] = CacheEntry { key, result };
         Ok(result)
@@ -446,22 +456,6 @@ impl<'a> SetStore<'a> {
 mod tests {
     use super::*;
     use crate::diagram::testing::*;
-
-    fn unlimited() -> SetStore<'static> {
-        SetStore::new(LEVELS, usize::MAX, &|| false)
-    }
-
-    fn family(sets: &mut SetStore, table: Table) -> NodeId {
-        expand(table, NodeId::constant, |level, low, high| {
-            sets.family(level, low, high).unwrap()
-        })
-    }
-
-    fn function(sets: &mut SetStore, table: Table) -> NodeId {
-        expand(table, NodeId::constant, |level, low, high| {
-            sets.function(level, low, high).unwrap()
-        })
-    }
 
     /// The sets that contain some set of a family.
     fn supersets(table: Table) -> Table {

@@ -1,6 +1,6 @@
 //! Truth tables, against which the diagrams are tested.
 
-use super::{Allowance, Decision, Frozen, Level, NodeId};
+use super::{Allowance, Decision, Frozen, Level, NodeId, SetStore};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
@@ -140,4 +140,23 @@ pub fn table_of_zbdd(diagram: &Frozen) -> Table {
 pub fn assert_close(found: f64, expected: f64) {
     let is_close = (found - expected).abs() <= 1e-12 * expected.abs();
     assert!(is_close, "found {found:e}, expected {expected:e}");
+}
+
+/// A store of sets with no limit.
+pub fn unlimited() -> SetStore<'static> {
+    SetStore::new(LEVELS, usize::MAX, &|| false)
+}
+
+/// A table as a family in a store.
+pub fn family(sets: &mut SetStore, table: Table) -> NodeId {
+    expand(table, NodeId::constant, |level, low, high| {
+        sets.family(level, low, high).unwrap()
+    })
+}
+
+/// A table as a function in a store.
+pub fn function(sets: &mut SetStore, table: Table) -> NodeId {
+    expand(table, NodeId::constant, |level, low, high| {
+        sets.function(level, low, high).unwrap()
+    })
 }
